@@ -1,0 +1,167 @@
+package pluginapi
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi/internal/meter"
+)
+
+// Model is a [Simulator] written as straight code, one simulation at a time.
+type Model struct {
+	// Parameters, Summaries and Pauses are as in [Description].
+	Parameters []string
+	Summaries  []string
+	Pauses     []Pause
+	// CountsWork says that Simulate calls [Simulation.Work]; otherwise its CPU time is measured.
+	CountsWork bool
+	// Config may point to a struct, which is filled as by [Setup.Decode].
+	Config any
+	// Prepare, if set, runs once, after Config is filled. It may check the
+	// setup, load data and change the description.
+	Prepare func(Setup, *Description) error
+	// Simulate runs one simulation and returns its summaries. An error or a
+	// panic fails that simulation only. Paused simulations take turns with
+	// running ones, so it must keep its state in local variables.
+	Simulate func(*Simulation) ([]float64, error)
+
+	description Description
+	parameters  []string
+	paused      map[uint64]*Simulation
+	idle        []*Simulation
+
+	// What the request in hand has asked for, and its answer so far.
+	orders   Orders
+	outcomes *Outcomes
+	watch    meter.Stopwatch
+}
+
+// modelCapacity bounds the memory that paused simulations hold.
+const modelCapacity = 4096
+
+// Describe implements [Simulator].
+func (m *Model) Describe(_ context.Context, setup Setup) (Description, error) {
+	m.description = Description{
+		Parameters: m.Parameters, Summaries: m.Summaries, Pauses: m.Pauses,
+		CountsWork: m.CountsWork, Capacity: modelCapacity,
+	}
+	config := m.Config
+	if config == nil && m.Prepare == nil {
+		config = &struct{}{}
+	}
+	if config != nil {
+		if err := setup.Decode(config); err != nil {
+			return Description{}, err
+		}
+	}
+	if m.Prepare != nil {
+		if err := m.Prepare(setup, &m.description); err != nil {
+			return Description{}, err
+		}
+	}
+	m.parameters = m.description.Parameters
+	if len(m.parameters) == 0 {
+		m.parameters = setup.Parameters
+	}
+	m.paused = map[uint64]*Simulation{}
+	return m.description, nil
+}
+
+// Start implements [Simulator].
+func (m *Model) Start(ctx context.Context, request StartRequest) (*Outcomes, error) {
+	width := len(m.parameters)
+	return m.answer(ctx, request.Orders, len(request.IDs), func(i int) error {
+		simulation := m.vacant()
+		simulation.reset(request.IDs[i], request.Seeds[i], request.Parameters[i*width:(i+1)*width])
+		if len(m.orders.Halt) == 0 {
+			simulation.run() // nothing to switch away from
+			m.idle = append(m.idle, simulation)
+			return nil
+		}
+		m.advance(simulation)
+		return nil
+	})
+}
+
+// Snapshot implements [Simulator]. Straight code has no state that could be saved.
+func (m *Model) Snapshot(context.Context, []uint64) ([][]byte, error) {
+	return nil, errNoSnapshot
+}
+
+var errNoSnapshot = errors.New("this model cannot save or restore its state")
+
+// Continue implements [Simulator].
+func (m *Model) Continue(ctx context.Context, request ContinueRequest) (*Outcomes, error) {
+	if len(request.States) > 0 {
+		return nil, errNoSnapshot
+	}
+	return m.answer(ctx, request.Orders, len(request.IDs), func(i int) error {
+		simulation, err := m.unpause(request.IDs[i])
+		if err != nil {
+			return err
+		}
+		if len(request.Seeds) > 0 {
+			simulation.reseed(request.Seeds[i])
+		}
+		m.advance(simulation)
+		return nil
+	})
+}
+
+func (m *Model) answer(ctx context.Context, orders Orders, n int, step func(i int) error) (*Outcomes, error) {
+	for _, id := range orders.Drop {
+		simulation, err := m.unpause(id)
+		if err != nil {
+			return nil, err
+		}
+		simulation.dropped = true
+		m.advance(simulation)
+	}
+	m.orders, m.outcomes = orders, NewOutcomes(n)
+	m.watch = meter.Start()
+	for i := range n {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if err := step(i); err != nil {
+			return nil, err
+		}
+	}
+	if !m.description.CountsWork {
+		m.watch.ToCPU(m.outcomes.table.Costs)
+	}
+	return m.outcomes, nil
+}
+
+func (m *Model) advance(simulation *Simulation) {
+	if simulation.resume() {
+		m.paused[simulation.id] = simulation
+	} else {
+		m.idle = append(m.idle, simulation)
+	}
+}
+
+func (m *Model) unpause(id uint64) (*Simulation, error) {
+	simulation, ok := m.paused[id]
+	if !ok {
+		return nil, fmt.Errorf("simulation %d is not paused", id)
+	}
+	delete(m.paused, id)
+	return simulation, nil
+}
+
+// vacant reuses simulations, since making a coroutine costs more than a trivial model.
+func (m *Model) vacant() *Simulation {
+	if len(m.idle) == 0 {
+		return newSimulation(m)
+	}
+	simulation := m.idle[len(m.idle)-1]
+	m.idle = m.idle[:len(m.idle)-1]
+	return simulation
+}
+
+func (m *Model) pauseIndex(name string) int {
+	return slices.IndexFunc(m.description.Pauses, func(p Pause) bool { return p.Name == name })
+}

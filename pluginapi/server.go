@@ -1,0 +1,80 @@
+package pluginapi
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi/internal/wire"
+)
+
+// server is the plugin's side of the protocol. It only translates.
+type server struct {
+	wire.UnimplementedSimulatorServer
+	simulator Simulator
+}
+
+func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Description, error) {
+	d, err := s.simulator.Describe(ctx, Setup{
+		Config:            []byte(setup.Config),
+		Parameters:        setup.Parameters,
+		ObservedFile:      setup.ObservedFile,
+		ObservedSummaries: setup.ObservedSummaries,
+	})
+	if refusal, ok := errors.AsType[*SetupError](err); ok {
+		return &wire.Description{Refusal: &wire.Refusal{
+			Key: refusal.Key, Message: validText(refusal.Message), Choices: refusal.Choices,
+		}}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	description := &wire.Description{
+		Parameters:  d.Parameters,
+		Summaries:   d.Summaries,
+		Observed:    d.Observed,
+		CanSnapshot: d.CanSnapshot,
+		CountsWork:  d.CountsWork,
+		Capacity:    uint32(d.Capacity),
+		Note:        d.Note,
+	}
+	for _, p := range d.Pauses {
+		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics})
+	}
+	return description, nil
+}
+
+func (s server) Start(ctx context.Context, r *wire.StartRequest) (*wire.Outcomes, error) {
+	return outcomesToWire(s.simulator.Start(ctx, StartRequest{
+		Orders: ordersFromWire(r.Orders), IDs: r.Ids, Seeds: r.Seeds, Parameters: r.Parameters,
+	}))
+}
+
+func (s server) Snapshot(ctx context.Context, r *wire.SnapshotRequest) (*wire.States, error) {
+	states, err := s.simulator.Snapshot(ctx, r.Ids)
+	return &wire.States{States: states}, err
+}
+
+func (s server) Continue(ctx context.Context, r *wire.ContinueRequest) (*wire.Outcomes, error) {
+	return outcomesToWire(s.simulator.Continue(ctx, ContinueRequest{
+		Orders: ordersFromWire(r.Orders), IDs: r.Ids, Seeds: r.Seeds, States: r.States, Origins: r.Origins,
+	}))
+}
+
+func ordersFromWire(o *wire.Orders) Orders {
+	orders := Orders{Drop: o.GetDrop(), ReportPassed: o.GetReportPassed()}
+	for _, pause := range o.GetHalt() {
+		orders.Halt = append(orders.Halt, int(pause))
+	}
+	return orders
+}
+
+func outcomesToWire(outcomes *Outcomes, err error) (*wire.Outcomes, error) {
+	if err != nil {
+		return nil, err
+	}
+	return outcomes.table, nil
+}
+
+// validText mends a message in another encoding, for which protobuf would refuse the whole batch.
+func validText(message string) string { return strings.ToValidUTF8(message, "\uFFFD") }
