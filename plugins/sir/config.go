@@ -1,0 +1,57 @@
+package sir
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/sir/internal/chain"
+)
+
+type config struct {
+	Population int `json:"population"`
+	Infected   int `json:"infected"`
+	Sample     int `json:"sample"`
+	PauseAt    int `json:"pause_at"`
+}
+
+func readConfig(setup pluginapi.Setup) (config, error) {
+	c := config{Population: 100_000, Infected: 1000, Sample: 100, PauseAt: 1000} // the paper's
+	if err := setup.Decode(&c); err != nil {
+		return c, err
+	}
+	for _, limit := range []struct {
+		key        string
+		value, max int
+		why        string
+	}{
+		{"population", c.Population, chain.MaxPopulation, ""},
+		{"infected", c.Infected, c.Population, ", the population"},
+		{"sample", c.Sample, c.Population, ", the population"},
+		{"pause_at", c.PauseAt, 2 * chain.MaxPopulation, ""},
+	} {
+		if limit.value < 1 || limit.value > limit.max {
+			return c, &pluginapi.SetupError{
+				Key:     "model.config." + limit.key,
+				Message: fmt.Sprintf("must be from 1 to %d%s, but is %d", limit.max, limit.why, limit.value),
+			}
+		}
+	}
+	return c, nil
+}
+
+// chooseKernel takes the fastest, unless LAZYABCD_KERNEL names another.
+func chooseKernel() (chain.Kernel, error) {
+	wanted := os.Getenv("LAZYABCD_KERNEL")
+	var names []string
+	for _, kernel := range chain.Kernels() {
+		if wanted == "" || wanted == kernel.Name {
+			return kernel, nil
+		}
+		names = append(names, kernel.Name)
+	}
+	return chain.Kernel{}, &pluginapi.SetupError{
+		Key:     "model.plugin",
+		Message: fmt.Sprintf("LAZYABCD_KERNEL is %q, but this processor has only %q; unset it to get the fastest", wanted, names),
+	}
+}

@@ -1,0 +1,191 @@
+// Package sir is the epidemic model of section 5 of Prangle's "Lazy ABC": a
+// chain of infections and recoveries, and then a count of the recovered in a
+// sample. It imports pluginapi and never the host.
+package sir
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/sir/internal/chain"
+)
+
+const (
+	pauseEarly = iota
+	pauseEnded
+)
+
+// Nominal seconds, as measured with AVX-512. They are the same for every kernel,
+// so that all machines learn the same rule.
+const (
+	transitionCost = 0.16e-9
+	sampleCost     = 40e-9
+)
+
+type simulator struct {
+	config config
+	kernel chain.Kernel
+	urn    urn
+	paused map[uint64]epidemic
+
+	// Reused between requests.
+	batch  []epidemic
+	chains []*chain.Chain
+}
+
+// New returns the model.
+func New() pluginapi.Simulator { return &simulator{paused: map[uint64]epidemic{}} }
+
+func (s *simulator) Describe(_ context.Context, setup pluginapi.Setup) (description pluginapi.Description, err error) {
+	if s.config, err = readConfig(setup); err != nil {
+		return description, err
+	}
+	if s.kernel, err = chooseKernel(); err != nil {
+		return description, err
+	}
+	s.urn = newUrn(s.config.Population, s.config.Sample)
+	return pluginapi.Description{
+		Parameters: []string{"R0"},
+		Summaries:  []string{"recovered"},
+		Pauses: []pluginapi.Pause{
+			pauseEarly: {Name: "early", Statistics: []string{"I"}},
+			pauseEnded: {Name: "ended", Statistics: []string{"recovered"}},
+		},
+		CanSnapshot: true,
+		CountsWork:  true,
+		Note:        s.kernel.Name + " kernel",
+	}, nil
+}
+
+func (s *simulator) Start(_ context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
+	s.drop(request.Drop)
+	outcomes := pluginapi.NewOutcomes(len(request.IDs))
+	s.batch = s.batch[:0]
+	for i, id := range request.IDs {
+		r0 := request.Parameters[i]
+		if !(r0 >= 0) {
+			message := fmt.Sprintf("R0 must be 0 or more, not %g; give its prior min = 0", r0)
+			outcomes.Add(pluginapi.Outcome{ID: id, Kind: pluginapi.Failed, Message: message})
+			continue
+		}
+		s.batch = append(s.batch, newEpidemic(id, s.config, r0, request.Seeds[i]))
+	}
+	s.simulate(request.Orders, outcomes)
+	return outcomes, nil
+}
+
+func (s *simulator) Snapshot(_ context.Context, ids []uint64) ([][]byte, error) {
+	states := make([][]byte, len(ids))
+	for i, id := range ids {
+		e, ok := s.paused[id]
+		if !ok {
+			return nil, notPaused(id)
+		}
+		states[i] = e.save()
+	}
+	return states, nil
+}
+
+func (s *simulator) Continue(_ context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
+	s.drop(request.Drop)
+	s.batch = s.batch[:0]
+	for i, id := range request.IDs {
+		e, err := s.find(request, i)
+		if err != nil {
+			return nil, err
+		}
+		e.id = id
+		if len(request.Seeds) > 0 {
+			e.seed(request.Seeds[i])
+		}
+		s.batch = append(s.batch, e)
+	}
+	outcomes := pluginapi.NewOutcomes(len(request.IDs))
+	s.simulate(request.Orders, outcomes)
+	return outcomes, nil
+}
+
+func (s *simulator) find(request pluginapi.ContinueRequest, i int) (epidemic, error) {
+	if len(request.States) > 0 {
+		return restore(request.States[request.Origins[i]])
+	}
+	id := request.IDs[i]
+	e, ok := s.paused[id]
+	if !ok {
+		return e, notPaused(id)
+	}
+	delete(s.paused, id)
+	return e, nil
+}
+
+func notPaused(id uint64) error { return fmt.Errorf("simulation %d is not paused", id) }
+
+func (s *simulator) drop(ids []uint64) {
+	for _, id := range ids {
+		delete(s.paused, id)
+	}
+}
+
+// simulate takes the whole batch through each stage together, to keep the lanes full.
+func (s *simulator) simulate(orders pluginapi.Orders, outcomes *pluginapi.Outcomes) {
+	if wants(orders, pauseEarly) {
+		s.advance(int32(s.config.PauseAt))
+		s.pause(pauseEarly, orders, outcomes)
+	}
+	s.advance(math.MaxInt32)
+	if wants(orders, pauseEnded) {
+		s.pause(pauseEnded, orders, outcomes)
+	}
+	for i := range s.batch {
+		e := &s.batch[i]
+		count := s.urn.draw(s.recovered(e), e.sampleQuantile)
+		outcomes.Add(pluginapi.Outcome{
+			ID: e.id, Kind: pluginapi.Summaries, Cost: e.charge() + sampleCost, Values: []float64{float64(count)},
+		})
+	}
+}
+
+func wants(orders pluginapi.Orders, pause int) bool {
+	return orders.ReportPassed || slices.Contains(orders.Halt, pause)
+}
+
+func (s *simulator) advance(until int32) {
+	s.chains = s.chains[:0]
+	for i := range s.batch {
+		s.chains = append(s.chains, &s.batch[i].Chain)
+	}
+	s.kernel.Advance(s.chains, until)
+}
+
+// pause reports the epidemics that have reached a pause, and takes those that halt out of the batch.
+func (s *simulator) pause(pause int, orders pluginapi.Orders, outcomes *pluginapi.Outcomes) {
+	kind := pluginapi.Passed
+	if slices.Contains(orders.Halt, pause) {
+		kind = pluginapi.Paused
+	}
+	running := s.batch[:0]
+	for i := range s.batch {
+		e := &s.batch[i]
+		statistic, reached := s.recovered(e), int(e.nextPause) <= pause
+		if pause == pauseEarly {
+			statistic, reached = int(e.Infectious), reached && e.Infectious > 0
+		}
+		if reached {
+			e.nextPause = uint8(pause + 1)
+			outcomes.Add(pluginapi.Outcome{ID: e.id, Kind: kind, Pause: pause, Cost: e.charge(), Values: []float64{float64(statistic)}})
+		}
+		if reached && kind == pluginapi.Paused {
+			s.paused[e.id] = *e
+		} else {
+			running = append(running, *e)
+		}
+	}
+	s.batch = running
+}
+
+func (s *simulator) recovered(e *epidemic) int {
+	return s.config.Population - int(e.Susceptible) - int(e.Infectious)
+}
