@@ -1,0 +1,110 @@
+// Command lazyabcd fits slow simulators to data by lazy approximate Bayesian
+// computation. This package holds flags, wiring and exit codes only.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lazyabcd/lazyabcd/host"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins"
+)
+
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+func main() {
+	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, restore) // a second Ctrl-C ends the program at once
+	root, understood := rootCommand(), false
+	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+	case errors.Is(err, context.Canceled):
+		os.Exit(exitInterrupted)
+	case !understood:
+		fmt.Fprintf(os.Stderr, "%v\nSee %s --help\n", err, command.CommandPath())
+		os.Exit(exitBadInput)
+	case fault.IsInput(err):
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(exitBadInput)
+	default:
+		fmt.Fprintln(os.Stderr, "The run failed:", err)
+		os.Exit(exitFailed)
+	}
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "lazyabcd",
+		Short: "Fit a slow simulator to data by lazy approximate Bayesian computation",
+		Long: `lazyabcd fits a simulator to data by approximate Bayesian computation. It stops
+hopeless simulations early, at random, and reweights the rest: the same
+posterior for less CPU.
+
+Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
+		Example:       "  lazyabcd run pipelines/flu-1978.toml",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	self, err := os.Executable()
+	if err != nil {
+		self = os.Args[0]
+	}
+	serve := serveCommand()
+	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
+	root.AddCommand(runCommand(h), serve, &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		Run:   func(*cobra.Command, []string) { fmt.Println("lazyabcd version", version()) },
+	})
+	return root
+}
+
+// serveCommand is how the program starts itself again as a bundled model.
+func serveCommand() *cobra.Command {
+	bundled := plugins.Bundled()
+	return &cobra.Command{
+		Use:       "serve-model NAME",
+		Hidden:    true,
+		ValidArgs: slices.Sorted(maps.Keys(bundled)),
+		Args:      cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
+		Run:       func(_ *cobra.Command, arguments []string) { pluginapi.Serve(bundled[arguments[0]]()) },
+	}
+}
+
+func version() string {
+	release := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		release = info.Main.Version
+	}
+	return fmt.Sprintf("%s %s %s/%s", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
+// needs is cobra.ExactArgs(1) with a message that says what is missing.
+func needs(what string) cobra.PositionalArgs {
+	return func(command *cobra.Command, arguments []string) error {
+		if len(arguments) != 1 {
+			return fmt.Errorf("%s takes %s, but got %d arguments", command.Name(), what, len(arguments))
+		}
+		return nil
+	}
+}

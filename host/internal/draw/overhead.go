@@ -1,0 +1,21 @@
+package draw
+
+// Overhead is what the engine and the protocol cost, in nominal seconds. The
+// figures are fixed, not measured in each run, so that tuning is repeatable.
+type Overhead struct {
+	// Draw is paid for each draw, Start for each that is simulated, Halt for each
+	// halt at a pause, and Copy for each simulation that splitting adds.
+	Draw, Start, Halt, Copy float64
+	// Trip is a simulation's share of one call to the plugin, while some halt.
+	Trip float64
+}
+
+// NewOverhead returns the overhead with a plugin that can hold capacity paused
+// simulations, or any number if that is 0.
+func NewOverhead(capacity int) Overhead {
+	o := Overhead{Draw: 0.1e-6, Start: 0.3e-6, Halt: 0.25e-6, Copy: 0.2e-6}
+	if capacity > 0 {
+		o.Trip = 150e-6 / float64(capacity)
+	}
+	return o
+}

@@ -1,0 +1,139 @@
+// Package model starts a pipeline's model and checks that the two fit together,
+// before anything is simulated.
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/pool"
+	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/tune"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Model is a running model that fits its pipeline. Close its pool when done.
+type Model struct {
+	sampler.Model
+	Description pluginapi.Description
+	Pool        *pool.Pool
+}
+
+// Open starts one process of the model.
+func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled) (*Model, error) {
+	spec := pool.Spec{Folder: p.Folder, Setup: pluginapi.Setup{
+		Config: p.Model.Config, Parameters: p.Prior.Names, ObservedFile: p.Observed.File, ObservedSummaries: p.Observed.Summaries,
+	}}
+	var err error
+	if spec.Command, err = command(p, bundled); err != nil {
+		return nil, err
+	}
+	m := &Model{Pool: pool.New(spec)}
+	plugin, err := m.Pool.Plugin(ctx, 0)
+	if err != nil {
+		err = refusal(p, err)
+	} else {
+		m.Description = plugin.Description
+		m.Model, err = Fit(p, m.Description)
+	}
+	if err != nil {
+		m.Pool.Close()
+		return nil, err
+	}
+	return m, nil
+}
+
+func refusal(p *pipeline.Pipeline, err error) error {
+	if errors.Is(err, context.Canceled) {
+		return err
+	}
+	wrong, ok := errors.AsType[*pluginapi.SetupError](err)
+	if !ok {
+		return p.Errorf("model.plugin", "%v", err)
+	}
+	dot := max(strings.LastIndex(wrong.Key, "."), 0)
+	if table, key := wrong.Key[:dot], strings.TrimPrefix(wrong.Key[dot:], "."); wrong.Message == "unknown key" {
+		return p.Errorf(wrong.Key, "%s: unknown key %q; %s", table, key, text.Suggest(key, wrong.Choices))
+	}
+	return p.Errorf(wrong.Key, "%v", wrong)
+}
+
+// Fit checks a pipeline against what its model says of itself.
+func Fit(p *pipeline.Pipeline, d pluginapi.Description) (m sampler.Model, err error) {
+	m.Capacity = d.Capacity
+	if m.Order, err = order(p, d.Parameters); err != nil {
+		return m, err
+	}
+	if m.Layout, err = layout(p.Prior.Names, d.Pauses); err != nil {
+		return m, p.Errorf("model.plugin", "model: %v", err)
+	}
+	if m.Metric, err = metric(p, d); err != nil {
+		return m, err
+	}
+	for _, step := range p.Steps {
+		if err := checkStopping(step, m.Layout); err != nil {
+			return m, err
+		}
+	}
+	return m, nil
+}
+
+func order(p *pipeline.Pipeline, wanted []string) (positions []int, err error) {
+	if len(wanted) == 0 {
+		wanted = p.Prior.Names
+	}
+	for _, name := range p.Prior.Names {
+		if !slices.Contains(wanted, name) {
+			return nil, p.Errorf("prior."+name, "prior: the model has no parameter %q; %s", name, text.Suggest(name, wanted))
+		}
+	}
+	for _, name := range wanted {
+		if !slices.Contains(p.Prior.Names, name) {
+			return nil, p.Errorf("prior", "prior: the model needs the parameter %q; give it a distribution or a constant", name)
+		}
+		positions = append(positions, slices.Index(p.Prior.Names, name))
+	}
+	return positions, nil
+}
+
+const maxPauses = 1000
+
+func layout(parameters []string, pauses []pluginapi.Pause) (draw.Layout, error) {
+	l := draw.Layout{Parameters: parameters, Pauses: []draw.Pause{{Name: draw.StartName}}}
+	if len(pauses) > maxPauses {
+		return l, fmt.Errorf("it has %d pauses, and the limit is %d; a handful is usually best", len(pauses), maxPauses)
+	}
+	for _, pause := range pauses {
+		if pause.Name == "" || l.Pause(pause.Name) >= 0 {
+			return l, fmt.Errorf("it has a pause called %q; each needs a name of its own, other than %q", pause.Name, draw.StartName)
+		}
+		for i, statistic := range pause.Statistics {
+			if slices.Index(pause.Statistics, statistic) < i {
+				return l, fmt.Errorf("its pause %q has two statistics called %q; rename one", pause.Name, statistic)
+			}
+		}
+		l.Pauses = append(l.Pauses, draw.Pause{Name: pause.Name, Statistics: pause.Statistics})
+	}
+	return l, nil
+}
+
+func checkStopping(step *pipeline.Step, layout draw.Layout) error {
+	if wrong, ok := errors.AsType[*tune.SettingError](step.Stopping.Check(layout)); ok {
+		return step.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
+	}
+	if step.Stopping.Rule == nil {
+		return nil
+	}
+	_, err := step.Stopping.Rule.Bind(layout)
+	if wrong, ok := errors.AsType[*stopping.DecisionError](err); ok {
+		return step.Errorf("stopping.alpha."+wrong.Pause, "stopping.alpha.%s: %v", wrong.Pause, wrong.Err)
+	}
+	return err
+}

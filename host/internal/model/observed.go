@@ -1,0 +1,73 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/internal/table"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// metric has no observed summaries if the model gives distances itself.
+func metric(p *pipeline.Pipeline, d pluginapi.Description) (distance.Metric, error) {
+	m := distance.Metric{Kind: p.Distance.Kind, Scale: p.Distance.Scale, Observed: p.Observed.Summaries}
+	key := "observed.summaries"
+	if p.Observed.File != "" {
+		key, m.Observed = "observed.file", d.Observed
+	}
+	if p.Observed.File != "" && len(m.Observed) == 0 {
+		var err error
+		if m.Observed, err = readSummaries(p.Observed.File, d.Summaries); err != nil {
+			return m, p.Errorf(key, "observed: %v", err)
+		}
+	}
+	if slices.ContainsFunc(m.Observed, func(x float64) bool { return math.IsNaN(x - x) }) {
+		return m, p.Errorf(key, "observed: the summaries of the data are not all finite: %g", m.Observed)
+	}
+	if len(d.Summaries) > 0 && len(m.Observed) != len(d.Summaries) {
+		return m, p.Errorf(key, "observed: the model gives %s (%s), but the pipeline has %d; write [observed] summaries = […] with one number for each, in that order",
+			text.Count(len(d.Summaries), "summary", "summaries"), some(d.Summaries), len(m.Observed))
+	}
+	if m.Scale != nil && len(m.Scale) != len(m.Observed) {
+		return m, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
+			text.Count(len(m.Scale), "number", "numbers"), text.Count(len(m.Observed), "summary", "summaries"))
+	}
+	return m, nil
+}
+
+func some(names []string) string {
+	if len(names) > 8 {
+		return strings.Join(names[:6], ", ") + ", …, " + names[len(names)-1]
+	}
+	return strings.Join(names, ", ")
+}
+
+// readSummaries takes one row or one column of numbers. If the model's names
+// stand above or beside them, those give the order.
+func readSummaries(path string, names []string) ([]float64, error) {
+	t, err := table.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	cells := t.Labelled(names)
+	if cells == nil {
+		if cells, err = t.Vector(); err != nil {
+			return nil, err
+		}
+		if len(names) > 1 && t.Mentions(names) {
+			return nil, fmt.Errorf("%s names only some of the model's summaries; it needs all of %s", path, some(names))
+		}
+	}
+	values := make([]float64, len(cells))
+	for i, cell := range cells {
+		if values[i], err = t.Number(cell); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}

@@ -1,0 +1,171 @@
+// Package pipeline reads a pipeline file into checked values. Every fault is an
+// input error with the file, the line and the cure. It knows no model: what can
+// only be checked against one is left to package model.
+package pipeline
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Pipeline is a checked pipeline file.
+type Pipeline struct {
+	// Section is the whole file.
+	Section
+	// Folder is absolute.
+	Folder   string
+	Seed     uint64
+	Model    Model
+	Prior    *prior.Prior
+	Observed Observed
+	Distance Distance
+	Steps    []*Step
+}
+
+// Model is the [model] table.
+type Model struct {
+	// Plugin is a name or a path, or with IsCommand a program and its arguments.
+	Plugin    []string
+	IsCommand bool
+	// Config is a JSON object.
+	Config      []byte
+	MaxFailures float64
+}
+
+// Observed is the [observed] table. At most one of its fields is set.
+type Observed struct {
+	Summaries []float64
+	// File is absolute.
+	File string
+}
+
+// Distance is the [distance] table.
+type Distance struct {
+	Kind  string
+	Scale []float64
+}
+
+const maxFileSize = 4 << 20
+
+// Load reads a pipeline and applies overrides of the form KEY=VALUE.
+func Load(path string, overrides []string) (p *Pipeline, err error) {
+	source, err := text.ReadFile(path, maxFileSize)
+	if err != nil {
+		return nil, fault.Input("%s %w", path, err)
+	}
+	root, err := parse(source, func(line int) string { return fmt.Sprintf("%s:%d", path, line) })
+	if err != nil {
+		return nil, err
+	}
+	for _, assignment := range overrides {
+		if err := override(root, assignment); err != nil {
+			return nil, err
+		}
+	}
+	folder, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case refusal:
+			p, err = nil, cause.error
+		default:
+			panic(cause)
+		}
+	}()
+	p = &Pipeline{Section: Section{node: root}, Folder: folder}
+	p.read()
+	return p, nil
+}
+
+func (p *Pipeline) read() {
+	p.allow("seed", "constraints", "model", "prior", "observed", "distance", "step")
+	seed := scalar(p.Section, "seed", 1, "a whole number", asWhole)
+	if seed < 0 {
+		p.refuse("seed", "seed must be 0 or more, not %d", seed)
+	}
+	p.Seed = uint64(seed)
+	p.Model = readModel(p.section("model"))
+	p.Prior = readPrior(p.Section)
+	p.Observed = p.readObserved(p.section("observed"))
+	p.Distance = readDistance(p.section("distance"))
+	p.readSteps()
+}
+
+// Path resolves a path that the pipeline names.
+func (p *Pipeline) Path(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(p.Folder, path)
+}
+
+func readModel(s Section) Model {
+	s.allow("plugin", "config", "max_failures")
+	if !s.has("plugin") {
+		s.refuse("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
+	}
+	m := Model{Plugin: s.texts("plugin"), MaxFailures: s.number("max_failures", 0.1, 0, 1)}
+	_, m.IsCommand = s.node.child("plugin").value.([]*node)
+	s.ignore("max_failures")
+	var err error
+	if m.Config, err = json.Marshal(s.section("config").node.plain()); err != nil {
+		s.refuse("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")
+	}
+	return m
+}
+
+func (p *Pipeline) readObserved(s Section) Observed {
+	s.allow("summaries", "file")
+	if s.has("summaries") && s.has("file") {
+		s.refuse("file", "give either summaries or file, not both")
+	}
+	observed := Observed{Summaries: s.numbers("summaries")}
+	if s.has("file") {
+		observed.File = p.Path(s.text("file", ""))
+	}
+	return observed
+}
+
+func readDistance(s Section) Distance {
+	s.allow("kind", "scale")
+	d := Distance{Kind: s.option("kind", distance.Kinds[0], distance.Kinds...)}
+	if n := s.node.child("scale"); n == nil {
+		return d
+	} else if written, isText := n.value.(string); isText {
+		if s.text("scale", "none") != "none" {
+			s.refuse("scale", `scale must be "none" or a list with a number for each summary, not %q`, written)
+		}
+		return d
+	}
+	d.Scale = s.numbers("scale")
+	if slices.ContainsFunc(d.Scale, func(scale float64) bool { return scale <= 0 }) {
+		s.refuse("scale", "each scale must be above 0, since differences are divided by it")
+	}
+	return d
+}
+
+// Settings returns all that bears on a step's results, by dotted key, but for the
+// step's size and the observed data. Defaults are left out, so that keys which a
+// later release adds do not count as changes.
+func (p *Pipeline) Settings(step *Step) map[string]string {
+	settings := map[string]string{"prior": strings.Join(p.Prior.Names, ", ")}
+	for _, key := range []string{"seed", "constraints", "model", "prior", "distance"} {
+		flatten(settings, key, p.node.child(key))
+	}
+	flatten(settings, "step."+step.Name, step.node)
+	return settings
+}
+
+var unbounded = math.Inf(1)

@@ -1,0 +1,53 @@
+package pipeline
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Proposal is the [step.proposal] table.
+type Proposal struct {
+	// Fixed is the prior, or the distributions that the table gives.
+	Fixed *prior.Proposal
+	// Warnings name the parts of the prior that it never draws.
+	Warnings []string
+}
+
+func (p *Pipeline) readProposal(s Section) Proposal {
+	s.allow("given")
+	var (
+		proposal Proposal
+		density  prior.Density
+		err      error
+	)
+	if given := s.section("given"); len(given.keys()) > 0 {
+		density, proposal.Warnings = p.readGiven(given)
+	}
+	if proposal.Fixed, err = p.Prior.Propose(density); err != nil {
+		s.refuse("given", "the proposal misses the prior: %v; move it to where the prior is", err)
+	}
+	return proposal
+}
+
+func (p *Pipeline) readGiven(s Section) (given prior.Given, warnings []string) {
+	given = make(prior.Given, len(p.Prior.Names))
+	for _, name := range s.keys() {
+		i := slices.Index(p.Prior.Names, name)
+		if i < 0 {
+			s.refuse(name, "%q is not in the prior; %s", name, text.Suggest(name, p.Prior.Names))
+		}
+		given[i] = readDistribution(s, name)
+		marginal := p.Prior.Marginals[i]
+		if given[i].Discrete() != marginal.Discrete() {
+			s.refuse(name, "the prior and the proposal of %s must both be continuous, or both be discrete (integer, choice or a constant)", name)
+		}
+		if missed := prior.Uncovered(marginal, given[i]); missed > 1e-6 {
+			warnings = append(warnings, fmt.Sprintf(
+				"the proposal never draws %.3g%% of the prior of %s, so any posterior there is missing; widen it unless you know that part is empty", 100*missed, name))
+		}
+	}
+	return given, warnings
+}

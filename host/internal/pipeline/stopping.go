@@ -1,0 +1,80 @@
+package pipeline
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/tune"
+)
+
+var tunings = []string{tune.Off, tune.Manual, tune.Conservative}
+
+var tunedKeys = []string{"pilot", "pauses", "statistics", "floor", "pool"}
+
+var stoppingKeys = map[string][]string{
+	tune.Manual:       {"alpha"},
+	tune.Conservative: append([]string{"epsilon1", "hits"}, tunedKeys...),
+}
+
+func (p *Pipeline) readStopping(s Section, step *Step) tune.Settings {
+	settings := tune.Settings{Tuning: readTuning(s)}
+	if settings.Tuning == tune.Manual {
+		settings.Rule = readManualRule(s)
+	}
+	settings.Pilot = s.count("pilot", maxDraws)
+	if step.Size.Draws > 0 && settings.Pilot >= step.Size.Draws {
+		s.refuse("pilot", "pilot (%d) must be below draws (%d), which include it", settings.Pilot, step.Size.Draws)
+	}
+	settings.Pauses, settings.Statistics = s.texts("pauses"), s.texts("statistics")
+	settings.Floor, settings.Pool = s.number("floor", 0.01, 1e-6, 1), s.flag("pool", true)
+	settings.Hits = int(s.count("hits", 10_000))
+	if s.has("epsilon1") {
+		if s.has("hits") {
+			s.refuse("hits", "give either epsilon1, or hits to choose it from the pilot, not both")
+		}
+		settings.Epsilon1 = new(s.number("epsilon1", noDefault, 0, unbounded))
+		if *settings.Epsilon1 < step.Tolerance.Epsilon {
+			s.refuse("epsilon1", "epsilon1 (%g) must be at least epsilon (%g), or the rule would stop draws that are wanted", *settings.Epsilon1, step.Tolerance.Epsilon)
+		}
+	}
+	return settings
+}
+
+// readTuning also refuses the keys of other tunings, which would be ignored in silence.
+func readTuning(s Section) string {
+	known := []string{"tuning"}
+	for _, tuning := range tunings {
+		known = append(known, stoppingKeys[tuning]...)
+	}
+	slices.Sort(known)
+	s.allow(slices.Compact(known)...)
+	chosen := s.option("tuning", tune.Conservative, tunings...)
+	for _, key := range s.keys() {
+		owners := slices.DeleteFunc(slices.Clone(tunings), func(tuning string) bool { return !slices.Contains(stoppingKeys[tuning], key) })
+		// Switching stopping off for a comparison should need no other edit.
+		if key != "tuning" && chosen != tune.Off && !slices.Contains(owners, chosen) {
+			s.refuse(key, `%s does not apply to tuning = %q; remove it, or set tuning = "%s"`, key, chosen, strings.Join(owners, `" or "`))
+		}
+	}
+	return chosen
+}
+
+func readManualRule(s Section) *stopping.Rule {
+	alpha := s.section("alpha")
+	if len(alpha.keys()) == 0 {
+		s.refuse("tuning", `manual tuning needs a chance of going on for some pause, such as alpha = { early = "I <= 1000 ? 0.1 : 1" }`)
+	}
+	rule := stopping.Plain(tune.Manual)
+	for _, pause := range alpha.keys() {
+		n := alpha.node.child(pause)
+		source, isText := n.value.(string)
+		if _, isNumber := asFinite(n.value); isNumber {
+			source = show(n)
+		} else if !isText || strings.TrimSpace(source) == "" {
+			alpha.refuse(pause, "%s must be a formula in quotes or a number, not %s", pause, show(n))
+		}
+		rule.Decisions = append(rule.Decisions, stopping.Decision{Pause: pause, Alpha: source})
+	}
+	return &rule
+}

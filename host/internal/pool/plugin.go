@@ -1,0 +1,120 @@
+package pool
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	goplugin "github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/go-plugin/runner"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Plugin is a running model that has been set up. Its errors carry the end of its output.
+type Plugin struct {
+	pluginapi.Simulator
+	Description pluginapi.Description
+
+	process process
+	client  *goplugin.Client
+	sockets string
+}
+
+const (
+	// startTimeout allows for slow imports on a cluster's file system.
+	startTimeout = 2 * time.Minute
+	exitTimeout  = 3 * time.Second
+)
+
+func (p *Plugin) launch(ctx context.Context, spec Spec) (err error) {
+	p.process.command = exec.Command(spec.Command[0], spec.Command[1:]...)
+	p.process.command.Dir = spec.Folder
+	unwatch := func() bool { return true }
+	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
+		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
+			p.process.command.Env, p.sockets = append(prepared.Env, "PWD="+spec.Folder), sockets
+			return interruptible{&p.process, func() {
+				unwatch = context.AfterFunc(ctx, func() { _ = p.process.Kill(ctx) })
+			}}, nil
+		},
+		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketParent()},
+		StartTimeout:     startTimeout,
+		Logger:           hclog.NewNullLogger(),
+		SyncStdout:       &p.process.output,
+		SyncStderr:       &p.process.output,
+	})
+	unwatch()
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if err != nil {
+		return p.whyNotStarted(err)
+	}
+	p.Description, err = p.Describe(ctx, spec.Setup)
+	return p.explain(err)
+}
+
+// interruptible lets Ctrl-C end the wait for a handshake, for which go-plugin takes no context.
+type interruptible struct {
+	*process
+	started func()
+}
+
+func (r interruptible) Start(ctx context.Context) error {
+	err := r.process.Start(ctx)
+	r.started()
+	return err
+}
+
+func (p *Plugin) whyNotStarted(err error) error {
+	if p.process.exited == nil {
+		return fmt.Errorf("the model cannot be started: %w", err)
+	}
+	<-p.process.exited // go-plugin has killed it by now
+	if state := p.process.command.ProcessState; state.Exited() {
+		err = fmt.Errorf("it ended first, with %v", state)
+	}
+	return fmt.Errorf("the model did not answer as a plugin: %w%s", err, &p.process.output)
+}
+
+// explain adds what is known of the process to an error from a call.
+func (p *Plugin) explain(err error) error {
+	if err == nil || errors.Is(err, context.Canceled) || errors.As(err, new(*pluginapi.SetupError)) {
+		return err
+	}
+	if p.process.hasExited(300 * time.Millisecond) {
+		return fmt.Errorf("the model's process ended with %v%s", p.process.command.ProcessState, &p.process.output)
+	}
+	return fmt.Errorf("%w%s", err, &p.process.output)
+}
+
+// Start implements pluginapi.Simulator.
+func (p *Plugin) Start(ctx context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
+	outcomes, err := p.Simulator.Start(ctx, request)
+	return outcomes, p.explain(err)
+}
+
+// Snapshot implements pluginapi.Simulator.
+func (p *Plugin) Snapshot(ctx context.Context, ids []uint64) ([][]byte, error) {
+	states, err := p.Simulator.Snapshot(ctx, ids)
+	return states, p.explain(err)
+}
+
+// Continue implements pluginapi.Simulator.
+func (p *Plugin) Continue(ctx context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
+	outcomes, err := p.Simulator.Continue(ctx, request)
+	return outcomes, p.explain(err)
+}
+
+// close asks the plugin to end. go-plugin's Kill can wait for ever on one that is stuck.
+func (p *Plugin) close() {
+	impatient := time.AfterFunc(exitTimeout, func() { _ = p.process.Kill(context.Background()) })
+	defer impatient.Stop()
+	p.client.Kill()
+	_ = os.RemoveAll(p.sockets) // go-plugin leaves it if the program never started
+}

@@ -1,0 +1,76 @@
+// Package pool starts and ends plugin processes, and counts their CPU time. It is
+// the only part of the host that knows go-plugin.
+package pool
+
+import (
+	"context"
+	"os"
+	"sync"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Spec says how to start a model.
+type Spec struct {
+	// Command is a program's path and its arguments.
+	Command []string
+	Folder  string
+	Setup   pluginapi.Setup
+}
+
+// Pool has a process for each worker that asks for one.
+type Pool struct {
+	spec Spec
+
+	mutex   sync.Mutex
+	plugins map[int]*Plugin
+}
+
+// New returns a pool without processes.
+func New(spec Spec) *Pool { return &Pool{spec: spec, plugins: map[int]*Plugin{}} }
+
+// Plugin returns a worker's process, and starts it if there is none.
+func (p *Pool) Plugin(ctx context.Context, worker int) (*Plugin, error) {
+	p.mutex.Lock()
+	plugin, running := p.plugins[worker]
+	if !running {
+		plugin = &Plugin{}
+		p.plugins[worker] = plugin
+	}
+	p.mutex.Unlock()
+	if running {
+		return plugin, nil
+	}
+	return plugin, plugin.launch(ctx, p.spec)
+}
+
+// Simulator is Plugin for those who need no more.
+func (p *Pool) Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error) {
+	return p.Plugin(ctx, worker)
+}
+
+// Close ends all processes and returns the CPU seconds that they and their children
+// used. The pool can be used again afterwards.
+func (p *Pool) Close() (cpu float64) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	var closing sync.WaitGroup
+	for _, plugin := range p.plugins {
+		closing.Go(plugin.close)
+	}
+	closing.Wait()
+	for _, plugin := range p.plugins {
+		cpu += plugin.process.cpu().Seconds()
+	}
+	clear(p.plugins)
+	return cpu
+}
+
+// socketParent returns a folder for go-plugin's private ones, with a path short
+// enough for a socket's to stay under 104 bytes.
+func socketParent() string {
+	if parent := os.TempDir(); len(parent) <= 60 {
+		return parent
+	}
+	return "/tmp"
+}

@@ -1,0 +1,136 @@
+package pool
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"os"
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// process is go-plugin's runner for one plugin. Unlike the stock one, it filters
+// banners, gives the plugin a process group, keeps the end of its output, and
+// holds its stdin open, so that the plugin learns when the host has died.
+type process struct {
+	command *exec.Cmd
+	output  tail
+	// handshake carries only the handshake line to go-plugin.
+	handshake *io.PipeReader
+	exited    chan struct{}
+}
+
+func (p *process) Start(context.Context) error {
+	stdin, lifeline, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer stdin.Close()
+	reader, writer := io.Pipe()
+	filter := &handshakeFilter{handshake: writer, rest: &p.output}
+	p.command.Stdin, p.command.Stdout, p.command.Stderr = stdin, filter, &p.output
+	p.command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // also keeps Ctrl-C from it
+	p.command.WaitDelay = 200 * time.Millisecond                // its children may hold the pipes
+	if err := p.command.Start(); err != nil {
+		_ = lifeline.Close()
+		return err
+	}
+	p.handshake, p.exited = reader, make(chan struct{})
+	go func() {
+		_ = p.command.Wait() // ProcessState says how it ended
+		p.killGroup()
+		_, _ = p.output.Write(filter.line)
+		_ = writer.Close()
+		_ = lifeline.Close()
+		close(p.exited)
+	}()
+	return nil
+}
+
+func (p *process) killGroup() { _ = syscall.Kill(-p.command.Process.Pid, syscall.SIGKILL) }
+
+func (p *process) Kill(context.Context) error {
+	if p.exited != nil && !p.hasExited(0) {
+		p.killGroup()
+	}
+	return nil
+}
+
+func (p *process) Wait(context.Context) error {
+	<-p.exited
+	return nil
+}
+
+func (p *process) hasExited(within time.Duration) bool {
+	select {
+	case <-p.exited:
+		return true
+	default:
+	}
+	select {
+	case <-p.exited:
+		return true
+	case <-time.After(within):
+		return false
+	}
+}
+
+// cpu is the time of the process and of all the children that it waited for.
+func (p *process) cpu() time.Duration {
+	if p.exited == nil {
+		return 0
+	}
+	<-p.exited
+	return p.command.ProcessState.UserTime() + p.command.ProcessState.SystemTime()
+}
+
+func (p *process) ID() string {
+	if p.exited == nil {
+		return ""
+	}
+	return strconv.Itoa(p.command.Process.Pid)
+}
+
+func (p *process) Name() string                    { return p.command.Path }
+func (p *process) Stdout() io.ReadCloser           { return p.handshake }
+func (p *process) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (p *process) Diagnose(context.Context) string { return "" }
+
+func (p *process) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (p *process) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+// A banner need not end its line.
+var handshakeLine = regexp.MustCompile(`1\|\d+\|(unix|tcp)\|.*\n`)
+
+// handshakeFilter sends the handshake one way and all other output the other.
+type handshakeFilter struct {
+	handshake io.Writer
+	rest      io.Writer
+	line      []byte
+}
+
+func (f *handshakeFilter) Write(data []byte) (int, error) {
+	for part := range bytes.Lines(data) {
+		f.line = append(f.line, part...)
+		if f.handshake != nil {
+			if at := handshakeLine.FindIndex(f.line); at != nil {
+				_, _ = f.handshake.Write(f.line[at[0]:]) // fails only if go-plugin has given up
+				f.handshake, f.line = nil, f.line[:at[0]]
+			}
+		}
+		if f.handshake == nil || bytes.HasSuffix(f.line, []byte("\n")) || len(f.line) > tailSize {
+			_, _ = f.rest.Write(f.line)
+			f.line = f.line[:0]
+		}
+	}
+	return len(data), nil
+}

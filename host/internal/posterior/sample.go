@@ -1,0 +1,113 @@
+package posterior
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+)
+
+// Sample is the draws of positive weight, in draw order, by column.
+type Sample struct {
+	// Draws counts those of weight zero too.
+	Draws   int64
+	Epsilon float64
+
+	Index      []int64
+	Parameters [][]float64
+	// Distance is the least among a draw's copies.
+	Distance  []float64
+	LogWeight []float64
+
+	sums sums
+	// plain sums u·w, which estimates the squared weights of plain ABC without bias.
+	plain sums
+}
+
+func (s *Sample) add(ending draw.Ending, parameters []float64, distance, logWeight float64) {
+	s.Index, s.Distance, s.LogWeight = append(s.Index, ending.Draw), append(s.Distance, distance), append(s.LogWeight, logWeight)
+	for j, value := range parameters {
+		s.Parameters[j] = append(s.Parameters[j], value)
+	}
+	s.sums.add(logWeight)
+	s.plain.add(logWeight + ending.LogRatio)
+}
+
+// Len returns the number of accepted draws.
+func (s *Sample) Len() int { return len(s.Index) }
+
+// ESS returns the effective sample size.
+func (s *Sample) ESS() float64 { return s.sums.ess() }
+
+// PlainESS estimates the ESS that plain ABC would get from the same draws.
+func (s *Sample) PlainESS() float64 { return math.Exp(2*s.sums.logTotal() - s.plain.logTotal()) }
+
+// Weights returns the weights, scaled to sum to 1.
+func (s *Sample) Weights() []float64 {
+	weights := make([]float64, s.Len())
+	for i, logWeight := range s.LogWeight {
+		weights[i] = math.Exp(logWeight-s.sums.shift) / s.sums.weights
+	}
+	return weights
+}
+
+// Evidence returns the log of the mean weight (the paper's equation 2), and that
+// mean's relative standard error, √(1/ESS − 1/N). The sample must not be empty.
+func (s *Sample) Evidence() (logEvidence, relativeError float64) {
+	n := float64(s.Draws)
+	return s.sums.logTotal() - math.Log(n), math.Sqrt(max(1/s.ESS()-1/n, 0))
+}
+
+// Marginal describes the posterior of one parameter.
+type Marginal struct {
+	Mean float64 `json:"mean"`
+	// MeanSE is the Monte Carlo error of Mean, √Σw²(x − mean)², by the delta method.
+	MeanSE float64 `json:"mean_se"`
+	SD     float64 `json:"sd"`
+	Q025   float64 `json:"q025"`
+	Q500   float64 `json:"q500"`
+	Q975   float64 `json:"q975"`
+}
+
+// Describe returns the marginal of values under weights that sum to 1.
+func Describe(values, weights []float64) Marginal {
+	quantiles := Quantiles(values, weights, 0.025, 0.5, 0.975)
+	m := Marginal{Q025: quantiles[0], Q500: quantiles[1], Q975: quantiles[2]}
+	// Centring first keeps a constant exactly constant.
+	offset := 0.0
+	for i, x := range values {
+		offset += weights[i] * (x - m.Q500)
+	}
+	m.Mean = m.Q500 + offset
+	for i, x := range values {
+		square := (x - m.Mean) * (x - m.Mean)
+		m.SD += weights[i] * square
+		m.MeanSE += weights[i] * weights[i] * square
+	}
+	m.SD, m.MeanSE = math.Sqrt(m.SD), math.Sqrt(m.MeanSE)
+	return m
+}
+
+// Quantiles returns, for each of the increasing shares, the least value that has
+// so much of the weight at or below it.
+func Quantiles(values, weights []float64, shares ...float64) []float64 {
+	type point struct{ value, weight float64 }
+	points := make([]point, len(values))
+	for i := range points {
+		points[i] = point{values[i], weights[i]}
+	}
+	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(a.value, b.value) })
+	quantiles := make([]float64, len(shares))
+	total, i, below := floats.Sum(weights), 0, points[0].weight
+	for k, share := range shares {
+		for below < share*total*(1-1e-12) && i+1 < len(points) {
+			i++
+			below += points[i].weight
+		}
+		quantiles[k] = points[i].value
+	}
+	return quantiles
+}

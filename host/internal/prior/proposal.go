@@ -1,0 +1,161 @@
+package prior
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/formula"
+	"github.com/lazyabcd/lazyabcd/host/internal/stream"
+)
+
+// Prior is independent parameters, given that the constraints hold.
+type Prior struct {
+	Names       []string
+	Marginals   []Distribution
+	Constraints []*formula.Formula
+}
+
+// Density stands in for the prior on some of the parameters.
+type Density interface {
+	// Columns lists those parameters, by their positions in the prior.
+	Columns() []int
+	Sample(rng *rand.Rand, parameters []float64)
+	LogDensity(parameters []float64) float64
+}
+
+// Given is a Density of independent parameters, by their positions in the prior.
+// It is nil where the prior's own distribution stays.
+type Given []Distribution
+
+// Columns implements Density.
+func (g Given) Columns() (columns []int) {
+	for i, d := range g {
+		if d != nil {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+// Sample implements Density.
+func (g Given) Sample(rng *rand.Rand, parameters []float64) {
+	for i, d := range g {
+		if d != nil {
+			parameters[i] = d.Sample(rng)
+		}
+	}
+}
+
+// LogDensity implements Density.
+func (g Given) LogDensity(parameters []float64) (sum float64) {
+	for i, d := range g {
+		if d != nil {
+			sum += d.LogDensity(parameters[i])
+		}
+	}
+	return sum
+}
+
+// Proposal is a density truncated to where the prior is positive, and normalised.
+// It is safe for concurrent use.
+type Proposal struct {
+	prior    *Prior
+	density  Density
+	replaced []int
+	kept     Given
+	// logScale is log(the density's share that is allowed / the marginals' share that is).
+	logScale float64
+	// RelativeError is the standard error of that scale. It is common to all
+	// weights, so it bears on the evidence only.
+	RelativeError float64
+}
+
+// ErrNoRoom says that hardly any draw satisfies the prior's bounds and constraints.
+var ErrNoRoom = errors.New("fewer than 1 in 10,000 draws are allowed")
+
+// Propose returns the proposal that draws from density, or from the prior itself if that is nil.
+func (p *Prior) Propose(density Density) (*Proposal, error) {
+	own := &Proposal{prior: p, kept: p.Marginals}
+	if density == nil {
+		_, _, err := own.allowedShare(0.3) // only to refuse; the share cancels
+		return own, err
+	}
+	proposal := &Proposal{prior: p, density: density, replaced: density.Columns(), kept: slices.Clone(p.Marginals)}
+	for _, i := range proposal.replaced {
+		proposal.kept[i] = nil
+	}
+	const precision = 1e-3
+	priorShare, priorError, err := own.allowedShare(precision)
+	if err != nil {
+		return nil, err
+	}
+	share, shareError, err := proposal.allowedShare(precision)
+	proposal.logScale, proposal.RelativeError = math.Log(share/priorShare), math.Hypot(priorError, shareError)
+	return proposal, err
+}
+
+// Draw fills parameters and returns log u, the log of prior density over proposal density.
+func (p *Proposal) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) {
+	logPrior, allowed := p.try(rng, parameters)
+	for !allowed {
+		logPrior, allowed = p.try(rng, parameters)
+	}
+	if p.density == nil {
+		return 0
+	}
+	return logPrior - p.density.LogDensity(parameters) + p.logScale
+}
+
+// try draws once. logPrior covers the replaced parameters only, as the others cancel in u.
+func (p *Proposal) try(rng *rand.Rand, parameters []float64) (logPrior float64, allowed bool) {
+	p.kept.Sample(rng, parameters)
+	if p.density != nil {
+		p.density.Sample(rng, parameters)
+	}
+	for _, i := range p.replaced {
+		logPrior += p.prior.Marginals[i].LogDensity(parameters[i])
+	}
+	// A density is infinite only at an edge that a draw reaches by rounding.
+	if math.IsInf(logPrior, 0) || math.IsNaN(logPrior) {
+		return 0, false
+	}
+	for _, constraint := range p.prior.Constraints {
+		if holds, err := constraint.Value(parameters); err != nil || holds != 1 {
+			return 0, false
+		}
+	}
+	return logPrior, true
+}
+
+// allowedShare estimates the chance that a try is allowed, to about the given
+// relative error. Its draws are the same in every run.
+func (p *Proposal) allowedShare(precision float64) (share, relativeError float64, err error) {
+	if p.density == nil && len(p.prior.Constraints) == 0 {
+		return 1, 0, nil
+	}
+	label := "prior's share"
+	if p.density != nil {
+		label = "proposal's share"
+	}
+	source := stream.New(0, label).Parameters(0)
+	rng, parameters := rand.New(&source), make([]float64, len(p.kept))
+	const chunk, patience, mostTries = 10_000, 200_000, 4_000_000
+	for tries, allowed := 0.0, 0.0; ; {
+		for range chunk {
+			if _, ok := p.try(rng, parameters); ok {
+				allowed++
+			}
+		}
+		tries += chunk
+		share = allowed / tries
+		relativeError = math.Sqrt((1 - share) / allowed)
+		if share < 1e-4 && tries >= patience {
+			return 0, 0, ErrNoRoom
+		}
+		if relativeError <= precision || tries >= mostTries {
+			return share, relativeError, nil
+		}
+	}
+}

@@ -1,0 +1,96 @@
+// Package regress fits the regressions that tuning needs. What it fits is a
+// Predictor, a plain value that can be stored. It imports nothing of the project.
+package regress
+
+import (
+	"errors"
+	"math"
+	"slices"
+)
+
+// Predictor is Link(Offset + the sum of its terms). It never extrapolates.
+type Predictor struct {
+	Offset float64 `json:"offset"`
+	Curves []Curve `json:"curves,omitempty"`
+	Link   *Curve  `json:"link,omitempty"`
+}
+
+// Predict returns the value at the inputs x, of which any may be NaN.
+func (p *Predictor) Predict(x []float64) float64 {
+	sum := p.Offset
+	for i := range p.Curves {
+		sum += p.Curves[i].At(x[p.Curves[i].Input])
+	}
+	if p.Link != nil {
+		return p.Link.At(sum)
+	}
+	return sum
+}
+
+// Check says whether a predictor from a file can be evaluated on so many inputs.
+func (p *Predictor) Check(inputs int) error {
+	curves := p.Curves
+	if p.Link != nil {
+		curves = append(slices.Clone(curves), *p.Link)
+	}
+	for _, c := range curves {
+		if c.Input < 0 || c.Input >= max(inputs, 1) || len(c.X) == 0 || len(c.X) != len(c.Y) || !slices.IsSorted(c.X) {
+			return errors.New("a curve is damaged")
+		}
+	}
+	return nil
+}
+
+// Curve is a function of one input: straight between its knots, level beyond them.
+type Curve struct {
+	Input int       `json:"input"`
+	X     []float64 `json:"x"`
+	Y     []float64 `json:"y"`
+	// Missing is the value at NaN.
+	Missing float64 `json:"missing"`
+}
+
+// At returns the curve's value.
+func (c *Curve) At(x float64) float64 {
+	if math.IsNaN(x) {
+		return c.Missing
+	}
+	i, beyond := locate(c.X, x)
+	if beyond == 0 {
+		return c.Y[i]
+	}
+	return c.Y[i] + beyond*(c.Y[i+1]-c.Y[i])
+}
+
+// locate returns the last knot at or below x, and how far x is towards the next.
+func locate(knots []float64, x float64) (i int, beyond float64) {
+	if last := len(knots) - 1; x >= knots[last] {
+		return last, 0
+	} else if x <= knots[0] {
+		return 0, 0
+	}
+	for n := len(knots) - 1; n > 1; n -= n / 2 {
+		if knots[i+n/2] <= x {
+			i += n / 2
+		}
+	}
+	return i, (x - knots[i]) / (knots[i+1] - knots[i])
+}
+
+// Tabulate returns the curve through f's values at the knots.
+func Tabulate(knots []float64, f func(float64) float64) *Curve {
+	c := &Curve{X: knots, Y: make([]float64, len(knots))}
+	for i, x := range knots {
+		c.Y[i] = f(x)
+	}
+	return c
+}
+
+// Data is a weighted sample for a regression.
+type Data struct {
+	// X has a column for each input.
+	X [][]float64
+	Y []float64
+	// Weights count observations: a weight of 2 is as good as two rows.
+	Weights []float64
+}

@@ -1,0 +1,113 @@
+package results
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/step"
+)
+
+const (
+	summaryFile   = "summary.json"
+	posteriorFile = "posterior.csv"
+	ruleFile      = "rule.json"
+)
+
+// WriteStep writes a step's files under folder and returns its summary.
+func WriteStep(folder string, state *step.State) (*Step, error) {
+	folder = filepath.Join(folder, state.Name)
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return nil, err
+	}
+	sample := state.Tally.Sample()
+	return Summarise(state, sample), cmp.Or(
+		replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error { return writePosterior(w, state.Layout.Parameters, sample) }),
+		replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, lastRule(state)) }),
+	)
+}
+
+// RemoveStep removes the files that speak of a step that is to be redone, and no others.
+func RemoveStep(folder, name string) error {
+	for _, file := range []string{summaryFile, filepath.Join(name, posteriorFile), filepath.Join(name, ruleFile)} {
+		if err := os.Remove(filepath.Join(folder, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
+
+// Write writes summary.json in folder.
+func (s *Summary) Write(folder string) error {
+	return replace(filepath.Join(folder, summaryFile), s.Encode)
+}
+
+// Encode writes the text of summary.json.
+func (s *Summary) Encode(w io.Writer) error { return writeJSON(w, s) }
+
+func writeJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+func writePosterior(w io.Writer, parameters []string, sample *posterior.Sample) error {
+	header := slices.Concat([]string{"draw"}, parameters, []string{"distance", "weight", "log_weight"})
+	for i, name := range header {
+		if strings.ContainsAny(name[:1], "=+-@") { // a spreadsheet would take it for a formula
+			header[i] = "'" + name
+		}
+	}
+	if err := csv.NewWriter(w).WriteAll([][]string{header}); err != nil {
+		return err
+	}
+	columns := append(slices.Clone(sample.Parameters), sample.Distance, sample.Weights(), sample.LogWeight)
+	var line []byte
+	for i, index := range sample.Index {
+		line = strconv.AppendInt(line[:0], index, 10)
+		for _, column := range columns {
+			line = appendNumber(append(line, ','), column[i])
+		}
+		line = append(line, '\n')
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// appendNumber keeps every bit, and whole numbers in plain digits.
+func appendNumber(line []byte, x float64) []byte {
+	if x == math.Trunc(x) && math.Abs(x) <= 1e15 {
+		return strconv.AppendInt(line, int64(x), 10)
+	}
+	return strconv.AppendFloat(line, x, 'g', -1, 64)
+}
+
+// replace writes a file so that a reader finds the old one or the whole new one.
+func replace(path string, write func(io.Writer) error) error {
+	partial := path + ".partial"
+	file, err := os.Create(partial)
+	if err != nil {
+		return err
+	}
+	buffered := bufio.NewWriterSize(file, 1<<16)
+	if err := cmp.Or(write(buffered), buffered.Flush(), file.Close()); err != nil {
+		_ = os.Remove(partial) // the first error is the one that matters
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	return os.Rename(partial, path)
+}

@@ -1,0 +1,72 @@
+package sampler
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+)
+
+type state uint8
+
+const (
+	paused state = iota
+	running
+	stopped
+	finished
+	failed
+)
+
+// path is the course of one simulation so far.
+type path struct {
+	draw     int64
+	survival float64
+	cost     float64
+	distance float64
+	// pause is the last one reached.
+	pause int16
+	state state
+}
+
+// paths holds the simulations of a batch. Each has a row as in draw.Layout,
+// followed by its cost up to each pause.
+type paths struct {
+	all     []path
+	numbers []float64
+	blank   []float64
+	width   int
+	// first is the column of each pause's first statistic.
+	first []int
+}
+
+func newPaths(layout draw.Layout) paths {
+	p := paths{width: layout.Width()}
+	p.blank = slices.Repeat([]float64{math.NaN()}, p.width+len(layout.Pauses))
+	p.blank[p.width+draw.Start] = 0
+	for pause := range layout.Pauses {
+		p.first = append(p.first, layout.First(pause))
+	}
+	return p
+}
+
+func (p *paths) reset() { p.all, p.numbers = p.all[:0], p.numbers[:0] }
+
+// add returns the id of a new simulation, paused at the start.
+func (p *paths) add(index int64) uint64 {
+	p.all = append(p.all, path{draw: index, survival: 1, distance: math.Inf(1)})
+	p.numbers = append(p.numbers, p.blank...)
+	return uint64(len(p.all) - 1)
+}
+
+func (p *paths) numbersOf(id uint64) []float64 {
+	return p.numbers[int(id)*len(p.blank):][:len(p.blank)]
+}
+func (p *paths) row(id uint64) []float64 { return p.numbersOf(id)[:p.width] }
+
+// reach notes that a simulation got to a pause.
+func (p *paths) reach(id uint64, pause int, statistics []float64) {
+	numbers := p.numbersOf(id)
+	copy(numbers[p.first[pause]:], statistics)
+	numbers[p.width+pause] = p.all[id].cost
+	p.all[id].pause = int16(pause)
+}

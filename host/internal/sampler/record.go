@@ -1,0 +1,111 @@
+package sampler
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// record takes in the answer to a call for ids, and returns those that are now
+// paused. It trusts nothing in it: a breach of the protocol ends the run.
+func (s *sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, error) {
+	for _, id := range ids {
+		s.paths.all[id].state = running
+	}
+	for outcome := range outcomes.All() {
+		if outcome.ID >= uint64(len(s.paths.all)) || s.paths.all[outcome.ID].state != running {
+			return nil, fmt.Errorf("the model answered for simulation %d, which is not running", outcome.ID)
+		}
+		if err := s.recordOne(&outcome); err != nil {
+			return nil, err
+		}
+	}
+	waiting := ids[:0]
+	for _, id := range ids {
+		switch s.paths.all[id].state {
+		case running:
+			return nil, fmt.Errorf("the model gave no outcome for simulation %d", id)
+		case paused:
+			waiting = append(waiting, id)
+		}
+	}
+	return waiting, nil
+}
+
+func (s *sampler) recordOne(outcome *pluginapi.Outcome) error {
+	p := &s.paths.all[outcome.ID]
+	if outcome.Cost > 0 && !math.IsInf(outcome.Cost, 1) {
+		p.cost += outcome.Cost
+		s.batch.Cost += outcome.Cost
+		s.batch.PlainCost += outcome.Cost / p.survival
+	}
+	switch outcome.Kind {
+	case pluginapi.Passed, pluginapi.Paused:
+		return s.recordPause(outcome)
+	case pluginapi.Summaries:
+		if got, want := len(outcome.Values), len(s.Metric.Observed); got != want {
+			s.fail(outcome.ID, fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(got, "summary", "summaries"), want))
+		} else {
+			s.finish(outcome.ID, s.Metric.To(outcome.Values))
+		}
+	case pluginapi.Distance:
+		if len(outcome.Values) != 1 {
+			return fmt.Errorf("the model gave %d numbers for one distance", len(outcome.Values))
+		}
+		s.finish(outcome.ID, outcome.Values[0])
+	case pluginapi.Failed:
+		s.fail(outcome.ID, outcome.Message)
+	default:
+		return fmt.Errorf("the model gave an outcome of kind %d, which this release cannot use", outcome.Kind)
+	}
+	return nil
+}
+
+func (s *sampler) recordPause(outcome *pluginapi.Outcome) error {
+	p, pause := &s.paths.all[outcome.ID], outcome.Pause+1
+	if pause >= len(s.Layout.Pauses) || pause <= int(p.pause) {
+		return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order", outcome.Pause)
+	}
+	if declared := s.Layout.Pauses[pause]; len(outcome.Values) != len(declared.Statistics) {
+		return fmt.Errorf("the model gave %s at the pause %q, where it declares %q",
+			text.Count(len(outcome.Values), "statistic", "statistics"), declared.Name, declared.Statistics)
+	}
+	s.paths.reach(outcome.ID, pause, outcome.Values)
+	if outcome.Kind == pluginapi.Paused {
+		p.state = paused
+		s.batch.Cost += s.overhead.Halt + s.overhead.Trip
+	}
+	return nil
+}
+
+func (s *sampler) finish(id uint64, distance float64) {
+	switch p := &s.paths.all[id]; {
+	case math.IsNaN(distance):
+		s.fail(id, "the model's result has a NaN")
+	case distance < 0:
+		s.fail(id, fmt.Sprintf("the model gave the negative distance %g", distance))
+	default:
+		p.state, p.distance = finished, distance
+	}
+}
+
+// longestMessage bounds what a model that fails often can fill the store with.
+const longestMessage = 4000
+
+func (s *sampler) fail(id uint64, message string) {
+	p := &s.paths.all[id]
+	p.state = failed
+	if len(message) > longestMessage {
+		message = strings.ToValidUTF8(message[:longestMessage/2]+" … "+message[len(message)-longestMessage/2:], "")
+	}
+	s.batch.Failures = append(s.batch.Failures, draw.Failure{
+		Draw: p.draw, Seed: s.Streams.Seed(p.draw, 0), Parameters: slices.Clone(s.parameters(id)), Message: message,
+	})
+}
+
+func (s *sampler) parameters(id uint64) []float64 { return s.paths.row(id)[:len(s.Layout.Parameters)] }

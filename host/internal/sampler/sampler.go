@@ -1,0 +1,183 @@
+// Package sampler is lazy ABC importance sampling: algorithm 3 of the paper, with
+// the several decisions of its appendix B. It applies a rule and does not learn
+// one. It holds a pluginapi.Simulator and cannot tell a process from a test double.
+package sampler
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stream"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Model is what the sampler must know of the model and the data.
+type Model struct {
+	Layout draw.Layout
+	// Order gives the position in the prior of each parameter, as the model wants them.
+	Order []int
+	// Capacity is how many paused simulations a process can hold; 0 is no limit.
+	Capacity int
+	Metric   distance.Metric
+}
+
+// Source is where a step's draws come from.
+type Source struct {
+	Proposal *prior.Proposal
+	Streams  stream.Streams
+}
+
+// sampler makes batches of draws on one simulator.
+type sampler struct {
+	Model
+	Source
+	simulator pluginapi.Simulator
+	overhead  draw.Overhead
+	source    stream.Source
+	rng       *rand.Rand
+
+	policy *stopping.Policy
+	traced bool
+	// orders.Drop collects stopped simulations until the next call, which saves a round trip.
+	orders pluginapi.Orders
+
+	paths paths
+	batch *draw.Batch
+	// Reused between calls.
+	request pluginapi.StartRequest
+}
+
+func newSampler(model Model, source Source, simulator pluginapi.Simulator) *sampler {
+	s := &sampler{Model: model, Source: source, simulator: simulator, overhead: draw.NewOverhead(model.Capacity), paths: newPaths(model.Layout)}
+	s.rng = rand.New(&s.source)
+	return s
+}
+
+// follow makes the sampler apply a round's rule from now on.
+func (s *sampler) follow(round *stopping.Round) (err error) {
+	if s.policy, err = round.Rule.Bind(s.Layout); err != nil {
+		return err
+	}
+	s.traced = round.Traced
+	s.orders.ReportPassed = round.Traced || s.policy.NeedsPassed
+	s.orders.Halt = nil
+	for _, pause := range s.policy.Halts {
+		s.orders.Halt = append(s.orders.Halt, pause-1) // the model does not count start
+	}
+	return nil
+}
+
+// sample makes the n draws from first on. A simulation's id is its place in s.paths.
+func (s *sampler) sample(ctx context.Context, first int64, n int) (*draw.Batch, error) {
+	s.batch = &draw.Batch{First: first}
+	s.paths.reset()
+	proposed := make([]uint64, n)
+	for i := range proposed {
+		proposed[i] = s.propose(first + int64(i))
+	}
+	survivors, err := s.decide(proposed)
+	if err != nil {
+		return nil, err
+	}
+	for ids := range slices.Chunk(survivors, s.atOnce()) {
+		outcomes, err := s.start(ctx, ids)
+		if err != nil {
+			return nil, err
+		}
+		if err := s.settle(ctx, ids, outcomes); err != nil {
+			return nil, err
+		}
+	}
+	return s.collect(n), nil
+}
+
+// settle takes simulations from pause to pause, until each has ended or is stopped.
+func (s *sampler) settle(ctx context.Context, ids []uint64, outcomes *pluginapi.Outcomes) error {
+	for {
+		paused, err := s.record(ids, outcomes)
+		if err != nil {
+			return err
+		}
+		if ids, err = s.decide(paused); err != nil || len(ids) == 0 {
+			return err
+		}
+		if outcomes, err = s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids}); err != nil {
+			return err
+		}
+	}
+}
+
+// propose is step 1 of algorithm 3.
+func (s *sampler) propose(index int64) uint64 {
+	id := s.paths.add(index)
+	row := s.paths.row(id)
+	s.source = s.Streams.Parameters(index)
+	row[s.Layout.LogRatio()] = s.Proposal.Draw(s.rng, row[:len(s.Layout.Parameters)])
+	return id
+}
+
+// decide is step 3: it tosses each paused simulation's coin, and keeps those that go on.
+func (s *sampler) decide(paused []uint64) ([]uint64, error) {
+	going := paused[:0]
+	for _, id := range paused {
+		p := &s.paths.all[id]
+		survival, err := s.policy.Decide(int(p.pause), s.paths.row(id), p.survival)
+		if err != nil {
+			return nil, err
+		}
+		if survival < p.survival && s.Streams.Coin(p.draw, 0, int(p.pause)) >= survival/p.survival {
+			s.stop(id, survival == 0)
+			continue
+		}
+		p.survival = survival
+		going = append(going, id)
+	}
+	return going, nil
+}
+
+func (s *sampler) stop(id uint64, barred bool) {
+	p := &s.paths.all[id]
+	p.state = stopped
+	if p.pause != draw.Start {
+		s.orders.Drop = append(s.orders.Drop, id)
+	}
+	if barred {
+		s.batch.Barred++
+	}
+}
+
+func (s *sampler) start(ctx context.Context, ids []uint64) (*pluginapi.Outcomes, error) {
+	r := &s.request
+	r.Orders, r.IDs, r.Seeds, r.Parameters = s.takeOrders(), ids, r.Seeds[:0], r.Parameters[:0]
+	for _, id := range ids {
+		r.Seeds = append(r.Seeds, s.Streams.Seed(s.paths.all[id].draw, 0))
+		row := s.paths.row(id)
+		for _, column := range s.Order {
+			r.Parameters = append(r.Parameters, row[column])
+		}
+	}
+	s.batch.Cost += float64(len(ids)) * s.overhead.Start
+	if len(r.Halt) > 0 {
+		s.batch.Cost += float64(len(ids)) * s.overhead.Trip
+	}
+	return s.simulator.Start(ctx, *r)
+}
+
+func (s *sampler) takeOrders() pluginapi.Orders {
+	orders := s.orders
+	s.orders.Drop = nil
+	return orders
+}
+
+// atOnce is how many simulations may be started in one call.
+func (s *sampler) atOnce() int {
+	if s.Capacity > 0 && len(s.orders.Halt) > 0 {
+		return s.Capacity
+	}
+	return maxBatch
+}

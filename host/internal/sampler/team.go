@@ -1,0 +1,121 @@
+package sampler
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Team shares draws among workers and hands their batches on in draw order.
+// Taking whichever finished first would favour fast simulations.
+type Team struct {
+	model   Model
+	source  Source
+	connect func(ctx context.Context, worker int) (pluginapi.Simulator, error)
+	workers []*sampler
+	pace    pace
+}
+
+// NewTeam returns a team that connects each worker when it first has work.
+func NewTeam(model Model, source Source, workers int, connect func(context.Context, int) (pluginapi.Simulator, error)) *Team {
+	return &Team{model: model, source: source, connect: connect, workers: make([]*sampler, workers)}
+}
+
+// Job is a stretch of draws within one round.
+type Job struct {
+	Round      *stopping.Round
+	First, End int64
+	// Deadline, if set, is when the last batch may begin.
+	Deadline time.Time
+	// Horizon guesses at which draw Take will have had enough, so that little is
+	// simulated in vain. It may be nil. Workers call it.
+	Horizon func() int64
+	// Take gets each batch in turn. It returns ErrEnough to end the job early.
+	Take func(*draw.Batch) error
+}
+
+// ErrEnough ends a job without a fault.
+var ErrEnough = errors.New("enough draws")
+
+// Run does a job. After an error or ErrEnough, calls may have been cut short, so the team cannot be used again.
+func (t *Team) Run(ctx context.Context, job Job) error {
+	group, ctx := errgroup.WithContext(ctx)
+	// lead bounds the draws that wait in memory behind a slow simulation.
+	lead := semaphore.NewWeighted(int64(max(8, 3*len(t.workers))) * maxBatch)
+	queue := &queue{job: job, next: job.First, workers: len(t.workers), pace: &t.pace}
+	done := make(chan *draw.Batch, 4*len(t.workers))
+	workers, workCtx := errgroup.WithContext(ctx)
+	for worker := range t.workers {
+		workers.Go(func() error { return t.work(workCtx, worker, queue, lead, done) })
+	}
+	group.Go(func() error {
+		defer close(done)
+		return workers.Wait()
+	})
+	group.Go(func() error {
+		waiting, next := map[int64]*draw.Batch{}, job.First
+		for batch := range done {
+			waiting[batch.First] = batch
+			for batch = waiting[next]; batch != nil; batch = waiting[next] {
+				delete(waiting, next)
+				next = batch.End()
+				lead.Release(batch.Draws)
+				if err := job.Take(batch); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	if err := group.Wait(); !errors.Is(err, ErrEnough) {
+		return err
+	}
+	return nil
+}
+
+func (t *Team) work(ctx context.Context, worker int, queue *queue, lead *semaphore.Weighted, done chan<- *draw.Batch) error {
+	for begun := false; ; begun = true {
+		if err := lead.Acquire(ctx, maxBatch); err != nil {
+			return err
+		}
+		first, n := queue.take()
+		lead.Release(int64(maxBatch - n))
+		if n == 0 {
+			return nil
+		}
+		if !begun {
+			if err := t.begin(ctx, worker, queue.job.Round); err != nil {
+				return err
+			}
+		}
+		s, started := t.workers[worker], time.Now()
+		batch, err := s.sample(ctx, first, n)
+		if err != nil {
+			return err
+		}
+		queue.timed(n, time.Since(started), len(s.paths.numbers)+int(batch.Completed)*len(s.Metric.Observed))
+		select {
+		case done <- batch:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+func (t *Team) begin(ctx context.Context, worker int, round *stopping.Round) error {
+	if t.workers[worker] == nil {
+		simulator, err := t.connect(ctx, worker)
+		if err != nil {
+			return err
+		}
+		t.workers[worker] = newSampler(t.model, t.source, simulator)
+	}
+	return t.workers[worker].follow(round)
+}

@@ -1,0 +1,93 @@
+package step
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/store"
+)
+
+// Plan compares the pipeline with the store, and changes neither. It returns the
+// names of the stored steps that would have to be redone, which is an error
+// unless fresh is set.
+func (r *Runner) Plan(fresh bool) (redo []string, err error) {
+	stored, err := r.Store.Steps()
+	if err != nil {
+		return nil, err
+	}
+	r.records, r.clock = map[string]store.Step{}, clock{wall: processStart}
+	for _, step := range r.Pipeline.Steps {
+		record := store.Step{
+			Name: step.Name, Method: step.Method, Settings: r.settings(step), Size: step.Size,
+			Layout: r.Model.Layout, Tolerance: step.Tolerance,
+		}
+		if i := slices.IndexFunc(stored, func(s store.Step) bool { return s.Name == step.Name }); i >= 0 {
+			conflict := r.conflict(step, &record, &stored[i])
+			switch {
+			case conflict == nil && stored[i].Draws > 0:
+				record = stored[i]
+				record.Size = step.Size
+			case fresh || stored[i].Draws == 0: // without draws there is nothing to lose
+				redo = append(redo, step.Name)
+			default:
+				return nil, conflict
+			}
+		}
+		r.records[step.Name] = record
+	}
+	return redo, nil
+}
+
+func (r *Runner) settings(step *pipeline.Step) map[string]string {
+	settings := r.Pipeline.Settings(step)
+	observed := fmt.Sprint(r.Model.Metric.Observed)
+	if len(observed) > 200 {
+		observed = fmt.Sprintf("%d numbers with the checksum %.8x", len(r.Model.Metric.Observed), sha256.Sum256([]byte(observed)))
+	}
+	settings["observed"] = observed
+	var pauses []string
+	for _, pause := range r.Model.Layout.Pauses[1:] {
+		pauses = append(pauses, pause.Name+"("+strings.Join(pause.Statistics, ", ")+")")
+	}
+	settings[pausesKey] = "[" + strings.Join(pauses, ", ") + "]"
+	return settings
+}
+
+// pausesKey is no key of a pipeline, but sorts after those that may be the cause.
+const pausesKey = "the model's list of pauses"
+
+// conflict says why a stored step cannot go on as the pipeline now has it.
+func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
+	const cure = "Change it back, add --fresh to redo the step, or use another folder with --out"
+	keys := slices.AppendSeq(slices.Collect(maps.Keys(now.Settings)), maps.Keys(stored.Settings))
+	slices.Sort(keys)
+	for _, key := range keys {
+		is, was := now.Settings[key], stored.Settings[key]
+		if is == was {
+			continue
+		}
+		message := fmt.Sprintf("%s is %s, but was %s for the stored draws. %s", key, orDefault(is), orDefault(was), cure)
+		if own, isOwn := strings.CutPrefix(key, "step."+step.Name+"."); isOwn {
+			return step.Errorf(own, "%s", message)
+		}
+		return r.Pipeline.Errorf(key, "step %q: %s", step.Name, message)
+	}
+	if now.Size.Draws > 0 && now.Size.Draws < stored.Draws {
+		return step.Errorf("draws", "draws is %d, but %d are stored; it can only be raised. %s", now.Size.Draws, stored.Draws, cure)
+	}
+	if now.Size.ESS > 0 && now.Size.ESS != stored.Size.ESS && now.Size.ESS < stored.ESS {
+		return step.Errorf("ess", "ess is %g, but the stored draws have %.0f; it can only be raised. %s", now.Size.ESS, stored.ESS, cure)
+	}
+	return nil
+}
+
+func orDefault(value string) string {
+	if value == "" {
+		return "the default"
+	}
+	return value
+}

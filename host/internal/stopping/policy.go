@@ -1,0 +1,131 @@
+package stopping
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/formula"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Policy is a rule tied to a model's columns. It serves one goroutine.
+type Policy struct {
+	// Halts lists the model's pauses that have a decision, by position in the layout.
+	Halts []int
+	// NeedsPassed says that a decision reads statistics of a pause that has none.
+	NeedsPassed bool
+
+	layout    draw.Layout
+	floor     float64
+	decisions []*decision
+	inputs    []float64
+}
+
+type decision struct {
+	*Decision
+	alpha   *formula.Formula
+	columns []int
+}
+
+// DecisionError says which of a rule's decisions does not fit the model.
+type DecisionError struct {
+	Pause string
+	Err   error
+}
+
+func (e *DecisionError) Error() string { return fmt.Sprintf("pause %q: %v", e.Pause, e.Err) }
+
+// Bind ties the rule to a layout. Its errors are of type *DecisionError.
+func (r *Rule) Bind(layout draw.Layout) (*Policy, error) {
+	p := &Policy{layout: layout, floor: r.Floor, decisions: make([]*decision, len(layout.Pauses))}
+	for i := range r.Decisions {
+		d := &decision{Decision: &r.Decisions[i]}
+		pause := layout.Pause(d.Pause)
+		if pause < 0 {
+			return nil, &DecisionError{d.Pause, errors.New("the model has no such pause; " + text.Suggest(d.Pause, layout.PauseNames()))}
+		}
+		if err := d.bind(layout, pause); err != nil {
+			return nil, &DecisionError{d.Pause, err}
+		}
+		p.decisions[pause] = d
+	}
+	for pause, d := range p.decisions {
+		if d == nil || pause == draw.Start {
+			continue
+		}
+		p.Halts = append(p.Halts, pause)
+		for _, column := range d.columns {
+			from := layout.PauseOf(column)
+			p.NeedsPassed = p.NeedsPassed || from != draw.Start && p.decisions[from] == nil
+		}
+	}
+	return p, nil
+}
+
+func (d *decision) bind(layout draw.Layout, pause int) (err error) {
+	if d.Alpha != "" {
+		var scope formula.Scope
+		scope.Names, scope.Columns = layout.Known(pause)
+		d.columns = scope.Columns
+		d.alpha, err = formula.Compile(d.Alpha, scope)
+		return err
+	}
+	var known []string
+	for column := range layout.First(pause + 1) {
+		known = append(known, layout.Name(column))
+	}
+	for _, name := range d.Inputs {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("%q is not known there; %s", name, text.Suggest(name, known))
+		}
+		d.columns = append(d.columns, slices.Index(known, name))
+	}
+	if d.LogChance == nil || d.LogCost == nil {
+		return errors.New("the decision is incomplete")
+	}
+	return errors.Join(d.LogChance.Check(len(d.columns)), d.LogCost.Check(len(d.columns)))
+}
+
+// Decide returns a draw's survival after a pause, given its row and its survival
+// so far. It goes on with the ratio of the two as its chance.
+func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, error) {
+	d := p.decisions[pause]
+	if d == nil {
+		return survival, nil
+	}
+	if d.alpha != nil {
+		alpha, err := p.manual(d, pause, row)
+		return survival * alpha, err
+	}
+	p.inputs = p.inputs[:0]
+	for _, column := range d.columns {
+		p.inputs = append(p.inputs, row[column])
+	}
+	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
+	merit := math.Exp(row[p.layout.LogRatio()] + (logChance-logCost)/2)
+	return Survive(survival, d.Lambda*merit, p.floor), nil
+}
+
+func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) {
+	alpha, err := d.alpha.Value(row)
+	if err == nil && alpha < 0 {
+		err = fmt.Errorf("it gives %g, but a chance cannot be negative; wrap it in max(0.01, …)", alpha)
+	}
+	if err != nil {
+		values := ""
+		for column := range p.layout.First(pause + 1) {
+			if column != p.layout.LogRatio() {
+				values += fmt.Sprintf(" %s=%g", p.layout.Name(column), row[column])
+			}
+		}
+		return 0, fault.Input("stopping.alpha.%s, at%s: %w", d.Pause, values, err)
+	}
+	if alpha < 1 { // false for NaN, which so goes on
+		return alpha, nil
+	}
+	return 1, nil
+}

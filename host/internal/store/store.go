@@ -1,0 +1,129 @@
+// Package store keeps a run in one SQLite file, from which all its results can be
+// made again. It is the only part of the host that knows SQL.
+package store
+
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	_ "modernc.org/sqlite" // the driver
+
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+)
+
+// FileName is the store's name in a run's folder.
+const FileName = "run.db"
+
+const (
+	// format is the version of the schema and of the encodings within it.
+	format = 1
+	// applicationID is "lazy" in ASCII.
+	applicationID = 0x6c617a79
+)
+
+const schema = `
+CREATE TABLE steps (
+	name   TEXT PRIMARY KEY,
+	record TEXT NOT NULL
+);
+CREATE TABLE rounds (
+	step   TEXT NOT NULL REFERENCES steps ON DELETE CASCADE,
+	first  INTEGER NOT NULL,
+	record TEXT NOT NULL,
+	PRIMARY KEY (step, first)
+);
+CREATE TABLE batches (
+	step  TEXT NOT NULL REFERENCES steps ON DELETE CASCADE,
+	first INTEGER NOT NULL,
+	data  BLOB NOT NULL,
+	PRIMARY KEY (step, first)
+);`
+
+// Store is an open run.
+type Store struct {
+	db   *sql.DB
+	path string
+	lock *os.File
+}
+
+// Create opens the run in a folder for writing, and makes it if it is new.
+// There can be one writer at a time.
+func Create(folder string) (*Store, error) {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return nil, fault.Input("the run's folder cannot be made: %w; choose another with --out", err)
+	}
+	lock, err := os.OpenFile(filepath.Join(folder, ".lock"), os.O_CREATE|os.O_RDWR, 0o666)
+	if err != nil {
+		return nil, fault.Input("the run's folder cannot be written: %w; choose another with --out", err)
+	}
+	// Some network file systems have no locks; a run is still possible there.
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
+		return nil, errors.Join(fault.Input("%s is in use by another run; wait for it, or choose another folder with --out", folder), lock.Close())
+	}
+	return open(folder, lock)
+}
+
+func open(folder string, lock *os.File) (*Store, error) {
+	s := &Store{path: filepath.Join(folder, FileName), lock: lock}
+	absolute, err := filepath.Abs(s.path)
+	if err != nil {
+		return nil, err
+	}
+	// The rollback journal is kept, since a write-ahead log fails on network file systems.
+	options := url.Values{"_pragma": {"busy_timeout(60000)", "foreign_keys(1)", "page_size(32768)"}}
+	if s.db, err = sql.Open("sqlite", (&url.URL{Scheme: "file", Path: absolute, RawQuery: options.Encode()}).String()); err != nil {
+		return nil, err
+	}
+	s.db.SetMaxOpenConns(1)
+	if err := s.prepare(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Store) prepare() error {
+	var id, version, tables int
+	err := s.db.QueryRow(`SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+		FROM pragma_application_id, pragma_user_version`).Scan(&id, &version, &tables)
+	switch {
+	case err != nil:
+		return s.damaged(err)
+	case tables == 0:
+		return s.write(func(tx *sql.Tx) error {
+			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d;", schema, applicationID, format))
+			return err
+		})
+	case id != applicationID:
+		return fault.Input("%s is not a lazyabcd run; choose another folder with --out", s.path)
+	case version > format:
+		return fault.Input("%s has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", s.path, version, format)
+	}
+	return nil
+}
+
+func (s *Store) damaged(cause error) error {
+	return fault.Input("%s cannot be read (%w); it is left as it is. Restore it from a backup, or run into another folder with --out", s.path, cause)
+}
+
+func (s *Store) write(change func(*sql.Tx) error) error {
+	tx, err := s.db.Begin()
+	if err == nil {
+		if err = change(tx); err == nil {
+			err = tx.Commit()
+		} else {
+			_ = tx.Rollback() // the first error is the one that matters
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", s.path, err)
+	}
+	return nil
+}
+
+// Close lets another run have the folder.
+func (s *Store) Close() error { return errors.Join(s.db.Close(), s.lock.Close()) }

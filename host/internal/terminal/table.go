@@ -1,0 +1,96 @@
+// Package terminal shows progress and results to a person.
+package terminal
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/results"
+	"github.com/lazyabcd/lazyabcd/host/internal/store"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Step writes a step's result.
+func Step(w io.Writer, s *results.Step) {
+	status := ""
+	if s.Status != store.Finished {
+		status = " (" + s.Status + ")"
+	} else if s.EndedBy == "budget" {
+		status = " (ended by its budget)"
+	}
+	fmt.Fprintf(w, "Step %q%s: %s of %s draws accepted within epsilon = %.4g, worth %s independent ones (ESS)\n",
+		s.Name, status, text.Grouped(s.Accepted), text.Grouped(s.Draws), s.Epsilon, text.Grouped(int(math.Round(s.ESS))))
+	if s.Accepted > 0 {
+		fmt.Fprintln(w)
+		parameters(w, s)
+		fmt.Fprintf(w, "\n  Evidence  %.4g ± %.2g\n", s.Evidence, s.EvidenceSE)
+	}
+	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
+	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n",
+		seconds(s.CPU.Total), seconds(s.CPU.Model), seconds(s.CPU.Engine), seconds(s.CPU.Tuning), seconds(s.WallSeconds))
+}
+
+func parameters(w io.Writer, s *results.Step) {
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	fmt.Fprintln(table, "  parameter\tmean ± sd\t2.5%\tmedian\t97.5%\terror of mean")
+	for i, m := range s.Parameters.Values {
+		at := func(x float64) string { return toPrecision(x, m.SD) }
+		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n", s.Parameters.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
+	}
+	_ = table.Flush() // as for the rest of the output
+}
+
+// toPrecision writes x down to the third digit of sd.
+func toPrecision(x, sd float64) string {
+	if sd == 0 || x == 0 {
+		return strconv.FormatFloat(x, 'g', 6, 64)
+	}
+	decimals := 2 - int(math.Floor(math.Log10(sd)))
+	if decimals > 7 || decimals < -7 {
+		return strconv.FormatFloat(x, 'e', min(max(decimals+int(math.Floor(math.Log10(math.Abs(x)))), 0), 15), 64)
+	}
+	return strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
+}
+
+func stopping(s *results.Step) string {
+	var places []string
+	for i, n := range s.Stopping.StoppedAt.Values {
+		if n > 0 {
+			places = append(places, fmt.Sprintf("%s at %s", percent(n, s.Draws), s.Stopping.StoppedAt.Names[i]))
+		}
+	}
+	if places == nil {
+		if s.Stopping.WhyPlain != "" {
+			return "none: " + s.Stopping.WhyPlain
+		}
+		return "none"
+	}
+	line := s.Stopping.Tuning + ": stopped " + strings.Join(places, ", ")
+	if s.Gain.Realised != nil {
+		line += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
+		if s.Gain.Estimated != nil {
+			line += fmt.Sprintf("; the rule was expected to gain %.3g", *s.Gain.Estimated)
+		}
+	}
+	return line
+}
+
+func percent(part, whole int64) string {
+	return strconv.FormatFloat(100*float64(part)/float64(max(whole, 1)), 'f', 1, 64) + "%"
+}
+
+func seconds(s float64) string {
+	switch {
+	case s < 10:
+		return fmt.Sprintf("%.2f s", s)
+	case s < 120:
+		return fmt.Sprintf("%.1f s", s)
+	case s < 7200:
+		return fmt.Sprintf("%.1f min", s/60)
+	}
+	return fmt.Sprintf("%.1f h", s/3600)
+}

@@ -1,0 +1,112 @@
+package tune
+
+import (
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/regress"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+)
+
+// fitOnce is section 4.2: it fits each candidate decision to the pilot, and keeps
+// the best by estimated efficiency. Further decisions join while they pay.
+func (t *Tuner) fitOnce(drawn, planned int64) stopping.Rule {
+	e := t.recall(drawn, planned)
+	if e == nil {
+		return t.plain("too few of the pilot's simulations finished")
+	}
+	if !slices.Contains(e.hits, 1) {
+		return t.plain("no simulation of the pilot came within epsilon1")
+	}
+	candidates := t.candidates(e)
+	best := design{gain: 1}
+	for {
+		var next design
+		for _, candidate := range candidates {
+			if d, ok := t.extend(e, best, candidate); ok && d.gain > next.gain {
+				next = d
+			}
+		}
+		// Pauses that the user names are all used.
+		if next.stages == nil || t.Pauses == nil && next.gain < 1.05*best.gain {
+			return t.rule(e, best)
+		}
+		best = next
+	}
+}
+
+// candidates fits each allowed pause: to the statistics that the user names, or
+// else to each of its own in turn, which at the start are the parameters.
+func (t *Tuner) candidates(e *experience) (stages []stage) {
+	for _, pause := range t.allowedPauses(t.Layout) {
+		rows := e.reaching(pause)
+		allowed := slices.DeleteFunc(t.allowedColumns(t.Layout, pause), func(column int) bool { return !e.varies(column) })
+		own := slices.DeleteFunc(slices.Clone(allowed), func(column int) bool { return t.Layout.PauseOf(column) != pause })
+		if len(own) == 0 && t.Pauses != nil {
+			own = allowed
+		}
+		if len(rows) < leastTraces || len(own) == 0 {
+			continue
+		}
+		choices := [][]int{allowed}
+		if t.Statistics == nil {
+			choices = slices.Collect(slices.Chunk(own, 1))
+		}
+		for _, columns := range choices {
+			stages = append(stages, e.newStage(e.fitConservative(pause, rows, columns)))
+		}
+	}
+	return stages
+}
+
+// extend adds a stage to a design, if it may join.
+func (t *Tuner) extend(e *experience, d design, added stage) (design, bool) {
+	if slices.ContainsFunc(d.stages, func(s stage) bool { return s.pause == added.pause }) || len(d.stages) > 0 && t.Pauses == nil {
+		return design{}, false
+	}
+	stages := append(slices.Clone(d.stages), added)
+	slices.SortFunc(stages, func(a, b stage) int { return a.pause - b.pause })
+	return e.optimise(stages, e.jointChance(stages)), true
+}
+
+// jointChance is the chance of acceptance given all that the stages read.
+func (e *experience) jointChance(stages []stage) []float64 {
+	if len(stages) == 1 {
+		return e.lastChance([]*fit{stages[0].fit})
+	}
+	var columns []int
+	for _, s := range stages {
+		columns = append(columns, s.columns...)
+	}
+	slices.Sort(columns)
+	return e.fitConservative(draw.Start, e.reaching(draw.Start), slices.Compact(columns)).chance
+}
+
+// withRatio adds log u to the columns where it varies, to meet the paper's condition C3.
+func (e *experience) withRatio(columns []int) []int {
+	if ratio := e.Layout.LogRatio(); e.varies(ratio) && !slices.Contains(columns, ratio) {
+		return append(slices.Clone(columns), ratio)
+	}
+	return columns
+}
+
+// fitConservative is the conservative approach of section 4.2.2.
+func (e *experience) fitConservative(pause int, rows, columns []int) *fit {
+	columns = e.withRatio(columns)
+	logChance := regress.Logistic(e.hitData(rows, e.inputs(rows, columns)))
+	logChance.Link = logOfOdds()
+	return e.withCost(pause, rows, columns, logChance)
+}
+
+// withCost completes a fit with the regression of section 4.2.1.
+func (e *experience) withCost(pause int, rows, columns []int, logChance *regress.Predictor) *fit {
+	x := e.inputs(rows, columns)
+	data := e.costData(pause, rows, x)
+	logCost := steadyCost(data)
+	if logCost == nil {
+		logCost = regress.LogMean(data)
+	}
+	f := e.newFit(pause, columns, rows, predict(logChance, x, len(rows)), predict(logCost, x, len(rows)))
+	f.logChance, f.logCost = logChance, logCost
+	return f
+}

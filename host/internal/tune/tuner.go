@@ -1,0 +1,116 @@
+// Package tune learns stopping rules from the traces of earlier draws. It returns
+// plain values and does no I/O. With counted costs, the same traces give the same
+// rule, however they were batched.
+package tune
+
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+)
+
+// The values of Settings.Tuning.
+const (
+	Off          = "off"
+	Manual       = "manual"
+	Conservative = "conservative"
+)
+
+// Settings are a step's [step.stopping] table.
+type Settings struct {
+	Tuning string
+	// Rule, if set, is used as it is: a manual one.
+	Rule *stopping.Rule
+
+	// Pilot is a number of draws, or 0 to choose it.
+	Pilot int64
+	// Pauses and Statistics are nil to choose them.
+	Pauses, Statistics []string
+	Floor              float64
+	Pool               bool
+	// Epsilon1 is the tolerance to tune for. If it is nil, that is the tightest
+	// with Hits acceptances, but not below the step's own.
+	Epsilon1 *float64
+	Hits     int
+}
+
+// Problem is what a rule is tuned for.
+type Problem struct {
+	Layout    draw.Layout
+	Overhead  draw.Overhead
+	Tolerance posterior.Tolerance
+}
+
+// Tuner plans the rounds of one step.
+type Tuner struct {
+	Settings
+	Problem
+	reservoir reservoir
+}
+
+// New returns a tuner that has seen no draws.
+func New(settings Settings, problem Problem) *Tuner {
+	return &Tuner{Settings: settings, Problem: problem, reservoir: newReservoir(problem.Tolerance.Epsilon, 10_000, 20_000)}
+}
+
+// Observe takes in traces and returns those that it may need again. A tuner
+// that observes only those ends up in the same state.
+func (t *Tuner) Observe(traces []draw.Trace) []draw.Trace { return t.reservoir.offer(traces) }
+
+// forever is the end of a round after which nothing more is learned.
+const forever = math.MaxInt64
+
+// Next plans the round that follows those that are done. planned is how many
+// draws the step is expected to make, or 0 if that is unknown.
+func (t *Tuner) Next(done []stopping.Round, planned int64) stopping.Round {
+	switch {
+	case t.Rule != nil:
+		return stopping.Round{End: forever, Rule: *t.Rule}
+	case t.Tuning == Off:
+		return stopping.Round{End: forever, Rule: stopping.Plain(Off)}
+	case len(done) == 0:
+		rule := stopping.Plain(t.Tuning)
+		rule.WhyPlain = "the run ended within its pilot"
+		return stopping.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}
+	}
+	drawn := done[len(done)-1].End
+	return stopping.Round{First: drawn, End: forever, Rule: t.fitOnce(drawn, planned)}
+}
+
+// pilot follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶.
+func (t *Tuner) pilot(planned int64) int64 {
+	switch {
+	case t.Pilot > 0:
+		return t.Pilot
+	case planned == 0:
+		return 2000
+	}
+	return int64(max(1, min(10*math.Sqrt(float64(planned)), float64(planned)/4, 30_000)))
+}
+
+// leastGain is the estimated gain below which a rule is not worth its risk.
+const leastGain = 1.1
+
+// leastTraces is the fewest from which anything is fitted.
+const leastTraces = 30
+
+// rule writes down a tuned design, or falls back to plain ABC.
+func (t *Tuner) rule(e *experience, d design) stopping.Rule {
+	if !(d.gain >= leastGain) {
+		return t.plain("no rule was found that would gain a tenth")
+	}
+	rule := stopping.Plain(t.Tuning)
+	rule.Epsilon, rule.Floor, rule.Gain = &e.epsilon, t.Floor, d.gain
+	for _, s := range d.stages {
+		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
+	}
+	return rule
+}
+
+func (t *Tuner) plain(why string) stopping.Rule {
+	rule := stopping.Plain(t.Tuning)
+	rule.WhyPlain = why
+	return rule
+}

@@ -1,0 +1,147 @@
+// Package host is the engine behind the lazyabcd command: one function for each
+// of its verbs. It knows no model by name.
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/model"
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/results"
+	"github.com/lazyabcd/lazyabcd/host/internal/step"
+	"github.com/lazyabcd/lazyabcd/host/internal/store"
+	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Host is what all verbs share.
+type Host struct {
+	// Stdout gets results; Stderr gets progress and warnings.
+	Stdout, Stderr io.Writer
+	// Bundled lists the models that ServeBundled, with a name added, starts.
+	Bundled      []string
+	ServeBundled []string
+}
+
+// RunOptions are the flags of run. Zero values are the defaults.
+type RunOptions struct {
+	Out     string
+	Workers int
+	// Set holds overrides of the form KEY=VALUE.
+	Set                []string
+	Fresh, Quiet, JSON bool
+}
+
+// Run runs the steps of a pipeline in order, or resumes them. If ctx is cancelled,
+// it keeps what is done and returns context.Canceled.
+func (h Host) Run(ctx context.Context, path string, options RunOptions) (err error) {
+	p, err := pipeline.Load(path, options.Set)
+	if err != nil {
+		return err
+	}
+	m, err := model.Open(ctx, p, model.Bundled{Names: h.Bundled, Command: h.ServeBundled})
+	if err != nil {
+		return err
+	}
+	defer m.Pool.Close()
+	folder := cmp.Or(options.Out, filepath.Join("runs", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	stored, err := store.Create(folder)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, stored.Close()) }()
+
+	r := &run{Host: h, folder: folder, json: options.JSON, notes: h.Stderr}
+	if options.Quiet {
+		r.notes = io.Discard
+	}
+	r.runner = &step.Runner{
+		Pipeline: p, Model: m.Model, Processes: m.Pool, Store: stored, Workers: cmp.Or(options.Workers, runtime.GOMAXPROCS(0)),
+	}
+	if err := r.plan(options.Fresh); err != nil {
+		return err
+	}
+	name := strings.Join(p.Model.Plugin, " ")
+	if note := m.Description.Note; note != "" {
+		name += " (" + note + ")"
+	}
+	fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, text.Count(r.runner.Workers, "process", "processes"), folder)
+	return r.steps(ctx)
+}
+
+// run is one call of Run.
+type run struct {
+	Host
+	runner *step.Runner
+	folder string
+	json   bool
+	// notes gets what --quiet hides.
+	notes io.Writer
+}
+
+func (r *run) plan(fresh bool) error {
+	redo, err := r.runner.Plan(fresh)
+	if err != nil {
+		return err
+	}
+	if fresh && len(redo) == 0 {
+		fmt.Fprintln(r.notes, "No stored step has changed, so --fresh redoes none. To start from nothing, delete the run's folder.")
+	}
+	for _, name := range redo {
+		if err := cmp.Or(r.runner.Store.Delete(name), results.RemoveStep(r.folder, name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) steps(ctx context.Context) (failure error) {
+	ctx, halt := context.WithCancel(ctx)
+	defer halt()
+	var entry *results.Step
+	summary, progress := results.NewSummary(), terminal.NewProgress(r.notes)
+	r.runner.Progress = progress.Show
+	r.runner.Publish = func(state *step.State) (err error) {
+		entry, err = results.WriteStep(r.folder, state)
+		return err
+	}
+	for _, s := range r.runner.Pipeline.Steps {
+		entry = nil
+		state, err := r.runner.Run(ctx, s)
+		progress.Clear()
+		if entry != nil {
+			entry.SetTime(state.Step)
+			summary.Steps = append(summary.Steps, entry)
+			err = cmp.Or(err, summary.Write(r.folder))
+			if failure == nil && entry.Status != store.Failed {
+				r.show(entry, r.json)
+			}
+		}
+		if failure = cmp.Or(failure, err); failure != nil {
+			halt() // later steps only add what they have stored to the summary
+		}
+	}
+	if r.json {
+		failure = cmp.Or(failure, summary.Encode(r.Stdout))
+	}
+	if errors.Is(failure, context.Canceled) {
+		fmt.Fprintln(r.Stderr, "Interrupted. What is done is kept; the same command goes on from there.")
+	}
+	return failure
+}
+
+func (h Host) show(entry *results.Step, json bool) {
+	if !json {
+		terminal.Step(h.Stdout, entry)
+	}
+	for _, warning := range entry.Warnings {
+		fmt.Fprintf(h.Stderr, "Warning: step %q: %s\n", entry.Name, warning)
+	}
+}

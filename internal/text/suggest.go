@@ -1,0 +1,44 @@
+package text
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Suggest ends a message about an unknown name: with the choice that it is
+// nearly, or else with all the choices.
+func Suggest(name string, choices []string) string {
+	if len(choices) == 0 {
+		return "there is none to choose from"
+	}
+	best, least := "", 1+(len(name)+2)/3
+	for _, choice := range choices {
+		edits := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(choice))
+		if edits < min(least, len(name)) {
+			best, least = choice, edits
+		}
+	}
+	if best != "" {
+		return fmt.Sprintf("did you mean %q?", best)
+	}
+	return "choose from " + strings.Join(choices, ", ")
+}
+
+// Count writes a number of things, such as "1 summary" or "12,000 summaries".
+func Count[N int | int64](n N, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return Grouped(n) + " " + many
+}
+
+// Grouped writes a count with commas between the thousands.
+func Grouped[N int | int64](n N) string {
+	digits := fmt.Sprint(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
