@@ -13,7 +13,7 @@ type Overhead struct {
 // NewOverhead returns the overhead with a plugin that can hold capacity paused
 // simulations, or any number if that is 0.
 func NewOverhead(capacity int) Overhead {
-	o := Overhead{Draw: 0.1e-6, Start: 0.3e-6, Halt: 0.25e-6, Copy: 0.2e-6}
+	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.25e-6}
 	if capacity > 0 {
 		o.Trip = 150e-6 / float64(capacity)
 	}

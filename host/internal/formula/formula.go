@@ -1,154 +1,192 @@
 // Package formula evaluates the expressions that users write in pipelines, over
 // a row of numbers. It knows nothing of what the numbers are.
+//
+// The syntax and the parser are expr's. Its virtual machine would take longer than
+// a fast simulation, so the tree is turned into closures instead.
 package formula
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/expr-lang/expr"
 	"github.com/expr-lang/expr/ast"
-	"github.com/expr-lang/expr/checker"
-	"github.com/expr-lang/expr/compiler"
-	"github.com/expr-lang/expr/conf"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
-	"github.com/expr-lang/expr/vm"
 
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// Scope gives the column of each name that a formula may use.
+// Scope gives the column of each name that a formula may use. Where a name is
+// there twice, the first counts.
 type Scope struct {
 	Names   []string
 	Columns []int
 }
 
-// Formula is a compiled expression. It is safe for concurrent use.
-type Formula struct{ program *vm.Program }
-
-var functions = map[string]func(float64) float64{"exp": math.Exp, "log": math.Log, "log10": math.Log10, "sqrt": math.Sqrt}
-
-var builtins = []string{"abs", "min", "max", "floor", "ceil", "round"}
-
-type environment struct{ Row []float64 }
+// Formula returns an expression's value for a row; true is 1 and false is 0.
+type Formula func(row []float64) float64
 
 // Compile checks a formula that gives a number, or true or false.
-// Where a name is in the scope twice, the first counts.
-func Compile(source string, scope Scope) (*Formula, error) { return compile(source, scope) }
-
-// CompileCondition checks a formula that gives true or false.
-func CompileCondition(source string, scope Scope) (*Formula, error) {
-	return compile(source, scope, expr.AsBool())
-}
-
-func compile(source string, scope Scope, options ...expr.Option) (*Formula, error) {
-	tree, err := parser.Parse(source)
+func Compile(source string, scope Scope) (Formula, error) {
+	tree, err := parse(source)
 	if err != nil {
-		return nil, explain(err)
-	}
-	if err := scope.resolve(&tree.Node); err != nil {
 		return nil, err
 	}
-	options = append(options, expr.Env(&environment{}))
-	for name, f := range functions {
-		options = append(options, expr.Function(name,
-			func(arguments ...any) (any, error) { return f(number(arguments[0])), nil },
-			new(func(float64) float64), new(func(int) float64)))
-	}
-	config := conf.CreateNew()
-	for _, option := range options {
-		option(config)
-	}
-	if _, err := checker.Check(tree, config); err != nil {
-		return nil, explain(err)
-	}
-	program, err := compiler.Compile(tree, config)
+	return scope.compile(tree)
+}
+
+// CompileCondition checks a formula that gives true or false.
+func CompileCondition(source string, scope Scope) (Formula, error) {
+	tree, err := parse(source)
 	if err != nil {
-		return nil, explain(err)
+		return nil, err
 	}
-	return &Formula{program}, nil
+	f, err := scope.compile(tree)
+	if err == nil && !isCondition(tree) {
+		return nil, errors.New("it must be true or false, as a < b is")
+	}
+	return f, err
 }
 
-// Value returns the formula's value for a row; true is 1 and false is 0.
-func (f *Formula) Value(row []float64) (float64, error) {
-	value, err := expr.Run(f.program, &environment{row})
-	if err != nil {
-		return 0, explain(err)
-	}
-	return number(value), nil
-}
-
-func number(value any) float64 {
-	switch v := value.(type) {
-	case float64:
-		return v
-	case int:
-		return float64(v)
-	case bool:
-		if v {
-			return 1
-		}
-		return 0
-	}
-	return math.NaN()
-}
-
-func explain(err error) error {
+func parse(source string) (ast.Node, error) {
+	tree, err := parser.Parse(source)
 	if at, ok := errors.AsType[*file.Error](err); ok {
-		return errors.New(at.Message + " at character " + strconv.Itoa(at.Column+1))
+		return nil, fmt.Errorf("%s at character %d", at.Message, at.Column+1)
+	} else if err != nil {
+		return nil, err
 	}
-	return err
+	return tree.Node, nil
 }
 
-// resolve keeps a formula to arithmetic, and turns its names into places in the row.
-func (s Scope) resolve(node *ast.Node) error {
-	var operands []*ast.Node
-	var err error
-	switch n := (*node).(type) {
-	case *ast.IntegerNode, *ast.FloatNode, *ast.BoolNode:
+func isCondition(node ast.Node) bool {
+	switch n := node.(type) {
 	case *ast.UnaryNode:
-		operands = []*ast.Node{&n.Node}
+		return n.Operator == "not" || n.Operator == "!"
 	case *ast.BinaryNode:
-		if n.Operator == ".." || n.Operator == "%" {
-			return fmt.Errorf("the operator %s cannot be used here", n.Operator)
-		}
-		operands = []*ast.Node{&n.Left, &n.Right}
+		return conditions[n.Operator] != nil
 	case *ast.ConditionalNode:
-		operands = []*ast.Node{&n.Cond, &n.Exp1, &n.Exp2}
-	case *ast.BuiltinNode:
-		operands, err = call(n.Name, n.Arguments)
-	case *ast.CallNode:
-		operands, err = call(n.Callee.String(), n.Arguments)
-	case *ast.IdentifierNode, *ast.MemberNode:
-		name := n.String()
-		i := slices.Index(s.Names, name)
-		if i < 0 {
-			return fmt.Errorf("%q is not known here; %s", name, text.Suggest(name, s.Names))
-		}
-		ast.Patch(node, &ast.MemberNode{Node: &ast.IdentifierNode{Value: "Row"}, Property: &ast.IntegerNode{Value: s.Columns[i]}})
-	default:
-		return fmt.Errorf("%s is neither a number nor a condition", n)
+		return isCondition(n.Exp1) && isCondition(n.Exp2)
 	}
-	for _, operand := range operands {
-		err = cmp.Or(err, s.resolve(operand))
-	}
-	return err
+	_, isBool := node.(*ast.BoolNode)
+	return isBool
 }
 
-func call(name string, arguments []ast.Node) ([]*ast.Node, error) {
-	known := append(slices.Sorted(maps.Keys(functions)), builtins...)
-	if !slices.Contains(known, name) {
-		return nil, fmt.Errorf("there is no function %q; %s", name, text.Suggest(name, known))
+func truth(b bool) float64 {
+	if b {
+		return 1
 	}
-	operands := make([]*ast.Node, len(arguments))
-	for i := range arguments {
-		operands[i] = &arguments[i]
+	return 0
+}
+
+func not(a float64) float64 { return truth(a == 0) }
+func and(a, b float64) bool { return a != 0 && b != 0 }
+func or(a, b float64) bool  { return a != 0 || b != 0 }
+
+var (
+	prefixes = map[string]func(a float64) float64{
+		"-": func(a float64) float64 { return -a }, "+": func(a float64) float64 { return a }, "not": not, "!": not,
 	}
-	return operands, nil
+	arithmetic = map[string]func(a, b float64) float64{
+		"+": func(a, b float64) float64 { return a + b }, "-": func(a, b float64) float64 { return a - b },
+		"*": func(a, b float64) float64 { return a * b }, "/": func(a, b float64) float64 { return a / b },
+		"^": math.Pow, "**": math.Pow, "%": math.Mod,
+	}
+	conditions = map[string]func(a, b float64) bool{
+		"<": func(a, b float64) bool { return a < b }, "<=": func(a, b float64) bool { return a <= b },
+		">": func(a, b float64) bool { return a > b }, ">=": func(a, b float64) bool { return a >= b },
+		"==": func(a, b float64) bool { return a == b }, "!=": func(a, b float64) bool { return a != b },
+		"and": and, "&&": and, "or": or, "||": or,
+	}
+	functions = map[string]func(float64) float64{
+		"abs": math.Abs, "ceil": math.Ceil, "floor": math.Floor, "round": math.Round,
+		"exp": math.Exp, "log": math.Log, "log10": math.Log10, "sqrt": math.Sqrt,
+	}
+	extremes = map[string]func(a, b float64) float64{"min": math.Min, "max": math.Max}
+)
+
+func constant(value float64) Formula { return func([]float64) float64 { return value } }
+
+func (s Scope) compile(node ast.Node) (Formula, error) {
+	switch n := node.(type) {
+	case *ast.IntegerNode:
+		return constant(float64(n.Value)), nil
+	case *ast.FloatNode:
+		return constant(n.Value), nil
+	case *ast.BoolNode:
+		return constant(truth(n.Value)), nil
+	case *ast.IdentifierNode, *ast.MemberNode:
+		i := slices.Index(s.Names, n.String())
+		if i < 0 {
+			return nil, fmt.Errorf("%q is not known here; %s", n.String(), text.Suggest(n.String(), s.Names))
+		}
+		column := s.Columns[i]
+		return func(row []float64) float64 { return row[column] }, nil
+	case *ast.UnaryNode:
+		return s.apply(prefixes[n.Operator], n.Node)
+	case *ast.BinaryNode:
+		return s.binary(n)
+	case *ast.ConditionalNode:
+		f, err := s.compileAll(n.Cond, n.Exp1, n.Exp2)
+		return func(row []float64) float64 {
+			if f[0](row) != 0 {
+				return f[1](row)
+			}
+			return f[2](row)
+		}, err
+	case *ast.BuiltinNode:
+		return s.call(n.Name, n.Arguments)
+	case *ast.CallNode:
+		return s.call(n.Callee.String(), n.Arguments)
+	}
+	return nil, fmt.Errorf("%s is neither a number nor a condition", node)
+}
+
+func (s Scope) compileAll(nodes ...ast.Node) (formulas []Formula, err error) {
+	formulas = make([]Formula, len(nodes))
+	for i := 0; i < len(nodes) && err == nil; i++ {
+		formulas[i], err = s.compile(nodes[i])
+	}
+	return formulas, err
+}
+
+func (s Scope) apply(function func(float64) float64, argument ast.Node) (Formula, error) {
+	f, err := s.compile(argument)
+	return func(row []float64) float64 { return function(f(row)) }, err
+}
+
+func (s Scope) fold(operator func(a, b float64) float64, operands ...ast.Node) (Formula, error) {
+	f, err := s.compileAll(operands...)
+	return func(row []float64) float64 {
+		value := f[0](row)
+		for _, next := range f[1:] {
+			value = operator(value, next(row))
+		}
+		return value
+	}, err
+}
+
+func (s Scope) binary(n *ast.BinaryNode) (Formula, error) {
+	if condition := conditions[n.Operator]; condition != nil {
+		return s.fold(func(a, b float64) float64 { return truth(condition(a, b)) }, n.Left, n.Right)
+	}
+	if operator := arithmetic[n.Operator]; operator != nil {
+		return s.fold(operator, n.Left, n.Right)
+	}
+	return nil, fmt.Errorf("the operator %s cannot be used here", n.Operator)
+}
+
+func (s Scope) call(name string, arguments []ast.Node) (Formula, error) {
+	switch {
+	case functions[name] != nil && len(arguments) == 1:
+		return s.apply(functions[name], arguments[0])
+	case extremes[name] != nil && len(arguments) > 1:
+		return s.fold(extremes[name], arguments...)
+	case functions[name] != nil, extremes[name] != nil:
+		return nil, fmt.Errorf("%s cannot take %s", name, text.Count(len(arguments), "argument", "arguments"))
+	}
+	known := append(slices.Sorted(maps.Keys(functions)), "max", "min")
+	return nil, fmt.Errorf("there is no function %q; %s", name, text.Suggest(name, known))
 }

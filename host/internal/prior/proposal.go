@@ -14,7 +14,7 @@ import (
 type Prior struct {
 	Names       []string
 	Marginals   []Distribution
-	Constraints []*formula.Formula
+	Constraints []formula.Formula
 }
 
 // Density stands in for the prior on some of the parameters.
@@ -122,7 +122,7 @@ func (p *Proposal) try(rng *rand.Rand, parameters []float64) (logPrior float64, 
 		return 0, false
 	}
 	for _, constraint := range p.prior.Constraints {
-		if holds, err := constraint.Value(parameters); err != nil || holds != 1 {
+		if constraint(parameters) == 0 {
 			return 0, false
 		}
 	}

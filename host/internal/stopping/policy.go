@@ -27,7 +27,7 @@ type Policy struct {
 
 type decision struct {
 	*Decision
-	alpha   *formula.Formula
+	alpha   formula.Formula
 	columns []int
 }
 
@@ -111,21 +111,17 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 }
 
 func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) {
-	alpha, err := d.alpha.Value(row)
-	if err == nil && alpha < 0 {
-		err = fmt.Errorf("it gives %g, but a chance cannot be negative; wrap it in max(0.01, …)", alpha)
-	}
-	if err != nil {
+	switch alpha := d.alpha(row); {
+	case alpha < 0:
 		values := ""
 		for column := range p.layout.First(pause + 1) {
 			if column != p.layout.LogRatio() {
 				values += fmt.Sprintf(" %s=%g", p.layout.Name(column), row[column])
 			}
 		}
-		return 0, fault.Input("stopping.alpha.%s, at%s: %w", d.Pause, values, err)
-	}
-	if alpha < 1 { // false for NaN, which so goes on
+		return 0, fault.Input("stopping.alpha.%s gives %g at%s, but a chance cannot be negative; wrap it in max(0.01, …)", d.Pause, alpha, values)
+	case alpha < 1:
 		return alpha, nil
 	}
-	return 1, nil
+	return 1, nil // also for NaN
 }

@@ -1,0 +1,14 @@
+version: "2"
+linters:
+  default: standard
+  enable: [errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]
+  settings:
+    errcheck:
+      # Nothing useful can be done if the terminal is gone, or a file that was only read fails to close.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (*os.File).Close, (*database/sql.Rows).Close, (*database/sql.Stmt).Close]
+    misspell:
+      locale: UK
+      ignore-rules: [canceled, color, factorize, initialize, license]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,46 @@
+package lazyabcd_test
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+const module = "github.com/lazyabcd/lazyabcd/"
+
+func TestImportsFlowOneWay(t *testing.T) {
+	statistics := []string{"distance", "draw", "formula", "posterior", "prior", "regress", "stopping", "stream", "tune"}
+	forbidden := map[string][]string{
+		"pluginapi": {module + "host", module + "plugins", module + "internal", module + "cmd"},
+		"plugins":   {module + "host", module + "internal/toy"},
+		"host":      {module + "plugins", module + "internal/toy"},
+		"cmd":       {module + "internal/toy"},
+	}
+	for _, name := range statistics {
+		forbidden["host/internal/"+name] = []string{"google.golang.org/grpc", "database/sql", "golang.org/x/term", "os/exec"}
+	}
+	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	checked := map[string]bool{}
+	for line := range strings.Lines(string(listing)) {
+		packages := strings.Fields(line)
+		for folder, banned := range forbidden {
+			if !strings.HasPrefix(packages[0]+"/", module+folder+"/") {
+				continue
+			}
+			checked[folder] = true
+			for _, dependency := range packages[1:] {
+				for _, prefix := range banned {
+					if strings.HasPrefix(dependency+"/", prefix+"/") {
+						t.Errorf("%s depends on %s", packages[0], dependency)
+					}
+				}
+			}
+		}
+	}
+	if len(checked) != len(forbidden) {
+		t.Errorf("only these folders have packages: %v", checked)
+	}
+}

@@ -1,0 +1,201 @@
+package main
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/lazyabcd/lazyabcd/internal/toy"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// The tests of this package run the real command, with real plugin processes.
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"lazyabcd":     main,
+		"walk-model":   func() { pluginapi.Serve(toy.Walk()) },
+		"faulty-model": faultyModel,
+	})
+}
+
+// faultyModel returns its parameter x, but misbehaves as configured where x is above a limit.
+func faultyModel() {
+	fmt.Print("A banner\nwith no line end")
+	config := struct {
+		Fault string
+		Above float64
+	}{Above: math.Inf(1)}
+	pluginapi.Serve(&pluginapi.Model{
+		Parameters: []string{"x"},
+		Summaries:  []string{"y"},
+		Config:     &config,
+		Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+			x := sim.Parameter("x")
+			if x <= config.Above {
+				return []float64{x}, nil
+			}
+			switch config.Fault {
+			case "nan":
+				return []float64{math.NaN()}, nil
+			case "panic":
+				panic("out of range")
+			case "exit":
+				fmt.Fprintln(os.Stderr, "last words")
+				time.Sleep(50 * time.Millisecond)
+				os.Exit(7)
+			case "slow":
+				time.Sleep(20 * time.Millisecond)
+				return []float64{x}, nil
+			case "hang":
+				_ = os.WriteFile("hanging", []byte(strconv.Itoa(os.Getpid())), 0o666)
+				time.Sleep(time.Hour)
+			}
+			return nil, errors.New("the solver diverged")
+		},
+	})
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+		// status N COMMAND… runs a command that must exit with N.
+		"status": func(ts *testscript.TestScript, _ bool, arguments []string) {
+			got := 0
+			if exit, ok := errors.AsType[*exec.ExitError](ts.Exec(arguments[1], arguments[2:]...)); ok {
+				got = exit.ExitCode()
+			}
+			if strconv.Itoa(got) != arguments[0] {
+				ts.Fatalf("the exit status is %d, not %s", got, arguments[0])
+			}
+		},
+	}})
+}
+
+type stepSummary struct {
+	Name, Status                                string
+	EndedBy                                     string `json:"ended_by"`
+	Draws, Completed, Stopped, Failed, Accepted int
+	Epsilon, ESS, Evidence                      float64
+	EvidenceSE                                  float64 `json:"evidence_se"`
+	Parameters                                  map[string]struct {
+		Mean, SD, Q025, Q500, Q975 float64
+		MeanSE                     float64 `json:"mean_se"`
+	}
+	CPU      struct{ Model, Engine, Tuning, Total float64 } `json:"cpu_seconds"`
+	Gain     struct{ Estimated, Realised float64 }
+	Warnings []string
+}
+
+// project is a folder with a pipeline in it.
+type project struct {
+	*testing.T
+	folder string
+	env    []string
+}
+
+func newProject(t *testing.T, pipeline string) project {
+	p := project{T: t, folder: t.TempDir()}
+	p.check(os.WriteFile(filepath.Join(p.folder, "p.toml"), []byte(pipeline), 0o666))
+	return p
+}
+
+func (p project) check(err error) {
+	p.Helper()
+	if err != nil {
+		p.Fatal(err)
+	}
+}
+
+func (p project) command(arguments ...string) *exec.Cmd {
+	command := exec.Command("lazyabcd", arguments...)
+	command.Dir, command.Env, command.Stderr = p.folder, append(os.Environ(), p.env...), new(bytes.Buffer)
+	return command
+}
+
+func (p project) summaryOf(arguments ...string) []stepSummary {
+	p.Helper()
+	command := p.command(append(arguments, "--json")...)
+	output, err := command.Output()
+	if err != nil {
+		p.Fatalf("%v\n%s", err, command.Stderr)
+	}
+	var summary struct{ Steps []stepSummary }
+	p.check(json.Unmarshal(output, &summary))
+	for _, s := range summary.Steps {
+		if s.Draws != s.Completed+s.Stopped+s.Failed {
+			p.Errorf("the counts do not add up: %+v", s)
+		}
+	}
+	return summary.Steps
+}
+
+func (p project) run(out string, flags ...string) []stepSummary {
+	p.Helper()
+	return p.summaryOf(append([]string{"run", "p.toml", "--out", out}, flags...)...)
+}
+
+func (p project) read(path string) string {
+	p.Helper()
+	content, err := os.ReadFile(filepath.Join(p.folder, path))
+	p.check(err)
+	return string(content)
+}
+
+// posterior returns a posterior.csv by column.
+func (p project) posterior(step string) map[string][]float64 {
+	p.Helper()
+	rows, err := csv.NewReader(strings.NewReader(p.read(step + "/posterior.csv"))).ReadAll()
+	p.check(err)
+	columns := map[string][]float64{}
+	for _, row := range rows[1:] {
+		for j, name := range rows[0] {
+			value, err := strconv.ParseFloat(row[j], 64)
+			p.check(err)
+			columns[name] = append(columns[name], value)
+		}
+	}
+	return columns
+}
+
+// await polls until something has happened.
+func (p project) await(what string, happened func() bool) {
+	p.Helper()
+	for deadline := time.Now().Add(time.Minute); !happened(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			p.Fatal("gave up waiting until", what)
+		}
+	}
+}
+
+// matches wants each estimate within four of its standard errors of the exact
+// value, which has rounding of its own, and wants those errors to be small.
+func (s stepSummary) matches(t *testing.T, parameter string, exact toy.Answer) {
+	t.Helper()
+	m := s.Parameters[parameter]
+	if s.ESS < 250 {
+		t.Errorf("%s: an ESS of %.0f is too low for a sharp test", s.Name, s.ESS)
+	}
+	for _, c := range []struct {
+		name          string
+		got, want, se float64
+	}{
+		{"evidence", s.Evidence, exact.Evidence, s.EvidenceSE},
+		{"mean", m.Mean, exact.Mean, m.MeanSE},
+		{"sd", m.SD, exact.SD, exact.SD / math.Sqrt(s.ESS)},
+	} {
+		if !(math.Abs(c.got-c.want) <= 4*c.se+5e-5*math.Abs(c.want)) {
+			t.Errorf("%s: the %s is %.6g ± %.2g, but should be %.6g", s.Name, c.name, c.got, c.se, c.want)
+		}
+	}
+}

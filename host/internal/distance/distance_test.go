@@ -1,0 +1,18 @@
+package distance
+
+import (
+	"math"
+	"testing"
+)
+
+func TestKinds(t *testing.T) {
+	for kind, want := range map[string]float64{"l2": 5, "l1": 7, "max": 4} {
+		m := Metric{Kind: kind, Observed: []float64{1, 10}, Scale: []float64{1, 10}}
+		if got := m.To([]float64{4, -30}); got != want {
+			t.Errorf("%s is %g, want %g", kind, got, want)
+		}
+		if got := m.To([]float64{math.NaN(), math.Inf(1)}); !math.IsNaN(got) {
+			t.Errorf("%s of a NaN is %g", kind, got)
+		}
+	}
+}

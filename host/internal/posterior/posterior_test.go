@@ -1,0 +1,73 @@
+package posterior
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+)
+
+func batchOf(draws int64, endings ...draw.Ending) *draw.Batch {
+	b := &draw.Batch{Counts: draw.Counts{Draws: draws}, Endings: draw.Endings{Width: 1}}
+	for _, e := range endings {
+		b.Endings.Append(e, []float64{float64(e.Draw)})
+	}
+	return b
+}
+
+// The weights are 1, 2 and 5, the last from two of three copies, times e^shift.
+func TestASampleWorkedByHand(t *testing.T) {
+	for _, shift := range []float64{0, -10_000, 10_000} {
+		tally := NewTally(Tolerance{Epsilon: 1}, 1)
+		tally.Add(batchOf(10,
+			draw.Ending{Draw: 1, Distance: 1, LogRatio: shift, Survival: 1},
+			draw.Ending{Draw: 2, Distance: 0, LogRatio: shift, Survival: 0.5},
+			draw.Ending{Draw: 3, Distance: 1.5, LogRatio: shift, Survival: 1},
+			draw.Ending{Draw: 7, Distance: 0.5, LogRatio: shift + math.Log(7.5), Survival: 3},
+			draw.Ending{Draw: 7, Distance: 9, LogRatio: shift + math.Log(7.5), Survival: 3},
+			draw.Ending{Draw: 7, Distance: 0.25, LogRatio: shift + math.Log(7.5), Survival: 3},
+		))
+		s := tally.Sample()
+		m := Describe(s.Parameters[0], s.Weights())
+		logEvidence, relativeError := s.Evidence()
+		_, running := tally.Running()
+		got := []float64{s.ESS(), running, logEvidence - shift, relativeError, m.Mean, m.SD, m.MeanSE, m.Q025, m.Q500, s.Distance[2], s.PlainESS()}
+		want := []float64{64.0 / 30, 64.0 / 30, math.Log(0.8), math.Sqrt(30.0/64 - 0.1), 5, math.Sqrt(54.0 / 8), math.Sqrt(152) / 8, 1, 7, 0.25, 64 / 40.5}
+		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
+			t.Errorf("shift %g:\n got %v\nwant %v", shift, got, want)
+		}
+	}
+}
+
+func TestAcceptIsTheToleranceOfThatRank(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		accept := rapid.IntRange(1, 20).Draw(t, "accept")
+		var endings []draw.Ending
+		var least []float64
+		for i, copies := range rapid.SliceOfN(rapid.SliceOfN(rapid.IntRange(0, 60), 1, 3), 1, 200).Draw(t, "distances") {
+			least = append(least, float64(slices.Min(copies)))
+			for _, d := range copies {
+				endings = append(endings, draw.Ending{Draw: int64(i), Distance: float64(d), Survival: float64(len(copies))})
+			}
+		}
+		slices.Sort(least)
+		afterwards, fixed := NewTally(Tolerance{Accept: accept}, 1), NewTally(Tolerance{Epsilon: least[min(accept, len(least))-1]}, 1)
+		afterwards.Add(batchOf(200, endings...))
+		fixed.Add(batchOf(200, endings...))
+		if got, want := afterwards.Sample(), fixed.Sample(); !reflect.DeepEqual(got, want) {
+			t.Fatalf("got %+v, want %+v", got, want)
+		}
+	})
+}
+
+func TestAnInfiniteDistanceIsNeverAccepted(t *testing.T) {
+	tally := NewTally(Tolerance{Accept: 2}, 1)
+	tally.Add(batchOf(2, draw.Ending{Draw: 0, Distance: math.Inf(1), Survival: 1}, draw.Ending{Draw: 1, Distance: 3, Survival: 1}))
+	if s := tally.Sample(); s.Len() != 1 || s.Epsilon != 3 {
+		t.Errorf("%+v", s)
+	}
+}

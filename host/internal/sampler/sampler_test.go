@@ -1,0 +1,101 @@
+package sampler
+
+import (
+	"context"
+	"reflect"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stream"
+	"github.com/lazyabcd/lazyabcd/internal/toy"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+func walkTeam(workers, capacity int, wrap func(pluginapi.Simulator) pluginapi.Simulator) *Team {
+	normal, _ := prior.New(prior.Spec{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 2}})
+	proposal, _ := (&prior.Prior{Names: []string{"mu"}, Marginals: []prior.Distribution{normal}}).Propose(nil)
+	model := Model{
+		Layout: draw.Layout{Parameters: []string{"mu"}, Pauses: []draw.Pause{
+			{Name: "start"}, {Name: "early", Statistics: []string{"x"}}, {Name: "late", Statistics: []string{"x"}},
+		}},
+		Order: []int{0}, Capacity: capacity, Metric: distance.Metric{Observed: []float64{1}},
+	}
+	return NewTeam(model, Source{proposal, stream.New(1, "")}, workers, func(ctx context.Context, _ int) (pluginapi.Simulator, error) {
+		walk := toy.Walk()
+		walk.Capacity = capacity
+		_, err := walk.Describe(ctx, pluginapi.Setup{Parameters: []string{"mu"}})
+		return wrap(walk), err
+	})
+}
+
+func unchanged(s pluginapi.Simulator) pluginapi.Simulator { return s }
+
+func gather(ctx context.Context, team *Team, rule stopping.Rule) (fates []draw.Fate, endings []draw.Ending, err error) {
+	err = team.Run(ctx, Job{Round: &stopping.Round{Rule: rule}, End: 400, Take: func(b *draw.Batch) error {
+		fates, endings = append(fates, b.Fates...), append(endings, b.Endings.Rows...)
+		return nil
+	}})
+	return fates, endings, err
+}
+
+var manual = stopping.Rule{Decisions: []stopping.Decision{
+	{Pause: "start", Alpha: "mu < 0 ? 0.5 : 1"},
+	{Pause: "late", Alpha: "early.x < x ? 0.25 : 1"}, // reads a pause at which nothing halts
+}}
+
+func TestNeitherWorkersNorCapacityChangeADraw(t *testing.T) {
+	wantFates, wantEndings, err := gather(t.Context(), walkTeam(1, 0, unchanged), manual)
+	survivals := map[float64]bool{}
+	for _, ending := range wantEndings {
+		survivals[ending.Survival] = true
+	}
+	if err != nil || !reflect.DeepEqual(survivals, map[float64]bool{1: true, 0.5: true, 0.25: true, 0.125: true}) {
+		t.Fatal(err, survivals)
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		team := walkTeam(rapid.IntRange(1, 6).Draw(t, "workers"), rapid.IntRange(0, 9).Draw(t, "capacity"), unchanged)
+		if fates, endings, err := gather(t.Context(), team, manual); err != nil || !reflect.DeepEqual(fates, wantFates) || !reflect.DeepEqual(endings, wantEndings) {
+			t.Fatal("the draws differ", err)
+		}
+	})
+}
+
+// tampering changes each outcome of Start into any number of others.
+type tampering struct {
+	pluginapi.Simulator
+	change func(pluginapi.Outcome) []pluginapi.Outcome
+}
+
+func (s tampering) Start(ctx context.Context, r pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
+	honest, err := s.Simulator.Start(ctx, r)
+	changed := pluginapi.NewOutcomes(0)
+	for o := range honest.All() {
+		for _, c := range s.change(o) {
+			changed.Add(c)
+		}
+	}
+	return changed, err
+}
+
+func TestABreachOfTheProtocolEndsTheRun(t *testing.T) {
+	type outcomes = []pluginapi.Outcome
+	for want, change := range map[string]func(pluginapi.Outcome) outcomes{
+		"no outcome":           func(pluginapi.Outcome) outcomes { return nil },
+		"not running":          func(o pluginapi.Outcome) outcomes { o.ID += 1e6; return outcomes{o} },
+		"out of order":         func(o pluginapi.Outcome) outcomes { return outcomes{o, o} },
+		"not declared":         func(o pluginapi.Outcome) outcomes { o.Pause = 2; return outcomes{o} },
+		"0 statistics":         func(o pluginapi.Outcome) outcomes { o.Values = nil; return outcomes{o} },
+		"an outcome of kind 0": func(o pluginapi.Outcome) outcomes { o.Kind = 0; return outcomes{o} },
+	} {
+		team := walkTeam(2, 0, func(s pluginapi.Simulator) pluginapi.Simulator { return tampering{s, change} })
+		if _, _, err := gather(t.Context(), team, manual); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

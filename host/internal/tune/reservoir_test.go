@@ -1,0 +1,69 @@
+package tune
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+)
+
+// survivors are those of n draws that a rule let through: all near ones, a tenth of the far.
+func survivors(first, n int64, rng *rand.Rand) (traces []draw.Trace) {
+	for index := first; index < first+n; index++ {
+		trace := draw.Trace{Draw: index, Distance: float64(rng.IntN(100)), Survival: 1}
+		if trace.Distance >= 20 {
+			trace.Survival = 0.1
+		}
+		if rng.Float64() < trace.Survival {
+			traces = append(traces, trace)
+		}
+	}
+	return traces
+}
+
+func TestTheReservoirStandsForAllDraws(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var near, all []float64
+	for repeat := range int64(200) {
+		r := newReservoir(1, 50, 100)
+		r.offer(survivors(repeat*5000, 5000, rng))
+		traces, weights := r.sample()
+		near, all = append(near, 0), append(all, 0)
+		for i, trace := range traces {
+			all[repeat] += weights[i]
+			if trace.Distance <= 1 {
+				near[repeat] += weights[i]
+			}
+		}
+		if len(traces) > 150 {
+			t.Fatalf("it holds %d traces", len(traces))
+		}
+	}
+	for want, counts := range map[float64][]float64{100: near, 5000: all} {
+		if mean, sd := stat.MeanStdDev(counts, nil); math.Abs(mean-want) > 4*sd/math.Sqrt(200) {
+			t.Errorf("the weights add up to %g on average, but should to %g", mean, want)
+		}
+	}
+}
+
+func TestTheReservoirIsTheSameAfterAReplay(t *testing.T) {
+	live, replayed := newReservoir(1, 50, 100), newReservoir(1, 50, 100)
+	var stored []draw.Trace
+	for batch := range slices.Chunk(survivors(0, 50_000, rand.New(rand.NewPCG(3, 4))), 777) {
+		stored = append(stored, live.offer(batch)...)
+		live.sample()
+	}
+	if len(stored) > 2000 {
+		t.Errorf("%d traces were admitted", len(stored))
+	}
+	replayed.offer(stored)
+	traces, weights := live.sample()
+	if again, sameWeights := replayed.sample(); !reflect.DeepEqual(traces, again) || !slices.Equal(weights, sameWeights) {
+		t.Error("the samples differ")
+	}
+}
