@@ -124,12 +124,12 @@ func TestConfigErrorsNameTheirKey(t *testing.T) {
 		}
 	}
 	for written, want := range map[string]*SetupError{
-		`{"size": 1e6, "pause": [{"name": "a"}]}`: nil,
-		`{"size": 1.5}`:                  {Key: "model.config.size", Message: "must be a whole number, not 1.5"},
-		`{"pause": [{}, {"nmae": "b"}]}`: {Key: "model.config.pause.1.nmae", Message: "unknown key", Choices: []string{"name"}},
-		`{"pause": "a"}`:                 {Key: "model.config.pause", Message: `must be a list in [ ], not "a"`},
+		`{"size": 1000000, "pause": [{"name": "a"}]}`: nil,
+		`{"size": 1.5}`:                   {Key: "model.config.size", Message: "must be a whole number, not 1.5"},
+		`{"pause": [{}, {"label": "b"}]}`: {Key: "model.config.pause.1.label", Message: "unknown key", Choices: []string{"name"}},
+		`{"pause": "a"}`:                  {Key: "model.config.pause", Message: `must be a list in [ ], not "a"`},
 	} {
-		_, err := overGRPC(t, &Model{Config: &config}, strings.Replace(written, "1e6", "1000000", 1))
+		_, err := overGRPC(t, &Model{Config: &config}, written)
 		if got, _ := errors.AsType[*SetupError](err); !reflect.DeepEqual(got, want) || (err == nil) != (want == nil) {
 			t.Errorf("%s: got %v, want %v", written, err, want)
 		}

@@ -45,7 +45,7 @@ func TestSIRMatchesTheExactAnswer(t *testing.T) {
 				pipeline += fmt.Sprintf("[[step]]\nname = %q\nepsilon = 1\n%s\nstopping = %s\n", step, proposal, stopping)
 			}
 			for _, s := range newProject(t, pipeline).run("out") {
-				s.matches(t, "R0", paperAnswer)
+				s.matches(t, paperAnswer)
 				if stops := s.Stopped > s.Draws/5; stops != (s.Name != "plain") {
 					t.Errorf("%s stopped %d of %d draws", s.Name, s.Stopped, s.Draws)
 				}
@@ -65,7 +65,7 @@ func TestSIRAtOtherTolerancesAndPriors(t *testing.T) {
 		{gammaPrior, 3, toy.Answer{Evidence: 0.049736, Mean: 1.8112, SD: 0.1333}},
 		{`R0 = { dist = "uniform", min = 1, max = 3 }` + "\n", 1, toy.Answer{Evidence: 0.039736, Mean: 1.8034, SD: 0.1228}},
 	} {
-		newProject(t, paperModel+c.prior+fmt.Sprintf(step, c.epsilon)).run("out")[0].matches(t, "R0", c.exact)
+		newProject(t, paperModel+c.prior+fmt.Sprintf(step, c.epsilon)).run("out")[0].matches(t, c.exact)
 	}
 }
 
@@ -79,7 +79,7 @@ func example(t *testing.T, name string) string {
 
 func TestTheOutbreakExample(t *testing.T) {
 	s := newProject(t, "").summaryOf("run", example(t, "flu-1978.toml"))[0]
-	s.matches(t, "R0", fluAnswer)
+	s.matches(t, fluAnswer)
 	if s.Stopped < s.Draws/2 {
 		t.Errorf("only %d of %d draws were stopped", s.Stopped, s.Draws)
 	}
@@ -102,7 +102,7 @@ func TestLazyStepsAcceptASubsetOfThePlainOne(t *testing.T) {
 		arguments = append(arguments, "--set", "step."+step+".draws=3e4")
 	}
 	for _, s := range p.summaryOf(arguments...) {
-		s.matches(t, "R0", paperAnswer)
+		s.matches(t, paperAnswer)
 	}
 	plain, accepted := p.posterior("out/plain"), map[[3]float64]bool{}
 	for i, draw := range plain["draw"] {

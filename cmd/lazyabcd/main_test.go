@@ -6,10 +6,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -178,11 +180,12 @@ func (p project) await(what string, happened func() bool) {
 	}
 }
 
-// matches wants each estimate within four of its standard errors of the exact
-// value, which has rounding of its own, and wants those errors to be small.
-func (s stepSummary) matches(t *testing.T, parameter string, exact toy.Answer) {
+// matches is for a model with one parameter. It wants each estimate within four
+// of its standard errors of the exact value, which has rounding of its own, and
+// wants those errors to be small.
+func (s stepSummary) matches(t *testing.T, exact toy.Answer) {
 	t.Helper()
-	m := s.Parameters[parameter]
+	m := slices.Collect(maps.Values(s.Parameters))[0]
 	if s.ESS < 250 {
 		t.Errorf("%s: an ESS of %.0f is too low for a sharp test", s.Name, s.ESS)
 	}

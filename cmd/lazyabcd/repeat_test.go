@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -161,7 +162,7 @@ func TestNoPluginOutlivesTheHost(t *testing.T) {
 // alive does not count a zombie, which a container's init may never reap.
 func alive(pid int) bool {
 	state, err := exec.Command("ps", "-o", "stat=", "-p", strconv.Itoa(pid)).Output()
-	if _, ran := err.(*exec.ExitError); err != nil && !ran {
+	if errors.Is(err, exec.ErrNotFound) {
 		return syscall.Kill(pid, 0) == nil
 	}
 	return len(state) > 0 && state[0] != 'Z'

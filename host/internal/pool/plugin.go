@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -37,7 +38,7 @@ func (p *Plugin) launch(ctx context.Context, spec Spec) (err error) {
 	unwatch := func() bool { return true }
 	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
-			p.process.command.Env, p.sockets = append(prepared.Env, "PWD="+spec.Folder), sockets
+			p.process.command.Env, p.sockets = slices.Concat(prepared.Env, []string{"PWD=" + spec.Folder}), sockets
 			return interruptible{&p.process, func() {
 				unwatch = context.AfterFunc(ctx, func() { _ = p.process.Kill(ctx) })
 			}}, nil

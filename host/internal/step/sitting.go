@@ -87,7 +87,7 @@ func (s *sitting) take(batch *draw.Batch) error {
 	s.unbilled += batch.Cost
 	s.horizon.Store(cmp.Or(s.planned(), math.MaxInt64))
 	s.clock.charge(&s.Step, &s.CPU.Engine)
-	s.Runner.Progress(s.progress())
+	s.Progress(s.progress())
 	if enough {
 		return sampler.ErrEnough
 	}
