@@ -42,6 +42,8 @@ type RunOptions struct {
 // Run runs the steps of a pipeline in order, or resumes them. If ctx is cancelled,
 // it keeps what is done and returns context.Canceled.
 func (h Host) Run(ctx context.Context, path string, options RunOptions) (err error) {
+	// A small heap would be collected, and its pages given back, after every batch.
+	defer runtime.KeepAlive(make([]byte, 24<<20))
 	p, err := pipeline.Load(path, options.Set)
 	if err != nil {
 		return err

@@ -36,6 +36,8 @@ func Serve(simulator Simulator) {
 		// The host starts a process for each CPU; more threads would only spin.
 		runtime.GOMAXPROCS(1)
 	}
+	// A small heap would be collected, and its pages given back, after every batch.
+	defer runtime.KeepAlive(make([]byte, 16<<20))
 	release := sync.OnceFunc(func() {
 		if closer, ok := simulator.(io.Closer); ok {
 			if err := closer.Close(); err != nil {

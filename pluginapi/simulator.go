@@ -65,6 +65,7 @@ type Orders struct {
 // StartRequest is a batch of new simulations.
 type StartRequest struct {
 	Orders
+	// IDs are below 2²², and are used again once a simulation has ended.
 	IDs []uint64
 	// Seeds has one seed for each id. Its low 31 bits are never all zero and
 	// differ between draws, for generators that take small seeds.

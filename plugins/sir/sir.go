@@ -29,7 +29,7 @@ type simulator struct {
 	config config
 	kernel chain.Kernel
 	urn    urn
-	paused map[uint64]epidemic
+	paused shelf
 
 	// Reused between requests.
 	batch  []epidemic
@@ -37,7 +37,7 @@ type simulator struct {
 }
 
 // New returns the model.
-func New() pluginapi.Simulator { return &simulator{paused: map[uint64]epidemic{}} }
+func New() pluginapi.Simulator { return &simulator{} }
 
 func (s *simulator) Describe(_ context.Context, setup pluginapi.Setup) (description pluginapi.Description, err error) {
 	if s.config, err = readConfig(setup); err != nil {
@@ -61,7 +61,7 @@ func (s *simulator) Describe(_ context.Context, setup pluginapi.Setup) (descript
 }
 
 func (s *simulator) Start(_ context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
-	s.drop(request.Drop)
+	s.paused.remove(request.Drop...)
 	outcomes := pluginapi.NewOutcomes(len(request.IDs))
 	s.batch = s.batch[:0]
 	for i, id := range request.IDs {
@@ -80,9 +80,9 @@ func (s *simulator) Start(_ context.Context, request pluginapi.StartRequest) (*p
 func (s *simulator) Snapshot(_ context.Context, ids []uint64) ([][]byte, error) {
 	states := make([][]byte, len(ids))
 	for i, id := range ids {
-		e, ok := s.paused[id]
-		if !ok {
-			return nil, notPaused(id)
+		e, err := s.paused.look(id)
+		if err != nil {
+			return nil, err
 		}
 		states[i] = e.save()
 	}
@@ -90,7 +90,7 @@ func (s *simulator) Snapshot(_ context.Context, ids []uint64) ([][]byte, error) 
 }
 
 func (s *simulator) Continue(_ context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
-	s.drop(request.Drop)
+	s.paused.remove(request.Drop...)
 	s.batch = s.batch[:0]
 	for i, id := range request.IDs {
 		e, err := s.find(request, i)
@@ -112,21 +112,13 @@ func (s *simulator) find(request pluginapi.ContinueRequest, i int) (epidemic, er
 	if len(request.States) > 0 {
 		return restore(request.States[request.Origins[i]])
 	}
-	id := request.IDs[i]
-	e, ok := s.paused[id]
-	if !ok {
-		return e, notPaused(id)
+	shelved, err := s.paused.look(request.IDs[i])
+	if err != nil {
+		return epidemic{}, err
 	}
-	delete(s.paused, id)
+	e := *shelved
+	s.paused.remove(e.id)
 	return e, nil
-}
-
-func notPaused(id uint64) error { return fmt.Errorf("simulation %d is not paused", id) }
-
-func (s *simulator) drop(ids []uint64) {
-	for _, id := range ids {
-		delete(s.paused, id)
-	}
 }
 
 // simulate takes the whole batch through each stage together, to keep the lanes full.
@@ -178,7 +170,7 @@ func (s *simulator) pause(pause int, orders pluginapi.Orders, outcomes *pluginap
 			outcomes.Add(pluginapi.Outcome{ID: e.id, Kind: kind, Pause: pause, Cost: e.charge(), Values: []float64{float64(statistic)}})
 		}
 		if reached && kind == pluginapi.Paused {
-			s.paused[e.id] = *e
+			s.paused.put(e)
 		} else {
 			running = append(running, *e)
 		}

@@ -70,11 +70,17 @@ func locate(knots []float64, x float64) (i int, beyond float64) {
 		return 0, 0
 	}
 	for n := len(knots) - 1; n > 1; n -= n / 2 {
-		if knots[i+n/2] <= x {
-			i += n / 2
-		}
+		i += n / 2 * bit(knots[i+n/2] <= x)
 	}
 	return i, (x - knots[i]) / (knots[i+1] - knots[i])
+}
+
+// bit compiles to a flag instruction, where a branch would be mispredicted half the time.
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // Tabulate returns the curve through f's values at the knots.

@@ -8,7 +8,7 @@ import (
 const (
 	// A batch should last long enough to hide its round trips and keep vector
 	// lanes full, and be short enough to lose little to an interrupt.
-	batchSeconds = 0.1
+	batchSeconds = 0.25
 	// Near a job's end batches shrink, so that no worker idles, but not below this.
 	leastSeconds = 0.02
 	// maxBatch and maxNumbers bound a batch's memory.

@@ -53,7 +53,7 @@ func (e *experience) gain(stages []stage, chance []float64) float64 {
 // thrift counts variance for a little more than cost. Efficiency is flat near its
 // peak, and of two rules that tie, the one that stops less is safer and gets more
 // from the user's draws.
-const thrift = 1.1
+const thrift = 1.05
 
 // optimise moves each λ in turn, in ever smaller steps, while that helps.
 func (e *experience) optimise(stages []stage, chance []float64) design {

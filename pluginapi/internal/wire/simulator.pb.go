@@ -461,7 +461,8 @@ func (x *Orders) GetReportPassed() bool {
 type StartRequest struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Orders *Orders                `protobuf:"bytes,1,opt,name=orders,proto3" json:"orders,omitempty"`
-	Ids    []uint64               `protobuf:"varint,2,rep,packed,name=ids,proto3" json:"ids,omitempty"`
+	// Ids are below 2^22, and are used again once a simulation has ended.
+	Ids []uint64 `protobuf:"varint,2,rep,packed,name=ids,proto3" json:"ids,omitempty"`
 	// One for each id. The low 31 bits are never all zero and differ between draws.
 	Seeds []uint64 `protobuf:"fixed64,3,rep,packed,name=seeds,proto3" json:"seeds,omitempty"`
 	// The first simulation's parameters, then the second's, and so on.
