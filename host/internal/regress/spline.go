@@ -14,7 +14,7 @@ func Logistic(data Data) *Predictor {
 	hits := floats.Dot(data.Y, data.Weights)
 	total := floats.Sum(data.Weights)
 	rarer := min(hits, total-hits)
-	m := newSplineModel(data, binomial, data.Y, min(max(int(rarer/4), 8), 28))
+	m := newSplineModel(data, binomial, data.Y, int(min(max(1.2*math.Sqrt(rarer), 8), 28)))
 	return m.fit(math.Log((hits+0.5)/(total-hits+0.5)), func(deviance, freedom float64) float64 {
 		return deviance + 2*caution*freedom // AIC
 	})
@@ -39,7 +39,7 @@ const (
 	// caution counts each degree of freedom as more, since AIC and GCV smooth too little.
 	caution = 1.4
 	// ridge keeps coefficients finite where the classes are separated.
-	ridge = 1e-3
+	ridge = 1e-4
 )
 
 // family gives, at the linear predictor eta, the mean, the variance, and the
