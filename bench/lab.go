@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -35,20 +36,25 @@ func check(err error) {
 
 func newLab(folder string, seeds int, scale float64) *lab {
 	l := &lab{folder, filepath.Join(folder, "lazyabcd"), seeds, scale}
-	l.exec(nil, "go", "build", "-o", l.binary, "github.com/lazyabcd/lazyabcd/cmd/lazyabcd")
+	launch(nil, "go", "build", "-o", l.binary, "github.com/lazyabcd/lazyabcd/cmd/lazyabcd")()
 	return l
 }
 
-// exec returns a command's output, and the CPU seconds of it and of all its children.
-func (l *lab) exec(env []string, program string, arguments ...string) (output []byte, cpu float64) {
+// launch starts a command. finish returns its output, and the CPU seconds of it and of all its children.
+func launch(env []string, program string, arguments ...string) (finish func() (output []byte, cpu float64)) {
+	var output bytes.Buffer
 	command := exec.Command(program, arguments...)
-	command.Env, command.Stderr = append(os.Environ(), env...), os.Stderr
-	output = must(command.Output())
-	return output, (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
+	command.Env, command.Stdout, command.Stderr = append(os.Environ(), env...), &output, os.Stderr
+	check(command.Start())
+	return func() ([]byte, float64) {
+		check(command.Wait())
+		return output.Bytes(), (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
+	}
 }
 
-// result is a one-step run, with its CPU as the system counted it from outside.
+// result is a step. If it was the only one, cpu is what the system counted from outside.
 type result struct {
+	Name                 string
 	Draws, ESS, Evidence float64
 	EvidenceSE           float64 `json:"evidence_se"`
 	Parameters           map[string]struct {
@@ -56,22 +62,38 @@ type result struct {
 		MeanSE   float64 `json:"mean_se"`
 	}
 	Gain  struct{ Estimated, Realised float64 }
-	Times struct{ Tuning float64 } `json:"cpu_seconds"`
+	Times struct{ Tuning, Total float64 } `json:"cpu_seconds"`
 	cpu   float64
 }
 
 func (r result) efficiency() float64 { return r.ESS / r.cpu }
 
-// run runs a pipeline that ends within its only [[step]], with so many draws at full scale.
-func (l *lab) run(pipeline string, draws float64, seed int, env ...string) result {
-	path, out := filepath.Join(l.folder, "p.toml"), filepath.Join(l.folder, "out")
+// start starts a pipeline that ends within its only [[step]], with so many draws at full scale.
+func (l *lab) start(pipeline string, draws float64, seed int, env ...string) (finish func() result) {
+	path := filepath.Join(must(os.MkdirTemp(l.folder, "")), "p.toml")
 	check(os.WriteFile(path, fmt.Appendf(nil, "%s\ndraws = %.0f\n", pipeline, draws*l.scale), 0o666))
-	output, cpu := l.exec(env, l.binary, "run", path, "--out", out, "--seed", strconv.Itoa(seed), "--json", "--quiet")
-	check(os.RemoveAll(out))
-	var summary struct{ Steps []result }
-	check(json.Unmarshal(output, &summary))
-	summary.Steps[0].cpu = cpu
-	return summary.Steps[0]
+	finishSteps := l.startFile(path, env, "--seed", strconv.Itoa(seed))
+	return func() result {
+		steps, cpu := finishSteps()
+		steps[0].cpu = cpu
+		return steps[0]
+	}
+}
+
+func (l *lab) run(pipeline string, draws float64, seed int, env ...string) result {
+	return l.start(pipeline, draws, seed, env...)()
+}
+
+func (l *lab) startFile(path string, env []string, flags ...string) (finish func() (steps []result, cpu float64)) {
+	out := must(os.MkdirTemp(l.folder, ""))
+	finishCommand := launch(env, l.binary, append([]string{"run", path, "--out", out, "--json", "--quiet"}, flags...)...)
+	return func() ([]result, float64) {
+		output, cpu := finishCommand()
+		check(os.RemoveAll(out))
+		var summary struct{ Steps []result }
+		check(json.Unmarshal(output, &summary))
+		return summary.Steps, cpu
+	}
 }
 
 // figures collects named measurements, and prints their medians and ranges.
@@ -95,9 +117,14 @@ func (l *lab) repeat(title string, measure func(seed int, f *figures)) {
 	}
 	fmt.Printf("%s: median (range) over %d seeds\n", title, l.seeds)
 	for _, name := range f.names {
-		v := slices.Sorted(slices.Values(f.values[name]))
-		fmt.Printf("  %-58s %8.3g (%.3g to %.3g)\n", name, (v[(len(v)-1)/2]+v[len(v)/2])/2, v[0], v[len(v)-1])
+		v := f.values[name]
+		fmt.Printf("  %-58s %8.4g (%.4g to %.4g)\n", name, median(v), slices.Min(v), slices.Max(v))
 	}
+}
+
+func median(values []float64) float64 {
+	v := slices.Sorted(slices.Values(values))
+	return (v[(len(v)-1)/2] + v[len(v)/2]) / 2
 }
 
 // ownCPU returns the CPU seconds that work takes in this process.

@@ -19,6 +19,8 @@ import (
 var benchmarks = map[string]func(*lab){
 	"kernel":       kernel,
 	"conservative": conservative,
+	"auto":         auto,
+	"table1":       table1,
 	"engine":       engine,
 }
 

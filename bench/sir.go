@@ -69,21 +69,26 @@ func kernel(l *lab) {
 	})
 }
 
-// gains compares rules with plain ABC on the paper's case, at the same draws and seed.
-func gains(l *lab, title string, draws float64, rules ...[2]string) {
+// gain compares a rule with plain ABC on the paper's case. A shared machine's speed
+// drifts by more than the differences at stake, so the two run side by side, the
+// plain one with the share of the draws that takes about as long.
+func gain(l *lab, title, stopping string, draws, plainShare float64) {
 	l.repeat(title, func(seed int, f *figures) {
-		plain := l.run(paperCase+stoppingOff, draws, seed)
+		finishPlain := l.start(paperCase+stoppingOff, plainShare*draws, seed)
+		lazy := l.run(paperCase+stopping, draws, seed)
+		plain := finishPlain()
 		f.add("plain: ESS per CPU-second", plain.efficiency())
-		for _, rule := range rules {
-			lazy := l.run(paperCase+rule[1], draws, seed)
-			f.add(rule[0]+": gain in measured CPU", lazy.efficiency()/plain.efficiency())
-			f.add(rule[0]+": gain that the run reports", lazy.Gain.Realised)
-			f.add(rule[0]+": tuning, % of the CPU", 100*lazy.Times.Tuning/lazy.cpu)
-		}
+		f.add("gain in measured CPU", lazy.efficiency()/plain.efficiency())
+		f.add("gain that the run reports", lazy.Gain.Realised)
+		f.add("tuning, % of the CPU", 100*lazy.Times.Tuning/lazy.cpu)
 	})
 }
 
 func conservative(l *lab) {
-	gains(l, "The paper's SIR case at a million draws", 1e6,
-		[2]string{"conservative on I(1000)", `stopping = { tuning = "conservative", pauses = ["early"], statistics = ["I"] }`})
+	gain(l, "The conservative rule on I(1000), at a million draws", `stopping = { tuning = "conservative", pauses = ["early"], statistics = ["I"] }`, 1e6, 0.27)
+}
+
+func auto(l *lab) {
+	gain(l, "The automatic rule, at two million draws", "", 2e6, 0.2)
+	gain(l, "The automatic rule without splitting, at two million draws", "stopping.split = false", 2e6, 0.15)
 }

@@ -31,6 +31,7 @@ var (
 var stoppings = map[string]string{
 	"plain":        `{ tuning = "off" }`,
 	"manual":       `{ tuning = "manual", alpha = { start = "R0 > 2.5 ? 0.02 : R0 < 1.8 ? 0.4 : 1", early = "I < 1280 ? 0.5 : 1" } }`,
+	"auto":         `{}`,
 	"conservative": `{ tuning = "conservative", pauses = ["early"], statistics = ["I"] }`,
 }
 
@@ -96,8 +97,8 @@ func TestTheOutbreakExample(t *testing.T) {
 }
 
 func TestLazyStepsAcceptASubsetOfThePlainOne(t *testing.T) {
-	p, arguments := newProject(t, ""), []string{"run", example(t, "sir-paper.toml"), "--out", "out"}
-	lazy := []string{"ad-hoc", "conservative"}
+	p, arguments := newProject(t, ""), []string{"run", example(t, "sir-paper.toml"), "--out", "out", "--set", "step.auto.stopping.split=false"}
+	lazy := []string{"ad-hoc", "standard", "conservative", "auto"}
 	for _, step := range append(lazy, "plain") {
 		arguments = append(arguments, "--set", "step."+step+".draws=3e4")
 	}

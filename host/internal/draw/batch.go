@@ -155,6 +155,8 @@ type Trace struct {
 	Cost   float64
 	// Distance is +Inf after a failure.
 	Distance float64
+	// Summary is the first of the summaries.
+	Summary float64
 	// Survival is the chance that the simulation got this far.
 	Survival float64
 	Twin     Twin

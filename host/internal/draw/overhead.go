@@ -11,11 +11,14 @@ type Overhead struct {
 }
 
 // NewOverhead returns the overhead with a plugin that can hold capacity paused
-// simulations, or any number if that is 0.
-func NewOverhead(capacity int) Overhead {
+// simulations, or any number if that is 0, and with or without a mixture as the proposal.
+func NewOverhead(capacity int, mixture bool) Overhead {
 	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.25e-6}
 	if capacity > 0 {
 		o.Trip = 150e-6 / float64(capacity)
+	}
+	if mixture {
+		o.Draw += 1.5e-6
 	}
 	return o
 }

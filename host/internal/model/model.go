@@ -67,7 +67,7 @@ func refusal(p *pipeline.Pipeline, err error) error {
 
 // Fit checks a pipeline against what its model says of itself.
 func Fit(p *pipeline.Pipeline, d pluginapi.Description) (m sampler.Model, err error) {
-	m.Capacity = d.Capacity
+	m.Capacity, m.CanSnapshot = d.Capacity, d.CanSnapshot
 	if m.Order, err = order(p, d.Parameters); err != nil {
 		return m, err
 	}
@@ -78,7 +78,7 @@ func Fit(p *pipeline.Pipeline, d pluginapi.Description) (m sampler.Model, err er
 		return m, err
 	}
 	for _, step := range p.Steps {
-		if err := checkStopping(step, m.Layout); err != nil {
+		if err := checkStopping(step, m); err != nil {
 			return m, err
 		}
 	}
@@ -124,14 +124,20 @@ func layout(parameters []string, pauses []pluginapi.Pause) (draw.Layout, error) 
 	return l, nil
 }
 
-func checkStopping(step *pipeline.Step, layout draw.Layout) error {
-	if wrong, ok := errors.AsType[*tune.SettingError](step.Stopping.Check(layout)); ok {
+func checkStopping(step *pipeline.Step, m sampler.Model) error {
+	if wrong, ok := errors.AsType[*tune.SettingError](step.Stopping.Check(m.Layout, m.Metric.Observed)); ok {
 		return step.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
 	}
 	if step.Stopping.Rule == nil {
 		return nil
 	}
-	_, err := step.Stopping.Rule.Bind(layout)
+	policy, err := step.Stopping.Rule.Bind(m.Layout)
+	if err == nil && policy.Splits && !m.CanSnapshot {
+		err = errors.New("it splits simulations, but the model has no Snapshot")
+	}
+	if err != nil && step.HasRuleFile() {
+		return step.Errorf("stopping.rule", "the stored rule does not fit this model: %v", err)
+	}
 	if wrong, ok := errors.AsType[*stopping.DecisionError](err); ok {
 		return step.Errorf("stopping.alpha."+wrong.Pause, "stopping.alpha.%s: %v", wrong.Pause, wrong.Err)
 	}

@@ -164,8 +164,29 @@ func (p *Pipeline) Settings(step *Step) map[string]string {
 	for _, key := range []string{"seed", "constraints", "model", "prior", "distance"} {
 		flatten(settings, key, p.node.child(key))
 	}
-	flatten(settings, "step."+step.Name, step.node)
+	for s := step; s != nil; s = s.Proposal.From {
+		key := "step." + s.Name
+		flatten(settings, key, s.node)
+		if s.HasRuleFile() {
+			settings[key+".stopping.rule"] = s.ruleChecksum
+		}
+		for _, size := range []string{"draws", "ess", "budget"} {
+			if s != step && s.has(size) { // extending an earlier step would move this one's proposal
+				settings[key+"."+size] = show(s.node.child(size))
+			}
+		}
+	}
 	return settings
+}
+
+// SettingErrorf returns an input error at the line of one of the keys of Settings.
+func (p *Pipeline) SettingErrorf(key, format string, arguments ...any) error {
+	for _, step := range p.Steps {
+		if own, isOwn := strings.CutPrefix(key, "step."+step.Name+"."); isOwn {
+			return Section{node: step.node}.Errorf(own, format, arguments...)
+		}
+	}
+	return p.Errorf(key, format, arguments...)
 }
 
 var unbounded = math.Inf(1)

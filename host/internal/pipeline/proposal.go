@@ -14,10 +14,23 @@ type Proposal struct {
 	Fixed *prior.Proposal
 	// Warnings name the parts of the prior that it never draws.
 	Warnings []string
+
+	// From, in place of Fixed, is the step whose closest Quantile gives a mixture.
+	From     *Step
+	Quantile float64
+	LogScale bool
 }
 
 func (p *Pipeline) readProposal(s Section) Proposal {
-	s.allow("given")
+	s.allow("given", "from", "quantile", "scale")
+	if s.has("from") {
+		return p.readFrom(s)
+	}
+	for _, key := range []string{"quantile", "scale"} {
+		if s.has(key) {
+			s.refuse(key, `%s applies only with from = "STEP"`, key)
+		}
+	}
 	var (
 		proposal Proposal
 		density  prior.Density
@@ -28,6 +41,32 @@ func (p *Pipeline) readProposal(s Section) Proposal {
 	}
 	if proposal.Fixed, err = p.Prior.Propose(density); err != nil {
 		s.refuse("given", "the proposal misses the prior: %v; move it to where the prior is", err)
+	}
+	return proposal
+}
+
+func (p *Pipeline) readFrom(s Section) Proposal {
+	if s.has("given") {
+		s.refuse("given", "give either from or given, not both")
+	}
+	var earlier []string
+	for _, step := range p.Steps {
+		earlier = append(earlier, step.Name)
+	}
+	name := s.text("from", "")
+	if !slices.Contains(earlier, name) {
+		s.refuse("from", "there is no step %q above this one; %s", name, text.Suggest(name, earlier))
+	}
+	proposal := Proposal{
+		From:     p.Steps[slices.Index(earlier, name)],
+		Quantile: s.number("quantile", 0.3, 1e-6, 1),
+		LogScale: s.option("scale", "linear", "linear", "log") == "log",
+	}
+	if !slices.ContainsFunc(p.Prior.Marginals, func(d prior.Distribution) bool { return !d.Discrete() }) {
+		s.refuse("from", "a mixture needs a continuous parameter, and the prior has none; use given")
+	}
+	if proposal.LogScale && !slices.ContainsFunc(p.Prior.Marginals, prior.Logged) {
+		s.refuse("scale", "every continuous parameter can be negative, so none has a log; leave scale out")
 	}
 	return proposal
 }

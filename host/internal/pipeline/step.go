@@ -20,7 +20,13 @@ type Step struct {
 	Tolerance posterior.Tolerance
 	Proposal  Proposal
 	Stopping  tune.Settings
+
+	// ruleChecksum is set if Stopping.Rule is from a file.
+	ruleChecksum string
 }
+
+// HasRuleFile says whether the step reuses a stored rule.
+func (s *Step) HasRuleFile() bool { return s.ruleChecksum != "" }
 
 const (
 	maxDraws  = 1e15

@@ -1,27 +1,46 @@
 package pipeline
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/tune"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-var tunings = []string{tune.Off, tune.Manual, tune.Conservative}
+var tunings = []string{tune.Auto, tune.Off, tune.Manual, tune.Conservative, tune.Standard, tune.Discrete}
 
-var tunedKeys = []string{"pilot", "pauses", "statistics", "floor", "pool"}
+var tunedKeys = []string{"pilot", "pauses", "statistics", "floor", "pool", "rule"}
 
 var stoppingKeys = map[string][]string{
 	tune.Manual:       {"alpha"},
+	tune.Auto:         append([]string{"split"}, tunedKeys...),
 	tune.Conservative: append([]string{"epsilon1", "hits"}, tunedKeys...),
+	tune.Standard:     append([]string{"epsilon1", "hits", "regression", "trials"}, tunedKeys...),
+	tune.Discrete:     append([]string{"epsilon1", "hits"}, tunedKeys...),
 }
 
 func (p *Pipeline) readStopping(s Section, step *Step) tune.Settings {
 	settings := tune.Settings{Tuning: readTuning(s)}
-	if settings.Tuning == tune.Manual {
+	switch {
+	case settings.Tuning == tune.Off:
+		return settings
+	case settings.Tuning == tune.Manual:
 		settings.Rule = readManualRule(s)
+		return settings
+	case s.has("rule"):
+		settings.Rule = p.readRuleFile(s, step)
+		return settings
+	case settings.Tuning == tune.Standard:
+		settings.Regression, settings.Trials = s.option("regression", tune.BoxCox, tune.BoxCox, tune.Binomial), int(s.count("trials", 1e9))
+		if (settings.Regression == tune.Binomial) != s.has("trials") {
+			s.refuse("regression", `regression = "binomial" and trials, the largest possible count, go together; give both or neither`)
+		}
 	}
+	settings.Split = s.flag("split", true)
 	settings.Pilot = s.count("pilot", maxDraws)
 	if step.Size.Draws > 0 && settings.Pilot >= step.Size.Draws {
 		s.refuse("pilot", "pilot (%d) must be below draws (%d), which include it", settings.Pilot, step.Size.Draws)
@@ -49,7 +68,7 @@ func readTuning(s Section) string {
 	}
 	slices.Sort(known)
 	s.allow(slices.Compact(known)...)
-	chosen := s.option("tuning", tune.Conservative, tunings...)
+	chosen := s.option("tuning", tune.Auto, tunings...)
 	for _, key := range s.keys() {
 		owners := slices.DeleteFunc(slices.Clone(tunings), func(tuning string) bool { return !slices.Contains(stoppingKeys[tuning], key) })
 		// Switching stopping off for a comparison should need no other edit.
@@ -58,6 +77,25 @@ func readTuning(s Section) string {
 		}
 	}
 	return chosen
+}
+
+func (p *Pipeline) readRuleFile(s Section, step *Step) *stopping.Rule {
+	for _, key := range s.keys() {
+		if key != "rule" && key != "tuning" {
+			s.refuse(key, "%s does not apply to a stored rule, which is used as it is; remove one of the two", key)
+		}
+	}
+	path := p.Path(s.text("rule", ""))
+	content, err := text.ReadFile(path, 64<<20)
+	var rule *stopping.Rule
+	if err == nil {
+		rule, err = stopping.Parse(content)
+	}
+	if err != nil {
+		s.refuse("rule", "%s %v", path, err)
+	}
+	step.ruleChecksum = fmt.Sprintf("a file with the checksum %.8x", sha256.Sum256(content))
+	return rule
 }
 
 func readManualRule(s Section) *stopping.Rule {

@@ -98,6 +98,9 @@ func (t *Tally) tighten() {
 	t.pruneAt = 2 * n
 }
 
+// Tolerance returns the one that the tally was made with.
+func (t *Tally) Tolerance() Tolerance { return t.tolerance }
+
 // Draws returns the number of draws taken in.
 func (t *Tally) Draws() int64 { return t.draws }
 

@@ -10,9 +10,11 @@ import (
 
 // Predictor is Link(Offset + the sum of its terms). It never extrapolates.
 type Predictor struct {
-	Offset float64 `json:"offset"`
-	Curves []Curve `json:"curves,omitempty"`
-	Link   *Curve  `json:"link,omitempty"`
+	Offset  float64  `json:"offset"`
+	Curves  []Curve  `json:"curves,omitempty"`
+	Surface *Surface `json:"surface,omitempty"`
+	Trees   []Tree   `json:"trees,omitempty"`
+	Link    *Curve   `json:"link,omitempty"`
 }
 
 // Predict returns the value at the inputs x, of which any may be NaN.
@@ -20,6 +22,12 @@ func (p *Predictor) Predict(x []float64) float64 {
 	sum := p.Offset
 	for i := range p.Curves {
 		sum += p.Curves[i].At(x[p.Curves[i].Input])
+	}
+	if p.Surface != nil {
+		sum += p.Surface.At(x[0], x[1])
+	}
+	for i := range p.Trees {
+		sum += p.Trees[i].At(x)
 	}
 	if p.Link != nil {
 		return p.Link.At(sum)
@@ -29,16 +37,39 @@ func (p *Predictor) Predict(x []float64) float64 {
 
 // Check says whether a predictor from a file can be evaluated on so many inputs.
 func (p *Predictor) Check(inputs int) error {
-	curves := p.Curves
-	if p.Link != nil {
-		curves = append(slices.Clone(curves), *p.Link)
+	damaged := func(c Curve) bool {
+		return c.Input < 0 || c.Input >= inputs || len(c.X) == 0 || len(c.X) != len(c.Y) || !slices.IsSorted(c.X)
 	}
-	for _, c := range curves {
-		if c.Input < 0 || c.Input >= max(inputs, 1) || len(c.X) == 0 || len(c.X) != len(c.Y) || !slices.IsSorted(c.X) {
-			return errors.New("a curve is damaged")
-		}
+	bad := slices.ContainsFunc(p.Curves, damaged) || p.Link != nil && damaged(*p.Link)
+	if s := p.Surface; s != nil {
+		bad = bad || inputs < 2 || len(s.Knots) == 0 || len(s.Knots) != len(s.Curves) || slices.ContainsFunc(s.Curves, damaged)
+	}
+	for i := range p.Trees {
+		bad = bad || slices.Min(p.Trees[i].Inputs[:]) < 0 || slices.Max(p.Trees[i].Inputs[:]) >= inputs
+	}
+	if bad {
+		return errors.New("a predictor is damaged")
 	}
 	return nil
+}
+
+// Seconds returns about how long Predict takes.
+func (p *Predictor) Seconds() float64 { return 1e-9 * float64(20+20*len(p.Curves)+9*len(p.Trees)) }
+
+// Surface is a function of two inputs: a curve in the first at each knot of the second.
+type Surface struct {
+	Knots  []float64 `json:"knots"`
+	Curves []Curve   `json:"curves"`
+}
+
+// At returns the surface's value.
+func (s *Surface) At(first, second float64) float64 {
+	j, beyond := locate(s.Knots, second)
+	value := s.Curves[j].At(first)
+	if beyond > 0 {
+		value += beyond * (s.Curves[j+1].At(first) - value)
+	}
+	return value
 }
 
 // Curve is a function of one input: straight between its knots, level beyond them.
@@ -64,7 +95,7 @@ func (c *Curve) At(x float64) float64 {
 
 // locate returns the last knot at or below x, and how far x is towards the next.
 func locate(knots []float64, x float64) (i int, beyond float64) {
-	if last := len(knots) - 1; x >= knots[last] {
+	if last := len(knots) - 1; !(x < knots[last]) {
 		return last, 0
 	} else if x <= knots[0] {
 		return 0, 0

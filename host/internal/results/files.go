@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -29,19 +30,48 @@ const (
 // WriteStep writes a step's files under folder and returns its summary.
 func WriteStep(folder string, state *step.State) (*Step, error) {
 	folder = filepath.Join(folder, state.Name)
+	entry, err := writeSample(folder, state)
+	return entry, cmp.Or(err, replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, lastRule(state)) }))
+}
+
+// WriteReweighted writes a step's sample and summary at another tolerance, into a
+// folder of their own within the step's. It returns that folder too.
+func WriteReweighted(folder string, state *step.State) (*Step, string, error) {
+	tolerance := state.Tally.Tolerance()
+	name := fmt.Sprintf("epsilon-%g", tolerance.Epsilon)
+	if tolerance.Accept > 0 {
+		name = fmt.Sprintf("accept-%d", tolerance.Accept)
+	}
+	folder = filepath.Join(folder, state.Name, name)
+	entry, err := writeSample(folder, state)
+	if err != nil {
+		return nil, "", err
+	}
+	summary := NewSummary()
+	summary.Steps = append(summary.Steps, entry)
+	return entry, folder, summary.Write(folder)
+}
+
+func writeSample(folder string, state *step.State) (*Step, error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
 	sample := state.Tally.Sample()
-	return Summarise(state, sample), cmp.Or(
-		replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error { return writePosterior(w, state.Layout.Parameters, sample) }),
-		replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, lastRule(state)) }),
-	)
+	return Summarise(state, sample), replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error {
+		return writePosterior(w, state.Layout.Parameters, sample)
+	})
 }
 
 // RemoveStep removes the files that speak of a step that is to be redone, and no others.
 func RemoveStep(folder, name string) error {
-	for _, file := range []string{summaryFile, filepath.Join(name, posteriorFile), filepath.Join(name, ruleFile)} {
+	files := []string{summaryFile, path.Join(name, posteriorFile), path.Join(name, ruleFile)}
+	for _, reweighted := range []string{"epsilon-*", "accept-*"} {
+		for _, file := range []string{posteriorFile, summaryFile} {
+			found, _ := fs.Glob(os.DirFS(folder), path.Join(name, reweighted, file)) // fails only on a bad pattern
+			files = append(files, found...)
+		}
+	}
+	for _, file := range files {
 		if err := os.Remove(filepath.Join(folder, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
@@ -98,8 +128,8 @@ func appendNumber(line []byte, x float64) []byte {
 }
 
 // replace writes a file so that a reader finds the old one or the whole new one.
-func replace(path string, write func(io.Writer) error) error {
-	partial := path + ".partial"
+func replace(name string, write func(io.Writer) error) error {
+	partial := name + ".partial"
 	file, err := os.Create(partial)
 	if err != nil {
 		return err
@@ -107,7 +137,7 @@ func replace(path string, write func(io.Writer) error) error {
 	buffered := bufio.NewWriterSize(file, 1<<16)
 	if err := cmp.Or(write(buffered), buffered.Flush(), file.Close()); err != nil {
 		_ = os.Remove(partial) // the first error is the one that matters
-		return fmt.Errorf("writing %s: %w", path, err)
+		return fmt.Errorf("writing %s: %w", name, err)
 	}
-	return os.Rename(partial, path)
+	return os.Rename(partial, name)
 }

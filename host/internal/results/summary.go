@@ -54,7 +54,12 @@ type Step struct {
 type Stopping struct {
 	Tuning    string       `json:"tuning"`
 	StoppedAt Named[int64] `json:"stopped_at"`
-	WhyPlain  string       `json:"why_plain,omitempty"`
+	// Copies counts the simulations that splitting added.
+	Copies int64 `json:"copies"`
+	// The rest is of the last rule. GoesBy lists what matters most at each of its pauses.
+	GoesBy   Named[[]string] `json:"goes_by"`
+	SplitsAt string          `json:"splits_at,omitempty"`
+	WhyPlain string          `json:"why_plain,omitempty"`
 }
 
 // CPU is in seconds.
@@ -76,11 +81,17 @@ func Summarise(state *step.State, sample *posterior.Sample) *Step {
 		Name: state.Name, Method: state.Method, Status: state.Status, EndedBy: state.EndedBy(),
 		Draws: counts.Draws, Completed: counts.Completed, Stopped: counts.Stopped(), Failed: counts.Failed, Accepted: sample.Len(),
 		Epsilon: sample.Epsilon, ESS: sample.ESS(),
-		Stopping: Stopping{Tuning: rule.Tuning, WhyPlain: rule.WhyPlain},
+		Stopping: Stopping{Tuning: rule.Tuning, Copies: counts.Copies, WhyPlain: rule.WhyPlain},
 		Warnings: warnings(state, sample),
 	}
 	for pause, n := range counts.StoppedAt {
 		s.Stopping.StoppedAt.Add(state.Layout.Pauses[pause].Name, n)
+	}
+	for _, d := range rule.Decisions {
+		s.Stopping.GoesBy.Add(d.Pause, append([]string{}, d.Mainly...))
+		if d.Split != nil {
+			s.Stopping.SplitsAt = d.Pause
+		}
 	}
 	if len(rule.Decisions) == 0 {
 		s.Gain.Estimated = new(1.0)

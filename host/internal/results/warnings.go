@@ -1,9 +1,12 @@
 package results
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
@@ -28,11 +31,60 @@ func warnings(state *step.State, sample *posterior.Sample) []string {
 	case sample.Len() == 0:
 		warn("no draw was accepted within epsilon = %g. The closest was at %.4g; epsilon = %s would accept %s or more. Raise epsilon or draws, or use accept instead",
 			sample.Epsilon, closest[0], roundUp(closest[len(closest)-1]), text.Grouped(len(closest)))
-	case sample.Len() < state.Tolerance.Accept:
+	case sample.Len() < state.Tally.Tolerance().Accept:
 		warn("accept asks for %s draws, but only %s ran to their end, so all are kept however far they are from the data; raise draws",
-			text.Grouped(state.Tolerance.Accept), text.Grouped(sample.Len()))
+			text.Grouped(state.Tally.Tolerance().Accept), text.Grouped(sample.Len()))
+	case sample.ESS() < lowESS:
+		warn("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small. For an ESS of %d, raise %s about %.2g times, or widen the tolerance",
+			sample.ESS(), 2*lowESS, toRaise(state), math.Ceil(2*lowESS/sample.ESS()))
+	}
+	if n, share, heavy := heavyWeights(sample.Weights()); heavy {
+		warn("a few weights carry the result: %.2g%% of it rests on %s of the %s accepted, and most of its error. They are draws that the rule or the proposal thought unlikely, "+
+			"and may belong to a second mode. Raise draws, raise stopping.floor or widen the proposal, and see whether the answer moves",
+			100*share, text.Grouped(n), text.Grouped(sample.Len()))
+	}
+	if tunedFor, wider := widerThanTuned(state, sample.Epsilon); wider {
+		warn("epsilon = %.4g is wider than the %.4g that the rule was made for. It may have stopped most of the draws that only the wider one accepts, "+
+			"which makes the result noisy and its errors too small; for a firm answer, run a step at this tolerance", sample.Epsilon, tunedFor)
 	}
 	return all
+}
+
+const lowESS = 100
+
+func toRaise(state *step.State) string {
+	if state.Tally.Tolerance().Accept > 0 {
+		return "accept and draws"
+	}
+	return cmp.Or(state.EndedBy(), "draws")
+}
+
+// heavyWeights finds the fewest draws that hold a third of Σw², on which the errors
+// rest. If they are a handful among many, the errors are themselves unsure.
+func heavyWeights(weights []float64) (n int, share float64, heavy bool) {
+	squares, third := 0.0, floats.Dot(weights, weights)/3
+	for n < min(10, len(weights)/30) {
+		i := floats.MaxIdx(weights)
+		n, share, squares = n+1, share+weights[i], squares+weights[i]*weights[i]
+		if weights[i] = 0; squares > third {
+			return n, share, true
+		}
+	}
+	return 0, 0, false
+}
+
+// widerThanTuned applies to reweighting and to stored rules. A manual rule counts
+// as made for the step's own tolerance.
+func widerThanTuned(state *step.State, epsilon float64) (tunedFor float64, wider bool) {
+	tunedFor = math.Inf(1)
+	for _, round := range state.Rounds {
+		if made := round.Rule.Epsilon; made != nil && (state.Reweighted() || round.First == 0) {
+			tunedFor = min(tunedFor, *made)
+		} else if len(round.Rule.Decisions) > 0 && state.Reweighted() && state.Tolerance.Accept == 0 {
+			tunedFor = min(tunedFor, state.Tolerance.Epsilon)
+		}
+	}
+	return tunedFor, epsilon > tunedFor
 }
 
 // roundUp writes a tolerance in three digits without making it smaller.

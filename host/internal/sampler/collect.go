@@ -10,8 +10,8 @@ import (
 // collect puts the n settled draws into the batch, in draw order.
 func (s *sampler) collect(n int) *draw.Batch {
 	b := s.batch
-	b.Cost += float64(n) * s.overhead.Draw
-	b.PlainCost += float64(n) * (s.overhead.Draw + s.overhead.Start)
+	b.Cost += float64(n) * s.Overhead.Draw
+	b.PlainCost += float64(n) * (s.Overhead.Draw + s.Overhead.Start)
 	b.Fates = make([]draw.Fate, n)
 	endings := 0
 	for i := range s.paths.all {
@@ -23,6 +23,9 @@ func (s *sampler) collect(n int) *draw.Batch {
 	b.Endings = draw.Endings{Width: width, Rows: make([]draw.Ending, 0, endings), Parameters: make([]float64, 0, endings*width)}
 	for id := range uint64(n) {
 		b.Fates[id] = s.collectPath(id)
+		for branch := range s.paths.copies(id) {
+			b.Fates[id] = together(b.Fates[id], s.collectPath(branch))
+		}
 	}
 	b.CountFates(len(s.Layout.Pauses))
 	slices.SortStableFunc(b.Failures, func(x, y draw.Failure) int { return cmp.Compare(x.Draw, y.Draw) })
@@ -45,6 +48,17 @@ func (s *sampler) collectPath(id uint64) draw.Fate {
 	}
 }
 
+// together is the fate of a draw with two branches: that of the one that got further.
+func together(a, b draw.Fate) draw.Fate {
+	switch {
+	case a == draw.Completed || b == draw.Completed:
+		return draw.Completed
+	case a == draw.Failed || b == draw.Failed:
+		return draw.Failed
+	}
+	return max(a, b)
+}
+
 // collectTraces includes failures, so that a rule can learn not to spend time on them.
 func (s *sampler) collectTraces(n int) {
 	b := s.batch
@@ -57,9 +71,15 @@ func (s *sampler) collectTraces(n int) {
 			continue
 		}
 		slab = append(slab[len(slab):], s.paths.numbersOf(id)...)
-		b.Traces = append(b.Traces, draw.Trace{
+		trace := draw.Trace{
 			Draw: p.draw, Row: slab[:s.paths.width], CostAt: slab[s.paths.width:],
-			Cost: p.cost, Distance: p.distance, Survival: p.survival,
-		})
+			Cost: p.cost, Distance: p.distance, Summary: p.summary, Survival: p.survival,
+		}
+		if p.branches > 0 {
+			twin := &s.paths.all[p.twin]
+			trace.Survival /= float64(p.branches)
+			trace.Twin = draw.Twin{Pause: int(p.splitAt), Distance: twin.distance, Survival: twin.survival / p.splitSurvival}
+		}
+		b.Traces = append(b.Traces, trace)
 	}
 }

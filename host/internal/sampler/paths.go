@@ -1,6 +1,7 @@
 package sampler
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -23,9 +24,16 @@ type path struct {
 	survival float64
 	cost     float64
 	distance float64
+	// summary is the first of them.
+	summary float64
+	// splitSurvival is the survival just after the split.
+	splitSurvival float64
+	// A split draw's own path is branch 0. The other branches are the paths from twin on.
+	twin             int32
+	branch, branches int16
 	// pause is the last one reached.
-	pause int16
-	state state
+	pause, splitAt int16
+	state          state
 }
 
 // paths holds the simulations of a batch. Each has a row as in draw.Layout,
@@ -56,6 +64,30 @@ func (p *paths) add(index int64) uint64 {
 	p.all = append(p.all, path{draw: index, survival: 1, distance: math.Inf(1)})
 	p.numbers = append(p.numbers, p.blank...)
 	return uint64(len(p.all) - 1)
+}
+
+// fork makes a paused simulation the first of n branches. The others are added next to each other.
+func (p *paths) fork(id uint64, n int) {
+	original := &p.all[id]
+	original.twin, original.branches, original.splitAt = int32(len(p.all)), int16(n), original.pause
+	original.splitSurvival = original.survival
+	branch := *original
+	for branch.branch = 1; int(branch.branch) < n; branch.branch++ {
+		p.all = append(p.all, branch)
+		p.numbers = append(p.numbers, p.numbersOf(id)...)
+	}
+}
+
+// copies yields the ids of a simulation's other branches.
+func (p *paths) copies(id uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		original := &p.all[id]
+		for i := range int32(original.branches) - 1 {
+			if !yield(uint64(original.twin + i)) {
+				return
+			}
+		}
+	}
 }
 
 func (p *paths) numbersOf(id uint64) []float64 {

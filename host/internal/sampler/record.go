@@ -48,10 +48,11 @@ func (s *sampler) recordOne(outcome *pluginapi.Outcome) error {
 	case pluginapi.Passed, pluginapi.Paused:
 		return s.recordPause(outcome)
 	case pluginapi.Summaries:
-		if got, want := len(outcome.Values), len(s.Metric.Observed); got != want {
+		if got, want := len(outcome.Values), len(s.Metric.Observed); got != want || got == 0 {
 			s.fail(outcome.ID, fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(got, "summary", "summaries"), want))
 		} else {
 			s.finish(outcome.ID, s.Metric.To(outcome.Values))
+			p.summary = outcome.Values[0]
 		}
 	case pluginapi.Distance:
 		if len(outcome.Values) != 1 {
@@ -78,7 +79,7 @@ func (s *sampler) recordPause(outcome *pluginapi.Outcome) error {
 	s.paths.reach(outcome.ID, pause, outcome.Values)
 	if outcome.Kind == pluginapi.Paused {
 		p.state = paused
-		s.batch.Cost += s.overhead.Halt + s.overhead.Trip
+		s.batch.Cost += s.Overhead.Halt + s.Overhead.Trip
 	}
 	return nil
 }
@@ -102,6 +103,9 @@ func (s *sampler) fail(id uint64, message string) {
 	p.state = failed
 	if len(message) > longestMessage {
 		message = strings.ToValidUTF8(message[:longestMessage/2]+" … "+message[len(message)-longestMessage/2:], "")
+	}
+	if p.branch > 0 {
+		message = fmt.Sprintf("in copy %d from the pause %q: %s", p.branch, s.Layout.Pauses[p.splitAt].Name, message)
 	}
 	s.batch.Failures = append(s.batch.Failures, draw.Failure{
 		Draw: p.draw, Seed: s.Streams.Seed(p.draw, 0), Parameters: slices.Clone(s.parameters(id)), Message: message,

@@ -1,10 +1,11 @@
 // Package sampler is lazy ABC importance sampling: algorithm 3 of the paper, with
-// the several decisions of its appendix B. It applies a rule and does not learn
-// one. It holds a pluginapi.Simulator and cannot tell a process from a test double.
+// the several decisions of its appendix B and splitting. It applies a rule and
+// does not learn one. It holds a pluginapi.Simulator and cannot tell a process from a test double.
 package sampler
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -22,14 +23,16 @@ type Model struct {
 	// Order gives the position in the prior of each parameter, as the model wants them.
 	Order []int
 	// Capacity is how many paused simulations a process can hold; 0 is no limit.
-	Capacity int
-	Metric   distance.Metric
+	Capacity    int
+	CanSnapshot bool
+	Metric      distance.Metric
 }
 
-// Source is where a step's draws come from.
+// Source is where a step's draws come from, and at what cost.
 type Source struct {
 	Proposal *prior.Proposal
 	Streams  stream.Streams
+	Overhead draw.Overhead
 }
 
 // sampler makes batches of draws on one simulator.
@@ -37,7 +40,6 @@ type sampler struct {
 	Model
 	Source
 	simulator pluginapi.Simulator
-	overhead  draw.Overhead
 	source    stream.Source
 	rng       *rand.Rand
 
@@ -48,12 +50,16 @@ type sampler struct {
 
 	paths paths
 	batch *draw.Batch
+	// forked lists the simulations that have just been split, and waiting the copies that are yet to run.
+	forked  []uint64
+	waiting []waitingCopies
 	// Reused between calls.
 	request pluginapi.StartRequest
+	copies  pluginapi.ContinueRequest
 }
 
 func newSampler(model Model, source Source, simulator pluginapi.Simulator) *sampler {
-	s := &sampler{Model: model, Source: source, simulator: simulator, overhead: draw.NewOverhead(model.Capacity), paths: newPaths(model.Layout)}
+	s := &sampler{Model: model, Source: source, simulator: simulator, paths: newPaths(model.Layout)}
 	s.rng = rand.New(&s.source)
 	return s
 }
@@ -92,6 +98,9 @@ func (s *sampler) sample(ctx context.Context, first int64, n int) (*draw.Batch, 
 		if err := s.settle(ctx, ids, outcomes); err != nil {
 			return nil, err
 		}
+		if err := s.runCopies(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return s.collect(n), nil
 }
@@ -104,6 +113,9 @@ func (s *sampler) settle(ctx context.Context, ids []uint64, outcomes *pluginapi.
 			return err
 		}
 		if ids, err = s.decide(paused); err != nil || len(ids) == 0 {
+			return err
+		}
+		if err := s.snapshot(ctx); err != nil {
 			return err
 		}
 		if outcomes, err = s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids}); err != nil {
@@ -130,12 +142,17 @@ func (s *sampler) decide(paused []uint64) ([]uint64, error) {
 		if err != nil {
 			return nil, err
 		}
-		if survival < p.survival && s.Streams.Coin(p.draw, 0, int(p.pause)) >= survival/p.survival {
+		if survival < p.survival && s.Streams.Coin(p.draw, int(p.branch), int(p.pause)) >= survival/p.survival {
 			s.stop(id, survival == 0)
 			continue
 		}
+		copies := survival / p.survival
 		p.survival = survival
 		going = append(going, id)
+		if copies > 1 {
+			s.paths.fork(id, int(math.Round(copies)))
+			s.forked = append(s.forked, id)
+		}
 	}
 	return going, nil
 }
@@ -161,9 +178,9 @@ func (s *sampler) start(ctx context.Context, ids []uint64) (*pluginapi.Outcomes,
 			r.Parameters = append(r.Parameters, row[column])
 		}
 	}
-	s.batch.Cost += float64(len(ids)) * s.overhead.Start
+	s.batch.Cost += float64(len(ids)) * s.Overhead.Start
 	if len(r.Halt) > 0 {
-		s.batch.Cost += float64(len(ids)) * s.overhead.Trip
+		s.batch.Cost += float64(len(ids)) * s.Overhead.Trip
 	}
 	return s.simulator.Start(ctx, *r)
 }

@@ -26,7 +26,7 @@ func walkTeam(workers, capacity int, wrap func(pluginapi.Simulator) pluginapi.Si
 		}},
 		Order: []int{0}, Capacity: capacity, Metric: distance.Metric{Observed: []float64{1}},
 	}
-	return NewTeam(model, Source{proposal, stream.New(1, "")}, workers, func(ctx context.Context, _ int) (pluginapi.Simulator, error) {
+	return NewTeam(model, Source{Proposal: proposal, Streams: stream.New(1, "")}, workers, func(ctx context.Context, _ int) (pluginapi.Simulator, error) {
 		walk := toy.Walk()
 		walk.Capacity = capacity
 		_, err := walk.Describe(ctx, pluginapi.Setup{Parameters: []string{"mu"}})

@@ -67,14 +67,9 @@ func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
 	slices.Sort(keys)
 	for _, key := range keys {
 		is, was := now.Settings[key], stored.Settings[key]
-		if is == was {
-			continue
+		if is != was {
+			return r.Pipeline.SettingErrorf(key, "step %q: %s is %s, but was %s for the stored draws. %s", step.Name, key, orDefault(is), orDefault(was), cure)
 		}
-		message := fmt.Sprintf("%s is %s, but was %s for the stored draws. %s", key, orDefault(is), orDefault(was), cure)
-		if own, isOwn := strings.CutPrefix(key, "step."+step.Name+"."); isOwn {
-			return step.Errorf(own, "%s", message)
-		}
-		return r.Pipeline.Errorf(key, "step %q: %s", step.Name, message)
 	}
 	if now.Size.Draws > 0 && now.Size.Draws < stored.Draws {
 		return step.Errorf("draws", "draws is %d, but %d are stored; it can only be raised. %s", now.Size.Draws, stored.Draws, cure)

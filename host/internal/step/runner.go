@@ -9,7 +9,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
-	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 	"github.com/lazyabcd/lazyabcd/host/internal/tune"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -40,13 +39,15 @@ type Runner struct {
 // Run takes a step from where the store has it to its end. It returns the state
 // reached, also with an error, unless that was in the store.
 func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
+	overhead := draw.NewOverhead(r.Model.Capacity, step.Proposal.From != nil)
 	tuner := tune.New(step.Stopping, tune.Problem{
-		Layout: r.Model.Layout, Overhead: draw.NewOverhead(r.Model.Capacity), Tolerance: step.Tolerance,
+		Layout: r.Model.Layout, Overhead: overhead, Tolerance: step.Tolerance, Metric: r.Model.Metric, CanSnapshot: r.Model.CanSnapshot,
 	})
-	state, err := Load(r.Store, r.records[step.Name], func(traces []draw.Trace) { tuner.Observe(traces) })
+	state, err := Load(r.Store, r.records[step.Name], step.Tolerance, func(traces []draw.Trace) { tuner.Observe(traces) })
 	if err != nil {
 		return nil, err
 	}
+	defer func() { r.records[step.Name] = state.Step }()
 	if state.Status == store.Finished && state.EndedBy() != "" || ctx.Err() != nil {
 		defer r.clock.skip()
 		if state.Draws == 0 {
@@ -55,7 +56,11 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 		return state, cmp.Or(r.Publish(state), ctx.Err())
 	}
 
-	source := sampler.Source{Proposal: step.Proposal.Fixed, Streams: stream.New(r.Pipeline.Seed, "")}
+	source, err := r.source(step)
+	if err != nil {
+		return nil, err
+	}
+	source.Overhead = overhead
 	state.Status, state.ScaleError, state.Warnings = store.Running, source.Proposal.RelativeError, step.Proposal.Warnings
 	s := &sitting{Runner: r, State: state, tuner: tuner, team: sampler.NewTeam(r.Model, source, r.Workers, r.Processes.Simulator)}
 	err = s.sample(ctx)

@@ -18,9 +18,10 @@ type State struct {
 	FirstFailure *draw.Failure
 }
 
-// Load replays a step from the store. observe, if set, gets the stored traces.
-func Load(from *store.Store, record store.Step, observe func([]draw.Trace)) (s *State, err error) {
-	s = &State{Step: record, Tally: posterior.NewTally(record.Tolerance, len(record.Layout.Parameters))}
+// Load replays a step from the store, at its own tolerance or another. observe, if
+// set, gets the stored traces.
+func Load(from *store.Store, record store.Step, tolerance posterior.Tolerance, observe func([]draw.Trace)) (s *State, err error) {
+	s = &State{Step: record, Tally: posterior.NewTally(tolerance, len(record.Layout.Parameters))}
 	if s.Rounds, err = from.Rounds(record.Name); err != nil {
 		return nil, err
 	}
@@ -38,11 +39,16 @@ func (s *State) add(batch *draw.Batch) {
 	if s.pools(batch) {
 		s.Tally.Add(batch)
 	}
-	_, s.ESS = s.Tally.Running()
+	if !s.Reweighted() {
+		_, s.ESS = s.Tally.Running()
+	}
 	if s.FirstFailure == nil && len(batch.Failures) > 0 {
 		s.FirstFailure = &batch.Failures[0]
 	}
 }
+
+// Reweighted says that the tally has another tolerance than the step ran with.
+func (s *State) Reweighted() bool { return s.Tally.Tolerance() != s.Tolerance }
 
 func (s *State) pools(batch *draw.Batch) bool {
 	for i := range s.Rounds {

@@ -18,6 +18,8 @@ type Policy struct {
 	Halts []int
 	// NeedsPassed says that a decision reads statistics of a pause that has none.
 	NeedsPassed bool
+	// Splits says that a decision needs Snapshot.
+	Splits bool
 
 	layout    draw.Layout
 	floor     float64
@@ -51,7 +53,13 @@ func (r *Rule) Bind(layout draw.Layout) (*Policy, error) {
 		if err := d.bind(layout, pause); err != nil {
 			return nil, &DecisionError{d.Pause, err}
 		}
-		p.decisions[pause] = d
+		if d.Split != nil && (p.Splits || pause == draw.Start || d.Split.MostCopies < 1 || d.Split.MostCopies > MaxCopies) {
+			return nil, &DecisionError{d.Pause, errors.New("the split is damaged")}
+		}
+		if d.alpha == nil && !(r.Floor > 0) {
+			return nil, &DecisionError{d.Pause, errors.New("a tuned rule needs a floor above 0")}
+		}
+		p.decisions[pause], p.Splits = d, p.Splits || d.Split != nil
 	}
 	for pause, d := range p.decisions {
 		if d == nil || pause == draw.Start {
@@ -84,6 +92,9 @@ func (d *decision) bind(layout draw.Layout, pause int) (err error) {
 		}
 		d.columns = append(d.columns, slices.Index(known, name))
 	}
+	if d.Table != nil {
+		return d.Table.check(len(d.columns))
+	}
 	if d.LogChance == nil || d.LogCost == nil {
 		return errors.New("the decision is incomplete")
 	}
@@ -91,7 +102,8 @@ func (d *decision) bind(layout draw.Layout, pause int) (err error) {
 }
 
 // Decide returns a draw's survival after a pause, given its row and its survival
-// so far. It goes on with the ratio of the two as its chance.
+// so far. The ratio of the two is its chance of going on or, if above 1, the whole
+// number of copies to go on with.
 func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, error) {
 	d := p.decisions[pause]
 	if d == nil {
@@ -105,8 +117,16 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 	for _, column := range d.columns {
 		p.inputs = append(p.inputs, row[column])
 	}
+	if d.Table != nil {
+		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
+	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
 	merit := math.Exp(row[p.layout.LogRatio()] + (logChance-logCost)/2)
+	if d.Split != nil {
+		if copies := d.Split.Copies(survival, merit, math.Exp(logChance)); copies > 1 {
+			return survival * float64(copies), nil
+		}
+	}
 	return Survive(survival, d.Lambda*merit, p.floor), nil
 }
 

@@ -4,6 +4,8 @@
 package stopping
 
 import (
+	"math"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/regress"
 )
 
@@ -28,21 +30,46 @@ type Rule struct {
 // Plain returns a rule that stops nothing.
 func Plain(tuning string) Rule { return Rule{Format: Format, Tuning: tuning, Decisions: []Decision{}} }
 
-// Decision is the part of a rule for one pause. It has either Alpha or LogChance.
+// Decision is the part of a rule for one pause. It has Alpha, Table or LogChance.
 type Decision struct {
 	Pause string `json:"pause"`
 
 	// Alpha is the user's formula for the chance of going on.
 	Alpha string `json:"alpha,omitempty"`
 
-	// Inputs are the full names of the columns that the predictors take.
+	// Inputs are the full names of the columns that the table or the predictors take.
 	Inputs []string `json:"inputs,omitempty"`
+	// Mainly lists the inputs that matter most, for people.
+	Mainly []string `json:"mainly,omitempty"`
+
+	Table *Table `json:"table,omitempty"`
+
 	// LogChance predicts log γ, for γ the chance of acceptance, and LogCost
 	// log T, for T the cost to go. Survival is Lambda·u·√(γ/T): the paper's
 	// equation 6, where that lies between the floor and the survival so far.
 	LogChance *regress.Predictor `json:"log_chance,omitempty"`
 	LogCost   *regress.Predictor `json:"log_cost,omitempty"`
 	Lambda    float64            `json:"lambda,omitempty"`
+
+	// Split, which at most one decision has, lets survival rise.
+	Split *Split `json:"split,omitempty"`
+}
+
+// Split aims at the survival Lambda·u·√(γ(1−γ)/T), by making copies with new seeds.
+type Split struct {
+	Lambda     float64 `json:"lambda"`
+	MostCopies int     `json:"most_copies"`
+}
+
+// MaxCopies bounds Split.MostCopies.
+const MaxCopies = 64
+
+// Copies returns into how many simulations to split one, given u·√(γ/T) and γ.
+func (s *Split) Copies(survival, merit, chance float64) int {
+	if wanted := s.Lambda * merit * math.Sqrt(1-chance) / survival; wanted >= 1.5 { // false for NaN
+		return int(min(wanted+0.5, float64(s.MostCopies)))
+	}
+	return 1
 }
 
 // Round is the draws from First to before End, which share a rule.
@@ -53,7 +80,19 @@ type Round struct {
 	// Traced says that tuning will learn from these draws.
 	Traced bool `json:"traced,omitempty"`
 	// Unpooled says that they are left out of the result.
-	Unpooled bool `json:"unpooled,omitempty"`
+	Unpooled bool  `json:"unpooled,omitempty"`
+	Notes    Notes `json:"notes,omitzero"`
+}
+
+// Notes are what automatic tuning carries from one round to the next.
+type Notes struct {
+	// Pace is the expected cost of a draw, and Spent that of all tuning so far, in nominal seconds.
+	Pace  float64 `json:"pace"`
+	Spent float64 `json:"spent"`
+	// Traces is how many the rule was fitted to.
+	Traces int `json:"traces"`
+	// Likeness is the correlation between copies, at the pauses where it has been seen.
+	Likeness map[string]float64 `json:"likeness,omitempty"`
 }
 
 // Survive returns the survival after a tuned decision that aims at target.

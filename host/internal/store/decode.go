@@ -75,7 +75,9 @@ func decodeBatch(first int64, data []byte, layout draw.Layout) (*draw.Batch, err
 	for range d.length() {
 		t := draw.Trace{Draw: first + d.count(), Twin: draw.Twin{Pause: int(d.count())}}
 		t.Row, t.CostAt = d.fill(make([]float64, layout.Width())), d.fill(make([]float64, len(layout.Pauses)))
-		t.Cost, t.Distance, t.Survival, t.Twin.Distance, t.Twin.Survival = d.number(), d.number(), d.number(), d.number(), d.number()
+		for _, field := range []*float64{&t.Cost, &t.Distance, &t.Summary, &t.Survival, &t.Twin.Distance, &t.Twin.Survival} {
+			*field = d.number()
+		}
 		b.Traces = append(b.Traces, t)
 	}
 	if d.short || len(d.data) > 0 || b.Draws < 1 {

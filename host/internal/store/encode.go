@@ -76,7 +76,7 @@ func encodeBatch(b *draw.Batch) []byte {
 		e.counts(t.Draw-b.First, int64(t.Twin.Pause))
 		e.numbers(t.Row...)
 		e.numbers(t.CostAt...)
-		e.numbers(t.Cost, t.Distance, t.Survival, t.Twin.Distance, t.Twin.Survival)
+		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival, t.Twin.Distance, t.Twin.Survival)
 	}
 	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
 }

@@ -48,6 +48,7 @@ CREATE TABLE batches (
 type Store struct {
 	db   *sql.DB
 	path string
+	// lock is nil for a reader.
 	lock *os.File
 }
 
@@ -66,6 +67,14 @@ func Create(folder string) (*Store, error) {
 		return nil, errors.Join(fault.Input("%s is in use by another run; wait for it, or choose another folder with --out", folder), lock.Close())
 	}
 	return open(folder, lock)
+}
+
+// Open opens a run for reading, which does not disturb a writer.
+func Open(folder string) (*Store, error) {
+	if _, err := os.Stat(filepath.Join(folder, FileName)); err != nil {
+		return nil, fault.Input("%s is not a run's folder, as it has no %s; name the folder that run wrote, such as runs/NAME", folder, FileName)
+	}
+	return open(folder, nil)
 }
 
 func open(folder string, lock *os.File) (*Store, error) {
@@ -93,7 +102,7 @@ func (s *Store) prepare() error {
 	switch {
 	case err != nil:
 		return s.damaged(err)
-	case tables == 0:
+	case tables == 0 && s.lock != nil:
 		return s.write(func(tx *sql.Tx) error {
 			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d;", schema, applicationID, format))
 			return err
@@ -126,4 +135,9 @@ func (s *Store) write(change func(*sql.Tx) error) error {
 }
 
 // Close lets another run have the folder.
-func (s *Store) Close() error { return errors.Join(s.db.Close(), s.lock.Close()) }
+func (s *Store) Close() error {
+	if s.lock != nil {
+		defer s.lock.Close()
+	}
+	return s.db.Close()
+}

@@ -28,7 +28,7 @@ func anyBatch(t *rapid.T) *draw.Batch {
 			b.Endings.Append(draw.Ending{Draw: index, Distance: numbers(1)[0], LogRatio: logRatio, Survival: often.Draw(t, "survival")}, parameters)
 		}
 		b.Failures = append(b.Failures, draw.Failure{Draw: index, Seed: rapid.Uint64().Draw(t, "seed"), Parameters: parameters, Message: rapid.String().Draw(t, "message")})
-		b.Traces = append(b.Traces, draw.Trace{Draw: index, Row: numbers(4), CostAt: numbers(2), Cost: 1, Distance: 2, Survival: 3, Twin: draw.Twin{Pause: 1, Distance: 4, Survival: 5}})
+		b.Traces = append(b.Traces, draw.Trace{Draw: index, Row: numbers(4), CostAt: numbers(2), Cost: 1, Distance: 2, Summary: 6, Survival: 3, Twin: draw.Twin{Pause: 1, Distance: 4, Survival: 5}})
 	}
 	return b
 }

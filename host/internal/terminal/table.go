@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -56,27 +57,35 @@ func toPrecision(x, sd float64) string {
 	return strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
 }
 
+// stopping says in words what the rules did, a line for each pause.
 func stopping(s *results.Step) string {
-	var places []string
-	for i, n := range s.Stopping.StoppedAt.Values {
-		if n > 0 {
-			places = append(places, fmt.Sprintf("%s at %s", percent(n, s.Draws), s.Stopping.StoppedAt.Names[i]))
+	var lines []string
+	for i, pause := range s.Stopping.StoppedAt.Names {
+		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 {
+			line := fmt.Sprintf("%s of the draws stopped at %s", percent(stopped, s.Draws), pause)
+			if k := slices.Index(s.Stopping.GoesBy.Names, pause); k >= 0 && len(s.Stopping.GoesBy.Values[k]) > 0 {
+				line += ", going by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
+			}
+			lines = append(lines, line)
+		}
+		if pause == s.Stopping.SplitsAt {
+			lines = append(lines, fmt.Sprintf("promising ones were split at %s, into %s more copies", pause, text.Grouped(s.Stopping.Copies)))
 		}
 	}
-	if places == nil {
-		if s.Stopping.WhyPlain != "" {
-			return "none: " + s.Stopping.WhyPlain
-		}
+	if s.Stopping.WhyPlain != "" {
+		lines = append(lines, "plain ABC, since "+s.Stopping.WhyPlain)
+	}
+	if len(lines) == 0 {
 		return "none"
 	}
-	line := s.Stopping.Tuning + ": stopped " + strings.Join(places, ", ")
-	if s.Gain.Realised != nil {
-		line += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
+	all := strings.Join(lines, "\n            ")
+	if s.Gain.Realised != nil && s.Stopped+s.Stopping.Copies > 0 {
+		all += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
 		if s.Gain.Estimated != nil {
-			line += fmt.Sprintf("; the rule was expected to gain %.3g", *s.Gain.Estimated)
+			all += fmt.Sprintf("; %.3g was expected of the last rule", *s.Gain.Estimated)
 		}
 	}
-	return line
+	return all
 }
 
 func percent(part, whole int64) string {

@@ -14,18 +14,24 @@ type design struct {
 	gain   float64
 }
 
-// moments estimates E[W²] and the mean cost of a draw under some stages, as in
-// section 4.2.3, with the engine's overhead. chance stands in for each trace's
-// acceptance, which is too rare to average.
+// moments estimates E[W²] and the mean cost of a draw under some stages, with the
+// engine's overhead. chance stands in for each trace's acceptance L, which is too
+// rare to average. With survival A at the end,
+//
+//	E[W²] = E[u² (L²/A + m² (1/A₋ − 1/A₊))],
+//
+// where the second term is there if a split raised survival from A₋ to A₊, and m
+// is the chance of acceptance given the whole state there. Without it, this is
+// section 4.2.3.
 func (e *experience) moments(stages []stage, chance []float64) (squares, cost float64) {
-	start := e.Overhead.Start
+	o := e.Overhead
+	start, halt := o.Start, o.Halt+o.Trip
 	if len(stages) > 0 && stages[len(stages)-1].pause != draw.Start {
-		start += e.Overhead.Trip
+		start += o.Trip
 	}
-	halt := e.Overhead.Halt + e.Overhead.Trip
 	for i, weight := range e.weights {
 		// paid is the model's cost that spent has covered; starting is still owed.
-		survival, paid, spent := 1.0, -start, e.Overhead.Draw
+		survival, shared, paid, spent := 1.0, 0.0, -start, o.Draw
 		for k := range stages {
 			s := &stages[k]
 			if math.IsNaN(s.costAt[i]) {
@@ -35,9 +41,24 @@ func (e *experience) moments(stages []stage, chance []float64) (squares, cost fl
 				spent += survival * (s.costAt[i] - paid + halt)
 				paid = s.costAt[i]
 			}
-			survival = stopping.Survive(survival, s.lambda*s.merit[i], e.floor)
+			spent += survival * s.seconds
+			copies := 1.0
+			if s.split.Lambda > 0 {
+				copies = float64(s.split.Copies(survival, s.merit[i], s.chance[i]))
+			}
+			switch {
+			case copies > 1:
+				// Once multiplied by the trace's chance, this estimates m².
+				shared += (s.chance[i] + s.likeness*(1-s.chance[i])) * (1 - 1/copies) / survival
+				spent += survival * (halt + (copies-1)*(o.Copy+o.Trip))
+				survival *= copies
+			case s.alpha != nil:
+				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], e.floor)
+			default:
+				survival = stopping.Survive(survival, s.lambda*s.merit[i], e.floor)
+			}
 		}
-		squares += weight * e.ratios[i] * e.ratios[i] * chance[i] / survival
+		squares += weight * e.ratios[i] * e.ratios[i] * chance[i] * (1/survival + shared)
 		cost += weight * (spent + survival*(e.traces[i].Cost-paid))
 	}
 	return squares, cost
@@ -55,36 +76,44 @@ func (e *experience) gain(stages []stage, chance []float64) float64 {
 // from the user's draws.
 const thrift = 1.05
 
-// optimise moves each λ in turn, in ever smaller steps, while that helps.
+// optimise tunes all the knobs of a copy of some stages.
 func (e *experience) optimise(stages []stage, chance []float64) design {
 	stages = slices.Clone(stages)
+	var knobs []*float64
+	for k := range stages {
+		stages[k].alpha = slices.Clone(stages[k].alpha)
+		knobs = append(knobs, stages[k].knobs()...)
+	}
+	e.search(stages, chance, knobs, 3, 1.6, 1.2)
+	return design{stages, e.gain(stages, chance)}
+}
+
+// search scales each knob in turn, up or down by each of the factors, while that helps.
+func (e *experience) search(stages []stage, chance []float64, knobs []*float64, factors ...float64) {
 	loss := func() float64 {
 		squares, cost := e.moments(stages, chance)
 		return math.Pow(squares, thrift) * cost
 	}
 	least := loss()
-	improve := func(knob *float64, factor float64) bool {
-		old := *knob
-		*knob *= factor
-		if now := loss(); now < least*(1-1e-4) {
-			least = now
-			return true
+	// push says whether it moved the knob.
+	push := func(knob *float64, factor float64) (moved bool) {
+		for range 12 {
+			old := *knob
+			*knob *= factor
+			now := loss()
+			if !(now < least*(1-1e-4)) {
+				*knob = old
+				break
+			}
+			least, moved = now, true
 		}
-		*knob = old
-		return false
+		return moved
 	}
-	for _, factor := range []float64{4, 2, 1.4, 1.15} {
-		for k := range stages {
-			for _, direction := range []float64{factor, 1 / factor} {
-				moves := 0
-				for moves < 12 && improve(&stages[k].lambda, direction) {
-					moves++
-				}
-				if moves > 0 {
-					break
-				}
+	for _, factor := range factors {
+		for _, knob := range knobs {
+			if !push(knob, factor) {
+				push(knob, 1/factor)
 			}
 		}
 	}
-	return design{stages, e.gain(stages, chance)}
 }

@@ -25,21 +25,22 @@ type experience struct {
 	hits    []float64
 }
 
-// recall returns nil if there is too little to learn from.
-func (t *Tuner) recall(drawn, planned int64) *experience {
+// recall draws at most size traces. It returns nil if they are too few to learn from.
+func (t *Tuner) recall(size int, drawn, planned int64) *experience {
 	e := &experience{Problem: t.Problem, floor: t.Floor}
-	e.traces, e.weights = t.reservoir.sample()
-	var distances []float64
+	e.traces, e.weights = t.reservoir.sample(size)
+	var finished []count
 	for i := range e.traces {
 		if d := e.traces[i].Distance; !math.IsInf(d, 1) {
-			distances = append(distances, d)
+			finished = append(finished, count{d, e.weights[i]})
 		}
+		e.weights[i] /= e.traces[i].Survival
 	}
-	if len(distances) < leastTraces {
+	if len(finished) < leastTraces {
 		return nil
 	}
 	floats.Scale(1/floats.Sum(e.weights), e.weights)
-	e.epsilon = t.tolerance(distances, drawn, planned)
+	e.epsilon = t.tolerance(finished, drawn, planned)
 	e.ratios, e.hits = make([]float64, len(e.traces)), make([]float64, len(e.traces))
 	for i := range e.traces {
 		e.ratios[i] = math.Exp(e.traces[i].Row[t.Layout.LogRatio()])
@@ -48,27 +49,6 @@ func (t *Tuner) recall(drawn, planned int64) *experience {
 		}
 	}
 	return e
-}
-
-// defaultHits is the paper's choice in section 6.2.
-const defaultHits = 100
-
-// tolerance is the ε₁ of section 4.2.2.
-func (t *Tuner) tolerance(distances []float64, drawn, planned int64) float64 {
-	if t.Epsilon1 != nil {
-		return *t.Epsilon1
-	}
-	hits := t.Hits
-	if hits == 0 {
-		hits = min(defaultHits, len(distances)/7)
-	}
-	if planned == 0 {
-		planned = 3 * drawn
-	}
-	// A tolerance that is chosen afterwards will accept about this many of the draws so far.
-	hits = max(hits, int(float64(t.Tolerance.Accept)*min(1, float64(drawn)/float64(planned))))
-	slices.Sort(distances)
-	return max(t.Tolerance.Epsilon, distances[min(hits, len(distances))-1])
 }
 
 // reaching lists the traces that got to a pause.
@@ -114,9 +94,14 @@ func (e *experience) hitData(rows []int, x [][]float64) regress.Data {
 
 // costData is the data for a regression on x of the cost to go from a pause.
 func (e *experience) costData(pause int, rows []int, x [][]float64) regress.Data {
+	return e.meanData(rows, x, func(i int) float64 { return e.traces[i].Cost - e.traces[i].CostAt[pause] + e.Overhead.Start })
+}
+
+// meanData is the data for a regression on x of a value of each trace. The weights sum to their ESS.
+func (e *experience) meanData(rows []int, x [][]float64, value func(trace int) float64) regress.Data {
 	data := regress.Data{X: x, Y: make([]float64, len(rows)), Weights: pick(e.weights, rows)}
 	for k, i := range rows {
-		data.Y[k] = e.traces[i].Cost - e.traces[i].CostAt[pause] + e.Overhead.Start
+		data.Y[k] = value(i)
 	}
 	floats.Scale(floats.Sum(data.Weights)/floats.Dot(data.Weights, data.Weights), data.Weights)
 	return data
@@ -154,6 +139,29 @@ func predict(p *regress.Predictor, x [][]float64, n int) []float64 {
 
 // logOfOdds links log-odds to the log of a chance.
 func logOfOdds() *regress.Curve {
-	return regress.Tabulate([]float64{-40, -6, -4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 12},
-		func(logOdds float64) float64 { return -math.Log1p(math.Exp(-logOdds)) })
+	return regress.Tabulate([]float64{regress.LeastLogChance, -6, -4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 12}, logLogistic)
+}
+
+func logLogistic(logOdds float64) float64 {
+	return -math.Log1p(math.Exp(-max(logOdds, regress.LeastLogChance)))
+}
+
+// positiveDistances returns the distances of some traces and the tolerance, all
+// raised by a shift, so that they have logarithms. A failure counts as the farthest.
+func (e *experience) positiveDistances(rows []int) (distances []float64, epsilon float64) {
+	nearest, farthest := math.MaxFloat64, 0.0
+	for i := range e.traces {
+		if d := e.traces[i].Distance; d > 0 && !math.IsInf(d, 1) {
+			nearest, farthest = min(nearest, d), max(farthest, d)
+		}
+	}
+	farthest = max(farthest, 2*e.epsilon)
+	if farthest == 0 {
+		nearest, farthest = 1, 1
+	}
+	shift := min(max(e.epsilon, nearest), farthest) / 2
+	for _, i := range rows {
+		distances = append(distances, min(e.traces[i].Distance, farthest)+shift)
+	}
+	return distances, e.epsilon + shift
 }

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
@@ -11,11 +12,11 @@ import (
 // fitOnce is section 4.2: it fits each candidate decision to the pilot, and keeps
 // the best by estimated efficiency. Further decisions join while they pay.
 func (t *Tuner) fitOnce(drawn, planned int64) stopping.Rule {
-	e := t.recall(drawn, planned)
+	e := t.recall(math.MaxInt, drawn, planned)
 	if e == nil {
 		return t.plain("too few of the pilot's simulations finished")
 	}
-	if !slices.Contains(e.hits, 1) {
+	if t.Tuning != Standard && !slices.Contains(e.hits, 1) {
 		return t.plain("no simulation of the pilot came within epsilon1")
 	}
 	candidates := t.candidates(e)
@@ -49,19 +50,34 @@ func (t *Tuner) candidates(e *experience) (stages []stage) {
 			continue
 		}
 		choices := [][]int{allowed}
-		if t.Statistics == nil {
+		if t.Statistics == nil || t.Regression == BoxCox { // which is local in one statistic
 			choices = slices.Collect(slices.Chunk(own, 1))
 		}
 		for _, columns := range choices {
-			stages = append(stages, e.newStage(e.fitConservative(pause, rows, columns)))
+			stages = append(stages, e.newStage(t.fit(e, pause, rows, columns)))
 		}
 	}
 	return stages
 }
 
-// extend adds a stage to a design, if it may join.
+func (t *Tuner) fit(e *experience, pause int, rows, columns []int) *fit {
+	switch {
+	case t.Tuning == Discrete || e.areDiscrete(rows, columns):
+		return e.fitTable(pause, rows, columns)
+	case t.Regression == BoxCox:
+		return e.fitBoxCox(pause, rows, columns)
+	case t.Regression == Binomial:
+		return e.fitBinomial(pause, rows, columns, float64(t.Trials))
+	}
+	return e.fitConservative(pause, rows, columns)
+}
+
+// extend adds a stage to a design, if it may join. Unless the user names the
+// pauses, only one decision may be continuous, as in appendix B.
 func (t *Tuner) extend(e *experience, d design, added stage) (design, bool) {
-	if slices.ContainsFunc(d.stages, func(s stage) bool { return s.pause == added.pause }) || len(d.stages) > 0 && t.Pauses == nil {
+	if slices.ContainsFunc(d.stages, func(s stage) bool {
+		return s.pause == added.pause || t.Pauses == nil && s.alpha == nil && added.alpha == nil
+	}) {
 		return design{}, false
 	}
 	stages := append(slices.Clone(d.stages), added)
@@ -71,8 +87,8 @@ func (t *Tuner) extend(e *experience, d design, added stage) (design, bool) {
 
 // jointChance is the chance of acceptance given all that the stages read.
 func (e *experience) jointChance(stages []stage) []float64 {
-	if len(stages) == 1 {
-		return e.lastChance([]*fit{stages[0].fit})
+	if len(stages) == 1 || !slices.Contains(e.hits, 1) {
+		return e.lastChance(stages)
 	}
 	var columns []int
 	for _, s := range stages {

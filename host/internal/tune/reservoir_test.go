@@ -30,17 +30,17 @@ func TestTheReservoirStandsForAllDraws(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	var near, all []float64
 	for repeat := range int64(200) {
-		r := newReservoir(1, 50, 100)
+		r := newReservoir(1, 150)
 		r.offer(survivors(repeat*5000, 5000, rng))
-		traces, weights := r.sample()
+		traces, counts := r.sample(120)
 		near, all = append(near, 0), append(all, 0)
 		for i, trace := range traces {
-			all[repeat] += weights[i]
+			all[repeat] += counts[i] / trace.Survival
 			if trace.Distance <= 1 {
-				near[repeat] += weights[i]
+				near[repeat] += counts[i]
 			}
 		}
-		if len(traces) > 150 {
+		if len(traces) > 120 {
 			t.Fatalf("it holds %d traces", len(traces))
 		}
 	}
@@ -52,18 +52,17 @@ func TestTheReservoirStandsForAllDraws(t *testing.T) {
 }
 
 func TestTheReservoirIsTheSameAfterAReplay(t *testing.T) {
-	live, replayed := newReservoir(1, 50, 100), newReservoir(1, 50, 100)
+	live, replayed := newReservoir(1, 150), newReservoir(1, 150)
 	var stored []draw.Trace
 	for batch := range slices.Chunk(survivors(0, 50_000, rand.New(rand.NewPCG(3, 4))), 777) {
 		stored = append(stored, live.offer(batch)...)
-		live.sample()
 	}
 	if len(stored) > 2000 {
 		t.Errorf("%d traces were admitted", len(stored))
 	}
 	replayed.offer(stored)
-	traces, weights := live.sample()
-	if again, sameWeights := replayed.sample(); !reflect.DeepEqual(traces, again) || !slices.Equal(weights, sameWeights) {
+	traces, weights := live.sample(150)
+	if again, sameWeights := replayed.sample(150); !reflect.DeepEqual(traces, again) || !slices.Equal(weights, sameWeights) {
 		t.Error("the samples differ")
 	}
 }

@@ -15,6 +15,11 @@ type fit struct {
 	pause              int
 	columns            []int
 	logChance, logCost *regress.Predictor
+	// mainly lists the columns that matter most, if that is not all.
+	mainly []int
+	// A fit by levels has cuts and each trace's cell, in place of predictors.
+	cuts  [][]float64
+	cells []int
 
 	chance []float64
 	// merit is u·√(γ/T).
@@ -38,6 +43,30 @@ func (e *experience) newFit(pause int, columns, rows []int, logChance, logCost [
 type stage struct {
 	*fit
 	lambda float64
+	// alpha is by cell, in place of lambda.
+	alpha []float64
+	// split is off while its Lambda is 0. likeness is the correlation between
+	// copies that is not explained by the chance of acceptance.
+	split    stopping.Split
+	likeness float64
+	// seconds is what it costs to apply.
+	seconds float64
+}
+
+// knobs are the numbers that the search may scale.
+func (s *stage) knobs() []*float64 {
+	if s.alpha == nil && s.split.Lambda > 0 {
+		return []*float64{&s.lambda, &s.split.Lambda}
+	} else if s.alpha == nil {
+		return []*float64{&s.lambda}
+	}
+	var knobs []*float64
+	for cell := range s.alpha {
+		if slices.Contains(s.cells, cell) {
+			knobs = append(knobs, &s.alpha[cell])
+		}
+	}
+	return knobs
 }
 
 // newStage starts from the λ at which a typical acceptance just survives.
@@ -50,23 +79,48 @@ func (e *experience) newStage(f *fit) stage {
 			total += weight
 		}
 	}
-	return stage{fit: f, lambda: total / merit}
+	s := stage{fit: f, lambda: total / merit}
+	if f.cells == nil {
+		s.seconds = f.logChance.Seconds() + f.logCost.Seconds()
+		return s
+	}
+	s.alpha = slices.Repeat([]float64{1}, (&stopping.Table{Cuts: f.cuts}).Cells())
+	for i, cell := range f.cells {
+		if cell >= 0 {
+			s.alpha[cell] = min(max(s.lambda*f.merit[i], e.floor), 1)
+		}
+	}
+	return s
 }
 
 func (s *stage) decision(layout draw.Layout) stopping.Decision {
-	d := stopping.Decision{Pause: layout.Pauses[s.pause].Name, LogChance: s.logChance, LogCost: s.logCost, Lambda: s.lambda}
+	d := stopping.Decision{Pause: layout.Pauses[s.pause].Name}
 	for _, column := range s.columns {
 		d.Inputs = append(d.Inputs, layout.Name(column))
+		if column != layout.LogRatio() && (s.mainly == nil || slices.Contains(s.mainly, column)) {
+			d.Mainly = append(d.Mainly, layout.Name(column))
+		}
+	}
+	if s.alpha != nil {
+		d.Table = &stopping.Table{Cuts: s.cuts}
+		for _, alpha := range s.alpha {
+			d.Table.Alpha = append(d.Table.Alpha, min(alpha, 1))
+		}
+		return d
+	}
+	d.LogChance, d.LogCost, d.Lambda = s.logChance, s.logCost, s.lambda
+	if s.split.Lambda > 0 {
+		d.Split = &s.split
 	}
 	return d
 }
 
-// lastChance is each trace's chance of acceptance at the last of the fits' pauses
+// lastChance is each trace's chance of acceptance at the last of the stages' pauses
 // that it reached, or its own acceptance if it reached none.
-func (e *experience) lastChance(fits []*fit) []float64 {
+func (e *experience) lastChance(stages []stage) []float64 {
 	last := slices.Clone(e.hits)
-	for _, f := range fits {
-		for i, chance := range f.chance {
+	for _, s := range stages {
+		for i, chance := range s.chance {
 			if !math.IsNaN(chance) {
 				last[i] = chance
 			}

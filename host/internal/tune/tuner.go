@@ -4,8 +4,10 @@
 package tune
 
 import (
+	"fmt"
 	"math"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
@@ -13,15 +15,24 @@ import (
 
 // The values of Settings.Tuning.
 const (
+	Auto         = "auto"
 	Off          = "off"
 	Manual       = "manual"
 	Conservative = "conservative"
+	Standard     = "standard"
+	Discrete     = "discrete"
+)
+
+// The values of Settings.Regression.
+const (
+	BoxCox   = "box-cox"
+	Binomial = "binomial"
 )
 
 // Settings are a step's [step.stopping] table.
 type Settings struct {
 	Tuning string
-	// Rule, if set, is used as it is: a manual one.
+	// Rule, if set, is used as it is: a manual one, or one from a file.
 	Rule *stopping.Rule
 
 	// Pilot is a number of draws, or 0 to choose it.
@@ -34,13 +45,20 @@ type Settings struct {
 	// with Hits acceptances, but not below the step's own.
 	Epsilon1 *float64
 	Hits     int
+
+	// Split is for Auto, and the others are for Standard.
+	Split      bool
+	Regression string
+	Trials     int
 }
 
 // Problem is what a rule is tuned for.
 type Problem struct {
-	Layout    draw.Layout
-	Overhead  draw.Overhead
-	Tolerance posterior.Tolerance
+	Layout      draw.Layout
+	Overhead    draw.Overhead
+	Tolerance   posterior.Tolerance
+	Metric      distance.Metric
+	CanSnapshot bool
 }
 
 // Tuner plans the rounds of one step.
@@ -52,7 +70,11 @@ type Tuner struct {
 
 // New returns a tuner that has seen no draws.
 func New(settings Settings, problem Problem) *Tuner {
-	return &Tuner{Settings: settings, Problem: problem, reservoir: newReservoir(problem.Tolerance.Epsilon, 10_000, 20_000)}
+	size := 60_000 // a pilot's traces are usually all kept
+	if settings.Tuning == Auto {
+		size = autoTraces
+	}
+	return &Tuner{Settings: settings, Problem: problem, reservoir: newReservoir(problem.Tolerance.Epsilon, size)}
 }
 
 // Observe takes in traces and returns those that it may need again. A tuner
@@ -74,16 +96,21 @@ func (t *Tuner) Next(done []stopping.Round, planned int64) stopping.Round {
 		rule := stopping.Plain(t.Tuning)
 		rule.WhyPlain = "the run ended within its pilot"
 		return stopping.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}
+	case t.Tuning == Auto:
+		return t.nextAuto(done, planned)
 	}
 	drawn := done[len(done)-1].End
 	return stopping.Round{First: drawn, End: forever, Rule: t.fitOnce(drawn, planned)}
 }
 
-// pilot follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶.
+// pilot follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶. The
+// automatic rule goes on learning, so it starts sooner.
 func (t *Tuner) pilot(planned int64) int64 {
 	switch {
 	case t.Pilot > 0:
 		return t.Pilot
+	case t.Tuning == Auto:
+		return int64(min(max(3*math.Sqrt(float64(planned)), 150), 2000))
 	case planned == 0:
 		return 2000
 	}
@@ -99,7 +126,7 @@ const leastTraces = 30
 // rule writes down a tuned design, or falls back to plain ABC.
 func (t *Tuner) rule(e *experience, d design) stopping.Rule {
 	if !(d.gain >= leastGain) {
-		return t.plain("no rule was found that would gain a tenth")
+		return t.plain(fmt.Sprintf("the best rule found would gain only %.2g times: nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
 	}
 	rule := stopping.Plain(t.Tuning)
 	rule.Epsilon, rule.Floor, rule.Gain = &e.epsilon, t.Floor, d.gain

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -19,7 +20,13 @@ func (e *SettingError) Error() string { return e.Err.Error() }
 
 // Check says whether the model has the pauses and statistics that the settings
 // name. Its errors are of type *SettingError.
-func (s Settings) Check(layout draw.Layout) error {
+func (s Settings) Check(layout draw.Layout, observed []float64) error {
+	if s.Regression == Binomial && (len(observed) != 1 || observed[0] < 0 || observed[0] > float64(s.Trials)) {
+		return &SettingError{"regression", fmt.Errorf(`the binomial model needs one summary, a count from 0 to trials (%d), but the observed ones are %g; try "box-cox"`, s.Trials, observed)}
+	}
+	if s.Tuning == Discrete && len(s.Statistics) > stopping.MaxTableInputs {
+		return &SettingError{"statistics", fmt.Errorf(`a table takes at most %d statistics; name fewer, or use tuning = "auto"`, stopping.MaxTableInputs)}
+	}
 	for _, name := range s.Pauses {
 		if layout.Pause(name) < 0 {
 			return &SettingError{"pauses", fmt.Errorf("the model has no pause %q; %s", name, text.Suggest(name, layout.PauseNames()))}

@@ -1,0 +1,66 @@
+package step
+
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/stream"
+)
+
+// source returns a step's proposal and streams. One that learns from an earlier
+// step has streams of its own, or its draws would repeat the luck that shaped it.
+func (r *Runner) source(step *pipeline.Step) (sampler.Source, error) {
+	from := step.Proposal.From
+	if from == nil {
+		return sampler.Source{Proposal: step.Proposal.Fixed, Streams: stream.New(r.Pipeline.Seed, "")}, nil
+	}
+	source := sampler.Source{Streams: stream.New(r.Pipeline.Seed, "from "+from.Name)}
+	points, weights, err := r.nearest(from, step.Proposal.Quantile)
+	if err != nil {
+		return source, err
+	}
+	mixture, err := r.Pipeline.Prior.NewMixture(points, weights, step.Proposal.LogScale)
+	if err == nil {
+		source.Proposal, err = r.Pipeline.Prior.Propose(mixture)
+	}
+	if err != nil {
+		return source, step.Errorf("proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from.Name, err)
+	}
+	return source, nil
+}
+
+// nearest returns the ABC posterior of a finished step at a quantile of its
+// distances. The quantile is of all its draws, as if none had been stopped.
+func (r *Runner) nearest(step *pipeline.Step, quantile float64) (points [][]float64, weights []float64, err error) {
+	const enough = 10_000
+	record := r.records[step.Name]
+	record.Draws = min(record.Draws, int64(min(max(enough/quantile, 300_000), 1e15))) // a prefix is as good a sample as any
+	var all draw.Endings
+	all.Width = len(record.Layout.Parameters)
+	var distances, shares []float64
+	err = r.Store.Replay(&record, func(batch *draw.Batch) {
+		for i, ending := range batch.Endings.Rows {
+			if ending.Draw < record.Draws {
+				all.Append(ending, batch.Endings.ParametersOf(i))
+				distances, shares = append(distances, ending.Distance), append(shares, 1/ending.Survival)
+			}
+		}
+	})
+	if err != nil || all.Len() == 0 {
+		return nil, nil, err
+	}
+	epsilon := min(posterior.Quantiles(distances, shares, quantile)[0], math.MaxFloat64)
+	tally := posterior.NewTally(posterior.Tolerance{Epsilon: epsilon}, all.Width)
+	tally.Add(&draw.Batch{Endings: all})
+	sample := tally.Sample()
+	points = make([][]float64, sample.Len())
+	for i := range points {
+		for _, column := range sample.Parameters {
+			points[i] = append(points[i], column[i])
+		}
+	}
+	return points, sample.Weights(), nil
+}

@@ -1,0 +1,129 @@
+package tune
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/regress"
+)
+
+const (
+	mostPauses     = 16
+	mostStatistics = 64
+	scoreTrees     = 60
+	costTrees      = 8
+)
+
+// autoPauses are the allowed ones, thinned evenly if they are many.
+func (t *Tuner) autoPauses() []int {
+	all := t.allowedPauses(t.Layout)
+	if len(all) <= mostPauses {
+		return all
+	}
+	pauses := make([]int, mostPauses)
+	for k := range pauses {
+		pauses[k] = all[k*(len(all)-1)/(mostPauses-1)]
+	}
+	return pauses
+}
+
+// autoColumns are the allowed parameters and the latest allowed statistics.
+func (t *Tuner) autoColumns(pause int) []int {
+	columns := t.allowedColumns(t.Layout, pause)
+	first, _ := slices.BinarySearch(columns, t.Layout.LogRatio())
+	return slices.Delete(columns, first, max(first, len(columns)-mostStatistics))
+}
+
+// designAuto fits every pause, and keeps the decisions that pay.
+func (t *Tuner) designAuto(e *experience, likeness map[string]float64) design {
+	var all []stage
+	for _, pause := range t.autoPauses() {
+		columns := slices.DeleteFunc(t.autoColumns(pause), func(column int) bool { return !e.varies(column) })
+		if rows := e.reaching(pause); len(rows) >= leastTraces && len(columns) > 0 {
+			all = append(all, e.newStage(e.fitScore(pause, rows, columns)))
+		}
+	}
+	if all == nil {
+		return design{gain: 1}
+	}
+	chance := e.lastChance(all)
+	best := e.optimise(all, chance)
+	if t.Split && t.CanSnapshot {
+		best = t.trySplits(e, best, chance, likeness)
+	}
+	best = e.prune(best, chance)
+	// The scores are out of fold, but their calibration is not: the hits themselves must agree.
+	if realised := e.gain(best.stages, e.hits); realised < 1 {
+		best.gain = realised
+	}
+	return best
+}
+
+// prune drops the decisions that do not pay for their round trip, the least useful first.
+func (e *experience) prune(d design, chance []float64) design {
+	for len(d.stages) > 0 {
+		var best design
+		for k := range d.stages {
+			fewer := slices.Delete(slices.Clone(d.stages), k, k+1)
+			if gain := e.gain(fewer, chance); gain > best.gain {
+				best = design{fewer, gain}
+			}
+		}
+		if !(best.gain > 0.99*d.gain) {
+			break
+		}
+		d = best
+	}
+	return d
+}
+
+// fitScore estimates γ in two steps. Trees predict the log distance, to which every
+// trace contributes; a logistic regression then turns that score into a chance,
+// which the few hits are enough for. The cost to go is treated likewise.
+func (e *experience) fitScore(pause int, rows, columns []int) *fit {
+	x := e.inputs(rows, columns)
+	hits, costs := e.hitData(rows, x), e.costData(pause, rows, x)
+	distances, _ := e.positiveDistances(rows)
+	score := regress.Boost(x, logs(distances), hits.Y, scoreTrees)
+	logChance := calibrate(score, hits, regress.Logistic, logLogistic)
+
+	logCost := steadyCost(costs)
+	var logCosts []float64
+	if logCost != nil {
+		logCosts = slices.Repeat([]float64{logCost.Offset}, len(rows))
+	} else {
+		cost := regress.Boost(x, logs(costs.Y), hits.Y, costTrees)
+		logCost, logCosts = cost.Predictor, calibrate(cost, costs, regress.LogMean, func(logMean float64) float64 { return logMean })
+	}
+
+	f := e.newFit(pause, columns, rows, logChance, logCosts)
+	f.logChance, f.logCost, f.mainly = score.Predictor, logCost, []int{}
+	for j, share := range score.Importance {
+		if share >= min(0.15, slices.Max(score.Importance)) {
+			f.mainly = append(f.mainly, columns[j])
+		}
+	}
+	return f
+}
+
+// calibrate regresses data.Y on the out-of-fold score, and makes the transformed
+// result the score's link. It returns the link's value for each row.
+func calibrate(score regress.Boosted, data regress.Data, fit func(regress.Data) *regress.Predictor, transform func(float64) float64) []float64 {
+	data.X = [][]float64{score.OutOfFold}
+	fitted := fit(data)
+	link := regress.Tabulate(fitted.Curves[0].X, func(x float64) float64 { return transform(fitted.Predict([]float64{x})) })
+	score.Predictor.Link = link
+	values := make([]float64, len(score.OutOfFold))
+	for k, x := range score.OutOfFold {
+		values[k] = link.At(x)
+	}
+	return values
+}
+
+func logs(values []float64) []float64 {
+	result := make([]float64, len(values))
+	for i, value := range values {
+		result[i] = math.Log(value)
+	}
+	return result
+}

@@ -1,0 +1,69 @@
+package tune
+
+import (
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+)
+
+// Copies share a whole state, of which the statistics may show little. If the
+// state all but settles the outcome, copies are wasted, and no fit to unsplit
+// draws can tell. So a pause is first split gently, on a guess, until enough
+// twins have shown how alike copies are.
+const (
+	guessedLikeness = 0.25
+	probeCopies     = 4
+	leastTwins      = 15
+)
+
+// trySplits lets the best pause split, if one pays. It adds what the twins show to likeness.
+func (t *Tuner) trySplits(e *experience, d design, chance []float64, likeness map[string]float64) design {
+	var best design
+	for k := range d.stages {
+		stages := slices.Clone(d.stages)
+		s := &stages[k]
+		if s.pause == draw.Start {
+			continue
+		}
+		name := t.Layout.Pauses[s.pause].Name
+		if seen, enough := e.likeness(s.fit); enough {
+			likeness[name] = seen
+		}
+		s.likeness, s.split.MostCopies = guessedLikeness, probeCopies
+		if seen, known := likeness[name]; known {
+			s.likeness, s.split.MostCopies = seen, stopping.MaxCopies
+		}
+		s.split.Lambda = 3 * e.newStage(s.fit).lambda
+		e.search(stages, chance, []*float64{&s.split.Lambda}, 2)
+		if gain := e.gain(stages, chance); gain > best.gain {
+			best = design{stages, gain}
+		}
+	}
+	if !(best.gain > 1.1*d.gain) {
+		return d
+	}
+	return e.optimise(best.stages, chance)
+}
+
+// likeness estimates ρ in Pr(twin accepted | first accepted) = γ + ρ(1 − γ).
+func (e *experience) likeness(f *fit) (likeness float64, enough bool) {
+	var twins, weights, accepted, expected float64
+	for i := range e.traces {
+		twin := e.traces[i].Twin
+		if twin.Pause != f.pause || e.hits[i] == 0 {
+			continue
+		}
+		twins++
+		weights += e.weights[i]
+		expected += e.weights[i] * f.chance[i]
+		if twin.Distance <= e.epsilon {
+			accepted += e.weights[i] / twin.Survival
+		}
+	}
+	if twins < leastTwins || expected >= weights {
+		return 0, false
+	}
+	// The last term allows for what so few twins may have missed.
+	return min(max((accepted-expected)/(weights-expected), 0)+1/twins, 1), true
+}

@@ -1,0 +1,53 @@
+package tune
+
+import (
+	"cmp"
+	"slices"
+)
+
+// count is so many finished simulations at a distance.
+type count struct{ distance, simulations float64 }
+
+// The paper's numbers of acceptances in section 6.2.
+const (
+	conservativeHits = 100
+	standardHits     = 30
+)
+
+// tolerance is the one to tune for: the ε₁ of section 4.2.2.
+func (t *Tuner) tolerance(finished []count, drawn, planned int64) float64 {
+	hits := float64(t.Hits)
+	switch {
+	case t.Epsilon1 != nil:
+		return *t.Epsilon1
+	case t.Hits > 0:
+	case t.Tuning != Standard:
+		hits = min(conservativeHits, float64(len(finished))/7)
+	case t.Tolerance.Accept == 0:
+		return t.Tolerance.Epsilon // a model of the distance needs no hits
+	default:
+		hits = standardHits
+	}
+	if planned == 0 {
+		planned = 3 * drawn
+	}
+	// A tolerance that is chosen afterwards will accept about this many of the draws so far.
+	wanted := float64(t.Tolerance.Accept) * min(1, float64(drawn)/float64(planned))
+
+	slices.SortStableFunc(finished, func(a, b count) int { return cmp.Compare(a.distance, b.distance) })
+	var tighter, reached count
+	for _, next := range finished {
+		if next.distance > reached.distance {
+			if reached.simulations >= max(hits, wanted) {
+				break
+			}
+			tighter = reached
+		}
+		reached = count{next.distance, reached.simulations + next.simulations}
+	}
+	// Where many distances tie, a few hits say more than nearly all.
+	if t.Hits == 0 && reached.simulations > 5*hits && tighter.simulations >= max(hits/5, wanted, 5) {
+		reached = tighter
+	}
+	return max(t.Tolerance.Epsilon, reached.distance)
+}

@@ -1,0 +1,75 @@
+package host
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/results"
+	"github.com/lazyabcd/lazyabcd/host/internal/step"
+	"github.com/lazyabcd/lazyabcd/host/internal/store"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// ReweightOptions are the flags of reweight. The tolerance is Epsilon, unless Accept is set.
+type ReweightOptions struct {
+	Epsilon float64
+	Accept  int
+	// Step is empty for all steps.
+	Step string
+	JSON bool
+}
+
+// Reweight gives a stored run's results at another tolerance. It simulates
+// nothing, and writes beside the run's own results.
+func (h Host) Reweight(folder string, options ReweightOptions) (err error) {
+	stored, err := store.Open(folder)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, stored.Close()) }()
+	records, err := chooseSteps(stored, folder, options.Step)
+	if err != nil {
+		return err
+	}
+	summary := results.NewSummary()
+	for _, record := range records {
+		state, err := step.Load(stored, record, posterior.Tolerance{Epsilon: options.Epsilon, Accept: options.Accept}, nil)
+		if err != nil {
+			return err
+		}
+		entry, written, err := results.WriteReweighted(folder, state)
+		if err != nil {
+			return err
+		}
+		summary.Steps = append(summary.Steps, entry)
+		h.show(entry, options.JSON)
+		fmt.Fprintln(h.Stderr, "Written to", written)
+	}
+	if options.JSON {
+		return summary.Encode(h.Stdout)
+	}
+	return nil
+}
+
+func chooseSteps(stored *store.Store, folder, name string) ([]store.Step, error) {
+	records, err := stored.Steps()
+	if err != nil {
+		return nil, err
+	}
+	if len(records) == 0 {
+		return nil, fault.Input("%s has no draws yet; run its pipeline first", folder)
+	}
+	var names []string
+	for _, record := range records {
+		names = append(names, record.Name)
+	}
+	if i := slices.Index(names, name); i >= 0 {
+		return records[i : i+1], nil
+	} else if name != "" {
+		return nil, fault.Input("%s has no step %q; %s", folder, name, text.Suggest(name, names))
+	}
+	return records, nil
+}
