@@ -38,13 +38,15 @@ func (t *Tree) At(x []float64) float64 {
 	return t.Leaves[node-(leaves-1)]
 }
 
-// Boosted is a least-squares fit by gradient boosting (Friedman 2001).
+// Boosted is a least-squares fit by gradient boosting (Friedman 2001), less the mean.
 type Boosted struct {
-	Predictor *Predictor
+	Trees []Tree
 	// OutOfFold is each row's prediction by trees that did not see it.
 	OutOfFold []float64
 	// Importance is each input's share of the fall in squared error.
 	Importance []float64
+
+	x, cuts [][]float64
 }
 
 // Boost fits y with at most so many trees, as many as help out of fold. Trees
@@ -52,7 +54,7 @@ type Boosted struct {
 func Boost(x [][]float64, y, focus []float64, mostTrees int) Boosted {
 	b := newBooster(x, focus)
 	mean := floats.Sum(y) / float64(len(y))
-	result := Boosted{&Predictor{Offset: mean}, slices.Repeat([]float64{mean}, len(y)), make([]float64, len(x))}
+	result := Boosted{OutOfFold: make([]float64, len(y)), Importance: make([]float64, len(x)), x: x, cuts: b.cuts}
 	// Learner f holds out the rows i with i%folds == f. The last learns from all.
 	var residuals [folds + 1][]float64
 	for f := range residuals {
@@ -61,7 +63,7 @@ func Boost(x [][]float64, y, focus []float64, mostTrees int) Boosted {
 	}
 	var trees []Tree
 	least := floats.Dot(residuals[0], residuals[0])
-	for len(trees) < min(mostTrees, len(result.Predictor.Trees)+patience) {
+	for len(trees) < min(mostTrees, len(result.Trees)+patience) {
 		loss := 0.0
 		for f := range folds {
 			b.grow(residuals[f], f, nil)
@@ -71,17 +73,14 @@ func Boost(x [][]float64, y, focus []float64, mostTrees int) Boosted {
 		}
 		trees = append(trees, b.grow(residuals[folds], folds, result.Importance))
 		if loss < 0.997*least {
-			least, result.Predictor.Trees = loss, trees
+			least, result.Trees = loss, trees
 			for i := range y {
-				result.OutOfFold[i] = y[i] - residuals[i%folds][i]
+				result.OutOfFold[i] = y[i] - mean - residuals[i%folds][i]
 			}
 		}
 	}
 	if total := floats.Sum(result.Importance); total > 0 {
 		floats.Scale(1/total, result.Importance)
-	}
-	if len(x) == 1 {
-		result.Predictor = b.asCurve(result.Predictor)
 	}
 	return result
 }
@@ -191,19 +190,4 @@ func (b *booster) trySplits(best []split, input int, residuals []float64) {
 			left.sum, left.count = left.sum+t.sum, left.count+t.count
 		}
 	}
-}
-
-// asCurve joins the steps of trees on one input, which is smoother and far quicker to evaluate.
-func (b *booster) asCurve(p *Predictor) *Predictor {
-	at := func(x float64) float64 { return p.Predict([]float64{x}) }
-	curve := Tabulate(b.cuts[0], at)
-	// Each step starts at its cut; the line should cross it halfway to the next.
-	if len(curve.X) > bins/2 {
-		curve.X = slices.Clone(curve.X)
-		for i := range len(curve.X) - 1 {
-			curve.X[i] = curve.X[i]/2 + curve.X[i+1]/2
-		}
-	}
-	curve.Missing = at(math.NaN())
-	return &Predictor{Curves: []Curve{*curve}}
 }

@@ -8,12 +8,14 @@ import (
 	"slices"
 )
 
-// Predictor is Link(Offset + the sum of its terms). It never extrapolates.
+// Predictor is Link(Offset + Curves + Surface + Score(Trees)), where each part
+// that is there is summed. It never extrapolates.
 type Predictor struct {
 	Offset  float64  `json:"offset"`
 	Curves  []Curve  `json:"curves,omitempty"`
 	Surface *Surface `json:"surface,omitempty"`
 	Trees   []Tree   `json:"trees,omitempty"`
+	Score   *Curve   `json:"score,omitempty"`
 	Link    *Curve   `json:"link,omitempty"`
 }
 
@@ -26,13 +28,30 @@ func (p *Predictor) Predict(x []float64) float64 {
 	if p.Surface != nil {
 		sum += p.Surface.At(x[0], x[1])
 	}
+	score := 0.0
 	for i := range p.Trees {
-		sum += p.Trees[i].At(x)
+		score += p.Trees[i].At(x)
 	}
+	if p.Score != nil {
+		score = p.Score.At(score)
+	}
+	sum += score
 	if p.Link != nil {
 		return p.Link.At(sum)
 	}
 	return sum
+}
+
+// PredictAll returns the value at each row of the columns x.
+func (p *Predictor) PredictAll(x [][]float64) []float64 {
+	values, row := make([]float64, len(x[0])), make([]float64, len(x))
+	for k := range values {
+		for j := range x {
+			row[j] = x[j][k]
+		}
+		values[k] = p.Predict(row)
+	}
+	return values
 }
 
 // Check says whether a predictor from a file can be evaluated on so many inputs.
@@ -40,7 +59,7 @@ func (p *Predictor) Check(inputs int) error {
 	damaged := func(c Curve) bool {
 		return c.Input < 0 || c.Input >= inputs || len(c.X) == 0 || len(c.X) != len(c.Y) || !slices.IsSorted(c.X)
 	}
-	bad := slices.ContainsFunc(p.Curves, damaged) || p.Link != nil && damaged(*p.Link)
+	bad := slices.ContainsFunc(p.Curves, damaged) || p.Link != nil && damaged(*p.Link) || p.Score != nil && damaged(*p.Score)
 	if s := p.Surface; s != nil {
 		bad = bad || inputs < 2 || len(s.Knots) == 0 || len(s.Knots) != len(s.Curves) || slices.ContainsFunc(s.Curves, damaged)
 	}
@@ -54,7 +73,7 @@ func (p *Predictor) Check(inputs int) error {
 }
 
 // Seconds returns about how long Predict takes.
-func (p *Predictor) Seconds() float64 { return 1e-9 * float64(20+20*len(p.Curves)+9*len(p.Trees)) }
+func (p *Predictor) Seconds() float64 { return 1e-9 * float64(30+25*len(p.Curves)+12*len(p.Trees)) }
 
 // Surface is a function of two inputs: a curve in the first at each knot of the second.
 type Surface struct {

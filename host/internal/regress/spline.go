@@ -137,9 +137,10 @@ func (m *splineModel) penalty(smoothing float64) *mat.SymDense {
 	for i := range m.size {
 		penalty.SetSym(i, i, ridge)
 	}
-	difference := [3]float64{1, -2, 1}
 	for j, knots := range m.knots {
-		for k := m.first[j]; k+2 < m.first[j]+len(knots); k++ {
+		gaps := relativeGaps(knots)
+		for i := range len(gaps) - 1 {
+			k, difference := m.first[j]+i, [3]float64{1 / gaps[i], -1/gaps[i] - 1/gaps[i+1], 1 / gaps[i+1]}
 			for a := range 3 {
 				for b := a; b < 3; b++ {
 					penalty.SetSym(k+a, k+b, penalty.At(k+a, k+b)+smoothing*difference[a]*difference[b])
@@ -148,6 +149,20 @@ func (m *splineModel) penalty(smoothing float64) *mat.SymDense {
 		}
 	}
 	return penalty
+}
+
+// relativeGaps are the distances between knots over their median. They are held
+// within a range, so that neither an outlier nor a cluster unbalances the penalty.
+func relativeGaps(knots []float64) []float64 {
+	if len(knots) < 2 {
+		return nil
+	}
+	gaps := floats.SubTo(make([]float64, len(knots)-1), knots[1:], knots[:len(knots)-1])
+	median := slices.Sorted(slices.Values(gaps))[len(gaps)/2]
+	for i, gap := range gaps {
+		gaps[i] = min(max(gap/median, 1.0/3), 8)
+	}
+	return gaps
 }
 
 // point is the unpenalised deviance at some coefficients, with the

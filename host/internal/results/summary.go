@@ -57,9 +57,11 @@ type Stopping struct {
 	// Copies counts the simulations that splitting added.
 	Copies int64 `json:"copies"`
 	// The rest is of the last rule. GoesBy lists what matters most at each of its pauses.
-	GoesBy   Named[[]string] `json:"goes_by"`
-	SplitsAt string          `json:"splits_at,omitempty"`
-	WhyPlain string          `json:"why_plain,omitempty"`
+	GoesBy Named[[]string] `json:"goes_by"`
+	// TunedFor is the tolerance that it was fitted at, to which the estimated gain refers.
+	TunedFor *float64 `json:"tuned_for,omitempty"`
+	SplitsAt string   `json:"splits_at,omitempty"`
+	WhyPlain string   `json:"why_plain,omitempty"`
 }
 
 // CPU is in seconds.
@@ -81,7 +83,7 @@ func Summarise(state *step.State, sample *posterior.Sample) *Step {
 		Name: state.Name, Method: state.Method, Status: state.Status, EndedBy: state.EndedBy(),
 		Draws: counts.Draws, Completed: counts.Completed, Stopped: counts.Stopped(), Failed: counts.Failed, Accepted: sample.Len(),
 		Epsilon: sample.Epsilon, ESS: sample.ESS(),
-		Stopping: Stopping{Tuning: rule.Tuning, Copies: counts.Copies, WhyPlain: rule.WhyPlain},
+		Stopping: Stopping{Tuning: rule.Tuning, Copies: counts.Copies, TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain},
 		Warnings: warnings(state, sample),
 	}
 	for pause, n := range counts.StoppedAt {

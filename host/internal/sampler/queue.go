@@ -29,6 +29,8 @@ type queue struct {
 // pace holds fading totals over recent batches.
 type pace struct{ draws, seconds, numbers float64 }
 
+func (p *pace) fade(by float64) { *p = pace{by * p.draws, by * p.seconds, by * p.numbers} }
+
 // take returns the next batch; n is 0 when there is none.
 func (q *queue) take() (first int64, n int) {
 	q.mutex.Lock()
@@ -60,7 +62,7 @@ func (q *queue) size() int64 {
 func (q *queue) timed(draws int, took time.Duration, numbers int) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	const fade = 0.8
 	p := q.pace
-	p.draws, p.seconds, p.numbers = fade*p.draws+float64(draws), fade*p.seconds+took.Seconds(), fade*p.numbers+float64(numbers)
+	p.fade(0.8)
+	*p = pace{p.draws + float64(draws), p.seconds + took.Seconds(), p.numbers + float64(numbers)}
 }

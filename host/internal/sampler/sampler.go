@@ -142,6 +142,7 @@ func (s *sampler) decide(paused []uint64) ([]uint64, error) {
 		if err != nil {
 			return nil, err
 		}
+		s.batch.Cost += s.policy.Seconds(int(p.pause))
 		if survival < p.survival && s.Streams.Coin(p.draw, int(p.branch), int(p.pause)) >= survival/p.survival {
 			s.stop(id, survival == 0)
 			continue

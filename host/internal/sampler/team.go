@@ -49,6 +49,7 @@ func (t *Team) Run(ctx context.Context, job Job) error {
 	group, ctx := errgroup.WithContext(ctx)
 	// lead bounds the draws that wait in memory behind a slow simulation.
 	lead := semaphore.NewWeighted(int64(max(8, 3*len(t.workers))) * maxBatch)
+	t.pace.fade(1.0 / 32) // under a new rule, draws may be far slower or larger
 	queue := &queue{job: job, next: job.First, workers: len(t.workers), pace: &t.pace}
 	done := make(chan *draw.Batch, 4*len(t.workers))
 	workers, workCtx := errgroup.WithContext(ctx)

@@ -31,6 +31,7 @@ type decision struct {
 	*Decision
 	alpha   formula.Formula
 	columns []int
+	seconds float64
 }
 
 // DecisionError says which of a rule's decisions does not fit the model.
@@ -98,6 +99,7 @@ func (d *decision) bind(layout draw.Layout, pause int) (err error) {
 	if d.LogChance == nil || d.LogCost == nil {
 		return errors.New("the decision is incomplete")
 	}
+	d.seconds = d.LogChance.Seconds() + d.LogCost.Seconds()
 	return errors.Join(d.LogChance.Check(len(d.columns)), d.LogCost.Check(len(d.columns)))
 }
 
@@ -128,6 +130,14 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		}
 	}
 	return Survive(survival, d.Lambda*merit, p.floor), nil
+}
+
+// Seconds returns about how long Decide takes at a pause.
+func (p *Policy) Seconds(pause int) float64 {
+	if d := p.decisions[pause]; d != nil {
+		return d.seconds
+	}
+	return 0
 }
 
 func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) {

@@ -83,12 +83,18 @@ func stopping(s *results.Step) string {
 		all += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
 		if s.Gain.Estimated != nil {
 			all += fmt.Sprintf("; %.3g was expected of the last rule", *s.Gain.Estimated)
+			if wider := s.Stopping.TunedFor; wider != nil && *wider > s.Epsilon {
+				all += fmt.Sprintf(", at epsilon = %.3g", *wider)
+			}
 		}
 	}
 	return all
 }
 
 func percent(part, whole int64) string {
+	if part > 0 && part < whole/2000 {
+		return "under 0.1%"
+	}
 	return strconv.FormatFloat(100*float64(part)/float64(max(whole, 1)), 'f', 1, 64) + "%"
 }
 

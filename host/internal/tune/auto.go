@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/regress"
 )
 
@@ -12,6 +14,8 @@ const (
 	mostStatistics = 64
 	scoreTrees     = 60
 	costTrees      = 8
+	// manyHits is enough to calibrate on an input as well as on the score.
+	manyHits = 200
 )
 
 // autoPauses are the allowed ones, thinned evenly if they are many.
@@ -85,39 +89,24 @@ func (e *experience) fitScore(pause int, rows, columns []int) *fit {
 	hits, costs := e.hitData(rows, x), e.costData(pause, rows, x)
 	distances, _ := e.positiveDistances(rows)
 	score := regress.Boost(x, logs(distances), hits.Y, scoreTrees)
-	logChance := calibrate(score, hits, regress.Logistic, logLogistic)
+	logChance, logChances := score.Calibrate(hits, regress.Logistic, logOfOdds(), floats.Dot(hits.Y, hits.Weights) >= manyHits)
 
 	logCost := steadyCost(costs)
 	var logCosts []float64
 	if logCost != nil {
 		logCosts = slices.Repeat([]float64{logCost.Offset}, len(rows))
 	} else {
-		cost := regress.Boost(x, logs(costs.Y), hits.Y, costTrees)
-		logCost, logCosts = cost.Predictor, calibrate(cost, costs, regress.LogMean, func(logMean float64) float64 { return logMean })
+		logCost, logCosts = regress.Boost(x, logs(costs.Y), hits.Y, costTrees).Calibrate(costs, regress.LogMean, nil, false)
 	}
 
-	f := e.newFit(pause, columns, rows, logChance, logCosts)
-	f.logChance, f.logCost, f.mainly = score.Predictor, logCost, []int{}
+	f := e.newFit(pause, columns, rows, logChances, logCosts)
+	f.logChance, f.logCost, f.mainly = logChance, logCost, []int{}
 	for j, share := range score.Importance {
 		if share >= min(0.15, slices.Max(score.Importance)) {
 			f.mainly = append(f.mainly, columns[j])
 		}
 	}
 	return f
-}
-
-// calibrate regresses data.Y on the out-of-fold score, and makes the transformed
-// result the score's link. It returns the link's value for each row.
-func calibrate(score regress.Boosted, data regress.Data, fit func(regress.Data) *regress.Predictor, transform func(float64) float64) []float64 {
-	data.X = [][]float64{score.OutOfFold}
-	fitted := fit(data)
-	link := regress.Tabulate(fitted.Curves[0].X, func(x float64) float64 { return transform(fitted.Predict([]float64{x})) })
-	score.Predictor.Link = link
-	values := make([]float64, len(score.OutOfFold))
-	for k, x := range score.OutOfFold {
-		values[k] = link.At(x)
-	}
-	return values
 }
 
 func logs(values []float64) []float64 {

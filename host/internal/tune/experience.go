@@ -125,25 +125,10 @@ func pick(values []float64, rows []int) []float64 {
 	return picked
 }
 
-// predict evaluates a predictor on each row of the columns x, of which there are n.
-func predict(p *regress.Predictor, x [][]float64, n int) []float64 {
-	values, row := make([]float64, n), make([]float64, len(x))
-	for k := range values {
-		for j := range x {
-			row[j] = x[j][k]
-		}
-		values[k] = p.Predict(row)
-	}
-	return values
-}
-
 // logOfOdds links log-odds to the log of a chance.
 func logOfOdds() *regress.Curve {
-	return regress.Tabulate([]float64{regress.LeastLogChance, -6, -4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 12}, logLogistic)
-}
-
-func logLogistic(logOdds float64) float64 {
-	return -math.Log1p(math.Exp(-max(logOdds, regress.LeastLogChance)))
+	return regress.Tabulate([]float64{regress.LeastLogChance, -6, -4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 12},
+		func(logOdds float64) float64 { return -math.Log1p(math.Exp(-logOdds)) })
 }
 
 // positiveDistances returns the distances of some traces and the tolerance, all

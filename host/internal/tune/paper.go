@@ -122,7 +122,7 @@ func (e *experience) withCost(pause int, rows, columns []int, logChance *regress
 	if logCost == nil {
 		logCost = regress.LogMean(data)
 	}
-	f := e.newFit(pause, columns, rows, predict(logChance, x, len(rows)), predict(logCost, x, len(rows)))
+	f := e.newFit(pause, columns, rows, logChance.PredictAll(x), logCost.PredictAll(x))
 	f.logChance, f.logCost = logChance, logCost
 	return f
 }

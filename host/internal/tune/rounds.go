@@ -2,6 +2,7 @@ package tune
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 )
@@ -11,40 +12,47 @@ const (
 	growth = 3
 	// tuningShare is the most of a step's cost that may go into fitting.
 	tuningShare = 0.05
+	// refitShare is the most of what remains to be done that a better rule is likely to save.
+	refitShare = 0.02
 	// autoTraces bounds a fit. More would refine a rule by less than it varies.
 	autoTraces = 6000
 )
 
-// nextAuto refits the rule, if enough of the step is left and the fit can be paid for.
 func (t *Tuner) nextAuto(done []stopping.Round, planned int64) stopping.Round {
 	last := done[len(done)-1]
-	drawn := last.End
-	round := stopping.Round{First: drawn, End: growth * drawn, Rule: last.Rule, Notes: last.Notes}
-	round.Traced = planned == 0 || planned > round.End
-	if planned > 0 && planned-drawn < drawn/4 {
-		return round
-	}
+	round := stopping.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes}
+	t.refit(&round, done, planned)
+	// Traces cost a little, and are of use only to a later fit.
+	round.Traced = planned == 0 || planned > round.End && t.affordable(append(slices.Clone(done), round), planned) >= leastRefit(round.Notes)
+	return round
+}
+
+// leastRefit is the fewest traces with which a new rule may beat the last.
+func leastRefit(last stopping.Notes) int { return max(100, last.Traces*3/4) }
+
+// refit gives a round a new rule, if that can be paid for.
+func (t *Tuner) refit(round *stopping.Round, done []stopping.Round, planned int64) {
+	last, drawn := round.Notes, round.First
 	size := min(t.reservoir.available(), t.affordable(done, planned))
-	if size < min(t.reservoir.available(), max(100, last.Notes.Traces*3/4)) {
-		if last.Notes.Traces == 0 {
+	if size < min(t.reservoir.available(), leastRefit(last)) {
+		if last.Traces == 0 {
 			round.Rule = t.plain("the run is too short to pay for tuning")
 		}
-		return round
+		return
 	}
 	e := t.recall(size, drawn, planned)
 	if e == nil {
 		round.Rule = t.plain("too few simulations have finished to learn from")
-		return round
+		return
 	}
 	likeness := map[string]float64{}
-	maps.Copy(likeness, last.Notes.Likeness)
+	maps.Copy(likeness, last.Likeness)
 	d := t.designAuto(e, likeness)
 	if round.Rule = t.rule(e, d); len(round.Rule.Decisions) == 0 {
 		d.stages = nil
 	}
 	_, pace := e.moments(d.stages, e.hits)
-	round.Notes = stopping.Notes{Pace: pace, Spent: last.Notes.Spent + float64(size)*t.secondsPerTrace(), Traces: size, Likeness: likeness}
-	return round
+	round.Notes = stopping.Notes{Pace: pace, Spent: last.Spent + float64(size)*t.secondsPerTrace(), Traces: size, Likeness: likeness}
 }
 
 // affordable returns how many traces the next fit may use. It goes by nominal
@@ -61,9 +69,13 @@ func (t *Tuner) affordable(done []stopping.Round, planned int64) int {
 		}
 		total += pace * float64(round.End-round.First)
 	}
-	left := tuningShare*(total+pace*float64(planned-last.End)) - last.Notes.Spent
+	remaining := pace * float64(planned-last.End)
+	left := tuningShare*(total+remaining) - last.Notes.Spent
 	if planned > growth*last.End {
 		left /= 2
+	}
+	if last.Notes.Traces > 0 {
+		left = min(left, refitShare*remaining)
 	}
 	return int(min(left/t.secondsPerTrace(), autoTraces))
 }

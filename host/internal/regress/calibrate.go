@@ -1,0 +1,45 @@
+package regress
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Calibrate regresses data.Y on the trees' out-of-fold score, by Logistic or LogMean.
+// With withInput, the most important input joins the score: equal mean distances
+// on the two sides of a mode need not be equal chances. It returns a predictor of
+// the trees' own inputs, and its out-of-fold value for each row. link may be nil.
+func (b Boosted) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, withInput bool) (*Predictor, []float64) {
+	top := floats.MaxIdx(b.Importance)
+	data.X = [][]float64{b.OutOfFold}
+	if withInput {
+		data.X = append(data.X, b.x[top])
+	}
+	fitted := fit(data)
+	fitted.Link = link
+	values := fitted.PredictAll(data.X)
+
+	p := &Predictor{Offset: fitted.Offset, Trees: b.Trees, Score: &fitted.Curves[0], Curves: fitted.Curves[1:], Link: link}
+	if withInput {
+		p.Curves[0].Input = top
+	}
+	if len(b.x) == 1 {
+		p = p.asCurve(b.cuts[0])
+	}
+	return p, values
+}
+
+// asCurve joins the steps of trees on one input, which is smoother and far quicker to evaluate.
+func (p *Predictor) asCurve(cuts []float64) *Predictor {
+	knots := slices.Clone(cuts)
+	// Each step starts at its cut; the line should cross it halfway to the next.
+	for i := 0; len(cuts) > bins/2 && i+1 < len(cuts); i++ {
+		knots[i] = cuts[i]/2 + cuts[i+1]/2
+	}
+	at := func(x float64) float64 { return p.Predict([]float64{x}) }
+	curve := Tabulate(knots, at)
+	curve.Missing = at(math.NaN())
+	return &Predictor{Curves: []Curve{*curve}}
+}
