@@ -121,3 +121,24 @@ func TestLazyStepsAcceptASubsetOfThePlainOne(t *testing.T) {
 		}
 	}
 }
+
+func TestThePapersOtherMethodsOnSIR(t *testing.T) {
+	pipeline := paperModel + gammaPrior
+	for _, step := range []string{
+		`name = "box-cox"` + "\n" + `stopping = { tuning = "standard" }`,
+		`name = "discrete"` + "\n" + `stopping = { tuning = "discrete", pauses = ["start", "early"] }`,
+		`name = "mixture"` + "\n" + `proposal = { from = "box-cox", quantile = 0.3, scale = "log" }` + "\n" + `stopping = { tuning = "standard", pauses = ["early"] }`,
+	} {
+		pipeline += "[[step]]\ndraws = 4e4\nepsilon = 1\n" + step + "\n"
+	}
+	p := newProject(t, pipeline)
+	for _, s := range p.run("out") {
+		s.matches(t, paperAnswer)
+		if s.Stopped < s.Draws/4 {
+			t.Errorf("%s stopped %d of %d draws", s.Name, s.Stopped, s.Draws)
+		}
+	}
+	for _, s := range p.summaryOf("reweight", "out", "--epsilon", "0", "--step", "mixture") {
+		s.matches(t, toy.Answer{Evidence: 0.007057, Mean: 1.8037, SD: 0.1202})
+	}
+}

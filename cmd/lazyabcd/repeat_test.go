@@ -23,14 +23,14 @@ R0 = { dist = "gamma", shape = 3, rate = 1 }
 summaries = [73]
 [[step]]
 name = "by-draws"
-draws = 2e5
+draws = 4e5
 accept = 2000
 [[step]]
 name = "by-ess"
 ess = 3000
 epsilon = 1
 proposal.given.R0 = { dist = "gamma", shape = 4, rate = 1.5 }
-stopping = { tuning = "conservative", pauses = ["early"], pilot = 20_000 }
+stopping = { tuning = "conservative", pauses = ["start", "early"], pilot = 20_000 }
 `
 
 func (p project) sameFiles(a, b string) {

@@ -2,6 +2,7 @@ package sampler
 
 import (
 	"context"
+	"math"
 	"reflect"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/regress"
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
@@ -64,6 +66,31 @@ func TestNeitherWorkersNorCapacityChangeADraw(t *testing.T) {
 			t.Fatal("the draws differ", err)
 		}
 	})
+}
+
+// Copies halt again at the next pause, where the model may have room for only a few.
+func TestSplittingIsTheSameAtAnyCapacity(t *testing.T) {
+	level := func(value float64) *regress.Predictor { return &regress.Predictor{Offset: math.Log(value)} }
+	rule := stopping.Rule{Floor: 0.01, Decisions: []stopping.Decision{
+		{Pause: "early", LogChance: level(0.5), LogCost: level(1), Lambda: 1, Split: &stopping.Split{Lambda: 10, MostCopies: 64}},
+		{Pause: "late", LogChance: level(1), LogCost: level(1), Lambda: 2},
+	}}
+	wantFates, wantEndings, err := gather(t.Context(), walkTeam(1, 0, unchanged), rule)
+	distances := map[float64]bool{}
+	for _, ending := range wantEndings {
+		if distances[ending.Distance] = true; ending.Survival != 2 {
+			t.Fatalf("%+v", ending)
+		}
+	}
+	// Each of 400 draws makes 5 copies, which go on with the chance 2/5.
+	if n := len(wantEndings); err != nil || len(distances) != n || math.Abs(float64(n)-800) > 4*math.Sqrt(2000*0.4*0.6) {
+		t.Fatal(err, n, len(distances))
+	}
+	for _, capacity := range []int{1, 3, 50} {
+		if fates, endings, err := gather(t.Context(), walkTeam(3, capacity, unchanged), rule); err != nil || !reflect.DeepEqual(fates, wantFates) || !reflect.DeepEqual(endings, wantEndings) {
+			t.Error("the draws differ at the capacity", capacity, err)
+		}
+	}
 }
 
 // tampering changes each outcome of Start into any number of others.

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -41,10 +42,11 @@ func (t *Tuner) autoColumns(pause int) []int {
 // designAuto fits every pause, and keeps the decisions that pay.
 func (t *Tuner) designAuto(e *experience, likeness map[string]float64) design {
 	var all []stage
+	nearness := e.nearness()
 	for _, pause := range t.autoPauses() {
 		columns := slices.DeleteFunc(t.autoColumns(pause), func(column int) bool { return !e.varies(column) })
 		if rows := e.reaching(pause); len(rows) >= leastTraces && len(columns) > 0 {
-			all = append(all, e.newStage(e.fitScore(pause, rows, columns)))
+			all = append(all, e.newStage(e.fitScore(pause, rows, columns, nearness)))
 		}
 	}
 	if all == nil {
@@ -84,12 +86,14 @@ func (e *experience) prune(d design, chance []float64) design {
 // fitScore estimates γ in two steps. Trees predict the log distance, to which every
 // trace contributes; a logistic regression then turns that score into a chance,
 // which the few hits are enough for. The cost to go is treated likewise.
-func (e *experience) fitScore(pause int, rows, columns []int) *fit {
+func (e *experience) fitScore(pause int, rows, columns []int, nearness []float64) *fit {
 	x := e.inputs(rows, columns)
 	hits, costs := e.hitData(rows, x), e.costData(pause, rows, x)
 	distances, _ := e.positiveDistances(rows)
 	score := regress.Boost(x, logs(distances), hits.Y, scoreTrees)
-	logChance, logChances := score.Calibrate(hits, regress.Logistic, logOfOdds(), floats.Dot(hits.Y, hits.Weights) >= manyHits)
+	withInput := floats.Dot(hits.Y, hits.Weights) >= manyHits
+	hits.Y = pick(nearness, rows)
+	logChance, logChances := score.Calibrate(hits, regress.Logistic, logOfOdds(), withInput)
 
 	logCost := steadyCost(costs)
 	var logCosts []float64
@@ -107,6 +111,27 @@ func (e *experience) fitScore(pause int, rows, columns []int) *fit {
 		}
 	}
 	return f
+}
+
+// nearness is 1 for a hit, and for a miss falls off with the fourth power of the
+// share of draws that came closer. Hits alone cannot tell a chance of 10⁻³ from
+// none, and a rule that guesses none gives a rare hit a hundredfold weight.
+func (e *experience) nearness() []float64 {
+	order := make([]int, len(e.traces))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(e.traces[a].Distance, e.traces[b].Distance) })
+	nearness, hits, closer := make([]float64, len(order)), floats.Dot(e.hits, e.weights), 0.0
+	for first, end := 0, 0; first < len(order); first = end {
+		for ; end < len(order) && e.traces[order[end]].Distance == e.traces[order[first]].Distance; end++ {
+			closer += e.weights[order[end]]
+		}
+		for _, i := range order[first:end] {
+			nearness[i] = math.Pow(min(hits/closer, 1), 4)
+		}
+	}
+	return nearness
 }
 
 func logs(values []float64) []float64 {
