@@ -13,7 +13,7 @@ import (
 func Logistic(data Data) *Predictor {
 	hits := floats.Dot(data.Y, data.Weights)
 	total := floats.Sum(data.Weights)
-	rarer := min(hits, total-hits)
+	rarer := max(min(hits, total-hits), 0) // rounding may put hits above total
 	m := newSplineModel(data, binomial, data.Y, int(min(max(1.2*math.Sqrt(rarer), 8), 28)))
 	return m.fit(math.Log((hits+0.5)/(total-hits+0.5)), func(deviance, freedom float64) float64 {
 		return deviance + 2*caution*freedom // AIC

@@ -76,3 +76,15 @@ func TestLogisticStaysFinite(t *testing.T) {
 		}
 	})
 }
+
+func TestLogisticWhenEveryRowIsAHit(t *testing.T) {
+	for n := 100; n < 130; n++ {
+		data := simulate(n, 1, func([]float64, *rand.Rand) float64 { return 1 })
+		for i, x := range data.X[0] {
+			data.Weights[i] = math.Exp(x)
+		}
+		if p := Logistic(data); len(p.Curves[0].X) > 8 || p.Predict([]float64{0}) < 4 {
+			t.Fatalf("%d rows give %d knots and the log-odds %g", n, len(p.Curves[0].X), p.Predict([]float64{0}))
+		}
+	}
+}
