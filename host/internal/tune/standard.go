@@ -32,12 +32,31 @@ func (e *experience) fitBinomial(pause int, rows, columns []int, trials float64)
 		data.Weights[k] *= trials
 	}
 	logChance := regress.Logistic(data)
-	logChance.Link = e.binomialLink(trials)
+	logChance.Link = e.binomialLink(trials, scatter(data, logChance, trials, e.Metric.Observed[0]))
 	return e.withCost(pause, rows, columns, logChance)
 }
 
-// binomialLink takes the log-odds of a success to the log chance that the count is accepted.
-func (e *experience) binomialLink(trials float64) *regress.Curve {
+func logistic(logOdds float64) float64 { return 1 / (1 + math.Exp(-logOdds)) }
+
+// scatter estimates by moments how far a simulation's own log-odds lie from the fitted
+// ones, among those expected near the observed count. The paper takes it to be 0, but
+// statistics seldom settle the chance, and tails that are too thin give heavy weights.
+func scatter(data regress.Data, fitted *regress.Predictor, trials, observed float64) float64 {
+	var excess, scale float64
+	for k, logOdds := range fitted.PredictAll(data.X) {
+		p := logistic(logOdds)
+		weight := data.Weights[k] * math.Exp(-50*math.Pow(p-observed/trials, 2))
+		excess += weight * (math.Pow(data.Y[k]-p, 2) - p*(1-p)/trials)
+		scale += weight * math.Pow(p*(1-p), 2)
+	}
+	if !(excess > 0 && scale > 0) {
+		return 0
+	}
+	return min(math.Sqrt(excess/scale), 5)
+}
+
+// binomialLink takes the fitted log-odds of a success to the log chance that the count is accepted.
+func (e *experience) binomialLink(trials, scatter float64) *regress.Curve {
 	observed, reach := e.Metric.Observed[0], e.epsilon
 	if e.Metric.Scale != nil {
 		reach *= e.Metric.Scale[0]
@@ -47,13 +66,20 @@ func (e *experience) binomialLink(trials float64) *regress.Curve {
 	var knots []float64
 	for _, count := range []float64{low, max(high, 0)} {
 		share := (min(count, trials) + 0.5) / (trials + 1)
+		spread := math.Hypot(scatter, 1/math.Sqrt((trials+1)*share*(1-share)))
 		for z := -8.0; z <= 8; z += 0.5 {
-			knots = append(knots, math.Log(share/(1-share))+z/math.Sqrt((trials+1)*share*(1-share)))
+			knots = append(knots, math.Log(share/(1-share))+z*spread)
 		}
 	}
 	slices.Sort(knots)
+	// Nodes closer than the count's own error, so that the sum does not step over the accepted counts.
+	step := min(0.25, max(1/(scatter*math.Sqrt(trials)), 0.01))
 	return regress.Tabulate(slices.Compact(knots), func(logOdds float64) float64 {
-		count := distuv.Binomial{N: trials, P: 1 / (1 + math.Exp(-logOdds))}
-		return math.Log(max(count.CDF(high)-count.CDF(low-1), math.Exp(regress.LeastLogChance)))
+		chance := math.Exp(regress.LeastLogChance)
+		for z := -5.0; z <= 5; z += step {
+			count := distuv.Binomial{N: trials, P: logistic(logOdds + z*scatter)}
+			chance += step * distuv.UnitNormal.Prob(z) * max(count.CDF(high)-count.CDF(low-1), 0)
+		}
+		return math.Log(chance)
 	})
 }
