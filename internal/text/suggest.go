@@ -42,3 +42,12 @@ func Grouped[N int | int64](n N) string {
 	}
 	return digits
 }
+
+// Assignments writes named values in full, such as "a=1, b=0.25".
+func Assignments(names []string, values []float64) string {
+	parts := make([]string, len(values))
+	for i, value := range values {
+		parts[i] = fmt.Sprintf("%s=%v", names[i], value)
+	}
+	return strings.Join(parts, ", ")
+}

@@ -38,6 +38,8 @@ type Counts struct {
 	// Cost is in the model's seconds, with the engine's Overhead. PlainCost is
 	// an unbiased estimate of what plain ABC would have spent on these draws.
 	Cost, PlainCost float64
+	// PlainFailed likewise estimates how many would have failed, with the variance that stopping adds.
+	PlainFailed, PlainFailedVariance float64
 }
 
 // Stopped returns the number of draws stopped at any pause.
@@ -52,6 +54,8 @@ func (c *Counts) Add(more Counts) {
 	c.Copies += more.Copies
 	c.Cost += more.Cost
 	c.PlainCost += more.PlainCost
+	c.PlainFailed += more.PlainFailed
+	c.PlainFailedVariance += more.PlainFailedVariance
 	if c.StoppedAt == nil {
 		c.StoppedAt = make([]int64, len(more.StoppedAt))
 	}
@@ -78,10 +82,13 @@ func (b *Batch) CountFates(pauses int) {
 	}
 }
 
-// Cut leaves out the draws from index end on. Costs shrink in proportion.
+// Cut leaves out the draws from index end on. Costs and estimates shrink in proportion.
 func (b *Batch) Cut(end int64) {
 	share := float64(end-b.First) / float64(b.Draws)
-	b.Cost, b.PlainCost, b.Copies = share*b.Cost, share*b.PlainCost, int64(share*float64(b.Copies))
+	b.Copies = int64(share * float64(b.Copies))
+	for _, estimate := range []*float64{&b.Cost, &b.PlainCost, &b.PlainFailed, &b.PlainFailedVariance} {
+		*estimate *= share
+	}
 	b.Fates = b.Fates[:end-b.First]
 	b.CountFates(len(b.StoppedAt))
 	b.Endings.Shorten(sort.Search(b.Endings.Len(), func(i int) bool { return b.Endings.Rows[i].Draw >= end }))

@@ -135,7 +135,7 @@ func checkStopping(step *pipeline.Step, m sampler.Model) error {
 	if err == nil && policy.Splits && !m.CanSnapshot {
 		err = errors.New("it splits simulations, but the model has no Snapshot")
 	}
-	if err != nil && step.HasRuleFile() {
+	if err != nil && step.RuleFile != "" {
 		return step.Errorf("stopping.rule", "the stored rule does not fit this model: %v", err)
 	}
 	if wrong, ok := errors.AsType[*stopping.DecisionError](err); ok {

@@ -167,8 +167,8 @@ func (p *Pipeline) Settings(step *Step) map[string]string {
 	for s := step; s != nil; s = s.Proposal.From {
 		key := "step." + s.Name
 		flatten(settings, key, s.node)
-		if s.HasRuleFile() {
-			settings[key+".stopping.rule"] = s.ruleChecksum
+		if s.RuleFile != "" {
+			settings[key+".stopping.rule"] = s.RuleFile
 		}
 		for _, size := range []string{"draws", "ess", "budget"} {
 			if s != step && s.has(size) { // extending an earlier step would move this one's proposal

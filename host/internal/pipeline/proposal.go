@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -39,8 +40,10 @@ func (p *Pipeline) readProposal(s Section) Proposal {
 	if given := s.section("given"); len(given.keys()) > 0 {
 		density, proposal.Warnings = p.readGiven(given)
 	}
-	if proposal.Fixed, err = p.Prior.Propose(density); err != nil {
+	if proposal.Fixed, err = p.Prior.Propose(density); errors.Is(err, prior.ErrNoRoom) {
 		s.refuse("given", "the proposal misses the prior: %v; move it to where the prior is", err)
+	} else if err != nil {
+		s.refuse("given", "%v", err)
 	}
 	return proposal
 }

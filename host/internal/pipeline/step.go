@@ -21,12 +21,9 @@ type Step struct {
 	Proposal  Proposal
 	Stopping  tune.Settings
 
-	// ruleChecksum is set if Stopping.Rule is from a file.
-	ruleChecksum string
+	// RuleFile describes the file by its checksum, if Stopping.Rule is from one.
+	RuleFile string
 }
-
-// HasRuleFile says whether the step reuses a stored rule.
-func (s *Step) HasRuleFile() bool { return s.ruleChecksum != "" }
 
 const (
 	maxDraws  = 1e15

@@ -94,7 +94,7 @@ func (p *Pipeline) readRuleFile(s Section, step *Step) *stopping.Rule {
 	if err != nil {
 		s.refuse("rule", "%s %v", path, err)
 	}
-	step.ruleChecksum = fmt.Sprintf("a file with the checksum %.8x", sha256.Sum256(content))
+	step.RuleFile = fmt.Sprintf("a file with the checksum %.8x", sha256.Sum256(content))
 	return rule
 }
 

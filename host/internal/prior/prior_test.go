@@ -115,3 +115,18 @@ func TestUncovered(t *testing.T) {
 		}
 	}
 }
+
+func TestEdgesThatDrawsRoundTo(t *testing.T) {
+	steep, flat := must("beta", numbers{"a": 0.1, "b": 0.1}), must("uniform", numbers{"min": 0, "max": 1})
+	if _, err := (&Prior{Names: []string{"a"}, Marginals: []Distribution{steep}}).Propose(Given{flat}); err == nil {
+		t.Error("a prior with mass where its density is infinite was given a proposal")
+	}
+	proposal, _ := (&Prior{Names: []string{"a"}, Marginals: []Distribution{flat}}).Propose(Given{steep})
+	rng, ratios := rand.New(rand.NewPCG(1, 2)), make([]float64, 400_000)
+	for i := range ratios {
+		if ratios[i] = math.Exp(proposal.Draw(rng, []float64{0})); ratios[i] == 0 {
+			t.Fatal("u is 0")
+		}
+	}
+	within4SE(t, "E[u]", ratios, 1, proposal.RelativeError)
+}

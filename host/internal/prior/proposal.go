@@ -2,6 +2,7 @@ package prior
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -85,6 +86,9 @@ func (p *Prior) Propose(density Density) (*Proposal, error) {
 	proposal := &Proposal{prior: p, density: density, replaced: density.Columns(), kept: slices.Clone(p.Marginals)}
 	for _, i := range proposal.replaced {
 		proposal.kept[i] = nil
+		if pilesUp(p.Marginals[i]) {
+			return nil, fmt.Errorf("the prior of %s is so steep at an edge that its draws round to it, where no density can be weighed; give it a min or max just inside", p.Names[i])
+		}
 	}
 	const precision = 1e-3
 	priorShare, priorError, err := own.allowedShare(precision)
@@ -95,6 +99,19 @@ func (p *Prior) Propose(density Density) (*Proposal, error) {
 	proposal.logScale, proposal.RelativeError = math.Log(share/priorShare), math.Hypot(priorError, shareError)
 	return proposal, err
 }
+
+func pilesUp(d Distribution) bool {
+	source := stream.New(0, "edges").Parameters(0)
+	rng := rand.New(&source)
+	for range 10_000 {
+		if !isFinite(d.LogDensity(d.Sample(rng))) {
+			return true
+		}
+	}
+	return false
+}
+
+func isFinite(x float64) bool { return !math.IsNaN(x - x) }
 
 // Draw fills parameters and returns log u, the log of prior density over proposal density.
 func (p *Proposal) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) {
@@ -117,8 +134,8 @@ func (p *Proposal) try(rng *rand.Rand, parameters []float64) (logPrior float64, 
 	for _, i := range p.replaced {
 		logPrior += p.prior.Marginals[i].LogDensity(parameters[i])
 	}
-	// A density is infinite only at an edge that a draw reaches by rounding.
-	if math.IsInf(logPrior, 0) || math.IsNaN(logPrior) {
+	// A given density may be infinite at an edge that a draw reaches by rounding.
+	if given, isGiven := p.density.(Given); !isFinite(logPrior) || isGiven && !isFinite(given.LogDensity(parameters)) {
 		return 0, false
 	}
 	for _, constraint := range p.prior.Constraints {

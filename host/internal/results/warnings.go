@@ -17,9 +17,9 @@ import (
 func warnings(state *step.State, sample *posterior.Sample) []string {
 	all, counts := append([]string{}, state.Warnings...), &state.Counts
 	warn := func(format string, arguments ...any) { all = append(all, fmt.Sprintf(format, arguments...)) }
-	if counts.Failed > 0 {
-		warn("%s of %s draws failed, so the posterior is conditional on the simulation succeeding. The first was %s",
-			text.Grouped(counts.Failed), text.Grouped(counts.Draws), state.DescribeFailure())
+	if state.FirstFailure != nil {
+		share, first := state.DescribeFailures()
+		warn("%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
 	}
 	if counts.Barred > 0 {
 		warn("the rule gave %s no chance of going on. The posterior is right only if none of them could have been accepted; if unsure, use 0.01 for 0",
@@ -43,7 +43,7 @@ func warnings(state *step.State, sample *posterior.Sample) []string {
 			"and may belong to a second mode. Raise draws, raise stopping.floor or widen the proposal, and see whether the answer moves",
 			100*share, text.Grouped(n), text.Grouped(sample.Len()))
 	}
-	if tunedFor, wider := widerThanTuned(state, sample.Epsilon); wider {
+	if tunedFor, wider := widerThanTuned(state, sample); wider {
 		warn("epsilon = %.4g is wider than the %.4g that the rule was made for. It may have stopped most of the draws that only the wider one accepts, "+
 			"which makes the result noisy and its errors too small; for a firm answer, run a step at this tolerance", sample.Epsilon, tunedFor)
 	}
@@ -73,18 +73,23 @@ func heavyWeights(weights []float64) (n int, share float64, heavy bool) {
 	return 0, 0, false
 }
 
-// widerThanTuned applies to reweighting and to stored rules. A manual rule counts
-// as made for the step's own tolerance.
-func widerThanTuned(state *step.State, epsilon float64) (tunedFor float64, wider bool) {
-	tunedFor = math.Inf(1)
-	for _, round := range state.Rounds {
-		if made := round.Rule.Epsilon; made != nil && (state.Reweighted() || round.First == 0) {
-			tunedFor = min(tunedFor, *made)
-		} else if len(round.Rule.Decisions) > 0 && state.Reweighted() && state.Tolerance.Accept == 0 {
-			tunedFor = min(tunedFor, state.Tolerance.Epsilon)
-		}
+// widerThanTuned compares the tolerance with the one that the last rule was made
+// for. A manual rule counts as made for the step's own.
+func widerThanTuned(state *step.State, sample *posterior.Sample) (tunedFor float64, wider bool) {
+	switch rule := lastRule(state); {
+	case rule.Epsilon != nil:
+		tunedFor = *rule.Epsilon
+	case len(rule.Decisions) > 0 && state.Tolerance.Accept == 0:
+		tunedFor = state.Tolerance.Epsilon
+	default:
+		return 0, false
 	}
-	return tunedFor, epsilon > tunedFor
+	within := floats.Count(func(distance float64) bool { return distance <= tunedFor }, sample.Distance)
+	// A tolerance that was chosen afterwards is bound to differ a little from the guess.
+	if state.Tolerance.Accept > 0 && !state.Reweighted() && 2*within > sample.Len() {
+		return 0, false
+	}
+	return tunedFor, sample.Epsilon > tunedFor
 }
 
 // roundUp writes a tolerance in three digits without making it smaller.

@@ -101,6 +101,8 @@ const longestMessage = 4000
 func (s *sampler) fail(id uint64, message string) {
 	p := &s.paths.all[id]
 	p.state = failed
+	s.batch.PlainFailed += 1 / p.survival
+	s.batch.PlainFailedVariance += max(1/p.survival-1, 0) / p.survival
 	if len(message) > longestMessage {
 		message = strings.ToValidUTF8(message[:longestMessage/2]+" … "+message[len(message)-longestMessage/2:], "")
 	}

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -14,7 +12,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
 	"github.com/lazyabcd/lazyabcd/host/internal/tune"
-	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // sitting is one stretch of work on a step, from a start or resume to its end or interrupt.
@@ -60,7 +57,7 @@ func (s *sitting) sample(ctx context.Context) error {
 		}
 		s.clock.charge(&s.Step, &s.CPU.Engine)
 	}
-	return s.checkFailures(0)
+	return s.checkFailures(true)
 }
 
 func (s *sitting) nextRound() {
@@ -96,7 +93,7 @@ func (s *sitting) take(batch *draw.Batch) error {
 			return err
 		}
 	}
-	return s.checkFailures(4)
+	return s.checkFailures(false)
 }
 
 func (s *sitting) commit() error {
@@ -105,25 +102,4 @@ func (s *sitting) commit() error {
 	record.CPU.Model += s.unbilled
 	s.committed = time.Now()
 	return s.Store.Commit(record, &s.changes)
-}
-
-// checkFailures ends a step in which too many simulations fail. While it runs,
-// they must be too many by a margin of standard errors, since the share may yet fall.
-func (s *sitting) checkFailures(margin float64) error {
-	allowed, failed, draws := s.Pipeline.Model.MaxFailures, float64(s.Counts.Failed), float64(s.Draws)
-	if failed <= allowed*draws+margin*(1+math.Sqrt(allowed*draws)) {
-		return nil
-	}
-	return fmt.Errorf("step %q: %s of %s draws failed, more than the share that model.max_failures allows (%g). The first was %s",
-		s.Name, text.Grouped(s.Counts.Failed), text.Grouped(s.Draws), allowed, s.DescribeFailure())
-}
-
-// DescribeFailure words the first failure, with what is needed to repeat it.
-func (s *State) DescribeFailure() string {
-	f := s.FirstFailure
-	values := make([]string, len(f.Parameters))
-	for i, value := range f.Parameters {
-		values[i] = fmt.Sprintf("%s=%v", s.Layout.Parameters[i], value)
-	}
-	return fmt.Sprintf("draw %d (%s, seed %d): %s", f.Draw, strings.Join(values, ", "), f.Seed, f.Message)
 }

@@ -10,24 +10,24 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 )
 
-// source returns a step's proposal and streams. One that learns from an earlier
-// step has streams of its own, or its draws would repeat the luck that shaped it.
+// source returns a step's proposal and streams. One whose proposal or rule was learned
+// from other draws has streams of its own, or it would repeat the luck that shaped them.
 func (r *Runner) source(step *pipeline.Step) (sampler.Source, error) {
 	from := step.Proposal.From
 	if from == nil {
-		return sampler.Source{Proposal: step.Proposal.Fixed, Streams: stream.New(r.Pipeline.Seed, "")}, nil
+		return sampler.Source{Proposal: step.Proposal.Fixed, Streams: stream.New(r.Pipeline.Seed, step.RuleFile)}, nil
 	}
-	source := sampler.Source{Streams: stream.New(r.Pipeline.Seed, "from "+from.Name)}
+	source := sampler.Source{Streams: stream.New(r.Pipeline.Seed, "from "+from.Name+step.RuleFile)}
 	points, weights, err := r.nearest(from, step.Proposal.Quantile)
 	if err != nil {
 		return source, err
 	}
 	mixture, err := r.Pipeline.Prior.NewMixture(points, weights, step.Proposal.LogScale)
-	if err == nil {
-		source.Proposal, err = r.Pipeline.Prior.Propose(mixture)
-	}
 	if err != nil {
 		return source, step.Errorf("proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from.Name, err)
+	}
+	if source.Proposal, err = r.Pipeline.Prior.Propose(mixture); err != nil {
+		return source, step.Errorf("proposal.from", "no proposal can be made from step %q: %v", from.Name, err)
 	}
 	return source, nil
 }

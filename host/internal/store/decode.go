@@ -63,7 +63,7 @@ func decodeBatch(first int64, data []byte, layout draw.Layout) (*draw.Batch, err
 	for range layout.Pauses {
 		b.StoppedAt = append(b.StoppedAt, d.count())
 	}
-	b.Cost, b.PlainCost = d.number(), d.number()
+	b.Cost, b.PlainCost, b.PlainFailed, b.PlainFailedVariance = d.number(), d.number(), d.number(), d.number()
 	b.Endings = d.endings(first, width)
 	for range d.length() {
 		f := draw.Failure{Draw: first + d.count(), Seed: uint64(d.count())}

@@ -38,7 +38,7 @@ func encodeBatch(b *draw.Batch) []byte {
 	e := make(encoder, 0, 256+10*b.Endings.Len()+8*int(b.Completed)*b.Endings.Width)
 	e.counts(b.Draws, b.Completed, b.Failed, b.Barred, b.Copies)
 	e.counts(b.StoppedAt...)
-	e.numbers(b.Cost, b.PlainCost)
+	e.numbers(b.Cost, b.PlainCost, b.PlainFailed, b.PlainFailedVariance)
 
 	e.counts(int64(b.Endings.Len()))
 	previous := draw.Ending{Draw: b.First - 1, Survival: 1}

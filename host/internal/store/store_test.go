@@ -19,7 +19,7 @@ func anyBatch(t *rapid.T) *draw.Batch {
 	numbers := func(n int) []float64 { return rapid.SliceOfN(rapid.Float64(), n, n).Draw(t, "numbers") }
 	often := rapid.OneOf(rapid.Just(1.0), rapid.Float64Range(1e-9, 64))
 	b := &draw.Batch{First: rapid.Int64Range(0, 1e15).Draw(t, "first"), Endings: draw.Endings{Width: 2, Rows: []draw.Ending{}, Parameters: []float64{}}}
-	b.Counts = draw.Counts{Draws: 900, Completed: 3, Failed: 2, Barred: 1, Copies: 7, StoppedAt: []int64{800, 95}, Cost: 0.5, PlainCost: 4}
+	b.Counts = draw.Counts{Draws: 900, Completed: 3, Failed: 2, Barred: 1, Copies: 7, StoppedAt: []int64{800, 95}, Cost: 0.5, PlainCost: 4, PlainFailed: 3, PlainFailedVariance: 2}
 	index := b.First - 1
 	for _, step := range rapid.SliceOf(rapid.Int64Range(1, 300)).Draw(t, "steps") {
 		index += step

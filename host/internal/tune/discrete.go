@@ -57,7 +57,7 @@ func (e *experience) fitTable(pause int, rows, columns []int) *fit {
 	}
 	logChance, logCost := make([]float64, len(rows)), make([]float64, len(rows))
 	for k, i := range rows {
-		// A cell without hits is granted a quarter of one, since a pilot cannot show that it has none.
+		// Each cell is granted a quarter of a hit, since a pilot cannot show that it has none.
 		s := byCell[cells[i]]
 		granted := s.squares / s.weight / 4
 		logChance[k], logCost[k] = math.Log((s.hits+granted)/(s.squares+granted)), math.Log(s.cost/s.weight)

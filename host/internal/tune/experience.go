@@ -43,7 +43,7 @@ func (t *Tuner) recall(size int, drawn, planned int64) *experience {
 	e.epsilon = t.tolerance(finished, drawn, planned)
 	e.ratios, e.hits = make([]float64, len(e.traces)), make([]float64, len(e.traces))
 	for i := range e.traces {
-		e.ratios[i] = math.Exp(e.traces[i].Row[t.Layout.LogRatio()])
+		e.ratios[i] = math.Exp(max(e.traces[i].Row[t.Layout.LogRatio()], -150)) // its square must not underflow
 		if e.traces[i].Distance <= e.epsilon {
 			e.hits[i] = 1
 		}

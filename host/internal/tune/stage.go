@@ -115,15 +115,13 @@ func (s *stage) decision(layout draw.Layout) stopping.Decision {
 	return d
 }
 
-// lastChance is each trace's chance of acceptance at the last of the stages' pauses
-// that it reached, or its own acceptance if it reached none.
+// lastChance is each trace's chance of acceptance at the last stage's pause. One
+// that skipped it has its own acceptance, since skipping may itself say much.
 func (e *experience) lastChance(stages []stage) []float64 {
 	last := slices.Clone(e.hits)
-	for _, s := range stages {
-		for i, chance := range s.chance {
-			if !math.IsNaN(chance) {
-				last[i] = chance
-			}
+	for i, chance := range stages[len(stages)-1].chance {
+		if !math.IsNaN(chance) {
+			last[i] = chance
 		}
 	}
 	return last

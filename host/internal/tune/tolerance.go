@@ -28,11 +28,14 @@ func (t *Tuner) tolerance(finished []count, drawn, planned int64) float64 {
 	default:
 		hits = standardHits
 	}
-	if planned == 0 {
-		planned = 3 * drawn
+	if t.Tuning == Auto && (planned == 0 || t.HasBudget && planned > growth*drawn) {
+		planned = growth * drawn // the next round may be the last
 	}
 	// A tolerance that is chosen afterwards will accept about this many of the draws so far.
-	wanted := float64(t.Tolerance.Accept) * min(1, float64(drawn)/float64(planned))
+	wanted := 0.0
+	if planned > 0 {
+		wanted = float64(t.Tolerance.Accept) * min(1, float64(drawn)/float64(planned))
+	}
 
 	slices.SortStableFunc(finished, func(a, b count) int { return cmp.Compare(a.distance, b.distance) })
 	var tighter, reached count

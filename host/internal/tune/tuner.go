@@ -4,6 +4,7 @@
 package tune
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 
@@ -59,6 +60,8 @@ type Problem struct {
 	Tolerance   posterior.Tolerance
 	Metric      distance.Metric
 	CanSnapshot bool
+	// HasBudget says that the step may end at any draw before those planned.
+	HasBudget bool
 }
 
 // Tuner plans the rounds of one step.
@@ -132,6 +135,9 @@ func (t *Tuner) rule(e *experience, d design) stopping.Rule {
 	rule.Epsilon, rule.Floor, rule.Gain = &e.epsilon, t.Floor, d.gain
 	for _, s := range d.stages {
 		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
+	}
+	if _, err := json.Marshal(rule); err != nil { // which refuses NaN and infinities
+		return t.plain("the fit did not give finite numbers")
 	}
 	return rule
 }

@@ -1,0 +1,34 @@
+package step
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// checkFailures ends a step in which too many simulations fail. A rule learns to
+// stop those that would, so it goes by the share that would fail unstopped. That
+// must be too high by more than stopping, or until the end chance, can explain.
+func (s *sitting) checkFailures(atEnd bool) error {
+	allowed := s.Pipeline.Model.MaxFailures * float64(s.Draws)
+	margin := 4 * math.Sqrt(s.Counts.PlainFailedVariance+allowed+1)
+	if atEnd {
+		margin = 2*math.Sqrt(s.Counts.PlainFailedVariance) + 1e-6
+	}
+	if s.FirstFailure == nil || s.Counts.PlainFailed <= allowed+margin {
+		return nil
+	}
+	share, first := s.DescribeFailures()
+	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g). The first was %s", s.Name, share, s.Pipeline.Model.MaxFailures, first)
+}
+
+// DescribeFailures words how many failed, and the first, with what is needed to repeat it.
+func (s *State) DescribeFailures() (share, first string) {
+	share = fmt.Sprintf("%s of %s draws failed", text.Grouped(s.Counts.Failed), text.Grouped(s.Draws))
+	if s.Counts.Stopped()+s.Counts.Copies > 0 {
+		share += fmt.Sprintf(" (about %.2g%% would, with none stopped or split)", 100*min(s.Counts.PlainFailed/float64(s.Draws), 1))
+	}
+	f := s.FirstFailure
+	return share, fmt.Sprintf("draw %d (%s, seed %d): %s", f.Draw, text.Assignments(s.Layout.Parameters, f.Parameters), f.Seed, f.Message)
+}
