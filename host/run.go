@@ -1,5 +1,3 @@
-// Package host is the engine behind the lazyabcd command: one function for each
-// of its verbs. It knows no model by name.
 package host
 
 import (
@@ -13,22 +11,12 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
-	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
 	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
-
-// Host is what all verbs share.
-type Host struct {
-	// Stdout gets results; Stderr gets progress and warnings.
-	Stdout, Stderr io.Writer
-	// Bundled lists the models that ServeBundled, with a name added, starts.
-	Bundled      []string
-	ServeBundled []string
-}
 
 // RunOptions are the flags of run. Zero values are the defaults.
 type RunOptions struct {
@@ -44,11 +32,7 @@ type RunOptions struct {
 func (h Host) Run(ctx context.Context, path string, options RunOptions) (err error) {
 	// A small heap would be collected, and its pages given back, after every batch.
 	defer runtime.KeepAlive(make([]byte, 24<<20))
-	p, err := pipeline.Load(path, options.Set)
-	if err != nil {
-		return err
-	}
-	m, err := model.Open(ctx, p, model.Bundled{Names: h.Bundled, Command: h.ServeBundled})
+	p, m, err := h.open(ctx, path, options.Set, model.ForInference)
 	if err != nil {
 		return err
 	}
@@ -65,11 +49,12 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 		r.notes = io.Discard
 	}
 	r.runner = &step.Runner{
-		Pipeline: p, Model: m.Model, Processes: m.Pool, Store: stored, Workers: cmp.Or(options.Workers, runtime.GOMAXPROCS(0)),
+		Pipeline: p, Model: m.Model, Processes: m.Pool, Store: stored, Workers: workersOrDefault(options.Workers),
 	}
 	if err := r.plan(options.Fresh); err != nil {
 		return err
 	}
+	m.Pool.LogTo(filepath.Join(folder, "model.log"))
 	name := strings.Join(p.Model.Plugin, " ")
 	if note := m.Description.Note; note != "" {
 		name += " (" + note + ")"

@@ -17,6 +17,8 @@ type Model struct {
 	Pauses     []Pause
 	// CountsWork says that Simulate calls [Simulation.Work]; otherwise its CPU time is measured.
 	CountsWork bool
+	// GivesDistance says that Simulate returns one number, the distance to the data.
+	GivesDistance bool
 	// Config may point to a struct, which is filled as by [Setup.Decode].
 	Config any
 	// Prepare, if set, runs once, after Config is filled. It may check the
@@ -45,7 +47,7 @@ const modelCapacity = 4096
 func (m *Model) Describe(_ context.Context, setup Setup) (Description, error) {
 	m.description = Description{
 		Parameters: m.Parameters, Summaries: m.Summaries, Pauses: m.Pauses,
-		CountsWork: m.CountsWork, Capacity: modelCapacity,
+		CountsWork: m.CountsWork, GivesDistance: m.GivesDistance, Capacity: modelCapacity,
 	}
 	config := m.Config
 	if config == nil && m.Prepare == nil {

@@ -74,6 +74,7 @@ const (
 func dieWithHost(release func()) {
 	_, _ = io.Copy(io.Discard, os.Stdin) // an error means the same as the end
 	release()
+	_ = os.RemoveAll(os.Getenv(plugin.EnvUnixSocketDir)) // the host made it for this process alone
 	if syscall.Getpgrp() == os.Getpid() {
 		_ = syscall.Kill(0, syscall.SIGKILL) // the model's children too
 	}

@@ -3,10 +3,13 @@ package pluginapi
 import (
 	"context"
 	"errors"
+	"os"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi/internal/wire"
 )
+
+var stdout, stderr = os.Stdout, os.Stderr
 
 // server is the plugin's side of the protocol. It only translates.
 type server struct {
@@ -15,6 +18,8 @@ type server struct {
 }
 
 func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Description, error) {
+	// go-plugin has swapped these for a stream, which is slow and loses a crash's last words.
+	os.Stdout, os.Stderr = stdout, stderr
 	d, err := s.simulator.Describe(ctx, Setup{
 		Config:            []byte(setup.Config),
 		Parameters:        setup.Parameters,
@@ -30,13 +35,15 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		return nil, err
 	}
 	description := &wire.Description{
-		Parameters:  d.Parameters,
-		Summaries:   d.Summaries,
-		Observed:    d.Observed,
-		CanSnapshot: d.CanSnapshot,
-		CountsWork:  d.CountsWork,
-		Capacity:    uint32(d.Capacity),
-		Note:        d.Note,
+		Parameters:    d.Parameters,
+		Summaries:     d.Summaries,
+		Observed:      d.Observed,
+		CanSnapshot:   d.CanSnapshot,
+		CountsWork:    d.CountsWork,
+		Capacity:      uint32(d.Capacity),
+		Note:          d.Note,
+		GivesDistance: d.GivesDistance,
+		IgnoresSeed:   d.IgnoresSeed,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics})

@@ -113,7 +113,11 @@ func (s *Simulation) run() {
 		s.report(Outcome{Kind: Failed, Message: err.Error()})
 		return
 	}
-	s.report(Outcome{Kind: Summaries, Values: summaries})
+	kind := Summaries
+	if s.model.description.GivesDistance {
+		kind = Distance
+	}
+	s.report(Outcome{Kind: kind, Values: summaries})
 }
 
 func (s *Simulation) report(outcome Outcome) {

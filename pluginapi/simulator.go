@@ -13,7 +13,8 @@ import "context"
 // give it a [Failed] outcome.
 //
 // One seed must give one result, wherever the simulation halts and whatever
-// shares its batch. If the simulator is an io.Closer, it is closed at the end.
+// shares its batch. If the simulator is an io.Closer, it is closed at the end,
+// which after an interrupt may be during another call.
 type Simulator interface {
 	Describe(ctx context.Context, setup Setup) (Description, error)
 	// Start takes new simulations to their first halt or to their end.
@@ -44,6 +45,10 @@ type Description struct {
 	Capacity int
 	// Note is a few words for the user, such as the kernel in use.
 	Note string
+	// GivesDistance says that the model compares with the data itself, and has no summaries.
+	GivesDistance bool
+	// IgnoresSeed says that its results cannot be repeated, unless it is deterministic.
+	IgnoresSeed bool
 }
 
 // Pause is a place where a simulation can be stopped, with what is known there.

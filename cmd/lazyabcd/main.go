@@ -45,7 +45,7 @@ func main() {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(exitBadInput)
 	default:
-		fmt.Fprintln(os.Stderr, "The run failed:", err)
+		fmt.Fprintf(os.Stderr, "%s failed: %v\n", command.CommandPath(), err)
 		os.Exit(exitFailed)
 	}
 }
@@ -59,18 +59,19 @@ hopeless simulations early, at random, and reweights the rest: the same
 posterior for less CPU.
 
 Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
-		Example:       "  lazyabcd run pipelines/flu-1978.toml",
+		Example:       "  lazyabcd init sir\n  lazyabcd check pipeline.toml\n  lazyabcd run pipeline.toml",
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	cobra.EnableCommandSorting = false // they are in the order of use
 	self, err := os.Executable()
 	if err != nil {
 		self = os.Args[0]
 	}
 	serve := serveCommand()
 	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
-	root.AddCommand(runCommand(h), reweightCommand(h), serve, &cobra.Command{
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reweightCommand(h), serve, &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
@@ -97,14 +98,4 @@ func version() string {
 		release = info.Main.Version
 	}
 	return fmt.Sprintf("%s %s %s/%s", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
-}
-
-// needs is cobra.ExactArgs(1) with a message that says what is missing.
-func needs(what string) cobra.PositionalArgs {
-	return func(command *cobra.Command, arguments []string) error {
-		if len(arguments) != 1 {
-			return fmt.Errorf("%s takes %s, but got %d arguments", command.Name(), what, len(arguments))
-		}
-		return nil
-	}
 }

@@ -10,10 +10,7 @@ import (
 )
 
 func reweightCommand(h host.Host) *cobra.Command {
-	var (
-		options host.ReweightOptions
-		accept  float64
-	)
+	var options host.ReweightOptions
 	command := &cobra.Command{
 		Use:   "reweight DIR (--epsilon X | --accept N)",
 		Short: "Give a run's results at another tolerance, with no new simulation",
@@ -23,22 +20,18 @@ within each step's, such as epsilon-0.5; the run's own results stay as they are.
   lazyabcd reweight runs/sir-paper --accept 500 --step auto --json`,
 		Args: needs("one run's folder"),
 		RunE: func(command *cobra.Command, arguments []string) error {
-			byCount := command.Flags().Changed("accept")
 			switch {
-			case byCount == command.Flags().Changed("epsilon"):
+			case (options.Accept > 0) == command.Flags().Changed("epsilon"):
 				return fault.Input("reweight needs either --epsilon or --accept")
-			case byCount && !(accept >= 1 && accept <= 1e8 && accept == math.Trunc(accept)):
-				return fault.Input("--accept must be a whole number from 1 to 1e8, not %g", accept)
 			case !(options.Epsilon >= 0 && options.Epsilon <= math.MaxFloat64):
 				return fault.Input("--epsilon must be 0 or more and finite, not %g", options.Epsilon)
 			}
-			options.Accept = int(accept)
 			return h.Reweight(arguments[0], options)
 		},
 	}
 	flags := command.Flags()
 	flags.Float64Var(&options.Epsilon, "epsilon", 0, "accept draws within the distance `X`")
-	flags.Float64Var(&accept, "accept", 0, "accept the closest `N` draws")
+	flags.Var(count[int]{&options.Accept, 1e8}, "accept", "accept the closest `N` draws")
 	flags.StringVar(&options.Step, "step", "", "only the step `NAME` (default: all)")
 	flags.BoolVar(&options.JSON, "json", false, "print the summary as JSON and nothing else on stdout")
 	return command

@@ -1,5 +1,5 @@
 // Package table reads the tables of numbers that users supply, as people and
-// spreadsheets save them. It imports only package text.
+// spreadsheets save them, and writes those that they get. It imports only package text.
 package table
 
 import (

@@ -1,14 +1,14 @@
 package model
 
 import (
-	"errors"
-	"io/fs"
-	"os"
+	"context"
 	"os/exec"
 	"slices"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/internal/tail"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -19,38 +19,35 @@ type Bundled struct {
 	Command []string
 }
 
-// command finds the program that model.plugin names: a bundled model, a file in
-// the pipeline's folder, or a program on PATH.
+// command finds the program that model.plugin names.
 func command(p *pipeline.Pipeline, bundled Bundled) ([]string, error) {
-	program, arguments := p.Model.Plugin[0], p.Model.Plugin[1:]
-	refuse := func(format string, arguments ...any) ([]string, error) {
-		return nil, p.Errorf("model.plugin", "model: "+format, arguments...)
+	name := p.Model.Plugin[0]
+	if !p.Model.IsCommand && slices.Contains(bundled.Names, name) {
+		return append(slices.Clone(bundled.Command), name), nil
 	}
-	if !p.Model.IsCommand && slices.Contains(bundled.Names, program) {
-		return append(slices.Clone(bundled.Command), program), nil
+	path, err := program.Find(p.Folder, p.Model.Plugin)
+	if err != nil && !p.Model.IsCommand && !strings.ContainsAny(name, "/ .") {
+		return nil, p.Errorf("model.plugin", "model: %q is not a bundled model, a file in %s or a program on PATH; %s", name, p.Folder, text.Suggest(name, bundled.Names))
+	} else if err != nil {
+		return nil, p.Errorf("model.plugin", "model: %v", err)
 	}
-	path, bare := p.Path(program), !strings.Contains(program, "/")
-	info, err := os.Stat(path)
-	if missing := err != nil || info.IsDir(); missing && bare {
-		if found, err := exec.LookPath(program); err == nil {
-			return append([]string{found}, arguments...), nil
-		}
+	return append([]string{path}, p.Model.Plugin[1:]...), nil
+}
+
+// build runs model.build, if there is one.
+func build(ctx context.Context, p *pipeline.Pipeline) error {
+	if p.Model.Build == nil {
+		return nil
 	}
-	switch {
-	case errors.Is(err, fs.ErrNotExist) && strings.Contains(program, " "):
-		return refuse(`there is no program %q; write a command as a list: plugin = ["%s"]`, program, strings.Join(strings.Fields(program), `", "`))
-	case errors.Is(err, fs.ErrNotExist) && bare && p.Model.IsCommand:
-		return refuse("the program %q is neither in %s nor on PATH; install it, or give its path", program, p.Folder)
-	case errors.Is(err, fs.ErrNotExist) && bare:
-		return refuse("%q is not a bundled model, a file in %s or a program on PATH; %s", program, p.Folder, text.Suggest(program, bundled.Names))
-	case errors.Is(err, fs.ErrNotExist):
-		return refuse("there is no file %s; build it, or mend the path, which starts from the pipeline's folder", path)
-	case err != nil:
-		return refuse("%v", err)
-	case info.IsDir():
-		return refuse("%s is a folder; name the program itself", path)
-	case info.Mode()&0o111 == 0:
-		return refuse(`%s may not be run; allow it with chmod +x, or name its interpreter: plugin = ["python3", %q]`, path, program)
+	path, err := program.Find(p.Folder, p.Model.Build)
+	if err != nil {
+		return p.Errorf("model.build", "model.build: %v", err)
 	}
-	return append([]string{path}, arguments...), nil
+	var output tail.Buffer
+	command := exec.CommandContext(ctx, path, p.Model.Build[1:]...)
+	command.Dir, command.Stdout, command.Stderr = p.Folder, &output, &output
+	if err := command.Run(); err != nil && ctx.Err() == nil {
+		return p.Errorf("model.build", "model.build: %s ended with %v%s", program.Show(p.Model.Build), err, &output)
+	}
+	return ctx.Err()
 }

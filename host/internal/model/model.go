@@ -26,12 +26,24 @@ type Model struct {
 	Pool        *pool.Pool
 }
 
+// Use says how much of a pipeline must fit its model.
+type Use int
+
+// A simulation needs neither data nor steps.
+const (
+	ForInference Use = iota
+	ForSimulation
+)
+
 // Open starts one process of the model.
-func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled) (*Model, error) {
+func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use) (*Model, error) {
 	spec := pool.Spec{Folder: p.Folder, Setup: pluginapi.Setup{
 		Config: p.Model.Config, Parameters: p.Prior.Names, ObservedFile: p.Observed.File, ObservedSummaries: p.Observed.Summaries,
 	}}
-	var err error
+	err := build(ctx, p)
+	if err != nil {
+		return nil, err
+	}
 	if spec.Command, err = command(p, bundled); err != nil {
 		return nil, err
 	}
@@ -41,7 +53,7 @@ func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled) (*Model, e
 		err = refusal(p, err)
 	} else {
 		m.Description = plugin.Description
-		m.Model, err = Fit(p, m.Description)
+		m.Model, err = Fit(p, m.Description, use)
 	}
 	if err != nil {
 		m.Pool.Close()
@@ -66,13 +78,16 @@ func refusal(p *pipeline.Pipeline, err error) error {
 }
 
 // Fit checks a pipeline against what its model says of itself.
-func Fit(p *pipeline.Pipeline, d pluginapi.Description) (m sampler.Model, err error) {
+func Fit(p *pipeline.Pipeline, d pluginapi.Description, use Use) (m sampler.Model, err error) {
 	m.Capacity, m.CanSnapshot = d.Capacity, d.CanSnapshot
 	if m.Order, err = order(p, d.Parameters); err != nil {
 		return m, err
 	}
 	if m.Layout, err = layout(p.Prior.Names, d.Pauses); err != nil {
 		return m, p.Errorf("model.plugin", "model: %v", err)
+	}
+	if use == ForSimulation {
+		return m, nil
 	}
 	if m.Metric, err = metric(p, d); err != nil {
 		return m, err

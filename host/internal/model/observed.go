@@ -16,6 +16,9 @@ import (
 // metric has no observed summaries if the model gives distances itself.
 func metric(p *pipeline.Pipeline, d pluginapi.Description) (distance.Metric, error) {
 	m := distance.Metric{Kind: p.Distance.Kind, Scale: p.Distance.Scale, Observed: p.Observed.Summaries}
+	if d.GivesDistance {
+		return distance.Metric{}, nil
+	}
 	key := "observed.summaries"
 	if p.Observed.File != "" {
 		key, m.Observed = "observed.file", d.Observed

@@ -36,6 +36,8 @@ type Model struct {
 	// Plugin is a name or a path, or with IsCommand a program and its arguments.
 	Plugin    []string
 	IsCommand bool
+	// Build is a command to run first, or nil.
+	Build []string
 	// Config is a JSON object.
 	Config      []byte
 	MaxFailures float64
@@ -112,13 +114,13 @@ func (p *Pipeline) Path(path string) string {
 }
 
 func readModel(s Section) Model {
-	s.allow("plugin", "config", "max_failures")
+	s.allow("plugin", "build", "config", "max_failures")
 	if !s.has("plugin") {
 		s.refuse("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
 	}
-	m := Model{Plugin: s.texts("plugin"), MaxFailures: s.number("max_failures", 0.1, 0, 1)}
+	m := Model{Plugin: s.texts("plugin"), Build: s.texts("build"), MaxFailures: s.number("max_failures", 0.1, 0, 1)}
 	_, m.IsCommand = s.node.child("plugin").value.([]*node)
-	s.ignore("max_failures")
+	s.ignore("build", "max_failures")
 	var err error
 	if m.Config, err = json.Marshal(s.section("config").node.plain()); err != nil {
 		s.refuse("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")

@@ -36,12 +36,16 @@ var validStepName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]{0,59}$`)
 // noDefault equals no value, so a key that is given always counts among the settings.
 var noDefault = math.NaN()
 
-func (p *Pipeline) readSteps() {
-	nodes := stepNodes(p.node)
-	if len(nodes) == 0 {
-		p.refuse("step", "there is no step; write [[step]] and under it, say, draws = 1e5 and accept = 200")
+// RequireSteps returns an input error if there is none.
+func (p *Pipeline) RequireSteps() error {
+	if len(p.Steps) == 0 {
+		return p.Errorf("step", "there is no step; write [[step]] and under it, say, draws = 1e5 and accept = 200")
 	}
-	for _, n := range nodes {
+	return nil
+}
+
+func (p *Pipeline) readSteps() {
+	for _, n := range stepNodes(p.node) {
 		if _, ok := n.value.(*tableNode); !ok {
 			p.refuse("step", "each step must be a table under its own [[step]], not %s", show(n))
 		}

@@ -13,6 +13,7 @@ import (
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
 
+	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -28,7 +29,7 @@ type Plugin struct {
 
 const (
 	// startTimeout allows for slow imports on a cluster's file system.
-	startTimeout = 2 * time.Minute
+	startTimeout = time.Minute
 	exitTimeout  = 3 * time.Second
 )
 
@@ -38,7 +39,7 @@ func (p *Plugin) launch(ctx context.Context, spec Spec) (err error) {
 	unwatch := func() bool { return true }
 	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
-			p.process.command.Env, p.sockets = slices.Concat(prepared.Env, []string{"PWD=" + spec.Folder}), sockets
+			p.process.command.Env, p.sockets = slices.Concat(prepared.Env, oneThreadEach(), []string{"PWD=" + spec.Folder}), sockets
 			return interruptible{&p.process, func() {
 				unwatch = context.AfterFunc(ctx, func() { _ = p.process.Kill(ctx) })
 			}}, nil
@@ -46,8 +47,8 @@ func (p *Plugin) launch(ctx context.Context, spec Spec) (err error) {
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketParent()},
 		StartTimeout:     startTimeout,
 		Logger:           hclog.NewNullLogger(),
-		SyncStdout:       &p.process.output,
-		SyncStderr:       &p.process.output,
+		SyncStdout:       p.process.outputs(),
+		SyncStderr:       p.process.outputs(),
 	})
 	unwatch()
 	if ctx.Err() != nil {
@@ -80,7 +81,8 @@ func (p *Plugin) whyNotStarted(err error) error {
 	if state := p.process.command.ProcessState; state.Exited() {
 		err = fmt.Errorf("it ended first, with %v", state)
 	}
-	return fmt.Errorf("the model did not answer as a plugin: %w%s", err, &p.process.output)
+	return fmt.Errorf("%s did not answer as a plugin: %w%s\n%s", program.Show(p.process.command.Args), err, &p.process.output,
+		`If it calls neither lazyabcd.serve nor pluginapi.Serve, make it the command of plugin = "lines" or "exec".`)
 }
 
 // explain adds what is known of the process to an error from a call.

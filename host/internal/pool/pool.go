@@ -3,6 +3,7 @@
 package pool
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"sync"
@@ -21,6 +22,7 @@ type Spec struct {
 // Pool has a process for each worker that asks for one.
 type Pool struct {
 	spec Spec
+	log  log
 
 	mutex   sync.Mutex
 	plugins map[int]*Plugin
@@ -34,7 +36,7 @@ func (p *Pool) Plugin(ctx context.Context, worker int) (*Plugin, error) {
 	p.mutex.Lock()
 	plugin, running := p.plugins[worker]
 	if !running {
-		plugin = &Plugin{}
+		plugin = &Plugin{process: process{log: &p.log}}
 		p.plugins[worker] = plugin
 	}
 	p.mutex.Unlock()
@@ -63,7 +65,19 @@ func (p *Pool) Close() (cpu float64) {
 		cpu += plugin.process.cpu().Seconds()
 	}
 	clear(p.plugins)
+	p.log.close()
 	return cpu
+}
+
+// oneThreadEach keeps maths libraries from starting a thread for every CPU in every
+// worker, unless the user has chosen otherwise.
+func oneThreadEach() (env []string) {
+	for _, name := range []string{"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"} {
+		if os.Getenv(name) == "" {
+			env = append(env, name+"="+cmp.Or(os.Getenv("OMP_NUM_THREADS"), "1"))
+		}
+	}
+	return env
 }
 
 // socketParent returns a folder for go-plugin's private ones, with a path short

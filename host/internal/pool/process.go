@@ -11,6 +11,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/tail"
 )
 
 // process is go-plugin's runner for one plugin. Unlike the stock one, it filters
@@ -18,7 +20,8 @@ import (
 // holds its stdin open, so that the plugin learns when the host has died.
 type process struct {
 	command *exec.Cmd
-	output  tail
+	output  tail.Buffer
+	log     io.Writer
 	// handshake carries only the handshake line to go-plugin.
 	handshake *io.PipeReader
 	exited    chan struct{}
@@ -31,8 +34,8 @@ func (p *process) Start(context.Context) error {
 	}
 	defer stdin.Close()
 	reader, writer := io.Pipe()
-	filter := &handshakeFilter{handshake: writer, rest: &p.output}
-	p.command.Stdin, p.command.Stdout, p.command.Stderr = stdin, filter, &p.output
+	filter := &handshakeFilter{handshake: writer, rest: p.outputs()}
+	p.command.Stdin, p.command.Stdout, p.command.Stderr = stdin, filter, p.outputs()
 	p.command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // also keeps Ctrl-C from it
 	p.command.WaitDelay = 200 * time.Millisecond                // its children may hold the pipes
 	if err := p.command.Start(); err != nil {
@@ -43,13 +46,15 @@ func (p *process) Start(context.Context) error {
 	go func() {
 		_ = p.command.Wait() // ProcessState says how it ended
 		p.killGroup()
-		_, _ = p.output.Write(filter.line)
+		_, _ = filter.rest.Write(filter.line)
 		_ = writer.Close()
 		_ = lifeline.Close()
 		close(p.exited)
 	}()
 	return nil
 }
+
+func (p *process) outputs() io.Writer { return io.MultiWriter(&p.output, p.log) }
 
 func (p *process) killGroup() { _ = syscall.Kill(-p.command.Process.Pid, syscall.SIGKILL) }
 
@@ -127,7 +132,7 @@ func (f *handshakeFilter) Write(data []byte) (int, error) {
 				f.handshake, f.line = nil, f.line[:at[0]]
 			}
 		}
-		if f.handshake == nil || bytes.HasSuffix(f.line, []byte("\n")) || len(f.line) > tailSize {
+		if f.handshake == nil || bytes.HasSuffix(f.line, []byte("\n")) || len(f.line) > tail.Size {
 			_, _ = f.rest.Write(f.line)
 			f.line = f.line[:0]
 		}

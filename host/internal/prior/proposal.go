@@ -100,6 +100,13 @@ func (p *Prior) Propose(density Density) (*Proposal, error) {
 	return proposal, err
 }
 
+// Nth returns the parameters of a draw of some streams.
+func (p *Proposal) Nth(streams stream.Streams, index int64) []float64 {
+	source, parameters := streams.Parameters(index), make([]float64, len(p.kept))
+	p.Draw(rand.New(&source), parameters)
+	return parameters
+}
+
 func pilesUp(d Distribution) bool {
 	source := stream.New(0, "edges").Parameters(0)
 	rng := rand.New(&source)

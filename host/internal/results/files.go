@@ -1,24 +1,20 @@
 package results
 
 import (
-	"bufio"
 	"cmp"
-	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
+	"github.com/lazyabcd/lazyabcd/internal/table"
 )
 
 const (
@@ -95,36 +91,18 @@ func writeJSON(w io.Writer, value any) error {
 }
 
 func writePosterior(w io.Writer, parameters []string, sample *posterior.Sample) error {
-	header := slices.Concat([]string{"draw"}, parameters, []string{"distance", "weight", "log_weight"})
-	for i, name := range header {
-		if strings.ContainsAny(name[:1], "=+-@") { // a spreadsheet would take it for a formula
-			header[i] = "'" + name
-		}
-	}
-	if err := csv.NewWriter(w).WriteAll([][]string{header}); err != nil {
-		return err
-	}
+	out := table.NewWriter(w)
+	out.Header(slices.Concat([]string{"draw"}, parameters, []string{"distance", "weight", "log_weight"}))
 	columns := append(slices.Clone(sample.Parameters), sample.Distance, sample.Weights(), sample.LogWeight)
-	var line []byte
+	row := make([]float64, 1+len(columns))
 	for i, index := range sample.Index {
-		line = strconv.AppendInt(line[:0], index, 10)
-		for _, column := range columns {
-			line = appendNumber(append(line, ','), column[i])
+		row[0] = float64(index)
+		for j, column := range columns {
+			row[1+j] = column[i]
 		}
-		line = append(line, '\n')
-		if _, err := w.Write(line); err != nil {
-			return err
-		}
+		out.Row(row)
 	}
-	return nil
-}
-
-// appendNumber keeps every bit, and whole numbers in plain digits.
-func appendNumber(line []byte, x float64) []byte {
-	if x == math.Trunc(x) && math.Abs(x) <= 1e15 {
-		return strconv.AppendInt(line, int64(x), 10)
-	}
-	return strconv.AppendFloat(line, x, 'g', -1, 64)
+	return out.Flush()
 }
 
 // replace writes a file so that a reader finds the old one or the whole new one.
@@ -134,8 +112,7 @@ func replace(name string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	buffered := bufio.NewWriterSize(file, 1<<16)
-	if err := cmp.Or(write(buffered), buffered.Flush(), file.Close()); err != nil {
+	if err := cmp.Or(write(file), file.Close()); err != nil {
 		_ = os.Remove(partial) // the first error is the one that matters
 		return fmt.Errorf("writing %s: %w", name, err)
 	}

@@ -1,6 +1,7 @@
 package sampler
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -59,6 +60,8 @@ func (s *sampler) recordOne(outcome *pluginapi.Outcome) error {
 			return fmt.Errorf("the model gave %d numbers for one distance", len(outcome.Values))
 		}
 		s.finish(outcome.ID, outcome.Values[0])
+	case pluginapi.LogLikelihood:
+		return errors.New("the model gave a log-likelihood, which this release cannot weigh; have it give summaries or a distance")
 	case pluginapi.Failed:
 		s.fail(outcome.ID, outcome.Message)
 	default:

@@ -28,6 +28,14 @@ type Model struct {
 	Metric      distance.Metric
 }
 
+// Arrange appends a draw's parameters to a request's, in the model's order.
+func (m *Model) Arrange(request, parameters []float64) []float64 {
+	for _, column := range m.Order {
+		request = append(request, parameters[column])
+	}
+	return request
+}
+
 // Source is where a step's draws come from, and at what cost.
 type Source struct {
 	Proposal *prior.Proposal
@@ -174,10 +182,7 @@ func (s *sampler) start(ctx context.Context, ids []uint64) (*pluginapi.Outcomes,
 	r.Orders, r.IDs, r.Seeds, r.Parameters = s.takeOrders(), ids, r.Seeds[:0], r.Parameters[:0]
 	for _, id := range ids {
 		r.Seeds = append(r.Seeds, s.Streams.Seed(s.paths.all[id].draw, 0))
-		row := s.paths.row(id)
-		for _, column := range s.Order {
-			r.Parameters = append(r.Parameters, row[column])
-		}
+		r.Parameters = s.Arrange(r.Parameters, s.paths.row(id))
 	}
 	s.batch.Cost += float64(len(ids)) * s.Overhead.Start
 	if len(r.Halt) > 0 {

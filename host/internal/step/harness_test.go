@@ -57,7 +57,7 @@ func run(t *testing.T, build func() *toy.Staged, source string, seed int, overri
 	p := must(pipeline.Load(path, append(overrides, "seed="+strconv.Itoa(seed))))
 	processes := inProcess{build, pluginapi.Setup{Parameters: p.Prior.Names}}
 	runner := &step.Runner{
-		Pipeline: p, Model: must(model.Fit(p, must(build().Describe(t.Context(), processes.setup)))),
+		Pipeline: p, Model: must(model.Fit(p, must(build().Describe(t.Context(), processes.setup)), model.ForInference)),
 		Processes: processes, Store: must(store.Create(folder)), Workers: 1,
 		Progress: func(step.Progress) {}, Publish: func(*step.State) error { return nil },
 	}

@@ -72,7 +72,7 @@ func (t *Tuner) affordable(done []stopping.Round, planned int64) int {
 	remaining := pace * float64(planned-last.End)
 	left := tuningShare*(total+remaining) - last.Notes.Spent
 	if planned > growth*last.End {
-		left /= 2
+		left *= 2.0 / 3
 	}
 	if last.Notes.Traces > 0 {
 		left = min(left, refitShare*remaining)
@@ -94,9 +94,9 @@ func (t *Tuner) plainPace() float64 {
 // secondsPerTrace is the nominal cost of a fit, as measured on the bundled models.
 func (t *Tuner) secondsPerTrace() float64 {
 	pauses := t.autoPauses()
-	seconds := 1e-6 + 0.1e-6*float64(len(pauses)*len(pauses))
+	seconds := 0.5e-6 + 0.1e-6*float64(len(pauses)*len(pauses))
 	for _, pause := range pauses {
-		seconds += 3e-6 + 1e-6*float64(len(t.autoColumns(pause)))
+		seconds += 2e-6 + 0.8e-6*float64(len(t.autoColumns(pause)))
 	}
 	return seconds
 }

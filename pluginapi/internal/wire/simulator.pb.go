@@ -182,7 +182,11 @@ type Description struct {
 	// A few words for the user, such as the kernel in use.
 	Note string `protobuf:"bytes,8,opt,name=note,proto3" json:"note,omitempty"`
 	// If set, the setup is wrong and the other fields are ignored.
-	Refusal       *Refusal `protobuf:"bytes,9,opt,name=refusal,proto3" json:"refusal,omitempty"`
+	Refusal *Refusal `protobuf:"bytes,9,opt,name=refusal,proto3" json:"refusal,omitempty"`
+	// The model compares with the data itself, and gives no summaries.
+	GivesDistance bool `protobuf:"varint,10,opt,name=gives_distance,json=givesDistance,proto3" json:"gives_distance,omitempty"`
+	// The model takes no seed, so its results cannot be repeated unless it is deterministic.
+	IgnoresSeed   bool `protobuf:"varint,11,opt,name=ignores_seed,json=ignoresSeed,proto3" json:"ignores_seed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -278,6 +282,20 @@ func (x *Description) GetRefusal() *Refusal {
 		return x.Refusal
 	}
 	return nil
+}
+
+func (x *Description) GetGivesDistance() bool {
+	if x != nil {
+		return x.GivesDistance
+	}
+	return false
+}
+
+func (x *Description) GetIgnoresSeed() bool {
+	if x != nil {
+		return x.IgnoresSeed
+	}
+	return false
 }
 
 type Pause struct {
@@ -807,7 +825,7 @@ const file_simulator_proto_rawDesc = "" +
 	"parameters\x18\x02 \x03(\tR\n" +
 	"parameters\x12#\n" +
 	"\robserved_file\x18\x03 \x01(\tR\fobservedFile\x12-\n" +
-	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\xb7\x02\n" +
+	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\x81\x03\n" +
 	"\vDescription\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
@@ -820,7 +838,10 @@ const file_simulator_proto_rawDesc = "" +
 	"countsWork\x12\x1a\n" +
 	"\bcapacity\x18\a \x01(\rR\bcapacity\x12\x12\n" +
 	"\x04note\x18\b \x01(\tR\x04note\x12.\n" +
-	"\arefusal\x18\t \x01(\v2\x14.lazyabcd.v1.RefusalR\arefusal\";\n" +
+	"\arefusal\x18\t \x01(\v2\x14.lazyabcd.v1.RefusalR\arefusal\x12%\n" +
+	"\x0egives_distance\x18\n" +
+	" \x01(\bR\rgivesDistance\x12!\n" +
+	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\";\n" +
 	"\x05Pause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +

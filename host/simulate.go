@@ -1,0 +1,42 @@
+package host
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/forward"
+	"github.com/lazyabcd/lazyabcd/host/internal/model"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// SimulateOptions are the flags of simulate.
+type SimulateOptions struct {
+	// At holds parameters of the form NAME=VALUE. The others are drawn from the prior.
+	At      []string
+	N       int64
+	Workers int
+	Set     []string
+}
+
+// Simulate prints simulated summaries as CSV.
+func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions) error {
+	p, m, err := h.open(ctx, path, options.Set, model.ForSimulation)
+	if err != nil {
+		return err
+	}
+	defer m.Pool.Close()
+	job, err := forward.New(p, m, options.At, h.Stdout)
+	if err != nil {
+		return err
+	}
+	if err := job.Run(ctx, options.N, workersOrDefault(options.Workers)); err != nil {
+		return err
+	}
+	if job.Written == 0 {
+		return fmt.Errorf("no simulation finished. The first was %s", job.FirstFailure)
+	}
+	if job.Written < options.N {
+		fmt.Fprintf(h.Stderr, "Warning: %s failed and got no row. The first was %s\n", text.Count(options.N-job.Written, "simulation", "simulations"), job.FirstFailure)
+	}
+	return nil
+}

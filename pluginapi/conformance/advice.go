@@ -1,0 +1,50 @@
+package conformance
+
+import "slices"
+
+// advise takes costs from the second pass, after any warming up.
+func (c *checker) advise() {
+	r, pauses := &c.report, c.description.Pauses
+	before, total := make([]float64, len(pauses)), make([]float64, len(pauses))
+	for _, pause := range pauses {
+		r.Stages = append(r.Stages, Stage{Pause: pause.Name})
+	}
+	for _, course := range c.whole {
+		spent := 0.0
+		for _, o := range course[:len(course)-1] {
+			spent += o.Cost
+			before[o.Pause] += spent
+			r.Stages[o.Pause].Reached += 1 / float64(len(c.whole))
+		}
+		spent += course.end().Cost
+		for _, o := range course[:len(course)-1] {
+			total[o.Pause] += spent
+		}
+		r.Seconds += spent / float64(len(c.whole))
+	}
+	for k := range r.Stages {
+		if total[k] > 0 {
+			r.Stages[k].Spent = before[k] / total[k]
+		}
+		if c.whole != nil && r.Stages[k].Reached == 0 {
+			add(&r.Warnings, "No simulation reached the pause %q. Unless it is meant to be rare, check its name or its pattern; `lazyabcd simulate` shows only the end, so run the program by hand to see its output.", pauses[k].Name)
+		} else if len(pauses[k].Statistics) == 0 {
+			add(&r.Advice, "The pause %q has no statistic, so it can tell no more than the parameters do.", pauses[k].Name)
+		}
+	}
+	reached := slices.DeleteFunc(slices.Clone(r.Stages), func(s Stage) bool { return s.Reached == 0 })
+	switch {
+	case len(pauses) == 0:
+		add(&r.Advice, "The model has no pause, so draws can be stopped only by their parameters. Add one where little of the work is done and a hopeless run already shows.")
+	case len(reached) == 0:
+	case reached[0].Spent > 0.5:
+		which := "first"
+		if len(pauses) == 1 {
+			which = "only"
+		}
+		add(&r.Advice, "The %s pause comes after %.0f%% of the work, so stopping there can gain at most %.2g times. Add an earlier one, if the time is not all start-up.",
+			which, 100*reached[0].Spent, 1/reached[0].Spent)
+	default:
+		add(&r.Advice, "The pause %q comes after %.2g%% of the work, which leaves much to gain if its statistics foretell the result.", reached[0].Pause, 100*reached[0].Spent)
+	}
+}

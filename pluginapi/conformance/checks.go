@@ -1,0 +1,185 @@
+package conformance
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// results says whether enough simulations finish for the other checks.
+func (c *checker) results() bool {
+	r, failures, firstFailure := &c.report, 0, -1
+	r.Summaries = len(c.description.Summaries)
+	for i, course := range c.first {
+		end := course.end()
+		if end.Kind == pluginapi.Failed || slices.ContainsFunc(end.Values, math.IsNaN) {
+			if failures++; firstFailure < 0 {
+				firstFailure = i
+			}
+			continue
+		}
+		if end.Kind != pluginapi.Summaries {
+			continue
+		}
+		if r.Summaries == 0 {
+			r.Summaries = len(end.Values)
+		}
+		if len(end.Values) != r.Summaries {
+			add(&r.Problems, "The model should give %d summaries, but %s gave %d.", r.Summaries, c.show(c.inputs[i]), len(end.Values))
+			return false
+		}
+	}
+	const message = "%d of %d simulations failed or gave NaN. The first, at %s, gave %v"
+	switch {
+	case failures == 0:
+		add(&r.Passed, "All %d simulations finished, with as many numbers as the model declares.", len(c.first))
+	case 2*failures > len(c.first):
+		add(&r.Problems, message, failures, len(c.first), c.show(c.inputs[firstFailure]), c.first[firstFailure])
+		return false
+	default:
+		add(&r.Warnings, message, failures, len(c.first), c.show(c.inputs[firstFailure]), c.first[firstFailure])
+	}
+	return true
+}
+
+// differs returns the first simulation whose end is not as when it ran alone, or -1.
+func (c *checker) differs(again []course) int {
+	for i := range again {
+		if !sameEnd(c.first[i], again[i]) {
+			return i
+		}
+	}
+	return -1
+}
+
+// repeats runs the simulations again, together and in reverse.
+func (c *checker) repeats() (err error) {
+	reversed := slices.Clone(c.inputs)
+	slices.Reverse(reversed)
+	if c.whole, err = c.run(reversed, pluginapi.Orders{ReportPassed: true}); err != nil {
+		return err
+	}
+	slices.Reverse(c.whole)
+	for _, course := range c.whole {
+		for _, o := range course[:len(course)-1] {
+			if pause := c.description.Pauses[o.Pause]; len(o.Values) != len(pause.Statistics) {
+				add(&c.report.Problems, "The pause %q declares the statistics %q, but gave %d numbers.", pause.Name, pause.Statistics, len(o.Values))
+				c.whole = nil
+				return nil
+			}
+		}
+	}
+	switch i := c.differs(c.whole); {
+	case i < 0:
+		c.repeatable = true
+		add(&c.report.Passed, "One seed gives one result, whatever ran before it.")
+	case c.description.IgnoresSeed:
+		add(&c.report.Warnings, "The model takes no seed, so runs cannot be repeated, and pausing cannot be checked. "+
+			"If it seeds itself from the clock, simulations that start together may be identical. Pass it the seed if you can.")
+	default:
+		add(&c.report.Problems, "One seed gave two results: at %s, %v and then %v. "+
+			"Take all random numbers from the seed that each simulation is given, and keep nothing from one simulation to the next.",
+			c.show(c.inputs[i]), c.first[i], c.whole[i])
+	}
+	return nil
+}
+
+func (c *checker) varies() error {
+	others, seeds := slices.Clone(c.inputs), rand.NewPCG(3, 4)
+	for i := range others {
+		others[i].seed = seeds.Uint64() | 1
+	}
+	again, err := c.run(others, pluginapi.Orders{})
+	if err == nil && c.differs(again) < 0 {
+		add(&c.report.Warnings, "Other seeds gave the same %d results. That is fine if the model is deterministic. "+
+			"If it is random, it is using a fixed seed of its own, and the posterior will be wrong.", len(again))
+	} else if c.repeatable {
+		add(&c.report.Passed, "Different seeds give different results.")
+	}
+	return err
+}
+
+// pauses halts everywhere, after stopping one simulation, which must leave no trace.
+func (c *checker) pauses() error {
+	if len(c.description.Pauses) == 0 || c.whole == nil {
+		return nil
+	}
+	orders := c.allPauses()
+	if i := c.firstToPause(); i >= 0 {
+		stopped, err := c.start(c.inputs[i:i+1], orders)
+		if err != nil {
+			return err
+		}
+		orders.Drop = paused(stopped)
+	}
+	halted, err := c.run(c.inputs, orders)
+	if err != nil || !c.repeatable {
+		return err
+	}
+	for i := range halted {
+		if !sameEnd(c.first[i], halted[i]) || !slices.EqualFunc(c.whole[i], halted[i], sameValues) {
+			add(&c.report.Problems, "Pausing, or stopping another simulation, changed one: at %s, the result was %v, and then %v. "+
+				"Paused simulations take turns, so they must share no variable and no random generator; and after a stop, a program must go straight back to reading.",
+				c.show(c.inputs[i]), c.first[i], halted[i])
+			return nil
+		}
+	}
+	add(&c.report.Passed, "Pausing and stopping change nothing.")
+	return nil
+}
+
+func (c *checker) firstToPause() int {
+	return slices.IndexFunc(c.whole, func(course course) bool { return len(course) > 1 && !course.failed() })
+}
+
+// snapshots goes on from the state at each pause, as it is and with new seeds.
+func (c *checker) snapshots() error {
+	if !c.description.CanSnapshot || !c.repeatable || c.firstToPause() < 0 {
+		return nil
+	}
+	copiesDiffer, tried := false, 0
+	for i, whole := range c.whole {
+		for _, passed := range whole[:len(whole)-1] {
+			if tried++; tried > max(len(c.whole)/3, len(c.description.Pauses)) {
+				break
+			}
+			ends, err := c.branch(c.inputs[i], passed.Pause)
+			if err != nil {
+				return err
+			}
+			if !sameEnd(whole, ends[0]) || !sameEnd(whole, ends[1]) {
+				add(&c.report.Problems, "A snapshot at %q changed a simulation: at %s, the result was %v; after the snapshot it was %v, and from the saved state %v. "+
+					"The state must hold all that the rest of the simulation uses.", c.description.Pauses[passed.Pause].Name, c.show(c.inputs[i]), whole, ends[0], ends[1])
+				return nil
+			}
+			copiesDiffer = copiesDiffer || !sameEnd(whole, ends[2])
+		}
+	}
+	add(&c.report.Passed, "Snapshots change nothing.")
+	if !copiesDiffer {
+		add(&c.report.Advice, "Copies with new seeds gave the same results, so splitting will gain nothing. If the later stages are random, make them use their seed.")
+	}
+	return nil
+}
+
+// branch returns the ends of a simulation that is saved at a pause, of its copy, and of a copy with a new seed.
+func (c *checker) branch(in input, pause int) ([]course, error) {
+	courses, err := c.start([]input{in}, pluginapi.Orders{Halt: []int{pause}})
+	if err != nil || paused(courses) == nil {
+		return slices.Repeat(courses, 3), err
+	}
+	states, err := c.simulator.Snapshot(c.ctx, []uint64{0})
+	courses = append(courses, nil, nil)
+	for _, request := range []pluginapi.ContinueRequest{
+		{IDs: []uint64{0}},
+		{IDs: []uint64{1}, States: states, Origins: []uint32{0}},
+		{IDs: []uint64{2}, States: states, Origins: []uint32{0}, Seeds: []uint64{in.seed*0x9e3779b97f4a7c15 | 1}},
+	} {
+		if err == nil {
+			err = c.resume(courses, request)
+		}
+	}
+	return courses, err
+}

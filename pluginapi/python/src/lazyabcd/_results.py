@@ -1,0 +1,119 @@
+"""What a model gives, and its translation into the protocol's outcomes."""
+
+from __future__ import annotations
+
+import os
+import time
+import traceback
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _wire
+
+
+class Pause:
+    """A place where the simulation may be stopped, with its statistics: numbers or arrays."""
+
+    __slots__ = ("name", "statistics")
+
+    def __init__(self, name: str, *statistics: Any) -> None:
+        self.name = name
+        self.statistics = statistics
+
+
+@dataclass(frozen=True)
+class Distance:
+    """A result in place of summaries, from a model that compares with the data itself."""
+
+    value: Any
+
+
+class MisuseError(Exception):
+    """A model has broken a rule of this package. Its traceback would not help."""
+
+
+def flatten(values: Any) -> list[float]:
+    """Return a number, or any nesting of sequences and arrays, as a list of numbers."""
+    if isinstance(values, (float, int)):
+        return [float(values)]
+    if isinstance(values, (list, tuple)):
+        return [number for value in values for number in flatten(value)]
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        raise MisuseError(f"the model gave {values!r:.80} where numbers are needed")
+    numbers: list[float] = array.astype(float).ravel().tolist()
+    return numbers
+
+
+def explain(error: BaseException) -> str:
+    """Return a traceback without this package's own frames."""
+    if isinstance(error, MisuseError):
+        return str(error)
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals.get("__package__") == __package__:
+        frames = frames.tb_next
+    text = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+    return text.encode(errors="replace").decode()
+
+
+def _cpu_seconds() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+class Outcomes:
+    """The answer to one request, by column."""
+
+    def __init__(self) -> None:
+        self.ids: list[int] = []
+        self.kinds: list[int] = []
+        self.pauses: list[int] = []
+        self.costs: list[float] = []
+        self.sizes: list[int] = []
+        self.values: list[float] = []
+        self.messages: list[str] = []
+        self._cpu = _cpu_seconds()
+        self._clock = time.perf_counter()
+
+    def add(self, simulation: int, kind: int, values: list[float], pause: int = 0) -> None:
+        """Add an outcome, whose cost is the time since the last."""
+        now = time.perf_counter()
+        self.costs.append(now - self._clock)
+        self._clock = now
+        self.ids.append(simulation)
+        self.kinds.append(kind)
+        self.pauses.append(pause)
+        self.sizes.append(len(values))
+        self.values += values
+
+    def add_all(self, ids: list[int], kind: int, rows: NDArray[np.float64]) -> None:
+        """Add an outcome for each row. They share the time since the last."""
+        now, n = time.perf_counter(), len(ids)
+        self.costs += [(now - self._clock) / n] * n
+        self._clock = now
+        self.ids += ids
+        self.kinds += [kind] * n
+        self.pauses += [0] * n
+        self.sizes += [rows.shape[1]] * n
+        self.values += rows.ravel().tolist()
+
+    def fail(self, simulation: int, message: str) -> None:
+        """Add a failure."""
+        self.add(simulation, _wire.FAILED, [])
+        self.messages.append(message)
+
+    def to_wire(self) -> Any:
+        """Return the message. The clock only shares out the CPU time, which is slow to ask for."""
+        scale = (_cpu_seconds() - self._cpu) / max(sum(self.costs), 1e-12)
+        return _wire.message("Outcomes")(
+            ids=self.ids,
+            kinds=self.kinds,
+            pauses=self.pauses,
+            costs=[scale * cost for cost in self.costs],
+            sizes=self.sizes,
+            values=self.values,
+            messages=self.messages,
+        )

@@ -1,0 +1,172 @@
+"""Runs models that are written one simulation at a time: functions, generators and classes."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import pickle
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _wire
+from ._results import Distance, MisuseError, Outcomes, Pause, explain, flatten
+from ._signature import Signature
+
+# Bounds the memory that paused simulations hold.
+CAPACITY = 512
+
+
+class _Simulation:
+    """A generator or an instance of the model's class, with the random numbers that it holds."""
+
+    __slots__ = ("body", "next_pause", "rng")
+
+    def __init__(self, body: Any, rng: np.random.Generator | None) -> None:
+        self.body = body
+        self.rng = rng
+        self.next_pause = 0
+
+
+def _reseed(rng: np.random.Generator, seed: int) -> None:
+    """Set the state directly, since making a generator takes longer than all else here."""
+    spread = (seed * 0x9E3779B97F4A7C15F39CC0605CEDC835) % 2**128
+    rng.bit_generator.state = {
+        "bit_generator": "PCG64DXSM",
+        "state": {"state": spread, "inc": (spread >> 32) << 1 | 1},
+        "has_uint32": 0,
+        "uinteger": 0,
+    }
+
+
+class SerialRunner:
+    """Answers Start, Snapshot and Continue for such a model."""
+
+    def __init__(
+        self, model: Callable[..., Any], signature: Signature, pauses: Mapping[str, Sequence[str]]
+    ) -> None:
+        self.can_snapshot = inspect.isclass(model)
+        self._model = model
+        self._signature = signature
+        self._pauses = {name: (i, len(names)) for i, (name, names) in enumerate(pauses.items())}
+        self._paused: dict[int, _Simulation] = {}
+        self._spare_rngs: list[np.random.Generator] = []
+
+    def start(self, request: Any) -> Outcomes:
+        """Take new simulations to their first halt."""
+        names, values, seeds = self._signature.parameters, list(request.parameters), request.seeds
+
+        def begin(i: int) -> _Simulation:
+            row = values[i * len(names) : (i + 1) * len(names)]
+            return self._begin(dict(zip(names, row, strict=True)), seeds[i])
+
+        return self._answer(request, begin)
+
+    def snapshot(self, ids: Sequence[int]) -> list[bytes]:
+        """Pickle paused simulations. The model's own reference to rng is pickled as the same."""
+        return [pickle.dumps(self._paused[i], pickle.HIGHEST_PROTOCOL) for i in ids]
+
+    def resume(self, request: Any) -> Outcomes:
+        """Take paused simulations, or copies, to their next halt."""
+        states = list(request.states)
+
+        def find(i: int) -> _Simulation:
+            simulation: _Simulation = (
+                pickle.loads(states[request.origins[i]])
+                if states
+                else self._paused.pop(request.ids[i])
+            )
+            if request.seeds and simulation.rng is not None:
+                _reseed(simulation.rng, request.seeds[i])
+            return simulation
+
+        return self._answer(request, find)
+
+    def _begin(self, arguments: dict[str, Any], seed: int) -> _Simulation:
+        signature, rng = self._signature, None
+        for name in signature.whole:
+            if not arguments[name].is_integer():
+                raise MisuseError(f'{name} is an int; give its prior dist = "integer"')
+            arguments[name] = int(arguments[name])
+        if signature.takes_rng:
+            spare = self._spare_rngs
+            rng = spare.pop() if spare else np.random.Generator(np.random.PCG64DXSM(0))
+            _reseed(rng, seed)
+            arguments["rng"] = rng
+        if signature.takes_seed:
+            arguments["seed"] = seed & 0x7FFFFFFF
+        return _Simulation(self._model(**arguments, **signature.constants), rng)
+
+    def _answer(self, request: Any, find: Callable[[int], _Simulation]) -> Outcomes:
+        for dropped in request.orders.drop:
+            simulation = self._paused.pop(dropped)
+            if inspect.isgenerator(simulation.body):
+                with contextlib.suppress(Exception):  # its result is not wanted
+                    simulation.body.close()
+            self._retire(simulation)
+        outcomes = Outcomes()
+        halts, reports = frozenset(request.orders.halt), request.orders.report_passed
+        for i, identity in enumerate(request.ids):
+            try:
+                self._advance(identity, find(i), halts, reports, outcomes)
+            except (Exception, SystemExit) as error:
+                outcomes.fail(identity, explain(error))
+        return outcomes
+
+    def _advance(
+        self,
+        identity: int,
+        simulation: _Simulation,
+        halts: frozenset[int],
+        reports: bool,
+        outcomes: Outcomes,
+    ) -> None:
+        while isinstance(result := self._step(simulation.body), Pause):
+            pause, statistics = self._reach(simulation, result)
+            if pause in halts:
+                self._paused[identity] = simulation
+                outcomes.add(identity, _wire.PAUSED, statistics, pause)
+                return
+            if reports:
+                outcomes.add(identity, _wire.PASSED, statistics, pause)
+        if isinstance(result, Distance):
+            outcomes.add(identity, _wire.DISTANCE, flatten(result.value))
+        elif result is None:
+            raise MisuseError("the model returned nothing; end it with: return summaries")
+        else:
+            outcomes.add(identity, _wire.SUMMARIES, flatten(result))
+        self._retire(simulation)
+
+    def _step(self, body: Any) -> Any:
+        if self.can_snapshot:
+            return body.advance()
+        if not inspect.isgenerator(body):
+            return body  # a plain function's result
+        try:
+            pause = next(body)
+        except StopIteration as end:
+            return end.value
+        if not isinstance(pause, Pause):
+            raise MisuseError(f"the model yielded {pause!r:.80}; yield lazyabcd.Pause(name, …)")
+        return pause
+
+    def _reach(self, simulation: _Simulation, pause: Pause) -> tuple[int, list[float]]:
+        if pause.name not in self._pauses:
+            raise MisuseError(f"the pause {pause.name!r} is not among the pauses given to serve")
+        position, size = self._pauses[pause.name]
+        statistics = flatten(pause.statistics)
+        if position < simulation.next_pause:
+            raise MisuseError(
+                f"the pause {pause.name!r} came twice or out of order; give each its own name"
+            )
+        if len(statistics) != size:
+            raise MisuseError(
+                f"the pause {pause.name!r} has {len(statistics)} statistics, but declares {size}"
+            )
+        simulation.next_pause = position + 1
+        return position, statistics
+
+    def _retire(self, simulation: _Simulation) -> None:
+        if simulation.rng is not None and len(self._spare_rngs) < CAPACITY:
+            self._spare_rngs.append(simulation.rng)

@@ -1,0 +1,109 @@
+"""The plugin's side of go-plugin: the handshake, the services that it expects, and the exit."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import queue
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from . import _wire
+from ._results import explain
+
+# gRPC's support for fork prints warnings whenever a model starts a subprocess.
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
+
+import grpc
+
+_SERVING = b"\x08\x01"  # a HealthCheckResponse
+
+_Call = tuple[str, Any, "Future[Any]"]
+
+
+def serve(methods: Mapping[str, Callable[[Any], Any]]) -> None:
+    """Answer each call with the method of its name, on this thread, as some libraries need."""
+    if os.environ.get("LAZYABCD_PLUGIN") != "simulator":
+        sys.exit(
+            "This program is a model for lazyabcd. Name it in a pipeline:\n\n"
+            f'  [model]\n  plugin = ["python3", "{sys.argv[0]}"]'
+        )
+    calls: queue.SimpleQueue[_Call | None] = queue.SimpleQueue()
+    sockets = os.environ["PLUGIN_UNIX_SOCKET_DIR"]
+    threading.Thread(target=_die_with_host, args=(_take_stdin(), sockets), daemon=True).start()
+    server = grpc.server(
+        ThreadPoolExecutor(max_workers=2),
+        handlers=_handlers(calls),
+        options=[("grpc.max_receive_message_length", -1), ("grpc.max_send_message_length", -1)],
+    )
+    address = os.path.join(sockets, "python")
+    server.add_insecure_port(f"unix:{address}")
+    server.start()
+    sys.stdout.flush()
+    os.write(1, f"1|1|unix|{address}|grpc\n".encode())
+    while call := calls.get():
+        name, request, answer = call
+        try:
+            answer.set_result(methods[name](request))
+        except Exception as error:
+            answer.set_exception(error)
+        sys.stdout.flush()
+    server.stop(grace=1).wait()
+
+
+def _handlers(calls: queue.SimpleQueue[_Call | None]) -> list[grpc.GenericRpcHandler]:
+    busy = threading.Lock()
+
+    def relay(method: Any) -> Any:
+        def handle(request: Any, context: grpc.ServicerContext) -> Any:
+            answer: Future[Any] = Future()
+            with busy:
+                calls.put((method.name, request, answer))
+                error = answer.exception()
+            if error is not None:
+                context.abort(grpc.StatusCode.UNKNOWN, explain(error)[-3000:])
+            return answer.result()
+
+        return grpc.unary_unary_rpc_method_handler(
+            handle,
+            request_deserializer=_wire.message(method.input_type.name).FromString,
+            response_serializer=_wire.message(method.output_type.name).SerializeToString,
+        )
+
+    def shut_down(_request: bytes, _context: grpc.ServicerContext) -> bytes:
+        if busy.locked():  # the host no longer wants the answer, which may take hours
+            os._exit(0)
+        calls.put(None)
+        return b""
+
+    services: dict[str, dict[str, Any]] = {
+        _wire.SERVICE.full_name: {method.name: relay(method) for method in _wire.SERVICE.methods},
+        "plugin.GRPCController": {"Shutdown": grpc.unary_unary_rpc_method_handler(shut_down)},
+        "grpc.health.v1.Health": {
+            "Check": grpc.unary_unary_rpc_method_handler(lambda _request, _context: _SERVING)
+        },
+    }
+    return [grpc.method_handlers_generic_handler(name, each) for name, each in services.items()]
+
+
+def _take_stdin() -> int:
+    """Return the host's pipe, and give the model and its children an empty stdin instead."""
+    lifeline = os.dup(0)
+    with open(os.devnull) as empty:
+        os.dup2(empty.fileno(), 0)
+    return lifeline
+
+
+def _die_with_host(lifeline: int, sockets: str) -> None:
+    with contextlib.suppress(OSError):
+        os.read(lifeline, 1)  # the host writes nothing, so this returns only at its end
+    shutil.rmtree(sockets, ignore_errors=True)
+    if os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)  # the model's children too
+    os._exit(1)

@@ -1,0 +1,87 @@
+package exec
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
+)
+
+// config is model.config. docs/exec.md explains its keys.
+type config struct {
+	Command []string `json:"command"`
+	Stdin   string   `json:"stdin"`
+	Output  string   `json:"output"`
+	Result  string   `json:"result"`
+	Pauses  []struct {
+		Name  string `json:"name"`
+		Match string `json:"match"`
+	} `json:"pause"`
+	Stages    []stageConfig     `json:"stage"`
+	Files     []string          `json:"files"`
+	Templates map[string]string `json:"templates"`
+	Summaries []string          `json:"summaries"`
+
+	Convention   string            `json:"convention"`
+	UseSeed      *bool             `json:"use_seed"`
+	Cluster      bool              `json:"cluster"`
+	Aprepro      bool              `json:"aprepro"`
+	Labeled      bool              `json:"labeled"` //nolint:misspell // Dakota's keyword
+	Verbatim     bool              `json:"verbatim"`
+	Instructions map[string]string `json:"instructions"`
+	Sumstat      []string          `json:"sumstat"`
+	Distance     []string          `json:"distance"`
+	Tolerance    json.RawMessage   `json:"tolerance"`
+}
+
+type stageConfig struct {
+	Name    string   `json:"name"`
+	Command []string `json:"command"`
+	Stdin   string   `json:"stdin"`
+	Output  string   `json:"output"`
+	Result  string   `json:"result"`
+}
+
+// conventions has the keys that each takes, beside the common ones, and its translation.
+var conventions = map[string]struct {
+	keys  []string
+	adopt func(*model, *config) error
+}{
+	"":        {[]string{"stdin", "result", "stage"}, (*model).adoptPlain},
+	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).adoptEasyABC},
+	"dakota":  {[]string{"stdin", "aprepro", "labeled", "verbatim"}, (*model).adoptDakota}, //nolint:misspell // as above
+	"pest":    {[]string{"stdin", "instructions"}, (*model).adoptPEST},
+	"pyabc":   {[]string{"stdin", "sumstat", "distance"}, (*model).adoptPyABC},
+	"pakman":  {[]string{"tolerance"}, (*model).adoptPakman},
+}
+
+var commonKeys = []string{"command", "output", "pause", "files", "templates", "summaries", "convention"}
+
+func readConfig(setup pluginapi.Setup) (*config, error) {
+	c, given := &config{}, map[string]json.RawMessage{}
+	if err := setup.Decode(c); err != nil {
+		return nil, err
+	}
+	if err := setup.Decode(&given); err != nil {
+		return nil, err
+	}
+	convention, known := conventions[c.Convention]
+	if !known {
+		return nil, serial.Refuse("convention", "cannot be %q; %s", c.Convention, text.Suggest(c.Convention, slices.Sorted(maps.Keys(conventions))[1:]))
+	}
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		switch {
+		case !slices.Contains(commonKeys, key) && !slices.Contains(convention.keys, key) && c.Convention == "":
+			return nil, serial.Refuse(key, "belongs to a convention; add that, or remove the key")
+		case !slices.Contains(commonKeys, key) && !slices.Contains(convention.keys, key):
+			return nil, serial.Refuse(key, "does not apply to the convention %s, which takes %s", c.Convention, strings.Join(convention.keys, ", "))
+		case len(c.Stages) > 0 && slices.Contains([]string{"command", "stdin", "output", "result", "pause"}, key):
+			return nil, serial.Refuse(key, "cannot stand beside stage: each stage has its own command, stdin, output and result, and ends in a pause")
+		}
+	}
+	return c, nil
+}

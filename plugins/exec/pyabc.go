@@ -1,0 +1,75 @@
+package exec
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
+)
+
+const (
+	pyabcOutput   = "model_output"
+	pyabcSumstat  = "sumstat"
+	pyabcDistance = "distance"
+)
+
+// adoptPyABC is pyABC's ExternalModel, and its ExternalSumStat and ExternalDistance if there are such.
+func (m *model) adoptPyABC(c *config) error {
+	m.known, m.constants = append(m.known, "loc"), map[string]any{"loc": pyabcOutput}
+	simulate, err := m.adoptCommand(c)
+	if err != nil {
+		return err
+	}
+	m.use(m.setup.Parameters...)
+	simulate.prepare = withTarget(pyabcOutput, func(s *simulation) (arguments []string) {
+		for i, name := range m.setup.Parameters {
+			arguments = append(arguments, name+"="+number.Format(s.Parameters[i], -1)+" ") // pyABC adds this blank
+		}
+		return arguments
+	})
+	last, target := simulate, pyabcOutput
+	follow := func(key string, command []string, inputs ...string) error {
+		last.read = readNothing
+		if last, err = m.addStage("", stageConfig{Command: command}, key); err == nil {
+			last.prepare = withTarget(key, func(*simulation) []string { return inputs })
+		}
+		target = key
+		return err
+	}
+	if c.Sumstat != nil {
+		if err := follow(pyabcSumstat, c.Sumstat, "model_output="+target); err != nil {
+			return err
+		}
+	}
+	if m.description.GivesDistance = c.Distance != nil; c.Distance != nil {
+		if m.setup.ObservedFile == "" {
+			return serial.Refuse("distance", "needs [observed] file, with the observed statistics in the form that this program reads")
+		}
+		if err := follow(pyabcDistance, c.Distance, "sumstat_0="+target, "sumstat_1="+m.setup.ObservedFile); err != nil {
+			return err
+		}
+	}
+	last.read = func(s *simulation, _ string) (pluginapi.Outcome, error) {
+		content, err := s.read(target)
+		if err != nil {
+			return summaries(nil, fmt.Errorf("%w; unless it holds numbers, name a sumstat program", err))
+		}
+		if c.Distance == nil {
+			return m.allNumbers("its target", content)
+		}
+		distance, err := number.Parse(content)
+		return pluginapi.Outcome{Kind: pluginapi.Distance, Values: []float64{distance}}, err
+	}
+	return nil
+}
+
+// withTarget passes arguments, and then an empty file to write to, as pyABC does.
+func withTarget(target string, arguments func(*simulation) []string) func(*simulation, *program.Spec) error {
+	return func(s *simulation, spec *program.Spec) error {
+		spec.Command = append(append(spec.Command, arguments(s)...), "target="+filepath.Join(s.folder, target))
+		return s.write(target, "")
+	}
+}

@@ -1,0 +1,122 @@
+package exec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"sync"
+)
+
+// scratch hands out empty folders that only the user can enter. It is safe for concurrent use.
+type scratch struct {
+	mutex sync.Mutex
+	// inUse has all folders that must be removed in the end; spare is an emptied one of them.
+	inUse  map[string]bool
+	spare  string
+	kept   bool
+	closed bool
+}
+
+func (s *scratch) create() (folder string, err error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.closed {
+		return "", os.ErrClosed
+	}
+	if folder, s.spare = s.spare, ""; folder != "" {
+		return folder, nil
+	}
+	if folder, err = os.MkdirTemp("", "lazyabcd-scratch-"); err != nil {
+		return "", fmt.Errorf("making a scratch folder: %w; TMPDIR says where they go", err)
+	}
+	if s.inUse == nil {
+		s.inUse = map[string]bool{}
+	}
+	s.inUse[folder] = true
+	return folder, nil
+}
+
+// release empties a folder for the next simulation, which is quicker than making a new one.
+// What cannot be removed now is tried again by close.
+func (s *scratch) release(folder string) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	entries, err := os.ReadDir(folder)
+	for _, entry := range entries {
+		err = errors.Join(err, os.RemoveAll(filepath.Join(folder, entry.Name())))
+	}
+	if err == nil && s.spare == "" {
+		s.spare = folder
+	} else if os.RemoveAll(folder) == nil {
+		delete(s.inUse, folder)
+	}
+}
+
+// keep leaves the folder of a process's first failure for the user, and says so.
+// Others are released, since thousands of simulations may fail.
+func (s *scratch) keep(folder string) bool {
+	s.mutex.Lock()
+	first := !s.kept && !s.closed
+	if s.kept = true; first {
+		delete(s.inUse, folder)
+	}
+	s.mutex.Unlock()
+	if !first {
+		s.release(folder)
+	}
+	return first
+}
+
+func (s *scratch) close() (err error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.closed = true
+	for folder := range s.inUse {
+		err = errors.Join(err, os.RemoveAll(folder))
+	}
+	return err
+}
+
+// copyFiles keeps a path that lies within the pipeline's folder, and of any other only the last part.
+func (s *simulation) copyFiles() error {
+	for _, source := range s.files {
+		name := source
+		if !filepath.IsLocal(name) {
+			name = filepath.Base(name)
+		}
+		if err := copyTree(filepath.Join(s.folder, name), source); err != nil {
+			return fmt.Errorf("copying %s into the scratch folder: %w", source, err)
+		}
+	}
+	return nil
+}
+
+func copyTree(target, source string) error {
+	file, err := os.Open(source)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	if info.IsDir() {
+		return os.CopyFS(target, os.DirFS(source))
+	}
+	return createFile(target, info.Mode(), file)
+}
+
+func createFile(path string, mode os.FileMode, content io.Reader) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_WRONLY|os.O_TRUNC, mode.Perm()|0o600)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(file, content)
+	return errors.Join(err, file.Close())
+}

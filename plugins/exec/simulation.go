@@ -1,0 +1,213 @@
+package exec
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/internal/tail"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
+)
+
+// progress is what a snapshot holds beside the scratch folder.
+type progress struct {
+	Parameters []float64
+	// Seed changes when a simulation is split; FirstSeed does not.
+	Seed, FirstSeed uint64
+	Stage           int
+}
+
+type simulation struct {
+	*model
+	progress
+	folder string
+	// values fill the placeholders of the stage in hand.
+	values map[string]any
+	// command is the last one started, and output the end of what it wrote.
+	command []string
+	output  tail.Buffer
+	running *watcher
+}
+
+func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
+	return &simulation{model: m, progress: progress{Parameters: parameters, Seed: seed, FirstSeed: seed}}
+}
+
+// Next goes on to the next matching line, or to the end of the stage.
+func (s *simulation) Next(_ context.Context, halts func(pause int) bool) (outcome pluginapi.Outcome, err error) {
+	if s.folder == "" {
+		if s.folder, err = s.scratch.create(); err != nil {
+			return outcome, err
+		}
+		if err := s.copyFiles(); err != nil {
+			return outcome, err
+		}
+	}
+	if outcome, err = s.advance(halts); err != nil {
+		return s.fail(err), nil
+	}
+	if outcome.Kind != pluginapi.Paused {
+		s.Drop()
+	}
+	return outcome, nil
+}
+
+func (s *simulation) advance(halts func(pause int) bool) (outcome pluginapi.Outcome, err error) {
+	stage := s.stages[s.Stage]
+	if s.running == nil {
+		s.setValues()
+		if err := s.fillTemplates(); err != nil {
+			return outcome, err
+		}
+		if err := s.launch(stage); err != nil {
+			return outcome, err
+		}
+	}
+	if outcome, err = s.running.watch(halts); err != nil || outcome.Kind == pluginapi.Paused {
+		return outcome, err
+	}
+	output, err := s.finish(stage)
+	if err != nil {
+		return outcome, err
+	}
+	if outcome, err = stage.read(s, output); err != nil || s.Stage == len(s.stages)-1 {
+		return outcome, err
+	}
+	if s.Stage++; stage.pause < 0 {
+		return s.advance(halts)
+	}
+	outcome.Kind, outcome.Pause = pluginapi.Paused, stage.pause
+	return outcome, nil
+}
+
+// setValues gives each stage a seed of its own. With one for all, stages would
+// repeat each other's random numbers, and copies would differ in law from their original.
+func (s *simulation) setValues() {
+	seed := s.Seed
+	if s.Stage > 0 {
+		seed = rand.NewPCG(seed, uint64(s.Stage)).Uint64()
+	}
+	s.values = map[string]any{hereName: s.here, seedName: float64(number.Seed(seed)), firstSeedName: float64(number.Seed(s.FirstSeed))}
+	maps.Copy(s.values, s.constants)
+	for i, name := range s.setup.Parameters {
+		s.values[name] = s.Parameters[i]
+	}
+}
+
+func (s *simulation) seed() string { return number.Format(s.values[seedName].(float64), -1) }
+
+func (s *simulation) fillTemplates() error {
+	for name, fill := range s.templates {
+		content, err := fill(s)
+		if err := cmp.Or(err, s.write(name, content)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *simulation) launch(stage *stage) error {
+	spec := program.Spec{Folder: s.folder, Stderr: &s.output}
+	for _, word := range stage.command {
+		spec.Command = append(spec.Command, word.Fill(s.values))
+	}
+	if stdin := stage.stdin.Fill(s.values); stdin != "" {
+		spec.Stdin = strings.NewReader(strings.TrimSuffix(stdin, "\n") + "\n")
+	}
+	if stage.prepare != nil {
+		if err := stage.prepare(s, &spec); err != nil {
+			return err
+		}
+	}
+	s.command = append([]string(nil), spec.Command...)
+	spec.Command[0] = cmp.Or(stage.program, spec.Command[0])
+	process, err := s.family.Start(spec)
+	if err != nil {
+		return fmt.Errorf("it cannot be started: %w", err)
+	}
+	s.running = newWatcher(process, stage, s.folder, &s.output)
+	return nil
+}
+
+// finish returns the output of a command whose stdout has ended.
+func (s *simulation) finish(stage *stage) (string, error) {
+	w := s.running
+	s.running = nil
+	if state := w.process.Wait(); !state.Success() && (stage.tolerates == nil || !stage.tolerates(state)) {
+		return "", fmt.Errorf("it ended with %v%s", state, s.hint())
+	}
+	if stage.output == "" {
+		return w.text(), nil
+	}
+	return s.read(stage.output)
+}
+
+// hint catches the commonest slip, a path that is right only in the pipeline's folder.
+func (s *simulation) hint() string {
+	for _, word := range s.command[1:] {
+		_, inScratch := os.Stat(filepath.Join(s.folder, word))
+		if info, err := os.Stat(word); err == nil && !info.IsDir() && filepath.IsLocal(word) && inScratch != nil {
+			return fmt.Sprintf(`. It runs in a scratch folder, so write "{here}/%s", or list that in files`, word)
+		}
+	}
+	return ""
+}
+
+// Drop ends the simulation wherever it is.
+func (s *simulation) Drop() {
+	s.kill()
+	s.scratch.release(s.folder)
+}
+
+func (s *simulation) kill() {
+	if s.running != nil {
+		s.running.process.Kill(0)
+		s.running = nil
+	}
+}
+
+func (s *simulation) fail(cause error) pluginapi.Outcome {
+	s.kill()
+	kept := ""
+	if s.scratch.keep(s.folder) {
+		kept = "\nIts scratch folder is kept: " + s.folder
+		fmt.Fprintln(os.Stderr, "A simulation failed."+kept)
+	}
+	if s.command == nil {
+		s.command = []string{s.stages[s.Stage].command[0].Fill(s.values)}
+	}
+	return serial.Failure("%s with %s: %v%s%s", program.Show(s.command), text.Assignments(s.setup.Parameters, s.Parameters), cause, &s.output, kept)
+}
+
+// write replaces a file of the scratch folder. It may be run, as a filled script is.
+func (s *simulation) write(name, content string) error {
+	path := filepath.Join(s.folder, name)
+	if filepath.Dir(name) != "." {
+		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+			return err
+		}
+	}
+	return os.WriteFile(path, []byte(content), 0o700)
+}
+
+// read returns a file that the program wrote, and adds it to the output that a failure shows.
+func (s *simulation) read(name string) (string, error) {
+	content, err := text.ReadFile(filepath.Join(s.folder, name), longestOutput)
+	if errors.Is(err, os.ErrNotExist) {
+		return "", fmt.Errorf("it did not write the file %s", name)
+	} else if err != nil {
+		return "", fmt.Errorf("its file %s %w", name, err)
+	}
+	fmt.Fprintf(&s.output, "\n(in %s:)\n%s", name, content[max(0, len(content)-tail.Size/2):])
+	return string(content), nil
+}

@@ -1,0 +1,142 @@
+package exec
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// longestOutput bounds the memory that a program's output takes. Of stdout, the end is kept.
+const longestOutput = 64 << 20
+
+// watcher follows a running command's stdout, or its output file, for the lines of pauses.
+// A line counts even if the program has run far ahead of it, or has ended: a coin
+// that depended on timing would make runs unrepeatable.
+type watcher struct {
+	process *program.Process
+	watches []*regexp.Regexp
+	file    string
+	tail    io.Writer
+	started time.Time
+
+	// seen holds the text, of which scanned bytes have been searched. fromFile counts the file's.
+	seen      []byte
+	scanned   int
+	fromFile  int64
+	nextPause int
+	frozen    bool
+	ended     bool
+	buffer    [4096]byte
+}
+
+func newWatcher(process *program.Process, stage *stage, folder string, tail io.Writer) *watcher {
+	w := &watcher{process: process, watches: stage.watches, tail: tail, started: time.Now()}
+	if stage.output != "" {
+		w.file = filepath.Join(folder, stage.output)
+	}
+	return w
+}
+
+// watch returns the next pause, or an empty outcome when the command has ended.
+func (w *watcher) watch(halts func(pause int) bool) (pluginapi.Outcome, error) {
+	if w.frozen {
+		w.process.Thaw()
+		w.frozen = false
+	}
+	for {
+		if pause, match := w.scan(); match != nil {
+			if w.frozen = halts(pause); w.frozen {
+				w.process.Freeze()
+			}
+			statistics, err := groups(w.watches[pause], match)
+			return pluginapi.Outcome{Kind: pluginapi.Paused, Pause: pause, Values: statistics}, err
+		}
+		if w.ended {
+			return pluginapi.Outcome{}, nil
+		}
+		if err := w.fetch(); err != nil {
+			return pluginapi.Outcome{}, fmt.Errorf("reading its output: %w", err)
+		}
+	}
+}
+
+// scan searches the whole lines that are new for any pause that is still to come.
+func (w *watcher) scan() (pause int, match []string) {
+	for w.nextPause < len(w.watches) && w.scanned < len(w.seen) {
+		line := w.seen[w.scanned:]
+		if end := bytes.IndexAny(line, "\r\n"); end >= 0 {
+			line = line[:end]
+		} else if !w.ended {
+			break
+		}
+		for pause = w.nextPause; pause < len(w.watches); pause++ {
+			if w.watches[pause].Match(line) {
+				w.nextPause = pause + 1 // the line stays, as it may be a later pause's too
+				return pause, w.watches[pause].FindStringSubmatch(string(line))
+			}
+		}
+		w.scanned += len(line) + 1
+	}
+	return 0, nil
+}
+
+// fetch waits for more text.
+func (w *watcher) fetch() error {
+	polls, read := w.file != "" && w.nextPause < len(w.watches), w.process.Read
+	if polls {
+		// Looking at a twentieth of the time so far stops the program at most that much late.
+		wait := min(max(time.Since(w.started)/20, time.Millisecond), time.Second)
+		read = func(buffer []byte) (int, error) { return w.process.ReadWithin(buffer, wait) }
+	}
+	n, err := read(w.buffer[:])
+	if w.ended = errors.Is(err, io.EOF); err != nil && !w.ended && !errors.Is(err, os.ErrDeadlineExceeded) {
+		return err
+	}
+	_, _ = w.tail.Write(w.buffer[:n]) // it cannot fail
+	if w.file == "" {
+		w.add(w.buffer[:n])
+	}
+	if !polls {
+		return nil
+	}
+	if w.ended {
+		w.process.Wait() // it may write to the file after closing stdout
+	}
+	return w.readFile()
+}
+
+func (w *watcher) readFile() error {
+	file, err := os.Open(w.file)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer file.Close()
+	added, err := io.ReadAll(io.NewSectionReader(file, w.fromFile, longestOutput/2))
+	w.fromFile += int64(len(added))
+	w.add(added)
+	return err
+}
+
+func (w *watcher) add(text []byte) {
+	if len(w.seen)+len(text) > longestOutput {
+		cut := len(w.seen) / 2
+		w.seen, w.scanned = append(w.seen[:0], w.seen[cut:]...), max(w.scanned-cut, 0)
+	}
+	w.seen = append(w.seen, text...)
+}
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
+// text returns stdout with plain line ends.
+func (w *watcher) text() string { return lineEnds.Replace(string(w.seen)) }

@@ -1,0 +1,161 @@
+// Package serial is the runner that the adapters share. It turns simulations that
+// go one at a time into the batches of a pluginapi.Simulator.
+package serial
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Model is an adapter. Close may come during any other call.
+type Model interface {
+	Describe(ctx context.Context, setup pluginapi.Setup) (pluginapi.Description, error)
+	// Begin returns a simulation that has done nothing yet.
+	Begin(parameters []float64, seed uint64) Simulation
+	Close() error
+}
+
+// Simulation is one run of a model.
+type Simulation interface {
+	// Next goes on to the next pause, of the kind Paused, or to the end. halts says
+	// whether the simulation will have to wait at a pause. An error ends the whole run.
+	Next(ctx context.Context, halts func(pause int) bool) (pluginapi.Outcome, error)
+	// Drop ends a simulation at a pause.
+	Drop()
+}
+
+// Saver is a Simulation of a Restorer.
+type Saver interface{ Save() ([]byte, error) }
+
+// Restorer is a Model with Snapshot.
+type Restorer interface {
+	// Restore returns a paused simulation, with a new seed unless that is nil.
+	Restore(state []byte, seed *uint64) (Simulation, error)
+}
+
+// Previewer is a Model that gains from seeing a batch before its simulations begin.
+type Previewer interface {
+	Preview(parameters [][]float64, seeds []uint64)
+}
+
+type runner struct {
+	Model
+	width  int
+	paused map[uint64]Simulation
+}
+
+// New returns the simulator of a model. It holds one paused simulation, which may be a whole program.
+func New(model Model) pluginapi.Simulator {
+	return &runner{Model: model, paused: map[uint64]Simulation{}}
+}
+
+func (r *runner) Describe(ctx context.Context, setup pluginapi.Setup) (pluginapi.Description, error) {
+	description, err := r.Model.Describe(ctx, setup)
+	if r.width = len(description.Parameters); r.width == 0 {
+		r.width = len(setup.Parameters)
+	}
+	description.Capacity = 1
+	return description, err
+}
+
+func (r *runner) Start(ctx context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
+	parameters := slices.Collect(slices.Chunk(request.Parameters, r.width))
+	if previewer, ok := r.Model.(Previewer); ok {
+		previewer.Preview(parameters, request.Seeds)
+	}
+	return r.answer(ctx, request.Orders, request.IDs, func(i int) (Simulation, error) {
+		return r.Begin(parameters[i], request.Seeds[i]), nil
+	})
+}
+
+var errNoSnapshot = errors.New("this model cannot save, restore or reseed a simulation")
+
+func (r *runner) Snapshot(_ context.Context, ids []uint64) (states [][]byte, err error) {
+	states = make([][]byte, len(ids))
+	for i := 0; i < len(ids) && err == nil; i++ {
+		saver, ok := r.paused[ids[i]].(Saver)
+		if !ok {
+			return nil, errNoSnapshot
+		}
+		states[i], err = saver.Save()
+	}
+	return states, err
+}
+
+func (r *runner) Continue(ctx context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
+	return r.answer(ctx, request.Orders, request.IDs, func(i int) (Simulation, error) {
+		if len(request.States) == 0 && len(request.Seeds) == 0 {
+			return r.unpause(request.IDs[i])
+		}
+		restorer, ok := r.Model.(Restorer)
+		if !ok || len(request.States) == 0 {
+			return nil, errNoSnapshot
+		}
+		var seed *uint64
+		if len(request.Seeds) > 0 {
+			seed = &request.Seeds[i]
+		}
+		return restorer.Restore(request.States[request.Origins[i]], seed)
+	})
+}
+
+func (r *runner) unpause(id uint64) (Simulation, error) {
+	simulation, ok := r.paused[id]
+	if !ok {
+		return nil, fmt.Errorf("simulation %d is not paused", id)
+	}
+	delete(r.paused, id)
+	return simulation, nil
+}
+
+// answer takes costs from the clock: the work is done by another process, for which this one waits.
+func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint64, find func(i int) (Simulation, error)) (*pluginapi.Outcomes, error) {
+	for _, id := range orders.Drop {
+		simulation, err := r.unpause(id)
+		if err != nil {
+			return nil, err
+		}
+		simulation.Drop()
+	}
+	outcomes := pluginapi.NewOutcomes(len(ids))
+	halts := func(pause int) bool { return slices.Contains(orders.Halt, pause) }
+	for i, id := range ids {
+		since := time.Now()
+		simulation, err := find(i)
+		for going := true; going && err == nil; {
+			var outcome pluginapi.Outcome
+			if outcome, err = simulation.Next(ctx, halts); err != nil {
+				break
+			}
+			if going = outcome.Kind == pluginapi.Paused && !halts(outcome.Pause); going {
+				outcome.Kind = pluginapi.Passed
+			} else if outcome.Kind == pluginapi.Paused {
+				r.paused[id] = simulation
+			}
+			if !going || orders.ReportPassed {
+				now := time.Now()
+				outcome.ID, outcome.Cost, since = id, now.Sub(since).Seconds(), now
+				outcomes.Add(outcome)
+			}
+		}
+		if err := errors.Join(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+	}
+	return outcomes, nil
+}
+
+// Failure returns the outcome of a simulation that failed.
+func Failure(format string, arguments ...any) pluginapi.Outcome {
+	return pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf(format, arguments...)}
+}
+
+// Refuse returns the error for a key of model.config.
+func Refuse(key, format string, arguments ...any) error {
+	return &pluginapi.SetupError{Key: "model.config." + key, Message: fmt.Sprintf(format, arguments...)}
+}

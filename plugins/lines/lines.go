@@ -1,0 +1,83 @@
+// Package lines is the adapter for a program in any language that reads and
+// writes lines. docs/lines.md has the protocol. It imports pluginapi and never the host.
+package lines
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
+)
+
+type config struct {
+	Command   []string          `json:"command"`
+	Summaries []string          `json:"summaries"`
+	Pauses    []pluginapi.Pause `json:"pause"`
+}
+
+type model struct {
+	config
+	path string
+	// summaries is how many there must be, or 0 if that is not known.
+	summaries int
+	family    program.Family
+	// session is nil until the program is needed, and after it has gone wrong.
+	session atomic.Pointer[session]
+	// ahead holds the run lines of the batch in hand, if they can all be sent at once.
+	ahead []string
+}
+
+// New returns the adapter.
+func New() pluginapi.Simulator { return serial.New(&model{}) }
+
+func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.Description, err error) {
+	if err := setup.Decode(&m.config); err != nil {
+		return d, err
+	}
+	if m.path, err = program.Find(".", m.Command); err != nil {
+		return d, serial.Refuse("command", "%v", err)
+	}
+	m.summaries = cmp.Or(len(m.Summaries), len(setup.ObservedSummaries))
+	return pluginapi.Description{Summaries: m.Summaries, Pauses: m.Pauses, Note: program.Show(m.Command)}, nil
+}
+
+func runLine(parameters []float64, seed uint64) string {
+	line := fmt.Appendf(nil, "run %d", number.Seed(seed))
+	for _, value := range parameters {
+		line = append(append(line, ' '), number.Format(value, -1)...)
+	}
+	return string(append(line, '\n'))
+}
+
+// Preview spares a program without pauses the wait for each line.
+func (m *model) Preview(parameters [][]float64, seeds []uint64) {
+	m.ahead = nil
+	for i := 0; len(m.Pauses) == 0 && i < len(seeds); i++ {
+		m.ahead = append(m.ahead, runLine(parameters[i], seeds[i]))
+	}
+}
+
+func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
+	s := &simulation{model: m}
+	if len(m.ahead) > 0 {
+		s.input, m.ahead = m.ahead, m.ahead[1:]
+	} else {
+		s.input = []string{runLine(parameters, seed)}
+	}
+	return s
+}
+
+// Close lets the program see the end of its input first.
+func (m *model) Close() error {
+	if s := m.session.Swap(nil); s != nil {
+		s.end(time.Second)
+	}
+	m.family.Close()
+	return nil
+}

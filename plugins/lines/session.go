@@ -1,0 +1,92 @@
+package lines
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/internal/tail"
+)
+
+// session is one life of the program.
+type session struct {
+	process *program.Process
+	stdin   *os.File
+	stdout  *bufio.Reader
+	// output has all that the program wrote lately, and log gets what is not protocol.
+	output tail.Buffer
+	log    io.Writer
+	// owed counts the run lines that have been sent for simulations yet to begin.
+	owed int
+}
+
+// longestLine allows for about 50,000 summaries.
+const longestLine = 1 << 20
+
+func (m *model) open() (*session, error) {
+	theirs, ours, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer theirs.Close()
+	s := &session{stdin: ours}
+	s.log = io.MultiWriter(&s.output, os.Stderr)
+	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Stdin: theirs, Stderr: s.log})
+	if err != nil {
+		return nil, errors.Join(err, ours.Close())
+	}
+	s.stdout = bufio.NewReaderSize(s.process, longestLine)
+	return s, nil
+}
+
+// send ignores errors: if the program has gone, the next read says so.
+func (s *session) send(line string) { _, _ = s.stdin.WriteString(line) }
+
+// run sends the first of some run lines, unless it has gone ahead, and with it the others.
+func (s *session) run(lines []string) {
+	switch {
+	case s.owed > 0:
+		s.owed--
+	case len(lines) == 1:
+		s.send(lines[0])
+	default:
+		s.owed = len(lines) - 1
+		go s.send(strings.Join(lines, "")) // more than the pipe holds, perhaps
+	}
+}
+
+// receive returns the next line that starts with @.
+func (s *session) receive() (string, error) {
+	for continued := false; ; {
+		line, err := s.stdout.ReadSlice('\n')
+		// Fortran's list-directed output starts with a blank.
+		if trimmed := bytes.TrimSpace(line); !continued && bytes.HasPrefix(trimmed, []byte("@")) {
+			_, _ = s.output.Write(line)
+			return string(trimmed), err
+		}
+		_, _ = s.log.Write(line) // a broken log must not fail a simulation
+		if err == nil && glued.Match(line) {
+			return "", errGlued
+		}
+		if continued = errors.Is(err, bufio.ErrBufferFull); err != nil && !continued {
+			return "", err
+		}
+	}
+}
+
+// glued finds an answer behind other output, for which we would otherwise wait for ever.
+var glued = regexp.MustCompile(`@(pause|done|distance|loglik|fail)\b`)
+
+var errGlued = errors.New("its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
+
+func (s *session) end(grace time.Duration) *os.ProcessState {
+	_ = s.stdin.Close() // the program may have gone already
+	return s.process.Kill(grace)
+}

@@ -1,0 +1,121 @@
+package lines
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
+)
+
+type simulation struct {
+	*model
+	// input starts with this simulation's run line.
+	input     []string
+	begun     *session
+	nextPause int
+}
+
+func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, error) {
+	if s.begun != nil {
+		s.begun.send("continue\n")
+	} else if err := s.begin(); err != nil {
+		return pluginapi.Outcome{}, fmt.Errorf("%s cannot be started: %w", program.Show(s.Command), err)
+	}
+	line, err := s.begun.receive()
+	var outcome pluginapi.Outcome
+	if err == nil {
+		outcome, err = s.parse(line)
+	}
+	if err == nil && outcome.Kind != pluginapi.Failed {
+		return outcome, nil
+	}
+	if err != nil {
+		outcome.Message = s.abandon(err)
+	}
+	return serial.Failure("%s, given `%s`: %s%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), outcome.Message, &s.begun.output), nil
+}
+
+func (s *simulation) begin() (err error) {
+	if s.begun = s.session.Load(); s.begun == nil {
+		if s.begun, err = s.open(); err != nil {
+			return err
+		}
+		s.session.Store(s.begun)
+	} else {
+		s.begun.output.Reset()
+	}
+	s.begun.run(s.input)
+	return nil
+}
+
+// abandon ends a program that is out of step with us. The next simulation starts it again.
+func (s *simulation) abandon(cause error) (message string) {
+	s.session.Store(nil)
+	if errors.Is(cause, io.EOF) {
+		return fmt.Sprintf("it ended with %v before it had answered; it must loop until its input ends", s.begun.end(time.Second))
+	}
+	s.begun.end(0)
+	if errors.Is(cause, bufio.ErrBufferFull) {
+		return "it wrote an answer of more than 1 MB"
+	}
+	return cause.Error()
+}
+
+func (s *simulation) Drop() { s.begun.send("stop\n") }
+
+var endings = map[string]pluginapi.Kind{"@done": pluginapi.Summaries, "@distance": pluginapi.Distance, "@loglik": pluginapi.LogLikelihood}
+
+func (s *simulation) parse(line string) (outcome pluginapi.Outcome, err error) {
+	words := strings.Fields(line)
+	verb, words, wanted := words[0], words[1:], 1
+	outcome.Kind = endings[verb]
+	switch verb {
+	case "@fail":
+		return serial.Failure("%s", strings.TrimSpace(strings.TrimPrefix(line, verb))), nil
+	case "@pause":
+		if outcome.Pause, err = s.reach(words); err != nil {
+			return outcome, err
+		}
+		outcome.Kind, words, wanted = pluginapi.Paused, words[1:], len(s.Pauses[outcome.Pause].Statistics)
+	case "@done":
+		if wanted = s.summaries; wanted == 0 {
+			wanted = len(words)
+		}
+	case "@distance", "@loglik":
+	default:
+		return outcome, fmt.Errorf("%q is no answer; %s", verb, text.Suggest(verb, []string{"@pause", "@done", "@distance", "@loglik", "@fail"}))
+	}
+	if len(words) != wanted {
+		return outcome, fmt.Errorf("%s has %s, but needs %d", verb, text.Count(len(words), "number", "numbers"), wanted)
+	}
+	outcome.Values, err = number.ParseAll(words)
+	return outcome, err
+}
+
+// reach returns the position of the pause that the first word names.
+func (s *simulation) reach(words []string) (int, error) {
+	var names []string
+	for _, pause := range s.Pauses {
+		names = append(names, pause.Name)
+	}
+	name := append(words[:len(words):len(words)], "")[0]
+	switch pause := slices.Index(names, name); {
+	case pause < 0:
+		return 0, fmt.Errorf("model.config.pause has no pause %q; %s", name, text.Suggest(name, names))
+	case pause < s.nextPause:
+		return 0, fmt.Errorf("the pause %q came twice or out of order; give each its own name, in the order of model.config.pause", name)
+	default:
+		s.nextPause = pause + 1
+		return pause, nil
+	}
+}

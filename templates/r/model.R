@@ -1,0 +1,27 @@
+# A random walk. For each simulation it reads "run SEED V1 V2 ...", with the
+# parameters in the order of the prior.
+
+input <- file("stdin", "r")
+
+say <- function(word, ...) cat(word, sprintf("%.17g", c(...)), "\n")
+
+# Returns FALSE if the simulation is to stop; it must then write nothing more.
+pause <- function(name, ...) {
+  say(paste("@pause", name), ...)
+  identical(readLines(input, 1), "continue")
+}
+
+walk <- function(drift) {
+  x <- 0
+  for (step in 1:100) {
+    x <- x + rnorm(1, drift)
+    if (step == 10 && !pause("early", x)) return()
+  }
+  say("@done", x)
+}
+
+while (length(line <- readLines(input, 1)) > 0) {
+  numbers <- as.numeric(strsplit(line, " ")[[1]][-1])
+  set.seed(numbers[1])
+  walk(numbers[2])
+}
