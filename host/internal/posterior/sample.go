@@ -55,16 +55,38 @@ func (s *Sample) Weights() []float64 {
 }
 
 // Evidence returns the log of the mean weight (the paper's equation 2), and that
-// mean's relative standard error, √(1/ESS − 1/N). The sample must not be empty.
+// mean's relative standard error, √(1/ESS − 1/N), widened. The sample must not be empty.
 func (s *Sample) Evidence() (logEvidence, relativeError float64) {
+	var v variance
+	for _, weight := range s.Weights() {
+		v.add(weight)
+	}
 	n := float64(s.Draws)
-	return s.sums.logTotal() - math.Log(n), math.Sqrt(max(1/s.ESS()-1/n, 0))
+	return s.sums.logTotal() - math.Log(n), math.Sqrt(max(v.sum-1/n, 0)) * v.widening()
+}
+
+// variance is a sum of squared terms.
+type variance struct{ sum, squares float64 }
+
+func (v *variance) add(term float64) {
+	v.sum += term * term
+	v.squares += term * term * term * term
+}
+
+// widening allows for the variance being itself unsure when a few terms carry it. It
+// is Student's 97.5% point over the normal's, to first order, with (Σv)²/Σv² degrees
+// of freedom (Satterthwaite 1946).
+func (v *variance) widening() float64 {
+	if !(v.squares > 0) || math.IsInf(v.squares, 1) {
+		return 1
+	}
+	return 1 + (1.96*1.96+1)/4*v.squares/v.sum/v.sum
 }
 
 // Marginal describes the posterior of one parameter.
 type Marginal struct {
 	Mean float64 `json:"mean"`
-	// MeanSE is the Monte Carlo error of Mean, √Σw²(x − mean)², by the delta method.
+	// MeanSE is the Monte Carlo error of Mean, √Σw²(x − mean)² by the delta method, widened.
 	MeanSE float64 `json:"mean_se"`
 	SD     float64 `json:"sd"`
 	Q025   float64 `json:"q025"`
@@ -82,12 +104,12 @@ func Describe(values, weights []float64) Marginal {
 		offset += weights[i] * (x - m.Q500)
 	}
 	m.Mean = m.Q500 + offset
+	var ofMean variance
 	for i, x := range values {
-		square := (x - m.Mean) * (x - m.Mean)
-		m.SD += weights[i] * square
-		m.MeanSE += weights[i] * weights[i] * square
+		m.SD += weights[i] * (x - m.Mean) * (x - m.Mean)
+		ofMean.add(weights[i] * (x - m.Mean))
 	}
-	m.SD, m.MeanSE = math.Sqrt(m.SD), math.Sqrt(m.MeanSE)
+	m.SD, m.MeanSE = math.Sqrt(m.SD), math.Sqrt(ofMean.sum)*ofMean.widening()
 	return m
 }
 

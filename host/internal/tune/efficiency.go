@@ -74,7 +74,7 @@ func (e *experience) gain(stages []stage, chance []float64) float64 {
 // thrift counts variance for a little more than cost. Efficiency is flat near its
 // peak, and of two rules that tie, the one that stops less is safer and gets more
 // from the user's draws.
-const thrift = 1.05
+const thrift = 1.1
 
 // optimise tunes all the knobs of a copy of some stages.
 func (e *experience) optimise(stages []stage, chance []float64) design {
