@@ -21,6 +21,8 @@ var benchmarks = map[string]func(*lab){
 	"conservative": conservative,
 	"auto":         auto,
 	"table1":       table1,
+	"adapters":     adapters,
+	"legacy":       legacy,
 	"engine":       engine,
 }
 

@@ -8,11 +8,14 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// paperCase is the paper's section 5, up to its stopping rule.
-const paperCase = `
+const sirModel = `
 [model]
 plugin = "sir"
 config = { population = 100_000, infected = 1000, sample = 100 }
+`
+
+// paperCase is the paper's section 5, up to its stopping rule.
+const paperCase = sirModel + `
 [prior]
 R0 = { dist = "gamma", shape = 3, rate = 1 }
 [observed]

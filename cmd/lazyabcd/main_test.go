@@ -70,7 +70,25 @@ func faultyModel() {
 }
 
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+	testscript.Run(t, testscript.Params{Dir: "testdata", Setup: func(env *testscript.Env) error {
+		env.Values["test"] = env.T()
+		return nil
+	}, Cmds: map[string]func(*testscript.TestScript, bool, []string){
+		// need PROGRAM… skips the rest of the script if one is missing.
+		"need": func(ts *testscript.TestScript, _ bool, programs []string) {
+			for _, setting := range need(ts.Value("test").(skipper), programs...) {
+				name, value, _ := strings.Cut(setting, "=")
+				ts.Setenv(name, value)
+			}
+		},
+		// gone FILE wants the processes whose ids it lists to have ended.
+		"gone": func(ts *testscript.TestScript, _ bool, arguments []string) {
+			for _, word := range strings.Fields(ts.ReadFile(arguments[0])) {
+				if pid, _ := strconv.Atoi(word); pid == 0 || alive(pid) {
+					ts.Fatalf("process %s is still there", word)
+				}
+			}
+		},
 		// status N COMMAND… runs a command that must exit with N.
 		"status": func(ts *testscript.TestScript, _ bool, arguments []string) {
 			got := 0
@@ -154,10 +172,13 @@ func (p project) read(path string) string {
 	return string(content)
 }
 
-// posterior returns a posterior.csv by column.
 func (p project) posterior(step string) map[string][]float64 {
+	return p.columns(p.read(step + "/posterior.csv"))
+}
+
+func (p project) columns(table string) map[string][]float64 {
 	p.Helper()
-	rows, err := csv.NewReader(strings.NewReader(p.read(step + "/posterior.csv"))).ReadAll()
+	rows, err := csv.NewReader(strings.NewReader(table)).ReadAll()
 	p.check(err)
 	columns := map[string][]float64{}
 	for _, row := range rows[1:] {

@@ -27,11 +27,15 @@ func (b *Buffer) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-// Reset forgets the output so far.
-func (b *Buffer) Reset() {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	b.bytes = b.bytes[:0]
+// Join returns the end of some outputs, one after the other.
+func Join(parts ...*Buffer) *Buffer {
+	joined := &Buffer{}
+	for _, part := range parts {
+		part.mutex.Lock()
+		_, _ = joined.Write(part.bytes) // it cannot fail
+		part.mutex.Unlock()
+	}
+	return joined
 }
 
 // String returns the last lines, set off to follow an error message, or nothing if there are none.

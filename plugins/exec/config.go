@@ -30,7 +30,7 @@ type config struct {
 	UseSeed      *bool             `json:"use_seed"`
 	Cluster      bool              `json:"cluster"`
 	Aprepro      bool              `json:"aprepro"`
-	Labeled      bool              `json:"labeled"` //nolint:misspell // Dakota's keyword
+	Labeled      bool              `json:"labeled"` // Dakota's keyword
 	Verbatim     bool              `json:"verbatim"`
 	Instructions map[string]string `json:"instructions"`
 	Sumstat      []string          `json:"sumstat"`
@@ -53,7 +53,7 @@ var conventions = map[string]struct {
 }{
 	"":        {[]string{"stdin", "result", "stage"}, (*model).adoptPlain},
 	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).adoptEasyABC},
-	"dakota":  {[]string{"stdin", "aprepro", "labeled", "verbatim"}, (*model).adoptDakota}, //nolint:misspell // as above
+	"dakota":  {[]string{"stdin", "aprepro", "labeled", "verbatim"}, (*model).adoptDakota},
 	"pest":    {[]string{"stdin", "instructions"}, (*model).adoptPEST},
 	"pyabc":   {[]string{"stdin", "sumstat", "distance"}, (*model).adoptPyABC},
 	"pakman":  {[]string{"tolerance"}, (*model).adoptPakman},

@@ -20,9 +20,8 @@ type session struct {
 	process *program.Process
 	stdin   *os.File
 	stdout  *bufio.Reader
-	// output has all that the program wrote lately, and log gets what is not protocol.
-	output tail.Buffer
-	log    io.Writer
+	// These are apart, since stdout may be read long after a last word on stderr.
+	output, errors tail.Buffer
 	// owed counts the run lines that have been sent for simulations yet to begin.
 	owed int
 }
@@ -37,8 +36,7 @@ func (m *model) open() (*session, error) {
 	}
 	defer theirs.Close()
 	s := &session{stdin: ours}
-	s.log = io.MultiWriter(&s.output, os.Stderr)
-	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Stdin: theirs, Stderr: s.log})
+	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Stdin: theirs, Stderr: io.MultiWriter(&s.errors, os.Stderr)})
 	if err != nil {
 		return nil, errors.Join(err, ours.Close())
 	}
@@ -66,12 +64,12 @@ func (s *session) run(lines []string) {
 func (s *session) receive() (string, error) {
 	for continued := false; ; {
 		line, err := s.stdout.ReadSlice('\n')
+		_, _ = s.output.Write(line) // it cannot fail
 		// Fortran's list-directed output starts with a blank.
 		if trimmed := bytes.TrimSpace(line); !continued && bytes.HasPrefix(trimmed, []byte("@")) {
-			_, _ = s.output.Write(line)
 			return string(trimmed), err
 		}
-		_, _ = s.log.Write(line) // a broken log must not fail a simulation
+		_, _ = os.Stderr.Write(line) // a broken log must not fail a simulation
 		if err == nil && glued.Match(line) {
 			return "", errGlued
 		}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/internal/tail"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
@@ -42,7 +43,7 @@ func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, e
 	if err != nil {
 		outcome.Message = s.abandon(err)
 	}
-	return serial.Failure("%s, given `%s`: %s%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), outcome.Message, &s.begun.output), nil
+	return serial.Failure("%s, given `%s`: %s%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), outcome.Message, tail.Join(&s.begun.output, &s.begun.errors)), nil
 }
 
 func (s *simulation) begin() (err error) {
@@ -51,8 +52,6 @@ func (s *simulation) begin() (err error) {
 			return err
 		}
 		s.session.Store(s.begun)
-	} else {
-		s.begun.output.Reset()
 	}
 	s.begun.run(s.input)
 	return nil

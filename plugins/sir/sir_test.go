@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/pluginapi/conformance"
 )
 
 func TestTheUrnIsHypergeometric(t *testing.T) {
@@ -99,5 +100,11 @@ func TestEdgesOfR0(t *testing.T) {
 	outcomes, _ := described(t, "").Start(t.Context(), batch(1, -1, pluginapi.Orders{}))
 	if got := slices.Collect(outcomes.All())[0]; got.Kind != pluginapi.Failed {
 		t.Errorf("a negative R0 gave %+v", got)
+	}
+}
+
+func TestConformance(t *testing.T) {
+	if report := conformance.Test(t, New(), pluginapi.Setup{}, []float64{0.5}, []float64{1.8}); len(report.Passed) != 5 {
+		t.Errorf("%+v", report)
 	}
 }

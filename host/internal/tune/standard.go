@@ -45,9 +45,10 @@ func scatter(data regress.Data, fitted *regress.Predictor, trials, observed floa
 	var excess, scale float64
 	for k, logOdds := range fitted.PredictAll(data.X) {
 		p := logistic(logOdds)
-		weight := data.Weights[k] * math.Exp(-50*math.Pow(p-observed/trials, 2))
-		excess += weight * (math.Pow(data.Y[k]-p, 2) - p*(1-p)/trials)
-		scale += weight * math.Pow(p*(1-p), 2)
+		away, residual, slope := (p-observed/trials)/0.1, data.Y[k]-p, p*(1-p)
+		weight := data.Weights[k] * math.Exp(-away*away/2)
+		excess += weight * (residual*residual - slope/trials)
+		scale += weight * slope * slope
 	}
 	if !(excess > 0 && scale > 0) {
 		return 0

@@ -1,13 +1,13 @@
 """Write a simulator for lazyabcd in Python.
 
-    import lazyabcd
+import lazyabcd
 
-    def simulate(drift, rng):
-        x = drift * 10 + rng.normal(0, 10**0.5)
-        yield lazyabcd.Pause("early", x)
-        return x + drift * 90 + rng.normal(0, 90**0.5)
+def simulate(drift, rng):
+    x = drift * 10 + rng.normal(0, 10**0.5)
+    yield lazyabcd.Pause("early", x)
+    return x + drift * 90 + rng.normal(0, 90**0.5)
 
-    lazyabcd.serve(simulate, pauses={"early": ["x"]}, summaries=["end"])
+lazyabcd.serve(simulate, pauses={"early": ["x"]}, summaries=["end"])
 """
 
 from ._batch import BatchRandom

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strings"
+)
+
+// compile builds a program of bench/models and returns its path.
+func (l *lab) compile(compiler, source string) string {
+	path := filepath.Join(l.folder, strings.TrimSuffix(source, filepath.Ext(source)))
+	launch(nil, compiler, "-O2", "-o", path, filepath.Join("bench", "models", source))()
+	return path
+}
+
+// adapters needs cc, and a python3 with the package of pluginapi/python.
+func adapters(l *lab) {
+	trivial, script := l.compile("cc", "trivial.c"), must(filepath.Abs("bench/models/trivial.py"))
+	python := fmt.Sprintf("model.plugin = ['python3', %q]", script)
+	l.repeat("µs of CPU a simulation with a trivial model, start-up counted", func(seed int, f *figures) {
+		each := func(model, stopping string, draws float64) float64 {
+			r := l.run(trivialCase(model)+stopping, draws, seed)
+			return 1e6 * r.cpu / r.Draws
+		}
+		f.add("lines, no pause", each(fmt.Sprintf("model = { plugin = 'lines', config.command = [%q] }", trivial), stoppingOff, 2e5))
+		f.add("Python generator, passing its pause", each(python, stoppingOff, 2e5))
+		f.add("Python generator, halting at it", each(python, "stopping = { tuning = 'manual', alpha.early = 1 }", 2e5))
+
+		n, starting := max(int(3000*l.scale), 1), 0.0
+		for range n {
+			command := exec.Command(trivial, "1")
+			check(command.Run())
+			starting += 1e6 * (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds() / float64(n)
+		}
+		whole := each(fmt.Sprintf("model = { plugin = 'exec', config.command = [%q, '{mu}'] }", trivial), stoppingOff, 6000)
+		f.add("the program alone, from start to exit", starting)
+		f.add("exec, on top of that", whole-starting)
+	})
+}
+
+// legacy needs gfortran. Its plain run is only for the cost of a draw: the ESS of
+// one is known exactly, and better than a run of minutes could tell.
+func legacy(l *lab) {
+	const evidence, mean = 0.021194, 1.8049
+	pipeline := strings.Replace(paperCase, sirModel, fmt.Sprintf(`
+[model]
+plugin = "exec"
+[model.config]
+command = [%q, "{R0}", "{seed}"]
+result = 'RECOVERED\s*=\s*(?P<recovered>\S+)'
+pause = [{ name = "early", match = 'STEP\s+1000\s+I\s*=\s*(?P<I>\S+)' }]
+`, l.compile("gfortran", "epidemic.f90")), 1)
+	l.repeat("An unchanged Fortran program, at 20,000 draws", func(seed int, f *figures) {
+		finishPlain := l.start(pipeline+stoppingOff, 2000, seed)
+		finishDefault := l.start(pipeline, 2e4, seed)
+		byLog := l.run(pipeline+`stopping = { pauses = ["early"], statistics = ["I"] }`, 2e4, seed)
+		plain := finishPlain()
+		f.add("plain: ms of CPU a simulation", 1e3*plain.cpu/plain.Draws)
+		add := func(name string, r result) {
+			f.add(name+": gain in measured CPU", r.efficiency()/(evidence*plain.Draws/plain.cpu))
+			f.add(name+": mean of R0, less the exact, in errors", (r.Parameters["R0"].Mean-mean)/r.Parameters["R0"].MeanSE)
+			f.add(name+": sd of R0 (exactly 0.1225)", r.Parameters["R0"].SD)
+			f.add(name+": evidence, less the exact, in errors", (r.Evidence-evidence)/r.EvidenceSE)
+		}
+		add("by the log alone", byLog)
+		add("default", finishDefault())
+	})
+}
