@@ -23,6 +23,8 @@ type Table struct {
 	rows [][]Cell
 	// decimalComma says that a comma within a cell cannot be a separator.
 	decimalComma bool
+	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and shows no decimal point.
+	doubtfulPoint bool
 }
 
 // Cell is a trimmed field and where it stands, counted from 1.
@@ -45,6 +47,7 @@ func Read(path string) (*Table, error) {
 		source = blanks.ReplaceAll(source, []byte(" "))
 	}
 	t := &Table{path: path, decimalComma: separator != ','}
+	t.doubtfulPoint = t.decimalComma && (separator == ';' || commaNumber.Match(source)) && !pointNumber.Match(source)
 	reader := csv.NewReader(bytes.NewReader(source))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
 	reader.TrimLeadingSpace = separator != '\t'
@@ -71,9 +74,11 @@ func Read(path string) (*Table, error) {
 
 var (
 	// preamble is comments and Excel's hint. Their lines stay, empty, to keep the count.
-	preamble = regexp.MustCompile(`(?m)^(#.*|sep=.)$`)
-	blanks   = regexp.MustCompile(` +`)
-	quoted   = regexp.MustCompile(`"[^"\n]*"`)
+	preamble    = regexp.MustCompile(`(?m)^(#.*|sep=.)$`)
+	blanks      = regexp.MustCompile(` +`)
+	commaNumber = regexp.MustCompile(`\d,\d`)
+	pointNumber = regexp.MustCompile(`(?m)\d\.(\d{1,2}|\d{4,})([^\d,]|$)|(\d{4}|\b0)\.\d`)
+	quoted      = regexp.MustCompile(`"[^"\n]*"`)
 )
 
 // separatorOf goes by the last line, since a title may hold anything.
@@ -89,12 +94,12 @@ func separatorOf(source []byte) rune {
 }
 
 // thousands matches a number that is either grouped or has three decimals.
-var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[,.]\d{3}$`)
 
 // Number returns a cell's finite value, or an error that says where it is.
 func (t *Table) Number(c Cell) (float64, error) {
-	if thousands.MatchString(c.Text) {
-		return 0, fmt.Errorf("%s:%d: column %d: the comma in %q may mark thousands or decimals; write the number with a decimal point and no commas", t.path, c.Line, c.Column, c.Text)
+	if thousands.MatchString(c.Text) && (t.doubtfulPoint || strings.Contains(c.Text, ",")) {
+		return 0, fmt.Errorf("%s:%d: column %d: the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", t.path, c.Line, c.Column, c.Text)
 	}
 	value, ok := t.parse(c.Text)
 	if !ok {

@@ -19,6 +19,7 @@ func (t *Table) Labelled(names []string) []Cell {
 		if len(values) == len(header)+1 { // R writes row names without a heading
 			values = values[1:]
 		}
+		header = header[:min(len(header), len(values))] // empty cells at the end are trimmed
 		if cells := match(names, header, values); cells != nil {
 			return cells
 		}

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// A stored run opens, whole, in every later release. Each format has a folder in testdata.
+func TestRunsOfEveryFormatOpenAndGoOn(t *testing.T) {
+	folders, _ := filepath.Glob("testdata/format*")
+	if len(folders) == 0 {
+		t.Fatal("there is no stored run")
+	}
+	for _, folder := range folders {
+		p := project{T: t, folder: t.TempDir()}
+		p.check(os.CopyFS(p.folder, os.DirFS(folder)))
+		stored := p.columns(p.read("posterior.csv"))
+		near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) }
+		p.run(".")
+		for name, column := range p.posterior("main") {
+			if !slices.EqualFunc(column, stored[name], near) || len(column) < 20 {
+				t.Errorf("%s: the column %s is not as it was", folder, name)
+			}
+		}
+		extended := p.run(".", "--set", "step.main.draws=3000")[0]
+		if draws := p.posterior("main")["draw"]; extended.Stopped < 1000 || !slices.Equal(draws[:len(stored["draw"])], stored["draw"]) {
+			t.Errorf("%s was not extended: %+v", folder, extended)
+		}
+		if output := p.succeed("run", "p.toml", "--set", "step.main.stopping={rule='rule.json'}"); !strings.Contains(output, "stopped at") {
+			t.Errorf("%s: its rule stopped nothing: %s", folder, output)
+		}
+	}
+}
