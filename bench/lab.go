@@ -18,6 +18,7 @@ type lab struct {
 	folder, binary string
 	seeds          int
 	scale          float64
+	swiss          string
 }
 
 // abort is the panic that ends the benchmarks with an error.
@@ -34,36 +35,38 @@ func check(err error) {
 	}
 }
 
-func newLab(folder string, seeds int, scale float64) *lab {
-	l := &lab{folder, filepath.Join(folder, "lazyabcd"), seeds, scale}
+func (l *lab) build() {
+	l.binary = filepath.Join(l.folder, "lazyabcd")
 	launch(nil, "go", "build", "-o", l.binary, "github.com/lazyabcd/lazyabcd/cmd/lazyabcd")()
-	return l
 }
 
 // launch starts a command. finish returns its output, and the CPU seconds of it and of all its children.
 func launch(env []string, program string, arguments ...string) (finish func() (output []byte, cpu float64)) {
-	var output bytes.Buffer
+	var output, notes bytes.Buffer
 	command := exec.Command(program, arguments...)
-	command.Env, command.Stdout, command.Stderr = append(os.Environ(), env...), &output, os.Stderr
+	command.Env, command.Stdout, command.Stderr = append(os.Environ(), env...), &output, &notes
 	check(command.Start())
 	return func() ([]byte, float64) {
-		check(command.Wait())
+		if err := command.Wait(); err != nil {
+			check(fmt.Errorf("%v: %w\n%s", command.Args, err, &notes))
+		}
 		return output.Bytes(), (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
 	}
 }
 
 // result is a step. If it was the only one, cpu is what the system counted from outside.
 type result struct {
-	Name                 string
-	Draws, ESS, Evidence float64
-	EvidenceSE           float64 `json:"evidence_se"`
-	Parameters           map[string]struct {
+	Name                          string
+	Draws, Epsilon, ESS, Evidence float64
+	EvidenceSE                    float64 `json:"evidence_se"`
+	Parameters                    map[string]struct {
 		Mean, SD float64
 		MeanSE   float64 `json:"mean_se"`
 	}
-	Gain  struct{ Estimated, Realised float64 }
-	Times struct{ Tuning, Total float64 } `json:"cpu_seconds"`
-	cpu   float64
+	Gain   struct{ Estimated, Realised float64 }
+	Times  struct{ Tuning, Total float64 } `json:"cpu_seconds"`
+	cpu    float64
+	folder string
 }
 
 func (r result) efficiency() float64 { return r.ESS / r.cpu }
@@ -89,11 +92,22 @@ func (l *lab) startFile(path string, env []string, flags ...string) (finish func
 	finishCommand := launch(env, l.binary, append([]string{"run", path, "--out", out, "--json", "--quiet"}, flags...)...)
 	return func() ([]result, float64) {
 		output, cpu := finishCommand()
-		check(os.RemoveAll(out))
-		var summary struct{ Steps []result }
-		check(json.Unmarshal(output, &summary))
-		return summary.Steps, cpu
+		return parseSteps(output, out), cpu
 	}
+}
+
+func parseSteps(summary []byte, folder string) []result {
+	var parsed struct{ Steps []result }
+	check(json.Unmarshal(summary, &parsed))
+	for i := range parsed.Steps {
+		parsed.Steps[i].folder = folder
+	}
+	return parsed.Steps
+}
+
+func (l *lab) reweight(r result, epsilon float64) result {
+	output, _ := launch(nil, l.binary, "reweight", r.folder, "--step", r.Name, "--epsilon", fmt.Sprint(epsilon), "--json")()
+	return parseSteps(output, r.folder)[0]
 }
 
 // figures collects named measurements, and prints their medians and ranges.

@@ -17,13 +17,17 @@ import (
 )
 
 var benchmarks = map[string]func(*lab){
-	"kernel":       kernel,
-	"conservative": conservative,
-	"auto":         auto,
-	"table1":       table1,
-	"adapters":     adapters,
-	"legacy":       legacy,
-	"engine":       engine,
+	"kernel":          kernel,
+	"conservative":    conservative,
+	"auto":            auto,
+	"table1":          table1,
+	"adapters":        adapters,
+	"legacy":          legacy,
+	"extremes":        extremes,
+	"extremes-kernel": extremesKernel,
+	"tables23":        tables23,
+	"swiss":           swiss,
+	"engine":          engine,
 }
 
 func main() {
@@ -31,21 +35,22 @@ func main() {
 		pluginapi.Serve(models[os.Args[2]])
 		return
 	}
-	seeds := flag.Int("seeds", 3, "how many seeds to repeat each measurement with")
-	scale := flag.Float64("scale", 1, "multiplies the draws; below 1 it is only a smoke test")
+	var l lab
+	flag.IntVar(&l.seeds, "seeds", 3, "how many seeds to repeat each measurement with")
+	flag.Float64Var(&l.scale, "scale", 1, "multiplies the draws")
+	flag.StringVar(&l.swiss, "swiss", "", "the folder of the Swiss rainfall data")
 	flag.Parse()
-	if err := run(flag.Args(), *seeds, *scale); err != nil {
+	if err := l.runAll(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 }
 
-func run(names []string, seeds int, scale float64) (err error) {
+func (l *lab) runAll(names []string) (err error) {
 	if len(names) == 0 || slices.ContainsFunc(names, func(name string) bool { return benchmarks[name] == nil }) {
 		return fmt.Errorf("name some of %v", slices.Sorted(maps.Keys(benchmarks)))
 	}
-	folder, err := os.MkdirTemp("", "lazyabcd-bench")
-	if err != nil {
+	if l.folder, err = os.MkdirTemp("", "lazyabcd-bench"); err != nil {
 		return err
 	}
 	defer func() {
@@ -56,9 +61,9 @@ func run(names []string, seeds int, scale float64) (err error) {
 		default:
 			panic(cause)
 		}
-		err = errors.Join(err, os.RemoveAll(folder))
+		err = errors.Join(err, os.RemoveAll(l.folder))
 	}()
-	l := newLab(folder, seeds, scale)
+	l.build()
 	for _, name := range names {
 		benchmarks[name](l)
 	}

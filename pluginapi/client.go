@@ -1,6 +1,7 @@
 package pluginapi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,7 +40,7 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 		IgnoresSeed:   d.IgnoresSeed,
 	}
 	for _, p := range d.Pauses {
-		description.Pauses = append(description.Pauses, Pause{Name: p.Name, Statistics: p.Statistics})
+		description.Pauses = append(description.Pauses, Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})
 	}
 	return description, nil
 }
@@ -65,6 +66,18 @@ func (c client) Snapshot(ctx context.Context, ids []uint64) ([][]byte, error) {
 	return answer.States, nil
 }
 
+func (c client) Probe(ctx context.Context, ids []uint64, subsets [][]int) (*Outcomes, error) {
+	request := &wire.SnapshotRequest{Ids: ids}
+	for _, subset := range subsets {
+		request.Subsets = append(request.Subsets, &wire.Subset{Parts: convert[uint32](subset)})
+	}
+	answer, err := c.remote.Snapshot(ctx, request)
+	if err != nil {
+		return nil, plainError(err)
+	}
+	return checkedOutcomes(cmp.Or(answer.Readings, &wire.Outcomes{}))
+}
+
 func (c client) Continue(ctx context.Context, r ContinueRequest) (*Outcomes, error) {
 	table, err := c.remote.Continue(ctx, &wire.ContinueRequest{
 		Orders: ordersToWire(r.Orders), Ids: r.IDs, Seeds: r.Seeds, States: r.States, Origins: r.Origins,
@@ -76,11 +89,14 @@ func (c client) Continue(ctx context.Context, r ContinueRequest) (*Outcomes, err
 }
 
 func ordersToWire(o Orders) *wire.Orders {
-	orders := &wire.Orders{Drop: o.Drop, ReportPassed: o.ReportPassed}
-	for _, pause := range o.Halt {
-		orders.Halt = append(orders.Halt, uint32(pause))
+	return &wire.Orders{Drop: o.Drop, Halt: convert[uint32](o.Halt), ReportPassed: o.ReportPassed, Subset: &wire.Subset{Parts: convert[uint32](o.Subset)}}
+}
+
+func convert[To, From int | uint32](positions []From) (converted []To) {
+	for _, position := range positions {
+		converted = append(converted, To(position))
 	}
-	return orders
+	return converted
 }
 
 // plainError keeps gRPC's vocabulary away from users.

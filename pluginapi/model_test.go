@@ -27,7 +27,7 @@ func overGRPC(t *testing.T, simulator Simulator, config string) (Simulator, erro
 
 func twoPauses(cleanups *int) *Model {
 	return &Model{
-		Pauses:     []Pause{{"one", []string{"x"}}, {"two", []string{"x"}}},
+		Pauses:     []Pause{{Name: "one", Statistics: []string{"x"}}, {Name: "two", Statistics: []string{"x"}}},
 		CountsWork: true,
 		Simulate: func(sim *Simulation) ([]float64, error) {
 			defer func() { *cleanups++ }()

@@ -46,7 +46,7 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		IgnoresSeed:   d.IgnoresSeed,
 	}
 	for _, p := range d.Pauses {
-		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics})
+		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})
 	}
 	return description, nil
 }
@@ -58,6 +58,14 @@ func (s server) Start(ctx context.Context, r *wire.StartRequest) (*wire.Outcomes
 }
 
 func (s server) Snapshot(ctx context.Context, r *wire.SnapshotRequest) (*wire.States, error) {
+	if prober, ok := s.simulator.(Prober); ok && len(r.Subsets) > 0 {
+		subsets := make([][]int, len(r.Subsets))
+		for i, subset := range r.Subsets {
+			subsets[i] = convert[int](subset.Parts)
+		}
+		readings, err := outcomesToWire(prober.Probe(ctx, r.Ids, subsets))
+		return &wire.States{Readings: readings}, err
+	}
 	states, err := s.simulator.Snapshot(ctx, r.Ids)
 	return &wire.States{States: states}, err
 }
@@ -69,11 +77,7 @@ func (s server) Continue(ctx context.Context, r *wire.ContinueRequest) (*wire.Ou
 }
 
 func ordersFromWire(o *wire.Orders) Orders {
-	orders := Orders{Drop: o.GetDrop(), ReportPassed: o.GetReportPassed()}
-	for _, pause := range o.GetHalt() {
-		orders.Halt = append(orders.Halt, int(pause))
-	}
-	return orders
+	return Orders{Drop: o.GetDrop(), Halt: convert[int](o.GetHalt()), ReportPassed: o.GetReportPassed(), Subset: convert[int](o.GetSubset().GetParts())}
 }
 
 func outcomesToWire(outcomes *Outcomes, err error) (*wire.Outcomes, error) {

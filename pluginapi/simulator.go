@@ -55,6 +55,17 @@ type Description struct {
 type Pause struct {
 	Name       string
 	Statistics []string
+	// Parts, at one pause at most of a [Prober], are names of which any subset gives
+	// the statistics, such as sites. The host searches for the subset that pays best.
+	Parts []string `json:"-"`
+}
+
+// Prober is a [Simulator] that has a pause with parts.
+type Prober interface {
+	// Probe takes simulations that wait at that pause. For each it gives a [Passed]
+	// outcome for each subset in turn, whose cost is how much more the simulation
+	// would have cost up to the pause with that subset, and may be negative.
+	Probe(ctx context.Context, ids []uint64, subsets [][]int) (*Outcomes, error)
 }
 
 // Orders are what Start and Continue have in common.
@@ -65,6 +76,8 @@ type Orders struct {
 	Halt []int
 	// ReportPassed asks for a [Passed] outcome at each other pause.
 	ReportPassed bool
+	// Subset lists increasing positions in Pause.Parts. If it is empty, the model chooses.
+	Subset []int
 }
 
 // StartRequest is a batch of new simulations.

@@ -28,7 +28,7 @@ program epidemic
     a = r0 * s / population
     call random_number(u)
     time = time - log(1 - u) / (i * (a + 1))
-    do k = 1, 12
+    do k = 1, 16
       load = load * exp(1d-3 * (u - 0.5d0) - 1d-4 * load)
     end do
     call random_number(u)

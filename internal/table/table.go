@@ -25,6 +25,7 @@ type Table struct {
 	decimalComma bool
 	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and shows no decimal point.
 	doubtfulPoint bool
+	byBlanks      bool
 }
 
 // Cell is a trimmed field and where it stands, counted from 1.
@@ -46,7 +47,7 @@ func Read(path string) (*Table, error) {
 	if separator == ' ' {
 		source = blanks.ReplaceAll(source, []byte(" "))
 	}
-	t := &Table{path: path, decimalComma: separator != ','}
+	t := &Table{path: path, decimalComma: separator != ',', byBlanks: separator == ' '}
 	t.doubtfulPoint = t.decimalComma && (separator == ';' || commaNumber.Match(source)) && !pointNumber.Match(source)
 	reader := csv.NewReader(bytes.NewReader(source))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
@@ -99,11 +100,11 @@ var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[,.]\d{3}$`)
 // Number returns a cell's finite value, or an error that says where it is.
 func (t *Table) Number(c Cell) (float64, error) {
 	if thousands.MatchString(c.Text) && (t.doubtfulPoint || strings.Contains(c.Text, ",")) {
-		return 0, fmt.Errorf("%s:%d: column %d: the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", t.path, c.Line, c.Column, c.Text)
+		return 0, t.Errorf(c, "the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", c.Text)
 	}
 	value, ok := t.parse(c.Text)
 	if !ok {
-		return 0, fmt.Errorf("%s:%d: column %d: %q is not a number; write one such as 12.5 or 1e-3", t.path, c.Line, c.Column, c.Text)
+		return 0, t.Errorf(c, "%q is not a number; write one such as 12.5 or 1e-3", c.Text)
 	}
 	return value, nil
 }

@@ -2,7 +2,6 @@ package sir
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/lazyabcd/lazyabcd/plugins/sir/internal/chain"
@@ -38,20 +37,4 @@ func readConfig(setup pluginapi.Setup) (config, error) {
 		}
 	}
 	return c, nil
-}
-
-// chooseKernel takes the fastest, unless LAZYABCD_KERNEL names another.
-func chooseKernel() (chain.Kernel, error) {
-	wanted := os.Getenv("LAZYABCD_KERNEL")
-	var names []string
-	for _, kernel := range chain.Kernels() {
-		if wanted == "" || wanted == kernel.Name {
-			return kernel, nil
-		}
-		names = append(names, kernel.Name)
-	}
-	return chain.Kernel{}, &pluginapi.SetupError{
-		Key:     "model.plugin",
-		Message: fmt.Sprintf("LAZYABCD_KERNEL is %q, but this processor has only %q; unset it to get the fastest", wanted, names),
-	}
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/cpu"
 	"github.com/lazyabcd/lazyabcd/plugins/sir/internal/chain"
 )
 
@@ -43,7 +44,7 @@ func (s *simulator) Describe(_ context.Context, setup pluginapi.Setup) (descript
 	if s.config, err = readConfig(setup); err != nil {
 		return description, err
 	}
-	if s.kernel, err = chooseKernel(); err != nil {
+	if s.kernel, err = cpu.Choose(chain.Kernels(), func(k chain.Kernel) string { return k.Name }); err != nil {
 		return description, err
 	}
 	s.urn = newUrn(s.config.Population, s.config.Sample)

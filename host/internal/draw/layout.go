@@ -25,6 +25,15 @@ type Layout struct {
 type Pause struct {
 	Name       string   `json:"name"`
 	Statistics []string `json:"statistics,omitempty"`
+	// Parts are names of which any subset gives the statistics.
+	Parts []string `json:"parts,omitempty"`
+}
+
+// Reading is what a simulation would show at a pause with some subset of its parts,
+// and how much more it would have cost by then.
+type Reading struct {
+	Statistics []float64
+	ExtraCost  float64
 }
 
 // LogRatio returns the column of log u.

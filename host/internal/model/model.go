@@ -134,7 +134,10 @@ func layout(parameters []string, pauses []pluginapi.Pause) (draw.Layout, error) 
 				return l, fmt.Errorf("its pause %q has two statistics called %q; rename one", pause.Name, statistic)
 			}
 		}
-		l.Pauses = append(l.Pauses, draw.Pause{Name: pause.Name, Statistics: pause.Statistics})
+		if pause.Parts != nil && slices.ContainsFunc(l.Pauses, func(p draw.Pause) bool { return p.Parts != nil }) {
+			return l, fmt.Errorf("its pause %q has parts, and so has an earlier one; only one may", pause.Name)
+		}
+		l.Pauses = append(l.Pauses, draw.Pause(pause))
 	}
 	return l, nil
 }

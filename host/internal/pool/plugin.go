@@ -108,6 +108,12 @@ func (p *Plugin) Snapshot(ctx context.Context, ids []uint64) ([][]byte, error) {
 	return states, p.explain(err)
 }
 
+// Probe implements pluginapi.Prober.
+func (p *Plugin) Probe(ctx context.Context, ids []uint64, subsets [][]int) (*pluginapi.Outcomes, error) {
+	outcomes, err := p.Simulator.(pluginapi.Prober).Probe(ctx, ids, subsets)
+	return outcomes, p.explain(err)
+}
+
 // Continue implements pluginapi.Simulator.
 func (p *Plugin) Continue(ctx context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
 	outcomes, err := p.Simulator.Continue(ctx, request)

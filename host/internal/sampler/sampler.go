@@ -79,7 +79,7 @@ func (s *sampler) follow(round *stopping.Round) (err error) {
 	}
 	s.traced = round.Traced
 	s.orders.ReportPassed = round.Traced || s.policy.NeedsPassed
-	s.orders.Halt = nil
+	s.orders.Halt, s.orders.Subset = nil, s.policy.Subset
 	for _, pause := range s.policy.Halts {
 		s.orders.Halt = append(s.orders.Halt, pause-1) // the model does not count start
 	}

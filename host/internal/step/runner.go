@@ -42,7 +42,7 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 	overhead := draw.NewOverhead(r.Model.Capacity, step.Proposal.From != nil)
 	tuner := tune.New(step.Stopping, tune.Problem{
 		Layout: r.Model.Layout, Overhead: overhead, Tolerance: step.Tolerance, Metric: r.Model.Metric,
-		CanSnapshot: r.Model.CanSnapshot, HasBudget: step.Size.Budget > 0,
+		CanSnapshot: r.Model.CanSnapshot, HasBudget: step.Size.Budget > 0, Capacity: r.Model.Capacity,
 	})
 	state, err := Load(r.Store, r.records[step.Name], step.Tolerance, func(traces []draw.Trace) { tuner.Observe(traces) })
 	if err != nil {

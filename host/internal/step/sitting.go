@@ -45,14 +45,11 @@ func (s *sitting) sample(ctx context.Context) error {
 		ctx, cancel = context.WithDeadline(ctx, job.Deadline.Add(max(budget/10, time.Second)))
 		defer cancel()
 	}
+	s.tuner.Probe = func(pause int, draws []int64) (func([][]int) ([][]draw.Reading, error), error) {
+		return s.team.Probe(ctx, pause, draws)
+	}
 	for s.EndedBy() == "" {
-		if len(s.Rounds) == 0 || s.Draws == s.Rounds[len(s.Rounds)-1].End {
-			s.nextRound()
-		}
-		job.Round = &s.Rounds[len(s.Rounds)-1]
-		job.First, job.End = s.Draws, min(job.Round.End, cmp.Or(s.Size.Draws, math.MaxInt64))
-		s.horizon.Store(cmp.Or(s.planned(), math.MaxInt64))
-		if err := s.team.Run(ctx, job); err != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		if err := s.sampleRound(ctx, job); err != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			return err
 		}
 		s.clock.charge(&s.Step, &s.CPU.Engine)
@@ -60,13 +57,23 @@ func (s *sitting) sample(ctx context.Context) error {
 	return s.checkFailures(true)
 }
 
-func (s *sitting) nextRound() {
-	round := s.tuner.Next(s.Rounds, s.planned())
-	if len(s.Rounds) > 0 {
-		s.clock.charge(&s.Step, &s.CPU.Tuning)
+// sampleRound goes on with the last round, or with the next if that is done.
+func (s *sitting) sampleRound(ctx context.Context, job sampler.Job) error {
+	if len(s.Rounds) == 0 || s.Draws == s.Rounds[len(s.Rounds)-1].End {
+		round, err := s.tuner.Next(s.Rounds, s.planned())
+		if len(s.Rounds) > 0 {
+			s.clock.charge(&s.Step, &s.CPU.Tuning)
+		}
+		if err != nil {
+			return err
+		}
+		s.Rounds = append(s.Rounds, round)
+		s.changes.AddRound(round)
 	}
-	s.Rounds = append(s.Rounds, round)
-	s.changes.AddRound(round)
+	job.Round = &s.Rounds[len(s.Rounds)-1]
+	job.First, job.End = s.Draws, min(job.Round.End, cmp.Or(s.Size.Draws, math.MaxInt64))
+	s.horizon.Store(cmp.Or(s.planned(), math.MaxInt64))
+	return s.team.Run(ctx, job)
 }
 
 // take adds the next batch to the step.

@@ -18,6 +18,8 @@ type Policy struct {
 	Halts []int
 	// NeedsPassed says that a decision reads statistics of a pause that has none.
 	NeedsPassed bool
+	// Subset lists the parts that a decision's statistics are to come from, by position.
+	Subset []int
 	// Splits says that a decision needs Snapshot.
 	Splits bool
 
@@ -59,6 +61,14 @@ func (r *Rule) Bind(layout draw.Layout) (*Policy, error) {
 		}
 		if d.alpha == nil && !(r.Floor > 0) {
 			return nil, &DecisionError{d.Pause, errors.New("a tuned rule needs a floor above 0")}
+		}
+		for position, part := range layout.Pauses[pause].Parts {
+			if slices.Contains(d.Parts, part) {
+				p.Subset = append(p.Subset, position)
+			}
+		}
+		if d.Parts != nil && len(p.Subset) != len(d.Parts) {
+			return nil, &DecisionError{d.Pause, fmt.Errorf("the model lacks some of the parts %q", d.Parts)}
 		}
 		p.decisions[pause], p.Splits = d, p.Splits || d.Split != nil
 	}

@@ -39,6 +39,8 @@ type Decision struct {
 
 	// Inputs are the full names of the columns that the table or the predictors take.
 	Inputs []string `json:"inputs,omitempty"`
+	// Parts are those that the model is to take the pause's statistics from, if not its own choice.
+	Parts []string `json:"parts,omitempty"`
 	// Mainly lists the inputs that matter most, for people.
 	Mainly []string `json:"mainly,omitempty"`
 

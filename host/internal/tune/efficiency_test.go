@@ -57,7 +57,8 @@ func TestThePapersSearchFindsADiscreteAndAContinuousDecision(t *testing.T) {
 			})
 		}
 		tuner.Observe(traces)
-		rule := tuner.Next([]stopping.Round{{End: 5000}}, 1e6).Rule
+		round, _ := tuner.Next([]stopping.Round{{End: 5000}}, 1e6)
+		rule := round.Rule
 		var inputs []string
 		for _, d := range rule.Decisions {
 			inputs = append(inputs, d.Inputs...)

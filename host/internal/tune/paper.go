@@ -9,17 +9,41 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 )
 
-// fitOnce is section 4.2: it fits each candidate decision to the pilot, and keeps
-// the best by estimated efficiency. Further decisions join while they pay.
-func (t *Tuner) fitOnce(drawn, planned int64) stopping.Rule {
+// fitOnce is section 4.2: it fits each candidate decision to the pilot, and keeps the best.
+func (t *Tuner) fitOnce(drawn, planned int64) (stopping.Rule, error) {
 	e := t.recall(math.MaxInt, drawn, planned)
 	if e == nil {
-		return t.plain("too few of the pilot's simulations finished")
+		return t.plain("too few of the pilot's simulations finished"), nil
 	}
 	if t.Tuning != Standard && !slices.Contains(e.hits, 1) {
-		return t.plain("no simulation of the pilot came within epsilon1")
+		return t.plain("no simulation of the pilot came within epsilon1"), nil
 	}
-	candidates := t.candidates(e)
+	pauses, parts := t.allowedPauses(t.Layout), map[string][]string{}
+	for _, pause := range pauses {
+		declared := t.Layout.Pauses[pause]
+		if declared.Parts == nil {
+			continue
+		}
+		subset, err := t.selectParts(pause, drawn, planned)
+		if err == nil && subset != nil {
+			err = t.useParts(e, pause, subset)
+		}
+		if err != nil {
+			return stopping.Rule{}, err
+		}
+		for _, position := range subset {
+			parts[declared.Name] = append(parts[declared.Name], declared.Parts[position])
+		}
+	}
+	rule := t.rule(e, t.choose(e, t.candidates(e, pauses)))
+	for i := range rule.Decisions {
+		rule.Decisions[i].Parts = parts[rule.Decisions[i].Pause]
+	}
+	return rule, nil
+}
+
+// choose takes the best candidate by estimated efficiency. Further ones join while they pay.
+func (t *Tuner) choose(e *experience, candidates []stage) design {
 	best := design{gain: 1}
 	for {
 		var next design
@@ -30,16 +54,16 @@ func (t *Tuner) fitOnce(drawn, planned int64) stopping.Rule {
 		}
 		// Pauses that the user names are all used.
 		if next.stages == nil || t.Pauses == nil && next.gain < 1.05*best.gain {
-			return t.rule(e, best)
+			return best
 		}
 		best = next
 	}
 }
 
-// candidates fits each allowed pause: to the statistics that the user names, or
+// candidates fits each pause: to the statistics that the user names, or
 // else to each of its own in turn, which at the start are the parameters.
-func (t *Tuner) candidates(e *experience) (stages []stage) {
-	for _, pause := range t.allowedPauses(t.Layout) {
+func (t *Tuner) candidates(e *experience, pauses []int) (stages []stage) {
+	for _, pause := range pauses {
 		rows := e.reaching(pause)
 		allowed := slices.DeleteFunc(t.allowedColumns(t.Layout, pause), func(column int) bool { return !e.varies(column) })
 		own := slices.DeleteFunc(slices.Clone(allowed), func(column int) bool { return t.Layout.PauseOf(column) != pause })

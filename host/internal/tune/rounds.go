@@ -12,8 +12,8 @@ const (
 	growth = 3
 	// tuningShare is the most of a step's cost that may go into fitting.
 	tuningShare = 0.05
-	// refitShare is the most of what remains to be done that a better rule is likely to save.
-	refitShare = 0.02
+	// A rule from n traces wastes about roughness/n of the cost, so a refit is worth no more.
+	roughness = 35.0
 	// autoTraces bounds a fit. More would refine a rule by less than it varies.
 	autoTraces = 6000
 )
@@ -75,7 +75,7 @@ func (t *Tuner) affordable(done []stopping.Round, planned int64) int {
 		left *= 2.0 / 3
 	}
 	if last.Notes.Traces > 0 {
-		left = min(left, refitShare*remaining)
+		left = min(left, roughness/float64(last.Notes.Traces)*remaining)
 	}
 	return int(min(left/t.secondsPerTrace(), autoTraces))
 }
@@ -96,7 +96,7 @@ func (t *Tuner) secondsPerTrace() float64 {
 	pauses := t.autoPauses()
 	seconds := 0.5e-6 + 0.1e-6*float64(len(pauses)*len(pauses))
 	for _, pause := range pauses {
-		seconds += 2e-6 + 0.8e-6*float64(len(t.autoColumns(pause)))
+		seconds += 2.4e-6 + 0.9e-6*float64(len(t.autoColumns(pause)))
 	}
 	return seconds
 }

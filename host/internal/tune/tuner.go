@@ -1,5 +1,5 @@
 // Package tune learns stopping rules from the traces of earlier draws. It returns
-// plain values and does no I/O. With counted costs, the same traces give the same
+// plain values and does no I/O of its own. With counted costs, the same traces give the same
 // rule, however they were batched.
 package tune
 
@@ -62,6 +62,9 @@ type Problem struct {
 	CanSnapshot bool
 	// HasBudget says that the step may end at any draw before those planned.
 	HasBudget bool
+	// Capacity is how many simulations Probe can hold; 0 is no limit.
+	Capacity int
+	Probe    Prober
 }
 
 // Tuner plans the rounds of one step.
@@ -88,22 +91,23 @@ func (t *Tuner) Observe(traces []draw.Trace) []draw.Trace { return t.reservoir.o
 const forever = math.MaxInt64
 
 // Next plans the round that follows those that are done. planned is how many
-// draws the step is expected to make, or 0 if that is unknown.
-func (t *Tuner) Next(done []stopping.Round, planned int64) stopping.Round {
+// draws the step is expected to make, or 0 if that is unknown. Its errors are Probe's.
+func (t *Tuner) Next(done []stopping.Round, planned int64) (stopping.Round, error) {
 	switch {
 	case t.Rule != nil:
-		return stopping.Round{End: forever, Rule: *t.Rule}
+		return stopping.Round{End: forever, Rule: *t.Rule}, nil
 	case t.Tuning == Off:
-		return stopping.Round{End: forever, Rule: stopping.Plain(Off)}
+		return stopping.Round{End: forever, Rule: stopping.Plain(Off)}, nil
 	case len(done) == 0:
 		rule := stopping.Plain(t.Tuning)
 		rule.WhyPlain = "the run ended within its pilot"
-		return stopping.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}
+		return stopping.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}, nil
 	case t.Tuning == Auto:
-		return t.nextAuto(done, planned)
+		return t.nextAuto(done, planned), nil
 	}
 	drawn := done[len(done)-1].End
-	return stopping.Round{First: drawn, End: forever, Rule: t.fitOnce(drawn, planned)}
+	rule, err := t.fitOnce(drawn, planned)
+	return stopping.Round{First: drawn, End: forever, Rule: rule}, err
 }
 
 // pilot follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶. The

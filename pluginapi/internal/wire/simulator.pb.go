@@ -299,9 +299,12 @@ func (x *Description) GetIgnoresSeed() bool {
 }
 
 type Pause struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	Statistics    []string               `protobuf:"bytes,2,rep,name=statistics,proto3" json:"statistics,omitempty"`
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Name       string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Statistics []string               `protobuf:"bytes,2,rep,name=statistics,proto3" json:"statistics,omitempty"`
+	// At one pause at most, of a model with can_snapshot: names of which any subset gives
+	// the statistics, such as sites. The host searches for the subset that pays best.
+	Parts         []string `protobuf:"bytes,3,rep,name=parts,proto3" json:"parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -350,6 +353,58 @@ func (x *Pause) GetStatistics() []string {
 	return nil
 }
 
+func (x *Pause) GetParts() []string {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
+// Increasing positions in Pause.parts.
+type Subset struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Parts         []uint32               `protobuf:"varint,1,rep,packed,name=parts,proto3" json:"parts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Subset) Reset() {
+	*x = Subset{}
+	mi := &file_simulator_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Subset) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Subset) ProtoMessage() {}
+
+func (x *Subset) ProtoReflect() protoreflect.Message {
+	mi := &file_simulator_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Subset.ProtoReflect.Descriptor instead.
+func (*Subset) Descriptor() ([]byte, []int) {
+	return file_simulator_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Subset) GetParts() []uint32 {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
 type Refusal struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The pipeline key at fault, such as "model.config.sample". Positions in a list count from 0.
@@ -363,7 +418,7 @@ type Refusal struct {
 
 func (x *Refusal) Reset() {
 	*x = Refusal{}
-	mi := &file_simulator_proto_msgTypes[3]
+	mi := &file_simulator_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -375,7 +430,7 @@ func (x *Refusal) String() string {
 func (*Refusal) ProtoMessage() {}
 
 func (x *Refusal) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[3]
+	mi := &file_simulator_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -388,7 +443,7 @@ func (x *Refusal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Refusal.ProtoReflect.Descriptor instead.
 func (*Refusal) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{3}
+	return file_simulator_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Refusal) GetKey() string {
@@ -420,14 +475,16 @@ type Orders struct {
 	// Positions in Description.pauses at which to halt.
 	Halt []uint32 `protobuf:"varint,2,rep,packed,name=halt,proto3" json:"halt,omitempty"`
 	// Report the statistics of the other pauses too, as KIND_PASSED.
-	ReportPassed  bool `protobuf:"varint,3,opt,name=report_passed,json=reportPassed,proto3" json:"report_passed,omitempty"`
+	ReportPassed bool `protobuf:"varint,3,opt,name=report_passed,json=reportPassed,proto3" json:"report_passed,omitempty"`
+	// The parts to take the statistics from. Unset: the model's own choice.
+	Subset        *Subset `protobuf:"bytes,4,opt,name=subset,proto3" json:"subset,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Orders) Reset() {
 	*x = Orders{}
-	mi := &file_simulator_proto_msgTypes[4]
+	mi := &file_simulator_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -439,7 +496,7 @@ func (x *Orders) String() string {
 func (*Orders) ProtoMessage() {}
 
 func (x *Orders) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[4]
+	mi := &file_simulator_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -452,7 +509,7 @@ func (x *Orders) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Orders.ProtoReflect.Descriptor instead.
 func (*Orders) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{4}
+	return file_simulator_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Orders) GetDrop() []uint64 {
@@ -476,6 +533,13 @@ func (x *Orders) GetReportPassed() bool {
 	return false
 }
 
+func (x *Orders) GetSubset() *Subset {
+	if x != nil {
+		return x.Subset
+	}
+	return nil
+}
+
 type StartRequest struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Orders *Orders                `protobuf:"bytes,1,opt,name=orders,proto3" json:"orders,omitempty"`
@@ -491,7 +555,7 @@ type StartRequest struct {
 
 func (x *StartRequest) Reset() {
 	*x = StartRequest{}
-	mi := &file_simulator_proto_msgTypes[5]
+	mi := &file_simulator_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -503,7 +567,7 @@ func (x *StartRequest) String() string {
 func (*StartRequest) ProtoMessage() {}
 
 func (x *StartRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[5]
+	mi := &file_simulator_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -516,7 +580,7 @@ func (x *StartRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartRequest.ProtoReflect.Descriptor instead.
 func (*StartRequest) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{5}
+	return file_simulator_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *StartRequest) GetOrders() *Orders {
@@ -550,14 +614,16 @@ func (x *StartRequest) GetParameters() []float64 {
 type SnapshotRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Paused simulations. They stay paused.
-	Ids           []uint64 `protobuf:"varint,1,rep,packed,name=ids,proto3" json:"ids,omitempty"`
+	Ids []uint64 `protobuf:"varint,1,rep,packed,name=ids,proto3" json:"ids,omitempty"`
+	// If there are any, the simulations are at the pause with parts, and readings are wanted in place of states.
+	Subsets       []*Subset `protobuf:"bytes,2,rep,name=subsets,proto3" json:"subsets,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SnapshotRequest) Reset() {
 	*x = SnapshotRequest{}
-	mi := &file_simulator_proto_msgTypes[6]
+	mi := &file_simulator_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -569,7 +635,7 @@ func (x *SnapshotRequest) String() string {
 func (*SnapshotRequest) ProtoMessage() {}
 
 func (x *SnapshotRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[6]
+	mi := &file_simulator_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -582,7 +648,7 @@ func (x *SnapshotRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SnapshotRequest.ProtoReflect.Descriptor instead.
 func (*SnapshotRequest) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{6}
+	return file_simulator_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *SnapshotRequest) GetIds() []uint64 {
@@ -592,17 +658,27 @@ func (x *SnapshotRequest) GetIds() []uint64 {
 	return nil
 }
 
+func (x *SnapshotRequest) GetSubsets() []*Subset {
+	if x != nil {
+		return x.Subsets
+	}
+	return nil
+}
+
 type States struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One for each id, valid in any process with the same setup.
-	States        [][]byte `protobuf:"bytes,1,rep,name=states,proto3" json:"states,omitempty"`
+	States [][]byte `protobuf:"bytes,1,rep,name=states,proto3" json:"states,omitempty"`
+	// For each id, a KIND_PASSED row for each subset in turn. Its cost is how much more the
+	// simulation would have cost up to the pause with that subset, and may be negative.
+	Readings      *Outcomes `protobuf:"bytes,2,opt,name=readings,proto3" json:"readings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *States) Reset() {
 	*x = States{}
-	mi := &file_simulator_proto_msgTypes[7]
+	mi := &file_simulator_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -614,7 +690,7 @@ func (x *States) String() string {
 func (*States) ProtoMessage() {}
 
 func (x *States) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[7]
+	mi := &file_simulator_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -627,12 +703,19 @@ func (x *States) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use States.ProtoReflect.Descriptor instead.
 func (*States) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{7}
+	return file_simulator_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *States) GetStates() [][]byte {
 	if x != nil {
 		return x.States
+	}
+	return nil
+}
+
+func (x *States) GetReadings() *Outcomes {
+	if x != nil {
+		return x.Readings
 	}
 	return nil
 }
@@ -653,7 +736,7 @@ type ContinueRequest struct {
 
 func (x *ContinueRequest) Reset() {
 	*x = ContinueRequest{}
-	mi := &file_simulator_proto_msgTypes[8]
+	mi := &file_simulator_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -665,7 +748,7 @@ func (x *ContinueRequest) String() string {
 func (*ContinueRequest) ProtoMessage() {}
 
 func (x *ContinueRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[8]
+	mi := &file_simulator_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -678,7 +761,7 @@ func (x *ContinueRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ContinueRequest.ProtoReflect.Descriptor instead.
 func (*ContinueRequest) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{8}
+	return file_simulator_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *ContinueRequest) GetOrders() *Orders {
@@ -737,7 +820,7 @@ type Outcomes struct {
 
 func (x *Outcomes) Reset() {
 	*x = Outcomes{}
-	mi := &file_simulator_proto_msgTypes[9]
+	mi := &file_simulator_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -749,7 +832,7 @@ func (x *Outcomes) String() string {
 func (*Outcomes) ProtoMessage() {}
 
 func (x *Outcomes) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[9]
+	mi := &file_simulator_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -762,7 +845,7 @@ func (x *Outcomes) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcomes.ProtoReflect.Descriptor instead.
 func (*Outcomes) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{9}
+	return file_simulator_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Outcomes) GetIds() []uint64 {
@@ -841,31 +924,37 @@ const file_simulator_proto_rawDesc = "" +
 	"\arefusal\x18\t \x01(\v2\x14.lazyabcd.v1.RefusalR\arefusal\x12%\n" +
 	"\x0egives_distance\x18\n" +
 	" \x01(\bR\rgivesDistance\x12!\n" +
-	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\";\n" +
+	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\"Q\n" +
 	"\x05Pause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +
 	"statistics\x18\x02 \x03(\tR\n" +
-	"statistics\"O\n" +
+	"statistics\x12\x14\n" +
+	"\x05parts\x18\x03 \x03(\tR\x05parts\"\x1e\n" +
+	"\x06Subset\x12\x14\n" +
+	"\x05parts\x18\x01 \x03(\rR\x05parts\"O\n" +
 	"\aRefusal\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x18\n" +
-	"\achoices\x18\x03 \x03(\tR\achoices\"U\n" +
+	"\achoices\x18\x03 \x03(\tR\achoices\"\x82\x01\n" +
 	"\x06Orders\x12\x12\n" +
 	"\x04drop\x18\x01 \x03(\x04R\x04drop\x12\x12\n" +
 	"\x04halt\x18\x02 \x03(\rR\x04halt\x12#\n" +
-	"\rreport_passed\x18\x03 \x01(\bR\freportPassed\"\x83\x01\n" +
+	"\rreport_passed\x18\x03 \x01(\bR\freportPassed\x12+\n" +
+	"\x06subset\x18\x04 \x01(\v2\x13.lazyabcd.v1.SubsetR\x06subset\"\x83\x01\n" +
 	"\fStartRequest\x12+\n" +
 	"\x06orders\x18\x01 \x01(\v2\x13.lazyabcd.v1.OrdersR\x06orders\x12\x10\n" +
 	"\x03ids\x18\x02 \x03(\x04R\x03ids\x12\x14\n" +
 	"\x05seeds\x18\x03 \x03(\x06R\x05seeds\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x04 \x03(\x01R\n" +
-	"parameters\"#\n" +
+	"parameters\"R\n" +
 	"\x0fSnapshotRequest\x12\x10\n" +
-	"\x03ids\x18\x01 \x03(\x04R\x03ids\" \n" +
+	"\x03ids\x18\x01 \x03(\x04R\x03ids\x12-\n" +
+	"\asubsets\x18\x02 \x03(\v2\x13.lazyabcd.v1.SubsetR\asubsets\"S\n" +
 	"\x06States\x12\x16\n" +
-	"\x06states\x18\x01 \x03(\fR\x06states\"\x98\x01\n" +
+	"\x06states\x18\x01 \x03(\fR\x06states\x121\n" +
+	"\breadings\x18\x02 \x01(\v2\x15.lazyabcd.v1.OutcomesR\breadings\"\x98\x01\n" +
 	"\x0fContinueRequest\x12+\n" +
 	"\x06orders\x18\x01 \x01(\v2\x13.lazyabcd.v1.OrdersR\x06orders\x12\x10\n" +
 	"\x03ids\x18\x02 \x03(\x04R\x03ids\x12\x14\n" +
@@ -907,39 +996,43 @@ func file_simulator_proto_rawDescGZIP() []byte {
 }
 
 var file_simulator_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_simulator_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_simulator_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_simulator_proto_goTypes = []any{
 	(Kind)(0),               // 0: lazyabcd.v1.Kind
 	(*Setup)(nil),           // 1: lazyabcd.v1.Setup
 	(*Description)(nil),     // 2: lazyabcd.v1.Description
 	(*Pause)(nil),           // 3: lazyabcd.v1.Pause
-	(*Refusal)(nil),         // 4: lazyabcd.v1.Refusal
-	(*Orders)(nil),          // 5: lazyabcd.v1.Orders
-	(*StartRequest)(nil),    // 6: lazyabcd.v1.StartRequest
-	(*SnapshotRequest)(nil), // 7: lazyabcd.v1.SnapshotRequest
-	(*States)(nil),          // 8: lazyabcd.v1.States
-	(*ContinueRequest)(nil), // 9: lazyabcd.v1.ContinueRequest
-	(*Outcomes)(nil),        // 10: lazyabcd.v1.Outcomes
+	(*Subset)(nil),          // 4: lazyabcd.v1.Subset
+	(*Refusal)(nil),         // 5: lazyabcd.v1.Refusal
+	(*Orders)(nil),          // 6: lazyabcd.v1.Orders
+	(*StartRequest)(nil),    // 7: lazyabcd.v1.StartRequest
+	(*SnapshotRequest)(nil), // 8: lazyabcd.v1.SnapshotRequest
+	(*States)(nil),          // 9: lazyabcd.v1.States
+	(*ContinueRequest)(nil), // 10: lazyabcd.v1.ContinueRequest
+	(*Outcomes)(nil),        // 11: lazyabcd.v1.Outcomes
 }
 var file_simulator_proto_depIdxs = []int32{
 	3,  // 0: lazyabcd.v1.Description.pauses:type_name -> lazyabcd.v1.Pause
-	4,  // 1: lazyabcd.v1.Description.refusal:type_name -> lazyabcd.v1.Refusal
-	5,  // 2: lazyabcd.v1.StartRequest.orders:type_name -> lazyabcd.v1.Orders
-	5,  // 3: lazyabcd.v1.ContinueRequest.orders:type_name -> lazyabcd.v1.Orders
-	0,  // 4: lazyabcd.v1.Outcomes.kinds:type_name -> lazyabcd.v1.Kind
-	1,  // 5: lazyabcd.v1.Simulator.Describe:input_type -> lazyabcd.v1.Setup
-	6,  // 6: lazyabcd.v1.Simulator.Start:input_type -> lazyabcd.v1.StartRequest
-	7,  // 7: lazyabcd.v1.Simulator.Snapshot:input_type -> lazyabcd.v1.SnapshotRequest
-	9,  // 8: lazyabcd.v1.Simulator.Continue:input_type -> lazyabcd.v1.ContinueRequest
-	2,  // 9: lazyabcd.v1.Simulator.Describe:output_type -> lazyabcd.v1.Description
-	10, // 10: lazyabcd.v1.Simulator.Start:output_type -> lazyabcd.v1.Outcomes
-	8,  // 11: lazyabcd.v1.Simulator.Snapshot:output_type -> lazyabcd.v1.States
-	10, // 12: lazyabcd.v1.Simulator.Continue:output_type -> lazyabcd.v1.Outcomes
-	9,  // [9:13] is the sub-list for method output_type
-	5,  // [5:9] is the sub-list for method input_type
-	5,  // [5:5] is the sub-list for extension type_name
-	5,  // [5:5] is the sub-list for extension extendee
-	0,  // [0:5] is the sub-list for field type_name
+	5,  // 1: lazyabcd.v1.Description.refusal:type_name -> lazyabcd.v1.Refusal
+	4,  // 2: lazyabcd.v1.Orders.subset:type_name -> lazyabcd.v1.Subset
+	6,  // 3: lazyabcd.v1.StartRequest.orders:type_name -> lazyabcd.v1.Orders
+	4,  // 4: lazyabcd.v1.SnapshotRequest.subsets:type_name -> lazyabcd.v1.Subset
+	11, // 5: lazyabcd.v1.States.readings:type_name -> lazyabcd.v1.Outcomes
+	6,  // 6: lazyabcd.v1.ContinueRequest.orders:type_name -> lazyabcd.v1.Orders
+	0,  // 7: lazyabcd.v1.Outcomes.kinds:type_name -> lazyabcd.v1.Kind
+	1,  // 8: lazyabcd.v1.Simulator.Describe:input_type -> lazyabcd.v1.Setup
+	7,  // 9: lazyabcd.v1.Simulator.Start:input_type -> lazyabcd.v1.StartRequest
+	8,  // 10: lazyabcd.v1.Simulator.Snapshot:input_type -> lazyabcd.v1.SnapshotRequest
+	10, // 11: lazyabcd.v1.Simulator.Continue:input_type -> lazyabcd.v1.ContinueRequest
+	2,  // 12: lazyabcd.v1.Simulator.Describe:output_type -> lazyabcd.v1.Description
+	11, // 13: lazyabcd.v1.Simulator.Start:output_type -> lazyabcd.v1.Outcomes
+	9,  // 14: lazyabcd.v1.Simulator.Snapshot:output_type -> lazyabcd.v1.States
+	11, // 15: lazyabcd.v1.Simulator.Continue:output_type -> lazyabcd.v1.Outcomes
+	12, // [12:16] is the sub-list for method output_type
+	8,  // [8:12] is the sub-list for method input_type
+	8,  // [8:8] is the sub-list for extension type_name
+	8,  // [8:8] is the sub-list for extension extendee
+	0,  // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_simulator_proto_init() }
@@ -953,7 +1046,7 @@ func file_simulator_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_simulator_proto_rawDesc), len(file_simulator_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   10,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -1,0 +1,80 @@
+package schlather
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+const (
+	threeSites = "site,x,y\na,0,0\nb,1,0\nc,0,2\n"
+	maxima     = "year,c,b,a,other\n1990,1,10,5,x\n1991,2,20,5,x\n1992,3,NA,7,x\n1993,4,40,6,x\n1994,5,30,,x\n"
+)
+
+func describeFiles(t *testing.T, sites, data, config string) (*simulator, pluginapi.Description, error) {
+	t.Chdir(t.TempDir())
+	write(t, "sites.csv", sites)
+	write(t, "maxima.csv", data)
+	m, s := New().(*simulator), setup(config)
+	s.ObservedFile = "maxima.csv"
+	d, err := m.Describe(t.Context(), s)
+	return m, d, err
+}
+
+// Three years are whole. In them the largest rank shares are 1.5/5 (a tie), 2/5 and 4/5.
+func TestRanksTiesAndMissingYears(t *testing.T) {
+	want := 3 / -math.Log(1.5/5*2/5*4/5)
+	for _, data := range []string{
+		maxima,
+		"Summer rainfall\r\n\r\nA;B;C\r\n5,0;10;1\r\n5;20;2\r\n7;;3\r\n6;40;4\r\nna;30;5\r\n",
+		"\"a\" \"b\" \"c\"\n\"1990\" 5 10 1\n\"1991\" 5 20 2\n\"1992\" 7 NA 3\n\"1993\" 6 40 4\n\"1994\" NA 30 5\n",
+		"c,b,a\n1,10,5\n2,20,5\n3,NA,7\n4,40,6\n5,30,\n",
+	} {
+		_, d, err := describeFiles(t, threeSites, data, `"clusters": 100`)
+		if err != nil || len(d.Observed) != 1 || math.Abs(d.Observed[0]-want) > 1e-6 || !strings.Contains(d.Note, "only 1 shapes") {
+			t.Errorf("%q: got %v, %q, %v; want %g", data, d.Observed, d.Note, err, want)
+		}
+	}
+}
+
+func TestSimulatedDataLackTheSameCells(t *testing.T) {
+	m, _, _ := describeFiles(t, threeSites, maxima, `"clusters": 1`)
+	s := m.vacant()
+	s.reset(1, 1)
+	s.beginStage(1)
+	s.extend(3)
+	for i, site := range m.sites {
+		row := s.z[i*m.length:][:m.Years]
+		missing, n := map[string]int{"a": 4, "b": 2, "c": -1}[site.name], map[string]float64{"a": 4, "b": 4, "c": 5}[site.name]
+		if slices.Index(row, 0) != missing || math.Abs(float64(slices.Max(row))-math.Log(n+1)) > 1e-6 {
+			t.Errorf("%s has %v", site.name, row)
+		}
+	}
+}
+
+func TestBadFilesAreRefusedWithTheirPlace(t *testing.T) {
+	for _, c := range []struct{ sites, data, config, want string }{
+		{threeSites + "d,5,5\n", maxima, "", `maxima.csv:1: there is no column "d"`},
+		{threeSites + "d,1,0\n", maxima, "", `sites.csv:5: column 2: "d" is at the same place as "b" on line 3`},
+		{threeSites + "b,4,4\n", maxima, "", `sites.csv:5: column 1: the site "b" is on line 3 too`},
+		{threeSites + "d,4,\n", maxima, "", `sites.csv:5: column 3: "" is not a number`},
+		{"site,lon,lat\na,0,0\n", maxima, "", `sites.csv:1: there is no column "x"`},
+		{"site,x,y\na,0,0\n", maxima, "", "has 1 sites, but must have from 3"},
+		{threeSites, strings.Replace(maxima, "20", "trace", 1), "", `maxima.csv:3: column 3: "trace" is not a number`},
+		{threeSites, strings.Replace(maxima, "20", "-999", 1), "", "maxima.csv:3: column 3: -999 looks like a code for a missing year"},
+		{threeSites, strings.Replace(maxima, "20", "20,5", 1), "", "maxima.csv:3: column 6: the row has more cells"},
+		{threeSites, strings.NewReplacer(",7,", ",5,", ",6,", ",5,").Replace(maxima), "", `maxima.csv:2: column 4: from here down, "a" is 5 in every year`},
+		{threeSites, strings.NewReplacer(",7,", ",,", ",6,", ",,").Replace(maxima), "", `"a" has only 2 years`},
+		{threeSites, strings.Replace(maxima, "20", "", 1), "", "no three sites have 3 years in common"},
+		{threeSites, strings.Replace(maxima, "other", "b", 1), "", `maxima.csv:1: column 5: "b" is the heading of column 3 too`},
+		{threeSites, "a,b,c\n" + strings.Repeat("30,31,32\n40,41,42\n", 20), `, "margins": "frechet"`, `for raw data, use margins = "rank"`},
+		{threeSites, maxima, `, "years": 5`, "leave it out"},
+	} {
+		if _, _, err := describeFiles(t, c.sites, c.data, `"clusters": 1`+c.config); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want %s", err, c.want)
+		}
+	}
+}
