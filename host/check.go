@@ -3,6 +3,7 @@ package host
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
@@ -22,7 +23,14 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 		return err
 	}
 	defer m.Pool.Close()
-	fmt.Fprintf(h.Stdout, "%s is valid, and fits its model. Trying the model on draws from the prior…\n\n", path)
+	fmt.Fprintln(h.Stdout, path, "is valid, and fits its model.")
+	if len(m.Description.Parameters) == 0 {
+		m.Description.Parameters = p.Prior.Names
+		if len(p.Prior.Names) > 1 {
+			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Prior.Names, ", "))
+		}
+	}
+	fmt.Fprint(h.Stdout, "Trying it on draws from the prior…\n\n")
 	proposal, err := p.Prior.Propose(nil)
 	if err != nil {
 		return err
@@ -34,9 +42,6 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	simulator, err := m.Pool.Simulator(ctx, 0)
 	if err != nil {
 		return err
-	}
-	if len(m.Description.Parameters) == 0 {
-		m.Description.Parameters = p.Prior.Names
 	}
 	report, err := conformance.Check(ctx, simulator, m.Description, draws)
 	if err != nil {

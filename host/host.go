@@ -5,8 +5,10 @@ package host
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"runtime"
+	"sync"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
@@ -30,7 +32,12 @@ func (h Host) open(ctx context.Context, path string, set []string, use model.Use
 	if err != nil {
 		return nil, nil, err
 	}
-	m, err := model.Open(ctx, p, model.Bundled{Names: h.Bundled, Command: h.ServeBundled}, use)
+	var once sync.Once
+	m, err := model.Open(ctx, p, model.Bundled{Names: h.Bundled, Command: h.ServeBundled}, use, func(output string) {
+		once.Do(func() {
+			fmt.Fprintf(h.Stderr, "A simulation is taking a while. If it should be quick, see that the model reports its result; one that reads lines must print @done.%s\n", output)
+		})
+	})
 	return p, m, err
 }
 

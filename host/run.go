@@ -108,6 +108,9 @@ func (r *run) steps(ctx context.Context) (failure error) {
 			summary.Steps = append(summary.Steps, entry)
 			err = cmp.Or(err, summary.Write(r.folder))
 			if failure == nil && entry.Status != store.Failed {
+				if state.AsStored && entry.Status == store.Finished {
+					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", s.Name)
+				}
 				r.show(entry, r.json)
 			}
 		}

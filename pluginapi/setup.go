@@ -64,7 +64,11 @@ func conform(key string, value any, want reflect.Type) error {
 	}
 	if expected := misfit(value, want); expected != "" {
 		shown, _ := json.Marshal(value) // it came from JSON
-		return &SetupError{Key: key, Message: fmt.Sprintf("must be %s, not %s", expected, shown)}
+		message := fmt.Sprintf("must be %s, not %s", expected, shown)
+		if is[map[string]any](value) && want.Kind() == reflect.String {
+			message += `; a key with a dot in it needs quotes too, as in "model.in"`
+		}
+		return &SetupError{Key: key, Message: message}
 	}
 	switch want.Kind() {
 	case reflect.Slice:

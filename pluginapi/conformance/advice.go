@@ -27,7 +27,7 @@ func (c *checker) advise() {
 			r.Stages[k].Spent = before[k] / total[k]
 		}
 		if c.whole != nil && r.Stages[k].Reached == 0 {
-			add(&r.Warnings, "No simulation reached the pause %q. Unless it is meant to be rare, check its name or its pattern; `lazyabcd simulate` shows only the end, so run the program by hand to see its output.", pauses[k].Name)
+			add(&r.Warnings, "No simulation reached the pause %q. Unless it is meant to be rare, see that the model gets there: that its pattern fits the program's output or, in Python, that it is yielded.", pauses[k].Name)
 		} else if len(pauses[k].Statistics) == 0 {
 			add(&r.Advice, "The pause %q has no statistic, so it can tell no more than the parameters do.", pauses[k].Name)
 		}

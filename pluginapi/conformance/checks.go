@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -80,7 +81,7 @@ func (c *checker) repeats() (err error) {
 			"If it seeds itself from the clock, simulations that start together may be identical. Pass it the seed if you can.")
 	default:
 		add(&c.report.Problems, "One seed gave two results: at %s, %v and then %v. "+
-			"Take all random numbers from the seed that each simulation is given, and keep nothing from one simulation to the next.",
+			"Take all random numbers from the rng or the seed that each simulation is given, and keep nothing from one simulation to the next.",
 			c.show(c.inputs[i]), c.first[i], c.whole[i])
 	}
 	return nil
@@ -120,9 +121,13 @@ func (c *checker) pauses() error {
 	}
 	for i := range halted {
 		if !sameEnd(c.first[i], halted[i]) || !slices.EqualFunc(c.whole[i], halted[i], sameValues) {
-			add(&c.report.Problems, "Pausing, or stopping another simulation, changed one: at %s, the result was %v, and then %v. "+
-				"Paused simulations take turns, so they must share no variable and no random generator; and after a stop, a program must go straight back to reading.",
-				c.show(c.inputs[i]), c.first[i], halted[i])
+			change := fmt.Sprintf("the result was %v, and then %v", c.first[i], halted[i])
+			if sameEnd(c.first[i], halted[i]) {
+				change = "its pauses or their statistics were not as before"
+			}
+			add(&c.report.Problems, "Pausing, or stopping another simulation, changed one: at %s, %s. "+
+				"A program that reads stop must leave that simulation and write nothing more of it. "+
+				"Paused simulations take turns, so they must share no variable and no random generator.", c.show(c.inputs[i]), change)
 			return nil
 		}
 	}

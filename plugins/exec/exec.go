@@ -137,10 +137,10 @@ func readAll[T any](key string, table map[string]string, parse func(source strin
 			return nil, serial.Refuse(key, "%q must be a name within the scratch folder", name)
 		}
 		source, err := os.ReadFile(table[name])
-		if err == nil {
-			parsed[name], err = parse(strings.TrimPrefix(string(source), "\ufeff"))
-		}
 		if err != nil {
+			return nil, serial.Refuse(key, "%v; the program's own file goes on the left, and yours on the right", err)
+		}
+		if parsed[name], err = parse(strings.TrimPrefix(string(source), "\ufeff")); err != nil {
 			return nil, serial.Refuse(key, "%s: %v", table[name], err)
 		}
 	}

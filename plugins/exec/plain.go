@@ -101,6 +101,9 @@ func summaries(values []float64, err error) (pluginapi.Outcome, error) {
 // byPattern reads the last match, so that a line which a program repeats gives its final value.
 func byPattern(pattern *regexp.Regexp) func(*simulation, string) (pluginapi.Outcome, error) {
 	return func(_ *simulation, output string) (pluginapi.Outcome, error) {
+		if strings.TrimSpace(output) == "" {
+			return summaries(nil, errors.New("its output is empty; if it writes its result to a file, name that in model.config.output"))
+		}
 		matches := pattern.FindAllStringSubmatch(output, -1)
 		if matches == nil {
 			return summaries(nil, fmt.Errorf("the pattern '%s' matches nothing in its output", strings.TrimPrefix(pattern.String(), "(?m)")))

@@ -16,9 +16,10 @@ import (
 )
 
 type config struct {
-	Command   []string          `json:"command"`
-	Summaries []string          `json:"summaries"`
-	Pauses    []pluginapi.Pause `json:"pause"`
+	Command    []string          `json:"command"`
+	Parameters []string          `json:"parameters"`
+	Summaries  []string          `json:"summaries"`
+	Pauses     []pluginapi.Pause `json:"pause"`
 }
 
 type model struct {
@@ -44,7 +45,7 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 		return d, serial.Refuse("command", "%v", err)
 	}
 	m.summaries = cmp.Or(len(m.Summaries), len(setup.ObservedSummaries))
-	return pluginapi.Description{Summaries: m.Summaries, Pauses: m.Pauses, Note: program.Show(m.Command)}, nil
+	return pluginapi.Description{Parameters: m.Parameters, Summaries: m.Summaries, Pauses: m.Pauses, Note: program.Show(m.Command)}, nil
 }
 
 func runLine(parameters []float64, seed uint64) string {

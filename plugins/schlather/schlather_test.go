@@ -146,6 +146,23 @@ func TestConformanceAndKernels(t *testing.T) {
 	}
 }
 
+func TestAStateServesInAnotherProcess(t *testing.T) {
+	grid(t, 20)
+	for _, config := range []string{`"years": 21`, `"years": 21, "layout": "paper"`} {
+		first, _ := described(t, setup(config))
+		want := simulate(t, first, pluginapi.Orders{}, []float64{1, 1})[0].Values
+		for pause := range 2 {
+			simulate(t, first, pluginapi.Orders{Halt: []int{pause}}, []float64{1, 1})
+			states, _ := first.Snapshot(t.Context(), []uint64{0})
+			second, _ := described(t, setup(config))
+			outcomes, _ := second.Continue(t.Context(), pluginapi.ContinueRequest{IDs: []uint64{5, 6}, States: states, Origins: []uint32{0, 0}})
+			if copies := slices.Collect(outcomes.All()); !slices.Equal(copies[0].Values, want) || !slices.Equal(copies[1].Values, want) {
+				t.Errorf("%s: copies from pause %d differ from their original", config, pause)
+			}
+		}
+	}
+}
+
 func TestAProbeReadsWhatTheSubsetWouldGive(t *testing.T) {
 	grid(t, 12)
 	m, _ := described(t, setup(`"years": 20, "layout": "paper", "costs": "paper"`))

@@ -1,5 +1,5 @@
 /* A random walk. For each simulation it reads "run SEED V1 V2 ...", with the
-   parameters in the order of the prior. */
+   parameters in the order that the pipeline lists. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -35,9 +35,9 @@ const (
 	ForSimulation
 )
 
-// Open starts one process of the model.
-func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use) (*Model, error) {
-	spec := pool.Spec{Folder: p.Folder, Setup: pluginapi.Setup{
+// Open starts one process of the model. slow is as in pool.Spec.
+func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use, slow func(output string)) (*Model, error) {
+	spec := pool.Spec{Folder: p.Folder, Slow: slow, Setup: pluginapi.Setup{
 		Config: p.Model.Config, Parameters: p.Prior.Names, ObservedFile: p.Observed.File, ObservedSummaries: p.Observed.Summaries,
 	}}
 	err := build(ctx, p)

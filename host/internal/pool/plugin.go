@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -25,17 +26,19 @@ type Plugin struct {
 	process process
 	client  *goplugin.Client
 	sockets string
+	slow    func(output string)
 }
 
 const (
 	// startTimeout allows for slow imports on a cluster's file system.
 	startTimeout = time.Minute
 	exitTimeout  = 3 * time.Second
+	slowCall     = 10 * time.Second
 )
 
 func (p *Plugin) launch(ctx context.Context, spec Spec) (err error) {
 	p.process.command = exec.Command(spec.Command[0], spec.Command[1:]...)
-	p.process.command.Dir = spec.Folder
+	p.process.command.Dir, p.slow = spec.Folder, spec.Slow
 	unwatch := func() bool { return true }
 	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
@@ -78,11 +81,21 @@ func (p *Plugin) whyNotStarted(err error) error {
 		return fmt.Errorf("the model cannot be started: %w", err)
 	}
 	<-p.process.exited // go-plugin has killed it by now
-	if state := p.process.command.ProcessState; state.Exited() {
+	state, output := p.process.command.ProcessState, p.process.output.String()
+	if state.Exited() {
 		err = fmt.Errorf("it ended first, with %v", state)
 	}
-	return fmt.Errorf("%s did not answer as a plugin: %w%s\n%s", program.Show(p.process.command.Args), err, &p.process.output,
-		`If it calls neither lazyabcd.serve nor pluginapi.Serve, make it the command of plugin = "lines" or "exec".`)
+	switch {
+	case strings.Contains(output, "ModuleNotFoundError"):
+		output += "\nActivate the Python environment that has the module, or name its interpreter in model.plugin, such as .venv/bin/python."
+	case state.ExitCode() <= 0: // it had no fault of its own
+		output += "\n" + `If it calls neither lazyabcd.serve nor pluginapi.Serve, make it the command of plugin = "lines" or "exec".`
+	}
+	return fmt.Errorf("%s did not answer as a plugin: %w%s", program.Show(p.process.command.Args), err, output)
+}
+
+func (p *Plugin) watch() *time.Timer {
+	return time.AfterFunc(slowCall, func() { p.slow(p.process.output.String()) })
 }
 
 // explain adds what is known of the process to an error from a call.
@@ -98,6 +111,7 @@ func (p *Plugin) explain(err error) error {
 
 // Start implements pluginapi.Simulator.
 func (p *Plugin) Start(ctx context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
+	defer p.watch().Stop()
 	outcomes, err := p.Simulator.Start(ctx, request)
 	return outcomes, p.explain(err)
 }
@@ -116,6 +130,7 @@ func (p *Plugin) Probe(ctx context.Context, ids []uint64, subsets [][]int) (*plu
 
 // Continue implements pluginapi.Simulator.
 func (p *Plugin) Continue(ctx context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
+	defer p.watch().Stop()
 	outcomes, err := p.Simulator.Continue(ctx, request)
 	return outcomes, p.explain(err)
 }

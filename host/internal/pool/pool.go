@@ -17,6 +17,8 @@ type Spec struct {
 	Command []string
 	Folder  string
 	Setup   pluginapi.Setup
+	// Slow is told of a call that has gone on for a while, with the end of the model's output.
+	Slow func(output string)
 }
 
 // Pool has a process for each worker that asks for one.

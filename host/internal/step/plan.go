@@ -20,9 +20,10 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 		return nil, err
 	}
 	r.records, r.clock = map[string]store.Step{}, clock{wall: processStart}
+	files := r.Pipeline.ModelFiles()
 	for _, step := range r.Pipeline.Steps {
 		record := store.Step{
-			Name: step.Name, Method: step.Method, Settings: r.settings(step), Size: step.Size,
+			Name: step.Name, Method: step.Method, Settings: r.settings(step), Files: files, Size: step.Size,
 			Layout: r.Model.Layout, Tolerance: step.Tolerance,
 		}
 		if i := slices.IndexFunc(stored, func(s store.Step) bool { return s.Name == step.Name }); i >= 0 {
@@ -67,8 +68,18 @@ func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
 	slices.Sort(keys)
 	for _, key := range keys {
 		is, was := now.Settings[key], stored.Settings[key]
-		if is != was {
-			return r.Pipeline.SettingErrorf(key, "step %q: %s is %s, but was %s for the stored draws. %s", step.Name, key, orDefault(is), orDefault(was), cure)
+		if is == was {
+			continue
+		}
+		also := ""
+		if own := "step." + step.Name; key == own+".epsilon" || key == own+".accept" {
+			also = ". For the same draws at another tolerance, use lazyabcd reweight"
+		}
+		return r.Pipeline.SettingErrorf(key, "step %q: %s is %s, but was %s for the stored draws. %s%s", step.Name, key, orDefault(is), orDefault(was), cure, also)
+	}
+	for _, name := range slices.Sorted(maps.Keys(stored.Files)) {
+		if now.Files[name] != stored.Files[name] {
+			return r.Pipeline.Errorf("model", "step %q: the model's file %s has changed since the stored draws were made. %s", step.Name, name, cure)
 		}
 	}
 	if now.Size.Draws > 0 && now.Size.Draws < stored.Draws {

@@ -51,6 +51,7 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 	defer func() { r.records[step.Name] = state.Step }()
 	if state.Status == store.Finished && state.EndedBy() != "" || ctx.Err() != nil {
 		defer r.clock.skip()
+		state.AsStored = true
 		if state.Draws == 0 {
 			return nil, ctx.Err()
 		}

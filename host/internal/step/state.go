@@ -16,6 +16,8 @@ type State struct {
 	Counts       draw.Counts
 	Tally        *posterior.Tally
 	FirstFailure *draw.Failure
+	// AsStored says that this run had nothing to add.
+	AsStored bool
 }
 
 // Load replays a step from the store, at its own tolerance or another. observe, if

@@ -23,7 +23,9 @@ type Step struct {
 	Name   string `json:"name"`
 	Method string `json:"method"`
 	// Settings must be the same for a step to be resumed.
-	Settings  map[string]string   `json:"settings"`
+	Settings map[string]string `json:"settings"`
+	// Files has the checksums of the model's files, which must be the same too.
+	Files     map[string]string   `json:"files,omitempty"`
 	Size      draw.Size           `json:"size"`
 	Layout    draw.Layout         `json:"layout"`
 	Tolerance posterior.Tolerance `json:"tolerance"`

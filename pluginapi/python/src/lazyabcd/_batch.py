@@ -36,6 +36,8 @@ class BatchRandom:
     def random(self, size: int | None = None) -> NDArray[np.float64]:
         """Return numbers strictly between 0 and 1, which an inverse CDF turns into any law."""
         count = 1 if size is None else size
+        if not isinstance(count, (int, np.integer)):
+            raise MisuseError(f"size is the count for each simulation, not a shape such as {size}")
         steps = np.arange(self._used + 1, self._used + count + 1, dtype=np.uint64) * _GOLDEN
         self._used += count
         bits = _mix(self._keys[:, None] + steps) >> np.uint64(12)

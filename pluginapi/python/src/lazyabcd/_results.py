@@ -43,7 +43,7 @@ def flatten(values: Any) -> list[float]:
         return [number for value in values for number in flatten(value)]
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
-        raise MisuseError(f"the model gave {values!r:.80} where numbers are needed")
+        raise MisuseError(f"the model gave {values!r:.80} where a number or a list is needed")
     numbers: list[float] = array.astype(float).ravel().tolist()
     return numbers
 

@@ -108,7 +108,7 @@ func (s *Storms) Site(maxima, weights []float32) {
 	}
 	size := len(s.strengths)
 	s.normals = s.grow(s.normals, len(weights)*size)
-	s.fields = s.fields[:size]
+	s.fields = slices.Grow(s.fields[:0], size)[:size]
 	s.kernel.Combine(s.fields, weights, s.normals)
 	s.kernel.MaxProducts(maxima, s.strengths, s.fields)
 	s.Products += len(weights) * size
