@@ -10,3 +10,10 @@ install_tool() {
   [ -x "$folder/$name" ] || GOBIN="$folder" go install "$1@$2"
   PATH="$folder:$PATH"
 }
+
+# install_python_tools REQUIREMENT… puts an environment that has them on PATH.
+install_python_tools() {
+  [ -x "$tool_cache/python/bin/pip" ] || python3 -m venv "$tool_cache/python"
+  PATH="$tool_cache/python/bin:$PATH"
+  pip install --quiet --disable-pip-version-check "$@"
+}
