@@ -33,13 +33,12 @@ func setup(config string) pluginapi.Setup {
 	return pluginapi.Setup{Config: []byte(`{"sites": "sites.csv", ` + config + "}")}
 }
 
-func described(t testing.TB, s pluginapi.Setup) (*simulator, pluginapi.Description) {
+func described(t testing.TB, s pluginapi.Setup) *simulator {
 	m := New().(*simulator)
-	d, err := m.Describe(t.Context(), s)
-	if err != nil {
+	if _, err := m.Describe(t.Context(), s); err != nil {
 		t.Fatal(err)
 	}
-	return m, d
+	return m
 }
 
 func simulate(t testing.TB, m *simulator, orders pluginapi.Orders, draws ...[]float64) []pluginapi.Outcome {
@@ -64,7 +63,7 @@ func TestMarginsAndCoefficientsOfEachMethod(t *testing.T) {
 		"direct":        func(s *simulation) { s.factorise(); s.beginStage(0); s.simulateAll() },
 		"turning bands": func(s *simulation) { s.bands = true; s.beginStage(0); s.simulateAll() },
 	} {
-		m, _ := described(t, setup(fmt.Sprintf(`"margins": "frechet", "years": %d`, years)))
+		m := described(t, setup(fmt.Sprintf(`"margins": "frechet", "years": %d`, years)))
 		row := func(s *simulation, name string) []float32 {
 			return s.z[slices.IndexFunc(m.sites, func(at site) bool { return at.name == name })*years:]
 		}
@@ -113,7 +112,7 @@ func TestTheCornersOfThePrior(t *testing.T) {
 		}
 	}
 	for _, config := range []string{`"layout": "sites"`, `"layout": "paper"`, `"layout": "paper", "margins": "frechet"`} {
-		m, _ := described(t, setup(`"years": 30, `+config))
+		m := described(t, setup(`"years": 30, `+config))
 		fellBack := 0
 		for _, o := range simulate(t, m, pluginapi.Orders{ReportPassed: true}, corners...) {
 			if o.Kind == pluginapi.Failed || slices.ContainsFunc(o.Values, func(x float64) bool { return math.IsNaN(x - x) }) {
@@ -136,9 +135,9 @@ func TestConformanceAndKernels(t *testing.T) {
 		if report := conformance.Test(t, New(), setup(config), draws...); len(report.Passed) != 5 || strings.Contains(fmt.Sprint(report.Advice), "Copies") {
 			t.Errorf("%s: %+v", config, report)
 		}
-		fastest, _ := described(t, setup(config))
+		fastest := described(t, setup(config))
 		t.Setenv("LAZYABCD_KERNEL", "portable")
-		portable, _ := described(t, setup(config))
+		portable := described(t, setup(config))
 		t.Setenv("LAZYABCD_KERNEL", "")
 		if a, b := simulate(t, fastest, pluginapi.Orders{}, draws...), simulate(t, portable, pluginapi.Orders{}, draws...); fmt.Sprint(a) != fmt.Sprint(b) {
 			t.Errorf("%s: the kernels differ", config)
@@ -149,12 +148,12 @@ func TestConformanceAndKernels(t *testing.T) {
 func TestAStateServesInAnotherProcess(t *testing.T) {
 	grid(t, 20)
 	for _, config := range []string{`"years": 21`, `"years": 21, "layout": "paper"`} {
-		first, _ := described(t, setup(config))
+		first := described(t, setup(config))
 		want := simulate(t, first, pluginapi.Orders{}, []float64{1, 1})[0].Values
 		for pause := range 2 {
 			simulate(t, first, pluginapi.Orders{Halt: []int{pause}}, []float64{1, 1})
 			states, _ := first.Snapshot(t.Context(), []uint64{0})
-			second, _ := described(t, setup(config))
+			second := described(t, setup(config))
 			outcomes, _ := second.Continue(t.Context(), pluginapi.ContinueRequest{IDs: []uint64{5, 6}, States: states, Origins: []uint32{0, 0}})
 			if copies := slices.Collect(outcomes.All()); !slices.Equal(copies[0].Values, want) || !slices.Equal(copies[1].Values, want) {
 				t.Errorf("%s: copies from pause %d differ from their original", config, pause)
@@ -165,7 +164,7 @@ func TestAStateServesInAnotherProcess(t *testing.T) {
 
 func TestAProbeReadsWhatTheSubsetWouldGive(t *testing.T) {
 	grid(t, 12)
-	m, _ := described(t, setup(`"years": 20, "layout": "paper", "costs": "paper"`))
+	m := described(t, setup(`"years": 20, "layout": "paper", "costs": "paper"`))
 	subsets := [][]int{{0, 3, 4, 7, 11}, {1, 2, 5}}
 	held := simulate(t, m, pluginapi.Orders{Halt: []int{pauseSubset}}, []float64{1, 1})[0]
 	readings, _ := m.Probe(t.Context(), []uint64{0}, subsets)
@@ -182,7 +181,7 @@ func BenchmarkSimulation(b *testing.B) {
 		for _, config := range []string{`"margins": "rank"`, `"margins": "frechet"`, `"layout": "paper"`} {
 			b.Run(fmt.Sprint(sites, config), func(b *testing.B) {
 				grid(b, sites)
-				m, _ := described(b, setup(`"years": 100, `+config))
+				m := described(b, setup(`"years": 100, `+config))
 				rng, nominal := rand.New(rand.NewPCG(1, 2)), 0.0
 				for b.Loop() {
 					nominal += simulate(b, m, pluginapi.Orders{}, []float64{10 * rng.Float64(), 10 * rng.Float64()})[0].Cost

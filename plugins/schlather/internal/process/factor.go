@@ -57,7 +57,8 @@ func (c *Cholesky) Reset(region *Region, scale, smooth float64) {
 
 // CopyFrom makes c a copy of other that shares no memory with it.
 func (c *Cholesky) CopyFrom(other *Cholesky) {
-	correlations, entries := append(c.correlations[:0], other.correlations...), append(c.entries[:0], other.entries...)
+	correlations, entries := c.correlations[:0], c.entries[:0]
+	correlations, entries = append(correlations, other.correlations...), append(entries, other.entries...)
 	*c = *other
 	c.correlations, c.entries = correlations, entries
 }
