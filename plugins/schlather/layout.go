@@ -21,7 +21,7 @@ type layout interface {
 type bySites struct{ stops []int }
 
 func newBySites(sites int) (l bySites) {
-	for _, n := range []int{5, 8, 12, 16, 24, 32, 48, 64, 96, 128} {
+	for _, n := range []int{3, 5, 8, 12, 16, 24, 32, 48, 64, 96, 128} {
 		if 5*n <= 4*sites {
 			l.stops = append(l.stops, n)
 		}

@@ -24,7 +24,7 @@ func (t *Team) Probe(ctx context.Context, pause int, draws []int64) (read func(s
 	for i, index := range draws {
 		ids[i] = s.propose(index)
 	}
-	outcomes, err := s.start(ctx, ids)
+	outcomes, err := s.simulator.Start(ctx, s.startRequest(ids))
 	if err == nil {
 		s.orders.Drop, err = s.record(slices.Clone(ids), outcomes)
 	}

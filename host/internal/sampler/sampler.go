@@ -7,7 +7,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
@@ -58,9 +57,9 @@ type sampler struct {
 
 	paths paths
 	batch *draw.Batch
-	// forked lists the simulations that have just been split, and waiting the copies that are yet to run.
-	forked  []uint64
-	waiting []waitingCopies
+	// held lists the paused simulations that are to go on, and forked those of them that have been split.
+	held, forked []uint64
+	waiting      []waitingCopy
 	// Reused between calls.
 	request pluginapi.StartRequest
 	copies  pluginapi.ContinueRequest
@@ -94,42 +93,58 @@ func (s *sampler) sample(ctx context.Context, first int64, n int) (*draw.Batch, 
 	for i := range proposed {
 		proposed[i] = s.propose(first + int64(i))
 	}
-	survivors, err := s.decide(proposed)
-	if err != nil {
-		return nil, err
+	fresh, err := s.decide(proposed)
+	// Every call should serve many simulations, so those that go on are held until half the room is taken.
+	for s.held = s.held[:0]; err == nil; {
+		room := s.capacity() - len(s.held)
+		spacious := room > len(s.held)
+		switch {
+		case spacious && len(s.waiting) >= room, len(s.waiting) > 0 && len(fresh)+len(s.held) == 0:
+			err = s.startCopies(ctx, min(room, len(s.waiting)))
+		case spacious && len(fresh) > 0:
+			room = min(room, len(fresh))
+			fresh, err = fresh[room:], s.start(ctx, fresh[:room])
+		case len(s.held) > 0:
+			err = s.resume(ctx)
+		default:
+			return s.collect(n), nil
+		}
 	}
-	for ids := range slices.Chunk(survivors, s.atOnce()) {
-		outcomes, err := s.start(ctx, ids)
-		if err != nil {
-			return nil, err
-		}
-		if err := s.settle(ctx, ids, outcomes); err != nil {
-			return nil, err
-		}
-		if err := s.runCopies(ctx); err != nil {
-			return nil, err
-		}
-	}
-	return s.collect(n), nil
+	return nil, err
 }
 
-// settle takes simulations from pause to pause, until each has ended or is stopped.
-func (s *sampler) settle(ctx context.Context, ids []uint64, outcomes *pluginapi.Outcomes) error {
-	for {
-		paused, err := s.record(ids, outcomes)
-		if err != nil {
-			return err
-		}
-		if ids, err = s.decide(paused); err != nil || len(ids) == 0 {
-			return err
-		}
-		if err := s.snapshot(ctx); err != nil {
-			return err
-		}
-		if outcomes, err = s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids}); err != nil {
-			return err
-		}
+// start is step 2 of algorithm 3.
+func (s *sampler) start(ctx context.Context, ids []uint64) error {
+	outcomes, err := s.simulator.Start(ctx, s.startRequest(ids))
+	if err != nil {
+		return err
 	}
+	return s.hold(ids, outcomes)
+}
+
+// resume is step 4: it takes the held simulations to their next halts, or their ends.
+func (s *sampler) resume(ctx context.Context) error {
+	if err := s.snapshot(ctx); err != nil {
+		return err
+	}
+	ids := s.held
+	outcomes, err := s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids})
+	if err != nil {
+		return err
+	}
+	s.held = s.held[:0]
+	return s.hold(ids, outcomes)
+}
+
+// hold takes in the answer to a call for ids, and keeps the simulations that are to go on.
+func (s *sampler) hold(ids []uint64, outcomes *pluginapi.Outcomes) error {
+	paused, err := s.record(ids, outcomes)
+	if err != nil {
+		return err
+	}
+	going, err := s.decide(paused)
+	s.held = append(s.held, going...)
+	return err
 }
 
 // propose is step 1 of algorithm 3.
@@ -177,7 +192,7 @@ func (s *sampler) stop(id uint64, barred bool) {
 	}
 }
 
-func (s *sampler) start(ctx context.Context, ids []uint64) (*pluginapi.Outcomes, error) {
+func (s *sampler) startRequest(ids []uint64) pluginapi.StartRequest {
 	r := &s.request
 	r.Orders, r.IDs, r.Seeds, r.Parameters = s.takeOrders(), ids, r.Seeds[:0], r.Parameters[:0]
 	for _, id := range ids {
@@ -188,7 +203,7 @@ func (s *sampler) start(ctx context.Context, ids []uint64) (*pluginapi.Outcomes,
 	if len(r.Halt) > 0 {
 		s.batch.Cost += float64(len(ids)) * s.Overhead.Trip
 	}
-	return s.simulator.Start(ctx, *r)
+	return *r
 }
 
 func (s *sampler) takeOrders() pluginapi.Orders {
@@ -197,8 +212,8 @@ func (s *sampler) takeOrders() pluginapi.Orders {
 	return orders
 }
 
-// atOnce is how many simulations may be started in one call.
-func (s *sampler) atOnce() int {
+// capacity is how many simulations the model may have in hand.
+func (s *sampler) capacity() int {
 	if s.Capacity > 0 && len(s.orders.Halt) > 0 {
 		return s.Capacity
 	}

@@ -2,17 +2,18 @@ package sampler
 
 import (
 	"context"
+	"slices"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// waitingCopies are the branches of a split draw but its first, which just goes on.
-type waitingCopies struct {
-	original uint64
-	state    []byte
+// waitingCopy is a branch of a split draw that is yet to run. The first branch just goes on.
+type waitingCopy struct {
+	id    uint64
+	state []byte
 }
 
-// snapshot saves the simulations that have just been split, before they go on.
+// snapshot saves the simulations that have been split, before they go on.
 func (s *sampler) snapshot(ctx context.Context) error {
 	if len(s.forked) == 0 {
 		return nil
@@ -21,45 +22,34 @@ func (s *sampler) snapshot(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for i, id := range s.forked {
-		s.waiting = append(s.waiting, waitingCopies{id, states[i]})
+	for i, original := range s.forked {
+		for id := range s.paths.copies(original) {
+			s.waiting = append(s.waiting, waitingCopy{id, states[i]})
+		}
 	}
 	s.batch.Cost += float64(len(s.forked)) * (s.Overhead.Halt + s.Overhead.Trip)
 	s.forked = s.forked[:0]
 	return nil
 }
 
-// runCopies comes after the originals have settled, so that the model has room for the copies.
-func (s *sampler) runCopies(ctx context.Context) error {
+// startCopies runs the first n of the waiting copies.
+func (s *sampler) startCopies(ctx context.Context, n int) error {
 	r := &s.copies
-	flush := func() (err error) {
-		s.batch.Copies += int64(len(r.IDs))
-		s.batch.Cost += float64(len(r.IDs)) * (s.Overhead.Copy + s.Overhead.Trip)
-		r.Orders = s.takeOrders()
-		outcomes, err := s.simulator.Continue(ctx, *r)
-		if err == nil {
-			err = s.settle(ctx, r.IDs, outcomes)
+	*r = pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: r.IDs[:0], Seeds: r.Seeds[:0], States: r.States[:0], Origins: r.Origins[:0]}
+	for i, w := range s.waiting[:n] {
+		p := &s.paths.all[w.id]
+		if i == 0 || p.branch == 1 {
+			r.States = append(r.States, w.state)
 		}
-		*r = pluginapi.ContinueRequest{IDs: r.IDs[:0], Seeds: r.Seeds[:0], States: r.States[:0], Origins: r.Origins[:0]}
+		r.IDs, r.Seeds = append(r.IDs, w.id), append(r.Seeds, s.Streams.Seed(p.draw, int(p.branch)))
+		r.Origins = append(r.Origins, uint32(len(r.States)-1))
+	}
+	s.waiting = slices.Delete(s.waiting, 0, n)
+	s.batch.Copies += int64(n)
+	s.batch.Cost += float64(n) * (s.Overhead.Copy + s.Overhead.Trip)
+	outcomes, err := s.simulator.Continue(ctx, *r)
+	if err != nil {
 		return err
 	}
-	for _, w := range s.waiting {
-		for id := range s.paths.copies(w.original) {
-			p := &s.paths.all[id]
-			if p.branch == 1 || len(r.States) == 0 {
-				r.States = append(r.States, w.state)
-			}
-			r.IDs, r.Seeds = append(r.IDs, id), append(r.Seeds, s.Streams.Seed(p.draw, int(p.branch)))
-			r.Origins = append(r.Origins, uint32(len(r.States)-1))
-			if len(r.IDs) == s.atOnce() {
-				if err := flush(); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	if s.waiting = s.waiting[:0]; len(r.IDs) == 0 {
-		return nil
-	}
-	return flush()
+	return s.hold(r.IDs, outcomes)
 }
