@@ -33,7 +33,7 @@ func TestASampleWorkedByHand(t *testing.T) {
 		))
 		s := tally.Sample()
 		m := Describe(s.Parameters[0], s.Weights())
-		logEvidence, relativeError := s.Evidence()
+		logEvidence, relativeError := s.LogEvidence, s.EvidenceError
 		_, running := tally.Running()
 		got := []float64{s.ESS(), running, logEvidence - shift, relativeError, m.Mean, m.SD, m.MeanSE, m.Q025, m.Q500, s.Distance[2], s.PlainESS()}
 		want := []float64{64.0 / 30, 64.0 / 30, math.Log(0.8), math.Sqrt(30.0/64-0.1) * (1 + 1.2104*642/(30*30)), 5, math.Sqrt(54.0 / 8), math.Sqrt(152) / 8 * (1 + 1.2104*11552/(152*152)), 1, 7, 0.25, 64 / 40.5}

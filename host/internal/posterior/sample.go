@@ -13,8 +13,10 @@ import (
 // Sample is the draws of positive weight, in draw order, by column.
 type Sample struct {
 	// Draws counts those of weight zero too.
-	Draws   int64
-	Epsilon float64
+	Draws int64
+	Tolerance
+	// LogEvidence is −Inf without an acceptance. EvidenceError is the relative standard error.
+	LogEvidence, EvidenceError float64
 
 	Index      []int64
 	Parameters [][]float64
@@ -23,17 +25,22 @@ type Sample struct {
 	LogWeight []float64
 
 	sums sums
-	// plain sums u·w, which estimates the squared weights of plain ABC without bias.
+	// plain sums the squared weights of plain ABC.
 	plain sums
 }
 
-func (s *Sample) add(ending draw.Ending, parameters []float64, distance, logWeight float64) {
-	s.Index, s.Distance, s.LogWeight = append(s.Index, ending.Draw), append(s.Distance, distance), append(s.LogWeight, logWeight)
+// add takes in a draw, unless its weight is zero. logFactor is added to the log of the weight.
+func (s *Sample) add(copies []draw.Ending, parameters []float64, logFactor float64) {
+	logWeight, distance := s.Weigh(copies)
+	if logWeight += logFactor; math.IsInf(logWeight, -1) {
+		return
+	}
+	s.Index, s.Distance, s.LogWeight = append(s.Index, copies[0].Draw), append(s.Distance, distance), append(s.LogWeight, logWeight)
 	for j, value := range parameters {
 		s.Parameters[j] = append(s.Parameters[j], value)
 	}
 	s.sums.add(logWeight)
-	s.plain.add(logWeight + ending.LogRatio)
+	s.plain.add(s.plainSquare(copies))
 }
 
 // Len returns the number of accepted draws.
@@ -54,9 +61,12 @@ func (s *Sample) Weights() []float64 {
 	return weights
 }
 
-// Evidence returns the log of the mean weight (the paper's equation 2), and that
-// mean's relative standard error, √(1/ESS − 1/N), widened. The sample must not be empty.
-func (s *Sample) Evidence() (logEvidence, relativeError float64) {
+// evidence returns the log of the mean weight (the paper's equation 2), and that
+// mean's relative standard error, √(1/ESS − 1/N), widened.
+func (s *Sample) evidence() (logEvidence, relativeError float64) {
+	if s.Len() == 0 {
+		return math.Inf(-1), 0
+	}
 	var v variance
 	for _, weight := range s.Weights() {
 		v.add(weight)

@@ -7,21 +7,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
 
-// Tolerance is Epsilon, unless Accept is set: then it is the least distance that
-// accepts so many draws.
-type Tolerance struct {
-	Epsilon float64 `json:"epsilon"`
-	Accept  int     `json:"accept,omitempty"`
-}
-
 // Tally takes batches in draw order, and keeps only what may be accepted.
 type Tally struct {
 	tolerance Tolerance
 	draws     int64
 	kept      draw.Endings
 	// closest holds at least the smallest distances, one for each draw; bound is the largest that matters.
-	closest []float64
-	bound   float64
+	closest      []float64
+	least, bound float64
 	// pruneAt is the size of kept at which it is next worth pruning.
 	pruneAt int
 	// With a fixed tolerance, these are always up to date.
@@ -34,26 +27,28 @@ const hintRank = 100
 
 // NewTally returns an empty tally of draws with so many parameters.
 func NewTally(tolerance Tolerance, parameters int) *Tally {
-	return &Tally{tolerance: tolerance, kept: draw.Endings{Width: parameters}, bound: math.MaxFloat64}
+	return &Tally{tolerance: tolerance, kept: draw.Endings{Width: parameters}, least: math.MaxFloat64, bound: math.MaxFloat64}
 }
 
 // Add takes in the next batch.
 func (t *Tally) Add(batch *draw.Batch) {
 	t.draws += batch.Draws
 	for first, copies := range batch.Endings.ByDraw() {
-		limit, least := t.limit(), math.Inf(1)
+		limit, least := t.Limit(), math.Inf(1)
 		for i := range copies {
 			least = min(least, copies[i].Distance)
 			if copies[i].Distance <= limit {
 				t.kept.Append(copies[i], batch.Endings.ParametersOf(first+i))
 			}
 		}
-		if least <= limit && t.tolerance.Accept == 0 {
-			logWeight, _ := weigh(copies, limit)
-			t.accepted++
-			t.sums.add(logWeight)
+		if t.tolerance.Accept == 0 {
+			logWeight, _ := t.tolerance.Weigh(copies)
+			if t.sums.add(logWeight); least <= limit {
+				t.accepted++
+			}
 		}
 		if least < t.bound {
+			t.least = min(t.least, least)
 			if t.closest = append(t.closest, least); len(t.closest) >= 2*t.rank() {
 				t.tighten()
 			}
@@ -68,12 +63,12 @@ func (t *Tally) rank() int {
 	return hintRank
 }
 
-// limit is the largest distance that may yet be accepted.
-func (t *Tally) limit() float64 {
+// Limit is the largest distance that may yet be accepted. It never rises.
+func (t *Tally) Limit() float64 {
 	if t.tolerance.Accept > 0 {
-		return t.bound
+		return t.tolerance.At(t.bound).Reach(t.least)
 	}
-	return t.tolerance.Epsilon
+	return t.tolerance.Reach(t.least)
 }
 
 func (t *Tally) tighten() {
@@ -83,12 +78,12 @@ func (t *Tally) tighten() {
 	}
 	t.closest = t.closest[:t.rank()]
 	t.bound = t.closest[t.rank()-1]
-	if t.tolerance.Accept == 0 || t.kept.Len() < t.pruneAt {
+	if t.kept.Len() < t.pruneAt {
 		return
 	}
-	n := 0
+	n, limit := 0, t.Limit()
 	for i, ending := range t.kept.Rows {
-		if ending.Distance <= t.bound {
+		if ending.Distance <= limit {
 			t.kept.Rows[n] = ending
 			copy(t.kept.ParametersOf(n), t.kept.ParametersOf(i))
 			n++
@@ -112,7 +107,7 @@ func (t *Tally) Running() (accepted int, ess float64) { return t.accepted, t.sum
 func (t *Tally) Reaches(target float64, batch *draw.Batch) (end int64, reached bool) {
 	sums := t.sums
 	for _, copies := range batch.Endings.ByDraw() {
-		logWeight, _ := weigh(copies, t.tolerance.Epsilon)
+		logWeight, _ := t.tolerance.Weigh(copies)
 		if sums.add(logWeight); sums.ess() >= target {
 			return copies[0].Draw + 1, true
 		}
@@ -129,14 +124,17 @@ func (t *Tally) Closest() []float64 {
 
 // Sample returns the accepted draws so far.
 func (t *Tally) Sample() *Sample {
-	s := &Sample{Draws: t.draws, Epsilon: t.tolerance.Epsilon, Parameters: make([][]float64, t.kept.Width)}
+	s := &Sample{Draws: t.draws, Tolerance: t.tolerance, Parameters: make([][]float64, t.kept.Width)}
 	if closest := t.Closest(); t.tolerance.Accept > 0 && len(closest) > 0 {
-		s.Epsilon = closest[len(closest)-1]
+		s.Tolerance = t.tolerance.At(closest[len(closest)-1])
 	}
+	reach := s.Reach(t.least)
+	var within []draw.Ending // what else is kept depends on when it came
 	for first, copies := range t.kept.ByDraw() {
-		if logWeight, distance := weigh(copies, s.Epsilon); distance <= s.Epsilon {
-			s.add(copies[0], t.kept.ParametersOf(first), distance, logWeight)
+		if within = slices.DeleteFunc(append(within[:0], copies...), func(e draw.Ending) bool { return e.Distance > reach }); len(within) > 0 {
+			s.add(within, t.kept.ParametersOf(first), 0)
 		}
 	}
+	s.LogEvidence, s.EvidenceError = s.evidence()
 	return s
 }

@@ -9,20 +9,35 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
 
-// weigh is steps 5 and 6 of the paper's algorithm 3. It returns the log of a
-// draw's weight, which is u·L/A summed over its copies, and the least distance.
-func weigh(copies []draw.Ending, epsilon float64) (logWeight, distance float64) {
-	sum, distance := 0.0, math.Inf(1)
+// Weigh is steps 5 and 6 of the paper's algorithm 3. It returns the log of a draw's
+// weight, which is u·L/A summed over its copies, and the least distance.
+func (t Tolerance) Weigh(copies []draw.Ending) (logWeight, distance float64) {
+	distance = copies[0].Distance
 	for i := range copies {
 		distance = min(distance, copies[i].Distance)
-		if copies[i].Distance <= epsilon {
+	}
+	peak, sum := t.Log(distance), 0.0
+	if math.IsInf(peak, -1) {
+		return peak, distance
+	}
+	for i := range copies {
+		if below := t.Log(copies[i].Distance) - peak; below == 0 {
 			sum += 1 / copies[i].Survival
+		} else if below > -negligible {
+			sum += math.Exp(below) / copies[i].Survival
 		}
 	}
-	if sum == 0 {
-		return math.Inf(-1), distance
+	return copies[0].LogRatio + peak + math.Log(sum), distance
+}
+
+// plainSquare returns the log of an unbiased estimate of the squared weight that
+// plain ABC would have given a draw: u²·L²/A summed over its copies.
+func (t Tolerance) plainSquare(copies []draw.Ending) float64 {
+	var s sums
+	for i := range copies {
+		s.add(2*(copies[i].LogRatio+t.Log(copies[i].Distance)) - math.Log(copies[i].Survival))
 	}
-	return copies[0].LogRatio + math.Log(sum), distance
+	return s.logTotal()
 }
 
 // sums holds the first two moments of weights, in units of exp(shift), so that

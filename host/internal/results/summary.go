@@ -101,9 +101,8 @@ func Summarise(state *step.State, sample *posterior.Sample) *Step {
 		s.Gain.Estimated = &rule.Gain
 	}
 	if sample.Len() > 0 {
-		logEvidence, relativeError := sample.Evidence()
-		s.LogEvidence, s.Evidence = &logEvidence, math.Exp(logEvidence)
-		s.EvidenceSE = s.Evidence * math.Hypot(relativeError, state.ScaleError)
+		s.LogEvidence, s.Evidence = &sample.LogEvidence, math.Exp(sample.LogEvidence)
+		s.EvidenceSE = s.Evidence * math.Hypot(sample.EvidenceError, state.ScaleError)
 		weights := sample.Weights()
 		for j, name := range state.Layout.Parameters {
 			s.Parameters.Add(name, posterior.Describe(sample.Parameters[j], weights))

@@ -23,10 +23,10 @@ type Policy struct {
 	// Splits says that a decision needs Snapshot.
 	Splits bool
 
-	layout    draw.Layout
-	floor     float64
-	decisions []*decision
-	inputs    []float64
+	layout              draw.Layout
+	floor, mostLogRatio float64
+	decisions           []*decision
+	inputs              []float64
 }
 
 type decision struct {
@@ -46,7 +46,10 @@ func (e *DecisionError) Error() string { return fmt.Sprintf("pause %q: %v", e.Pa
 
 // Bind ties the rule to a layout. Its errors are of type *DecisionError.
 func (r *Rule) Bind(layout draw.Layout) (*Policy, error) {
-	p := &Policy{layout: layout, floor: r.Floor, decisions: make([]*decision, len(layout.Pauses))}
+	p := &Policy{layout: layout, floor: r.Floor, mostLogRatio: math.Inf(1), decisions: make([]*decision, len(layout.Pauses))}
+	if r.MostLogRatio != nil {
+		p.mostLogRatio = *r.MostLogRatio
+	}
 	for i := range r.Decisions {
 		d := &decision{Decision: &r.Decisions[i]}
 		pause := layout.Pause(d.Pause)
@@ -133,7 +136,7 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
-	merit := math.Exp(row[p.layout.LogRatio()] + (logChance-logCost)/2)
+	merit := math.Exp(min(row[p.layout.LogRatio()], p.mostLogRatio) + (logChance-logCost)/2)
 	if d.Split != nil {
 		if copies := d.Split.Copies(survival, merit, math.Exp(logChance)); copies > 1 {
 			return survival * float64(copies), nil

@@ -20,6 +20,8 @@ type Rule struct {
 	Epsilon *float64 `json:"epsilon,omitempty"`
 	// Floor is the least survival that a tuned rule gives.
 	Floor float64 `json:"floor,omitempty"`
+	// MostLogRatio, if set, caps the log u that the decisions go by.
+	MostLogRatio *float64 `json:"most_log_ratio,omitempty"`
 	// Gain is the efficiency over plain ABC that tuning expects.
 	Gain float64 `json:"estimated_gain,omitempty"`
 	// WhyPlain says why tuning made no decisions.
@@ -46,7 +48,7 @@ type Decision struct {
 
 	Table *Table `json:"table,omitempty"`
 
-	// LogChance predicts log γ, for γ the chance of acceptance, and LogCost
+	// LogChance predicts log γ, for γ = E[L²] the chance of acceptance, and LogCost
 	// log T, for T the cost to go. Survival is Lambda·u·√(γ/T): the paper's
 	// equation 6, where that lies between the floor and the survival so far.
 	LogChance *regress.Predictor `json:"log_chance,omitempty"`

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/regress"
 )
 
@@ -113,7 +114,7 @@ func (e *experience) fitScore(pause int, rows, columns []int, nearness []float64
 	return f
 }
 
-// nearness is 1 for a hit, and for a miss falls off with the fourth power of the
+// nearness is L², but for a miss falls off no faster than the fourth power of the
 // share of draws that came closer. Hits alone cannot tell a chance of 10⁻³ from
 // none, and a rule that guesses none gives a rare hit a hundredfold weight.
 func (e *experience) nearness() []float64 {
@@ -123,12 +124,15 @@ func (e *experience) nearness() []float64 {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(e.traces[a].Distance, e.traces[b].Distance) })
 	nearness, hits, closer := make([]float64, len(order)), floats.Dot(e.hits, e.weights), 0.0
+	if e.aim.Kernel != posterior.Uniform {
+		closer = hits // so that a smooth kernel keeps its own shape but for the tail
+	}
 	for first, end := 0, 0; first < len(order); first = end {
 		for ; end < len(order) && e.traces[order[end]].Distance == e.traces[order[first]].Distance; end++ {
 			closer += e.weights[order[end]]
 		}
 		for _, i := range order[first:end] {
-			nearness[i] = math.Pow(min(hits/closer, 1), 4)
+			nearness[i] = max(e.hits[i], math.Pow(min(hits/closer, 1), 4))
 		}
 	}
 	return nearness

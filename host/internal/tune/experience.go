@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/regress"
 )
 
@@ -18,37 +19,63 @@ type experience struct {
 	traces []draw.Trace
 	// weights sum to 1.
 	weights []float64
-	// ratios holds u.
-	ratios []float64
-	// hits is 1 where the distance is within epsilon, the tolerance tuned for.
-	epsilon float64
-	hits    []float64
+	// ratios holds u, but at most exp(mostLogRatio) if that is set.
+	ratios       []float64
+	mostLogRatio *float64
+	// aim is the tolerance tuned for, and hits holds L² there. It is 1 at the
+	// closest trace, whose log L is peak.
+	aim  posterior.Tolerance
+	hits []float64
+	peak float64
 }
 
 // recall draws at most size traces. It returns nil if they are too few to learn from.
 func (t *Tuner) recall(size int, drawn, planned int64) *experience {
 	e := &experience{Problem: t.Problem, floor: t.Floor}
 	e.traces, e.weights = t.reservoir.sample(size)
-	var finished []count
+	var distances, simulations []float64
 	for i := range e.traces {
 		if d := e.traces[i].Distance; !math.IsInf(d, 1) {
-			finished = append(finished, count{d, e.weights[i]})
+			distances, simulations = append(distances, d), append(simulations, e.weights[i])
 		}
 		e.weights[i] /= e.traces[i].Survival
 	}
-	if len(finished) < leastTraces {
+	if len(distances) < leastTraces {
 		return nil
 	}
 	floats.Scale(1/floats.Sum(e.weights), e.weights)
-	e.epsilon = t.tolerance(finished, drawn, planned)
-	e.ratios, e.hits = make([]float64, len(e.traces)), make([]float64, len(e.traces))
-	for i := range e.traces {
-		e.ratios[i] = math.Exp(max(e.traces[i].Row[t.Layout.LogRatio()], -150)) // its square must not underflow
-		if e.traces[i].Distance <= e.epsilon {
-			e.hits[i] = 1
-		}
+	e.aim = t.tolerance(distances, simulations, drawn, planned)
+	if e.peak = e.aim.Log(slices.Min(distances)); math.IsInf(e.peak, -1) {
+		e.peak = 0
 	}
+	for i := range e.traces {
+		kernel := e.kernel(e.traces[i].Distance)
+		e.hits = append(e.hits, kernel*kernel)
+	}
+	e.setRatios()
 	return e
+}
+
+// kernel returns L at a distance, in units of its value at the closest trace.
+func (e *experience) kernel(distance float64) float64 {
+	return math.Exp(min(e.aim.Log(distance)-e.peak, 0))
+}
+
+// setRatios caps u at what nearly all hits are within. Far out in a proposal's tails, u²
+// grows faster than a fitted γ can fall, and a rule would spend all on draws that never hit.
+func (e *experience) setRatios() {
+	e.ratios = make([]float64, len(e.traces))
+	for i := range e.traces {
+		e.ratios[i] = max(e.traces[i].Row[e.Layout.LogRatio()], -300) // the square of u must not underflow
+	}
+	most := math.Inf(1)
+	if ofHits := floats.MulTo(make([]float64, len(e.hits)), e.weights, e.hits); e.varies(e.Layout.LogRatio()) && floats.Sum(ofHits) > 0 {
+		most = posterior.Quantiles(e.ratios, ofHits, 0.98)[0]
+		e.mostLogRatio = &most
+	}
+	for i, logRatio := range e.ratios {
+		e.ratios[i] = math.Exp(min(logRatio, most))
+	}
 }
 
 // reaching lists the traces that got to a pause.
@@ -134,19 +161,23 @@ func logOfOdds() *regress.Curve {
 // positiveDistances returns the distances of some traces and the tolerance, all
 // raised by a shift, so that they have logarithms. A failure counts as the farthest.
 func (e *experience) positiveDistances(rows []int) (distances []float64, epsilon float64) {
+	origin, epsilon := 0.0, e.aim.Epsilon
+	if e.aim.Kernel == posterior.Likelihood {
+		origin = -e.peak * epsilon
+	}
 	nearest, farthest := math.MaxFloat64, 0.0
 	for i := range e.traces {
-		if d := e.traces[i].Distance; d > 0 && !math.IsInf(d, 1) {
+		if d := e.traces[i].Distance - origin; d > 0 && !math.IsInf(d, 1) {
 			nearest, farthest = min(nearest, d), max(farthest, d)
 		}
 	}
-	farthest = max(farthest, 2*e.epsilon)
+	farthest = max(farthest, 2*epsilon)
 	if farthest == 0 {
 		nearest, farthest = 1, 1
 	}
-	shift := min(max(e.epsilon, nearest), farthest) / 2
+	shift := min(max(epsilon, nearest), farthest) / 2
 	for _, i := range rows {
-		distances = append(distances, min(e.traces[i].Distance, farthest)+shift)
+		distances = append(distances, min(max(e.traces[i].Distance-origin, 0), farthest)+shift)
 	}
-	return distances, e.epsilon + shift
+	return distances, epsilon + shift
 }

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
@@ -46,24 +47,25 @@ func (t *Tuner) trySplits(e *experience, d design, chance []float64, likeness ma
 	return e.optimise(best.stages, chance)
 }
 
-// likeness estimates ρ in Pr(twin accepted | first accepted) = γ + ρ(1 − γ).
+// likeness estimates ρ in E[L·L′]/E[L²] = γ + ρ(1 − γ), where L′ is the twin's.
+// With the uniform kernel, that is the chance that the twin of a hit is one too.
 func (e *experience) likeness(f *fit) (likeness float64, enough bool) {
-	var twins, weights, accepted, expected float64
+	var twins, weights, shared, expected float64
 	for i := range e.traces {
 		twin := e.traces[i].Twin
 		if twin.Pause != f.pause || e.hits[i] == 0 {
 			continue
 		}
-		twins++
-		weights += e.weights[i]
-		expected += e.weights[i] * f.chance[i]
-		if twin.Distance <= e.epsilon {
-			accepted += e.weights[i] / twin.Survival
+		twins += e.hits[i]
+		weights += e.weights[i] * e.hits[i]
+		expected += e.weights[i] * e.hits[i] * f.chance[i]
+		if kernel := e.kernel(twin.Distance); kernel > 0 {
+			shared += e.weights[i] * math.Sqrt(e.hits[i]) * kernel / twin.Survival
 		}
 	}
 	if twins < leastTwins || expected >= weights {
 		return 0, false
 	}
 	// The last term allows for what so few twins may have missed.
-	return min(max((accepted-expected)/(weights-expected), 0)+1/twins, 1), true
+	return min(max((shared-expected)/(weights-expected), 0)+1/twins, 1), true
 }

@@ -58,7 +58,7 @@ func scatter(data regress.Data, fitted *regress.Predictor, trials, observed floa
 
 // binomialLink takes the fitted log-odds of a success to the log chance that the count is accepted.
 func (e *experience) binomialLink(trials, scatter float64) *regress.Curve {
-	observed, reach := e.Metric.Observed[0], e.epsilon
+	observed, reach := e.Metric.Observed[0], e.aim.Epsilon
 	if e.Metric.Scale != nil {
 		reach *= e.Metric.Scale[0]
 	}

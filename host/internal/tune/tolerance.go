@@ -3,6 +3,8 @@ package tune
 import (
 	"cmp"
 	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 )
 
 // count is so many finished simulations at a distance.
@@ -14,17 +16,18 @@ const (
 	standardHits     = 30
 )
 
-// tolerance is the one to tune for: the ε₁ of section 4.2.2.
-func (t *Tuner) tolerance(finished []count, drawn, planned int64) float64 {
+// tolerance is the one to tune for, the ε₁ of section 4.2.2, given how many
+// simulations have finished at each distance.
+func (t *Tuner) tolerance(distances, simulations []float64, drawn, planned int64) posterior.Tolerance {
 	hits := float64(t.Hits)
 	switch {
 	case t.Epsilon1 != nil:
-		return *t.Epsilon1
+		return t.Tolerance.At(*t.Epsilon1)
 	case t.Hits > 0:
 	case t.Tuning != Standard:
-		hits = min(conservativeHits, float64(len(finished))/7)
+		hits = min(conservativeHits, float64(len(distances))/7)
 	case t.Tolerance.Accept == 0:
-		return t.Tolerance.Epsilon // a model of the distance needs no hits
+		return t.Tolerance // a model of the distance needs no hits
 	default:
 		hits = standardHits
 	}
@@ -36,7 +39,14 @@ func (t *Tuner) tolerance(finished []count, drawn, planned int64) float64 {
 	if planned > 0 {
 		wanted = float64(t.Tolerance.Accept) * min(1, float64(drawn)/float64(planned))
 	}
+	if t.Tolerance.Kernel != posterior.Uniform {
+		return t.Tolerance.Widened(distances, simulations, max(hits, wanted))
+	}
 
+	finished := make([]count, len(distances))
+	for i := range finished {
+		finished[i] = count{distances[i], simulations[i]}
+	}
 	slices.SortStableFunc(finished, func(a, b count) int { return cmp.Compare(a.distance, b.distance) })
 	var tighter, reached count
 	for _, next := range finished {
@@ -52,5 +62,5 @@ func (t *Tuner) tolerance(finished []count, drawn, planned int64) float64 {
 	if t.Hits == 0 && reached.simulations > 5*hits && tighter.simulations >= max(hits/5, wanted, 5) {
 		reached = tighter
 	}
-	return max(t.Tolerance.Epsilon, reached.distance)
+	return t.Tolerance.At(max(t.Tolerance.Epsilon, reached.distance))
 }

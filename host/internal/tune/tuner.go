@@ -80,7 +80,11 @@ func New(settings Settings, problem Problem) *Tuner {
 	if settings.Tuning == Auto {
 		size = autoTraces
 	}
-	return &Tuner{Settings: settings, Problem: problem, reservoir: newReservoir(problem.Tolerance.Epsilon, size)}
+	alike := problem.Tolerance.Epsilon
+	if problem.Tolerance.Kernel == posterior.Likelihood {
+		alike = math.Inf(-1)
+	}
+	return &Tuner{Settings: settings, Problem: problem, reservoir: newReservoir(alike, size)}
 }
 
 // Observe takes in traces and returns those that it may need again. A tuner
@@ -136,7 +140,7 @@ func (t *Tuner) rule(e *experience, d design) stopping.Rule {
 		return t.plain(fmt.Sprintf("the best rule found would gain only %.2g times: nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
 	}
 	rule := stopping.Plain(t.Tuning)
-	rule.Epsilon, rule.Floor, rule.Gain = &e.epsilon, t.Floor, d.gain
+	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &e.aim.Epsilon, t.Floor, e.mostLogRatio, d.gain
 	for _, s := range d.stages {
 		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
 	}
