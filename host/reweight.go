@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -36,8 +35,11 @@ func (h Host) Reweight(folder string, options ReweightOptions) (err error) {
 	}
 	summary := results.NewSummary()
 	for _, record := range records {
-		state, err := step.Load(stored, record, posterior.Tolerance{Epsilon: options.Epsilon, Accept: options.Accept}, nil)
+		state, err := step.Load(stored, record)
 		if err != nil {
+			return err
+		}
+		if err := reweight(folder, state, options.Epsilon, options.Accept); err != nil {
 			return err
 		}
 		entry, written, err := results.WriteReweighted(folder, state)
@@ -50,6 +52,13 @@ func (h Host) Reweight(folder string, options ReweightOptions) (err error) {
 	}
 	if options.JSON {
 		return summary.Encode(h.Stdout)
+	}
+	return nil
+}
+
+func reweight(folder string, state *step.State, epsilon float64, accept int) error {
+	if err := state.Reweight(epsilon, accept); err != nil {
+		return fault.Input("%s: step %q: %w", folder, state.Name, err)
 	}
 	return nil
 }

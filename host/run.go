@@ -49,7 +49,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 		r.notes = io.Discard
 	}
 	r.runner = &step.Runner{
-		Pipeline: p, Model: m.Model, Processes: m.Pool, Store: stored, Workers: workersOrDefault(options.Workers),
+		Pipeline: p, Model: m.Model, Metric: m.Metric, Processes: m.Pool, Store: stored, Workers: workersOrDefault(options.Workers),
 	}
 	if err := r.plan(options.Fresh); err != nil {
 		return err

@@ -29,15 +29,16 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 		return Description{}, &SetupError{Key: r.Key, Message: r.Message, Choices: r.Choices}
 	}
 	description := Description{
-		Parameters:    d.Parameters,
-		Summaries:     d.Summaries,
-		Observed:      d.Observed,
-		CanSnapshot:   d.CanSnapshot,
-		CountsWork:    d.CountsWork,
-		Capacity:      int(d.Capacity),
-		Note:          d.Note,
-		GivesDistance: d.GivesDistance,
-		IgnoresSeed:   d.IgnoresSeed,
+		Parameters:      d.Parameters,
+		Summaries:       d.Summaries,
+		Observed:        d.Observed,
+		CanSnapshot:     d.CanSnapshot,
+		CountsWork:      d.CountsWork,
+		Capacity:        int(d.Capacity),
+		Note:            d.Note,
+		GivesDistance:   d.GivesDistance,
+		GivesLikelihood: d.GivesLikelihood,
+		IgnoresSeed:     d.IgnoresSeed,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})

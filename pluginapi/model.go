@@ -19,6 +19,8 @@ type Model struct {
 	CountsWork bool
 	// GivesDistance says that Simulate returns one number, the distance to the data.
 	GivesDistance bool
+	// GivesLikelihood says that it returns one number, the log of an unbiased estimate of the likelihood.
+	GivesLikelihood bool
 	// Config may point to a struct, which is filled as by [Setup.Decode].
 	Config any
 	// Prepare, if set, runs once, after Config is filled. It may check the
@@ -47,7 +49,7 @@ const modelCapacity = 4096
 func (m *Model) Describe(_ context.Context, setup Setup) (Description, error) {
 	m.description = Description{
 		Parameters: m.Parameters, Summaries: m.Summaries, Pauses: m.Pauses,
-		CountsWork: m.CountsWork, GivesDistance: m.GivesDistance, Capacity: modelCapacity,
+		CountsWork: m.CountsWork, GivesDistance: m.GivesDistance, GivesLikelihood: m.GivesLikelihood, Capacity: modelCapacity,
 	}
 	config := m.Config
 	if config == nil && m.Prepare == nil {

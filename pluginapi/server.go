@@ -35,15 +35,16 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		return nil, err
 	}
 	description := &wire.Description{
-		Parameters:    d.Parameters,
-		Summaries:     d.Summaries,
-		Observed:      d.Observed,
-		CanSnapshot:   d.CanSnapshot,
-		CountsWork:    d.CountsWork,
-		Capacity:      uint32(d.Capacity),
-		Note:          d.Note,
-		GivesDistance: d.GivesDistance,
-		IgnoresSeed:   d.IgnoresSeed,
+		Parameters:      d.Parameters,
+		Summaries:       d.Summaries,
+		Observed:        d.Observed,
+		CanSnapshot:     d.CanSnapshot,
+		CountsWork:      d.CountsWork,
+		Capacity:        uint32(d.Capacity),
+		Note:            d.Note,
+		GivesDistance:   d.GivesDistance,
+		GivesLikelihood: d.GivesLikelihood,
+		IgnoresSeed:     d.IgnoresSeed,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})

@@ -116,6 +116,8 @@ func (s *Simulation) run() {
 	kind := Summaries
 	if s.model.description.GivesDistance {
 		kind = Distance
+	} else if s.model.description.GivesLikelihood {
+		kind = LogLikelihood
 	}
 	s.report(Outcome{Kind: kind, Values: summaries})
 }

@@ -47,6 +47,8 @@ type Description struct {
 	Note string
 	// GivesDistance says that the model compares with the data itself, and has no summaries.
 	GivesDistance bool
+	// GivesLikelihood says that it ends with a [LogLikelihood], so no tolerance applies.
+	GivesLikelihood bool
 	// IgnoresSeed says that its results cannot be repeated, unless it is deterministic.
 	IgnoresSeed bool
 }

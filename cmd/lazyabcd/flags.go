@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -30,6 +31,13 @@ func (f *pipelineFlags) overrides(command *cobra.Command) []string {
 
 func addWorkers(command *cobra.Command, workers *int) {
 	command.Flags().Var(count[int]{workers, 4096}, "workers", "run `N` model processes (default: one for each CPU)")
+}
+
+func checkEpsilon(epsilon float64) error {
+	if !(epsilon >= 0 && epsilon <= math.MaxFloat64) {
+		return fault.Input("--epsilon must be 0 or more and finite, not %g", epsilon)
+	}
+	return nil
 }
 
 // count is a flag for a whole number from 1 to most, which may be written as 1e5.

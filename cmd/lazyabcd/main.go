@@ -71,7 +71,7 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
 	}
 	serve := serveCommand()
 	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
-	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reweightCommand(h), serve, &cobra.Command{
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reweightCommand(h), compareCommand(h), serve, &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,

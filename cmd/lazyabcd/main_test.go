@@ -26,9 +26,10 @@ import (
 // The tests of this package run the real command, with real plugin processes.
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
-		"lazyabcd":     main,
-		"walk-model":   func() { pluginapi.Serve(toy.Walk()) },
-		"faulty-model": faultyModel,
+		"lazyabcd":        main,
+		"walk-model":      func() { pluginapi.Serve(toy.Walk()) },
+		"walk-likelihood": func() { pluginapi.Serve(toy.WalkWithLikelihood(2, farDown)) },
+		"faulty-model":    faultyModel,
 	})
 }
 
@@ -112,6 +113,14 @@ type stepSummary struct {
 		Mean, SD, Q025, Q500, Q975 float64
 		MeanSE                     float64 `json:"mean_se"`
 	}
+	Adjusted    map[string]struct{ Mean, SD float64 }
+	LogEvidence float64 `json:"log_evidence"`
+	LogSE       float64 `json:"log_evidence_se"`
+	Generations []struct {
+		Epsilon float64
+		Draws   int
+	}
+	Chains   *struct{ RHat map[string]float64 }
 	CPU      struct{ Model, Engine, Tuning, Total float64 } `json:"cpu_seconds"`
 	Gain     struct{ Estimated, Realised float64 }
 	Warnings []string
@@ -145,13 +154,8 @@ func (p project) command(arguments ...string) *exec.Cmd {
 
 func (p project) summaryOf(arguments ...string) []stepSummary {
 	p.Helper()
-	command := p.command(append(arguments, "--json")...)
-	output, err := command.Output()
-	if err != nil {
-		p.Fatalf("%v\n%s", err, command.Stderr)
-	}
 	var summary struct{ Steps []stepSummary }
-	p.check(json.Unmarshal(output, &summary))
+	p.check(json.Unmarshal([]byte(p.succeed(append(arguments, "--json")...)), &summary))
 	for _, s := range summary.Steps {
 		if s.Draws != s.Completed+s.Stopped+s.Failed {
 			p.Errorf("the counts do not add up: %+v", s)

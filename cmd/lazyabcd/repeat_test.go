@@ -33,9 +33,12 @@ proposal.given.R0 = { dist = "gamma", shape = 4, rate = 1.5 }
 stopping = { tuning = "conservative", pauses = ["start", "early"], pilot = 20_000 }
 `
 
-func (p project) sameFiles(a, b string) {
+func (p project) sameFiles(a, b string, files ...string) {
 	p.Helper()
-	for _, file := range []string{"by-draws/posterior.csv", "by-draws/rule.json", "by-ess/posterior.csv", "by-ess/rule.json"} {
+	if files == nil {
+		files = []string{"by-draws/posterior.csv", "by-draws/rule.json", "by-ess/posterior.csv", "by-ess/rule.json"}
+	}
+	for _, file := range files {
 		if first := p.read(filepath.Join(a, file)); first != p.read(filepath.Join(b, file)) || len(first) < 1000 {
 			p.Errorf("%s differs between %s and %s, or is nearly empty", file, a, b)
 		}
@@ -57,29 +60,7 @@ func TestEqualRunsGiveEqualFiles(t *testing.T) {
 	portable.run("portable")
 	p.sameFiles("one", "portable")
 
-	// Ever later interrupts fall in the pilots, between them and in the main rounds.
-	partial := map[int]bool{}
-	for delay := time.Millisecond; ; delay = delay*5/4 + 5*time.Millisecond {
-		run := p.start("resumed")
-		time.Sleep(delay)
-		_ = run.Process.Signal(os.Interrupt) // it may have finished
-		if run.Wait() == nil {
-			break
-		}
-		if code := run.ProcessState.ExitCode(); code != exitInterrupted {
-			t.Fatalf("an interrupt gave the exit status %d: %s", code, run.Stderr)
-		}
-		var summary struct{ Steps []stepSummary }
-		if content, err := os.ReadFile(filepath.Join(p.folder, "resumed/summary.json")); err == nil {
-			p.check(json.Unmarshal(content, &summary))
-		}
-		for _, s := range summary.Steps {
-			if s.Status == "interrupted" && s.Draws > 0 {
-				partial[s.Draws] = true
-			}
-		}
-	}
-	if len(partial) == 0 {
+	if partial := p.runWithInterrupts("resumed"); len(partial) == 0 {
 		t.Error("no interrupt fell within a step")
 	}
 	p.sameFiles("one", "resumed")
@@ -87,6 +68,69 @@ func TestEqualRunsGiveEqualFiles(t *testing.T) {
 	if p.run("other", "--seed", "2"); p.read("one/by-ess/posterior.csv") == p.read("other/by-ess/posterior.csv") {
 		t.Error("another seed gave the same file")
 	}
+}
+
+// runWithInterrupts has them come ever later, so that they fall in pilots, between them and
+// in main rounds. It returns the steps as they were left.
+func (p project) runWithInterrupts(out string) (partial []stepSummary) {
+	for delay := time.Millisecond; ; delay = delay*5/4 + 5*time.Millisecond {
+		run := p.start(out)
+		time.Sleep(delay)
+		_ = run.Process.Signal(os.Interrupt) // it may have finished
+		if run.Wait() == nil {
+			break
+		}
+		if code := run.ProcessState.ExitCode(); code != exitInterrupted {
+			p.Fatalf("an interrupt gave the exit status %d: %s", code, run.Stderr)
+		}
+		var summary struct{ Steps []stepSummary }
+		if content, err := os.ReadFile(filepath.Join(p.folder, out, "summary.json")); err == nil {
+			p.check(json.Unmarshal(content, &summary))
+		}
+		for _, s := range summary.Steps {
+			if s.Status == "interrupted" && s.Draws > 0 {
+				partial = append(partial, s)
+			}
+		}
+	}
+	return partial
+}
+
+func TestSMCAndMCMCResumeToTheSameFiles(t *testing.T) {
+	p := newProject(t, `
+distance.scale = "mad"
+prior.R0 = { dist = "gamma", shape = 3, rate = 1 }
+observed.summaries = [73]
+model.plugin = "sir"
+model.config = { population = 20_000, infected = 200, sample = 100, pause_at = 200 }
+[[step]]
+name = "smc"
+method = "smc"
+epsilon = 0.01
+ess = 10_000
+adjust = "linear"
+[[step]]
+name = "mcmc"
+method = "mcmc"
+epsilon = 0.1
+kernel = "gaussian"
+ess = 2500
+adjust = "linear"
+`)
+	files := []string{"smc/posterior.csv", "smc/rule.json", "mcmc/posterior.csv", "mcmc/adjusted.csv", "mcmc/chains.csv"}
+	whole := p.run("one", "--workers", "1")[0]
+	p.run("five", "--workers", "5")
+	p.sameFiles("one", "five", files...)
+	var inGeneration, inChains bool
+	for _, s := range p.runWithInterrupts("resumed") {
+		n := len(s.Generations)
+		inChains = inChains || s.Chains != nil
+		inGeneration = inGeneration || s.Name == "smc" && n > 1 && s.Generations[n-1].Draws < whole.Generations[n-1].Draws
+	}
+	if !inGeneration || !inChains {
+		t.Error("interrupts fell within a generation and within the chains:", inGeneration, inChains)
+	}
+	p.sameFiles("one", "resumed", files...)
 }
 
 // start returns once the run has its folder, and so handles signals.

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"math"
-
 	"github.com/spf13/cobra"
 
 	"github.com/lazyabcd/lazyabcd/host"
@@ -20,11 +18,11 @@ within each step's, such as epsilon-0.5; the run's own results stay as they are.
   lazyabcd reweight runs/sir-paper --accept 500 --step auto --json`,
 		Args: needs("one run's folder"),
 		RunE: func(command *cobra.Command, arguments []string) error {
-			switch {
-			case (options.Accept > 0) == command.Flags().Changed("epsilon"):
+			if (options.Accept > 0) == command.Flags().Changed("epsilon") {
 				return fault.Input("reweight needs either --epsilon or --accept")
-			case !(options.Epsilon >= 0 && options.Epsilon <= math.MaxFloat64):
-				return fault.Input("--epsilon must be 0 or more and finite, not %g", options.Epsilon)
+			}
+			if err := checkEpsilon(options.Epsilon); err != nil {
+				return err
 			}
 			return h.Reweight(arguments[0], options)
 		},

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"math"
 	"os"
 	"os/exec"
@@ -71,7 +72,7 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 	}{
 		{"flu-daily/flu-daily.toml", []string{"python3"}, []string{"draws=2e4", "accept=100"}, map[string][2]float64{"days_in_bed": {2.3, 2.5}}},
 		{"screening/screening.toml", []string{"python3"}, []string{"draws=6000", "accept=50"}, map[string][2]float64{"birth": {1, 1.5}, "predation": {0.005, 0.01}}},
-		{"genetics/bottleneck.toml", []string{"scrm", "awk"}, []string{"draws=1000", "accept=50"}, map[string][2]float64{"size": {12_000, 15_000}}},
+		{"genetics/bottleneck.toml", []string{"scrm", "awk"}, []string{"draws=1000"}, map[string][2]float64{"size": {12_000, 15_000}}},
 		{"growth/growth.toml", []string{"go"}, []string{"draws=1e5", "accept=200"}, map[string][2]float64{"capacity": {800, 400}}},
 	} {
 		t.Run(filepath.Dir(c.pipeline), func(t *testing.T) {
@@ -106,5 +107,17 @@ func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 	}
 	if report := p.succeed("check", example(t, "genetics/bottleneck.toml")); !strings.Contains(report, "Snapshots change nothing") {
 		t.Error(report)
+	}
+}
+
+func TestTheGeneticDataFavourABottleneck(t *testing.T) {
+	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
+	for _, model := range []string{"bottleneck", "constant"} {
+		p.succeed("run", example(t, "genetics/"+model+".toml"), "--set", "step.main.draws=600", "--set", steady)
+	}
+	var comparison struct{ Models []compared }
+	p.check(json.Unmarshal([]byte(p.succeed("compare", "runs/bottleneck", "runs/constant", "--json")), &comparison))
+	if m := comparison.Models; m[0].Probability < 0.6 || math.Abs(m[0].Probability+m[1].Probability-1) > 1e-12 {
+		t.Errorf("%+v", m)
 	}
 }

@@ -28,6 +28,8 @@ type Stage struct {
 type Staged struct {
 	Stages   []Stage
 	Capacity int
+	// Likelihood says that the last stage's one value is a log-likelihood.
+	Likelihood bool
 
 	width  int
 	paused map[uint64]simulation
@@ -45,7 +47,7 @@ type simulation struct {
 func (m *Staged) Describe(_ context.Context, setup pluginapi.Setup) (pluginapi.Description, error) {
 	m.width, m.paused, m.rng = len(setup.Parameters), map[uint64]simulation{}, rand.New(&m.source)
 	last := len(m.Stages) - 1
-	d := pluginapi.Description{Summaries: m.Stages[last].Values, CanSnapshot: true, CountsWork: true, Capacity: m.Capacity}
+	d := pluginapi.Description{Summaries: m.Stages[last].Values, CanSnapshot: true, CountsWork: true, Capacity: m.Capacity, GivesLikelihood: m.Likelihood}
 	for _, stage := range m.Stages[:last] {
 		d.Pauses = append(d.Pauses, pluginapi.Pause{Name: stage.Pause, Statistics: stage.Values})
 	}
@@ -125,6 +127,8 @@ func (m *Staged) advance(id uint64, s simulation, orders pluginapi.Orders, outco
 		s.x, s.next, cost = stage.Run(s.x, m.rng), at+1, cost+stage.Cost
 		outcome := pluginapi.Outcome{ID: id, Pause: at, Cost: cost, Values: s.x[known:][:len(stage.Values)]}
 		switch {
+		case s.next == len(m.Stages) && m.Likelihood:
+			outcome.Kind, outcome.Pause = pluginapi.LogLikelihood, 0
 		case s.next == len(m.Stages):
 			outcome.Kind, outcome.Pause = pluginapi.Summaries, 0
 		case slices.Contains(orders.Halt, at):

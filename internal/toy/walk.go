@@ -20,6 +20,38 @@ func Walk() *Staged {
 
 const walkStep = 0.5
 
+// WalkWithLikelihood does not take the last step, but gives the log of its density at observed, plus a shift.
+func WalkWithLikelihood(observed, shift float64) *Staged {
+	walk := Walk()
+	walk.Likelihood, walk.Stages[2].Run = true, func(x []float64, _ *rand.Rand) []float64 {
+		return append(x, shift+distuv.Normal{Mu: x[len(x)-1], Sigma: walkStep}.LogProb(observed))
+	}
+	return walk
+}
+
+// WalkAnswer is in closed form: that for a normal prior on mu, if the end is seen with a normal error.
+// With the sd ε, that is the Gaussian kernel but for a factor ε√(2π) in the evidence.
+func WalkAnswer(priorMean, priorSD, observed, errorSD float64) Answer {
+	noise, prior := 3*walkStep*walkStep+errorSD*errorSD, priorSD*priorSD
+	return Answer{
+		Evidence: distuv.Normal{Mu: priorMean, Sigma: math.Sqrt(prior + noise)}.Prob(observed),
+		Mean:     (priorMean*noise + observed*prior) / (prior + noise),
+		SD:       math.Sqrt(prior * noise / (prior + noise)),
+	}
+}
+
+// WalkEpanechnikov is the mean of that kernel for a walk from mu. It is an average of uniform kernels.
+func WalkEpanechnikov(observed, epsilon float64) func(mu float64) float64 {
+	return func(mu float64) (mean float64) {
+		const n = 40
+		for i := range n {
+			width := (float64(i) + 0.5) / n
+			mean += 2 * width / n * WalkLikelihood(observed, width*epsilon)(mu)
+		}
+		return mean
+	}
+}
+
 // WalkLikelihood is the chance that a walk from mu ends within epsilon of observed.
 func WalkLikelihood(observed, epsilon float64) func(mu float64) float64 {
 	return func(mu float64) float64 { return Within(observed, epsilon, mu, walkStep*math.Sqrt(3)) }
@@ -36,7 +68,7 @@ type Answer struct{ Evidence, Mean, SD float64 }
 
 // Integrate returns the answer for a prior density on [low, high], by the midpoint rule.
 func Integrate(low, high float64, prior, likelihood func(float64) float64) Answer {
-	const n = 200_000
+	const n = 20_000
 	var mass, first, second float64
 	for i := range n {
 		x := low + (high-low)*(float64(i)+0.5)/n

@@ -12,7 +12,9 @@ import (
 // results says whether enough simulations finish for the other checks.
 func (c *checker) results() bool {
 	r, failures, firstFailure := &c.report, 0, -1
-	r.Summaries = len(c.description.Summaries)
+	if !c.description.GivesLikelihood {
+		r.Summaries = len(c.description.Summaries)
+	}
 	for i, course := range c.first {
 		end := course.end()
 		if end.Kind == pluginapi.Failed || slices.ContainsFunc(end.Values, math.IsNaN) {

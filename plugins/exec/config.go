@@ -21,10 +21,11 @@ type config struct {
 		Name  string `json:"name"`
 		Match string `json:"match"`
 	} `json:"pause"`
-	Stages    []stageConfig     `json:"stage"`
-	Files     []string          `json:"files"`
-	Templates map[string]string `json:"templates"`
-	Summaries []string          `json:"summaries"`
+	Stages     []stageConfig     `json:"stage"`
+	Files      []string          `json:"files"`
+	Templates  map[string]string `json:"templates"`
+	Summaries  []string          `json:"summaries"`
+	Likelihood bool              `json:"likelihood"`
 
 	Convention   string            `json:"convention"`
 	UseSeed      *bool             `json:"use_seed"`
@@ -59,7 +60,7 @@ var conventions = map[string]struct {
 	"pakman":  {[]string{"tolerance"}, (*model).adoptPakman},
 }
 
-var commonKeys = []string{"command", "output", "pause", "files", "templates", "summaries", "convention"}
+var commonKeys = []string{"command", "output", "pause", "files", "templates", "summaries", "likelihood", "convention"}
 
 func readConfig(setup pluginapi.Setup) (*config, error) {
 	c, given := &config{}, map[string]json.RawMessage{}

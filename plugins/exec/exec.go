@@ -79,6 +79,7 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 		return d, err
 	}
 	m.setup, m.used, m.description.Summaries = setup, map[string]bool{}, c.Summaries
+	m.description.GivesLikelihood = c.Likelihood
 	m.known = []string{seedName, firstSeedName, hereName}
 	for _, name := range setup.Parameters {
 		if slices.Contains(m.known, name) {
@@ -219,5 +220,8 @@ func (m *model) setCommand(s *stage, key string, command []string) (err error) {
 
 // wanted is how many summaries there must be, or 0 if that is not known.
 func (m *model) wanted() int {
+	if m.description.GivesLikelihood {
+		return 1
+	}
 	return cmp.Or(len(m.description.Summaries), len(m.setup.ObservedSummaries))
 }

@@ -8,10 +8,14 @@ import (
 )
 
 type config struct {
-	Population int `json:"population"`
-	Infected   int `json:"infected"`
-	Sample     int `json:"sample"`
-	PauseAt    int `json:"pause_at"`
+	Population int  `json:"population"`
+	Infected   int  `json:"infected"`
+	Sample     int  `json:"sample"`
+	PauseAt    int  `json:"pause_at"`
+	Likelihood bool `json:"likelihood"`
+
+	// observed is the count whose likelihood is wanted.
+	observed int
 }
 
 func readConfig(setup pluginapi.Setup) (config, error) {
@@ -36,5 +40,16 @@ func readConfig(setup pluginapi.Setup) (config, error) {
 			}
 		}
 	}
-	return c, nil
+	if !c.Likelihood {
+		return c, nil
+	}
+	if counts := setup.ObservedSummaries; len(counts) == 1 {
+		if c.observed = int(counts[0]); float64(c.observed) == counts[0] && c.observed >= 0 && c.observed <= c.Sample {
+			return c, nil
+		}
+	}
+	return c, &pluginapi.SetupError{
+		Key:     "observed.summaries",
+		Message: fmt.Sprintf("with likelihood = true it must hold one whole number from 0 to %d, the sample's size", c.Sample),
+	}
 }

@@ -55,9 +55,10 @@ func (s *simulator) Describe(_ context.Context, setup pluginapi.Setup) (descript
 			pauseEarly: {Name: "early", Statistics: []string{"I"}},
 			pauseEnded: {Name: "ended", Statistics: []string{"recovered"}},
 		},
-		CanSnapshot: true,
-		CountsWork:  true,
-		Note:        s.kernel.Name + " kernel",
+		CanSnapshot:     true,
+		CountsWork:      true,
+		GivesLikelihood: s.config.Likelihood,
+		Note:            s.kernel.Name + " kernel",
 	}, nil
 }
 
@@ -134,11 +135,17 @@ func (s *simulator) simulate(orders pluginapi.Orders, outcomes *pluginapi.Outcom
 	}
 	for i := range s.batch {
 		e := &s.batch[i]
-		count := s.urn.draw(s.recovered(e), e.sampleQuantile)
-		outcomes.Add(pluginapi.Outcome{
-			ID: e.id, Kind: pluginapi.Summaries, Cost: e.charge() + sampleCost, Values: []float64{float64(count)},
-		})
+		kind, value := s.result(e)
+		outcomes.Add(pluginapi.Outcome{ID: e.id, Kind: kind, Cost: e.charge() + sampleCost, Values: []float64{value}})
 	}
+}
+
+// result takes the sample, or in its place the chance of the observed one, as in the paper's appendix A.
+func (s *simulator) result(e *epidemic) (pluginapi.Kind, float64) {
+	if s.config.Likelihood {
+		return pluginapi.LogLikelihood, s.urn.logChance(s.recovered(e), s.config.observed)
+	}
+	return pluginapi.Summaries, float64(s.urn.draw(s.recovered(e), e.sampleQuantile))
 }
 
 func wants(orders pluginapi.Orders, pause int) bool {

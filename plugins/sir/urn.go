@@ -27,7 +27,7 @@ func (u *urn) draw(recovered int, uniform float64) int {
 	if recovered != u.recovered {
 		u.recovered = recovered
 		u.mode = (n + 1) * (recovered + 1) / (u.population + 2)
-		u.atMode = math.Exp(logChoose(recovered, u.mode) + logChoose(others, n-u.mode) - u.logSamples)
+		u.atMode = math.Exp(u.logChance(recovered, u.mode))
 	}
 	// Pr(k+1)/Pr(k) is rise(k)/fall(k).
 	rise := func(k int) float64 { return float64((recovered - k) * (n - k)) }
@@ -51,6 +51,15 @@ func (u *urn) draw(recovered int, uniform float64) int {
 		}
 	}
 	return u.mode // also for what rounding has left over
+}
+
+// logChance returns the log of the probability of a count.
+func (u *urn) logChance(recovered, count int) float64 {
+	others := u.population - recovered
+	if count > recovered || u.sample-count > others {
+		return math.Inf(-1)
+	}
+	return logChoose(recovered, count) + logChoose(others, u.sample-count) - u.logSamples
 }
 
 func logChoose(n, k int) float64 {

@@ -9,10 +9,10 @@ var Kinds = []string{"l2", "l1", "max"}
 
 // Metric is a norm of the differences from Observed, each divided by its Scale.
 type Metric struct {
-	Kind     string
-	Observed []float64
+	Kind     string    `json:"kind"`
+	Observed []float64 `json:"observed"`
 	// Scale is nil, or as long as Observed.
-	Scale []float64
+	Scale []float64 `json:"scale,omitempty"`
 }
 
 // To returns the distance of summaries, which are as many as the observed ones.

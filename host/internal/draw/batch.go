@@ -15,6 +15,44 @@ type Batch struct {
 	Endings  Endings
 	Failures []Failure
 	Traces   []Trace
+	// Summaries are kept for the endings that may be accepted.
+	Summaries Summaries
+	// Moves lists the draws that a Markov chain went to.
+	Moves []int64
+}
+
+// Summaries are those of some of a batch's endings.
+type Summaries struct {
+	// Endings are increasing positions. Values has the summaries of each in turn.
+	Endings []int32
+	Values  []float64
+}
+
+// All yields each ending's position and summaries.
+func (s *Summaries) All() iter.Seq2[int, []float64] {
+	return func(yield func(int, []float64) bool) {
+		for i, ending := range s.Endings {
+			if width := len(s.Values) / len(s.Endings); !yield(int(ending), s.Values[i*width:][:width]) {
+				return
+			}
+		}
+	}
+}
+
+// Add appends a copy of an ending's summaries.
+func (s *Summaries) Add(ending int, values []float64) {
+	s.Endings, s.Values = append(s.Endings, int32(ending)), append(s.Values, values...)
+}
+
+// Keep leaves only those of the endings that wanted names.
+func (s *Summaries) Keep(wanted func(ending int) bool) {
+	kept := Summaries{s.Endings[:0], s.Values[:0]}
+	for ending, values := range s.All() {
+		if wanted(ending) {
+			kept.Add(ending, values)
+		}
+	}
+	*s = kept
 }
 
 // Fate is Completed, Failed, or the position of the pause at which a draw was stopped.
@@ -92,18 +130,20 @@ func (b *Batch) Cut(end int64) {
 	b.Fates = b.Fates[:end-b.First]
 	b.CountFates(len(b.StoppedAt))
 	b.Endings.Shorten(sort.Search(b.Endings.Len(), func(i int) bool { return b.Endings.Rows[i].Draw >= end }))
+	b.Summaries.Keep(func(ending int) bool { return ending < b.Endings.Len() })
 	b.Failures = slices.DeleteFunc(b.Failures, func(f Failure) bool { return f.Draw >= end })
 	b.Traces = slices.DeleteFunc(b.Traces, func(t Trace) bool { return t.Draw >= end })
 }
 
 // Ending is a simulation that ran to its end. Its weight is u·L/Survival.
 type Ending struct {
-	Draw     int64
-	Distance float64
+	Draw int64 `json:"draw"`
+	// Distance is minus the log-likelihood, if the model gives one.
+	Distance float64 `json:"distance"`
 	// LogRatio is log u, the log of prior density over proposal density.
-	LogRatio float64
+	LogRatio float64 `json:"log_ratio"`
 	// Survival is the chance of getting this far, times the number of copies made.
-	Survival float64
+	Survival float64 `json:"survival"`
 }
 
 // Endings are in draw order, so the copies of a draw stand together.

@@ -10,14 +10,21 @@ type Overhead struct {
 	Trip float64
 }
 
-// NewOverhead returns the overhead with a plugin that can hold capacity paused
-// simulations, or any number if that is 0, and with or without a mixture as the proposal.
-func NewOverhead(capacity int, mixture bool) Overhead {
+// roundTrip is the cost of one call to a plugin.
+const roundTrip = 150e-6
+
+// NewOverhead returns the overhead with a plugin that can hold capacity paused simulations,
+// when batches have at most so many draws, with or without a learned proposal. 0 is no limit.
+func NewOverhead(capacity, draws int, learned bool) Overhead {
 	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.25e-6}
 	if capacity > 0 {
-		o.Trip = 150e-6 / float64(capacity)
+		o.Trip = roundTrip / float64(capacity)
+		o.Copy += o.Trip
 	}
-	if mixture {
+	if draws > 0 {
+		o.Trip = max(o.Trip, roundTrip/float64(draws))
+	}
+	if learned {
 		o.Draw += 1.5e-6
 	}
 	return o

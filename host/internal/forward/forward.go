@@ -39,7 +39,8 @@ type Job struct {
 
 // New fixes the parameters that at gives as NAME=VALUE.
 func New(p *pipeline.Pipeline, m *model.Model, at []string, out io.Writer) (j *Job, err error) {
-	fixed := prior.Prior{Names: p.Prior.Names, Marginals: slices.Clone(p.Prior.Marginals), Constraints: p.Prior.Constraints}
+	fixed := *p.Prior
+	fixed.Marginals = slices.Clone(fixed.Marginals)
 	var given []string
 	for _, assignment := range at {
 		name, written, _ := strings.Cut(assignment, "=")

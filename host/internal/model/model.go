@@ -3,12 +3,14 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/pool"
@@ -21,9 +23,15 @@ import (
 
 // Model is a running model that fits its pipeline. Close its pool when done.
 type Model struct {
-	sampler.Model
+	Fitted
 	Description pluginapi.Description
 	Pool        *pool.Pool
+}
+
+// Fitted is what the steps need of a model and its data.
+type Fitted struct {
+	sampler.Model
+	Metric distance.Metric
 }
 
 // Use says how much of a pipeline must fit its model.
@@ -53,7 +61,7 @@ func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use, s
 		err = refusal(p, err)
 	} else {
 		m.Description = plugin.Description
-		m.Model, err = Fit(p, m.Description, use)
+		m.Fitted, err = Fit(p, m.Description, use)
 	}
 	if err != nil {
 		m.Pool.Close()
@@ -77,8 +85,8 @@ func refusal(p *pipeline.Pipeline, err error) error {
 	return p.Errorf(wrong.Key, "%v", wrong)
 }
 
-// Fit checks a pipeline against what its model says of itself.
-func Fit(p *pipeline.Pipeline, d pluginapi.Description, use Use) (m sampler.Model, err error) {
+// Fit checks a pipeline against what its model says of itself, and settles its steps' tolerances.
+func Fit(p *pipeline.Pipeline, d pluginapi.Description, use Use) (m Fitted, err error) {
 	m.Capacity, m.CanSnapshot = d.Capacity, d.CanSnapshot
 	if m.Order, err = order(p, d.Parameters); err != nil {
 		return m, err
@@ -93,7 +101,7 @@ func Fit(p *pipeline.Pipeline, d pluginapi.Description, use Use) (m sampler.Mode
 		return m, err
 	}
 	for _, step := range p.Steps {
-		if err := checkStopping(step, m); err != nil {
+		if err := cmp.Or(settleTolerance(p, step, d), checkStopping(step, m)); err != nil {
 			return m, err
 		}
 	}
@@ -142,7 +150,7 @@ func layout(parameters []string, pauses []pluginapi.Pause) (draw.Layout, error) 
 	return l, nil
 }
 
-func checkStopping(step *pipeline.Step, m sampler.Model) error {
+func checkStopping(step *pipeline.Step, m Fitted) error {
 	if wrong, ok := errors.AsType[*tune.SettingError](step.Stopping.Check(m.Layout, m.Metric.Observed)); ok {
 		return step.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
 	}

@@ -13,10 +13,10 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// metric has no observed summaries if the model gives distances itself.
+// metric is empty if the model compares with the data itself.
 func metric(p *pipeline.Pipeline, d pluginapi.Description) (distance.Metric, error) {
 	m := distance.Metric{Kind: p.Distance.Kind, Scale: p.Distance.Scale, Observed: p.Observed.Summaries}
-	if d.GivesDistance {
+	if d.GivesDistance || d.GivesLikelihood {
 		return distance.Metric{}, nil
 	}
 	key := "observed.summaries"
@@ -39,6 +39,9 @@ func metric(p *pipeline.Pipeline, d pluginapi.Description) (distance.Metric, err
 	if m.Scale != nil && len(m.Scale) != len(m.Observed) {
 		return m, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
 			text.Count(len(m.Scale), "number", "numbers"), text.Count(len(m.Observed), "summary", "summaries"))
+	}
+	if len(m.Observed) == 0 {
+		return distance.Metric{}, nil
 	}
 	return m, nil
 }

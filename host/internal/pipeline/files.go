@@ -40,6 +40,16 @@ func (p *Pipeline) ModelFiles() map[string]string {
 	return files
 }
 
+// DescribeObserved tells apart the data of pipelines whose model summarises nothing. It is empty if there are none.
+func (p *Pipeline) DescribeObserved() string {
+	if p.Observed.File != "" {
+		return "a file with the checksum " + checksumOf(p.Observed.File)
+	} else if len(p.Observed.Summaries) > 0 {
+		return fmt.Sprint(p.Observed.Summaries)
+	}
+	return ""
+}
+
 // checksumOf returns nothing for what is not a readable, regular file.
 func checksumOf(path string) string {
 	info, err := os.Stat(path)

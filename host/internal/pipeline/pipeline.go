@@ -54,6 +54,8 @@ type Observed struct {
 type Distance struct {
 	Kind  string
 	Scale []float64
+	// MAD says that the scale is to come from a pilot.
+	MAD bool
 }
 
 const maxFileSize = 4 << 20
@@ -146,8 +148,8 @@ func readDistance(s Section) Distance {
 	if n := s.node.child("scale"); n == nil {
 		return d
 	} else if written, isText := n.value.(string); isText {
-		if s.text("scale", "none") != "none" {
-			s.refuse("scale", `scale must be "none" or a list with a number for each summary, not %q`, written)
+		if d.MAD = written == "mad"; s.text("scale", "none") != "none" && !d.MAD {
+			s.refuse("scale", `scale must be "none", "mad" or a list with a number for each summary, not %q`, written)
 		}
 		return d
 	}

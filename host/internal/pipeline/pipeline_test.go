@@ -72,7 +72,16 @@ func TestErrorsNameTheLineAndTheCure(t *testing.T) {
 		{"epsilon = 1", `epsilon = "1"`, `p.toml:12: step "main": epsilon must be a number, not "1"; leave out the quotes`},
 		{"epsilon = 1", "epsilon = -1", "epsilon must be 0 or more"},
 		{"epsilon = 1", "epsilon = nan", "epsilon must be a number"},
-		{"epsilon = 1", "", `p.toml:10: step "main": there is no tolerance`},
+		{"epsilon = 1", "epsilon = [3, 1]", `p.toml:12: step "main": a list of tolerances needs method = "smc"`},
+		{"epsilon = 1", "epsilon = [1, 3]\nmethod = 'smc'", "must fall"},
+		{"epsilon = 1", "epsilon = []\nmethod = 'smc'", "must fall"},
+		{"epsilon = 1", "accept = 5\nmethod = 'smc'", "smc chooses its own tolerances"},
+		{"epsilon = 1", "accept = 5\nmethod = 'mcmc'", "mcmc needs a fixed epsilon"},
+		{"epsilon = 1", "epsilon = 1\nchains = 4", `chains applies only to method = "mcmc"`},
+		{"epsilon = 1", "epsilon = 1\nchains = 1\nmethod = 'mcmc'", "chains must be from 2"},
+		{"epsilon = 1", "epsilon = 1\nmethod = 'smc'\nstopping.pool = false", "pool does not apply to smc"},
+		{"epsilon = 1", "epsilon = 1\nkernel = 'gauss'", "epanechnikov, gaussian"},
+		{"epsilon = 1", "epsilon = 1\nmethod = 'smc'\n[[step]]\nname = 'b'\ndraws = 1\nepsilon = 1\nproposal.from = 'main'", "only an importance step"},
 		{"epsilon = 1", "epsilon = 1\naccept = 5", "p.toml:13: step \"main\": give either epsilon"},
 		{"epsilon = 1", "accept = 5\ness = 5", "ess needs a fixed epsilon"},
 		{"epsilon = 1", "epsilon = 1\nseed = 2", `p.toml:13: step "main": the key "seed" belongs at the top`},
@@ -112,7 +121,7 @@ func TestErrorsNameTheLineAndTheCure(t *testing.T) {
 
 func TestAProposalThatCutsThePriorIsWarnedOf(t *testing.T) {
 	p, err := load(t, good, "step.main.proposal.given.a={dist='integer', min=1, max=6}")
-	if err != nil || !strings.Contains(strings.Join(p.Steps[0].Proposal.Warnings, ""), "never draws 33.3% of the prior of a") {
+	if err != nil || !strings.Contains(strings.Join(p.Steps[0].Warnings, ""), "never draws 33.3% of the prior of a") {
 		t.Errorf("%v, %+v", err, p)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"unicode"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
-	"github.com/lazyabcd/lazyabcd/host/internal/formula"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 )
 
@@ -19,24 +18,20 @@ func readPrior(top Section) *prior.Prior {
 	if len(s.keys()) == 0 {
 		s.refuse("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
 	}
-	p := &prior.Prior{Names: s.keys()}
-	var scope formula.Scope
-	for column, name := range p.Names {
+	p := &prior.Prior{}
+	for _, name := range s.keys() {
 		if name == "" || slices.Contains(reservedNames, name) || strings.ContainsFunc(name, unicode.IsControl) {
 			s.refuse(name, "a parameter cannot be called %q; rename it (the results use %s)", name, strings.Join(reservedNames, ", "))
 		}
 		if _, isList := s.node.child(name).value.([]*node); isList && name == "constraints" {
 			s.refuse(name, "the key %q belongs %s", name, homes[name])
 		}
-		p.Marginals = append(p.Marginals, readDistribution(s, name))
-		scope.Names, scope.Columns = append(scope.Names, name), append(scope.Columns, column)
+		checkSpec(s, name, p.Add(name, readSpec(s, name)))
 	}
 	for _, source := range list(top, "constraints", "texts in quotes", as[string]) {
-		constraint, err := formula.CompileCondition(source, scope)
-		if err != nil {
+		if err := p.Constrain(source); err != nil {
 			top.refuse("constraints", "constraint %q: %v", source, err)
 		}
-		p.Constraints = append(p.Constraints, constraint)
 	}
 	if _, err := p.Propose(nil); err != nil {
 		top.refuse("constraints", "the constraints leave next to nothing of the prior: %v; loosen them, or narrow the prior towards them", err)
@@ -44,10 +39,10 @@ func readPrior(top Section) *prior.Prior {
 	return p
 }
 
-func readDistribution(parent Section, name string) prior.Distribution {
+func readSpec(parent Section, name string) prior.Spec {
 	n := parent.node.child(name)
 	if constant, ok := asFinite(n.value); ok {
-		return prior.Constant(constant)
+		return prior.Spec{Family: "choice", Values: []float64{constant}}
 	}
 	if _, ok := n.value.(*tableNode); !ok {
 		parent.refuse(name, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, name, show(n))
@@ -70,9 +65,11 @@ func readDistribution(parent Section, name string) prior.Distribution {
 			spec.Numbers[key] = scalar(s, key, noDefault, "a number", asNumber)
 		}
 	}
-	distribution, err := prior.New(spec)
+	return spec
+}
+
+func checkSpec(parent Section, name string, err error) {
 	if wrong, ok := errors.AsType[*prior.SpecError](err); ok {
-		s.refuse(wrong.Key, "%s", wrong.Message)
+		parent.section(name).refuse(wrong.Key, "%s", wrong.Message)
 	}
-	return distribution
 }

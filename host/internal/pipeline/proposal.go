@@ -13,8 +13,6 @@ import (
 type Proposal struct {
 	// Fixed is the prior, or the distributions that the table gives.
 	Fixed *prior.Proposal
-	// Warnings name the parts of the prior that it never draws.
-	Warnings []string
 
 	// From, in place of Fixed, is the step whose closest Quantile gives a mixture.
 	From     *Step
@@ -22,10 +20,11 @@ type Proposal struct {
 	LogScale bool
 }
 
-func (p *Pipeline) readProposal(s Section) Proposal {
+// readProposal warns of the parts of the prior that are never drawn.
+func (p *Pipeline) readProposal(s Section) (proposal Proposal, warnings []string) {
 	s.allow("given", "from", "quantile", "scale")
 	if s.has("from") {
-		return p.readFrom(s)
+		return p.readFrom(s), nil
 	}
 	for _, key := range []string{"quantile", "scale"} {
 		if s.has(key) {
@@ -33,19 +32,18 @@ func (p *Pipeline) readProposal(s Section) Proposal {
 		}
 	}
 	var (
-		proposal Proposal
-		density  prior.Density
-		err      error
+		density prior.Density
+		err     error
 	)
 	if given := s.section("given"); len(given.keys()) > 0 {
-		density, proposal.Warnings = p.readGiven(given)
+		density, warnings = p.readGiven(given)
 	}
 	if proposal.Fixed, err = p.Prior.Propose(density); errors.Is(err, prior.ErrNoRoom) {
 		s.refuse("given", "the proposal misses the prior: %v; move it to where the prior is", err)
 	} else if err != nil {
 		s.refuse("given", "%v", err)
 	}
-	return proposal
+	return proposal, warnings
 }
 
 func (p *Pipeline) readFrom(s Section) Proposal {
@@ -65,6 +63,9 @@ func (p *Pipeline) readFrom(s Section) Proposal {
 		Quantile: s.number("quantile", 0.3, 1e-6, 1),
 		LogScale: s.option("scale", "linear", "linear", "log") == "log",
 	}
+	if proposal.From.Method != Importance {
+		s.refuse("from", `step %q uses %s, and only an importance step has a quantile to learn from; smc and mcmc learn their own proposals`, name, proposal.From.Method)
+	}
 	if !slices.ContainsFunc(p.Prior.Marginals, func(d prior.Distribution) bool { return !d.Discrete() }) {
 		s.refuse("from", "a mixture needs a continuous parameter, and the prior has none; use given")
 	}
@@ -81,7 +82,9 @@ func (p *Pipeline) readGiven(s Section) (given prior.Given, warnings []string) {
 		if i < 0 {
 			s.refuse(name, "%q is not in the prior; %s", name, text.Suggest(name, p.Prior.Names))
 		}
-		given[i] = readDistribution(s, name)
+		var err error
+		given[i], err = prior.New(readSpec(s, name))
+		checkSpec(s, name, err)
 		marginal := p.Prior.Marginals[i]
 		if given[i].Discrete() != marginal.Discrete() {
 			s.refuse(name, "the prior and the proposal of %s must both be continuous, or both be discrete (integer, choice or a constant)", name)

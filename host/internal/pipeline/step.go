@@ -9,6 +9,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/tune"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // Step is one [[step]] table.
@@ -18,16 +19,36 @@ type Step struct {
 	Method    string
 	Size      draw.Size
 	Tolerance posterior.Tolerance
-	Proposal  Proposal
-	Stopping  tune.Settings
+	// Open says that the step names no tolerance. Listed has those that come before its own.
+	Open   bool
+	Listed []float64
+	// Chains is 0 but in MCMC.
+	Chains   int
+	Adjust   bool
+	Proposal Proposal
+	Stopping tune.Settings
+	// Warnings follow from the settings alone.
+	Warnings []string
 
 	// RuleFile describes the file by its checksum, if Stopping.Rule is from one.
 	RuleFile string
 }
 
+// The values of Step.Method.
 const (
-	maxDraws  = 1e15
-	maxAccept = 100_000_000
+	Importance = "importance"
+	SMC        = "smc"
+	MCMC       = "mcmc"
+)
+
+// AddTolerance is the cure for a step without one.
+const AddTolerance = "add epsilon, or accept = 200 to keep the closest 200 draws"
+
+const (
+	defaultChains = 16
+	maxChains     = 10_000
+	maxDraws      = 1e15
+	maxAccept     = 100_000_000
 )
 
 // A name becomes a folder, and a part of dotted keys.
@@ -60,38 +81,82 @@ func (p *Pipeline) readSteps() {
 }
 
 func (p *Pipeline) readStep(s Section) *Step {
-	s.allow("name", "method", "draws", "ess", "budget", "epsilon", "accept", "kernel", "adjust", "proposal", "stopping")
-	step := &Step{Section: s, Name: s.text("name", "main"), Method: s.option("method", "importance", "importance")}
+	s.allow("name", "method", "draws", "ess", "budget", "epsilon", "accept", "kernel", "adjust", "chains", "proposal", "stopping")
+	step := &Step{Section: s, Name: s.text("name", "main"), Method: s.option("method", Importance, Importance, SMC, MCMC)}
 	if !validStepName.MatchString(step.Name) {
 		s.refuse("name", "name becomes a folder, so it must be at most 60 letters, digits, - and _, beginning with a letter or digit")
 	}
-	s.option("kernel", "uniform", "uniform")
-	s.option("adjust", "none", "none")
+	step.Adjust = s.option("adjust", "none", "none", "linear") == "linear"
 	step.Size = draw.Size{Draws: s.count("draws", maxDraws), ESS: s.number("ess", 0, 1, unbounded), Budget: s.duration("budget")}
-	s.ignore("name", "draws", "ess", "budget")
+	s.ignore("name", "draws", "ess", "budget", "adjust")
 	if step.Size == (draw.Size{}) {
 		s.refuse("", `nothing says when to end; add draws = 1e5, ess = 1000 or budget = "10m"`)
 	}
-	step.Tolerance = readTolerance(s, step.Size)
-	step.Proposal = p.readProposal(s.section("proposal"))
+	p.readMethod(step)
+	step.readTolerance()
+	step.Proposal, step.Warnings = p.readProposal(s.section("proposal"))
 	step.Stopping = p.readStopping(s.section("stopping"), step)
 	return step
 }
 
-func readTolerance(s Section, size draw.Size) posterior.Tolerance {
+func (p *Pipeline) readMethod(s *Step) {
+	if s.Method == MCMC {
+		if s.Chains = int(scalar(s.Section, "chains", defaultChains, "a whole number", asWhole)); s.Chains < 2 || s.Chains > maxChains {
+			s.refuse("chains", "chains must be from 2 to %s, not %d", text.Grouped(maxChains), s.Chains)
+		}
+	} else if s.has("chains") {
+		s.refuse("chains", `chains applies only to method = "mcmc"`)
+	}
+	for column := 0; column < len(p.Prior.Names) && s.Method != Importance; column++ {
+		if err := p.Prior.CheckEdges(column); err != nil {
+			s.refuse("method", "%v", err)
+		}
+	}
+}
+
+func (s *Step) readTolerance() {
+	uniform := posterior.Uniform.String()
+	if kernel := s.option("kernel", uniform, uniform, string(posterior.Epanechnikov), string(posterior.Gaussian)); kernel != uniform {
+		s.Tolerance.Kernel = posterior.Kernel(kernel)
+	}
 	switch {
 	case s.has("epsilon") && s.has("accept"):
 		s.refuse("accept", "give either epsilon, or accept to choose epsilon afterwards, not both")
 	case s.has("epsilon"):
-		return posterior.Tolerance{Epsilon: s.number("epsilon", noDefault, 0, unbounded)}
+		s.readEpsilon()
+		return
 	case !s.has("accept"):
-		s.refuse("", "there is no tolerance; add epsilon, or accept = 200 to keep the closest 200 draws")
+		s.Open = true // which suits only some models and methods
+		return
+	case s.Method == SMC:
+		s.refuse("accept", `smc chooses its own tolerances; give epsilon, or leave out accept and let it go as low as draws or budget allow`)
+	case s.Method == MCMC:
+		s.refuse("accept", `mcmc needs a fixed epsilon; a step of method = "smc" with a budget finds one`)
 	case s.has("ess"):
 		s.refuse("ess", "ess needs a fixed epsilon; with accept, end the step by draws or budget")
 	}
 	accept := s.count("accept", maxAccept)
-	if size.Draws > 0 && accept > size.Draws {
-		s.refuse("accept", "accept (%d) cannot be more than draws (%d)", accept, size.Draws)
+	if s.Size.Draws > 0 && accept > s.Size.Draws {
+		s.refuse("accept", "accept (%d) cannot be more than draws (%d)", accept, s.Size.Draws)
 	}
-	return posterior.Tolerance{Accept: int(accept)}
+	s.Tolerance.Accept = int(accept)
+}
+
+func (s *Step) readEpsilon() {
+	if _, isList := s.node.child("epsilon").value.([]*node); !isList {
+		s.Tolerance.Epsilon = s.number("epsilon", noDefault, 0, unbounded)
+		return
+	}
+	listed := s.numbers("epsilon")
+	if s.Method == Importance {
+		s.refuse("epsilon", `a list of tolerances needs method = "smc"; or give one number`)
+	}
+	valid := len(listed) > 0 && listed[len(listed)-1] >= 0
+	for i := 1; i < len(listed); i++ {
+		valid = valid && listed[i] < listed[i-1]
+	}
+	if !valid {
+		s.refuse("epsilon", "a list of tolerances must fall, and end at 0 or more, as [10, 3, 1] does")
+	}
+	s.Listed, s.Tolerance.Epsilon = listed[:len(listed)-1], listed[len(listed)-1]
 }

@@ -40,6 +40,11 @@ func (p *Pipeline) readStopping(s Section, step *Step) tune.Settings {
 			s.refuse("regression", `regression = "binomial" and trials, the largest possible count, go together; give both or neither`)
 		}
 	}
+	for _, key := range []string{"pool", "epsilon1", "hits"} {
+		if s.has(key) && step.Method != Importance {
+			s.refuse(key, "%s does not apply to %s, which chooses the tolerance and the draws of each fit; remove it", key, step.Method)
+		}
+	}
 	settings.Split = s.flag("split", true)
 	settings.Pilot = s.count("pilot", maxDraws)
 	if step.Size.Draws > 0 && settings.Pilot >= step.Size.Draws {

@@ -32,7 +32,7 @@ func TestASampleWorkedByHand(t *testing.T) {
 			draw.Ending{Draw: 7, Distance: 0.25, LogRatio: shift + math.Log(7.5), Survival: 3},
 		))
 		s := tally.Sample()
-		m := Describe(s.Parameters[0], s.Weights())
+		m := s.Marginal(0)
 		logEvidence, relativeError := s.LogEvidence, s.EvidenceError
 		_, running := tally.Running()
 		got := []float64{s.ESS(), running, logEvidence - shift, relativeError, m.Mean, m.SD, m.MeanSE, m.Q025, m.Q500, s.Distance[2], s.PlainESS()}
@@ -70,4 +70,26 @@ func TestAnInfiniteDistanceIsNeverAccepted(t *testing.T) {
 	if s := tally.Sample(); s.Len() != 1 || s.Epsilon != 3 {
 		t.Errorf("%+v", s)
 	}
+}
+
+func TestKernelsWorkedByHand(t *testing.T) {
+	copies := []draw.Ending{{Distance: 1, LogRatio: 1, Survival: 2}, {Distance: 3, LogRatio: 1, Survival: 2}}
+	for kernel, sum := range map[Kernel]float64{
+		Uniform: 1, Epanechnikov: 0.75, Gaussian: math.Exp(-1.0/8) + math.Exp(-9.0/8), Likelihood: math.Exp(-0.5) + math.Exp(-1.5),
+	} {
+		if logWeight, _ := (Tolerance{Epsilon: 2, Kernel: kernel}).Weigh(copies); math.Abs(logWeight-1-math.Log(sum/2)) > 1e-12 || (Tolerance{Kernel: kernel}).Log(0) != 0 {
+			t.Errorf("%s gives %g", kernel, logWeight)
+		}
+	}
+}
+
+func TestWidenedIsJustWideEnough(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		distances := rapid.SliceOfNDistinct(rapid.Float64Range(0.5, 1e4), 60, 100, func(x float64) int { return int(x) }).Draw(t, "distances")
+		tolerance := Tolerance{Epsilon: 1e-3, Kernel: rapid.SampledFrom([]Kernel{Uniform, Epanechnikov, Gaussian, Likelihood}).Draw(t, "kernel")}
+		wide := tolerance.Widened(distances, nil, 20)
+		if enough, tighter := wide.Hits(distances, nil), wide.At(wide.Epsilon/1.011).Hits(distances, nil); enough < 20 || tighter >= 20 {
+			t.Fatalf("%+v has %.1f hits, and a tighter one %.1f", wide, enough, tighter)
+		}
+	})
 }

@@ -1,11 +1,7 @@
 package posterior
 
 import (
-	"cmp"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
@@ -27,6 +23,8 @@ type Sample struct {
 	sums sums
 	// plain sums the squared weights of plain ABC.
 	plain sums
+	// chains is nil if the draws are independent.
+	chains *chains
 }
 
 // add takes in a draw, unless its weight is zero. logFactor is added to the log of the weight.
@@ -47,7 +45,12 @@ func (s *Sample) add(copies []draw.Ending, parameters []float64, logFactor float
 func (s *Sample) Len() int { return len(s.Index) }
 
 // ESS returns the effective sample size.
-func (s *Sample) ESS() float64 { return s.sums.ess() }
+func (s *Sample) ESS() float64 {
+	if s.chains != nil {
+		return s.chains.ess
+	}
+	return s.sums.ess()
+}
 
 // PlainESS estimates the ESS that plain ABC would get from the same draws.
 func (s *Sample) PlainESS() float64 { return math.Exp(2*s.sums.logTotal() - s.plain.logTotal()) }
@@ -75,6 +78,19 @@ func (s *Sample) evidence() (logEvidence, relativeError float64) {
 	return s.sums.logTotal() - math.Log(n), math.Sqrt(max(v.sum-1/n, 0)) * v.widening()
 }
 
+// Error returns the standard error of a sum that has a term for each row and the mean 0.
+// For independent draws it is the root of the sum of squares, widened.
+func (s *Sample) Error(terms []float64) float64 {
+	if s.chains != nil {
+		return s.chains.error(terms)
+	}
+	var v variance
+	for _, term := range terms {
+		v.add(term)
+	}
+	return math.Sqrt(v.sum) * v.widening()
+}
+
 // variance is a sum of squared terms.
 type variance struct{ sum, squares float64 }
 
@@ -91,55 +107,4 @@ func (v *variance) widening() float64 {
 		return 1
 	}
 	return 1 + (1.96*1.96+1)/4*v.squares/v.sum/v.sum
-}
-
-// Marginal describes the posterior of one parameter.
-type Marginal struct {
-	Mean float64 `json:"mean"`
-	// MeanSE is the Monte Carlo error of Mean, √Σw²(x − mean)² by the delta method, widened.
-	MeanSE float64 `json:"mean_se"`
-	SD     float64 `json:"sd"`
-	Q025   float64 `json:"q025"`
-	Q500   float64 `json:"q500"`
-	Q975   float64 `json:"q975"`
-}
-
-// Describe returns the marginal of values under weights that sum to 1.
-func Describe(values, weights []float64) Marginal {
-	quantiles := Quantiles(values, weights, 0.025, 0.5, 0.975)
-	m := Marginal{Q025: quantiles[0], Q500: quantiles[1], Q975: quantiles[2]}
-	// Centring first keeps a constant exactly constant.
-	offset := 0.0
-	for i, x := range values {
-		offset += weights[i] * (x - m.Q500)
-	}
-	m.Mean = m.Q500 + offset
-	var ofMean variance
-	for i, x := range values {
-		m.SD += weights[i] * (x - m.Mean) * (x - m.Mean)
-		ofMean.add(weights[i] * (x - m.Mean))
-	}
-	m.SD, m.MeanSE = math.Sqrt(m.SD), math.Sqrt(ofMean.sum)*ofMean.widening()
-	return m
-}
-
-// Quantiles returns, for each of the increasing shares, the least value that has
-// so much of the weight at or below it.
-func Quantiles(values, weights []float64, shares ...float64) []float64 {
-	type point struct{ value, weight float64 }
-	points := make([]point, len(values))
-	for i := range points {
-		points[i] = point{values[i], weights[i]}
-	}
-	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(a.value, b.value) })
-	quantiles := make([]float64, len(shares))
-	total, i, below := floats.Sum(weights), 0, points[0].weight
-	for k, share := range shares {
-		for below < share*total*(1-1e-12) && i+1 < len(points) {
-			i++
-			below += points[i].weight
-		}
-		quantiles[k] = points[i].value
-	}
-	return quantiles
 }

@@ -3,6 +3,7 @@ package posterior
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
@@ -120,6 +121,13 @@ func (t *Tally) Reaches(target float64, batch *draw.Batch) (end int64, reached b
 func (t *Tally) Closest() []float64 {
 	t.tighten()
 	return t.closest
+}
+
+// Draw returns the endings and the parameters of a draw in the sample.
+func (t *Tally) Draw(index int64) (copies []draw.Ending, parameters []float64) {
+	first := sort.Search(t.kept.Len(), func(i int) bool { return t.kept.Rows[i].Draw >= index })
+	end := sort.Search(t.kept.Len(), func(i int) bool { return t.kept.Rows[i].Draw > index })
+	return slices.Clone(t.kept.Rows[first:end]), slices.Clone(t.kept.ParametersOf(first))
 }
 
 // Sample returns the accepted draws so far.

@@ -92,6 +92,12 @@ func IsConstant(d Distribution) bool {
 	return low == high
 }
 
+// Choices returns the values of a choice, and nil for any other distribution.
+func Choices(d Distribution) []float64 {
+	listed, _ := d.(choice)
+	return listed.values
+}
+
 func (c choice) Sample(rng *rand.Rand) float64 {
 	if len(c.values) == 1 {
 		return c.values[0]

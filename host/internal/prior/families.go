@@ -12,10 +12,11 @@ import (
 
 // Spec is a distribution as a pipeline gives it.
 type Spec struct {
-	Family string
+	Family string `json:"dist"`
 	// Numbers holds those of the family's keys, and min and max, that are given.
-	Numbers         map[string]float64
-	Values, Weights []float64
+	Numbers map[string]float64 `json:"numbers,omitempty"`
+	Values  []float64          `json:"values,omitempty"`
+	Weights []float64          `json:"weights,omitempty"`
 }
 
 // SpecError says which key of a Spec is at fault.

@@ -10,7 +10,7 @@ import (
 
 // Much of this mixture lies outside the prior, so E[u] is 1 only if the cut is normalised.
 func TestAMixtureIsANormalisedProposal(t *testing.T) {
-	p := &Prior{Names: []string{"a", "n", "b"}, Marginals: []Distribution{
+	p := &Prior{Definition: Definition{Names: []string{"a", "n", "b"}}, Marginals: []Distribution{
 		must("uniform", numbers{"min": 0.5, "max": 2}), must("integer", numbers{"min": 1, "max": 3}), must("uniform", numbers{"min": -1, "max": 1}),
 	}}
 	rng := rand.New(rand.NewPCG(1, 2))
@@ -40,7 +40,7 @@ func TestAMixtureIsANormalisedProposal(t *testing.T) {
 
 // The centres have the points' variance, and each normal twice that.
 func TestAMixtureHasThreeTimesTheVariance(t *testing.T) {
-	p := &Prior{Names: []string{"a"}, Marginals: []Distribution{must("normal", numbers{"mean": 0, "sd": 100})}}
+	p := &Prior{Definition: Definition{Names: []string{"a"}}, Marginals: []Distribution{must("normal", numbers{"mean": 0, "sd": 100})}}
 	var points [][]float64
 	var weights []float64
 	for i := range 1000 { // in order, so that the resampling is all but exact

@@ -78,7 +78,7 @@ func TestDrawsAndDensitiesAgree(t *testing.T) {
 func TestConstraintsArePartOfThePrior(t *testing.T) {
 	unit := must("uniform", numbers{"min": 0, "max": 1})
 	ordered, _ := formula.CompileCondition("a < b", formula.Scope{Names: []string{"a", "b"}, Columns: []int{0, 1}})
-	p := &Prior{Names: []string{"a", "b"}, Marginals: []Distribution{unit, unit}, Constraints: []formula.Formula{ordered}}
+	p := &Prior{Definition: Definition{Names: []string{"a", "b"}}, Marginals: []Distribution{unit, unit}, Constraints: []formula.Formula{ordered}}
 	for name, density := range map[string]Density{"the prior": nil, "a proposal that spills over": Given{must("normal", numbers{"mean": 0.7, "sd": 0.6}), nil}} {
 		proposal, err := p.Propose(density)
 		if err != nil {
@@ -118,10 +118,10 @@ func TestUncovered(t *testing.T) {
 
 func TestEdgesThatDrawsRoundTo(t *testing.T) {
 	steep, flat := must("beta", numbers{"a": 0.1, "b": 0.1}), must("uniform", numbers{"min": 0, "max": 1})
-	if _, err := (&Prior{Names: []string{"a"}, Marginals: []Distribution{steep}}).Propose(Given{flat}); err == nil {
+	if _, err := (&Prior{Definition: Definition{Names: []string{"a"}}, Marginals: []Distribution{steep}}).Propose(Given{flat}); err == nil {
 		t.Error("a prior with mass where its density is infinite was given a proposal")
 	}
-	proposal, _ := (&Prior{Names: []string{"a"}, Marginals: []Distribution{flat}}).Propose(Given{steep})
+	proposal, _ := (&Prior{Definition: Definition{Names: []string{"a"}}, Marginals: []Distribution{flat}}).Propose(Given{steep})
 	rng, ratios := rand.New(rand.NewPCG(1, 2)), make([]float64, 400_000)
 	for i := range ratios {
 		if ratios[i] = math.Exp(proposal.Draw(rng, []float64{0})); ratios[i] == 0 {

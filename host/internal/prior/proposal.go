@@ -7,16 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/formula"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 )
-
-// Prior is independent parameters, given that the constraints hold.
-type Prior struct {
-	Names       []string
-	Marginals   []Distribution
-	Constraints []formula.Formula
-}
 
 // Density stands in for the prior on some of the parameters.
 type Density interface {
@@ -78,26 +70,33 @@ var ErrNoRoom = errors.New("fewer than 1 in 10,000 draws are allowed")
 
 // Propose returns the proposal that draws from density, or from the prior itself if that is nil.
 func (p *Prior) Propose(density Density) (*Proposal, error) {
-	own := &Proposal{prior: p, kept: p.Marginals}
 	if density == nil {
+		own := &Proposal{prior: p, kept: p.Marginals}
 		_, _, err := own.allowedShare(0.3) // only to refuse; the share cancels
 		return own, err
 	}
 	proposal := &Proposal{prior: p, density: density, replaced: density.Columns(), kept: slices.Clone(p.Marginals)}
 	for _, i := range proposal.replaced {
 		proposal.kept[i] = nil
-		if pilesUp(p.Marginals[i]) {
-			return nil, fmt.Errorf("the prior of %s is so steep at an edge that its draws round to it, where no density can be weighed; give it a min or max just inside", p.Names[i])
+		if err := p.CheckEdges(i); err != nil {
+			return nil, err
 		}
 	}
-	const precision = 1e-3
-	priorShare, priorError, err := own.allowedShare(precision)
+	priorShare, priorError, err := p.Mass()
 	if err != nil {
 		return nil, err
 	}
 	share, shareError, err := proposal.allowedShare(precision)
 	proposal.logScale, proposal.RelativeError = math.Log(share/priorShare), math.Hypot(priorError, shareError)
 	return proposal, err
+}
+
+// precision is the relative error to which shares are estimated.
+const precision = 1e-3
+
+// Mass estimates the share of the marginals that the constraints allow.
+func (p *Prior) Mass() (share, relativeError float64, err error) {
+	return (&Proposal{prior: p, kept: p.Marginals}).allowedShare(precision)
 }
 
 // Nth returns the parameters of a draw of some streams.
@@ -107,15 +106,16 @@ func (p *Proposal) Nth(streams stream.Streams, index int64) []float64 {
 	return parameters
 }
 
-func pilesUp(d Distribution) bool {
-	source := stream.New(0, "edges").Parameters(0)
+// CheckEdges says whether a parameter can be drawn from anything but its prior.
+func (p *Prior) CheckEdges(column int) error {
+	source, d := stream.New(0, "edges").Parameters(0), p.Marginals[column]
 	rng := rand.New(&source)
 	for range 10_000 {
 		if !isFinite(d.LogDensity(d.Sample(rng))) {
-			return true
+			return fmt.Errorf("the prior of %s is so steep at an edge that its draws round to it, where no density can be weighed; give it a min or max just inside", p.Names[column])
 		}
 	}
-	return false
+	return nil
 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x - x) }
@@ -145,12 +145,7 @@ func (p *Proposal) try(rng *rand.Rand, parameters []float64) (logPrior float64, 
 	if given, isGiven := p.density.(Given); !isFinite(logPrior) || isGiven && !isFinite(given.LogDensity(parameters)) {
 		return 0, false
 	}
-	for _, constraint := range p.prior.Constraints {
-		if constraint(parameters) == 0 {
-			return 0, false
-		}
-	}
-	return logPrior, true
+	return logPrior, p.prior.Allows(parameters)
 }
 
 // allowedShare estimates the chance that a try is allowed, to about the given

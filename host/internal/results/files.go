@@ -10,16 +10,16 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
-	"github.com/lazyabcd/lazyabcd/internal/table"
 )
 
 const (
 	summaryFile   = "summary.json"
 	posteriorFile = "posterior.csv"
+	adjustedFile  = "adjusted.csv"
+	chainsFile    = "chains.csv"
 	ruleFile      = "rule.json"
 )
 
@@ -27,13 +27,16 @@ const (
 func WriteStep(folder string, state *step.State) (*Step, error) {
 	folder = filepath.Join(folder, state.Name)
 	entry, err := writeSample(folder, state)
-	return entry, cmp.Or(err, replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, lastRule(state)) }))
+	if err == nil && state.ShowsChains() {
+		err = replace(filepath.Join(folder, chainsFile), func(w io.Writer) error { return writeChains(w, &state.Chains.Trajectory) })
+	}
+	return entry, cmp.Or(err, replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, state.Rule()) }))
 }
 
 // WriteReweighted writes a step's sample and summary at another tolerance, into a
 // folder of their own within the step's. It returns that folder too.
 func WriteReweighted(folder string, state *step.State) (*Step, string, error) {
-	tolerance := state.Tally.Tolerance()
+	tolerance := state.Shown().Tolerance
 	name := fmt.Sprintf("epsilon-%g", tolerance.Epsilon)
 	if tolerance.Accept > 0 {
 		name = fmt.Sprintf("accept-%d", tolerance.Accept)
@@ -52,21 +55,39 @@ func writeSample(folder string, state *step.State) (*Step, error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
-	sample := state.Tally.Sample()
-	return Summarise(state, sample), replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error {
-		return writePosterior(w, state.Layout.Parameters, sample)
-	})
+	write := func(file string, sample weighted) error {
+		return replace(filepath.Join(folder, file), func(w io.Writer) error { return sample.write(w, state.Layout.Parameters) })
+	}
+	sample := state.Sample()
+	entry := Summarise(state, sample)
+	if err := cmp.Or(write(posteriorFile, raw(sample)), remove(folder, adjustedFile)); err != nil || !state.Adjust || sample.Len() == 0 {
+		return entry, err
+	}
+	a, err := state.Adjusted(sample)
+	if err != nil {
+		entry.Warnings = append(entry.Warnings, "there is no adjusted sample: "+err.Error())
+		return entry, nil
+	}
+	entry.Adjusted = &Named[posterior.Marginal]{state.Layout.Parameters, a.Marginals}
+	if warning := extrapolationWarning(a); warning != "" {
+		entry.Warnings = append(entry.Warnings, warning)
+	}
+	return entry, write(adjustedFile, adjusted(sample, a))
 }
 
 // RemoveStep removes the files that speak of a step that is to be redone, and no others.
 func RemoveStep(folder, name string) error {
-	files := []string{summaryFile, path.Join(name, posteriorFile), path.Join(name, ruleFile)}
-	for _, reweighted := range []string{"epsilon-*", "accept-*"} {
-		for _, file := range []string{posteriorFile, summaryFile} {
-			found, _ := fs.Glob(os.DirFS(folder), path.Join(name, reweighted, file)) // fails only on a bad pattern
+	files := []string{summaryFile}
+	for _, within := range []string{".", "epsilon-*", "accept-*"} {
+		for _, file := range []string{posteriorFile, adjustedFile, chainsFile, ruleFile, summaryFile} {
+			found, _ := fs.Glob(os.DirFS(folder), path.Join(name, within, file)) // fails only on a bad pattern
 			files = append(files, found...)
 		}
 	}
+	return remove(folder, files...)
+}
+
+func remove(folder string, files ...string) error {
 	for _, file := range files {
 		if err := os.Remove(filepath.Join(folder, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -88,21 +109,6 @@ func writeJSON(w io.Writer, value any) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
-}
-
-func writePosterior(w io.Writer, parameters []string, sample *posterior.Sample) error {
-	out := table.NewWriter(w)
-	out.Header(slices.Concat([]string{"draw"}, parameters, []string{"distance", "weight", "log_weight"}))
-	columns := append(slices.Clone(sample.Parameters), sample.Distance, sample.Weights(), sample.LogWeight)
-	row := make([]float64, 1+len(columns))
-	for i, index := range sample.Index {
-		row[0] = float64(index)
-		for j, column := range columns {
-			row[1+j] = column[i]
-		}
-		out.Row(row)
-	}
-	return out.Flush()
 }
 
 // replace writes a file so that a reader finds the old one or the whole new one.

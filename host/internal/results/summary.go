@@ -1,5 +1,5 @@
 // Package results makes the files that users read from the state of a step:
-// summary.json, posterior.csv and rule.json.
+// summary.json, posterior.csv and the files beside it.
 package results
 
 import (
@@ -7,7 +7,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
-	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
 )
 
@@ -33,21 +32,64 @@ type Step struct {
 	Failed    int64 `json:"failed"`
 	Accepted  int   `json:"accepted"`
 
-	Epsilon     float64                   `json:"epsilon"`
-	ESS         float64                   `json:"ess"`
-	Evidence    float64                   `json:"evidence"`
-	EvidenceSE  float64                   `json:"evidence_se"`
-	LogEvidence *float64                  `json:"log_evidence"`
-	Parameters  Named[posterior.Marginal] `json:"parameters"`
+	Kernel string `json:"kernel"`
+	// Epsilon is null for a likelihood that is not tempered.
+	Epsilon *float64  `json:"epsilon"`
+	Scale   []float64 `json:"scale,omitempty"`
+	ESS     float64   `json:"ess"`
+	Evidence
+	Parameters Named[posterior.Marginal]  `json:"parameters"`
+	Adjusted   *Named[posterior.Marginal] `json:"adjusted,omitempty"`
 
-	Stopping    Stopping `json:"stopping"`
-	CPU         CPU      `json:"cpu_seconds"`
-	WallSeconds float64  `json:"wall_seconds"`
-	Gain        Gain     `json:"gain"`
-	Warnings    []string `json:"warnings"`
+	Generations []Generation `json:"generations,omitempty"`
+	Chains      *Chains      `json:"chains,omitempty"`
+	Stopping    Stopping     `json:"stopping"`
+	CPU         CPU          `json:"cpu_seconds"`
+	WallSeconds float64      `json:"wall_seconds"`
+	Gain        Gain         `json:"gain"`
+	Warnings    []string     `json:"warnings"`
 
 	// untunedGain is the realised gain before tuning is paid for.
 	untunedGain float64
+}
+
+// Evidence is 0 without an acceptance. Only its log can be given if it is beyond a float's range.
+type Evidence struct {
+	Value *float64 `json:"evidence"`
+	SE    *float64 `json:"evidence_se"`
+	Log   *float64 `json:"log_evidence"`
+	LogSE *float64 `json:"log_evidence_se"`
+}
+
+// EvidenceOf returns that of a step's sample.
+func EvidenceOf(state *step.State, sample *posterior.Sample) Evidence {
+	relativeError, value := math.Hypot(sample.EvidenceError, state.ScaleError), math.Exp(sample.LogEvidence)
+	switch {
+	case sample.Len() == 0:
+		return Evidence{Value: &value, SE: &value}
+	case math.IsInf(sample.LogEvidence, -1): // chains that no independent draw came near
+		return Evidence{}
+	case math.Abs(sample.LogEvidence) > 700:
+		return Evidence{Log: &sample.LogEvidence, LogSE: &relativeError}
+	}
+	return Evidence{&value, new(value * relativeError), &sample.LogEvidence, &relativeError}
+}
+
+// Generation is one of SMC, or of the warm-up of MCMC.
+type Generation struct {
+	Epsilon float64 `json:"epsilon"`
+	Draws   int64   `json:"draws"`
+	ESS     float64 `json:"ess"`
+}
+
+// Chains says how those of MCMC fared.
+type Chains struct {
+	Count      int   `json:"count"`
+	Iterations int64 `json:"iterations"`
+	// Acceptance is the share of the iterations that moved.
+	Acceptance float64 `json:"acceptance"`
+	// RHat is null where no chain has moved.
+	RHat Named[*float64] `json:"rhat"`
 }
 
 // Stopping says what the rules did.
@@ -78,15 +120,55 @@ type Gain struct {
 
 // Summarise returns a step's entry, given its sample.
 func Summarise(state *step.State, sample *posterior.Sample) *Step {
-	counts, rule := &state.Counts, lastRule(state)
+	counts := &state.Counts
 	s := &Step{
 		Name: state.Name, Method: state.Method, Status: state.Status, EndedBy: state.EndedBy(),
 		Draws: counts.Draws, Completed: counts.Completed, Stopped: counts.Stopped(), Failed: counts.Failed, Accepted: sample.Len(),
-		Epsilon: sample.Epsilon, ESS: sample.ESS(),
-		Stopping: Stopping{Tuning: rule.Tuning, Copies: counts.Copies, TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain},
-		Warnings: warnings(state, sample),
+		Kernel: sample.Kernel.String(), Scale: state.Metric.Scale, ESS: sample.ESS(), Evidence: EvidenceOf(state, sample),
 	}
-	for pause, n := range counts.StoppedAt {
+	if sample.Kernel != posterior.Likelihood || sample.Epsilon != 1 {
+		s.Epsilon = &sample.Epsilon
+	}
+	for j := 0; j < len(sample.Parameters) && sample.Len() > 0; j++ {
+		s.Parameters.Add(state.Layout.Parameters[j], sample.Marginal(j))
+	}
+	for _, g := range state.Generations {
+		if g.Number > 0 && g.Draws() > 0 && (state.Chains == nil || !g.Last) {
+			epsilon, ess := state.Figures(g)
+			s.Generations = append(s.Generations, Generation{epsilon, g.Draws(), ess})
+		}
+	}
+	if state.ShowsChains() {
+		s.Chains = chainsOf(state)
+	} else if sample.Len() > 0 {
+		s.untunedGain = s.ESS / sample.PlainESS() * counts.PlainCost / counts.Cost
+		if s.Generations == nil { // plain ABC would have pooled its pilot
+			s.untunedGain *= float64(sample.Draws) / float64(counts.Draws)
+		}
+	}
+	s.setStopping(state)
+	s.SetTime(state.Step)
+	s.Warnings = warnings(state, sample, s)
+	return s
+}
+
+func chainsOf(state *step.State) *Chains {
+	c := state.Chains
+	chains := &Chains{Count: len(c.Visits), Iterations: c.Iterations, Acceptance: float64(c.Moves) / float64(state.Shown().Draws())}
+	for j, name := range state.Layout.Parameters {
+		rHat := new(c.RHat(j))
+		if math.IsInf(*rHat, 1) {
+			rHat = nil
+		}
+		chains.RHat.Add(name, rHat)
+	}
+	return chains
+}
+
+func (s *Step) setStopping(state *step.State) {
+	rule := state.Rule()
+	s.Stopping = Stopping{Tuning: rule.Tuning, Copies: state.Counts.Copies, TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain}
+	for pause, n := range state.Counts.StoppedAt {
 		s.Stopping.StoppedAt.Add(state.Layout.Pauses[pause].Name, n)
 	}
 	for _, d := range rule.Decisions {
@@ -100,19 +182,6 @@ func Summarise(state *step.State, sample *posterior.Sample) *Step {
 	} else if rule.Gain > 0 {
 		s.Gain.Estimated = &rule.Gain
 	}
-	if sample.Len() > 0 {
-		s.LogEvidence, s.Evidence = &sample.LogEvidence, math.Exp(sample.LogEvidence)
-		s.EvidenceSE = s.Evidence * math.Hypot(sample.EvidenceError, state.ScaleError)
-		weights := sample.Weights()
-		for j, name := range state.Layout.Parameters {
-			s.Parameters.Add(name, posterior.Describe(sample.Parameters[j], weights))
-		}
-		// Plain ABC would have pooled every draw.
-		plainESS := sample.PlainESS() * float64(counts.Draws) / float64(sample.Draws)
-		s.untunedGain = s.ESS / plainESS * counts.PlainCost / counts.Cost
-	}
-	s.SetTime(state.Step)
-	return s
 }
 
 // SetTime brings the entry's times up to date, and the gain that depends on them.
@@ -122,11 +191,4 @@ func (s *Step) SetTime(record store.Step) {
 		gain := s.untunedGain * (1 - s.CPU.Tuning/max(s.CPU.Total, 1e-9))
 		s.Gain.Realised = new(math.Round(gain*1e3) / 1e3)
 	}
-}
-
-func lastRule(state *step.State) stopping.Rule {
-	if len(state.Rounds) == 0 {
-		return stopping.Plain("off")
-	}
-	return state.Rounds[len(state.Rounds)-1].Rule
 }

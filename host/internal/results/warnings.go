@@ -4,18 +4,21 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/adjust"
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // warnings says what may be wrong with a result, and what to do.
-func warnings(state *step.State, sample *posterior.Sample) []string {
-	all, counts := append([]string{}, state.Warnings...), &state.Counts
+func warnings(state *step.State, sample *posterior.Sample, entry *Step) []string {
+	all, counts, shown := append([]string{}, state.Warnings...), &state.Counts, state.Shown()
 	warn := func(format string, arguments ...any) { all = append(all, fmt.Sprintf(format, arguments...)) }
 	if state.FirstFailure != nil {
 		share, first := state.DescribeFailures()
@@ -25,20 +28,31 @@ func warnings(state *step.State, sample *posterior.Sample) []string {
 		warn("the rule gave %s no chance of going on. The posterior is right only if none of them could have been accepted; if unsure, use 0.01 for 0",
 			text.Count(counts.Barred, "draw", "draws"))
 	}
-	switch closest := state.Tally.Closest(); {
+	if short := fellShort(state, sample); short != "" {
+		warn("%s", short)
+	}
+	switch closest, accept := shown.Closest(), shown.Tolerance.Accept; {
+	case state.Unscaled:
+		warn("there is no result yet, as the pilot that sets the distance's scale is not done")
+	case sample.Len() == 0 && len(closest) == 0 && sample.Kernel == posterior.Likelihood:
+		warn("no draw had a likelihood above 0; raise draws, or see that the prior covers the data")
 	case sample.Len() == 0 && len(closest) == 0:
 		warn("no draw was accepted, as no simulation in the result ran to its end with a finite distance")
 	case sample.Len() == 0:
 		warn("no draw was accepted within epsilon = %g. The closest was at %.4g; epsilon = %s would accept %s or more. Raise epsilon or draws, or use accept instead",
 			sample.Epsilon, closest[0], roundUp(closest[len(closest)-1]), text.Grouped(len(closest)))
-	case sample.Len() < state.Tally.Tolerance().Accept:
+	case len(closest) < accept && (shown.Number == 0 || state.Reweighted()):
 		warn("accept asks for %s draws, but only %s ran to their end, so all are kept however far they are from the data; raise draws",
-			text.Grouped(state.Tally.Tolerance().Accept), text.Grouped(sample.Len()))
+			text.Grouped(accept), text.Grouped(len(closest)))
 	case sample.ESS() < lowESS:
-		warn("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small. For an ESS of %d, raise %s about %.2g times, or widen the tolerance",
-			sample.ESS(), 2*lowESS, toRaise(state), math.Ceil(2*lowESS/sample.ESS()))
+		warn("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small. For an ESS of %d, raise %s about %.2g times%s",
+			sample.ESS(), 2*lowESS, toRaise(state), math.Ceil(2*lowESS/sample.ESS()), orElse(state))
 	}
-	if n, share, heavy := heavyWeights(sample.Weights()); heavy {
+	if entry.Chains != nil {
+		if name, rHat := entry.Chains.WorstRHat(); rHat > mostRHat {
+			warn("the chains disagree: the R-hat of %s is %.3g, and should be under %g. Raise %s, and see whether it falls; if not, use method = \"smc\"", name, rHat, mostRHat, toRaise(state))
+		}
+	} else if n, share, heavy := heavyWeights(sample.Weights()); heavy {
 		warn("a few weights carry the result: %.2g%% of it rests on %s of the %s accepted, and most of its error. They are draws that the rule or the proposal thought unlikely, "+
 			"and may belong to a second mode. Raise draws, raise stopping.floor or widen the proposal, and see whether the answer moves",
 			100*share, text.Grouped(n), text.Grouped(sample.Len()))
@@ -53,10 +67,65 @@ func warnings(state *step.State, sample *posterior.Sample) []string {
 const lowESS = 100
 
 func toRaise(state *step.State) string {
-	if state.Tally.Tolerance().Accept > 0 {
+	if shown := state.Shown(); shown.Tolerance.Accept > 0 && (shown.Number == 0 || state.Reweighted()) {
 		return "accept and draws"
+	} else if state.GaveUp != "" {
+		return step.ByDraws
 	}
-	return cmp.Or(state.EndedBy(), "draws")
+	return cmp.Or(state.EndedBy(), step.ByDraws)
+}
+
+func orElse(state *step.State) string {
+	switch {
+	case state.Tolerance.Kernel != posterior.Likelihood:
+		return ", or widen the tolerance"
+	case state.Method == pipeline.Importance:
+		return `, or use method = "smc"`
+	}
+	return ""
+}
+
+// fellShort explains a result that is not the one that the step asks for.
+func fellShort(state *step.State, sample *posterior.Sample) string {
+	target, result := fmt.Sprintf("epsilon = %g", state.Tolerance.Epsilon), fmt.Sprintf("at epsilon = %.4g", sample.Epsilon)
+	if sample.Kernel == posterior.Likelihood {
+		target, result = "the whole likelihood", fmt.Sprintf("with the likelihood to the power %.3g", 1/sample.Epsilon)
+	}
+	result = "The result is the last whole generation, " + result + ". "
+	if sample.Tolerance == state.Tolerance {
+		result = ""
+	}
+	switch {
+	case state.Reweighted() || state.Open || state.Unscaled:
+	case state.GaveUp != "":
+		return fmt.Sprintf("%s is out of reach: %s. %sWiden it, or check the model and the prior; to try for longer all the same, give the step draws or a budget", target, state.GaveUp, result)
+	case result != "" && state.Method != pipeline.Importance:
+		return fmt.Sprintf("the step ended before it had a sample at %s. %sRaise %s to go on; the closest simulation was at %.4g",
+			target, result, toRaise(state), slices.Min(append(slices.Clone(state.Shown().Closest()), math.Inf(1))))
+	case state.Method == pipeline.MCMC && !state.ShowsChains():
+		return fmt.Sprintf("the step ended before its chains had got far, so the result is the warm-up's importance sample. Raise %s to go on", toRaise(state))
+	}
+	return ""
+}
+
+// mostRHat allows for many short chains: R-hat² is about 1 + 1/n if half a chain is worth n draws.
+const mostRHat = 1.1
+
+// WorstRHat returns the largest, and its parameter.
+func (c *Chains) WorstRHat() (name string, worst float64) {
+	for j, rHat := range c.RHat.Values {
+		if rHat = cmp.Or(rHat, new(math.Inf(1))); *rHat > worst {
+			name, worst = c.RHat.Names[j], *rHat
+		}
+	}
+	return name, worst
+}
+
+func extrapolationWarning(a *adjust.Adjusted) string {
+	if a.Remoteness <= a.Radius {
+		return ""
+	}
+	return "the data lie outside the summaries of the accepted simulations, so the adjustment extrapolates and may be far off. The model may not fit; trust the raw sample"
 }
 
 // heavyWeights finds the fewest draws that hold a third of Σw², on which the errors
@@ -76,10 +145,10 @@ func heavyWeights(weights []float64) (n int, share float64, heavy bool) {
 // widerThanTuned compares the tolerance with the one that the last rule was made
 // for. A manual rule counts as made for the step's own.
 func widerThanTuned(state *step.State, sample *posterior.Sample) (tunedFor float64, wider bool) {
-	switch rule := lastRule(state); {
+	switch rule := state.Rule(); {
 	case rule.Epsilon != nil:
 		tunedFor = *rule.Epsilon
-	case len(rule.Decisions) > 0 && state.Tolerance.Accept == 0:
+	case len(rule.Decisions) > 0 && state.Tolerance.Accept == 0 && state.Method == pipeline.Importance:
 		tunedFor = state.Tolerance.Epsilon
 	default:
 		return 0, false

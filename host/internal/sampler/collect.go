@@ -29,7 +29,7 @@ func (s *sampler) collect(n int) *draw.Batch {
 	}
 	b.CountFates(len(s.Layout.Pauses))
 	slices.SortStableFunc(b.Failures, func(x, y draw.Failure) int { return cmp.Compare(x.Draw, y.Draw) })
-	if s.traced {
+	if s.recipe.Traced {
 		s.collectTraces(n)
 	}
 	return b
@@ -39,6 +39,9 @@ func (s *sampler) collectPath(id uint64) draw.Fate {
 	switch p := &s.paths.all[id]; p.state {
 	case finished:
 		ending := draw.Ending{Draw: p.draw, Distance: p.distance, LogRatio: s.paths.row(id)[s.Layout.LogRatio()], Survival: p.survival}
+		if p.summariesEnd > 0 {
+			s.batch.Summaries.Add(s.batch.Endings.Len(), s.paths.summaries[int(p.summariesEnd)-len(s.recipe.Metric.Observed):p.summariesEnd])
+		}
 		s.batch.Endings.Append(ending, s.parameters(id))
 		return draw.Completed
 	case failed:

@@ -31,6 +31,8 @@ type path struct {
 	// A split draw's own path is branch 0. The other branches are the paths from twin on.
 	twin             int32
 	branch, branches int16
+	// summariesEnd is a position in paths.summaries, or 0 if they are not kept.
+	summariesEnd int32
 	// pause is the last one reached.
 	pause, splitAt int16
 	state          state
@@ -39,10 +41,11 @@ type path struct {
 // paths holds the simulations of a batch. Each has a row as in draw.Layout,
 // followed by its cost up to each pause.
 type paths struct {
-	all     []path
-	numbers []float64
-	blank   []float64
-	width   int
+	all       []path
+	numbers   []float64
+	summaries []float64
+	blank     []float64
+	width     int
 	// first is the column of each pause's first statistic.
 	first []int
 }
@@ -57,7 +60,7 @@ func newPaths(layout draw.Layout) paths {
 	return p
 }
 
-func (p *paths) reset() { p.all, p.numbers = p.all[:0], p.numbers[:0] }
+func (p *paths) reset() { p.all, p.numbers, p.summaries = p.all[:0], p.numbers[:0], p.summaries[:0] }
 
 // add returns the id of a new simulation, paused at the start.
 func (p *paths) add(index int64) uint64 {

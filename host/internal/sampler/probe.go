@@ -12,10 +12,11 @@ import (
 
 var errProbe = errors.New(`the model declares parts, but did not give one reading for each simulation and subset, or does not repeat its simulations; run "lazyabcd check"`)
 
-// Probe simulates earlier draws again, up to a pause that has parts. Until the team
+// Probe simulates earlier draws of a recipe again, up to a pause that has parts. Until the team
 // is next used, read gives what each would show there with other subsets of the parts.
-func (t *Team) Probe(ctx context.Context, pause int, draws []int64) (read func(subsets [][]int) ([][]draw.Reading, error), err error) {
-	if err := t.begin(ctx, 0, &stopping.Round{}); err != nil {
+func (t *Team) Probe(ctx context.Context, recipe Recipe, pause int, draws []int64) (read func(subsets [][]int) ([][]draw.Reading, error), err error) {
+	recipe.Rule, recipe.Traced = stopping.Rule{}, false
+	if err := t.begin(ctx, 0, &recipe); err != nil {
 		return nil, err
 	}
 	s, ids := t.workers[0], make([]uint64, len(draws))

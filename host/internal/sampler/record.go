@@ -48,24 +48,43 @@ func (s *sampler) recordOne(outcome *pluginapi.Outcome) error {
 	switch outcome.Kind {
 	case pluginapi.Passed, pluginapi.Paused:
 		return s.recordPause(outcome)
-	case pluginapi.Summaries:
-		if got, want := len(outcome.Values), len(s.Metric.Observed); got != want || got == 0 {
-			s.fail(outcome.ID, fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(got, "summary", "summaries"), want))
-		} else {
-			s.finish(outcome.ID, s.Metric.To(outcome.Values))
-			p.summary = outcome.Values[0]
-		}
-	case pluginapi.Distance:
-		if len(outcome.Values) != 1 {
-			return fmt.Errorf("the model gave %d numbers for one distance", len(outcome.Values))
-		}
-		s.finish(outcome.ID, outcome.Values[0])
-	case pluginapi.LogLikelihood:
-		return errors.New("the model gave a log-likelihood, which this release cannot weigh; have it give summaries or a distance")
+	case pluginapi.Summaries, pluginapi.Distance, pluginapi.LogLikelihood:
+		return s.recordEnd(outcome)
 	case pluginapi.Failed:
 		s.fail(outcome.ID, outcome.Message)
+		return nil
+	}
+	return fmt.Errorf("the model gave an outcome of kind %d, which this release cannot use", outcome.Kind)
+}
+
+// These say that a step's tolerance does not suit what its model ends with.
+var (
+	ErrLikelihood   = errors.New("the model gave a log-likelihood")
+	ErrNoLikelihood = errors.New("the model gave no log-likelihood")
+)
+
+func (s *sampler) recordEnd(outcome *pluginapi.Outcome) error {
+	id, values, metric := outcome.ID, outcome.Values, &s.recipe.Metric
+	switch isLikelihood := outcome.Kind == pluginapi.LogLikelihood; {
+	case isLikelihood && !s.recipe.Likelihood:
+		return ErrLikelihood
+	case !isLikelihood && s.recipe.Likelihood:
+		return ErrNoLikelihood
+	case outcome.Kind != pluginapi.Summaries && len(values) != 1:
+		return fmt.Errorf("the model gave %d numbers for one distance or log-likelihood", len(values))
+	case isLikelihood:
+		s.finish(id, 0-values[0]) // never −0
+	case outcome.Kind == pluginapi.Distance:
+		s.finish(id, values[0])
+	case len(values) != len(metric.Observed) || len(values) == 0:
+		s.fail(id, fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(len(values), "summary", "summaries"), len(metric.Observed)))
 	default:
-		return fmt.Errorf("the model gave an outcome of kind %d, which this release cannot use", outcome.Kind)
+		p := &s.paths.all[id]
+		p.summary = values[0]
+		if s.finish(id, metric.To(values)); p.distance <= s.keepWithin {
+			s.paths.summaries = append(s.paths.summaries, values...)
+			p.summariesEnd = int32(len(s.paths.summaries))
+		}
 	}
 	return nil
 }
@@ -91,7 +110,9 @@ func (s *sampler) finish(id uint64, distance float64) {
 	switch p := &s.paths.all[id]; {
 	case math.IsNaN(distance):
 		s.fail(id, "the model's result has a NaN")
-	case distance < 0:
+	case math.IsInf(distance, -1) && s.recipe.Likelihood:
+		s.fail(id, "the model gave an infinite likelihood")
+	case distance < 0 && !s.recipe.Likelihood:
 		s.fail(id, fmt.Sprintf("the model gave the negative distance %g", distance))
 	default:
 		p.state, p.distance = finished, distance

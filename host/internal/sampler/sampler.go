@@ -10,7 +10,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
-	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
@@ -24,7 +23,6 @@ type Model struct {
 	// Capacity is how many paused simulations a process can hold; 0 is no limit.
 	Capacity    int
 	CanSnapshot bool
-	Metric      distance.Metric
 }
 
 // Arrange appends a draw's parameters to a request's, in the model's order.
@@ -35,11 +33,26 @@ func (m *Model) Arrange(request, parameters []float64) []float64 {
 	return request
 }
 
-// Source is where a step's draws come from, and at what cost.
+// Source is a step's random numbers, and what the engine costs in it.
 type Source struct {
-	Proposal *prior.Proposal
 	Streams  stream.Streams
 	Overhead draw.Overhead
+}
+
+// Proposer fills a draw's parameters and returns log u, which is −Inf outside the prior. Workers call it.
+type Proposer func(index int64, rng *rand.Rand, parameters []float64) (logRatio float64)
+
+// Recipe is how some draws are made. It is not changed once in use.
+type Recipe struct {
+	Propose Proposer
+	Rule    stopping.Rule
+	// Traced asks for the draws' traces.
+	Traced bool
+	Metric distance.Metric
+	// Likelihood says that simulations are to end with a log-likelihood.
+	Likelihood bool
+	// KeepWithin returns the distance up to which summaries are wanted. Workers call it.
+	KeepWithin func() float64
 }
 
 // sampler makes batches of draws on one simulator.
@@ -50,8 +63,9 @@ type sampler struct {
 	source    stream.Source
 	rng       *rand.Rand
 
-	policy *stopping.Policy
-	traced bool
+	recipe     *Recipe
+	policy     *stopping.Policy
+	keepWithin float64
 	// orders.Drop collects stopped simulations until the next call, which saves a round trip.
 	orders pluginapi.Orders
 
@@ -71,13 +85,16 @@ func newSampler(model Model, source Source, simulator pluginapi.Simulator) *samp
 	return s
 }
 
-// follow makes the sampler apply a round's rule from now on.
-func (s *sampler) follow(round *stopping.Round) (err error) {
-	if s.policy, err = round.Rule.Bind(s.Layout); err != nil {
+// follow makes the sampler apply a recipe from now on.
+func (s *sampler) follow(recipe *Recipe) (err error) {
+	if recipe == s.recipe {
+		return nil
+	}
+	if s.policy, err = recipe.Rule.Bind(s.Layout); err != nil {
 		return err
 	}
-	s.traced = round.Traced
-	s.orders.ReportPassed = round.Traced || s.policy.NeedsPassed
+	s.recipe = recipe
+	s.orders.ReportPassed = recipe.Traced || s.policy.NeedsPassed
 	s.orders.Halt, s.orders.Subset = nil, s.policy.Subset
 	for _, pause := range s.policy.Halts {
 		s.orders.Halt = append(s.orders.Halt, pause-1) // the model does not count start
@@ -89,9 +106,14 @@ func (s *sampler) follow(round *stopping.Round) (err error) {
 func (s *sampler) sample(ctx context.Context, first int64, n int) (*draw.Batch, error) {
 	s.batch = &draw.Batch{First: first}
 	s.paths.reset()
-	proposed := make([]uint64, n)
-	for i := range proposed {
-		proposed[i] = s.propose(first + int64(i))
+	s.keepWithin = s.recipe.KeepWithin()
+	proposed := make([]uint64, 0, n)
+	for i := range int64(n) {
+		if id := s.propose(first + i); math.IsInf(s.paths.row(id)[s.Layout.LogRatio()], -1) {
+			s.stop(id, false)
+		} else {
+			proposed = append(proposed, id)
+		}
 	}
 	fresh, err := s.decide(proposed)
 	// Every call should serve many simulations, so those that go on are held until half the room is taken.
@@ -152,7 +174,7 @@ func (s *sampler) propose(index int64) uint64 {
 	id := s.paths.add(index)
 	row := s.paths.row(id)
 	s.source = s.Streams.Parameters(index)
-	row[s.Layout.LogRatio()] = s.Proposal.Draw(s.rng, row[:len(s.Layout.Parameters)])
+	row[s.Layout.LogRatio()] = s.recipe.Propose(index, s.rng, row[:len(s.Layout.Parameters)])
 	return id
 }
 

@@ -3,6 +3,7 @@ package sampler
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
-	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/regress"
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
@@ -20,15 +20,13 @@ import (
 )
 
 func walkTeam(workers, capacity int, wrap func(pluginapi.Simulator) pluginapi.Simulator) *Team {
-	normal, _ := prior.New(prior.Spec{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 2}})
-	proposal, _ := (&prior.Prior{Names: []string{"mu"}, Marginals: []prior.Distribution{normal}}).Propose(nil)
 	model := Model{
 		Layout: draw.Layout{Parameters: []string{"mu"}, Pauses: []draw.Pause{
 			{Name: "start"}, {Name: "early", Statistics: []string{"x"}}, {Name: "late", Statistics: []string{"x"}},
 		}},
-		Order: []int{0}, Capacity: capacity, Metric: distance.Metric{Observed: []float64{1}},
+		Order: []int{0}, Capacity: capacity,
 	}
-	return NewTeam(model, Source{Proposal: proposal, Streams: stream.New(1, "")}, workers, func(ctx context.Context, _ int) (pluginapi.Simulator, error) {
+	return NewTeam(model, Source{Streams: stream.New(1, "")}, workers, func(ctx context.Context, _ int) (pluginapi.Simulator, error) {
 		walk := toy.Walk()
 		walk.Capacity = capacity
 		_, err := walk.Describe(ctx, pluginapi.Setup{Parameters: []string{"mu"}})
@@ -39,7 +37,14 @@ func walkTeam(workers, capacity int, wrap func(pluginapi.Simulator) pluginapi.Si
 func unchanged(s pluginapi.Simulator) pluginapi.Simulator { return s }
 
 func gather(ctx context.Context, team *Team, rule stopping.Rule) (fates []draw.Fate, endings []draw.Ending, err error) {
-	err = team.Run(ctx, Job{Round: &stopping.Round{Rule: rule}, End: 400, Take: func(b *draw.Batch) error {
+	recipe := &Recipe{
+		Rule: rule, Metric: distance.Metric{Observed: []float64{1}}, KeepWithin: func() float64 { return 1 },
+		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 {
+			parameters[0] = 2 * rng.NormFloat64()
+			return 0
+		},
+	}
+	err = team.Run(ctx, Job{Recipe: recipe, End: 400, Take: func(b *draw.Batch) error {
 		fates, endings = append(fates, b.Fates...), append(endings, b.Endings.Rows...)
 		return nil
 	}})

@@ -46,7 +46,7 @@ func (s *sampler) startCopies(ctx context.Context, n int) error {
 	}
 	s.waiting = slices.Delete(s.waiting, 0, n)
 	s.batch.Copies += int64(n)
-	s.batch.Cost += float64(n) * (s.Overhead.Copy + s.Overhead.Trip)
+	s.batch.Cost += float64(n) * s.Overhead.Copy
 	outcomes, err := s.simulator.Continue(ctx, *r)
 	if err != nil {
 		return err

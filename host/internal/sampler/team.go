@@ -9,7 +9,6 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
-	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -20,7 +19,9 @@ type Team struct {
 	source  Source
 	connect func(ctx context.Context, worker int) (pluginapi.Simulator, error)
 	workers []*sampler
-	pace    pace
+	// pace is that of the recipe.
+	recipe *Recipe
+	pace   pace
 }
 
 // NewTeam returns a team that connects each worker when it first has work.
@@ -28,9 +29,9 @@ func NewTeam(model Model, source Source, workers int, connect func(context.Conte
 	return &Team{model: model, source: source, connect: connect, workers: make([]*sampler, workers)}
 }
 
-// Job is a stretch of draws within one round.
+// Job is a stretch of draws.
 type Job struct {
-	Round      *stopping.Round
+	Recipe     *Recipe
 	First, End int64
 	// Deadline, if set, is when the last batch may begin.
 	Deadline time.Time
@@ -49,7 +50,10 @@ func (t *Team) Run(ctx context.Context, job Job) error {
 	group, ctx := errgroup.WithContext(ctx)
 	// lead bounds the draws that wait in memory behind a slow simulation.
 	lead := semaphore.NewWeighted(int64(max(8, 3*len(t.workers))) * maxBatch)
-	t.pace.fade(1.0 / 32) // under a new rule, draws may be far slower or larger
+	if job.Recipe != t.recipe {
+		t.recipe = job.Recipe
+		t.pace.fade(1.0 / 32) // under a new rule, draws may be far slower or larger
+	}
 	queue := &queue{job: job, next: job.First, workers: len(t.workers), pace: &t.pace}
 	done := make(chan *draw.Batch, 4*len(t.workers))
 	workers, workCtx := errgroup.WithContext(ctx)
@@ -92,7 +96,7 @@ func (t *Team) work(ctx context.Context, worker int, queue *queue, lead *semapho
 			return nil
 		}
 		if !begun {
-			if err := t.begin(ctx, worker, queue.job.Round); err != nil {
+			if err := t.begin(ctx, worker, queue.job.Recipe); err != nil {
 				return err
 			}
 		}
@@ -101,7 +105,7 @@ func (t *Team) work(ctx context.Context, worker int, queue *queue, lead *semapho
 		if err != nil {
 			return err
 		}
-		queue.timed(n, time.Since(started), len(s.paths.numbers)+int(batch.Completed)*len(s.Metric.Observed))
+		queue.timed(n, time.Since(started), len(s.paths.numbers)+int(batch.Completed)*len(s.recipe.Metric.Observed))
 		select {
 		case done <- batch:
 		case <-ctx.Done():
@@ -110,7 +114,7 @@ func (t *Team) work(ctx context.Context, worker int, queue *queue, lead *semapho
 	}
 }
 
-func (t *Team) begin(ctx context.Context, worker int, round *stopping.Round) error {
+func (t *Team) begin(ctx context.Context, worker int, recipe *Recipe) error {
 	if t.workers[worker] == nil {
 		simulator, err := t.connect(ctx, worker)
 		if err != nil {
@@ -118,5 +122,5 @@ func (t *Team) begin(ctx context.Context, worker int, round *stopping.Round) err
 		}
 		t.workers[worker] = newSampler(t.model, t.source, simulator)
 	}
-	return t.workers[worker].follow(round)
+	return t.workers[worker].follow(recipe)
 }

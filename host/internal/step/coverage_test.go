@@ -101,9 +101,9 @@ func TestBiasAndCoverage(t *testing.T) {
 			for seed := range *seeds {
 				o := run(t, c.build, c.source+c.settings, seed+1)
 				e, m := o.errors(c.exact)
-				evidences, means = append(evidences, o.Evidence-c.exact.Evidence), append(means, o.Parameters.Values[0].Mean-c.exact.Mean)
+				evidences, means = append(evidences, o.evidence()-c.exact.Evidence), append(means, o.first().Mean-c.exact.Mean)
 				evidenceErrors, meanErrors = append(evidenceErrors, e), append(meanErrors, m)
-				gains = append(gains, o.ESS/o.state.Tally.Sample().PlainESS()*o.state.Counts.PlainCost/o.state.Counts.Cost)
+				gains = append(gains, o.ESS/o.state.Sample().PlainESS()*o.state.Counts.PlainCost/o.state.Counts.Cost)
 				if len(o.Stopping.GoesBy.Names) >= c.decisions && (o.Stopping.SplitsAt != "") == c.splits {
 					asMeant++
 				}
@@ -120,6 +120,7 @@ func TestBiasAndCoverage(t *testing.T) {
 
 // checkEstimates takes each run's error, as it is and in its stated standard errors.
 func checkEstimates(t *testing.T, what string, errors, standardised []float64) {
+	t.Helper()
 	n, covered := float64(len(errors)), 0.0
 	for _, z := range standardised {
 		if math.Abs(z) <= 1.96 {

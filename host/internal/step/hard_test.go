@@ -111,7 +111,7 @@ func TestARareModeKeepsItsMassAndIsWarnedOf(t *testing.T) {
 	heavyRuns := 0
 	for seed := 1; seed <= 4**seeds; seed++ {
 		o := run(t, build, source, seed)
-		sample, mass, heaviest := o.state.Tally.Sample(), 0.0, 0.0
+		sample, mass, heaviest := o.state.Sample(), 0.0, 0.0
 		for i, p := range sample.Parameters[0] {
 			if weight := math.Exp(sample.LogWeight[i]); p < 0 {
 				mass, heaviest = mass+weight/draws, max(heaviest, weight)
@@ -153,10 +153,10 @@ func TestAutoGainsWhereLittleIsGiven(t *testing.T) {
 		for seed := 1; seed <= max(*seeds/5, 5); seed++ {
 			auto := run(t, c.build, c.source, seed)
 			// Plain ABC runs at the tolerance that was chosen.
-			plain := run(t, c.build, strings.Replace(c.source, "accept = 200", fmt.Sprint("epsilon = ", auto.Epsilon), 1), seed, "step.main.stopping.tuning=off")
+			plain := run(t, c.build, strings.Replace(c.source, "accept = 200", fmt.Sprint("epsilon = ", *auto.Epsilon), 1), seed, "step.main.stopping.tuning=off")
 			gains = append(gains, auto.efficiency()/plain.efficiency())
 			if name == "accept" {
-				exact := toy.Integrate(-12, 12, normal(0, 2), toy.WalkLikelihood(2, auto.Epsilon))
+				exact := toy.Integrate(-12, 12, normal(0, 2), toy.WalkLikelihood(2, *auto.Epsilon))
 				if evidence, mean := auto.errors(exact); auto.Accepted != 200 || !(math.Abs(evidence) < 4 && math.Abs(mean) < 4) {
 					t.Errorf("seed %d: %d accepted; the evidence is off by %.1f standard errors and the mean by %.1f", seed, auto.Accepted, evidence, mean)
 				}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -56,24 +57,45 @@ func run(t *testing.T, build func() *toy.Staged, source string, seed int, overri
 	}
 	p := must(pipeline.Load(path, append(overrides, "seed="+strconv.Itoa(seed))))
 	processes := inProcess{build, pluginapi.Setup{Parameters: p.Prior.Names}}
+	fitted := must(model.Fit(p, must(build().Describe(t.Context(), processes.setup)), model.ForInference))
 	runner := &step.Runner{
-		Pipeline: p, Model: must(model.Fit(p, must(build().Describe(t.Context(), processes.setup)), model.ForInference)),
+		Pipeline: p, Model: fitted.Model, Metric: fitted.Metric,
 		Processes: processes, Store: must(store.Create(folder)), Workers: 1,
-		Progress: func(step.Progress) {}, Publish: func(*step.State) error { return nil },
+		Progress: func(step.Progress) {}, Publish: func(state *step.State) (err error) {
+			last.state = state
+			last.Step, err = results.WriteStep(folder, state)
+			return err
+		},
 	}
 	defer func() { _, _ = runner.Store.Close(), os.RemoveAll(folder) }()
 	must(runner.Plan(false))
 	for _, s := range p.Steps {
-		state := must(runner.Run(t.Context(), s))
-		last = outcome{results.Summarise(state, state.Tally.Sample()), state}
+		must(runner.Run(t.Context(), s))
 	}
 	return last
 }
 
 // errors are in stated standard errors, for the evidence and the first parameter's mean.
 func (o outcome) errors(exact toy.Answer) (evidence, mean float64) {
-	m := o.Parameters.Values[0]
-	return (o.Evidence - exact.Evidence) / o.EvidenceSE, (m.Mean - exact.Mean) / m.MeanSE
+	m := o.first()
+	return (1 - exact.Evidence/o.evidence()) / *o.LogSE, (m.Mean - exact.Mean) / m.MeanSE
+}
+
+// farDown is added to log-likelihoods, to show that nothing underflows.
+const farDown = -10_000
+
+func (o outcome) evidence() float64 {
+	if o.Kernel == "likelihood" {
+		return math.Exp(*o.Log - farDown)
+	}
+	return *o.Value
+}
+
+func (o outcome) first() posterior.Marginal {
+	if o.Adjusted != nil {
+		return o.Adjusted.Values[0]
+	}
+	return o.Parameters.Values[0]
 }
 
 func normal(mean, sd float64) func(float64) float64 {

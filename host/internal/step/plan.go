@@ -24,14 +24,14 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 	for _, step := range r.Pipeline.Steps {
 		record := store.Step{
 			Name: step.Name, Method: step.Method, Settings: r.settings(step), Files: files, Size: step.Size,
-			Layout: r.Model.Layout, Tolerance: step.Tolerance,
+			Layout: r.Model.Layout, Tolerance: step.Tolerance, Open: step.Open, Prior: r.Pipeline.Prior.Definition,
+			Metric: r.Metric, Unscaled: r.Pipeline.Distance.MAD && len(r.Metric.Observed) > 0, Adjust: step.Adjust,
 		}
 		if i := slices.IndexFunc(stored, func(s store.Step) bool { return s.Name == step.Name }); i >= 0 {
 			conflict := r.conflict(step, &record, &stored[i])
 			switch {
 			case conflict == nil && stored[i].Draws > 0:
-				record = stored[i]
-				record.Size = step.Size
+				record = resumed(stored[i], record)
 			case fresh || stored[i].Draws == 0: // without draws there is nothing to lose
 				redo = append(redo, step.Name)
 			default:
@@ -43,13 +43,29 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 	return redo, nil
 }
 
+// resumed is a stored record with what may change between runs.
+func resumed(stored, now store.Step) store.Step {
+	if stored.Size != now.Size {
+		stored.GaveUp = ""
+	}
+	stored.Size, stored.Adjust, stored.Prior = now.Size, now.Adjust, now.Prior
+	stored.Metric.Kind, stored.Metric.Observed = now.Metric.Kind, now.Metric.Observed
+	if now.Metric.Scale != nil {
+		stored.Metric.Scale = now.Metric.Scale
+	}
+	return stored
+}
+
 func (r *Runner) settings(step *pipeline.Step) map[string]string {
 	settings := r.Pipeline.Settings(step)
-	observed := fmt.Sprint(r.Model.Metric.Observed)
+	observed := fmt.Sprint(r.Metric.Observed)
 	if len(observed) > 200 {
-		observed = fmt.Sprintf("%d numbers with the checksum %.8x", len(r.Model.Metric.Observed), sha256.Sum256([]byte(observed)))
+		observed = fmt.Sprintf("%d numbers with the checksum %.8x", len(r.Metric.Observed), sha256.Sum256([]byte(observed)))
 	}
-	settings["observed"] = observed
+	if len(r.Metric.Observed) == 0 { // the model compares with the data itself
+		observed = r.Pipeline.DescribeObserved()
+	}
+	settings[ObservedKey] = observed
 	var pauses []string
 	for _, pause := range r.Model.Layout.Pauses[1:] {
 		pauses = append(pauses, pause.Name+"("+strings.Join(pause.Statistics, ", ")+")")
@@ -57,6 +73,9 @@ func (r *Runner) settings(step *pipeline.Step) map[string]string {
 	settings[pausesKey] = "[" + strings.Join(pauses, ", ") + "]"
 	return settings
 }
+
+// ObservedKey is the setting that describes the data. It is empty if the pipeline names none.
+const ObservedKey = "observed"
 
 // pausesKey is no key of a pipeline, but sorts after those that may be the cause.
 const pausesKey = "the model's list of pauses"

@@ -5,11 +5,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
-	"github.com/lazyabcd/lazyabcd/host/internal/tune"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -24,6 +23,7 @@ type Processes interface {
 type Runner struct {
 	Pipeline  *pipeline.Pipeline
 	Model     sampler.Model
+	Metric    distance.Metric
 	Processes Processes
 	Store     *store.Store
 	Workers   int
@@ -39,12 +39,13 @@ type Runner struct {
 // Run takes a step from where the store has it to its end. It returns the state
 // reached, also with an error, unless that was in the store.
 func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
-	overhead := draw.NewOverhead(r.Model.Capacity, step.Proposal.From != nil)
-	tuner := tune.New(step.Stopping, tune.Problem{
-		Layout: r.Model.Layout, Overhead: overhead, Tolerance: step.Tolerance, Metric: r.Model.Metric,
-		CanSnapshot: r.Model.CanSnapshot, HasBudget: step.Size.Budget > 0, Capacity: r.Model.Capacity,
-	})
-	state, err := Load(r.Store, r.records[step.Name], step.Tolerance, func(traces []draw.Trace) { tuner.Observe(traces) })
+	record := r.records[step.Name]
+	r.borrowScale(&record)
+	planner, err := r.newPlanner(step, &record)
+	if err != nil {
+		return nil, err
+	}
+	state, err := load(r.Store, record, planner)
 	if err != nil {
 		return nil, err
 	}
@@ -55,17 +56,17 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 		if state.Draws == 0 {
 			return nil, ctx.Err()
 		}
-		return state, cmp.Or(r.Publish(state), ctx.Err())
+		return state, cmp.Or(r.Publish(state), r.Store.Commit(state.Step, &store.Changes{}), ctx.Err())
 	}
 
-	source, err := r.source(step)
+	proposal, streams, err := r.source(step)
 	if err != nil {
 		return nil, err
 	}
-	source.Overhead = overhead
-	state.Status, state.ScaleError, state.Warnings = store.Running, source.Proposal.RelativeError, step.Proposal.Warnings
-	s := &sitting{Runner: r, State: state, tuner: tuner, team: sampler.NewTeam(r.Model, source, r.Workers, r.Processes.Simulator)}
-	err = s.sample(ctx)
+	state.Status, state.ScaleError, state.Warnings = store.Running, proposal.RelativeError, step.Warnings
+	source := sampler.Source{Streams: streams, Overhead: planner.tuner.Overhead}
+	s := &sitting{Runner: r, State: state, proposal: proposal, team: sampler.NewTeam(r.Model, source, r.Workers, r.Processes.Simulator)}
+	err = explain(step, s.sample(ctx))
 	state.CPU.Model += r.Processes.Close()
 	s.unbilled = 0
 	switch {
@@ -78,4 +79,22 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 	}
 	// The draws are made safe before the results are written, and the time after.
 	return state, cmp.Or(s.commit(), r.Publish(state), s.commit(), err)
+}
+
+// borrowScale gives a new step the scale that the first step's pilot has set, so that their distances agree.
+func (r *Runner) borrowScale(record *store.Step) {
+	if first := r.records[r.Pipeline.Steps[0].Name]; record.Unscaled && record.Draws == 0 && !first.Unscaled {
+		record.Metric, record.Unscaled = first.Metric, false
+	}
+}
+
+// explain words what only the first simulation can show of a model that declares too little.
+func explain(step *pipeline.Step, err error) error {
+	switch {
+	case errors.Is(err, sampler.ErrLikelihood):
+		return step.Errorf("epsilon", "%v, to which no tolerance applies; declare that with likelihood = true in model.config", err)
+	case errors.Is(err, sampler.ErrNoLikelihood):
+		return step.Errorf("", "%v, so the step needs a tolerance; %s", err, pipeline.AddTolerance)
+	}
+	return err
 }

@@ -9,23 +9,32 @@ import (
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/mcmc"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
-	"github.com/lazyabcd/lazyabcd/host/internal/tune"
+	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 )
 
 // sitting is one stretch of work on a step, from a start or resume to its end or interrupt.
 type sitting struct {
 	*Runner
 	*State
-	tuner *tune.Tuner
-	team  *sampler.Team
+	// proposal is the step's own.
+	proposal *prior.Proposal
+	team     *sampler.Team
+	// recipe is that of the last round, or nil until it is needed. So is walker, in MCMC.
+	recipe *sampler.Recipe
+	walker *mcmc.Walker
 
 	changes   store.Changes
 	committed time.Time
 	// unbilled stands in for the CPU of processes that are still running, in case the host is killed.
 	unbilled float64
-	horizon  atomic.Int64
+	// Workers read these: the draw at which the step may end, and the bits of the largest distance that may count.
+	horizon atomic.Int64
+	limit   atomic.Uint64
 }
 
 const (
@@ -45,10 +54,10 @@ func (s *sitting) sample(ctx context.Context) error {
 		ctx, cancel = context.WithDeadline(ctx, job.Deadline.Add(max(budget/10, time.Second)))
 		defer cancel()
 	}
-	s.tuner.Probe = func(pause int, draws []int64) (func([][]int) ([][]draw.Reading, error), error) {
-		return s.team.Probe(ctx, pause, draws)
+	s.planner.tuner.Probe = func(pause int, draws []int64) (func([][]int) ([][]draw.Reading, error), error) {
+		return s.team.Probe(ctx, *s.newRecipe(&s.Rounds[0]), pause, draws)
 	}
-	for s.EndedBy() == "" {
+	for s.takeStock(); s.EndedBy() == ""; s.takeStock() {
 		if err := s.sampleRound(ctx, job); err != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			return err
 		}
@@ -57,39 +66,84 @@ func (s *sitting) sample(ctx context.Context) error {
 	return s.checkFailures(true)
 }
 
+// takeStock comes between jobs. It acts at draws at which a job always ends, so that a resume changes nothing.
+func (s *sitting) takeStock() {
+	if s.Unscaled && s.Draws > 0 && (s.Draws == s.scaleEnd() || s.EndedBy() != "") {
+		s.fixScale()
+	}
+	if s.Draws > 0 && s.Draws == s.nextReview(s.Draws-1) && s.EndedBy() == "" {
+		s.GaveUp = s.whyUnreachable()
+	}
+}
+
 // sampleRound goes on with the last round, or with the next if that is done.
 func (s *sitting) sampleRound(ctx context.Context, job sampler.Job) error {
 	if len(s.Rounds) == 0 || s.Draws == s.Rounds[len(s.Rounds)-1].End {
-		round, err := s.tuner.Next(s.Rounds, s.planned())
+		round, err := s.planner.next(s.State)
 		if len(s.Rounds) > 0 {
 			s.clock.charge(&s.Step, &s.CPU.Tuning)
 		}
 		if err != nil {
 			return err
 		}
-		s.Rounds = append(s.Rounds, round)
+		s.Rounds, s.recipe = append(s.Rounds, round), nil
 		s.changes.AddRound(round)
+		s.begin()
 	}
-	job.Round = &s.Rounds[len(s.Rounds)-1]
-	job.First, job.End = s.Draws, min(job.Round.End, cmp.Or(s.Size.Draws, math.MaxInt64))
-	s.horizon.Store(cmp.Or(s.planned(), math.MaxInt64))
+	round := &s.Rounds[len(s.Rounds)-1]
+	if s.recipe == nil {
+		s.recipe = s.newRecipe(round)
+	}
+	job.Recipe, job.First, job.End = s.recipe, s.Draws, min(round.End, cmp.Or(s.Size.Draws, math.MaxInt64), s.nextReview(s.Draws))
+	if s.Unscaled {
+		job.End = min(job.End, s.scaleEnd())
+	} else if s.Chains != nil {
+		job.End = min(job.End, s.Chains.SweepEnd(s.Draws))
+	}
+	s.tellWorkers()
 	return s.team.Run(ctx, job)
+}
+
+func (s *sitting) newRecipe(round *store.Round) *sampler.Recipe {
+	recipe := &sampler.Recipe{
+		Propose: anyDraw(s.proposal.Draw), Rule: round.Rule, Traced: round.Traced,
+		Metric: s.State.Metric, Likelihood: s.Tolerance.Kernel == posterior.Likelihood,
+		KeepWithin: func() float64 { return math.Float64frombits(s.limit.Load()) },
+	}
+	if round.Plan != nil && round.Plan.Cloud != nil {
+		proposal := s.planner.bind(round.Plan.Cloud)
+		recipe.Propose, s.ScaleError = anyDraw(proposal.Draw), s.planner.massError
+		if s.Chains != nil {
+			s.walker = &mcmc.Walker{Chains: s.Chains, Proposal: proposal, Coins: stream.New(s.Pipeline.Seed, "moves")}
+			recipe.Propose = s.walker.Propose
+		}
+	}
+	return recipe
+}
+
+func (s *sitting) tellWorkers() {
+	s.horizon.Store(cmp.Or(s.planned(), math.MaxInt64))
+	limit := math.Inf(1)
+	if !s.Unscaled {
+		limit = s.current().tally.Limit()
+	}
+	s.limit.Store(math.Float64bits(limit))
 }
 
 // take adds the next batch to the step.
 func (s *sitting) take(batch *draw.Batch) error {
 	enough := false
-	if s.Size.ESS > 0 && s.pools(batch) {
+	if now := s.current(); s.walker != nil {
+		s.walker.Decide(batch)
+	} else if s.Size.ESS > 0 && now.Last && batch.First >= now.First && !s.Unscaled {
 		var end int64
-		if end, enough = s.Tally.Reaches(s.Size.ESS, batch); enough {
+		if end, enough = now.tally.Reaches(s.Size.ESS, batch); enough {
 			batch.Cut(end)
 		}
 	}
-	batch.Traces = s.tuner.Observe(batch.Traces)
 	s.add(batch)
-	s.changes.AddBatch(batch)
+	s.keep(batch)
 	s.unbilled += batch.Cost
-	s.horizon.Store(cmp.Or(s.planned(), math.MaxInt64))
 	s.clock.charge(&s.Step, &s.CPU.Engine)
 	s.Progress(s.progress())
 	if enough {
@@ -101,6 +155,14 @@ func (s *sitting) take(batch *draw.Batch) error {
 		}
 	}
 	return s.checkFailures(false)
+}
+
+// keep has a batch committed, with the summaries that may still be of use.
+func (s *sitting) keep(batch *draw.Batch) {
+	s.tellWorkers()
+	limit := math.Float64frombits(s.limit.Load())
+	batch.Summaries.Keep(func(ending int) bool { return batch.Endings.Rows[ending].Distance <= limit })
+	s.changes.AddBatch(batch)
 }
 
 func (s *sitting) commit() error {

@@ -6,30 +6,32 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
-	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 )
 
 // source returns a step's proposal and streams. One whose proposal or rule was learned
 // from other draws has streams of its own, or it would repeat the luck that shaped them.
-func (r *Runner) source(step *pipeline.Step) (sampler.Source, error) {
-	from := step.Proposal.From
-	if from == nil {
-		return sampler.Source{Proposal: step.Proposal.Fixed, Streams: stream.New(r.Pipeline.Seed, step.RuleFile)}, nil
+func (r *Runner) source(step *pipeline.Step) (proposal *prior.Proposal, streams stream.Streams, err error) {
+	from, label := step.Proposal.From, step.RuleFile
+	if step.Method != pipeline.Importance {
+		label += step.Method
 	}
-	source := sampler.Source{Streams: stream.New(r.Pipeline.Seed, "from "+from.Name+step.RuleFile)}
+	if from == nil {
+		return step.Proposal.Fixed, stream.New(r.Pipeline.Seed, label), nil
+	}
 	points, weights, err := r.nearest(from, step.Proposal.Quantile)
 	if err != nil {
-		return source, err
+		return nil, streams, err
 	}
 	mixture, err := r.Pipeline.Prior.NewMixture(points, weights, step.Proposal.LogScale)
 	if err != nil {
-		return source, step.Errorf("proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from.Name, err)
+		return nil, streams, step.Errorf("proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from.Name, err)
 	}
-	if source.Proposal, err = r.Pipeline.Prior.Propose(mixture); err != nil {
-		return source, step.Errorf("proposal.from", "no proposal can be made from step %q: %v", from.Name, err)
+	if proposal, err = r.Pipeline.Prior.Propose(mixture); err != nil {
+		return nil, streams, step.Errorf("proposal.from", "no proposal can be made from step %q: %v", from.Name, err)
 	}
-	return source, nil
+	return proposal, stream.New(r.Pipeline.Seed, "from "+from.Name+label), nil
 }
 
 // nearest returns the ABC posterior of a finished step at a quantile of its
@@ -41,7 +43,7 @@ func (r *Runner) nearest(step *pipeline.Step, quantile float64) (points [][]floa
 	var all draw.Endings
 	all.Width = len(record.Layout.Parameters)
 	var distances, shares []float64
-	err = r.Store.Replay(&record, func(batch *draw.Batch) {
+	err = r.Store.Replay(&record, 0, record.Draws, func(batch *draw.Batch) {
 		for i, ending := range batch.Endings.Rows {
 			if ending.Draw < record.Draws {
 				all.Append(ending, batch.Endings.ParametersOf(i))

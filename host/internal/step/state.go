@@ -1,75 +1,139 @@
-// Package step runs the steps of a pipeline: it asks the tuner for each round's
-// rule, has the sampler apply it, commits the draws, and says when to end.
+// Package step runs the steps of a pipeline: it has each round planned, has the
+// sampler make its draws, commits them, and says when to end. All methods share this loop.
 package step
 
 import (
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
-	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
-	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/mcmc"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
 )
 
 // State is all that a step has done. New and stored draws build it in the same way.
 type State struct {
 	store.Step
-	Rounds       []stopping.Round
+	Rounds       []store.Round
 	Counts       draw.Counts
-	Tally        *posterior.Tally
 	FirstFailure *draw.Failure
+	// Generations has one element in importance sampling. The last is under way.
+	Generations []*Generation
+	// Chains is nil but in MCMC after its warm-up.
+	Chains *mcmc.Chains
 	// AsStored says that this run had nothing to add.
 	AsStored bool
+
+	store *store.Store
+	// planner is nil if the state is only read.
+	planner *planner
+	// begun counts the rounds that have begun.
+	begun int
+	// unscaled holds the batches that wait for their distances.
+	unscaled []*draw.Batch
+	// reweighted, if set, is shown in place of a generation.
+	reweighted *Generation
 }
 
-// Load replays a step from the store, at its own tolerance or another. observe, if
-// set, gets the stored traces.
-func Load(from *store.Store, record store.Step, tolerance posterior.Tolerance, observe func([]draw.Trace)) (s *State, err error) {
-	s = &State{Step: record, Tally: posterior.NewTally(tolerance, len(record.Layout.Parameters))}
+// Load replays a step from the store.
+func Load(from *store.Store, record store.Step) (*State, error) { return load(from, record, nil) }
+
+func load(from *store.Store, record store.Step, planner *planner) (s *State, err error) {
+	s = &State{Step: record, store: from, planner: planner}
 	if s.Rounds, err = from.Rounds(record.Name); err != nil {
 		return nil, err
 	}
-	return s, from.Replay(&record, func(batch *draw.Batch) {
-		s.add(batch)
-		if observe != nil {
-			observe(batch.Traces)
-		}
-	})
+	s.Generations = []*Generation{s.newGeneration(nil)}
+	if err := from.Replay(&record, 0, record.Draws, s.add); err != nil {
+		return nil, err
+	}
+	s.begin()
+	return s, nil
 }
 
+// begin opens the rounds that the draws so far have reached.
+func (s *State) begin() {
+	for ; s.begun < len(s.Rounds) && s.Rounds[s.begun].First <= s.Counts.Draws; s.begun++ {
+		round, now := &s.Rounds[s.begun], s.current()
+		isNew := round.Plan != nil && round.Plan.Number != now.Number
+		if isNew {
+			s.Generations, s.ESS = append(s.Generations[:now.Number], s.newGeneration(round)), 0
+			s.retire()
+		}
+		if round.Unpooled {
+			now.First = round.End
+		}
+		if round.Starts != nil {
+			s.Chains = mcmc.New(round.Starts, round.First, s.Tolerance)
+		}
+		if s.planner != nil {
+			s.planner.begin(round, isNew)
+		}
+	}
+}
+
+// add takes in the next batch. It leaves the batch only the traces that may be needed again.
 func (s *State) add(batch *draw.Batch) {
+	s.begin()
 	s.Counts.Add(batch.Counts)
 	s.Draws = s.Counts.Draws
-	if s.pools(batch) {
-		s.Tally.Add(batch)
-	}
-	if !s.Reweighted() {
-		_, s.ESS = s.Tally.Running()
-	}
 	if s.FirstFailure == nil && len(batch.Failures) > 0 {
 		s.FirstFailure = &batch.Failures[0]
 	}
-}
-
-// Reweighted says that the tally has another tolerance than the step ran with.
-func (s *State) Reweighted() bool { return s.Tally.Tolerance() != s.Tolerance }
-
-func (s *State) pools(batch *draw.Batch) bool {
-	for i := range s.Rounds {
-		if batch.First < s.Rounds[i].End {
-			return !s.Rounds[i].Unpooled
-		}
+	if s.Unscaled {
+		s.unscaled = append(s.unscaled, batch)
+		return
 	}
-	return true
+	s.weigh(batch)
 }
 
-// EndedBy names the limit that the step has reached: "draws", "ess" or "budget", or none.
+func (s *State) weigh(batch *draw.Batch) {
+	now := s.current()
+	if s.Chains != nil {
+		s.Chains.Follow(batch)
+	}
+	if batch.First >= now.First {
+		s.tally(now, batch)
+	}
+	if s.planner != nil {
+		s.planner.observe(batch)
+	}
+	if s.Chains != nil {
+		s.measureChains()
+	} else if now.Last {
+		_, s.ESS = now.tally.Running()
+	}
+}
+
+// measureChains brings the ESS up to date, which goes through every state, at sweeps that grow ever rarer.
+func (s *State) measureChains() {
+	const leastSweeps, growth = 10, 25
+	sweeps := s.Chains.Iterations / 2
+	every := int64(1)
+	for every*growth <= sweeps {
+		every *= 2
+	}
+	if s.Chains.SweepEnd(s.Draws-1) == s.Draws && sweeps >= leastSweeps && sweeps%every == 0 {
+		s.ESS = s.Chains.Sample(s.Tolerance).ESS()
+	}
+}
+
+// The values of EndedBy.
+const (
+	ByDraws     = "draws"
+	ByESS       = "ess"
+	ByBudget    = "budget"
+	Unreachable = "unreachable"
+)
+
+// EndedBy names the limit that the step has reached, if any.
 func (s *State) EndedBy() string {
 	switch size := s.Size; {
 	case size.Draws > 0 && s.Draws >= size.Draws:
-		return "draws"
+		return ByDraws
 	case size.ESS > 0 && s.ESS >= size.ESS:
-		return "ess"
+		return ByESS
 	case size.Budget > 0 && s.WallSeconds >= size.Budget.Seconds():
-		return "budget"
+		return ByBudget
+	case s.GaveUp != "":
+		return Unreachable
 	}
 	return ""
 }
@@ -79,7 +143,7 @@ func (s *State) EndedBy() string {
 func (s *State) planned() int64 {
 	planned := s.Size.Draws
 	if s.Size.ESS > 0 && s.ESS > 0 {
-		needed := s.Draws + int64(min((s.Size.ESS/s.ESS-1)*float64(s.Tally.Draws()), 1e15))
+		needed := s.Draws + int64(min((s.Size.ESS/s.ESS-1)*float64(s.current().Draws()), 1e15))
 		if planned == 0 || needed < planned {
 			planned = needed
 		}
@@ -91,6 +155,9 @@ func (s *State) planned() int64 {
 type Progress struct {
 	Step           string
 	Draws, Stopped int64
+	// Generation is 0 in importance sampling. Epsilon is that generation's.
+	Generation int
+	Epsilon    float64
 	// Accepted and ESS are -1 if the tolerance is chosen afterwards.
 	Accepted int
 	ESS      float64
@@ -99,11 +166,14 @@ type Progress struct {
 }
 
 func (s *State) progress() Progress {
-	p := Progress{Step: s.Name, Draws: s.Draws, Stopped: s.Counts.Stopped(), Accepted: -1, ESS: -1}
-	if s.Tolerance.Accept == 0 {
-		p.Accepted, p.ESS = s.Tally.Running()
+	now := s.current()
+	p := Progress{Step: s.Name, Draws: s.Draws, Stopped: s.Counts.Stopped(), Generation: now.Number, Epsilon: now.Tolerance.Epsilon, Accepted: -1, ESS: -1}
+	if s.Chains != nil {
+		p.Accepted, p.ESS = int(s.Chains.Moves), s.ESS
+	} else if now.Tolerance.Accept == 0 {
+		p.Accepted, p.ESS = now.tally.Running()
 	}
-	for _, limit := range [][2]float64{{float64(s.Draws), float64(s.Size.Draws)}, {p.ESS, s.Size.ESS}, {s.WallSeconds, s.Size.Budget.Seconds()}} {
+	for _, limit := range [][2]float64{{float64(s.Draws), float64(s.Size.Draws)}, {s.ESS, s.Size.ESS}, {s.WallSeconds, s.Size.Budget.Seconds()}} {
 		if limit[1] > 0 {
 			p.Done = min(1, max(p.Done, limit[0]/limit[1]))
 		}

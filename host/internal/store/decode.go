@@ -80,6 +80,17 @@ func decodeBatch(first int64, data []byte, layout draw.Layout) (*draw.Batch, err
 		}
 		b.Traces = append(b.Traces, t)
 	}
+	if len(d.data) > 0 {
+		for range d.length() {
+			ending := d.count()
+			d.short = d.short || ending >= int64(b.Endings.Len())
+			b.Summaries.Endings = append(b.Summaries.Endings, int32(ending))
+		}
+		b.Summaries.Values = d.fill(make([]float64, d.length()))
+		for range d.length() {
+			b.Moves = append(b.Moves, first+d.count())
+		}
+	}
 	if d.short || len(d.data) > 0 || b.Draws < 1 {
 		return nil, errors.New("the batch does not fit its step")
 	}

@@ -8,7 +8,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
 
-// A batch is its counts, endings, failures and traces, and then a checksum.
+// A batch is its counts, endings, failures and traces, its summaries and moves if
+// it has either, and then a checksum.
 // Counts are varints, and numbers little-endian float64s. A stopped draw is only
 // counted. An ending has a header: the step from the previous ending's draw, and
 // two flags for the values that differ from that ending's.
@@ -77,6 +78,19 @@ func encodeBatch(b *draw.Batch) []byte {
 		e.numbers(t.Row...)
 		e.numbers(t.CostAt...)
 		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival, t.Twin.Distance, t.Twin.Survival)
+	}
+
+	if len(b.Summaries.Endings)+len(b.Moves) > 0 {
+		e.counts(int64(len(b.Summaries.Endings)))
+		for _, ending := range b.Summaries.Endings {
+			e.counts(int64(ending))
+		}
+		e.counts(int64(len(b.Summaries.Values)))
+		e.numbers(b.Summaries.Values...)
+		e.counts(int64(len(b.Moves)))
+		for _, index := range b.Moves {
+			e.counts(index - b.First)
+		}
 	}
 	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
 }

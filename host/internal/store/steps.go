@@ -5,8 +5,12 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/mcmc"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/smc"
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 )
 
@@ -29,18 +33,36 @@ type Step struct {
 	Size      draw.Size           `json:"size"`
 	Layout    draw.Layout         `json:"layout"`
 	Tolerance posterior.Tolerance `json:"tolerance"`
+	// Open says that the step has no tolerance, and goes as low as it can.
+	Open   bool             `json:"open,omitempty"`
+	Prior  prior.Definition `json:"prior"`
+	Metric distance.Metric  `json:"metric"`
+	// Unscaled says that the metric's scale, and so each distance, waits for the end of a pilot.
+	Unscaled bool `json:"unscaled,omitempty"`
+	Adjust   bool `json:"adjust,omitempty"`
 	// ScaleError is the relative error that all weights share.
 	ScaleError float64 `json:"scale_error"`
 	// Warnings are those that follow from the settings alone.
 	Warnings []string `json:"warnings"`
 
 	Status string `json:"status"`
+	// GaveUp says why the tolerance was judged to be out of reach.
+	GaveUp string `json:"gave_up,omitempty"`
 	Draws  int64  `json:"draws"`
 	// ESS is 0 if the tolerance is chosen afterwards.
 	ESS float64 `json:"ess"`
 	// CPU and WallSeconds add up over all the times that the step ran.
 	CPU         CPU     `json:"cpu_seconds"`
 	WallSeconds float64 `json:"wall_seconds"`
+}
+
+// Round is all that was fixed before some draws.
+type Round struct {
+	stopping.Round
+	// Plan is nil in importance sampling.
+	Plan *smc.Plan `json:"plan,omitempty"`
+	// Starts, in the last round of MCMC, has a state for each chain.
+	Starts []mcmc.State `json:"starts,omitempty"`
 }
 
 // CPU is in seconds. Model is all plugin processes; Engine is the host but for Tuning.
@@ -59,8 +81,8 @@ func (s *Store) Steps() ([]Step, error) {
 }
 
 // Rounds returns a step's rounds in order.
-func (s *Store) Rounds(step string) ([]stopping.Round, error) {
-	return readRecords[stopping.Round](s, `SELECT record FROM rounds WHERE step = ? ORDER BY first`, step)
+func (s *Store) Rounds(step string) ([]Round, error) {
+	return readRecords[Round](s, `SELECT record FROM rounds WHERE step = ? ORDER BY first`, step)
 }
 
 func readRecords[T any](s *Store, query string, arguments ...any) (records []T, err error) {
@@ -88,15 +110,15 @@ func readRecords[T any](s *Store, query string, arguments ...any) (records []T, 
 	return records, nil
 }
 
-// Replay hands a step's batches to take, in draw order. It reads one at a time,
-// so that a reader never holds up the writer for long.
-func (s *Store) Replay(step *Step, take func(*draw.Batch)) error {
+// Replay hands a step's batches to take in draw order, from the one that begins at first
+// until end is reached. It reads one at a time, so that a reader never holds up the writer for long.
+func (s *Store) Replay(step *Step, first, end int64, take func(*draw.Batch)) error {
 	query, err := s.db.Prepare(`SELECT data FROM batches WHERE step = ? AND first = ?`)
 	if err != nil {
 		return s.damaged(err)
 	}
 	defer query.Close()
-	for next := int64(0); next < step.Draws; {
+	for next := first; next < end; {
 		var (
 			data  []byte
 			batch *draw.Batch
@@ -116,7 +138,7 @@ func (s *Store) Replay(step *Step, take func(*draw.Batch)) error {
 
 // Changes are new rounds and batches that wait for a commit.
 type Changes struct {
-	rounds  []stopping.Round
+	rounds  []Round
 	batches []encodedBatch
 	bytes   int
 }
@@ -127,9 +149,9 @@ type encodedBatch struct {
 }
 
 // AddRound notes a new round.
-func (c *Changes) AddRound(round stopping.Round) { c.rounds = append(c.rounds, round) }
+func (c *Changes) AddRound(round Round) { c.rounds = append(c.rounds, round) }
 
-// AddBatch notes the next batch.
+// AddBatch notes the next batch, or one that replaces a stored one.
 func (c *Changes) AddBatch(batch *draw.Batch) {
 	data := encodeBatch(batch)
 	c.batches, c.bytes = append(c.batches, encodedBatch{batch.First, data}), c.bytes+len(data)
@@ -151,7 +173,7 @@ func (s *Store) Commit(step Step, changes *Changes) error {
 			}
 		}
 		for _, batch := range changes.batches {
-			if _, err := tx.Exec(`INSERT INTO batches VALUES (?, ?, ?)`, step.Name, batch.first, batch.data); err != nil {
+			if _, err := tx.Exec(`INSERT OR REPLACE INTO batches VALUES (?, ?, ?)`, step.Name, batch.first, batch.data); err != nil {
 				return err
 			}
 		}

@@ -27,6 +27,8 @@ func anyBatch(t *rapid.T) *draw.Batch {
 		for range rapid.IntRange(1, 3).Draw(t, "copies") {
 			b.Endings.Append(draw.Ending{Draw: index, Distance: numbers(1)[0], LogRatio: logRatio, Survival: often.Draw(t, "survival")}, parameters)
 		}
+		b.Summaries.Add(b.Endings.Len()-1, numbers(3))
+		b.Moves = append(b.Moves, index)
 		b.Failures = append(b.Failures, draw.Failure{Draw: index, Seed: rapid.Uint64().Draw(t, "seed"), Parameters: parameters, Message: rapid.String().Draw(t, "message")})
 		b.Traces = append(b.Traces, draw.Trace{Draw: index, Row: numbers(4), CostAt: numbers(2), Cost: 1, Distance: 2, Summary: 6, Survival: 3, Twin: draw.Twin{Pause: 1, Distance: 4, Survival: 5}})
 	}

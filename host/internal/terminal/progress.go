@@ -37,6 +37,9 @@ func (p *Progress) Show(now step.Progress) {
 		return
 	}
 	status := fmt.Sprintf("%s: %s draws, %s stopped", now.Step, text.Grouped(now.Draws), percent(now.Stopped, now.Draws))
+	if now.Generation > 1 {
+		status += fmt.Sprintf(", epsilon %.3g", now.Epsilon)
+	}
 	if now.Accepted >= 0 {
 		status += fmt.Sprintf(", ESS %s", text.Grouped(int(now.ESS)))
 	}

@@ -10,37 +10,93 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
+	"github.com/lazyabcd/lazyabcd/host/internal/step"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // Step writes a step's result.
 func Step(w io.Writer, s *results.Step) {
-	status := ""
-	if s.Status != store.Finished {
-		status = " (" + s.Status + ")"
-	} else if s.EndedBy == "budget" {
-		status = " (ended by its budget)"
-	}
-	fmt.Fprintf(w, "Step %q%s: %s of %s draws accepted within epsilon = %.4g, worth %s independent ones (ESS)\n",
-		s.Name, status, text.Grouped(s.Accepted), text.Grouped(s.Draws), s.Epsilon, text.Grouped(int(math.Round(s.ESS))))
+	fmt.Fprintln(w, headline(s))
 	if s.Accepted > 0 {
-		fmt.Fprintln(w)
-		parameters(w, s)
-		fmt.Fprintf(w, "\n  Evidence  %.4g ± %.2g\n", s.Evidence, s.EvidenceSE)
+		parameters(w, "parameter", s.Parameters)
+		if s.Adjusted != nil {
+			parameters(w, "adjusted", *s.Adjusted)
+		}
+		fmt.Fprintf(w, "\n  Evidence  %s\n", evidence(s.Evidence))
+	}
+	if s.Generations != nil {
+		label := "SMC"
+		if s.Method == pipeline.MCMC {
+			label = "Warm-up"
+		}
+		fmt.Fprintf(w, "  %-9s %s\n", label, generations(s))
+	}
+	if c := s.Chains; c != nil {
+		name, rHat := c.WorstRHat()
+		fmt.Fprintf(w, "  Chains    %d of %s iterations, of which %.1f%% moved; the largest R-hat is %.3f, of %s\n", c.Count, text.Grouped(c.Iterations), 100*c.Acceptance, rHat, name)
 	}
 	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
 	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n",
 		seconds(s.CPU.Total), seconds(s.CPU.Model), seconds(s.CPU.Engine), seconds(s.CPU.Tuning), seconds(s.WallSeconds))
 }
 
-func parameters(w io.Writer, s *results.Step) {
+func headline(s *results.Step) string {
+	status, kept := "", "count, by their likelihood"
+	switch {
+	case s.Status != store.Finished:
+		status = " (" + s.Status + ")"
+	case s.EndedBy == step.ByBudget:
+		status = " (ended by its budget)"
+	case s.EndedBy == step.Unreachable:
+		status = " (its tolerance is out of reach)"
+	}
+	switch s.Kernel {
+	case posterior.Uniform.String():
+		kept = fmt.Sprintf("accepted within epsilon = %.4g", *s.Epsilon)
+	case posterior.Epanechnikov.String(), posterior.Gaussian.String():
+		kept = fmt.Sprintf("count, by the %s kernel at epsilon = %.4g", s.Kernel, *s.Epsilon)
+	}
+	return fmt.Sprintf("Step %q%s: %s of %s draws %s, worth %s independent ones (ESS)",
+		s.Name, status, text.Grouped(s.Accepted), text.Grouped(s.Draws), kept, text.Grouped(int(math.Round(s.ESS))))
+}
+
+func evidence(e results.Evidence) string {
+	switch {
+	case e.Value != nil:
+		return fmt.Sprintf("%.4g ± %.2g", *e.Value, *e.SE)
+	case e.Log != nil:
+		return fmt.Sprintf("exp(%.3f ± %.2g)", *e.Log, *e.LogSE)
+	}
+	return "not known"
+}
+
+// generations lists the tolerances, or of many the first and the last few.
+func generations(s *results.Step) string {
+	var tolerances []string
+	for _, g := range s.Generations {
+		tolerances = append(tolerances, fmt.Sprintf("%.3g", g.Epsilon))
+	}
+	if n := len(tolerances); n > 8 {
+		tolerances = slices.Replace(tolerances, 3, n-4, "…")
+	}
+	what := "epsilon"
+	if s.Kernel == posterior.Likelihood.String() {
+		what = "the temperature"
+	}
+	return fmt.Sprintf("%s, at %s %s", text.Count(len(s.Generations), "generation", "generations"), what, strings.Join(tolerances, ", "))
+}
+
+func parameters(w io.Writer, title string, marginals results.Named[posterior.Marginal]) {
 	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
-	fmt.Fprintln(table, "  parameter\tmean ± sd\t2.5%\tmedian\t97.5%\terror of mean")
-	for i, m := range s.Parameters.Values {
+	fmt.Fprintln(table, "\n  "+title+"\tmean ± sd\t2.5%\tmedian\t97.5%\terror of mean")
+	for i, m := range marginals.Values {
 		at := func(x float64) string { return toPrecision(x, m.SD) }
-		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n", s.Parameters.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
+		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n", marginals.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
 	}
 	_ = table.Flush() // as for the rest of the output
 }
@@ -65,6 +121,8 @@ func stopping(s *results.Step) string {
 			line := fmt.Sprintf("%s of the draws stopped at %s", percent(stopped, s.Draws), pause)
 			if k := slices.Index(s.Stopping.GoesBy.Names, pause); k >= 0 && len(s.Stopping.GoesBy.Values[k]) > 0 {
 				line += ", going by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
+			} else if pause == draw.StartName && s.Generations != nil {
+				line += ", as they fell outside the prior"
 			}
 			lines = append(lines, line)
 		}
@@ -83,7 +141,7 @@ func stopping(s *results.Step) string {
 		all += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
 		if s.Gain.Estimated != nil {
 			all += fmt.Sprintf("; %.3g was expected of the last rule", *s.Gain.Estimated)
-			if wider := s.Stopping.TunedFor; wider != nil && *wider > s.Epsilon {
+			if wider := s.Stopping.TunedFor; wider != nil && s.Epsilon != nil && *wider > *s.Epsilon {
 				all += fmt.Sprintf(", at epsilon = %.3g", *wider)
 			}
 		}

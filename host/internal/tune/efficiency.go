@@ -50,7 +50,7 @@ func (e *experience) moments(stages []stage, chance []float64) (squares, cost fl
 			case copies > 1:
 				// Once multiplied by the trace's chance, this estimates m².
 				shared += (s.chance[i] + s.likeness*(1-s.chance[i])) * (1 - 1/copies) / survival
-				spent += survival * (halt + (copies-1)*(o.Copy+o.Trip))
+				spent += survival * (halt + (copies-1)*o.Copy)
 				survival *= copies
 			case s.alpha != nil:
 				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], e.floor)

@@ -43,7 +43,7 @@ func TestThePapersSearchFindsADiscreteAndAContinuousDecision(t *testing.T) {
 	}}
 	for _, settings := range []Settings{{Tuning: Conservative}, {Tuning: Standard, Regression: BoxCox}, {Tuning: Discrete}} {
 		settings.Floor = 0.01
-		tuner := New(settings, Problem{Layout: layout, Tolerance: posterior.Tolerance{Epsilon: 0.5}, Overhead: draw.NewOverhead(0, false)})
+		tuner := New(settings, Problem{Layout: layout, Tolerance: posterior.Tolerance{Epsilon: 0.5}, Overhead: draw.NewOverhead(0, 0, false)})
 		var traces []draw.Trace
 		for i := range int64(5000) {
 			random := func(k int) float64 { return tuner.reservoir.tickets.Coin(i, 1, k) }

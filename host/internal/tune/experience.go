@@ -43,8 +43,15 @@ func (t *Tuner) recall(size int, drawn, planned int64) *experience {
 	if len(distances) < leastTraces {
 		return nil
 	}
+	if t.shift == nil {
+		e.aim = t.tolerance(distances, simulations, drawn, planned)
+	} else {
+		e.aim = t.Tolerance.At(t.shift.Epsilon)
+		if t.shift.LogRatio != nil {
+			e.shiftTo(t.shift.LogRatio)
+		}
+	}
 	floats.Scale(1/floats.Sum(e.weights), e.weights)
-	e.aim = t.tolerance(distances, simulations, drawn, planned)
 	if e.peak = e.aim.Log(slices.Min(distances)); math.IsInf(e.peak, -1) {
 		e.peak = 0
 	}

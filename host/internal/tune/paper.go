@@ -21,7 +21,7 @@ func (t *Tuner) fitOnce(drawn, planned int64) (stopping.Rule, error) {
 	pauses, parts := t.allowedPauses(t.Layout), map[string][]string{}
 	for _, pause := range pauses {
 		declared := t.Layout.Pauses[pause]
-		if declared.Parts == nil {
+		if declared.Parts == nil || t.shift != nil { // a probe repeats draws of the step's own proposal
 			continue
 		}
 		subset, err := t.selectParts(pause, drawn, planned)

@@ -72,6 +72,8 @@ type Tuner struct {
 	Settings
 	Problem
 	reservoir reservoir
+	// shift is nil unless the rule is for another proposal than the traces came from.
+	shift *Shift
 }
 
 // New returns a tuner that has seen no draws.

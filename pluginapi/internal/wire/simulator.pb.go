@@ -186,9 +186,11 @@ type Description struct {
 	// The model compares with the data itself, and gives no summaries.
 	GivesDistance bool `protobuf:"varint,10,opt,name=gives_distance,json=givesDistance,proto3" json:"gives_distance,omitempty"`
 	// The model takes no seed, so its results cannot be repeated unless it is deterministic.
-	IgnoresSeed   bool `protobuf:"varint,11,opt,name=ignores_seed,json=ignoresSeed,proto3" json:"ignores_seed,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	IgnoresSeed bool `protobuf:"varint,11,opt,name=ignores_seed,json=ignoresSeed,proto3" json:"ignores_seed,omitempty"`
+	// The model ends with KIND_LOG_LIKELIHOOD, so no tolerance applies.
+	GivesLikelihood bool `protobuf:"varint,12,opt,name=gives_likelihood,json=givesLikelihood,proto3" json:"gives_likelihood,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Description) Reset() {
@@ -294,6 +296,13 @@ func (x *Description) GetGivesDistance() bool {
 func (x *Description) GetIgnoresSeed() bool {
 	if x != nil {
 		return x.IgnoresSeed
+	}
+	return false
+}
+
+func (x *Description) GetGivesLikelihood() bool {
+	if x != nil {
+		return x.GivesLikelihood
 	}
 	return false
 }
@@ -908,7 +917,7 @@ const file_simulator_proto_rawDesc = "" +
 	"parameters\x18\x02 \x03(\tR\n" +
 	"parameters\x12#\n" +
 	"\robserved_file\x18\x03 \x01(\tR\fobservedFile\x12-\n" +
-	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\x81\x03\n" +
+	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\xac\x03\n" +
 	"\vDescription\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
@@ -924,7 +933,8 @@ const file_simulator_proto_rawDesc = "" +
 	"\arefusal\x18\t \x01(\v2\x14.lazyabcd.v1.RefusalR\arefusal\x12%\n" +
 	"\x0egives_distance\x18\n" +
 	" \x01(\bR\rgivesDistance\x12!\n" +
-	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\"Q\n" +
+	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\x12)\n" +
+	"\x10gives_likelihood\x18\f \x01(\bR\x0fgivesLikelihood\"Q\n" +
 	"\x05Pause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +

@@ -45,8 +45,10 @@ type Previewer interface {
 
 type runner struct {
 	Model
-	width  int
-	paused map[uint64]Simulation
+	width int
+	// likelihood says that a simulation's one summary is a log-likelihood.
+	likelihood bool
+	paused     map[uint64]Simulation
 }
 
 // New returns the simulator of a model. It holds one paused simulation, which may be a whole program.
@@ -59,7 +61,7 @@ func (r *runner) Describe(ctx context.Context, setup pluginapi.Setup) (pluginapi
 	if r.width = len(description.Parameters); r.width == 0 {
 		r.width = len(setup.Parameters)
 	}
-	description.Capacity = 1
+	description.Capacity, r.likelihood = 1, description.GivesLikelihood
 	return description, err
 }
 
@@ -136,6 +138,8 @@ func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint
 				outcome.Kind = pluginapi.Passed
 			} else if outcome.Kind == pluginapi.Paused {
 				r.paused[id] = simulation
+			} else if outcome.Kind == pluginapi.Summaries && r.likelihood {
+				outcome.Kind = pluginapi.LogLikelihood
 			}
 			if !going || orders.ReportPassed {
 				now := time.Now()

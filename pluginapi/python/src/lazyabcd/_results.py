@@ -105,8 +105,11 @@ class Outcomes:
         self.add(simulation, _wire.FAILED, [])
         self.messages.append(message)
 
-    def to_wire(self) -> Any:
-        """Return the message. The clock only shares out the CPU time, which is slow to ask for."""
+    def to_wire(self, likelihood: bool) -> Any:
+        """Return the message. With `likelihood`, a result is a log-likelihood."""
+        if likelihood:
+            self.kinds = [_wire.LOG_LIKELIHOOD if k == _wire.SUMMARIES else k for k in self.kinds]
+        # The clock only shares out the CPU time, which is slow to ask for.
         scale = (_cpu_seconds() - self._cpu) / max(sum(self.costs), 1e-12)
         return _wire.message("Outcomes")(
             ids=self.ids,

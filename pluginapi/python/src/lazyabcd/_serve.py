@@ -21,6 +21,7 @@ def serve(
     pauses: Mapping[str, Sequence[str]] | None = None,
     batch: bool = False,
     summarise: Callable[[str], Any] | None = None,
+    likelihood: bool = False,
 ) -> None:
     """Answer lazyabcd until it is done with the model. Call this last in the script.
 
@@ -37,6 +38,7 @@ def serve(
 
     `summaries` names the summaries, and `pauses` the statistics of each pause, in order.
     `summarise` takes the path of `observed.file` and returns the observed summaries.
+    With `likelihood`, the model returns the log of an unbiased estimate of the likelihood.
     """
     pauses = pauses or {}
     if any(isinstance(names, str) for names in (summaries, *pauses.values())):
@@ -56,11 +58,11 @@ def serve(
             return _wire.message("Description")(refusal=refusal)
         if batch:
             whole = BatchRunner(model, signature)
-            methods["Start"] = lambda request: whole.start(request).to_wire()
+            methods["Start"] = lambda request: whole.start(request).to_wire(likelihood)
         else:
             runner = SerialRunner(model, signature, pauses)
-            methods["Start"] = lambda request: runner.start(request).to_wire()
-            methods["Continue"] = lambda request: runner.resume(request).to_wire()
+            methods["Start"] = lambda request: runner.start(request).to_wire(likelihood)
+            methods["Continue"] = lambda request: runner.resume(request).to_wire(likelihood)
             methods["Snapshot"] = lambda request: _wire.message("States")(
                 states=runner.snapshot(request.ids)
             )
@@ -70,6 +72,7 @@ def serve(
             observed=observed,
             can_snapshot=inspect.isclass(model),
             capacity=CAPACITY,
+            gives_likelihood=likelihood,
             ignores_seed=not (signature.takes_rng or signature.takes_seed),
         )
 

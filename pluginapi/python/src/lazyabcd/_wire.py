@@ -21,9 +21,9 @@ _pool.Add(_files.file[0])
 SERVICE = _pool.FindServiceByName(f"{_PACKAGE}.Simulator")
 
 _kinds = _pool.FindEnumTypeByName(f"{_PACKAGE}.Kind").values_by_name
-PASSED, PAUSED, SUMMARIES, DISTANCE, FAILED = (
+PASSED, PAUSED, SUMMARIES, DISTANCE, LOG_LIKELIHOOD, FAILED = (
     int(_kinds[f"KIND_{name}"].number)
-    for name in ("PASSED", "PAUSED", "SUMMARIES", "DISTANCE", "FAILED")
+    for name in ("PASSED", "PAUSED", "SUMMARIES", "DISTANCE", "LOG_LIKELIHOOD", "FAILED")
 )
 
 

@@ -1,0 +1,107 @@
+// Package cloud is the proposal that SMC and MCMC learn: a mixture of Student
+// distributions that follows the modes and ridges of a sample, with a share of the
+// prior. It does no I/O and imports only prior.
+package cloud
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+)
+
+// Cloud is a plain value that can be stored.
+type Cloud struct {
+	// PriorShare of the draws come from the prior. That bounds u, and may find a mode that was missed.
+	PriorShare float64     `json:"prior_share"`
+	Components []Component `json:"components"`
+}
+
+// Proposal is a cloud tied to its prior. It is safe for concurrent use.
+type Proposal struct {
+	Cloud
+	space
+	// logMass is the log of the share of the marginals that the constraints allow.
+	logMass float64
+	// logScale is taken out of each component's height, so that none overflows.
+	logScale float64
+	heights  []float64
+}
+
+// Bind ties a cloud to the prior that it was fitted under, whose constraints allow the share exp(logMass).
+func (c Cloud) Bind(p *prior.Prior, logMass float64) *Proposal {
+	proposal := &Proposal{Cloud: c, space: newSpace(p), logMass: logMass}
+	proposal.logScale, proposal.heights = proposal.weigh(c.Components)
+	return proposal
+}
+
+// Draw fills parameters and returns log u. A draw outside the prior is not made
+// again but gets −Inf, and so the density needs no constant that would have to be estimated.
+func (p *Proposal) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) {
+	if rng.Float64() < p.PriorShare {
+		prior.Given(p.prior.Marginals).Sample(rng, parameters)
+	} else {
+		var room point
+		x := p.scratch(&room)
+		p.sample(p.pick(rng), rng, x)
+		p.place(x, parameters)
+	}
+	return p.LogRatio(parameters)
+}
+
+func (p *Proposal) pick(rng *rand.Rand) *Component {
+	return &p.Components[pick(rng, len(p.Components), func(k int) float64 { return p.Components[k].Share })]
+}
+
+// pick returns one of n positions by their chances, which sum to 1.
+func pick(rng *rand.Rand, n int, chance func(int) float64) (i int) {
+	for left := rng.Float64(); i < n-1; i++ {
+		if left -= chance(i); left < 0 {
+			break
+		}
+	}
+	return i
+}
+
+// LogRatio returns log u, the log of the prior's density over the proposal's, or −Inf outside the prior.
+func (p *Proposal) LogRatio(parameters []float64) float64 {
+	var room point
+	x := p.scratch(&room)
+	logPrior := p.locate(parameters, x)
+	if math.IsInf(logPrior, -1) {
+		return logPrior
+	}
+	density := 0.0
+	for k := range p.Components {
+		density += p.heights[k] * p.shape(&p.Components[k], x)
+	}
+	fromCloud, fromPrior := math.Log((1-p.PriorShare)*density)+p.logScale-logPrior, math.Log(p.PriorShare)
+	larger := max(fromCloud, fromPrior)
+	return -p.logMass - larger - math.Log1p(math.Exp(min(fromCloud, fromPrior)-larger))
+}
+
+// LogPrior returns the log of the prior's density, but for a constant, on the scale on which Step is symmetric.
+func (p *Proposal) LogPrior(parameters []float64) float64 {
+	var room point
+	return p.locate(parameters, p.scratch(&room))
+}
+
+// Step fills parameters with a random step from some others, shaped like one of the
+// components. A step and its reverse are equally likely. Choices stay as they are.
+func (p *Proposal) Step(rng *rand.Rand, from, parameters []float64) (logRatio float64) {
+	var room, normalRoom point
+	x, normals, c := p.scratch(&room), p.scratch(&normalRoom), p.pick(rng)
+	p.locate(from, x)
+	// 2.38/√d times the posterior's spread (Roberts, Gelman and Gilks 1997), of which a component has about √2.
+	length := 1.7 / math.Sqrt(float64(len(c.Root)))
+	for j, row := range c.Root {
+		normals[j] = length * rng.NormFloat64()
+		if step := dot(row, normals); j < p.continuous {
+			x[j] += step
+		} else {
+			x[j] += math.Round(step)
+		}
+	}
+	p.place(x, parameters)
+	return p.LogRatio(parameters)
+}

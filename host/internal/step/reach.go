@@ -1,0 +1,59 @@
+package step
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// A step that only its ESS can end is reviewed at firstReview draws, and each time that they have doubled.
+const (
+	firstReview = 25_000
+	// A proposal that has made so many draws is not about to improve much.
+	settledDraws = 100_000
+	mostDraws    = 50_000_000
+	rarest       = 1e-9
+)
+
+// nextReview returns the first number of draws above some at which there is a review.
+func (s *State) nextReview(draws int64) int64 {
+	if s.Size.Draws > 0 || s.Size.Budget > 0 || s.Chains != nil {
+		return math.MaxInt64
+	}
+	review := int64(firstReview)
+	for review <= draws {
+		review *= 2
+	}
+	return review
+}
+
+// whyUnreachable says why the step's tolerance is out of reach, if it is.
+func (s *State) whyUnreachable() string {
+	now, epsilon := s.current(), s.Tolerance.Epsilon
+	if _, ess := now.tally.Running(); s.Draws >= mostDraws && (ess < 10 || now.Tolerance != s.Tolerance) {
+		return "there is next to no effective sample at it after " + text.Grouped(s.Draws) + " draws"
+	}
+	var closest []float64
+	for _, g := range s.Generations[max(len(s.Generations)-2, 0):] {
+		closest = append(closest, g.Closest()...)
+	}
+	slices.Sort(closest)
+	if closest = closest[:min(len(closest), 100)]; len(closest) == 0 {
+		return "no simulation has ended with a finite distance"
+	}
+	least, tenth, last := closest[0], closest[len(closest)/10], closest[len(closest)-1]
+	if least <= epsilon || !s.Tolerance.Kernel.Bounded() {
+		return ""
+	}
+	if last-least < 0.1*(last-epsilon) {
+		return fmt.Sprintf("the distances level off at about %.4g, so the model may be unable to match the data any better", least)
+	}
+	// Near 0, the share of draws within a distance falls as a power of it. Distances that tie are counts, and may well reach 0.
+	share := 10 / float64(now.Draws()) * math.Pow(epsilon/tenth, math.Ln10/math.Log(last/tenth))
+	if ties := len(slices.Compact(closest)) < len(closest); !ties && share < rarest && (epsilon == 0 || now.Draws() >= settledDraws) {
+		return fmt.Sprintf("the closest simulation was at %.4g, and by the trend fewer than one in a billion would come within it", least)
+	}
+	return ""
+}

@@ -1,0 +1,76 @@
+package tune
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
+)
+
+// Shift is a coming round with a proposal and a tolerance of its own, as in SMC.
+type Shift struct {
+	First, End int64
+	// Epsilon is the tolerance to tune for.
+	Epsilon float64
+	// LogRatio gives log u under the new proposal. It is nil if that is the last one.
+	LogRatio func(parameters []float64) float64
+}
+
+// Forget drops all traces, so that those of a much wider proposal do not crowd out the next.
+func (t *Tuner) Forget() { t.reservoir = newReservoir(t.reservoir.epsilon, t.reservoir.size) }
+
+// Shifted gives a round its rule, from the traces of earlier ones. last holds the notes of the latest.
+func (t *Tuner) Shifted(shift Shift, last stopping.Notes) (stopping.Round, error) {
+	round := stopping.Round{First: shift.First, End: shift.End, Rule: stopping.Plain(t.Tuning), Notes: last}
+	if t.Rule != nil {
+		round.Rule = *t.Rule
+	}
+	if round.Traced = t.Rule == nil && t.Tuning != Off; !round.Traced {
+		return round, nil
+	}
+	shifted := *t
+	shifted.shift = &shift
+	if t.Pauses == nil {
+		// The proposal has done what a decision at the start could, which would only undo its share of the prior.
+		shifted.Pauses = t.Layout.PauseNames()[draw.Start+1:]
+	}
+	size := int(min(tuningShare*t.plainPace()*float64(shift.End-shift.First)/shifted.secondsPerTrace(), autoTraces))
+	var err error
+	switch {
+	case len(shifted.Pauses) == 0:
+		round.Rule = t.plain("the model has no pause")
+	case size < 5*leastTraces:
+		round.Rule = t.plain("the round is too short to pay for tuning")
+	case t.Tuning != Auto:
+		shifted.Pauses = t.Pauses
+		round.Rule, err = shifted.fitOnce(0, 0)
+	default:
+		round.Rule = t.plain("too few simulations have finished to learn from")
+		if e := shifted.recall(size, 0, 0); e != nil {
+			round.Notes.Likeness = map[string]float64{}
+			maps.Copy(round.Notes.Likeness, last.Likeness)
+			round.Rule = shifted.rule(e, shifted.designAuto(e, round.Notes.Likeness))
+		}
+	}
+	return round, err
+}
+
+// shiftTo makes the traces a sample from another proposal. The factors are truncated at √n times their mean.
+func (e *experience) shiftTo(logRatio func(parameters []float64) float64) {
+	column, factors := e.Layout.LogRatio(), make([]float64, len(e.traces))
+	for i := range e.traces {
+		row := slices.Clone(e.traces[i].Row)
+		if now := logRatio(row[:column]); !math.IsInf(now, -1) {
+			factors[i], row[column] = math.Exp(min(row[column]-now, 300)), now
+		}
+		e.traces[i].Row = row
+	}
+	most := floats.Dot(factors, e.weights) / floats.Sum(e.weights) * math.Sqrt(float64(len(factors)))
+	for i, factor := range factors {
+		e.weights[i] *= min(factor, most)
+	}
+}
