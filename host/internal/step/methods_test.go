@@ -136,7 +136,7 @@ func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
 				t.Parallel()
 				source := fmt.Sprintf("%s\nobserved.summaries = [%g]\n[[step]]\ness = 400\nepsilon = %g\nmethod = '%s'\n", c.prior, c.observed, epsilon, method)
 				var evidences, masses, evidenceErrors, massErrors []float64
-				for seed := range max(*seeds/2, 12) {
+				for seed := range *seeds {
 					o := run(t, twoStages(c.hidden, 0.1, 0.1, 10e-3, plainly), source, seed+1)
 					got, se := o.mass(c.event)
 					masses, massErrors = append(masses, got-mass/evidence), append(massErrors, (got-mass/evidence)/se)

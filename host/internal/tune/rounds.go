@@ -2,6 +2,7 @@ package tune
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
@@ -23,18 +24,31 @@ func (t *Tuner) nextAuto(done []stopping.Round, planned int64) stopping.Round {
 	round := stopping.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes}
 	t.refit(&round, done, planned)
 	// Traces cost a little, and are of use only to a later fit.
-	round.Traced = planned == 0 || planned > round.End && t.affordable(append(slices.Clone(done), round), planned) >= leastRefit(round.Notes)
+	round.Traced = planned == 0 || planned > round.End && t.affordable(append(slices.Clone(done), round), planned) >= t.leastRefit(round)
 	return round
 }
 
 // leastRefit is the fewest traces with which a new rule may beat the last.
-func leastRefit(last stopping.Notes) int { return max(100, last.Traces*3/4) }
+func (t *Tuner) leastRefit(last stopping.Round) int {
+	if t.isWide(last) {
+		return max(100, min(last.Notes.Traces*3/4, 600))
+	}
+	return max(100, last.Notes.Traces*3/4)
+}
+
+// isWide says that a round's rule was fitted for a wider tolerance than the step's, for want of hits.
+func (t *Tuner) isWide(round stopping.Round) bool {
+	if t.Tolerance.Accept > 0 {
+		return round.Rule.Epsilon != nil
+	}
+	return round.Rule.Epsilon != nil && *round.Rule.Epsilon > t.Tolerance.Epsilon
+}
 
 // refit gives a round a new rule, if that can be paid for.
 func (t *Tuner) refit(round *stopping.Round, done []stopping.Round, planned int64) {
 	last, drawn := round.Notes, round.First
 	size := min(t.reservoir.available(), t.affordable(done, planned))
-	if size < min(t.reservoir.available(), leastRefit(last)) {
+	if size < min(t.reservoir.available(), t.leastRefit(*round)) {
 		if last.Traces == 0 {
 			round.Rule = t.plain("the run is too short to pay for tuning")
 		}
@@ -71,11 +85,16 @@ func (t *Tuner) affordable(done []stopping.Round, planned int64) int {
 	}
 	remaining := pace * float64(planned-last.End)
 	left := tuningShare*(total+remaining) - last.Notes.Spent
-	if planned > growth*last.End {
-		left *= 2.0 / 3
-	}
-	if last.Notes.Traces > 0 {
-		left = min(left, roughness/float64(last.Notes.Traces)*remaining)
+	if t.isWide(last) {
+		// Each later fit has more hits, and so a tolerance nearer the step's. They share what is left.
+		left /= max(math.Ceil(math.Log(float64(planned)/float64(last.End))/math.Log(growth)), 1)
+	} else {
+		if planned > growth*last.End {
+			left *= 2.0 / 3
+		}
+		if last.Notes.Traces > 0 {
+			left = min(left, roughness/float64(last.Notes.Traces)*remaining)
+		}
 	}
 	return int(min(left/t.secondsPerTrace(), autoTraces))
 }
