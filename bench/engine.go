@@ -1,20 +1,6 @@
 package main
 
-import (
-	"fmt"
-	"os"
-
-	"github.com/lazyabcd/lazyabcd/pluginapi"
-)
-
-// serveVerb makes this program serve one of its models.
-const serveVerb = "serve-model"
-
-var models = map[string]pluginapi.Simulator{
-	"trivial": &pluginapi.Model{Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
-		return []float64{sim.Parameters[0] + sim.Rand.NormFloat64()}, nil
-	}},
-}
+import "fmt"
 
 // trivialCase is a normal mean with one observation, up to its stopping rule.
 func trivialCase(model string) string {
@@ -26,10 +12,6 @@ summaries = [1]
 [[step]]
 epsilon = 0.03
 `
-}
-
-func ownModel(name string) string {
-	return fmt.Sprintf("[model]\nplugin = [%q, %q, %q]\n", must(os.Executable()), serveVerb, name)
 }
 
 func engine(l *lab) {

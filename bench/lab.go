@@ -63,6 +63,9 @@ type result struct {
 		Mean, SD float64
 		MeanSE   float64 `json:"mean_se"`
 	}
+	Stopping struct {
+		StoppedAt map[string]float64 `json:"stopped_at"`
+	}
 	Gain   struct{ Estimated, Realised float64 }
 	Times  struct{ Tuning, Total float64 } `json:"cpu_seconds"`
 	cpu    float64
@@ -73,9 +76,14 @@ func (r result) efficiency() float64 { return r.ESS / r.cpu }
 
 // start starts a pipeline that ends within its only [[step]], with so many draws at full scale.
 func (l *lab) start(pipeline string, draws float64, seed int, env ...string) (finish func() result) {
+	return l.startText(fmt.Sprintf("%s\ndraws = %.0f\n", pipeline, draws*l.scale), env, "--seed", strconv.Itoa(seed))
+}
+
+// startText starts a pipeline of one step.
+func (l *lab) startText(pipeline string, env []string, flags ...string) (finish func() result) {
 	path := filepath.Join(must(os.MkdirTemp(l.folder, "")), "p.toml")
-	check(os.WriteFile(path, fmt.Appendf(nil, "%s\ndraws = %.0f\n", pipeline, draws*l.scale), 0o666))
-	finishSteps := l.startFile(path, env, "--seed", strconv.Itoa(seed))
+	check(os.WriteFile(path, []byte(pipeline), 0o666))
+	finishSteps := l.startFile(path, env, flags...)
 	return func() result {
 		steps, cpu := finishSteps()
 		steps[0].cpu = cpu

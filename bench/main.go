@@ -27,6 +27,8 @@ var benchmarks = map[string]func(*lab){
 	"extremes-kernel": extremesKernel,
 	"tables23":        tables23,
 	"swiss":           swiss,
+	"smc":             lazySMC,
+	"methods":         methods,
 	"engine":          engine,
 }
 

@@ -71,13 +71,14 @@ func (p *Proposal) LogRatio(parameters []float64) float64 {
 	if math.IsInf(logPrior, -1) {
 		return logPrior
 	}
-	density := 0.0
-	for k := range p.Components {
-		density += p.heights[k] * p.shape(&p.Components[k], x)
-	}
-	fromCloud, fromPrior := math.Log((1-p.PriorShare)*density)+p.logScale-logPrior, math.Log(p.PriorShare)
+	return logRatio(p.logScale+math.Log(p.density(p.Components, p.heights, x))-logPrior, p.PriorShare) - p.logMass
+}
+
+// logRatio returns log u, given the log of the components' density over the prior's.
+func logRatio(overPrior, priorShare float64) float64 {
+	fromCloud, fromPrior := math.Log(1-priorShare)+overPrior, math.Log(priorShare)
 	larger := max(fromCloud, fromPrior)
-	return -p.logMass - larger - math.Log1p(math.Exp(min(fromCloud, fromPrior)-larger))
+	return -larger - math.Log1p(math.Exp(min(fromCloud, fromPrior)-larger))
 }
 
 // LogPrior returns the log of the prior's density, but for a constant, on the scale on which Step is symmetric.

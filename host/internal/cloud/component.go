@@ -64,8 +64,8 @@ func (s *space) shape(c *Component, x []float64) float64 {
 			continue
 		}
 		// The logistic's mass within a half of x[j], in a form that does not cancel.
-		half := 0.5 / (row[j] * logisticScale)
-		shape *= math.Sinh(half) / (math.Cosh(z[j]/logisticScale) + math.Cosh(half))
+		inner, outer := math.Exp(-math.Abs(z[j])/logisticScale), math.Expm1(0.5/(row[j]*logisticScale))
+		shape *= inner * outer * (outer + 2) / ((1 + inner*(outer+1)) * (outer + 1 + inner))
 	}
 	for j, chances := range c.Choices {
 		shape *= chances[int(x[s.ordered+j])]
@@ -75,6 +75,14 @@ func (s *space) shape(c *Component, x []float64) float64 {
 		shape *= fall
 	}
 	return shape
+}
+
+// density is that of a mixture, in the units of its heights.
+func (s *space) density(components []Component, heights, x []float64) (sum float64) {
+	for k := range components {
+		sum += heights[k] * s.shape(&components[k], x)
+	}
+	return sum
 }
 
 // weigh returns what each component's shape is to be multiplied by in the mixture, in units of exp(logScale).

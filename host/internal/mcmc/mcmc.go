@@ -25,7 +25,7 @@ type State struct {
 	Copies     []draw.Ending `json:"copies"`
 }
 
-// Starts resamples a state for each chain from a warm-up, which makes a burn-in needless.
+// Starts resamples a state for each chain from a warm-up. They follow the posterior, so no iteration is left out.
 func Starts(warmUp *posterior.Tally, chains int) (starts []State) {
 	sample, reached := warmUp.Sample(), 0.0
 	for i, weight := range sample.Weights() {

@@ -67,7 +67,7 @@ func (t *Tally) rank() int {
 // Limit is the largest distance that may yet be accepted. It never rises.
 func (t *Tally) Limit() float64 {
 	if t.tolerance.Accept > 0 {
-		return t.tolerance.At(t.bound).Reach(t.least)
+		return t.tolerance.Admitting(t.bound).Reach(t.least)
 	}
 	return t.tolerance.Reach(t.least)
 }
@@ -134,7 +134,7 @@ func (t *Tally) Draw(index int64) (copies []draw.Ending, parameters []float64) {
 func (t *Tally) Sample() *Sample {
 	s := &Sample{Draws: t.draws, Tolerance: t.tolerance, Parameters: make([][]float64, t.kept.Width)}
 	if closest := t.Closest(); t.tolerance.Accept > 0 && len(closest) > 0 {
-		s.Tolerance = t.tolerance.At(closest[len(closest)-1])
+		s.Tolerance = t.tolerance.Admitting(closest[len(closest)-1])
 	}
 	reach := s.Reach(t.least)
 	var within []draw.Ending // what else is kept depends on when it came

@@ -3,6 +3,7 @@ package posterior
 import (
 	"math"
 	"slices"
+	"sort"
 )
 
 // Kernel turns a distance d into the factor L of a weight.
@@ -43,19 +44,34 @@ func (t Tolerance) At(epsilon float64) Tolerance {
 	return Tolerance{Epsilon: epsilon, Kernel: t.Kernel}
 }
 
+// Admitting returns about the tightest tolerance at which a distance counts as accepted.
+func (t Tolerance) Admitting(distance float64) Tolerance {
+	if t.Kernel == Epanechnikov { // which is 0 at its edge
+		distance = min(1.001*distance, math.MaxFloat64)
+	}
+	return t.At(distance)
+}
+
+// leastLog is the log L below which a float has no digits left for the rest of a weight. L then counts as 0.
+const leastLog = -1e12
+
 // Log returns log L at a distance.
 func (t Tolerance) Log(distance float64) float64 {
+	log, ratio := math.Inf(-1), distance/t.Epsilon
 	switch {
 	case t.Kernel == Uniform && distance <= t.Epsilon, distance == 0:
 		return 0
 	case t.Kernel == Likelihood:
-		return -distance / t.Epsilon
+		log = -ratio
 	case t.Kernel == Gaussian:
-		return -(distance / t.Epsilon) * (distance / t.Epsilon) / 2
-	case distance < t.Epsilon:
-		return math.Log1p(-(distance / t.Epsilon) * (distance / t.Epsilon))
+		log = -ratio * ratio / 2
+	case t.Kernel == Epanechnikov && ratio < 1:
+		log = math.Log1p(-ratio * ratio)
 	}
-	return math.Inf(-1)
+	if log < leastLog {
+		return math.Inf(-1)
+	}
+	return log
 }
 
 // negligible is the log of the ratio to the largest L beyond which a draw is left out of a sample.
@@ -99,19 +115,19 @@ func (t Tolerance) Widened(distances, counts []float64, hits float64) Tolerance 
 	if len(distances) == 0 || enough(t.Epsilon) {
 		return t.At(t.Epsilon)
 	}
-	sorted := slices.Sorted(slices.Values(distances))
-	low, high := t.Epsilon, sorted[len(sorted)-1]
-	if t.Kernel == Likelihood {
-		high = min(high-sorted[0], math.MaxFloat64)
-	}
-	if t.Kernel == Uniform {
-		i, _ := slices.BinarySearchFunc(sorted, true, func(distance float64, _ bool) int {
-			if enough(distance) {
-				return 1
-			}
-			return -1
-		})
-		return t.At(max(low, sorted[min(i, len(sorted)-1)]))
+	sorted := slices.Compact(slices.Sorted(slices.Values(distances)))
+	least, next, largest := sorted[0], sorted[min(1, len(sorted)-1)], sorted[len(sorted)-1]
+	low, high := t.Epsilon, t.Admitting(largest).Epsilon
+	switch t.Kernel {
+	case Uniform:
+		return t.At(max(low, sorted[sort.Search(len(sorted)-1, func(i int) bool { return enough(sorted[i]) })]))
+	case Likelihood:
+		high = min(largest-least, math.MaxFloat64)
+	case Gaussian:
+		// Once only the least distance counts, a tighter kernel changes nothing.
+		if low = max(low, math.Sqrt((next-least)*(next+least)/(2*negligible))); next == least {
+			low = max(low, high)
+		}
 	}
 	for low = max(low, high*1e-300, 1e-300); high > 1.01*low; {
 		if middle := math.Sqrt(low) * math.Sqrt(high); enough(middle) {

@@ -51,6 +51,9 @@ func Compare(folders []string, states []*step.State) (*Comparison, error) {
 	for i, state := range states {
 		sample := state.Sample()
 		entry := Summarise(state, sample)
+		if entry.Value == nil && entry.Log == nil {
+			return nil, fmt.Errorf("%s: the chains of step %q have no independent draw near the data, and so no evidence; raise its size", folders[i], state.Name)
+		}
 		tolerances = append(tolerances, sample.Tolerance)
 		c.Kernel, c.Epsilon = entry.Kernel, entry.Epsilon
 		c.Models = append(c.Models, &Compared{Run: folders[i], Step: state.Name, ESS: entry.ESS, Evidence: entry.Evidence})
@@ -121,7 +124,10 @@ func (c *Comparison) weigh() error {
 		m.BayesFactorSE, total = new(m.BayesFactor**m.LogBayesFactorSE), total+m.BayesFactor
 	}
 	for _, m := range known {
-		m.Probability, m.ProbabilitySE = m.BayesFactor/total, new(0.0)
+		if m.Probability = m.BayesFactor / total; len(known) < len(c.Models) {
+			continue // how far an evidence of 0 is off is not known
+		}
+		m.ProbabilitySE = new(0.0)
 		// The slope of log pᵢ in log Zⱼ is δᵢⱼ − pⱼ.
 		for _, other := range known {
 			slope := -other.BayesFactor / total

@@ -40,7 +40,7 @@ func warnings(state *step.State, sample *posterior.Sample, entry *Step) []string
 		warn("no draw was accepted, as no simulation in the result ran to its end with a finite distance")
 	case sample.Len() == 0:
 		warn("no draw was accepted within epsilon = %g. The closest was at %.4g; epsilon = %s would accept %s or more. Raise epsilon or draws, or use accept instead",
-			sample.Epsilon, closest[0], roundUp(closest[len(closest)-1]), text.Grouped(len(closest)))
+			sample.Epsilon, closest[0], roundUp(sample.Admitting(closest[len(closest)-1]).Epsilon), text.Grouped(len(closest)))
 	case len(closest) < accept && (shown.Number == 0 || state.Reweighted()):
 		warn("accept asks for %s draws, but only %s ran to their end, so all are kept however far they are from the data; raise draws",
 			text.Grouped(accept), text.Grouped(len(closest)))
@@ -96,7 +96,10 @@ func fellShort(state *step.State, sample *posterior.Sample) string {
 		result = ""
 	}
 	switch {
-	case state.Reweighted() || state.Open || state.Unscaled:
+	case state.Reweighted() || state.Unscaled:
+	case state.Open && sample.ESS() < state.Size.ESS:
+		return fmt.Sprintf("the step ended before a generation had an ESS of %g; raise %s to go on", state.Size.ESS, toRaise(state))
+	case state.Open:
 	case state.GaveUp != "":
 		return fmt.Sprintf("%s is out of reach: %s. %sWiden it, or check the model and the prior; to try for longer all the same, give the step draws or a budget", target, state.GaveUp, result)
 	case result != "" && state.Method != pipeline.Importance:

@@ -26,7 +26,7 @@ type sample struct {
 const (
 	remembered = 4
 	// mostPoints bounds the time of a fit.
-	mostPoints = 1500
+	mostPoints = 2000
 )
 
 func (p *population) begin(aim posterior.Tolerance) {

@@ -98,7 +98,12 @@ func (s *Schedule) final(number int) Generation {
 }
 
 // Whole says whether a generation has all that it needs, if its round has ended.
-func (g Generation) Whole(ess float64) bool { return !g.Last && ess >= g.ESS }
+func (g Generation) Whole(ess float64) bool {
+	return !g.Last && ess >= g.ESS && (g.Number == 1 || ess >= LeastESS)
+}
+
+// LeastESS is the least at which a generation is of use as a result.
+const LeastESS = 30
 
 // Next plans the round after last, whose generation has so many draws and such an ESS.
 func (s *Schedule) Next(last *Plan, draws int64, ess float64) (Plan, int64) {
@@ -116,7 +121,9 @@ func (s *Schedule) Next(last *Plan, draws int64, ess float64) (Plan, int64) {
 	// A round is fitted for its own tolerance, as soon as there are hits enough.
 	aim.Epsilon = min(max(aim.Epsilon, plan.Tolerance.Epsilon), last.Aim)
 	plan.Aim = aim.Epsilon
-	if points, weights := s.posterior(aim); len(points) > 0 {
+	// In many dimensions a somewhat wider posterior is hardly wider in each, and its further points are worth more.
+	wider := aim.Widened(distances, nil, s.hits*min(max(float64(cloud.Dimensions(s.prior))/2, 1), cut))
+	if points, weights := s.posterior(wider); len(points) > 0 {
 		if fitted := cloud.Fit(s.prior, points, weights); fitted != nil {
 			plan.Cloud = fitted
 		}
@@ -153,7 +160,8 @@ func (s *Schedule) opening(plan Plan, before int64) int64 {
 	if plan.Cloud != nil {
 		proposal = plan.Cloud.Bind(s.prior, s.logMass)
 	}
-	draws := (cut - 1) * s.hits / min(s.rate(s.Target.At(plan.Aim), proposal), 1)
+	// The rate flatters a proposal that was fitted to the same draws, and a tighter tolerance is seldom much easier.
+	draws := max((cut-1)*s.hits/min(s.rate(s.Target.At(plan.Aim), proposal), 1), 0.7*float64(before))
 	if plan.ESS > 0 {
 		draws = min(draws, 1.3*plan.ESS/min(s.rate(plan.Tolerance, proposal), 1))
 	}

@@ -68,27 +68,27 @@ func (s *State) Figures(g *Generation) (epsilon, ess float64) {
 	return sample.Epsilon, sample.ESS()
 }
 
-// leastShown is the ESS from which a rough answer at the right tolerance is better than a firm one at a wider.
-const leastShown = 30
-
 // Shown returns the generation that is the result: the last if it is whole or far enough along, or else the one before.
 func (s *State) Shown() *Generation {
 	now := s.current()
 	if s.reweighted != nil {
 		return s.reweighted
-	} else if len(s.Generations) == 1 {
+	} else if len(s.Generations) == 1 || s.EndedBy() == ByESS {
 		return now
 	}
+	before, round := s.Generations[len(s.Generations)-2], s.Rounds[s.begun-1]
 	_, ess := s.Figures(now)
-	round := s.Rounds[s.begun-1]
-	switch atTarget := now.Tolerance == s.Tolerance; {
-	case s.EndedBy() == ByESS,
-		atTarget && ess >= leastShown,
+	switch {
+	case s.hasChains(now):
+		if _, ofWarmUp := s.Figures(before); s.Chains.Iterations >= 2*leastSweeps && ess >= ofWarmUp {
+			return now
+		}
+	case now.Tolerance == s.Tolerance && ess >= smc.LeastESS, // a rough answer at the right tolerance beats a firm one at a wider
 		now.ESS > 0 && ess >= now.ESS,
 		now.Whole(ess) && (s.Draws == round.End || round.First > now.First):
 		return now
 	}
-	return s.Generations[len(s.Generations)-2]
+	return before
 }
 
 // Sample returns the result.

@@ -235,3 +235,42 @@ func TestTheScaleIsThatOfThePriorWhateverIsStopped(t *testing.T) {
 		}
 	}
 }
+
+// Every distance is a half or more, and many tie. The exact means are for the draws at a half.
+func TestSmoothKernelsWhereDistancesTie(t *testing.T) {
+	rounded := oneStage(func(x []float64, rng *rand.Rand) float64 { return math.Round(x[0] + rng.NormFloat64()) })
+	exact := toy.Integrate(-9, 9, normal(0, 1), func(mu float64) float64 { return toy.Within(2.5, 1, mu, 1) })
+	for _, settings := range []string{
+		"method = 'smc'\nkernel = 'gaussian'",
+		"method = 'smc'\nkernel = 'epanechnikov'\nepsilon = 0.1",
+		"kernel = 'epanechnikov'\naccept = 200",
+		"kernel = 'gaussian'\nepsilon = 1e-5\nproposal.given.p0 = { dist = 'normal', mean = 2, sd = 2 }",
+	} {
+		o := run(t, rounded, standardNormals(1)+"observed.summaries = [2.5]\n[[step]]\ndraws = 30_000\n"+settings, 1)
+		if o.ESS < 200 || math.Abs(o.first().Mean-exact.Mean) > 4*o.first().MeanSE {
+			t.Errorf("%s: %+v", settings, o.Step)
+		}
+	}
+	if o := run(t, rounded, standardNormals(1)+"observed.summaries = [2.5]\n[[step]]\ndraws = 3000\nkernel = 'gaussian'\nepsilon = 1e-9", 1); o.Accepted > 0 {
+		t.Error("weights that rounding has made equal were used")
+	}
+}
+
+func TestARareMatchIsWaitedFor(t *testing.T) {
+	rare := oneStage(func(_ []float64, rng *rand.Rand) float64 { return 2 + math.Ceil(rng.Float64()-2e-5) })
+	if o := run(t, rare, walkStep+"ess = 10\nepsilon = 0", 3); o.EndedBy != "ess" {
+		t.Error(o.Warnings)
+	}
+}
+
+func TestChainsReplaceTheirWarmUpOnlyWhenTheyAreBetter(t *testing.T) {
+	const source = walkStep + "method = 'mcmc'\nchains = 100\nepsilon = 0.25\n"
+	warmUp := int64(0)
+	for _, g := range run(t, toy.Walk, source+"ess = 200", 1).Generations {
+		warmUp += g.Draws
+	}
+	o := run(t, toy.Walk, source+fmt.Sprint("draws = ", warmUp+150), 1)
+	if evidence, mean := o.errors(walkAnswer); o.Chains != nil || o.ESS < 400 || math.Hypot(evidence, mean) > 4 || !strings.Contains(strings.Join(o.Warnings, ""), "warm-up") {
+		t.Errorf("%+v", o.Step)
+	}
+}

@@ -102,7 +102,7 @@ func (p *planner) next(s *State) (round store.Round, err error) {
 	if plan.Cloud != nil {
 		shift.LogRatio = p.bind(plan.Cloud).LogRatio
 	}
-	round.Round, err = p.tuner.Shifted(shift, last.Notes)
+	round.Round, err = p.tuner.Shifted(shift, last.Round)
 	if round.Plan = &plan; round.Starts != nil {
 		round.End, round.Traced = math.MaxInt64, false
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/smc"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -19,7 +20,7 @@ const (
 
 // nextReview returns the first number of draws above some at which there is a review.
 func (s *State) nextReview(draws int64) int64 {
-	if s.Size.Draws > 0 || s.Size.Budget > 0 || s.Chains != nil {
+	if s.Size.Draws > 0 || s.Size.Budget > 0 {
 		return math.MaxInt64
 	}
 	review := int64(firstReview)
@@ -32,7 +33,7 @@ func (s *State) nextReview(draws int64) int64 {
 // whyUnreachable says why the step's tolerance is out of reach, if it is.
 func (s *State) whyUnreachable() string {
 	now, epsilon := s.current(), s.Tolerance.Epsilon
-	if _, ess := now.tally.Running(); s.Draws >= mostDraws && (ess < 10 || now.Tolerance != s.Tolerance) {
+	if s.Draws >= mostDraws && s.ESS < min(smc.LeastESS, s.Size.ESS/10) {
 		return "there is next to no effective sample at it after " + text.Grouped(s.Draws) + " draws"
 	}
 	var closest []float64
@@ -45,6 +46,9 @@ func (s *State) whyUnreachable() string {
 	}
 	least, tenth, last := closest[0], closest[len(closest)/10], closest[len(closest)-1]
 	if least <= epsilon || !s.Tolerance.Kernel.Bounded() {
+		return ""
+	}
+	if last == least && s.Draws < 4*settledDraws { // a step in the distances shows no trend
 		return ""
 	}
 	if last-least < 0.1*(last-epsilon) {

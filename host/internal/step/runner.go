@@ -63,7 +63,7 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 	if err != nil {
 		return nil, err
 	}
-	state.Status, state.ScaleError, state.Warnings = store.Running, proposal.RelativeError, step.Warnings
+	state.Status, state.ScaleError, state.Warnings = store.Running, max(proposal.RelativeError, planner.massError), step.Warnings
 	source := sampler.Source{Streams: streams, Overhead: planner.tuner.Overhead}
 	s := &sitting{Runner: r, State: state, proposal: proposal, team: sampler.NewTeam(r.Model, source, r.Workers, r.Processes.Simulator)}
 	err = explain(step, s.sample(ctx))

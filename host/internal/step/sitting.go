@@ -112,7 +112,7 @@ func (s *sitting) newRecipe(round *store.Round) *sampler.Recipe {
 	}
 	if round.Plan != nil && round.Plan.Cloud != nil {
 		proposal := s.planner.bind(round.Plan.Cloud)
-		recipe.Propose, s.ScaleError = anyDraw(proposal.Draw), s.planner.massError
+		recipe.Propose = anyDraw(proposal.Draw)
 		if s.Chains != nil {
 			s.walker = &mcmc.Walker{Chains: s.Chains, Proposal: proposal, Coins: stream.New(s.Pipeline.Seed, "moves")}
 			recipe.Propose = s.walker.Propose

@@ -102,9 +102,12 @@ func (s *State) weigh(batch *draw.Batch) {
 	}
 }
 
+// leastSweeps is how long chains must be for their ESS to be estimated.
+const leastSweeps = 10
+
 // measureChains brings the ESS up to date, which goes through every state, at sweeps that grow ever rarer.
 func (s *State) measureChains() {
-	const leastSweeps, growth = 10, 25
+	const growth = 25
 	sweeps := s.Chains.Iterations / 2
 	every := int64(1)
 	for every*growth <= sweeps {

@@ -17,7 +17,10 @@ func Comparison(w io.Writer, c *results.Comparison) {
 	for _, m := range c.Models {
 		factor, probability := "0", "0"
 		if m.Log != nil {
-			factor, probability = fmt.Sprintf("%.3g ± %.2g", m.BayesFactor, *m.BayesFactorSE), fmt.Sprintf("%.3g ± %.2g", m.Probability, *m.ProbabilitySE)
+			factor, probability = fmt.Sprintf("%.3g ± %.2g", m.BayesFactor, *m.BayesFactorSE), fmt.Sprintf("%.3g", m.Probability)
+			if m.ProbabilitySE != nil {
+				probability += fmt.Sprintf(" ± %.2g", *m.ProbabilitySE)
+			}
 			if *m.LogBayesFactorSE == 0 && m.BayesFactor == 1 {
 				factor = "1"
 			} else if m.BayesFactor < 1e-100 {

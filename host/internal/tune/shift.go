@@ -20,12 +20,15 @@ type Shift struct {
 	LogRatio func(parameters []float64) float64
 }
 
+// fairTraces give a rule within a few percent of the best.
+const fairTraces = 1000
+
 // Forget drops all traces, so that those of a much wider proposal do not crowd out the next.
 func (t *Tuner) Forget() { t.reservoir = newReservoir(t.reservoir.epsilon, t.reservoir.size) }
 
-// Shifted gives a round its rule, from the traces of earlier ones. last holds the notes of the latest.
-func (t *Tuner) Shifted(shift Shift, last stopping.Notes) (stopping.Round, error) {
-	round := stopping.Round{First: shift.First, End: shift.End, Rule: stopping.Plain(t.Tuning), Notes: last}
+// Shifted gives a round its rule, from the traces of earlier ones. last is the latest.
+func (t *Tuner) Shifted(shift Shift, last stopping.Round) (stopping.Round, error) {
+	round := stopping.Round{First: shift.First, End: shift.End, Rule: stopping.Plain(t.Tuning), Notes: last.Notes}
 	if t.Rule != nil {
 		round.Rule = *t.Rule
 	}
@@ -38,7 +41,11 @@ func (t *Tuner) Shifted(shift Shift, last stopping.Notes) (stopping.Round, error
 		// The proposal has done what a decision at the start could, which would only undo its share of the prior.
 		shifted.Pauses = t.Layout.PauseNames()[draw.Start+1:]
 	}
-	size := int(min(tuningShare*t.plainPace()*float64(shift.End-shift.First)/shifted.secondsPerTrace(), autoTraces))
+	cost := t.plainPace() * float64(shift.End-shift.First)
+	size := int(min(tuningShare*cost/shifted.secondsPerTrace(), autoTraces))
+	if size > fairTraces { // beyond which the share is of what the round costs with a rule
+		size = max(fairTraces, int(min(tuningShare*cost/max(last.Rule.Gain, 1)/shifted.secondsPerTrace(), autoTraces)))
+	}
 	var err error
 	switch {
 	case len(shifted.Pauses) == 0:
@@ -52,7 +59,7 @@ func (t *Tuner) Shifted(shift Shift, last stopping.Notes) (stopping.Round, error
 		round.Rule = t.plain("too few simulations have finished to learn from")
 		if e := shifted.recall(size, 0, 0); e != nil {
 			round.Notes.Likeness = map[string]float64{}
-			maps.Copy(round.Notes.Likeness, last.Likeness)
+			maps.Copy(round.Notes.Likeness, last.Notes.Likeness)
 			round.Rule = shifted.rule(e, shifted.designAuto(e, round.Notes.Likeness))
 		}
 	}
