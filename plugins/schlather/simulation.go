@@ -91,6 +91,7 @@ func (s *simulation) addSite(weights []float32) []float32 {
 
 // extend finishes sites, with their triples, until there are n.
 func (s *simulation) extend(n int) {
+	s.storms.Warm(n)
 	for site := s.sitesDone(); site < n; site++ {
 		s.weights = s.weights[:0]
 		s.nextRow(nugget)

@@ -85,16 +85,16 @@ func (t *Tuner) affordable(done []stopping.Round, planned int64) int {
 	}
 	remaining := pace * float64(planned-last.End)
 	left := tuningShare*(total+remaining) - last.Notes.Spent
-	if t.isWide(last) {
-		// Each later fit has more hits, and so a tolerance nearer the step's. They share what is left.
-		left /= max(math.Ceil(math.Log(float64(planned)/float64(last.End))/math.Log(growth)), 1)
-	} else {
-		if planned > growth*last.End {
-			left *= 2.0 / 3
-		}
-		if last.Notes.Traces > 0 {
-			left = min(left, roughness/float64(last.Notes.Traces)*remaining)
-		}
+	isLast := planned <= growth*last.End
+	if !isLast {
+		left *= 2.0 / 3
+	}
+	switch wide := t.isWide(last); {
+	case wide && !isLast:
+		// A later fit will have more hits and so a tighter tolerance. This one is worth what it saves in its own round.
+		left = min(left, 1.5*math.Sqrt(roughness*pace*float64((growth-1)*last.End)*t.secondsPerTrace()))
+	case !wide && last.Notes.Traces > 0:
+		left = min(left, roughness/float64(last.Notes.Traces)*remaining)
 	}
 	return int(min(left/t.secondsPerTrace(), autoTraces))
 }

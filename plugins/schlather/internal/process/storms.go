@@ -149,6 +149,17 @@ func (s *Storms) finish(year int, maximum, weakest float32, weights []float32) f
 	return maximum
 }
 
+// Warm fetches the memory that so many sites will need, which has left the cache while other simulations
+// took their turns. Asked for in one go, it comes several times sooner than bit by bit as it is used.
+func (s *Storms) Warm(sites int) {
+	ahead := func(numbers []float32, n int) { s.kernel.Prefetch(numbers[:min(n, cap(numbers))]) }
+	ahead(s.strengths, block*s.padded)
+	ahead(s.normals, sites*block*s.padded)
+	for i := range s.extras {
+		ahead(s.extras[i].normals, sites*block)
+	}
+}
+
 // addExtra reuses the memory of earlier simulations.
 func (s *Storms) addExtra() *extra {
 	s.extras = slices.Grow(s.extras, 1)[:len(s.extras)+1]

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-var portable = Kernel{"portable", normals, combine, maxProducts, below, sumMinima}
+var portable = Kernel{"portable", normals, combine, maxProducts, below, func([]float32) {}, sumMinima}
 
 func (g *Generator) next(lane int) uint32 {
 	s0, s1, s2, s3 := g.state[0][lane], g.state[1][lane], g.state[2][lane], g.state[3][lane]

@@ -20,6 +20,8 @@ type Kernel struct {
 	MaxProducts func(out, a, b []float32)
 	// Below counts for each of values how many of the first n are less.
 	Below func(counts []int32, values []float32, n int)
+	// Prefetch asks for values to be brought into the cache.
+	Prefetch func(values []float32)
 	// SumMinima sets each of sums, of any number, to Σ min(x, y, its row).
 	SumMinima func(sums, x, y, rows []float32)
 }

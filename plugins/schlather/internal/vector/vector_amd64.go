@@ -17,6 +17,7 @@ func vectorKernels() []Kernel {
 		Combine:     func(out, weights, rows []float32) { combineAVX2(out, weights, rows[:len(weights)*len(out)]) },
 		MaxProducts: func(out, a, b []float32) { maxProductsAVX2(out, a, b[:len(a)]) },
 		Below:       func(counts []int32, values []float32, n int) { belowAVX2(counts[:len(values)], values, values[:n]) },
+		Prefetch:    prefetch,
 		SumMinima:   func(sums, x, y, rows []float32) { sumMinimaAVX2(sums, x, y[:len(x)], rows[:len(sums)*len(x)]) },
 	}}
 }
@@ -54,6 +55,9 @@ func maxProductsAVX2(out, a, b []float32)
 
 //go:noescape
 func belowAVX2(counts []int32, values, others []float32)
+
+//go:noescape
+func prefetch(values []float32)
 
 //go:noescape
 func sumMinimaAVX2(sums, x, y, rows []float32)

@@ -220,3 +220,15 @@ test:
 	JGE  row
 	VZEROUPPER
 	RET
+
+// func prefetch(values []float32)
+TEXT ·prefetch(SB), NOSPLIT, $0-24
+	MOVQ values_base+0(FP), SI
+	MOVQ values_len+8(FP), CX
+
+line:
+	PREFETCHT1 (SI)
+	ADDQ       $64, SI
+	SUBQ       $16, CX
+	JGT        line
+	RET
