@@ -9,12 +9,12 @@ import (
 const module = "github.com/lazyabcd/lazyabcd/"
 
 func TestImportsFlowOneWay(t *testing.T) {
-	statistics := []string{"distance", "draw", "formula", "posterior", "prior", "regress", "stopping", "stream", "tune"}
+	statistics := []string{"adjust", "cloud", "mcmc", "smc", "distance", "draw", "formula", "posterior", "prior", "regress", "stopping", "stream", "tune"}
 	forbidden := map[string][]string{
 		"pluginapi": {module + "host", module + "plugins", module + "internal", module + "cmd"},
-		"plugins":   {module + "host", module + "internal/toy"},
-		"host":      {module + "plugins", module + "internal/toy"},
-		"cmd":       {module + "internal/toy"},
+		"plugins":   {module + "host", module + "internal/toy", module + "internal/saved"},
+		"host":      {module + "plugins", module + "internal/toy", module + "internal/saved"},
+		"cmd":       {module + "internal/toy", module + "internal/saved"},
 	}
 	for _, name := range statistics {
 		forbidden["host/internal/"+name] = []string{"google.golang.org/grpc", "database/sql", "golang.org/x/term", "os/exec"}

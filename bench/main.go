@@ -29,6 +29,7 @@ var benchmarks = map[string]func(*lab){
 	"swiss":           swiss,
 	"smc":             lazySMC,
 	"methods":         methods,
+	"limits":          limits,
 	"engine":          engine,
 }
 

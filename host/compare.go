@@ -2,7 +2,6 @@ package host
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
@@ -39,7 +38,7 @@ func (h Host) Compare(folders []string, options CompareOptions) error {
 		terminal.Comparison(h.Stdout, comparison)
 	}
 	for _, warning := range comparison.Warnings {
-		fmt.Fprintln(h.Stderr, "Warning:", warning)
+		terminal.Warn(h.Stderr, "%s", warning)
 	}
 	return err
 }
@@ -54,7 +53,9 @@ func loadCompared(folder string, options CompareOptions) (state *step.State, err
 	if err != nil {
 		return nil, err
 	}
-	if state, err = step.Load(stored, records[len(records)-1]); err != nil || options.Epsilon == nil {
+	record := records[len(records)-1]
+	record.Adjust = false // the evidence is the same
+	if state, err = step.Load(stored, record); err != nil || options.Epsilon == nil {
 		return state, err
 	}
 	return state, reweight(folder, state, *options.Epsilon, 0)

@@ -18,6 +18,7 @@ import (
 type Host struct {
 	// Stdout gets results; Stderr gets progress and warnings.
 	Stdout, Stderr io.Writer
+	Version        string
 	// Bundled lists the models that ServeBundled, with a name added, starts.
 	Bundled      []string
 	ServeBundled []string

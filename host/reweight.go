@@ -42,7 +42,9 @@ func (h Host) Reweight(folder string, options ReweightOptions) (err error) {
 		if err := reweight(folder, state, options.Epsilon, options.Accept); err != nil {
 			return err
 		}
-		entry, written, err := results.WriteReweighted(folder, state)
+		result := state.Result()
+		entry := results.Summarise(result)
+		written, err := results.WriteReweighted(folder, result, entry)
 		if err != nil {
 			return err
 		}
@@ -81,4 +83,18 @@ func chooseSteps(stored *store.Store, folder, name string) ([]store.Step, error)
 		return nil, fault.Input("%s has no step %q; %s", folder, name, text.Suggest(name, names))
 	}
 	return records, nil
+}
+
+// StepNames lists the steps of the run in a folder, or none if it cannot be read.
+func StepNames(folder string) (names []string) {
+	stored, err := store.Open(folder)
+	if err != nil {
+		return nil
+	}
+	defer stored.Close()
+	records, _ := stored.Steps()
+	for _, record := range records {
+		names = append(names, record.Name)
+	}
+	return names
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
+	"github.com/lazyabcd/lazyabcd/host/internal/report"
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -50,6 +51,8 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	}
 	r.runner = &step.Runner{
 		Pipeline: p, Model: m.Model, Metric: m.Metric, Processes: m.Pool, Store: stored, Workers: workersOrDefault(options.Workers),
+		SummaryNames: m.Description.Summaries,
+		Origin:       store.Origin{Version: h.Version, Path: path, Pipeline: p.Text, Set: options.Set, Note: m.Description.Note},
 	}
 	if err := r.plan(options.Fresh); err != nil {
 		return err
@@ -95,9 +98,11 @@ func (r *run) steps(ctx context.Context) (failure error) {
 	var entry *results.Step
 	summary, progress := results.NewSummary(), terminal.NewProgress(r.notes)
 	r.runner.Progress = progress.Show
-	r.runner.Publish = func(state *step.State) (err error) {
-		entry, err = results.WriteStep(r.folder, state)
-		return err
+	var page report.Report
+	r.runner.Publish = func(state *step.State) error {
+		result := state.Result()
+		entry = results.Summarise(result)
+		return cmp.Or(results.WriteStep(r.folder, result), page.Add(r.folder, result, entry))
 	}
 	for _, s := range r.runner.Pipeline.Steps {
 		entry = nil
@@ -106,7 +111,7 @@ func (r *run) steps(ctx context.Context) (failure error) {
 		if entry != nil {
 			entry.SetTime(state.Step)
 			summary.Steps = append(summary.Steps, entry)
-			err = cmp.Or(err, summary.Write(r.folder))
+			err = cmp.Or(err, summary.Write(r.folder), page.Write(r.folder))
 			if failure == nil && entry.Status != store.Failed {
 				if state.AsStored && entry.Status == store.Finished {
 					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", s.Name)
@@ -117,6 +122,9 @@ func (r *run) steps(ctx context.Context) (failure error) {
 		if failure = cmp.Or(failure, err); failure != nil {
 			halt() // later steps only add what they have stored to the summary
 		}
+	}
+	if len(page.Chapters) > 0 {
+		fmt.Fprintln(r.notes, "The report is", filepath.Join(r.folder, results.ReportFile))
 	}
 	if r.json {
 		failure = cmp.Or(failure, summary.Encode(r.Stdout))
@@ -132,6 +140,6 @@ func (h Host) show(entry *results.Step, json bool) {
 		terminal.Step(h.Stdout, entry)
 	}
 	for _, warning := range entry.Warnings {
-		fmt.Fprintf(h.Stderr, "Warning: step %q: %s\n", entry.Name, warning)
+		terminal.Warn(h.Stderr, "step %q: %s", entry.Name, warning)
 	}
 }

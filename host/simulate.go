@@ -6,16 +6,19 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/forward"
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
+	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // SimulateOptions are the flags of simulate.
 type SimulateOptions struct {
 	// At holds parameters of the form NAME=VALUE. The others are drawn from the prior.
-	At      []string
-	N       int64
-	Workers int
-	Set     []string
+	At []string
+	N  int64
+	// ModelSeed, if set, is the seed of the one simulation.
+	ModelSeed uint64
+	Workers   int
+	Set       []string
 }
 
 // Simulate prints simulated summaries as CSV.
@@ -29,6 +32,9 @@ func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions
 	if err != nil {
 		return err
 	}
+	if job.Seed = options.ModelSeed; job.Seed != 0 {
+		options.N = 1
+	}
 	if err := job.Run(ctx, options.N, workersOrDefault(options.Workers)); err != nil {
 		return err
 	}
@@ -36,7 +42,7 @@ func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions
 		return fmt.Errorf("no simulation finished. The first was %s", job.FirstFailure)
 	}
 	if job.Written < options.N {
-		fmt.Fprintf(h.Stderr, "Warning: %s failed and got no row. The first was %s\n", text.Count(options.N-job.Written, "simulation", "simulations"), job.FirstFailure)
+		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(options.N-job.Written, "simulation", "simulations"), job.FirstFailure)
 	}
 	return nil
 }

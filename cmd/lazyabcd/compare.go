@@ -26,6 +26,7 @@ errors. The runs must share their data, distance, kernel and tolerance.`,
 			}
 			return nil
 		},
+		ValidArgsFunction: completeFolders,
 		RunE: func(command *cobra.Command, arguments []string) error {
 			if err := checkEpsilon(epsilon); err != nil {
 				return err
@@ -38,7 +39,7 @@ errors. The runs must share their data, distance, kernel and tolerance.`,
 	}
 	flags := command.Flags()
 	flags.Float64Var(&epsilon, "epsilon", 0, "take every run to the tolerance `X`, with no new simulation")
-	flags.StringVar(&options.Step, "step", "", "compare the steps called `NAME` (default: each run's last)")
+	addStep(command, &options.Step, "compare the steps called `NAME` (default: each run's last)")
 	flags.BoolVar(&options.JSON, "json", false, "print the comparison as JSON and nothing else on stdout")
 	return command
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lazyabcd/lazyabcd/host"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -18,6 +19,7 @@ type pipelineFlags struct {
 }
 
 func (f *pipelineFlags) addTo(command *cobra.Command) {
+	command.ValidArgsFunction = cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt)
 	command.Flags().Uint64Var(&f.seed, "seed", 0, "use seed `N` in place of the pipeline's")
 	command.Flags().StringArrayVar(&f.set, "set", nil, "override a `KEY=VALUE` of the pipeline, such as model.config.sample=50; repeatable")
 }
@@ -27,6 +29,16 @@ func (f *pipelineFlags) overrides(command *cobra.Command) []string {
 		return append(f.set, fmt.Sprintf("seed=%d", f.seed))
 	}
 	return f.set
+}
+
+var completeFolders = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
+
+// addStep adds --step to a command whose first argument is a run's folder.
+func addStep(command *cobra.Command, step *string, usage string) {
+	command.Flags().StringVar(step, "step", "", usage)
+	_ = command.RegisterFlagCompletionFunc("step", func(_ *cobra.Command, folders []string, _ string) ([]string, cobra.ShellCompDirective) {
+		return host.StepNames(append(folders, "")[0]), cobra.ShellCompDirectiveNoFileComp
+	}) // fails only if there is no such flag
 }
 
 func addWorkers(command *cobra.Command, workers *int) {

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,8 +71,8 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
 		self = os.Args[0]
 	}
 	serve := serveCommand()
-	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
-	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reweightCommand(h), compareCommand(h), serve, &cobra.Command{
+	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), reweightCommand(h), compareCommand(h), serve, &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
@@ -92,10 +93,13 @@ func serveCommand() *cobra.Command {
 	}
 }
 
+// release is set by scripts/release.
+var release string
+
 func version() string {
-	release := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		release = info.Main.Version
+	release := release
+	if info, ok := debug.ReadBuildInfo(); ok {
+		release = cmp.Or(release, info.Main.Version, "(devel)")
 	}
 	return fmt.Sprintf("%s %s %s/%s", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

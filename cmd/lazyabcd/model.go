@@ -15,9 +15,14 @@ func initCommand() *cobra.Command {
 		Short: "Write a small working example to start from",
 		Long: `Writes a model and its pipeline into DIR, by default the current folder. It
 replaces no file. With no argument, it lists the templates.`,
-		Example:   "  lazyabcd init\n  lazyabcd init python my-model",
-		Args:      cobra.MaximumNArgs(2),
-		ValidArgs: templates.Names,
+		Example: "  lazyabcd init\n  lazyabcd init python my-model",
+		Args:    cobra.MaximumNArgs(2),
+		ValidArgsFunction: func(_ *cobra.Command, arguments []string, _ string) ([]string, cobra.ShellCompDirective) {
+			if len(arguments) == 0 {
+				return templates.Names, cobra.ShellCompDirectiveNoFileComp
+			}
+			return nil, cobra.ShellCompDirectiveFilterDirs
+		},
 		RunE: func(_ *cobra.Command, arguments []string) error {
 			if len(arguments) == 0 {
 				templates.List(os.Stdout)
@@ -67,6 +72,7 @@ from the prior, and get columns of their own. The pipeline needs no data and no 
 	options.N = 1000
 	command.Flags().StringArrayVar(&options.At, "at", nil, "fix a parameter at `NAME=VALUE`; repeatable")
 	command.Flags().VarP(count[int64]{&options.N, 1e12}, "number", "n", "make `N` simulations")
+	command.Flags().Uint64Var(&options.ModelSeed, "model-seed", 0, "make one simulation with the seed `S`, to repeat a failure")
 	addWorkers(command, &options.Workers)
 	return command
 }

@@ -47,12 +47,12 @@ var pythonEnvironment = sync.OnceValues(func() (bin string, err error) {
 	}
 	folder := filepath.Join(cache, "lazyabcd-tools", "test-python")
 	python := filepath.Join(folder, "bin", "python3")
-	if exec.Command(python, "-c", "import grpc, google.protobuf, numpy, umbridge").Run() == nil {
+	if exec.Command(python, "-c", "import grpc, google.protobuf, numpy, pandas, umbridge").Run() == nil {
 		return filepath.Dir(python), nil
 	}
 	for _, command := range [][]string{
 		{"python3", "-m", "venv", folder},
-		{python, "-m", "pip", "install", "--quiet", "grpcio", "protobuf", "numpy", "umbridge==1.2.10"},
+		{python, "-m", "pip", "install", "--quiet", "grpcio", "protobuf", "numpy", "pandas", "umbridge==1.2.10"},
 	} {
 		if output, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			return "", fmt.Errorf("%v: %w\n%s", command, err, output)

@@ -16,7 +16,8 @@ func reweightCommand(h host.Host) *cobra.Command {
 within each step's, such as epsilon-0.5; the run's own results stay as they are.`,
 		Example: `  lazyabcd reweight runs/flu-1978 --epsilon 0
   lazyabcd reweight runs/sir-paper --accept 500 --step auto --json`,
-		Args: needs("one run's folder"),
+		Args:              needs("one run's folder"),
+		ValidArgsFunction: completeFolders,
 		RunE: func(command *cobra.Command, arguments []string) error {
 			if (options.Accept > 0) == command.Flags().Changed("epsilon") {
 				return fault.Input("reweight needs either --epsilon or --accept")
@@ -30,7 +31,7 @@ within each step's, such as epsilon-0.5; the run's own results stay as they are.
 	flags := command.Flags()
 	flags.Float64Var(&options.Epsilon, "epsilon", 0, "accept draws within the distance `X`")
 	flags.Var(count[int]{&options.Accept, 1e8}, "accept", "accept the closest `N` draws")
-	flags.StringVar(&options.Step, "step", "", "only the step `NAME` (default: all)")
+	addStep(command, &options.Step, "only the step `NAME` (default: all)")
 	flags.BoolVar(&options.JSON, "json", false, "print the summary as JSON and nothing else on stdout")
 	return command
 }

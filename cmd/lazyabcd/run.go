@@ -29,6 +29,7 @@ same command goes on from there. Raising draws, ess or budget extends a run.`,
 	addWorkers(command, &options.Workers)
 	flags := command.Flags()
 	flags.StringVar(&options.Out, "out", "", "put the results in `DIR` (default: runs/ and the pipeline's name)")
+	_ = command.MarkFlagDirname("out") // fails only if there is no such flag
 	flags.BoolVar(&options.Fresh, "fresh", false, "redo the stored steps that have changed, and those that depend on them")
 	flags.BoolVar(&options.Quiet, "quiet", false, "show no progress")
 	flags.BoolVar(&options.JSON, "json", false, "print summary.json and nothing else on stdout")

@@ -13,7 +13,8 @@ import (
 func (t *Table) Records(names []string) ([][]Cell, error) {
 	header, most := 0, 0
 	for i, row := range t.rows[:min(len(t.rows), 50)] {
-		if found := len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return findColumn(row, name) < 0 })); found > most {
+		places := index(row)
+		if found := len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return places.find(name) < 0 })); found > most {
 			header, most = i, found
 		}
 	}
@@ -29,6 +30,9 @@ func (t *Table) Records(names []string) ([][]Cell, error) {
 	columns, err := t.columns(headings, names)
 	if err != nil {
 		return nil, err
+	}
+	if len(body)*len(names) > t.maxCells {
+		return nil, fmt.Errorf("%s has %s rows, far too many; is it the right file?", t.path, text.Grouped(len(body)))
 	}
 	records := make([][]Cell, len(body))
 	for r, row := range body {
@@ -49,8 +53,9 @@ func (t *Table) Records(names []string) ([][]Cell, error) {
 }
 
 func (t *Table) columns(headings []Cell, names []string) (columns []int, err error) {
+	places := index(headings)
 	for _, name := range names {
-		column := findColumn(headings, name)
+		column := places.find(name)
 		if column < 0 || slices.Contains(columns, column) {
 			var others []string
 			for _, heading := range headings {
@@ -66,14 +71,6 @@ func (t *Table) columns(headings []Cell, names []string) (columns []int, err err
 		columns = append(columns, column)
 	}
 	return columns, nil
-}
-
-// findColumn also knows the X that R puts before a name that starts with a digit.
-func findColumn(headings []Cell, name string) int {
-	if column := find(headings, name); column >= 0 || !strings.ContainsAny(name[:1], "0123456789") {
-		return column
-	}
-	return find(headings, "X"+name)
 }
 
 // IsMissing says whether a cell is empty, or one of the usual marks for no value.

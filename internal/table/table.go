@@ -19,8 +19,9 @@ import (
 
 // Table is the rows of a file that have anything in them.
 type Table struct {
-	path string
-	rows [][]Cell
+	path     string
+	rows     [][]Cell
+	maxCells int
 	// decimalComma says that a comma within a cell cannot be a separator.
 	decimalComma bool
 	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and shows no decimal point.
@@ -32,24 +33,38 @@ type Table struct {
 type Cell struct {
 	Text         string
 	Line, Column int
+	quoted       bool
 }
 
-const maxFileSize = 64 << 20
+const (
+	maxFileSize = 16 << 20
+	maxLines    = 100_000
+)
 
-// Read splits a file at semicolons, tabs, commas or blanks, whichever it has first in that order.
-func Read(path string) (*Table, error) {
+// Read splits a file at semicolons, tabs, commas or blanks. It refuses one with more than so many cells.
+func Read(path string, maxCells int) (*Table, error) {
 	source, err := text.ReadFile(path, maxFileSize)
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", path, err)
+	}
+	return parse(path, source, maxCells)
+}
+
+func parse(path string, source []byte, maxCells int) (*Table, error) {
+	if bytes.Count(source, []byte("\n")) > maxLines {
+		return nil, fmt.Errorf("%s has more than the limit of %s lines; is it the right file?", path, text.Grouped(maxLines))
+	}
+	if countCells(source) > maxCells {
+		return nil, fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(maxCells))
 	}
 	source = preamble.ReplaceAll(source, nil)
 	separator := separatorOf(source)
 	if separator == ' ' {
 		source = blanks.ReplaceAll(source, []byte(" "))
 	}
-	t := &Table{path: path, decimalComma: separator != ',', byBlanks: separator == ' '}
+	t := &Table{path: path, maxCells: maxCells, decimalComma: separator != ',', byBlanks: separator == ' '}
 	t.doubtfulPoint = t.decimalComma && (separator == ';' || commaNumber.Match(source)) && !pointNumber.Match(source)
-	reader := csv.NewReader(bytes.NewReader(source))
+	reader, lines := csv.NewReader(bytes.NewReader(source)), bytes.Split(source, []byte("\n"))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
 	reader.TrimLeadingSpace = separator != '\t'
 	for {
@@ -59,10 +74,11 @@ func Read(path string) (*Table, error) {
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
-		line, _ := reader.FieldPos(0)
 		row := make([]Cell, len(fields))
 		for i, field := range fields {
-			row[i] = Cell{strings.TrimSpace(field), line, i + 1}
+			line, place := reader.FieldPos(i)
+			written := lines[line-1]
+			row[i] = Cell{strings.TrimSpace(field), line, i + 1, place <= len(written) && written[place-1] == '"'}
 		}
 		for len(row) > 0 && row[len(row)-1].Text == "" {
 			row = row[:len(row)-1]
@@ -75,24 +91,50 @@ func Read(path string) (*Table, error) {
 
 var (
 	// preamble is comments and Excel's hint. Their lines stay, empty, to keep the count.
-	preamble    = regexp.MustCompile(`(?m)^(#.*|sep=.)$`)
-	blanks      = regexp.MustCompile(` +`)
-	commaNumber = regexp.MustCompile(`\d,\d`)
-	pointNumber = regexp.MustCompile(`(?m)\d\.(\d{1,2}|\d{4,})([^\d,]|$)|(\d{4}|\b0)\.\d`)
-	quoted      = regexp.MustCompile(`"[^"\n]*"`)
+	preamble = regexp.MustCompile(`(?m)^(#.*|sep=.)$`)
+	blanks   = regexp.MustCompile(`[ \t]+`)
+	// blankSeparated is a line whose commas, if any, are decimal ones.
+	blankSeparated = regexp.MustCompile(`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
+	commaNumber    = regexp.MustCompile(`\d,\d`)
+	pointNumber    = regexp.MustCompile(`(?m)\d\.(\d{1,2}|\d{4,})([^\d,]|$)|(\d{4}|\b0)\.\d`)
+	quoted         = regexp.MustCompile(`"[^"\n]*"`)
 )
 
-// separatorOf goes by the last line, since a title may hold anything.
+// countCells counts at least as many as there are.
+func countCells(source []byte) (cells int) {
+	for i, c := range source {
+		if c == ',' || c == ';' || c == '\t' || c == '\n' || c == ' ' && i > 0 && strings.IndexByte(" ,;\t\n", source[i-1]) < 0 {
+			cells++
+		}
+	}
+	return cells
+}
+
+// separatorOf goes by the last lines, since a title may hold anything. It takes the first of
+// semicolon, tab and comma that most of them have, and else blanks.
 func separatorOf(source []byte) rune {
-	source = bytes.TrimRight(quoted.ReplaceAll(source, []byte("x")), " \n")
-	last := source[bytes.LastIndexByte(source, '\n')+1:]
+	source = bytes.TrimRight(source, " \t\n")
+	lines := bytes.Split(quoted.ReplaceAll(source[max(len(source)-1<<20, 0):], []byte("x")), []byte("\n"))
+	lines = slices.DeleteFunc(lines, func(line []byte) bool { return !bytes.ContainsAny(line, "0123456789") })
+	if len(lines) <= 3 { // a title, a header and one row
+		lines = lines[max(len(lines)-1, 0):]
+	}
+	lines = lines[max(len(lines)-20, 0):]
+	mostHave := func(has func(line []byte) bool) bool {
+		return 2*len(slices.DeleteFunc(slices.Clone(lines), has)) < len(lines)
+	}
 	for _, separator := range ";\t," {
-		if bytes.ContainsRune(last, separator) {
+		if separator == ',' && mostHave(blankSeparated.Match) {
+			break
+		}
+		if mostHave(func(line []byte) bool { return bytes.ContainsRune(line, separator) }) {
 			return separator
 		}
 	}
 	return ' '
 }
+
+var commaDecimal = regexp.MustCompile(`^[-+]?\d+,(\d{1,2}|\d{4,})$|^[-+]?0,\d+$`)
 
 // thousands matches a number that is either grouped or has three decimals.
 var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[,.]\d{3}$`)
@@ -102,20 +144,22 @@ func (t *Table) Number(c Cell) (float64, error) {
 	if thousands.MatchString(c.Text) && (t.doubtfulPoint || strings.Contains(c.Text, ",")) {
 		return 0, t.Errorf(c, "the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", c.Text)
 	}
-	value, ok := t.parse(c.Text)
-	if !ok {
+	value, ok := t.number(c.Text)
+	if !ok && c.IsMissing() {
+		return 0, t.Errorf(c, "the value is missing; write a number")
+	} else if !ok {
 		return 0, t.Errorf(c, "%q is not a number; write one such as 12.5 or 1e-3", c.Text)
 	}
 	return value, nil
 }
 
-func (t *Table) parse(written string) (float64, bool) {
+func (t *Table) number(written string) (float64, bool) {
 	written = strings.Replace(written, "−", "-", 1)
-	if t.decimalComma {
+	if t.decimalComma || commaDecimal.MatchString(written) { // which in a comma-separated file was in quotes
 		written = strings.Replace(written, ",", ".", 1)
 	}
 	value, err := strconv.ParseFloat(written, 64)
-	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)
+	return value, err == nil && !strings.ContainsAny(written, "_xX") && !math.IsNaN(value) && !math.IsInf(value, 0)
 }
 
 // key makes names alike that differ only in case and spacing.
@@ -128,17 +172,32 @@ func key(name string) string {
 	}, strings.ToLower(name))
 }
 
-// find prefers the exact name, so that "S" and "s" can both be columns.
-func find(row []Cell, name string) int {
-	if i := slices.IndexFunc(row, func(c Cell) bool { return c.Text == name }); i >= 0 {
-		return i
+// places says where each name first stands among some cells.
+type places struct{ exact, alike map[string]int }
+
+func index(cells []Cell) places {
+	p := places{map[string]int{}, map[string]int{}}
+	for i, c := range slices.Backward(cells) {
+		p.exact[c.Text], p.alike[key(c.Text)] = i, i
 	}
-	return slices.IndexFunc(row, func(c Cell) bool { return key(c.Text) == key(name) })
+	return p
+}
+
+// find prefers the exact name, so that "S" and "s" can both be columns. It also
+// knows the X that R puts before a name that starts with a digit. It returns −1 for none.
+func (p places) find(name string) int {
+	if i, found := p.exact[name]; found {
+		return i
+	} else if i, found := p.alike[key(name)]; found {
+		return i
+	} else if strings.IndexAny(name, "0123456789") == 0 {
+		return p.find("X" + name)
+	}
+	return -1
 }
 
 // Mentions says whether any of the names is in the table.
 func (t *Table) Mentions(names []string) bool {
-	return slices.ContainsFunc(t.rows, func(row []Cell) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return find(row, name) >= 0 })
-	})
+	words := index(slices.DeleteFunc(slices.Concat(t.rows...), func(c Cell) bool { return !t.isWord(c) }))
+	return slices.ContainsFunc(names, func(name string) bool { return words.find(name) >= 0 })
 }

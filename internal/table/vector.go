@@ -7,7 +7,7 @@ import (
 )
 
 // Labelled returns the cell for each name, if the table is one row under a
-// header that has them all, or has a row for each that ends in its value.
+// header that has them all, or has a row for each that ends in its name and its value, in either order.
 // Otherwise it returns nil.
 func (t *Table) Labelled(names []string) []Cell {
 	n := len(t.rows)
@@ -30,7 +30,10 @@ func (t *Table) Labelled(names []string) []Cell {
 			labels, values = append(labels, row[last-1]), append(values, row[last])
 		}
 	}
-	return match(names, labels, values)
+	if cells := match(names, labels, values); cells != nil {
+		return cells
+	}
+	return match(names, values, labels)
 }
 
 func match(names []string, labels, values []Cell) []Cell {
@@ -38,44 +41,61 @@ func match(names []string, labels, values []Cell) []Cell {
 		return nil
 	}
 	var cells []Cell
+	places, taken := index(labels), map[int]bool{}
 	for _, name := range names {
-		i := find(labels, name)
-		if i < 0 || slices.Contains(cells, values[i]) {
+		i := places.find(name)
+		if i < 0 || taken[i] {
 			return nil
 		}
-		cells = append(cells, values[i])
+		cells, taken[i] = append(cells, values[i]), true
 	}
 	return cells
 }
 
 // Vector returns the cells of a table that is one row or one column, below any
-// lines of text.
+// lines of text and beside any row names.
 func (t *Table) Vector() ([]Cell, error) {
+	var header []Cell
 	rows := t.rows
-	for len(rows) > 0 && t.isText(rows[0]) {
-		rows = rows[1:]
+	// A word and a number are a title if a later row has no name.
+	lacksName := func(row []Cell) bool { return !t.hasName(row) }
+	for len(rows) > 0 && (t.isText(rows[0]) || t.isWord(rows[0][0]) && lacksName(rows[len(rows)-1])) {
+		header, rows = rows[0], rows[1:]
 	}
 	if len(rows) == 0 {
 		return nil, fmt.Errorf("%s has no row of numbers", t.path)
 	}
-	if len(rows) == 1 {
-		return rows[0], nil
-	}
+	// Row names have an empty heading, as R's write.csv and pandas leave it, or are in quotes or words.
+	named := len(header) == len(rows[0]) && header[0].Text == "" || !slices.ContainsFunc(rows, lacksName)
 	var cells []Cell
 	for _, row := range rows {
-		if len(row) > 1 {
-			return nil, fmt.Errorf("%s:%d: the table has several rows and several columns, but must be one row or one column of summaries, with decimal points", t.path, row[0].Line)
+		if named {
+			row = row[1:]
 		}
-		cells = append(cells, row[0])
+		if len(row) > 1 && len(rows) > 1 {
+			return nil, fmt.Errorf("%s:%d: the table has several rows and several columns, but must be one row or one column of summaries. If its commas are decimal ones, write points", t.path, row[0].Line)
+		} else if len(row) == 0 {
+			return nil, fmt.Errorf("%s: a row has a name and no number", t.path)
+		}
+		cells = append(cells, row...)
 	}
 	return cells, nil
 }
 
-// isText says whether a row is a title or a header, and not numbers with a flaw.
+func (t *Table) hasName(row []Cell) bool {
+	return len(row) > 1 && (t.isWord(row[0]) || row[0].quoted && !row[1].quoted && !strings.Contains(row[0].Text, ","))
+}
+
+// isText says whether a row is a title or a header, and not numbers with a name or a flaw.
 func (t *Table) isText(row []Cell) bool {
-	first := row[0].Text
-	if _, isNumber := t.parse(first); isNumber || slices.Contains([]string{"na", "nan", "inf", "-inf"}, strings.ToLower(first)) {
-		return false
+	if row[0].Text == "" { // pandas numbers its columns
+		return len(row) > 1
 	}
-	return first == "" || !strings.ContainsAny(first[:1], "0123456789+-.")
+	// With blanks, a title such as "Survey of 2024" has many cells, and ends in a number.
+	return t.isWord(row[0]) && (len(row) == 1 || slices.ContainsFunc(row[1:], t.isWord))
+}
+
+func (t *Table) isWord(c Cell) bool {
+	_, isNumber := t.number(c.Text)
+	return !isNumber && !c.IsMissing() && !strings.EqualFold(c.Text, "inf") && !strings.HasPrefix(c.Text, "−") && !strings.ContainsAny(c.Text[:1], "0123456789+-.")
 }

@@ -2,14 +2,13 @@ package table
 
 import (
 	"bufio"
-	"encoding/csv"
 	"io"
 	"math"
 	"strconv"
 	"strings"
 )
 
-// Writer writes a CSV file of numbers. Flush returns the first error.
+// Writer writes a CSV file. Flush returns the first error.
 type Writer struct {
 	out  *bufio.Writer
 	line []byte
@@ -18,19 +17,26 @@ type Writer struct {
 // NewWriter returns a writer that buffers.
 func NewWriter(out io.Writer) *Writer { return &Writer{out: bufio.NewWriterSize(out, 1<<16)} }
 
-// Header writes names so that a spreadsheet takes none for a formula.
-func (w *Writer) Header(names []string) {
-	cells := make([]string, len(names))
-	for i, name := range names {
-		if cells[i] = name; strings.IndexAny(name, "=+-@\t\r") == 0 {
-			cells[i] = "'" + name
+// Header writes the names of the columns.
+func (w *Writer) Header(names []string) { w.texts(names) }
+
+// texts ends a row, with cells that a spreadsheet will not take for formulas.
+func (w *Writer) texts(texts []string) {
+	cells := make([]string, len(texts))
+	for i, text := range texts {
+		if cells[i] = text; strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r\n") == 0 {
+			cells[i] = "'" + text
+		}
+		// A continental spreadsheet splits at semicolons, which only quotes prevent.
+		if strings.ContainsAny(text, ",;\t\"\r\n") {
+			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
 		}
 	}
-	_ = csv.NewWriter(w.out).WriteAll([][]string{cells}) // w.out keeps the error
+	_, _ = w.out.WriteString(strings.Join(cells, ",") + "\n") // w.out keeps the error
 }
 
-// Row keeps every bit of each value, and writes whole numbers in plain digits.
-func (w *Writer) Row(values []float64) {
+// Row keeps every bit of each value, and writes whole numbers in plain digits. Texts come last.
+func (w *Writer) Row(values []float64, texts ...string) {
 	w.line = w.line[:0]
 	for i, x := range values {
 		if i > 0 {
@@ -42,8 +48,11 @@ func (w *Writer) Row(values []float64) {
 			w.line = strconv.AppendFloat(w.line, x, 'g', -1, 64)
 		}
 	}
-	w.line = append(w.line, '\n')
-	_, _ = w.out.Write(w.line) // w.out keeps the error
+	if _, _ = w.out.Write(w.line); texts == nil { // w.out keeps the error
+		_ = w.out.WriteByte('\n')
+		return
+	}
+	w.texts(append([]string{""}, texts...))
 }
 
 // Flush writes what is buffered.

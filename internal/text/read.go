@@ -19,15 +19,17 @@ import (
 // ReadFile returns a file of at most limit bytes as UTF-8 with plain line ends.
 // It takes UTF-8, UTF-16 and Windows-1252. Its errors do not name the file.
 func ReadFile(path string, limit int64) ([]byte, error) {
-	raw, err := readAtMost(path, limit+1)
+	raw, err := readAtMost(path, limit)
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}
-	if err != nil {
+	if errors.Is(err, errTooLarge) {
+		return nil, fmt.Errorf("is larger than the limit of %d MB; is it the right file?", limit>>20)
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot be read: %w", err)
 	}
-	if int64(len(raw)) > limit {
-		return nil, fmt.Errorf("is larger than the limit of %d MB; is it the right file?", limit>>20)
+	if bytes.HasPrefix(raw, []byte("PK\x03\x04")) || bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")) {
+		return nil, errors.New("is a workbook or an archive, not text; save it as CSV")
 	}
 	decoded, err := encodingOf(raw).NewDecoder().Bytes(raw)
 	if err != nil || bytes.IndexByte(decoded, 0) >= 0 {
@@ -37,13 +39,22 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 	return bytes.ReplaceAll(decoded, []byte("\r"), []byte("\n")), nil
 }
 
-func readAtMost(path string, n int64) ([]byte, error) {
+var errTooLarge = errors.New("too large")
+
+func readAtMost(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, n))
+	if info, err := file.Stat(); err == nil && info.Size() > limit {
+		return nil, errTooLarge
+	}
+	raw, err := io.ReadAll(io.LimitReader(file, limit+1)) // a pipe has no size
+	if int64(len(raw)) > limit {
+		return nil, errTooLarge
+	}
+	return raw, err
 }
 
 // encodingOf goes by the byte-order mark. Without one, a zero byte in the first

@@ -15,6 +15,9 @@ func Suggest(name string, choices []string) string {
 	}
 	best, least := "", 1+(len(name)+2)/3
 	for _, choice := range choices {
+		if max(len(name), len(choice)) > 200 { // comparing takes the product of the lengths
+			continue
+		}
 		edits := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(choice))
 		if edits < min(least, len(name)) {
 			best, least = choice, edits
@@ -22,6 +25,9 @@ func Suggest(name string, choices []string) string {
 	}
 	if best != "" {
 		return fmt.Sprintf("did you mean %q?", best)
+	}
+	if len(choices) > 30 {
+		choices = append(choices[:30:30], "…")
 	}
 	return "choose from " + strings.Join(choices, ", ")
 }
@@ -44,10 +50,15 @@ func Grouped[N int | int64](n N) string {
 }
 
 // Assignments writes named values in full, such as "a=1, b=0.25".
-func Assignments(names []string, values []float64) string {
+func Assignments(names []string, values []float64) string { return assign("%s=%v", names, values) }
+
+// Rounded is Assignments to three digits.
+func Rounded(names []string, values []float64) string { return assign("%s=%.3g", names, values) }
+
+func assign(format string, names []string, values []float64) string {
 	parts := make([]string, len(values))
 	for i, value := range values {
-		parts[i] = fmt.Sprintf("%s=%v", names[i], value)
+		parts[i] = fmt.Sprintf(format, names[i], value)
 	}
 	return strings.Join(parts, ", ")
 }

@@ -19,7 +19,7 @@ type site struct {
 }
 
 func readSites(path string) (sites []site, err error) {
-	t, err := table.Read(path)
+	t, err := table.Read(path, 500*maxSites)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func spread(sites []site) (ordered []site) {
 
 // readMaxima returns each site's z = 1/y by year, with 0 for a missing one.
 func readMaxima(path string, sites []site, margins string) (z [][]float64, err error) {
-	t, err := table.Read(path)
+	t, err := table.Read(path, 2*maxSites*maxYears)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lazyabcd/lazyabcd/internal/saved"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -40,6 +41,26 @@ func TestRanksTiesAndMissingYears(t *testing.T) {
 	}
 }
 
+func TestBothFilesAsTheyAreSaved(t *testing.T) {
+	t.Chdir(t.TempDir())
+	sites := []site{{"Zürich", 0.5, -1, 0}, {"old_town", 1250.25, 3, 0}, {"7", 0, 2.75, 0}}
+	for form, content := range saved.Tables([]string{"site", "x", "y"}, []string{"Zürich", "0.5", "-1"}, []string{"old_town", "1250.25", "3"}, []string{"7", "0", "2.75"}) {
+		write(t, "sites.csv", content)
+		got, err := readSites("sites.csv")
+		if !slices.EqualFunc(got, sites, func(a, b site) bool { a.line = 0; return a == b }) {
+			t.Errorf("the sites with %s: %v, %v", form, got, err)
+		}
+	}
+	want := [][]float64{{1 / 0.5, 1, 1 / 2.25, 0}, {1.0 / 3, 0, 1 / 1.5, 1 / 0.75}, {1, 1 / 1.25, 1.0 / 4, 1.0 / 2}}
+	for form, content := range saved.Tables([]string{"year", "old_town", "Zürich", "X7"},
+		[]string{"1990", "3", "0.5", "1"}, []string{"1991", "NA", "1", "1.25"}, []string{"1992", "1.5", "2.25", "4"}, []string{"1993", "0.75", "NA", "2"}) {
+		write(t, "maxima.csv", content)
+		if got, err := readMaxima("maxima.csv", sites, "frechet"); !slices.EqualFunc(got, want, slices.Equal) {
+			t.Errorf("the maxima with %s: %v, %v", form, got, err)
+		}
+	}
+}
+
 func TestSimulatedDataLackTheSameCells(t *testing.T) {
 	m, _, _ := describeFiles(t, threeSites, maxima, `"clusters": 1`)
 	s := m.vacant()
@@ -60,7 +81,7 @@ func TestBadFilesAreRefusedWithTheirPlace(t *testing.T) {
 		{threeSites + "d,5,5\n", maxima, "", `maxima.csv:1: there is no column "d"`},
 		{threeSites + "d,1,0\n", maxima, "", `sites.csv:5: column 2: "d" is at the same place as "b" on line 3`},
 		{threeSites + "b,4,4\n", maxima, "", `sites.csv:5: column 1: the site "b" is on line 3 too`},
-		{threeSites + "d,4,\n", maxima, "", `sites.csv:5: column 3: "" is not a number`},
+		{threeSites + "d,4,\n", maxima, "", "sites.csv:5: column 3: the value is missing"},
 		{"site,lon,lat\na,0,0\n", maxima, "", `sites.csv:1: there is no column "x"`},
 		{"site,x,y\na,0,0\n", maxima, "", "has 1 sites, but must have from 3"},
 		{threeSites, strings.Replace(maxima, "20", "trace", 1), "", `maxima.csv:3: column 3: "trace" is not a number`},

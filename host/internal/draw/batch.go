@@ -129,7 +129,7 @@ func (b *Batch) Cut(end int64) {
 	}
 	b.Fates = b.Fates[:end-b.First]
 	b.CountFates(len(b.StoppedAt))
-	b.Endings.Shorten(sort.Search(b.Endings.Len(), func(i int) bool { return b.Endings.Rows[i].Draw >= end }))
+	b.Endings.Shorten(b.Endings.Find(end))
 	b.Summaries.Keep(func(ending int) bool { return ending < b.Endings.Len() })
 	b.Failures = slices.DeleteFunc(b.Failures, func(f Failure) bool { return f.Draw >= end })
 	b.Traces = slices.DeleteFunc(b.Traces, func(t Trace) bool { return t.Draw >= end })
@@ -168,6 +168,17 @@ func (e *Endings) ParametersOf(i int) []float64 { return e.Parameters[i*e.Width 
 
 // Shorten keeps the first n endings.
 func (e *Endings) Shorten(n int) { e.Rows, e.Parameters = e.Rows[:n], e.Parameters[:n*e.Width] }
+
+// Of returns the endings of one draw.
+func (e *Endings) Of(index int64) []Ending {
+	first, end := e.Find(index), e.Find(index+1)
+	return e.Rows[first:end]
+}
+
+// Find returns the position of the first ending from a draw on.
+func (e *Endings) Find(index int64) int {
+	return sort.Search(e.Len(), func(i int) bool { return e.Rows[i].Draw >= index })
+}
 
 // ByDraw yields the endings of each draw together, with the position of the first.
 func (e *Endings) ByDraw() iter.Seq2[int, []Ending] {

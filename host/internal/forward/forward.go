@@ -2,6 +2,7 @@
 package forward
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -25,6 +26,8 @@ import (
 
 // Job is a series of simulations. A row has the parameters that vary, and then the summaries.
 type Job struct {
+	// Seed, if set, is handed to the model as it is.
+	Seed uint64
 	// Written counts the rows. A simulation that fails gets none.
 	Written      int64
 	FirstFailure string
@@ -43,7 +46,10 @@ func New(p *pipeline.Pipeline, m *model.Model, at []string, out io.Writer) (j *J
 	fixed.Marginals = slices.Clone(fixed.Marginals)
 	var given []string
 	for _, assignment := range at {
-		name, written, _ := strings.Cut(assignment, "=")
+		name, written := assignment, ""
+		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may have one too
+			name, written = assignment[:last], assignment[last+1:]
+		}
 		value, err := strconv.ParseFloat(written, 64)
 		switch {
 		case !slices.Contains(fixed.Names, name):
@@ -111,7 +117,7 @@ func (j *Job) simulate(ctx context.Context, worker int, first int64, rows []row)
 			j.proposal.Nth(j.streams, index),
 			pluginapi.Outcome{Kind: pluginapi.Failed, Message: "the model gave no outcome"},
 		}
-		request.IDs, request.Seeds = append(request.IDs, uint64(i)), append(request.Seeds, j.streams.Seed(index, 0))
+		request.IDs, request.Seeds = append(request.IDs, uint64(i)), append(request.Seeds, cmp.Or(j.Seed, j.streams.Seed(index, 0)))
 		request.Parameters = j.model.Arrange(request.Parameters, rows[i].parameters)
 	}
 	outcomes, err := simulator.Start(ctx, request)

@@ -13,6 +13,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
+const maxSummaries = 20_000
+
 // metric is empty if the model compares with the data itself.
 func metric(p *pipeline.Pipeline, d pluginapi.Description) (distance.Metric, error) {
 	m := distance.Metric{Kind: p.Distance.Kind, Scale: p.Distance.Scale, Observed: p.Observed.Summaries}
@@ -23,11 +25,14 @@ func metric(p *pipeline.Pipeline, d pluginapi.Description) (distance.Metric, err
 	if p.Observed.File != "" {
 		key, m.Observed = "observed.file", d.Observed
 	}
-	if p.Observed.File != "" && len(m.Observed) == 0 {
+	if p.Observed.File != "" && len(m.Observed) == 0 && len(d.Summaries) <= maxSummaries {
 		var err error
 		if m.Observed, err = readSummaries(p.Observed.File, d.Summaries); err != nil {
 			return m, p.Errorf(key, "observed: %v", err)
 		}
+	}
+	if n := max(len(m.Observed), len(d.Summaries)); n > maxSummaries {
+		return m, p.Errorf(key, "observed: there are %s summaries, and the limit is %s; ABC works best with few, so have the model condense them", text.Grouped(n), text.Grouped(maxSummaries))
 	}
 	if slices.ContainsFunc(m.Observed, func(x float64) bool { return math.IsNaN(x - x) }) {
 		return m, p.Errorf(key, "observed: the summaries of the data are not all finite: %g", m.Observed)
@@ -56,7 +61,7 @@ func some(names []string) string {
 // readSummaries takes one row or one column of numbers. If the model's names
 // stand above or beside them, those give the order.
 func readSummaries(path string, names []string) ([]float64, error) {
-	t, err := table.Read(path)
+	t, err := table.Read(path, 5*maxSummaries)
 	if err != nil {
 		return nil, err
 	}

@@ -6,10 +6,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/lazyabcd/lazyabcd/internal/saved"
 )
 
-func readText(t *testing.T, content string) ([]float64, error) {
-	path := filepath.Join(t.TempDir(), "o.csv")
+func readText(t *testing.T, folder, content string) ([]float64, error) {
+	path := filepath.Join(folder, "o.csv")
 	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
 		t.Fatal(err)
 	}
@@ -22,26 +24,54 @@ func TestFormsOfASummaryFile(t *testing.T) {
 		"peak_day,size\n1.5,20", "\ufeffSize, Peak Day\n20, 1.5", "A title, with a comma\n\nsize;peak_day\n20;1,5\n;\n",
 		"\"\",\"size\",\"peak_day\"\n\"1\",20,1.5", "\"size\" \"peak_day\"\n\"1\" 20 1.5", "name,value\nsize,20\npeak_day,1.5",
 		"peak_day,size,note\n1.5,20,", "1.500;20.0", "1.500 20",
+		"Survey 2024\n1.5\n20", ",0\n0,1.5\n1,20", "\"1,5\",20",
 		"# a comment\ny1,y2\n1.5,20",
 	} {
-		if got, err := readText(t, content); !slices.Equal(got, []float64{1.5, 20}) {
+		if got, err := readText(t, t.TempDir(), content); !slices.Equal(got, []float64{1.5, 20}) {
 			t.Errorf("%q gives %v, %v", content, got, err)
+		}
+	}
+}
+
+func TestASummaryFileAsItIsSaved(t *testing.T) {
+	folder := t.TempDir()
+	for kind, rows := range map[string][][]string{
+		"a row":          {{"peak_day", "size"}, {"1.5", "20"}},
+		"named rows":     {{"name", "value"}, {"size", "20"}, {"peak_day", "1.5"}},
+		"unnamed, a row": {{"y_1", "y_2"}, {"1.5", "20"}},
+		"a column":       {{"value"}, {"1.5"}, {"20"}},
+	} {
+		for form, content := range saved.Tables(rows...) {
+			if strings.Contains(form, "another order") && kind == "unnamed, a row" {
+				continue // it is another file
+			}
+			got, err := readText(t, folder, content)
+			// In one column, nothing tells a decimal comma from a separator.
+			if doubtful := kind == "a column" && strings.Contains(form, ` ",",`); doubtful && err != nil && strings.Contains(err.Error(), "decimal") {
+				continue
+			}
+			if !slices.Equal(got, []float64{1.5, 20}) {
+				t.Errorf("%s, %s gives %v, %v", kind, form, got, err)
+			}
 		}
 	}
 }
 
 func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 	for content, want := range map[string]string{
-		"":                        "no row of numbers",
-		"1.5,NA":                  `o.csv:1: column 2: "NA" is not a number`,
-		"NA\n1.5\n20":             `o.csv:1: column 1: "NA" is not a number`,
-		"1,500;20":                "thousands or decimals",
-		"1.500;20,5":              "thousands or decimals",
-		"1,2\n3,4":                "several rows and several columns",
-		"size,peak\n20,1.5":       "names only some",
-		"peak_day,size\n1,2\n3,4": "several rows",
+		"":                          "no row of numbers",
+		"1.5,NA":                    "o.csv:1: column 2: the value is missing",
+		"NA\n1.5\n20":               "o.csv:1: column 1: the value is missing",
+		"1,500;20":                  "thousands or decimals",
+		"1.500;20,5":                "thousands or decimals",
+		"PK\x03\x04":                "save it as CSV",
+		strings.Repeat("1,", 1e5+1): "limit of 100,000 cells",
+		"1_5,20":                    "not a number",
+		"1,2\n3,4":                  "several rows and several columns",
+		"size,peak\n20,1.5":         "names only some",
+		"peak_day,size\n1,2\n3,4":   "several rows",
 	} {
-		if got, err := readText(t, content); err == nil || !strings.Contains(err.Error(), want) {
+		if got, err := readText(t, t.TempDir(), content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, %v; want %s", content, got, err, want)
 		}
 	}

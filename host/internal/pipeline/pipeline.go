@@ -22,7 +22,9 @@ type Pipeline struct {
 	// Section is the whole file.
 	Section
 	// Folder is absolute.
-	Folder   string
+	Folder string
+	// Text is the file's, without the overrides.
+	Text     string
 	Seed     uint64
 	Model    Model
 	Prior    *prior.Prior
@@ -58,11 +60,12 @@ type Distance struct {
 	MAD bool
 }
 
-const maxFileSize = 4 << 20
-
 // Load reads a pipeline and applies overrides of the form KEY=VALUE.
 func Load(path string, overrides []string) (p *Pipeline, err error) {
 	source, err := text.ReadFile(path, maxFileSize)
+	if err == nil {
+		err = checkSize(source)
+	}
 	if err != nil {
 		return nil, fault.Input("%s %w", path, err)
 	}
@@ -88,7 +91,7 @@ func Load(path string, overrides []string) (p *Pipeline, err error) {
 			panic(cause)
 		}
 	}()
-	p = &Pipeline{Section: Section{node: root}, Folder: folder}
+	p = &Pipeline{Section: Section{node: root}, Folder: folder, Text: string(source)}
 	p.read()
 	return p, nil
 }

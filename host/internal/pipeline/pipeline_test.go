@@ -8,10 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-
 	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/saved"
 )
 
 const good = `# café
@@ -51,13 +49,12 @@ func TestValuesAndOverrides(t *testing.T) {
 
 func TestEncodingsGiveTheSameSettings(t *testing.T) {
 	clean, _ := load(t, good)
-	little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(good)
-	big, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(good)
-	windows, _ := charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(good, "\n", "\r\n"))
-	for i, source := range []string{little, big, windows, "\ufeff" + good, strings.Replace(good, "[[step]]", "[step]", 1)} {
+	forms := saved.Texts(good)
+	forms["one step"], forms["a count in digits"] = strings.Replace(good, "[[step]]", "[step]", 1), strings.Replace(good, "1e6", "1_000_000", 1)
+	for form, source := range forms {
 		p, err := load(t, source)
-		if err != nil || !reflect.DeepEqual(p.Settings(p.Steps[0]), clean.Settings(clean.Steps[0])) {
-			t.Errorf("form %d: %v", i, err)
+		if err != nil || !reflect.DeepEqual(p.Settings(p.Steps[0]), clean.Settings(clean.Steps[0])) || p.Steps[0].Size.Draws != 1e6 {
+			t.Errorf("%s: %v", form, err)
 		}
 	}
 }
@@ -110,11 +107,15 @@ func TestErrorsNameTheLineAndTheCure(t *testing.T) {
 		{"m = 4", "weight = 4", `p.toml:7: prior: a parameter cannot be called "weight"`},
 		{"m = 4", "m = { dist = 'choice', values = [1, 2], weights = [1] }", "2 values but 1 weights"},
 		{"[73]", "[73, 'x']", `p.toml:9: observed: summaries must be a list of numbers, but has "x"`},
+		{"m = 4", "m = " + strings.Repeat("[", 101), "p.toml has brackets more than 100 deep"},
+		{"m = 4", strings.Repeat("m.", 10_001) + "m = 4", "more than 10,000 keys"},
+		{"m = 4", "m = 4 #" + strings.Repeat(" ", 1<<20), "larger than the limit of 1 MB"},
+		{"epsilon = 1", strings.Repeat("[[step]]\n", 100), "101 steps, and the limit is 100"},
 		{"[prior]", "[priors]", `p.toml:4: unknown key "priors"; did you mean "prior"`},
 	} {
 		_, err := load(t, strings.Replace(good, c.old, c.now, 1))
 		if !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("with %s:\n got %v\nwant %s", c.now, err, c.want)
+			t.Errorf("with %.80s:\n got %v\nwant %s", c.now, err, c.want)
 		}
 	}
 }

@@ -18,6 +18,9 @@ func readPrior(top Section) *prior.Prior {
 	if len(s.keys()) == 0 {
 		s.refuse("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
 	}
+	if len(s.keys()) > maxParameters {
+		s.refuse("", "there are %d parameters, and the limit is %d; put constants into model.config", len(s.keys()), maxParameters)
+	}
 	p := &prior.Prior{}
 	for _, name := range s.keys() {
 		if name == "" || slices.Contains(reservedNames, name) || strings.ContainsFunc(name, unicode.IsControl) {

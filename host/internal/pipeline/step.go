@@ -66,6 +66,9 @@ func (p *Pipeline) RequireSteps() error {
 }
 
 func (p *Pipeline) readSteps() {
+	if n := len(stepNodes(p.node)); n > maxSteps {
+		p.refuse("step", "there are %d steps, and the limit is %d; share them among several pipelines", n, maxSteps)
+	}
 	for _, n := range stepNodes(p.node) {
 		if _, ok := n.value.(*tableNode); !ok {
 			p.refuse("step", "each step must be a table under its own [[step]], not %s", show(n))

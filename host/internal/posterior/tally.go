@@ -3,7 +3,6 @@ package posterior
 import (
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
@@ -125,22 +124,28 @@ func (t *Tally) Closest() []float64 {
 
 // Draw returns the endings and the parameters of a draw in the sample.
 func (t *Tally) Draw(index int64) (copies []draw.Ending, parameters []float64) {
-	first := sort.Search(t.kept.Len(), func(i int) bool { return t.kept.Rows[i].Draw >= index })
-	end := sort.Search(t.kept.Len(), func(i int) bool { return t.kept.Rows[i].Draw > index })
-	return slices.Clone(t.kept.Rows[first:end]), slices.Clone(t.kept.ParametersOf(first))
+	return slices.Clone(t.kept.Of(index)), slices.Clone(t.kept.ParametersOf(t.kept.Find(index)))
 }
 
 // Sample returns the accepted draws so far.
 func (t *Tally) Sample() *Sample {
-	s := &Sample{Draws: t.draws, Tolerance: t.tolerance, Parameters: make([][]float64, t.kept.Width)}
 	if closest := t.Closest(); t.tolerance.Accept > 0 && len(closest) > 0 {
-		s.Tolerance = t.tolerance.Admitting(closest[len(closest)-1])
+		return t.SampleAt(t.tolerance.Admitting(closest[len(closest)-1]), math.MaxInt)
 	}
+	return t.SampleAt(t.tolerance, math.MaxInt)
+}
+
+// SampleAt returns the first rows of the sample at a tolerance that is no wider than the tally's.
+func (t *Tally) SampleAt(tolerance Tolerance, rows int) *Sample {
+	s := &Sample{Draws: t.draws, Tolerance: tolerance, Parameters: make([][]float64, t.kept.Width)}
 	reach := s.Reach(t.least)
 	var within []draw.Ending // what else is kept depends on when it came
 	for first, copies := range t.kept.ByDraw() {
 		if within = slices.DeleteFunc(append(within[:0], copies...), func(e draw.Ending) bool { return e.Distance > reach }); len(within) > 0 {
 			s.add(within, t.kept.ParametersOf(first), 0)
+		}
+		if s.Len() == rows {
+			break
 		}
 	}
 	s.LogEvidence, s.EvidenceError = s.evidence()

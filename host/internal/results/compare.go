@@ -49,12 +49,12 @@ func Compare(folders []string, states []*step.State) (*Comparison, error) {
 	}
 	var tolerances []posterior.Tolerance
 	for i, state := range states {
-		sample := state.Sample()
-		entry := Summarise(state, sample)
+		result := state.Result()
+		entry := Summarise(result)
 		if entry.Value == nil && entry.Log == nil {
 			return nil, fmt.Errorf("%s: the chains of step %q have no independent draw near the data, and so no evidence; raise its size", folders[i], state.Name)
 		}
-		tolerances = append(tolerances, sample.Tolerance)
+		tolerances = append(tolerances, result.Sample.Tolerance)
 		c.Kernel, c.Epsilon = entry.Kernel, entry.Epsilon
 		c.Models = append(c.Models, &Compared{Run: folders[i], Step: state.Name, ESS: entry.ESS, Evidence: entry.Evidence})
 		if state.Status != store.Finished {

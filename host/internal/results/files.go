@@ -11,86 +11,86 @@ import (
 	"path"
 	"path/filepath"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
 )
 
+// The names within a run's folder, and within a step's.
 const (
-	summaryFile   = "summary.json"
+	summaryFile = "summary.json"
+	ReportFile  = "report.html"
+
 	posteriorFile = "posterior.csv"
 	adjustedFile  = "adjusted.csv"
 	chainsFile    = "chains.csv"
+	failuresFile  = "failures.csv"
 	ruleFile      = "rule.json"
+	FiguresFolder = "figures"
 )
 
-// WriteStep writes a step's files under folder and returns its summary.
-func WriteStep(folder string, state *step.State) (*Step, error) {
-	folder = filepath.Join(folder, state.Name)
-	entry, err := writeSample(folder, state)
-	if err == nil && state.ShowsChains() {
-		err = replace(filepath.Join(folder, chainsFile), func(w io.Writer) error { return writeChains(w, &state.Chains.Trajectory) })
-	}
-	return entry, cmp.Or(err, replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, state.Rule()) }))
+// WriteStep writes a step's files under folder.
+func WriteStep(folder string, r *step.Result) error {
+	folder = filepath.Join(folder, r.Name)
+	return cmp.Or(
+		writeSample(folder, r),
+		Replace(filepath.Join(folder, ruleFile), func(w io.Writer) error { return writeJSON(w, r.Rule()) }),
+		writeIf(r.ShowsChains(), folder, chainsFile, func(w io.Writer) error { return writeChains(w, &r.Chains.Trajectory) }),
+		writeIf(len(r.Failures) > 0, folder, failuresFile, func(w io.Writer) error { return writeFailures(w, r.State) }),
+	)
 }
 
-// WriteReweighted writes a step's sample and summary at another tolerance, into a
-// folder of their own within the step's. It returns that folder too.
-func WriteReweighted(folder string, state *step.State) (*Step, string, error) {
-	tolerance := state.Shown().Tolerance
+// WriteReweighted writes a step's sample and its entry at another tolerance, into a
+// folder of their own within the step's. It returns that folder.
+func WriteReweighted(folder string, r *step.Result, entry *Step) (string, error) {
+	tolerance := r.Shown().Tolerance
 	name := fmt.Sprintf("epsilon-%g", tolerance.Epsilon)
 	if tolerance.Accept > 0 {
 		name = fmt.Sprintf("accept-%d", tolerance.Accept)
 	}
-	folder = filepath.Join(folder, state.Name, name)
-	entry, err := writeSample(folder, state)
-	if err != nil {
-		return nil, "", err
-	}
+	folder = filepath.Join(folder, r.Name, name)
 	summary := NewSummary()
 	summary.Steps = append(summary.Steps, entry)
-	return entry, folder, summary.Write(folder)
+	return folder, cmp.Or(writeSample(folder, r), summary.Write(folder))
 }
 
-func writeSample(folder string, state *step.State) (*Step, error) {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return nil, err
+func writeSample(folder string, r *step.Result) error {
+	return cmp.Or(
+		os.MkdirAll(folder, 0o777),
+		Replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error { return raw(r.Sample).write(w, r.Layout.Parameters) }),
+		writeIf(r.Adjustment != nil, folder, adjustedFile, func(w io.Writer) error { return adjusted(r.Sample, r.Adjustment).write(w, r.Layout.Parameters) }),
+	)
+}
+
+// writeIf otherwise removes what an earlier run may have left.
+func writeIf(wanted bool, folder, file string, write func(io.Writer) error) error {
+	if !wanted {
+		return remove(folder, file)
 	}
-	write := func(file string, sample weighted) error {
-		return replace(filepath.Join(folder, file), func(w io.Writer) error { return sample.write(w, state.Layout.Parameters) })
-	}
-	sample := state.Sample()
-	entry := Summarise(state, sample)
-	if err := cmp.Or(write(posteriorFile, raw(sample)), remove(folder, adjustedFile)); err != nil || !state.Adjust || sample.Len() == 0 {
-		return entry, err
-	}
-	a, err := state.Adjusted(sample)
-	if err != nil {
-		entry.Warnings = append(entry.Warnings, "there is no adjusted sample: "+err.Error())
-		return entry, nil
-	}
-	entry.Adjusted = &Named[posterior.Marginal]{state.Layout.Parameters, a.Marginals}
-	if warning := extrapolationWarning(a); warning != "" {
-		entry.Warnings = append(entry.Warnings, warning)
-	}
-	return entry, write(adjustedFile, adjusted(sample, a))
+	return Replace(filepath.Join(folder, file), write)
 }
 
 // RemoveStep removes the files that speak of a step that is to be redone, and no others.
 func RemoveStep(folder, name string) error {
-	files := []string{summaryFile}
+	patterns := []string{summaryFile, ReportFile}
 	for _, within := range []string{".", "epsilon-*", "accept-*"} {
-		for _, file := range []string{posteriorFile, adjustedFile, chainsFile, ruleFile, summaryFile} {
-			found, _ := fs.Glob(os.DirFS(folder), path.Join(name, within, file)) // fails only on a bad pattern
-			files = append(files, found...)
+		for _, file := range []string{posteriorFile, adjustedFile, chainsFile, failuresFile, ruleFile, summaryFile} {
+			patterns = append(patterns, path.Join(name, within, file))
 		}
 	}
-	return remove(folder, files...)
+	return cmp.Or(remove(folder, patterns...), RemoveFigures(folder, name))
 }
 
-func remove(folder string, files ...string) error {
-	for _, file := range files {
-		if err := os.Remove(filepath.Join(folder, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
+// RemoveFigures removes those of a step's report.
+func RemoveFigures(folder, name string) error {
+	return remove(folder, path.Join(name, FiguresFolder, "[0-9][0-9]-*.svg"))
+}
+
+func remove(folder string, patterns ...string) error {
+	for _, pattern := range patterns {
+		files, _ := fs.Glob(os.DirFS(folder), pattern) // fails only on a bad pattern
+		for _, file := range files {
+			if err := os.Remove(filepath.Join(folder, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
 		}
 	}
 	return nil
@@ -98,7 +98,7 @@ func remove(folder string, files ...string) error {
 
 // Write writes summary.json in folder.
 func (s *Summary) Write(folder string) error {
-	return replace(filepath.Join(folder, summaryFile), s.Encode)
+	return Replace(filepath.Join(folder, summaryFile), s.Encode)
 }
 
 // Encode writes the text of summary.json.
@@ -111,9 +111,9 @@ func writeJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// replace writes a file so that a reader finds the old one or the whole new one.
-func replace(name string, write func(io.Writer) error) error {
-	partial := name + ".partial"
+// Replace writes a file so that a reader finds the old one or the whole new one.
+func Replace(name string, write func(io.Writer) error) error {
+	partial := fmt.Sprintf("%s.%d.partial", name, os.Getpid()) // run and report may write at once
 	file, err := os.Create(partial)
 	if err != nil {
 		return err

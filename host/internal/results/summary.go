@@ -3,6 +3,7 @@
 package results
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
@@ -61,8 +62,18 @@ type Evidence struct {
 	LogSE *float64 `json:"log_evidence_se"`
 }
 
-// EvidenceOf returns that of a step's sample.
-func EvidenceOf(state *step.State, sample *posterior.Sample) Evidence {
+// String writes the value with its error.
+func (e Evidence) String() string {
+	switch {
+	case e.Value != nil:
+		return fmt.Sprintf("%.4g ± %.2g", *e.Value, *e.SE)
+	case e.Log != nil:
+		return fmt.Sprintf("exp(%.3f ± %.2g)", *e.Log, *e.LogSE)
+	}
+	return "not known"
+}
+
+func evidenceOf(state *step.State, sample *posterior.Sample) Evidence {
 	relativeError, value := math.Hypot(sample.EvidenceError, state.ScaleError), math.Exp(sample.LogEvidence)
 	switch {
 	case sample.Len() == 0:
@@ -118,13 +129,13 @@ type Gain struct {
 	Realised  *float64 `json:"realised"`
 }
 
-// Summarise returns a step's entry, given its sample.
-func Summarise(state *step.State, sample *posterior.Sample) *Step {
-	counts := &state.Counts
+// Summarise returns a step's entry.
+func Summarise(result *step.Result) *Step {
+	state, sample, counts := result.State, result.Sample, &result.Counts
 	s := &Step{
 		Name: state.Name, Method: state.Method, Status: state.Status, EndedBy: state.EndedBy(),
 		Draws: counts.Draws, Completed: counts.Completed, Stopped: counts.Stopped(), Failed: counts.Failed, Accepted: sample.Len(),
-		Kernel: sample.Kernel.String(), Scale: state.Metric.Scale, ESS: sample.ESS(), Evidence: EvidenceOf(state, sample),
+		Kernel: sample.Kernel.String(), Scale: state.Metric.Scale, ESS: sample.ESS(), Evidence: evidenceOf(state, sample),
 	}
 	if sample.Kernel != posterior.Likelihood || sample.Epsilon != 1 {
 		s.Epsilon = &sample.Epsilon
@@ -149,6 +160,13 @@ func Summarise(state *step.State, sample *posterior.Sample) *Step {
 	s.setStopping(state)
 	s.SetTime(state.Step)
 	s.Warnings = warnings(state, sample, s)
+	if a := result.Adjustment; a != nil {
+		if s.Adjusted = &(Named[posterior.Marginal]{state.Layout.Parameters, a.Marginals}); a.Remoteness > a.Radius {
+			s.Warnings = append(s.Warnings, extrapolates)
+		}
+	} else if result.NotAdjusted != nil {
+		s.Warnings = append(s.Warnings, "there is no adjusted sample: "+result.NotAdjusted.Error())
+	}
 	return s
 }
 

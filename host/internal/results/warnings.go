@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/adjust"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
@@ -20,7 +19,7 @@ import (
 func warnings(state *step.State, sample *posterior.Sample, entry *Step) []string {
 	all, counts, shown := append([]string{}, state.Warnings...), &state.Counts, state.Shown()
 	warn := func(format string, arguments ...any) { all = append(all, fmt.Sprintf(format, arguments...)) }
-	if state.FirstFailure != nil {
+	if len(state.Failures) > 0 {
 		share, first := state.DescribeFailures()
 		warn("%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
 	}
@@ -124,12 +123,7 @@ func (c *Chains) WorstRHat() (name string, worst float64) {
 	return name, worst
 }
 
-func extrapolationWarning(a *adjust.Adjusted) string {
-	if a.Remoteness <= a.Radius {
-		return ""
-	}
-	return "the data lie outside the summaries of the accepted simulations, so the adjustment extrapolates and may be far off. The model may not fit; trust the raw sample"
-}
+const extrapolates = "the data lie outside the summaries of the accepted simulations, so the adjustment extrapolates and may be far off. The model may not fit; trust the raw sample"
 
 // heavyWeights finds the fewest draws that hold a third of Σw², on which the errors
 // rest. If they are a handful among many, the errors are themselves unsure.

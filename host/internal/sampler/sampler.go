@@ -178,6 +178,13 @@ func (s *sampler) propose(index int64) uint64 {
 	return id
 }
 
+func (s *sampler) parametersOf(index int64) []float64 {
+	parameters := make([]float64, len(s.Layout.Parameters))
+	s.source = s.Streams.Parameters(index)
+	s.recipe.Propose(index, s.rng, parameters)
+	return parameters
+}
+
 // decide is step 3: it tosses each paused simulation's coin, and keeps those that go on.
 func (s *sampler) decide(paused []uint64) ([]uint64, error) {
 	going := paused[:0]

@@ -3,6 +3,7 @@ package sampler
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -19,6 +20,7 @@ type Team struct {
 	source  Source
 	connect func(ctx context.Context, worker int) (pluginapi.Simulator, error)
 	workers []*sampler
+	inHand  []atomic.Pointer[Work]
 	// pace is that of the recipe.
 	recipe *Recipe
 	pace   pace
@@ -26,7 +28,26 @@ type Team struct {
 
 // NewTeam returns a team that connects each worker when it first has work.
 func NewTeam(model Model, source Source, workers int, connect func(context.Context, int) (pluginapi.Simulator, error)) *Team {
-	return &Team{model: model, source: source, connect: connect, workers: make([]*sampler, workers)}
+	return &Team{model: model, source: source, connect: connect, workers: make([]*sampler, workers), inHand: make([]atomic.Pointer[Work], workers)}
+}
+
+// Work is a batch that a worker has in hand.
+type Work struct {
+	First int64
+	Draws int
+	// Parameters are the first draw's.
+	Parameters []float64
+	Since      time.Time
+}
+
+// Oldest returns the work that has gone on longest, or nil. It may be called at any time.
+func (t *Team) Oldest() (oldest *Work) {
+	for i := range t.inHand {
+		if w := t.inHand[i].Load(); w != nil && (oldest == nil || w.Since.Before(oldest.Since)) {
+			oldest = w
+		}
+	}
+	return oldest
 }
 
 // Job is a stretch of draws.
@@ -101,7 +122,9 @@ func (t *Team) work(ctx context.Context, worker int, queue *queue, lead *semapho
 			}
 		}
 		s, started := t.workers[worker], time.Now()
+		t.inHand[worker].Store(&Work{first, n, s.parametersOf(first), started})
 		batch, err := s.sample(ctx, first, n)
+		t.inHand[worker].Store(nil)
 		if err != nil {
 			return err
 		}

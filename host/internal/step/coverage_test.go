@@ -103,7 +103,7 @@ func TestBiasAndCoverage(t *testing.T) {
 				e, m := o.errors(c.exact)
 				evidences, means = append(evidences, o.evidence()-c.exact.Evidence), append(means, o.first().Mean-c.exact.Mean)
 				evidenceErrors, meanErrors = append(evidenceErrors, e), append(meanErrors, m)
-				gains = append(gains, o.ESS/o.state.Sample().PlainESS()*o.state.Counts.PlainCost/o.state.Counts.Cost)
+				gains = append(gains, o.ESS/o.state.Sample.PlainESS()*o.state.Counts.PlainCost/o.state.Counts.Cost)
 				if len(o.Stopping.GoesBy.Names) >= c.decisions && (o.Stopping.SplitsAt != "") == c.splits {
 					asMeant++
 				}

@@ -16,7 +16,7 @@ func (s *sitting) checkFailures(atEnd bool) error {
 	if atEnd {
 		margin = 2*math.Sqrt(s.Counts.PlainFailedVariance) + 1e-6
 	}
-	if s.FirstFailure == nil || s.Counts.PlainFailed <= allowed+margin {
+	if len(s.Failures) == 0 || s.Counts.PlainFailed <= allowed+margin {
 		return nil
 	}
 	share, first := s.DescribeFailures()
@@ -29,6 +29,6 @@ func (s *State) DescribeFailures() (share, first string) {
 	if s.Counts.Stopped()+s.Counts.Copies > 0 {
 		share += fmt.Sprintf(" (about %.2g%% would, with none stopped or split)", 100*min(s.Counts.PlainFailed/float64(s.Draws), 1))
 	}
-	f := s.FirstFailure
+	f := s.Failures[0]
 	return share, fmt.Sprintf("draw %d (%s, seed %d): %s", f.Draw, text.Assignments(s.Layout.Parameters, f.Parameters), f.Seed, f.Message)
 }

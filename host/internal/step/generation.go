@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/adjust"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/smc"
@@ -91,8 +92,33 @@ func (s *State) Shown() *Generation {
 	return before
 }
 
-// Sample returns the result.
-func (s *State) Sample() *posterior.Sample { return s.sampleOf(s.Shown()) }
+// Result is a state with its sample.
+type Result struct {
+	*State
+	Sample *posterior.Sample
+	// Adjustment is nil if it was not asked for, or else for the reason NotAdjusted.
+	Adjustment  *adjust.Adjusted
+	NotAdjusted error
+}
+
+// Result works out the sample. With adjustment, that reads the store.
+func (s *State) Result() *Result {
+	r := &Result{State: s, Sample: s.sampleOf(s.Shown())}
+	if s.Adjust && r.Sample.Len() > 0 {
+		r.Adjustment, r.NotAdjusted = s.adjusted(r.Sample)
+	}
+	return r
+}
+
+// SampleAt returns enough of the result at a tighter tolerance to draw it.
+func (s *State) SampleAt(epsilon float64) *posterior.Sample {
+	const enough = 3000
+	g := s.Shown()
+	if s.hasChains(g) {
+		return s.Chains.Sample(g.Tolerance.At(epsilon))
+	}
+	return g.tally.SampleAt(g.Tolerance.At(epsilon), enough)
+}
 
 func (s *State) sampleOf(g *Generation) *posterior.Sample {
 	independent := g.tally.Sample()

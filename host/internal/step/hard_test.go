@@ -111,7 +111,7 @@ func TestARareModeKeepsItsMassAndIsWarnedOf(t *testing.T) {
 	heavyRuns := 0
 	for seed := 1; seed <= 4**seeds; seed++ {
 		o := run(t, build, source, seed)
-		sample, mass, heaviest := o.state.Sample(), 0.0, 0.0
+		sample, mass, heaviest := o.state.Sample, 0.0, 0.0
 		for i, p := range sample.Parameters[0] {
 			if weight := math.Exp(sample.LogWeight[i]); p < 0 {
 				mass, heaviest = mass+weight/draws, max(heaviest, weight)

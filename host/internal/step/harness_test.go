@@ -34,7 +34,7 @@ func (inProcess) Close() float64 { return 0 }
 
 type outcome struct {
 	*results.Step
-	state *step.State
+	state *step.Result
 }
 
 // efficiency is in counted cost.
@@ -61,10 +61,10 @@ func run(t *testing.T, build func() *toy.Staged, source string, seed int, overri
 	runner := &step.Runner{
 		Pipeline: p, Model: fitted.Model, Metric: fitted.Metric,
 		Processes: processes, Store: must(store.Create(folder)), Workers: 1,
-		Progress: func(step.Progress) {}, Publish: func(state *step.State) (err error) {
-			last.state = state
-			last.Step, err = results.WriteStep(folder, state)
-			return err
+		Progress: func(step.Progress) {}, Publish: func(state *step.State) error {
+			last.state = state.Result()
+			last.Step = results.Summarise(last.state)
+			return nil
 		},
 	}
 	defer func() { _, _ = runner.Store.Close(), os.RemoveAll(folder) }()

@@ -69,7 +69,7 @@ func TestCoverageOfMethodsAndKernels(t *testing.T) {
 
 // mass returns the posterior probability of an event, with its standard error.
 func (o outcome) mass(event func(parameters []float64) bool) (mass, se float64) {
-	sample := o.state.Sample()
+	sample := o.state.Sample
 	weights, inside, row := sample.Weights(), make([]float64, sample.Len()), make([]float64, len(sample.Parameters))
 	for i := range weights {
 		for j := range row {

@@ -26,6 +26,7 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 			Name: step.Name, Method: step.Method, Settings: r.settings(step), Files: files, Size: step.Size,
 			Layout: r.Model.Layout, Tolerance: step.Tolerance, Open: step.Open, Prior: r.Pipeline.Prior.Definition,
 			Metric: r.Metric, Unscaled: r.Pipeline.Distance.MAD && len(r.Metric.Observed) > 0, Adjust: step.Adjust,
+			Origin: r.Origin, SummaryNames: r.SummaryNames,
 		}
 		if i := slices.IndexFunc(stored, func(s store.Step) bool { return s.Name == step.Name }); i >= 0 {
 			conflict := r.conflict(step, &record, &stored[i])
@@ -49,6 +50,7 @@ func resumed(stored, now store.Step) store.Step {
 		stored.GaveUp = ""
 	}
 	stored.Size, stored.Adjust, stored.Prior = now.Size, now.Adjust, now.Prior
+	stored.Origin, stored.SummaryNames = now.Origin, now.SummaryNames
 	stored.Metric.Kind, stored.Metric.Observed = now.Metric.Kind, now.Metric.Observed
 	if now.Metric.Scale != nil {
 		stored.Metric.Scale = now.Metric.Scale

@@ -27,7 +27,10 @@ type Runner struct {
 	Processes Processes
 	Store     *store.Store
 	Workers   int
-	// Progress is called after each batch.
+	// Origin and SummaryNames are stored for the report.
+	Origin       store.Origin
+	SummaryNames []string
+	// Progress is called a few times a second.
 	Progress func(Progress)
 	// Publish is called when a step has ended, however it did. Its time counts as the step's.
 	Publish func(*State) error

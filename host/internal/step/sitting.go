@@ -35,6 +35,7 @@ type sitting struct {
 	// Workers read these: the draw at which the step may end, and the bits of the largest distance that may count.
 	horizon atomic.Int64
 	limit   atomic.Uint64
+	latest  atomic.Pointer[Progress]
 }
 
 const (
@@ -46,6 +47,7 @@ const (
 func (s *sitting) sample(ctx context.Context) error {
 	s.committed = time.Now()
 	s.clock.charge(&s.Step, &s.CPU.Engine)
+	defer s.showProgress()()
 	job := sampler.Job{Take: s.take, Horizon: s.horizon.Load}
 	if budget := s.Size.Budget; budget > 0 {
 		// Simulations in flight get a little longer: to drop them would favour fast ones.
@@ -145,7 +147,7 @@ func (s *sitting) take(batch *draw.Batch) error {
 	s.keep(batch)
 	s.unbilled += batch.Cost
 	s.clock.charge(&s.Step, &s.CPU.Engine)
-	s.Progress(s.progress())
+	s.latest.Store(s.progress())
 	if enough {
 		return sampler.ErrEnough
 	}

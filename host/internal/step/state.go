@@ -11,9 +11,10 @@ import (
 // State is all that a step has done. New and stored draws build it in the same way.
 type State struct {
 	store.Step
-	Rounds       []store.Round
-	Counts       draw.Counts
-	FirstFailure *draw.Failure
+	Rounds []store.Round
+	Counts draw.Counts
+	// Failures has the first of them.
+	Failures []draw.Failure
 	// Generations has one element in importance sampling. The last is under way.
 	Generations []*Generation
 	// Chains is nil but in MCMC after its warm-up.
@@ -31,6 +32,9 @@ type State struct {
 	// reweighted, if set, is shown in place of a generation.
 	reweighted *Generation
 }
+
+// mostFailures bounds those in memory. The store has all.
+const mostFailures = 10_000
 
 // Load replays a step from the store.
 func Load(from *store.Store, record store.Step) (*State, error) { return load(from, record, nil) }
@@ -74,9 +78,7 @@ func (s *State) add(batch *draw.Batch) {
 	s.begin()
 	s.Counts.Add(batch.Counts)
 	s.Draws = s.Counts.Draws
-	if s.FirstFailure == nil && len(batch.Failures) > 0 {
-		s.FirstFailure = &batch.Failures[0]
-	}
+	s.Failures = append(s.Failures, batch.Failures[:min(len(batch.Failures), mostFailures-len(s.Failures))]...)
 	if s.Unscaled {
 		s.unscaled = append(s.unscaled, batch)
 		return
@@ -152,34 +154,4 @@ func (s *State) planned() int64 {
 		}
 	}
 	return planned
-}
-
-// Progress is a step's state in brief, while it runs.
-type Progress struct {
-	Step           string
-	Draws, Stopped int64
-	// Generation is 0 in importance sampling. Epsilon is that generation's.
-	Generation int
-	Epsilon    float64
-	// Accepted and ESS are -1 if the tolerance is chosen afterwards.
-	Accepted int
-	ESS      float64
-	// Done is the share of the nearest limit.
-	Done float64
-}
-
-func (s *State) progress() Progress {
-	now := s.current()
-	p := Progress{Step: s.Name, Draws: s.Draws, Stopped: s.Counts.Stopped(), Generation: now.Number, Epsilon: now.Tolerance.Epsilon, Accepted: -1, ESS: -1}
-	if s.Chains != nil {
-		p.Accepted, p.ESS = int(s.Chains.Moves), s.ESS
-	} else if now.Tolerance.Accept == 0 {
-		p.Accepted, p.ESS = now.tally.Running()
-	}
-	for _, limit := range [][2]float64{{float64(s.Draws), float64(s.Size.Draws)}, {s.ESS, s.Size.ESS}, {s.WallSeconds, s.Size.Budget.Seconds()}} {
-		if limit[1] > 0 {
-			p.Done = min(1, max(p.Done, limit[0]/limit[1]))
-		}
-	}
-	return p
 }

@@ -24,9 +24,22 @@ type Rule struct {
 	MostLogRatio *float64 `json:"most_log_ratio,omitempty"`
 	// Gain is the efficiency over plain ABC that tuning expects.
 	Gain float64 `json:"estimated_gain,omitempty"`
+	// Sweep has that gain with every Lambda times each of SweepFactors, and BySubset
+	// with the best subset of a pause's parts of each size. They are for the report.
+	Sweep    []float64 `json:"sweep,omitempty"`
+	BySubset []Subset  `json:"by_subset,omitempty"`
 	// WhyPlain says why tuning made no decisions.
 	WhyPlain  string     `json:"why_plain,omitempty"`
 	Decisions []Decision `json:"decisions"`
+}
+
+// SweepFactors are those of Rule.Sweep.
+var SweepFactors = []float64{1.0 / 30, 0.1, 0.3, 0.55, 1, 1.8, 3, 10, 30}
+
+// Subset is what a rule would gain from so many parts.
+type Subset struct {
+	Parts int     `json:"parts"`
+	Gain  float64 `json:"gain"`
 }
 
 // Plain returns a rule that stops nothing.

@@ -38,8 +38,10 @@ type Step struct {
 	Prior  prior.Definition `json:"prior"`
 	Metric distance.Metric  `json:"metric"`
 	// Unscaled says that the metric's scale, and so each distance, waits for the end of a pilot.
-	Unscaled bool `json:"unscaled,omitempty"`
-	Adjust   bool `json:"adjust,omitempty"`
+	Unscaled     bool     `json:"unscaled,omitempty"`
+	Adjust       bool     `json:"adjust,omitempty"`
+	SummaryNames []string `json:"summaries,omitempty"`
+	Origin       Origin   `json:"origin"`
 	// ScaleError is the relative error that all weights share.
 	ScaleError float64 `json:"scale_error"`
 	// Warnings are those that follow from the settings alone.
@@ -54,6 +56,26 @@ type Step struct {
 	// CPU and WallSeconds add up over all the times that the step ran.
 	CPU         CPU     `json:"cpu_seconds"`
 	WallSeconds float64 `json:"wall_seconds"`
+}
+
+// Origin is how a step was last run.
+type Origin struct {
+	Version string `json:"version"`
+	// Path is the pipeline's as it was typed, Pipeline its text, and Set the overrides.
+	Path     string   `json:"path"`
+	Pipeline string   `json:"pipeline"`
+	Set      []string `json:"set,omitempty"`
+	// Note is the model's.
+	Note string `json:"note,omitempty"`
+}
+
+// Command returns the words of one of lazyabcd's commands on the same pipeline.
+func (o Origin) Command(verb string) []string {
+	words := []string{"lazyabcd", verb, o.Path}
+	for _, assignment := range o.Set {
+		words = append(words, "--set", assignment)
+	}
+	return words
 }
 
 // Round is all that was fixed before some draws.

@@ -27,7 +27,7 @@ func Comparison(w io.Writer, c *results.Comparison) {
 				factor = fmt.Sprintf("exp(%.2f ± %.2g)", *m.LogBayesFactor, *m.LogBayesFactorSE)
 			}
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", m.Run, m.Step, text.Grouped(int(math.Round(m.ESS))), evidence(m.Evidence), factor, probability)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", m.Run, m.Step, text.Grouped(int(math.Round(m.ESS))), m.Evidence, factor, probability)
 	}
 	_ = table.Flush() // as for the rest of the output
 	fmt.Fprintln(w, "\nBayes factors are against the best model. The probabilities are for models that were equally likely beforehand.")

@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -27,7 +26,7 @@ func Step(w io.Writer, s *results.Step) {
 		if s.Adjusted != nil {
 			parameters(w, "adjusted", *s.Adjusted)
 		}
-		fmt.Fprintf(w, "\n  Evidence  %s\n", evidence(s.Evidence))
+		fmt.Fprintf(w, "\n  Evidence  %s\n", s.Evidence)
 	}
 	if s.Generations != nil {
 		label := "SMC"
@@ -42,7 +41,7 @@ func Step(w io.Writer, s *results.Step) {
 	}
 	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
 	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n",
-		seconds(s.CPU.Total), seconds(s.CPU.Model), seconds(s.CPU.Engine), seconds(s.CPU.Tuning), seconds(s.WallSeconds))
+		text.Seconds(s.CPU.Total), text.Seconds(s.CPU.Model), text.Seconds(s.CPU.Engine), text.Seconds(s.CPU.Tuning), text.Seconds(s.WallSeconds))
 }
 
 func headline(s *results.Step) string {
@@ -65,16 +64,6 @@ func headline(s *results.Step) string {
 		s.Name, status, text.Grouped(s.Accepted), text.Grouped(s.Draws), kept, text.Grouped(int(math.Round(s.ESS))))
 }
 
-func evidence(e results.Evidence) string {
-	switch {
-	case e.Value != nil:
-		return fmt.Sprintf("%.4g ± %.2g", *e.Value, *e.SE)
-	case e.Log != nil:
-		return fmt.Sprintf("exp(%.3f ± %.2g)", *e.Log, *e.LogSE)
-	}
-	return "not known"
-}
-
 // generations lists the tolerances, or of many the first and the last few.
 func generations(s *results.Step) string {
 	var tolerances []string
@@ -95,22 +84,10 @@ func parameters(w io.Writer, title string, marginals results.Named[posterior.Mar
 	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
 	fmt.Fprintln(table, "\n  "+title+"\tmean ± sd\t2.5%\tmedian\t97.5%\terror of mean")
 	for i, m := range marginals.Values {
-		at := func(x float64) string { return toPrecision(x, m.SD) }
+		at := func(x float64) string { return text.ToPrecision(x, m.SD) }
 		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n", marginals.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
 	}
 	_ = table.Flush() // as for the rest of the output
-}
-
-// toPrecision writes x down to the third digit of sd.
-func toPrecision(x, sd float64) string {
-	if sd == 0 || x == 0 {
-		return strconv.FormatFloat(x, 'g', 6, 64)
-	}
-	decimals := 2 - int(math.Floor(math.Log10(sd)))
-	if decimals > 7 || decimals < -7 {
-		return strconv.FormatFloat(x, 'e', min(max(decimals+int(math.Floor(math.Log10(math.Abs(x)))), 0), 15), 64)
-	}
-	return strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
 }
 
 // stopping says in words what the rules did, a line for each pause.
@@ -118,7 +95,7 @@ func stopping(s *results.Step) string {
 	var lines []string
 	for i, pause := range s.Stopping.StoppedAt.Names {
 		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 {
-			line := fmt.Sprintf("%s of the draws stopped at %s", percent(stopped, s.Draws), pause)
+			line := fmt.Sprintf("%s of the draws stopped at %s", text.Percent(stopped, s.Draws), pause)
 			if k := slices.Index(s.Stopping.GoesBy.Names, pause); k >= 0 && len(s.Stopping.GoesBy.Values[k]) > 0 {
 				line += ", going by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
 			} else if pause == draw.StartName && s.Generations != nil {
@@ -147,23 +124,4 @@ func stopping(s *results.Step) string {
 		}
 	}
 	return all
-}
-
-func percent(part, whole int64) string {
-	if part > 0 && part < whole/2000 {
-		return "under 0.1%"
-	}
-	return strconv.FormatFloat(100*float64(part)/float64(max(whole, 1)), 'f', 1, 64) + "%"
-}
-
-func seconds(s float64) string {
-	switch {
-	case s < 10:
-		return fmt.Sprintf("%.2f s", s)
-	case s < 120:
-		return fmt.Sprintf("%.1f s", s)
-	case s < 7200:
-		return fmt.Sprintf("%.1f min", s/60)
-	}
-	return fmt.Sprintf("%.1f h", s/3600)
 }

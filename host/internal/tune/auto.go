@@ -73,7 +73,7 @@ func (e *experience) prune(d design, chance []float64) design {
 		for k := range d.stages {
 			fewer := slices.Delete(slices.Clone(d.stages), k, k+1)
 			if gain := e.gain(fewer, chance); gain > best.gain {
-				best = design{fewer, gain}
+				best = design{fewer, gain, chance}
 			}
 		}
 		if !(best.gain > 0.99*d.gain) {

@@ -12,6 +12,8 @@ import (
 type design struct {
 	stages []stage
 	gain   float64
+	// chance is what the gain was estimated with.
+	chance []float64
 }
 
 // moments estimates E[W²] and the mean cost of a draw under some stages, with the
@@ -71,6 +73,21 @@ func (e *experience) gain(stages []stage, chance []float64) float64 {
 	return plainSquares * plainCost / (squares * cost)
 }
 
+// sweep shows how much hangs on the choice of λ.
+func (e *experience) sweep(d design) (gains []float64) {
+	if !slices.ContainsFunc(d.stages, func(s stage) bool { return s.alpha == nil }) {
+		return nil
+	}
+	for _, factor := range stopping.SweepFactors {
+		stages := slices.Clone(d.stages)
+		for k := range stages {
+			stages[k].lambda *= factor
+		}
+		gains = append(gains, e.gain(stages, d.chance))
+	}
+	return gains
+}
+
 // thrift counts variance for a little more than cost. Efficiency is flat near its
 // peak, and of two rules that tie, the one that stops less is safer and gets more
 // from the user's draws.
@@ -85,7 +102,7 @@ func (e *experience) optimise(stages []stage, chance []float64) design {
 		knobs = append(knobs, stages[k].knobs()...)
 	}
 	e.search(stages, chance, knobs, 3, 1.6, 1.2)
-	return design{stages, e.gain(stages, chance)}
+	return design{stages, e.gain(stages, chance), chance}
 }
 
 // search scales each knob in turn, up or down by each of the factors, while that helps.

@@ -19,13 +19,14 @@ func (t *Tuner) fitOnce(drawn, planned int64) (stopping.Rule, error) {
 		return t.plain("no simulation of the pilot came within epsilon1"), nil
 	}
 	pauses, parts := t.allowedPauses(t.Layout), map[string][]string{}
+	var bySubset []stopping.Subset
 	for _, pause := range pauses {
 		declared := t.Layout.Pauses[pause]
 		if declared.Parts == nil || t.shift != nil { // a probe repeats draws of the step's own proposal
 			continue
 		}
-		subset, err := t.selectParts(pause, drawn, planned)
-		if err == nil && subset != nil {
+		subset, gains, err := t.selectParts(pause, drawn, planned)
+		if bySubset = gains; err == nil && subset != nil {
 			err = t.useParts(e, pause, subset)
 		}
 		if err != nil {
@@ -36,6 +37,7 @@ func (t *Tuner) fitOnce(drawn, planned int64) (stopping.Rule, error) {
 		}
 	}
 	rule := t.rule(e, t.choose(e, t.candidates(e, pauses)))
+	rule.BySubset = bySubset
 	for i := range rule.Decisions {
 		rule.Decisions[i].Parts = parts[rule.Decisions[i].Pause]
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
 )
 
 // Prober simulates draws again up to the pause that has parts, and holds them there
@@ -16,19 +17,19 @@ const selectionTraces = 1500
 
 // selectParts is the backward selection of section 6.2. It starts from all parts,
 // drops the one without which the estimated efficiency is highest, and so on. It
-// returns the best subset on the way.
-func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, err error) {
+// returns the best subset on the way, and the gain at each size.
+func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubset []stopping.Subset, err error) {
 	e := t.recall(min(selectionTraces, t.room()), drawn, planned)
 	if e == nil {
-		return nil, nil
+		return nil, nil, nil
 	}
 	pilot, rows := e.traces, e.reaching(pause)
 	if len(rows) < leastTraces {
-		return nil, nil
+		return nil, nil, nil
 	}
 	read, err := t.Probe(pause, drawsOf(pilot, rows))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	// Discrete decisions at other pauses change what a subset is worth, so they stay in.
 	others := t.choose(e, slices.DeleteFunc(t.candidates(e, t.allowedPauses(t.Layout)), func(s stage) bool { return s.alpha == nil || s.pause == pause }))
@@ -43,7 +44,7 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, err er
 		}
 		readings, err := read(subsets)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		gain := 0.0
 		for k, subset := range subsets {
@@ -57,11 +58,11 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, err er
 		if gain == 0 { // too few parts are left to give a statistic
 			break
 		}
-		if gain > most {
+		if bySubset = append(bySubset, stopping.Subset{Parts: len(members), Gain: gain}); gain > most {
 			best, most = members, gain
 		}
 	}
-	return best, nil
+	return best, bySubset, nil
 }
 
 // room is how many simulations can be held at once.

@@ -38,7 +38,7 @@ func (t *Tuner) trySplits(e *experience, d design, chance []float64, likeness ma
 		s.split.Lambda = 3 * e.newStage(s.fit).lambda
 		e.search(stages, chance, []*float64{&s.split.Lambda}, 2)
 		if gain := e.gain(stages, chance); gain > best.gain {
-			best = design{stages, gain}
+			best = design{stages, gain, chance}
 		}
 	}
 	if !(best.gain > 1.1*d.gain) {

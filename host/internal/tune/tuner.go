@@ -143,6 +143,7 @@ func (t *Tuner) rule(e *experience, d design) stopping.Rule {
 	}
 	rule := stopping.Plain(t.Tuning)
 	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &e.aim.Epsilon, t.Floor, e.mostLogRatio, d.gain
+	rule.Sweep = e.sweep(d)
 	for _, s := range d.stages {
 		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
 	}

@@ -1,0 +1,179 @@
+package report
+
+import (
+	"bytes"
+	"fmt"
+	"html/template"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// The colours can be told apart in grey and by the colour-blind.
+var (
+	blue     = color.NRGBA{0x1b, 0x6c, 0xa8, 0xff}
+	paleBlue = color.NRGBA{0xb9, 0xd5, 0xea, 0xff}
+	faint    = color.NRGBA{0x1b, 0x6c, 0xa8, 0x66}
+	orange   = color.NRGBA{0xd5, 0x5e, 0x00, 0xff}
+	grey     = color.NRGBA{0x5a, 0x65, 0x70, 0xff}
+	green    = color.NRGBA{0x00, 0x9e, 0x73, 0xff}
+)
+
+// figure is a finished one.
+type figure struct {
+	name string
+	svg  []byte
+}
+
+// Name describes it.
+func (f *figure) Name() string { return f.name }
+
+// Inline is its markup, in which the library has escaped all text.
+func (f *figure) Inline() template.HTML {
+	return template.HTML(f.svg[bytes.Index(f.svg, []byte("<svg")):])
+}
+
+// chart is a figure in the making. It leaves out points that an axis cannot show.
+type chart struct {
+	*plot.Plot
+	logX, logY bool
+	drawn      bool
+}
+
+func newChart(x, y string) *chart {
+	c := &chart{Plot: plot.New()}
+	sans := func(size vg.Length) font.Font { return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size} }
+	for i, axis := range []*plot.Axis{&c.X, &c.Y} {
+		axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = label([]string{x, y}[i], 40), sans(11), 3
+		axis.Tick.Label.Font, axis.Tick.Label.Color, axis.Tick.Length, axis.Tick.Marker = sans(10), grey, 4, roundTicks{}
+		axis.Color, axis.Tick.Color, axis.Padding = grey, grey, 3
+	}
+	c.Legend.TextStyle.Font, c.Legend.Top, c.Legend.ThumbnailWidth = sans(10), true, 14
+	c.Title.TextStyle.Font = sans(11)
+	return c
+}
+
+// label keeps a user's name to one short line that XML can hold.
+func label(name string, most int) string {
+	runes := []rune(strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return ' '
+		}
+		return r
+	}, name))
+	if len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return string(runes)
+}
+
+func (c *chart) points(xs, ys []float64) (points plotter.XYs) {
+	// The logs are taken here, since the library's log scale makes room for labels in the wrong place.
+	for i, x := range xs {
+		point := plotter.XY{X: x, Y: ys[i]}
+		if c.logX {
+			point.X = math.Log10(point.X)
+		}
+		if c.logY {
+			point.Y = math.Log10(point.Y)
+		}
+		if math.Abs(point.X) < 1e300 && math.Abs(point.Y) < 1e300 {
+			points = append(points, point)
+		}
+	}
+	c.drawn = c.drawn || len(points) > 0
+	return points
+}
+
+// line adds one, with an entry in the legend if it has a name.
+func (c *chart) line(xs, ys []float64, colour color.Color, name string) *plotter.Line {
+	line := &plotter.Line{XYs: c.points(xs, ys), LineStyle: draw.LineStyle{Color: colour, Width: 1.5}}
+	if len(line.XYs) > 0 {
+		c.Add(line)
+	}
+	if name != "" {
+		c.Legend.Add(name, line)
+	}
+	return line
+}
+
+var dashes = []vg.Length{4, 3}
+
+// band fills the room between two lines.
+func (c *chart) band(xs, lows, highs []float64) {
+	upper := c.points(xs, highs)
+	slices.Reverse(upper)
+	if outline := append(c.points(xs, lows), upper...); len(outline) > 2 {
+		c.Add(&plotter.Polygon{XYs: []plotter.XYs{outline}, Color: paleBlue})
+	}
+}
+
+func (c *chart) dots(xs, ys []float64, colour color.Color, radius vg.Length, name string) {
+	dots := &plotter.Scatter{XYs: c.points(xs, ys), GlyphStyle: draw.GlyphStyle{Color: colour, Radius: radius, Shape: draw.CircleGlyph{}}}
+	if len(dots.XYs) > 0 {
+		c.Add(dots)
+	}
+	if name != "" {
+		c.Legend.Add(name, dots)
+	}
+}
+
+// histogram draws heights between edges, of which there is one more.
+func (c *chart) histogram(edges, heights []float64, name string) {
+	xs, ys := []float64{edges[0]}, []float64{0}
+	for i, height := range heights {
+		xs, ys = append(xs, edges[i], edges[i+1]), append(ys, height, height)
+	}
+	line := c.line(append(xs, edges[len(heights)]), append(ys, 0), blue, name)
+	line.FillColor, line.Width = paleBlue, 1
+}
+
+// headroom keeps the legend clear of what is drawn, on an axis from 0.
+func (c *chart) headroom(entries int) { c.Y.Min, c.Y.Max = 0, c.Y.Max*(1.04+0.11*float64(entries)) }
+
+// bars draws a labelled bar for each share, the first on top.
+func bars(name string, labels []string, shares []float64) *figure {
+	c := newChart(name+", %", "")
+	var ticks plot.ConstantTicks
+	for i, share := range shares {
+		y, x := -float64(i), 100*share
+		c.Add(&plotter.Polygon{XYs: []plotter.XYs{c.points([]float64{0, x, x, 0}, []float64{y - 0.35, y - 0.35, y + 0.35, y + 0.35})}, Color: blue})
+		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%s  %.1f%%", label(labels[i], 20), x)})
+	}
+	c.Y.Tick.Marker, c.Y.Tick.Length, c.Y.Width, c.X.Min, c.X.Max = ticks, 0, 0, 0, 100
+	return c.render(name, 45+16*vg.Length(len(shares)))
+}
+
+// finish returns nil if there was nothing to draw.
+func (c *chart) finish(name string) *figure { return c.render(name, 185) }
+
+func (c *chart) render(name string, height vg.Length) *figure {
+	if !c.drawn {
+		return nil
+	}
+	for i, axis := range []*plot.Axis{&c.X, &c.Y} {
+		if logged := []bool{c.logX, c.logY}[i]; logged {
+			if axis.Tick.Marker = (logTicks{}); axis.Max-axis.Min < 0.5 {
+				axis.Min, axis.Max = axis.Min-0.25, axis.Max+0.25
+			}
+		} else if axis.Max-axis.Min <= 1e-12*math.Abs(axis.Max) {
+			room := max(0.1*math.Abs(axis.Max), 1e-3)
+			axis.Min, axis.Max = axis.Min-room, axis.Max+room
+		}
+	}
+	canvas := vgsvg.New(260, height)
+	c.Draw(draw.Crop(draw.New(canvas), 1, -5, 1, -3))
+	var svg bytes.Buffer
+	_, _ = canvas.WriteTo(&svg) // a buffer takes everything
+	// These have the same widths, and every system has one of them.
+	return &figure{name, bytes.ReplaceAll(svg.Bytes(), []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))}
+}

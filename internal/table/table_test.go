@@ -1,0 +1,51 @@
+package table
+
+import (
+	"encoding/csv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestNoTextBecomesAFormula(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.StringOf(rapid.RuneFrom([]rune("=+-@1a ,;\"\t\n"))).Draw(t, "text")
+		var file strings.Builder
+		w := NewWriter(&file)
+		w.Header([]string{"n", text})
+		w.Row([]float64{-1}, text)
+		_ = w.Flush()
+		rows, err := csv.NewReader(strings.NewReader(file.String())).ReadAll()
+		if err != nil || len(rows) != 2 || rows[1][0] != "-1" || rows[0][1] != rows[1][1] || strings.TrimPrefix(rows[1][1], "'") != text ||
+			strings.IndexAny(strings.TrimSpace(rows[1][1]), "=+-@") == 0 {
+			t.Fatalf("%q, %v", rows, err)
+		}
+	})
+}
+
+func FuzzTable(f *testing.F) {
+	for _, seed := range []string{"site,x,y\na,1,2\n", "Title\n\n\"\";\"x\"\n\"1\";1,5\n", "x y\n\"1\" 1 NA\n", "sep=;\n# c\n1\t2\n\"a\nb\",\"\"\"\n"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, source []byte) {
+		table, err := parse("t", source, 10_000)
+		if err != nil {
+			return
+		}
+		names := []string{"x", "7"}
+		cells, _ := table.Vector()
+		cells = append(cells, table.Labelled(names)...)
+		table.Mentions(names)
+		records, _ := table.Records(names[:1])
+		for _, record := range records {
+			cells = append(cells, record...)
+		}
+		for _, c := range cells {
+			value, err := table.Number(c)
+			if c.Line < 1 || c.Column < 1 || err == nil && (value-value != 0 || c.IsMissing()) || err != nil && !strings.HasPrefix(err.Error(), "t:") {
+				t.Fatalf("%+v gives %g, %v", c, value, err)
+			}
+		}
+	})
+}

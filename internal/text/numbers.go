@@ -1,0 +1,42 @@
+package text
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+)
+
+// ToPrecision writes x down to the third digit of sd.
+func ToPrecision(x, sd float64) string {
+	if !(sd > 0) || math.IsInf(sd, 1) || x == 0 {
+		return strconv.FormatFloat(x, 'g', 6, 64)
+	}
+	decimals := 2 - int(math.Floor(math.Log10(sd)))
+	if decimals > 7 || decimals < -7 {
+		return strconv.FormatFloat(x, 'e', min(max(decimals+int(math.Floor(math.Log10(math.Abs(x)))), 0), 15), 64)
+	}
+	return strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
+}
+
+// Percent writes a part's share of a whole.
+func Percent(part, whole int64) string {
+	if part > 0 && part < whole/2000 {
+		return "under 0.1%"
+	}
+	return strconv.FormatFloat(100*float64(part)/float64(max(whole, 1)), 'f', 1, 64) + "%"
+}
+
+// Seconds writes a time in a unit that suits it.
+func Seconds(s float64) string {
+	switch {
+	case s < 10:
+		return fmt.Sprintf("%.2f s", s)
+	case s < 120:
+		return fmt.Sprintf("%.1f s", s)
+	case s < 7200:
+		return fmt.Sprintf("%.1f min", s/60)
+	case s < 2*86400:
+		return fmt.Sprintf("%.1f h", s/3600)
+	}
+	return fmt.Sprintf("%.1f days", s/86400)
+}
