@@ -84,6 +84,7 @@ func layouts(rows [][]string, separator, decimal string) map[string]string {
 		"empty rows":        "\n" + strings.ReplaceAll(plain, "\n", "\n\n") + strings.Repeat(separator, len(rows[0])-1) + "\n",
 		"R's write.csv":     asInR(`""`),
 		"R's write.table":   asInR(),
+		"all in quotes":     write(func(_ int, row []string) []string { return strings.Split(`"`+strings.Join(row, "\"\n\"")+`"`, "\n") }),
 		"capitals":          header(strings.ToUpper),
 		"spaces in headers": header(func(name string) string { return `" ` + strings.ReplaceAll(name, "_", " ") + ` "` }),
 		"another order":     write(func(_ int, row []string) []string { slices.Reverse(row); return row }),

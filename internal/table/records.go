@@ -8,7 +8,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// Records returns the cells of the named columns, for each row below the header.
+// Records returns the cells of the named columns, for each row below the header that has any.
 // The header is the first row that has the most of the names; other columns are left aside.
 func (t *Table) Records(names []string) ([][]Cell, error) {
 	header, most := 0, 0
@@ -34,8 +34,12 @@ func (t *Table) Records(names []string) ([][]Cell, error) {
 	if len(body)*len(names) > t.maxCells {
 		return nil, fmt.Errorf("%s has %s rows, far too many; is it the right file?", t.path, text.Grouped(len(body)))
 	}
-	records := make([][]Cell, len(body))
-	for r, row := range body {
+	var records [][]Cell
+	for _, row := range body {
+		var record []Cell
+		if first := row[0]; slices.Contains(totals, key(first.Text)) && !slices.Contains(columns, 0) {
+			return nil, t.Errorf(first, "the row %q is no record; remove it", first.Text)
+		}
 		if len(row) > len(headings)+shift {
 			return nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; with decimal commas, separate the cells by semicolons", headings[0].Line)
 		}
@@ -46,11 +50,17 @@ func (t *Table) Records(names []string) ([][]Cell, error) {
 			} else if t.byBlanks {
 				return nil, t.Errorf(cell, "the row is too short, and with blanks between cells there is no telling which is missing; write NA for it")
 			}
-			records[r] = append(records[r], cell)
+			record = append(record, cell)
+		}
+		if slices.ContainsFunc(record, func(c Cell) bool { return !c.IsMissing() }) {
+			records = append(records, record)
 		}
 	}
 	return records, nil
 }
+
+// totals label the rows that people add below a table.
+var totals = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
 
 func (t *Table) columns(headings []Cell, names []string) (columns []int, err error) {
 	places := index(headings)

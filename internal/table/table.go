@@ -26,7 +26,9 @@ type Table struct {
 	decimalComma bool
 	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and shows no decimal point.
 	doubtfulPoint bool
-	byBlanks      bool
+	// plainComma says that 1,500 is one and a half, since other cells have decimal commas.
+	plainComma bool
+	byBlanks   bool
 }
 
 // Cell is a trimmed field and where it stands, counted from 1.
@@ -79,6 +81,7 @@ func parse(path string, source []byte, maxCells int) (*Table, error) {
 			line, place := reader.FieldPos(i)
 			written := lines[line-1]
 			row[i] = Cell{strings.TrimSpace(field), line, i + 1, place <= len(written) && written[place-1] == '"'}
+			t.plainComma = t.plainComma || strings.Contains(field, ",") && commaDecimal.MatchString(row[i].Text)
 		}
 		for len(row) > 0 && row[len(row)-1].Text == "" {
 			row = row[:len(row)-1]
@@ -90,8 +93,8 @@ func parse(path string, source []byte, maxCells int) (*Table, error) {
 }
 
 var (
-	// preamble is comments and Excel's hint. Their lines stay, empty, to keep the count.
-	preamble = regexp.MustCompile(`(?m)^(#.*|sep=.)$`)
+	// preamble is comments, Markdown's fences and Excel's hint. Their lines stay, empty, to keep the count.
+	preamble = regexp.MustCompile("(?m)^(#.*|sep=.|```.*)$")
 	blanks   = regexp.MustCompile(`[ \t]+`)
 	// blankSeparated is a line whose commas, if any, are decimal ones.
 	blankSeparated = regexp.MustCompile(`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
@@ -114,7 +117,7 @@ func countCells(source []byte) (cells int) {
 // semicolon, tab and comma that most of them have, and else blanks.
 func separatorOf(source []byte) rune {
 	source = bytes.TrimRight(source, " \t\n")
-	lines := bytes.Split(quoted.ReplaceAll(source[max(len(source)-1<<20, 0):], []byte("x")), []byte("\n"))
+	lines := bytes.Split(quoted.ReplaceAll(source[max(len(source)-1<<20, 0):], []byte("0")), []byte("\n"))
 	lines = slices.DeleteFunc(lines, func(line []byte) bool { return !bytes.ContainsAny(line, "0123456789") })
 	if len(lines) <= 3 { // a title, a header and one row
 		lines = lines[max(len(lines)-1, 0):]
@@ -141,7 +144,7 @@ var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[,.]\d{3}$`)
 
 // Number returns a cell's finite value, or an error that says where it is.
 func (t *Table) Number(c Cell) (float64, error) {
-	if thousands.MatchString(c.Text) && (t.doubtfulPoint || strings.Contains(c.Text, ",")) {
+	if thousands.MatchString(c.Text) && (t.doubtfulPoint && strings.Contains(c.Text, ".") || !t.plainComma && strings.Contains(c.Text, ",")) {
 		return 0, t.Errorf(c, "the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", c.Text)
 	}
 	value, ok := t.number(c.Text)
@@ -155,7 +158,7 @@ func (t *Table) Number(c Cell) (float64, error) {
 
 func (t *Table) number(written string) (float64, bool) {
 	written = strings.Replace(written, "−", "-", 1)
-	if t.decimalComma || commaDecimal.MatchString(written) { // which in a comma-separated file was in quotes
+	if t.decimalComma || t.plainComma { // in a comma-separated file, such a cell was in quotes
 		written = strings.Replace(written, ",", ".", 1)
 	}
 	value, err := strconv.ParseFloat(written, 64)

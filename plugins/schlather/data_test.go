@@ -92,6 +92,7 @@ func TestBadFilesAreRefusedWithTheirPlace(t *testing.T) {
 		{threeSites, strings.Replace(maxima, "20", "", 1), "", "no three sites have 3 years in common"},
 		{threeSites, strings.Replace(maxima, "other", "b", 1), "", `maxima.csv:1: column 5: "b" is the heading of column 3 too`},
 		{threeSites, "a,b,c\n" + strings.Repeat("30,31,32\n40,41,42\n", 20), `, "margins": "frechet"`, `for raw data, use margins = "rank"`},
+		{threeSites, maxima + "Total,15,100,23\n", "", `maxima.csv:7: column 1: the row "Total" is no record`},
 		{threeSites, maxima, `, "years": 5`, "leave it out"},
 	} {
 		if _, _, err := describeFiles(t, c.sites, c.data, `"clusters": 1`+c.config); err == nil || !strings.Contains(err.Error(), c.want) {

@@ -24,7 +24,7 @@ func TestFormsOfASummaryFile(t *testing.T) {
 		"peak_day,size\n1.5,20", "\ufeffSize, Peak Day\n20, 1.5", "A title, with a comma\n\nsize;peak_day\n20;1,5\n;\n",
 		"\"\",\"size\",\"peak_day\"\n\"1\",20,1.5", "\"size\" \"peak_day\"\n\"1\" 20 1.5", "name,value\nsize,20\npeak_day,1.5",
 		"peak_day,size,note\n1.5,20,", "1.500;20.0", "1.500 20",
-		"Survey 2024\n1.5\n20", ",0\n0,1.5\n1,20", "\"1,5\",20",
+		"1,500;20,0", "Survey 2024\n1.5\n20", ",0\n0,1.5\n1,20", "\"1,5\",20",
 		"# a comment\ny1,y2\n1.5,20",
 	} {
 		if got, err := readText(t, t.TempDir(), content); !slices.Equal(got, []float64{1.5, 20}) {

@@ -58,7 +58,7 @@ func newChart(x, y string) *chart {
 		axis.Color, axis.Tick.Color, axis.Padding = grey, grey, 3
 	}
 	c.Legend.TextStyle.Font, c.Legend.Top, c.Legend.ThumbnailWidth = sans(10), true, 14
-	c.Title.TextStyle.Font = sans(11)
+	c.Title.TextStyle.Font, c.Legend.Padding = sans(11), 2
 	return c
 }
 
