@@ -20,8 +20,21 @@ type Shift struct {
 	LogRatio func(parameters []float64) float64
 }
 
-// fairTraces give a rule within a few percent of the best.
-const fairTraces = 1000
+const (
+	// fairTraces give a rule within a tenth of the best.
+	fairTraces = 500
+	// usualTrees is how many a predictor has in a fit that takes secondsPerTrace.
+	usualTrees = 12
+)
+
+func meanTrees(rule stopping.Rule) (mean float64) {
+	for _, d := range rule.Decisions {
+		if d.LogChance != nil {
+			mean += float64(len(d.LogChance.Trees)) / float64(len(rule.Decisions))
+		}
+	}
+	return mean
+}
 
 // Forget drops all traces, so that those of a much wider proposal do not crowd out the next.
 func (t *Tuner) Forget() { t.reservoir = newReservoir(t.reservoir.epsilon, t.reservoir.size) }
@@ -42,10 +55,9 @@ func (t *Tuner) Shifted(shift Shift, last stopping.Round) (stopping.Round, error
 		shifted.Pauses = t.Layout.PauseNames()[draw.Start+1:]
 	}
 	cost := t.plainPace() * float64(shift.End-shift.First)
-	size := int(min(tuningShare*cost/shifted.secondsPerTrace(), autoTraces))
-	if size > fairTraces { // beyond which the share is of what the round costs with a rule
-		size = max(fairTraces, int(min(tuningShare*cost/max(last.Rule.Gain, 1)/shifted.secondsPerTrace(), autoTraces)))
-	}
+	traces := tuningShare * cost / shifted.secondsPerTrace()
+	// Beyond a fair number, the share is of what the round costs with a rule, and of a fit as large as the last.
+	size := int(min(max(min(traces, fairTraces), traces/max(last.Rule.Gain, 1)/max(meanTrees(last.Rule)/usualTrees, 1)), autoTraces))
 	var err error
 	switch {
 	case len(shifted.Pauses) == 0:
