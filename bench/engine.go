@@ -1,6 +1,12 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
 
 // trivialCase is a normal mean with one observation, up to its stopping rule.
 func trivialCase(model string) string {
@@ -19,6 +25,28 @@ func engine(l *lab) {
 		for _, draws := range []float64{1e6, 1e7} {
 			r := l.run(trivialCase(ownModel("trivial"))+stoppingOff, draws, seed)
 			f.add(fmt.Sprintf("µs of CPU a draw, at %.0f draws", r.Draws), 1e6*r.cpu/r.Draws)
+		}
+	})
+}
+
+// busy counts the time that the model's processes report having slept, against all that they had, start-up included.
+func busy(l *lab) {
+	const workers = 64
+	l.repeat("64 workers on a model that sleeps for uneven times", func(seed int, f *figures) {
+		for _, c := range []struct {
+			name, stopping string
+			draws          float64
+		}{{"plain", stoppingOff, 4e4}, {"auto", "", 1.5e5}} {
+			began := time.Now()
+			r := l.startText(fmt.Sprintf("%s%s\ndraws = %.0f", trivialCase(ownModel("sleepy")), c.stopping, c.draws*l.scale), nil, "--seed", fmt.Sprint(seed), "--workers", fmt.Sprint(workers))()
+			wall, slept := time.Since(began).Seconds(), 0.0
+			for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(r.folder, "model.log"))))) {
+				var seconds float64
+				must(fmt.Sscanf(line, "slept %g", &seconds))
+				slept += seconds
+			}
+			f.add(c.name+": % busy", 100*slept/workers/wall)
+			f.add(c.name+": seconds", wall)
 		}
 	})
 }

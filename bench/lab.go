@@ -56,10 +56,10 @@ func launch(env []string, program string, arguments ...string) (finish func() (o
 
 // result is a step. If it was the only one, cpu is what the system counted from outside.
 type result struct {
-	Name                          string
-	Draws, Epsilon, ESS, Evidence float64
-	EvidenceSE                    float64 `json:"evidence_se"`
-	Parameters                    map[string]struct {
+	Name                                    string
+	Draws, Accepted, Epsilon, ESS, Evidence float64
+	EvidenceSE                              float64 `json:"evidence_se"`
+	Parameters                              map[string]struct {
 		Mean, SD float64
 		MeanSE   float64 `json:"mean_se"`
 	}

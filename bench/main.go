@@ -29,6 +29,8 @@ var benchmarks = map[string]func(*lab){
 	"swiss":           swiss,
 	"smc":             lazySMC,
 	"methods":         methods,
+	"busy":            busy,
+	"memory":          memory,
 	"limits":          limits,
 	"engine":          engine,
 }

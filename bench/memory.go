@@ -1,8 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"syscall"
@@ -19,5 +21,21 @@ func watchMemory(command *exec.Cmd) (peak func() float64) {
 			return most / (1 << 20)
 		}
 		return most / (1 << 10)
+	}
+}
+
+func memory(l *lab) {
+	fmt.Println("| Draws | Rule | Accepted | MB |\n|--:|---|--:|--:|")
+	for _, c := range []struct {
+		draws, epsilon float64
+		tuning         string
+	}{{1e6, 1e-4, "off"}, {1e7, 1e-4, "off"}, {1e7, 1e-4, "auto"}, {1e7, 0.3, "off"}} {
+		folder := must(os.MkdirTemp(l.folder, ""))
+		path := filepath.Join(folder, "p.toml")
+		check(os.WriteFile(path, fmt.Appendf(nil, "%sdraws = %.0f\nstopping.tuning = %q", trivialCase(ownModel("trivial")), c.draws*l.scale, c.tuning), 0o666))
+		command := exec.Command(l.binary, "run", path, "--out", folder, "--json", "--set", fmt.Sprint("step.main.epsilon=", c.epsilon))
+		peak := watchMemory(command)
+		r := parseSteps(must(command.Output()), folder)[0]
+		fmt.Printf("| %.0f | %s | %.0f | %.0f |\n", r.Draws, c.tuning, r.Accepted, peak())
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"time"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -13,6 +14,14 @@ const serveVerb = "serve-model"
 
 var models = map[string]pluginapi.Simulator{
 	"trivial": &pluginapi.Model{Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+		return []float64{sim.Parameters[0] + sim.Rand.NormFloat64()}, nil
+	}},
+	// Its times are log-normal, from about 5 to 200 ms.
+	"sleepy": &pluginapi.Model{CountsWork: true, Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+		seconds := 0.03 * math.Exp(0.8*sim.Rand.NormFloat64())
+		time.Sleep(time.Duration(seconds * float64(time.Second)))
+		sim.Work(seconds)
+		fmt.Println("slept", seconds)
 		return []float64{sim.Parameters[0] + sim.Rand.NormFloat64()}, nil
 	}},
 	"moons": &pluginapi.Model{Simulate: twoMoons},

@@ -7,7 +7,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"runtime"
+	"strconv"
 	"sync"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
@@ -22,6 +24,8 @@ type Host struct {
 	// Bundled lists the models that ServeBundled, with a name added, starts.
 	Bundled      []string
 	ServeBundled []string
+	// RunTask, with a ticket added, is the command of a cluster's task.
+	RunTask []string
 }
 
 // open reads a pipeline and starts its model.
@@ -33,13 +37,25 @@ func (h Host) open(ctx context.Context, path string, set []string, use model.Use
 	if err != nil {
 		return nil, nil, err
 	}
+	m, err := h.start(ctx, p, use)
+	return p, m, err
+}
+
+func (h Host) start(ctx context.Context, p *pipeline.Pipeline, use model.Use) (*model.Model, error) {
 	var once sync.Once
-	m, err := model.Open(ctx, p, model.Bundled{Names: h.Bundled, Command: h.ServeBundled}, use, func(output string) {
+	return model.Open(ctx, p, model.Bundled{Names: h.Bundled, Command: h.ServeBundled}, use, func(output string) {
 		once.Do(func() {
 			fmt.Fprintf(h.Stderr, "A simulation is taking a while. If it should be quick, see that the model reports its result; one that reads lines must print @done.%s\n", output)
 		})
 	})
-	return p, m, err
 }
 
-func workersOrDefault(workers int) int { return cmp.Or(workers, runtime.GOMAXPROCS(0)) }
+// workersOrDefault goes by the CPUs that the process may use: Go's count allows for affinity and a cgroup's quota.
+func workersOrDefault(workers int) int {
+	allowed := runtime.GOMAXPROCS(0)
+	// Not every cluster enforces what it grants.
+	if granted, err := strconv.Atoi(cmp.Or(os.Getenv("SLURM_CPUS_PER_TASK"), os.Getenv("SLURM_CPUS_ON_NODE"))); err == nil && granted > 0 {
+		allowed = min(runtime.NumCPU(), granted)
+	}
+	return cmp.Or(workers, allowed)
+}

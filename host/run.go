@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/cluster"
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
 	"github.com/lazyabcd/lazyabcd/host/internal/report"
 	"github.com/lazyabcd/lazyabcd/host/internal/results"
@@ -38,6 +39,11 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 		return err
 	}
 	defer m.Pool.Close()
+	if p.Cluster != nil {
+		if err := cluster.Check(); err != nil {
+			return p.Errorf("cluster.kind", "cluster: %v", err)
+		}
+	}
 	folder := cmp.Or(options.Out, filepath.Join("runs", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
 	stored, err := store.Create(folder)
 	if err != nil {
@@ -62,7 +68,16 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	if note := m.Description.Note; note != "" {
 		name += " (" + note + ")"
 	}
-	fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, text.Count(r.runner.Workers, "process", "processes"), folder)
+	where := text.Count(r.runner.Workers, "process", "processes")
+	if p.Cluster != nil {
+		shared, err := filepath.Abs(filepath.Join(folder, "cluster"))
+		if err != nil {
+			return err
+		}
+		r.runner.Cluster = &cluster.Coordinator{Settings: *p.Cluster, Folder: shared, Command: h.RunTask, Layout: m.Layout}
+		where = text.Count(p.Cluster.Jobs, "Slurm task", "Slurm tasks")
+	}
+	fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
 	return r.steps(ctx)
 }
 
@@ -89,7 +104,7 @@ func (r *run) plan(fresh bool) error {
 			return err
 		}
 	}
-	return nil
+	return results.RemoveLitter(r.folder)
 }
 
 func (r *run) steps(ctx context.Context) (failure error) {

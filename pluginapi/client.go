@@ -100,6 +100,12 @@ func convert[To, From int | uint32](positions []From) (converted []To) {
 	return converted
 }
 
+// killed is ErrKilled with another process's words.
+type killed string
+
+func (k killed) Error() string { return string(k) }
+func (killed) Unwrap() error   { return ErrKilled }
+
 // plainError keeps gRPC's vocabulary away from users.
 func plainError(err error) error {
 	switch s := status.Convert(err); s.Code() {
@@ -107,6 +113,8 @@ func plainError(err error) error {
 		return context.Canceled
 	case codes.DeadlineExceeded:
 		return context.DeadlineExceeded
+	case codes.Aborted:
+		return killed(s.Message())
 	case codes.Unavailable:
 		return errors.New("the connection to the model was lost")
 	default:

@@ -6,6 +6,9 @@ import (
 	"os"
 	"strings"
 
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
 	"github.com/lazyabcd/lazyabcd/pluginapi/internal/wire"
 )
 
@@ -82,7 +85,9 @@ func ordersFromWire(o *wire.Orders) Orders {
 }
 
 func outcomesToWire(outcomes *Outcomes, err error) (*wire.Outcomes, error) {
-	if err != nil {
+	if errors.Is(err, ErrKilled) {
+		return nil, status.Error(codes.Aborted, validText(err.Error()))
+	} else if err != nil {
 		return nil, err
 	}
 	return outcomes.table, nil

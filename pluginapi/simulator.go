@@ -6,7 +6,14 @@
 // It imports nothing else of lazyabcd.
 package pluginapi
 
-import "context"
+import (
+	"context"
+	"errors"
+)
+
+// ErrKilled, wrapped in the error of a call, says that a program of the model was killed, perhaps
+// from outside. The host then starts the model again and repeats the call, as after a crash.
+var ErrKilled = errors.New("it was killed")
 
 // Simulator is what the host asks of a model. The host makes one call at a
 // time, and Describe first. An error ends the run; to fail one simulation,

@@ -30,7 +30,7 @@ const (
 )
 
 func main() {
-	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, restore := signal.NotifyContext(context.Background(), endings()...)
 	context.AfterFunc(ctx, restore) // a second Ctrl-C ends the program at once
 	root, understood := rootCommand(), false
 	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
@@ -49,6 +49,14 @@ func main() {
 		fmt.Fprintf(os.Stderr, "%s failed: %v\n", command.CommandPath(), err)
 		os.Exit(exitFailed)
 	}
+}
+
+// endings are the signals that end a run in good order. Under nohup, a hang-up is none.
+func endings() []os.Signal {
+	if signal.Ignored(syscall.SIGHUP) {
+		return []os.Signal{os.Interrupt, syscall.SIGTERM}
+	}
+	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 }
 
 func rootCommand() *cobra.Command {
@@ -72,7 +80,11 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
 	}
 	serve := serveCommand()
 	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
-	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), reweightCommand(h), compareCommand(h), serve, &cobra.Command{
+	task := &cobra.Command{Use: "task TICKET", Hidden: true, Args: cobra.ExactArgs(1), RunE: func(command *cobra.Command, arguments []string) error {
+		return h.Task(command.Context(), arguments[0])
+	}}
+	h.RunTask = []string{self, task.Name()}
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), reweightCommand(h), compareCommand(h), serve, task, &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,

@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +31,7 @@ func TestMain(m *testing.M) {
 		"lazyabcd":        main,
 		"walk-model":      func() { pluginapi.Serve(toy.Walk()) },
 		"walk-likelihood": func() { pluginapi.Serve(toy.WalkWithLikelihood(2, farDown)) },
+		"brittle-walk":    brittleWalk,
 		"faulty-model":    faultyModel,
 	})
 }
@@ -46,6 +49,12 @@ func faultyModel() {
 		Config:     &config,
 		Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
 			x := sim.Parameter("x")
+			if config.Fault == "stall" {
+				calls, _ := os.OpenFile("calls", os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o666)
+				fmt.Fprintln(calls, x)
+				_ = calls.Close()
+				time.Sleep(time.Millisecond)
+			}
 			if x <= config.Above {
 				return []float64{x}, nil
 			}
@@ -58,6 +67,21 @@ func faultyModel() {
 				fmt.Fprintln(os.Stderr, "last words")
 				time.Sleep(50 * time.Millisecond)
 				os.Exit(7)
+			case "long":
+				return []float64{x, x}, nil
+			case "flood":
+				for {
+					fmt.Println(strings.Repeat("a flood ", 1000))
+				}
+			case "spin":
+				for {
+					runtime.Gosched()
+				}
+			case "stall": // until it is let go
+				if _, err := os.Stat("go-on"); err != nil {
+					time.Sleep(time.Hour)
+				}
+				return []float64{x}, nil
 			case "slow":
 				time.Sleep(20 * time.Millisecond)
 				return []float64{x}, nil
@@ -68,6 +92,22 @@ func faultyModel() {
 			return nil, errors.New("the solver diverged")
 		},
 	})
+}
+
+// brittleWalk is a walk whose last, cheap step goes wrong for one seed in 400: by a crash, or by a NaN.
+func brittleWalk() {
+	walk := toy.Walk()
+	step := walk.Stages[2].Run
+	walk.Stages[2].Run = func(x []float64, rng *rand.Rand) []float64 {
+		if x = step(x, rng); rng.IntN(400) > 0 {
+			return x
+		} else if os.Getenv("FAULT") == "crash" {
+			os.Exit(3)
+		}
+		x[len(x)-1] = math.NaN()
+		return x
+	}
+	pluginapi.Serve(walk)
 }
 
 func TestScripts(t *testing.T) {

@@ -134,11 +134,11 @@ adjust = "linear"
 }
 
 // start returns once the run has its folder, and so handles signals.
-func (p project) start(out string) *exec.Cmd {
+func (p project) start(out string, flags ...string) *exec.Cmd {
 	p.Helper()
 	lock := filepath.Join(p.folder, out, ".lock")
 	_ = os.Remove(lock)
-	run := p.command("run", "p.toml", "--out", out)
+	run := p.command(append([]string{"run", "p.toml", "--out", out}, flags...)...)
 	p.check(run.Start())
 	p.Cleanup(func() { _ = run.Process.Kill() })
 	p.await("the run has begun", func() bool { _, err := os.Stat(lock); return err == nil })

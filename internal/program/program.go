@@ -188,3 +188,14 @@ func (p *Process) Kill(grace time.Duration) *os.ProcessState {
 	p.signal(syscall.SIGKILL)
 	return p.Wait()
 }
+
+// Killed says whether a process ended by one of the signals that come from outside, as from
+// the system when memory is short or a job is cancelled. A wrapper script passes that on in its status.
+func Killed(state *os.ProcessState) bool {
+	status := state.Sys().(syscall.WaitStatus)
+	signal := syscall.Signal(status.ExitStatus() - 128)
+	if status.Signaled() {
+		signal = status.Signal()
+	}
+	return slices.Contains([]syscall.Signal{syscall.SIGKILL, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGINT}, signal)
+}

@@ -54,7 +54,7 @@ func (s *simulation) Next(_ context.Context, halts func(pause int) bool) (outcom
 		}
 	}
 	if outcome, err = s.advance(halts); err != nil {
-		return s.fail(err), nil
+		return serial.Lost(s.fail(err))
 	}
 	if outcome.Kind != pluginapi.Paused {
 		s.Drop()
@@ -143,7 +143,9 @@ func (s *simulation) launch(stage *stage) error {
 func (s *simulation) finish(stage *stage) (string, error) {
 	w := s.running
 	s.running = nil
-	if state := w.process.Wait(); !state.Success() && (stage.tolerates == nil || !stage.tolerates(state)) {
+	if state := w.process.Wait(); program.Killed(state) {
+		return "", fmt.Errorf("%w (%v)", pluginapi.ErrKilled, state)
+	} else if !state.Success() && (stage.tolerates == nil || !stage.tolerates(state)) {
 		return "", fmt.Errorf("it ended with %v%s", state, s.hint())
 	}
 	if stage.output == "" {
@@ -176,17 +178,19 @@ func (s *simulation) kill() {
 	}
 }
 
-func (s *simulation) fail(cause error) pluginapi.Outcome {
+func (s *simulation) fail(cause error) error {
 	s.kill()
 	kept := ""
-	if s.scratch.keep(s.folder) {
+	if errors.Is(cause, pluginapi.ErrKilled) {
+		s.scratch.release(s.folder)
+	} else if s.scratch.keep(s.folder) {
 		kept = "\nIts scratch folder is kept: " + s.folder
 		fmt.Fprintln(os.Stderr, "A simulation failed."+kept)
 	}
 	if s.command == nil {
 		s.command = []string{s.stages[s.Stage].command[0].Fill(s.values)}
 	}
-	return serial.Failure("%s with %s: %v%s%s", program.Show(s.command), text.Assignments(s.setup.Parameters, s.Parameters), cause, &s.output, kept)
+	return fmt.Errorf("%s with %s: %w%s%s", program.Show(s.command), text.Assignments(s.setup.Parameters, s.Parameters), cause, &s.output, kept)
 }
 
 // write replaces a file of the scratch folder. It may be run, as a filled script is.

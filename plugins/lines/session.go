@@ -20,6 +20,8 @@ type session struct {
 	process *program.Process
 	stdin   *os.File
 	stdout  *bufio.Reader
+	// log gets the lines that are no answers.
+	log io.Writer
 	// These are apart, since stdout may be read long after a last word on stderr.
 	output, errors tail.Buffer
 	// owed counts the run lines that have been sent for simulations yet to begin.
@@ -35,7 +37,7 @@ func (m *model) open() (*session, error) {
 		return nil, err
 	}
 	defer theirs.Close()
-	s := &session{stdin: ours}
+	s := &session{stdin: ours, log: os.Stderr}
 	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Stdin: theirs, Stderr: io.MultiWriter(&s.errors, os.Stderr)})
 	if err != nil {
 		return nil, errors.Join(err, ours.Close())
@@ -69,7 +71,7 @@ func (s *session) receive() (string, error) {
 		if trimmed := bytes.TrimSpace(line); !continued && bytes.HasPrefix(trimmed, []byte("@")) {
 			return string(trimmed), err
 		}
-		_, _ = os.Stderr.Write(line) // a broken log must not fail a simulation
+		_, _ = s.log.Write(line) // a broken log must not fail a simulation
 		if err == nil && glued.Match(line) {
 			return "", errGlued
 		}

@@ -41,9 +41,11 @@ func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, e
 		return outcome, nil
 	}
 	if err != nil {
-		outcome.Message = s.abandon(err)
+		err = s.abandon(err)
+	} else {
+		err = errors.New(outcome.Message)
 	}
-	return serial.Failure("%s, given `%s`: %s%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), outcome.Message, tail.Join(&s.begun.output, &s.begun.errors)), nil
+	return serial.Lost(fmt.Errorf("%s, given `%s`: %w%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), err, tail.Join(&s.begun.output, &s.begun.errors)))
 }
 
 func (s *simulation) begin() (err error) {
@@ -58,16 +60,20 @@ func (s *simulation) begin() (err error) {
 }
 
 // abandon ends a program that is out of step with us. The next simulation starts it again.
-func (s *simulation) abandon(cause error) (message string) {
+func (s *simulation) abandon(cause error) error {
 	s.session.Store(nil)
 	if errors.Is(cause, io.EOF) {
-		return fmt.Sprintf("it ended with %v before it had answered; it must loop until its input ends", s.begun.end(time.Second))
+		state := s.begun.end(time.Second)
+		if program.Killed(state) {
+			return fmt.Errorf("%w (%v)", pluginapi.ErrKilled, state)
+		}
+		return fmt.Errorf("it ended with %v before it had answered; it must loop until its input ends", state)
 	}
 	s.begun.end(0)
 	if errors.Is(cause, bufio.ErrBufferFull) {
-		return "it wrote an answer of more than 1 MB"
+		return errors.New("it wrote an answer of more than 1 MB")
 	}
-	return cause.Error()
+	return cause
 }
 
 func (s *simulation) Drop() { s.begun.send("stop\n") }

@@ -55,6 +55,13 @@ func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use, s
 	if spec.Command, err = command(p, bundled); err != nil {
 		return nil, err
 	}
+	files := p.ModelFiles()
+	spec.Unchanged = func() error {
+		if name := files.Changed(); name != "" {
+			return fmt.Errorf("the model's file %s has changed during the run; change it back to go on, or add --fresh", name)
+		}
+		return nil
+	}
 	m := &Model{Pool: pool.New(spec)}
 	plugin, err := m.Pool.Plugin(ctx, 0)
 	if err != nil {
@@ -87,7 +94,7 @@ func refusal(p *pipeline.Pipeline, err error) error {
 
 // Fit checks a pipeline against what its model says of itself, and settles its steps' tolerances.
 func Fit(p *pipeline.Pipeline, d pluginapi.Description, use Use) (m Fitted, err error) {
-	m.Capacity, m.CanSnapshot = d.Capacity, d.CanSnapshot
+	m.Capacity, m.CanSnapshot, m.Timeout = d.Capacity, d.CanSnapshot, p.Model.Timeout
 	if m.Order, err = order(p, d.Parameters); err != nil {
 		return m, err
 	}

@@ -4,13 +4,16 @@
 package pipeline
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/cluster"
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
@@ -21,8 +24,8 @@ import (
 type Pipeline struct {
 	// Section is the whole file.
 	Section
-	// Folder is absolute.
-	Folder string
+	// File and Folder are absolute.
+	File, Folder string
 	// Text is the file's, without the overrides.
 	Text     string
 	Seed     uint64
@@ -31,6 +34,10 @@ type Pipeline struct {
 	Observed Observed
 	Distance Distance
 	Steps    []*Step
+	// Cluster is nil to run here.
+	Cluster *cluster.Settings
+
+	files *Files
 }
 
 // Model is the [model] table.
@@ -43,6 +50,8 @@ type Model struct {
 	// Config is a JSON object.
 	Config      []byte
 	MaxFailures float64
+	// Timeout is 0 for none.
+	Timeout time.Duration
 }
 
 // Observed is the [observed] table. At most one of its fields is set.
@@ -61,7 +70,7 @@ type Distance struct {
 }
 
 // Load reads a pipeline and applies overrides of the form KEY=VALUE.
-func Load(path string, overrides []string) (p *Pipeline, err error) {
+func Load(path string, overrides []string) (*Pipeline, error) {
 	source, err := text.ReadFile(path, maxFileSize)
 	if err == nil {
 		err = checkSize(source)
@@ -69,6 +78,11 @@ func Load(path string, overrides []string) (p *Pipeline, err error) {
 	if err != nil {
 		return nil, fault.Input("%s %w", path, err)
 	}
+	return Parse(path, source, overrides)
+}
+
+// Parse is Load for a text that has been read.
+func Parse(path string, source []byte, overrides []string) (p *Pipeline, err error) {
 	root, err := parse(source, func(line int) string { return fmt.Sprintf("%s:%d", path, line) })
 	if err != nil {
 		return nil, err
@@ -78,7 +92,7 @@ func Load(path string, overrides []string) (p *Pipeline, err error) {
 			return nil, err
 		}
 	}
-	folder, err := filepath.Abs(filepath.Dir(path))
+	file, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
@@ -91,13 +105,13 @@ func Load(path string, overrides []string) (p *Pipeline, err error) {
 			panic(cause)
 		}
 	}()
-	p = &Pipeline{Section: Section{node: root}, Folder: folder, Text: string(source)}
+	p = &Pipeline{Section: Section{node: root}, File: file, Folder: filepath.Dir(file), Text: string(source)}
 	p.read()
 	return p, nil
 }
 
 func (p *Pipeline) read() {
-	p.allow("seed", "constraints", "model", "prior", "observed", "distance", "step")
+	p.allow("seed", "constraints", "model", "prior", "observed", "distance", "step", "cluster")
 	seed := scalar(p.Section, "seed", 1, "a whole number", asWhole)
 	if seed < 0 {
 		p.refuse("seed", "seed must be 0 or more, not %d", seed)
@@ -108,6 +122,31 @@ func (p *Pipeline) read() {
 	p.Observed = p.readObserved(p.section("observed"))
 	p.Distance = readDistance(p.section("distance"))
 	p.readSteps()
+	p.readCluster(p.section("cluster"))
+}
+
+const maxJobs = 100_000
+
+func (p *Pipeline) readCluster(s Section) {
+	s.allow("kind", "jobs", "options")
+	if len(s.keys()) > 0 && !s.has("kind") {
+		s.refuse("", `the key kind is missing; write kind = "slurm"`)
+	}
+	settings := &cluster.Settings{Jobs: int(cmp.Or(s.count("jobs", maxJobs), 10)), Options: list(s, "options", "texts in quotes", as[string])}
+	if s.option("kind", "none", "slurm", "none") == "none" {
+		return
+	}
+	for _, step := range p.Steps {
+		if step.Method == MCMC {
+			step.refuse("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
+		}
+	}
+	p.Cluster = settings
+}
+
+// Step returns the one of some name.
+func (p *Pipeline) Step(name string) *Step {
+	return p.Steps[slices.IndexFunc(p.Steps, func(s *Step) bool { return s.Name == name })]
 }
 
 // Path resolves a path that the pipeline names.
@@ -119,11 +158,11 @@ func (p *Pipeline) Path(path string) string {
 }
 
 func readModel(s Section) Model {
-	s.allow("plugin", "build", "config", "max_failures")
+	s.allow("plugin", "build", "config", "timeout", "max_failures")
 	if !s.has("plugin") {
 		s.refuse("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
 	}
-	m := Model{Plugin: s.texts("plugin"), Build: s.texts("build"), MaxFailures: s.number("max_failures", 0.1, 0, 1)}
+	m := Model{Plugin: s.texts("plugin"), Build: s.texts("build"), MaxFailures: s.number("max_failures", 0.1, 0, 1), Timeout: s.duration("timeout")}
 	_, m.IsCommand = s.node.child("plugin").value.([]*node)
 	s.ignore("build", "max_failures")
 	var err error

@@ -59,7 +59,7 @@ func (p *Pipeline) readFrom(s Section) Proposal {
 		s.refuse("from", "there is no step %q above this one; %s", name, text.Suggest(name, earlier))
 	}
 	proposal := Proposal{
-		From:     p.Steps[slices.Index(earlier, name)],
+		From:     p.Step(name),
 		Quantile: s.number("quantile", 0.3, 1e-6, 1),
 		LogScale: s.option("scale", "linear", "linear", "log") == "log",
 	}

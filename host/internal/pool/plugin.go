@@ -14,6 +14,7 @@ import (
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -100,11 +101,13 @@ func (p *Plugin) watch() *time.Timer {
 
 // explain adds what is known of the process to an error from a call.
 func (p *Plugin) explain(err error) error {
-	if err == nil || errors.Is(err, context.Canceled) || errors.As(err, new(*pluginapi.SetupError)) {
+	switch {
+	case err == nil, errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded), errors.As(err, new(*pluginapi.SetupError)):
 		return err
-	}
-	if p.process.hasExited(300 * time.Millisecond) {
-		return fmt.Errorf("the model's process ended with %v%s", p.process.command.ProcessState, &p.process.output)
+	case errors.Is(err, pluginapi.ErrKilled):
+		return &sampler.Fault{Err: err, Outside: true}
+	case p.process.hasExited(time.Second):
+		return &sampler.Fault{Err: fmt.Errorf("the model's process ended with %v%s", p.process.command.ProcessState, &p.process.output), Outside: p.process.wasKilled()}
 	}
 	return fmt.Errorf("%w%s", err, &p.process.output)
 }

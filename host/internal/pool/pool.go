@@ -7,6 +7,7 @@ import (
 	"context"
 	"os"
 	"sync"
+	"time"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -19,6 +20,8 @@ type Spec struct {
 	Setup   pluginapi.Setup
 	// Slow is told of a call that has gone on for a while, with the end of the model's output.
 	Slow func(output string)
+	// Unchanged is asked after each start whether the model is still the one that the run began with.
+	Unchanged func() error
 }
 
 // Pool has a process for each worker that asks for one.
@@ -28,6 +31,10 @@ type Pool struct {
 
 	mutex   sync.Mutex
 	plugins map[int]*Plugin
+	// proven says that a process has started.
+	proven bool
+	// discarded is the CPU time of those that have gone since Close.
+	discarded time.Duration
 }
 
 // New returns a pool without processes.
@@ -35,17 +42,46 @@ func New(spec Spec) *Pool { return &Pool{spec: spec, plugins: map[int]*Plugin{}}
 
 // Plugin returns a worker's process, and starts it if there is none.
 func (p *Pool) Plugin(ctx context.Context, worker int) (*Plugin, error) {
+	for tries := 1; ; tries++ {
+		p.mutex.Lock()
+		plugin, running := p.plugins[worker]
+		if !running {
+			plugin = &Plugin{process: process{log: &p.log}}
+			p.plugins[worker] = plugin
+		}
+		proven := p.proven
+		p.mutex.Unlock()
+		if running {
+			return plugin, nil
+		}
+		err := plugin.launch(ctx, p.spec)
+		if err == nil {
+			p.mutex.Lock()
+			p.proven = true
+			p.mutex.Unlock()
+			return plugin, p.spec.Unchanged()
+		}
+		// A model that has started before may have been unlucky.
+		if !proven || tries == mostTries || ctx.Err() != nil {
+			return plugin, err
+		}
+		p.Discard(worker)
+	}
+}
+
+const mostTries = 4
+
+// Discard ends a worker's process at once, with all its children.
+func (p *Pool) Discard(worker int) {
 	p.mutex.Lock()
-	plugin, running := p.plugins[worker]
-	if !running {
-		plugin = &Plugin{process: process{log: &p.log}}
-		p.plugins[worker] = plugin
-	}
+	plugin := p.plugins[worker]
+	delete(p.plugins, worker)
 	p.mutex.Unlock()
-	if running {
-		return plugin, nil
-	}
-	return plugin, plugin.launch(ctx, p.spec)
+	plugin.process.abandon()
+	plugin.close()
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.discarded += plugin.process.cpu()
 }
 
 // Simulator is Plugin for those who need no more.
@@ -66,6 +102,7 @@ func (p *Pool) Close() (cpu float64) {
 	for _, plugin := range p.plugins {
 		cpu += plugin.process.cpu().Seconds()
 	}
+	cpu, p.discarded = cpu+p.discarded.Seconds(), 0
 	clear(p.plugins)
 	p.log.close()
 	return cpu

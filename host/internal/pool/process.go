@@ -12,11 +12,14 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/internal/tail"
 )
 
 // process is go-plugin's runner for one plugin. Unlike the stock one, it filters
-// banners, gives the plugin a process group, keeps the end of its output, and
+// banners, gives the plugin a session, keeps the end of its output, and
 // holds its stdin open, so that the plugin learns when the host has died.
 type process struct {
 	command *exec.Cmd
@@ -25,6 +28,7 @@ type process struct {
 	// handshake carries only the handshake line to go-plugin.
 	handshake *io.PipeReader
 	exited    chan struct{}
+	lifeline  *os.File
 }
 
 func (p *process) Start(context.Context) error {
@@ -36,16 +40,18 @@ func (p *process) Start(context.Context) error {
 	reader, writer := io.Pipe()
 	filter := &handshakeFilter{handshake: writer, rest: p.outputs()}
 	p.command.Stdin, p.command.Stdout, p.command.Stderr = stdin, filter, p.outputs()
-	p.command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // also keeps Ctrl-C from it
-	p.command.WaitDelay = 200 * time.Millisecond                // its children may hold the pipes
+	p.command.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // also keeps Ctrl-C from it
+	p.command.WaitDelay = 200 * time.Millisecond               // its children may hold the pipes
 	if err := p.command.Start(); err != nil {
 		_ = lifeline.Close()
 		return err
 	}
-	p.handshake, p.exited = reader, make(chan struct{})
+	p.handshake, p.exited, p.lifeline = reader, make(chan struct{}), lifeline
 	go func() {
 		_ = p.command.Wait() // ProcessState says how it ended
-		p.killGroup()
+		if p.killGroup(); !p.command.ProcessState.Success() {
+			p.killSession()
+		}
 		_, _ = filter.rest.Write(filter.line)
 		_ = writer.Close()
 		_ = lifeline.Close()
@@ -57,6 +63,27 @@ func (p *process) Start(context.Context) error {
 func (p *process) outputs() io.Writer { return io.MultiWriter(&p.output, p.log) }
 
 func (p *process) killGroup() { _ = syscall.Kill(-p.command.Process.Pid, syscall.SIGKILL) }
+
+// killSession ends what a plugin had no time to: programs in groups of their own, frozen ones too.
+func (p *process) killSession() {
+	for _, id := range allProcesses() {
+		if session, err := unix.Getsid(id); err == nil && session == p.command.Process.Pid {
+			_ = syscall.Kill(id, syscall.SIGKILL) // it may have ended
+		}
+	}
+}
+
+// abandon lets the plugin believe that the host has died, so that it tidies up, and soon after kills it.
+func (p *process) abandon() {
+	if p.exited != nil {
+		_ = p.lifeline.Close() // it may be closed already
+		p.hasExited(time.Second)
+		_ = p.Kill(context.Background())
+	}
+}
+
+// wasKilled says whether a process that has ended was ended from outside.
+func (p *process) wasKilled() bool { return program.Killed(p.command.ProcessState) }
 
 func (p *process) Kill(context.Context) error {
 	if p.exited != nil && !p.hasExited(0) {

@@ -14,13 +14,13 @@ import (
 // twice their covariance (Beaumont and others 2009, as in section 6.2 of the paper).
 // It covers the continuous parameters; the others keep their prior.
 type Mixture struct {
-	columns []int
-	logged  []bool
-	// root is the covariance's Cholesky factor, by rows. The centres are kept
+	Covered []int
+	Logged  []bool
+	// Root is the covariance's Cholesky factor, by rows. The centres are kept
 	// divided by it, where each normal is a standard one.
-	root     [][]float64
-	centres  [][]float64
-	logScale float64
+	Root     [][]float64
+	Centres  [][]float64
+	LogScale float64
 }
 
 // Components is the number of normals. The paper takes 10,000, but they overlap
@@ -38,10 +38,10 @@ func (p *Prior) NewMixture(points [][]float64, weights []float64, logScale bool)
 	m := &Mixture{}
 	for i, d := range p.Marginals {
 		if !d.Discrete() {
-			m.columns, m.logged = append(m.columns, i), append(m.logged, logScale && Logged(d))
+			m.Covered, m.Logged = append(m.Covered, i), append(m.Logged, logScale && Logged(d))
 		}
 	}
-	total, width := floats.Sum(weights), len(m.columns)
+	total, width := floats.Sum(weights), len(m.Covered)
 	if ess := total * total / floats.Dot(weights, weights); !(ess >= float64(5+2*width)) {
 		return nil, errors.New("too few of its simulations are within the quantile")
 	}
@@ -60,15 +60,15 @@ func (p *Prior) NewMixture(points [][]float64, weights []float64, logScale bool)
 	var root mat.TriDense
 	cholesky.LTo(&root)
 	for j := range width {
-		m.root = append(m.root, mat.Row(nil, j, &root))
+		m.Root = append(m.Root, mat.Row(nil, j, &root))
 	}
-	m.logScale = -math.Log(Components) - float64(width)/2*math.Log(2*math.Pi) - cholesky.LogDet()/2
+	m.LogScale = -math.Log(Components) - float64(width)/2*math.Log(2*math.Pi) - cholesky.LogDet()/2
 	// Systematic resampling: the points are in random order already.
 	for i, reached := 0, 0.0; i < len(points); i++ {
-		for reached += weights[i]; len(m.centres) < Components && reached >= total*(float64(len(m.centres))+0.5)/Components; {
+		for reached += weights[i]; len(m.Centres) < Components && reached >= total*(float64(len(m.Centres))+0.5)/Components; {
 			centre := mat.Row(nil, i, x)
 			m.whiten(centre)
-			m.centres = append(m.centres, centre)
+			m.Centres = append(m.Centres, centre)
 		}
 	}
 	return m, nil
@@ -76,8 +76,8 @@ func (p *Prior) NewMixture(points [][]float64, weights []float64, logScale bool)
 
 // transform takes parameters to the mixture's scale, and returns the log of the Jacobian.
 func (m *Mixture) transform(x, parameters []float64) (logJacobian float64) {
-	for j, column := range m.columns {
-		if x[j] = parameters[column]; m.logged[j] {
+	for j, column := range m.Covered {
+		if x[j] = parameters[column]; m.Logged[j] {
 			x[j] = math.Log(max(x[j], math.SmallestNonzeroFloat64))
 			logJacobian -= x[j]
 		}
@@ -86,7 +86,7 @@ func (m *Mixture) transform(x, parameters []float64) (logJacobian float64) {
 }
 
 func (m *Mixture) whiten(x []float64) {
-	for j, row := range m.root {
+	for j, row := range m.Root {
 		for k := range j {
 			x[j] -= row[k] * x[k]
 		}
@@ -103,32 +103,32 @@ func scratch(room *[16]float64, n int) []float64 {
 }
 
 // Columns implements Density.
-func (m *Mixture) Columns() []int { return m.columns }
+func (m *Mixture) Columns() []int { return m.Covered }
 
 // Sample implements Density.
 func (m *Mixture) Sample(rng *rand.Rand, parameters []float64) {
-	z, centre := scratch(new([16]float64), len(m.columns)), m.centres[rng.IntN(Components)]
-	for j, row := range m.root {
+	z, centre := scratch(new([16]float64), len(m.Covered)), m.Centres[rng.IntN(Components)]
+	for j, row := range m.Root {
 		z[j] = centre[j] + rng.NormFloat64()
 		x := 0.0
 		for k := range j + 1 {
 			x += row[k] * z[k]
 		}
-		if m.logged[j] {
+		if m.Logged[j] {
 			x = math.Exp(x)
 		}
-		parameters[m.columns[j]] = x
+		parameters[m.Covered[j]] = x
 	}
 }
 
 // LogDensity implements Density.
 func (m *Mixture) LogDensity(parameters []float64) float64 {
-	z := scratch(new([16]float64), len(m.columns))
+	z := scratch(new([16]float64), len(m.Covered))
 	logJacobian := m.transform(z, parameters)
 	m.whiten(z)
 	var squares [Components]float64
 	nearest := math.Inf(1)
-	for i, centre := range m.centres {
+	for i, centre := range m.Centres {
 		for j, c := range centre {
 			squares[i] += (z[j] - c) * (z[j] - c)
 		}
@@ -138,5 +138,5 @@ func (m *Mixture) LogDensity(parameters []float64) float64 {
 	for _, square := range squares {
 		sum += math.Exp((nearest - square) / 2)
 	}
-	return m.logScale + logJacobian - nearest/2 + math.Log(sum)
+	return m.LogScale + logJacobian - nearest/2 + math.Log(sum)
 }

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/step"
+	"github.com/lazyabcd/lazyabcd/internal/whole"
 )
 
 // The names within a run's folder, and within a step's.
@@ -111,16 +112,8 @@ func writeJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// Replace writes a file so that a reader finds the old one or the whole new one.
-func Replace(name string, write func(io.Writer) error) error {
-	partial := fmt.Sprintf("%s.%d.partial", name, os.Getpid()) // run and report may write at once
-	file, err := os.Create(partial)
-	if err != nil {
-		return err
-	}
-	if err := cmp.Or(write(file), file.Close()); err != nil {
-		_ = os.Remove(partial) // the first error is the one that matters
-		return fmt.Errorf("writing %s: %w", name, err)
-	}
-	return os.Rename(partial, name)
-}
+// Replace writes one of the results, all of which can be made again from the store.
+func Replace(name string, write func(io.Writer) error) error { return whole.Write(name, false, write) }
+
+// RemoveLitter removes what a killed run left half written.
+func RemoveLitter(folder string) error { return remove(folder, "*"+whole.Partial, "*/*"+whole.Partial) }

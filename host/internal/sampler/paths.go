@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 )
@@ -24,6 +25,8 @@ type path struct {
 	survival float64
 	cost     float64
 	distance float64
+	// spent is at least the wall time that it has taken, if there is a timeout.
+	spent time.Duration
 	// summary is the first of them.
 	summary float64
 	// splitSurvival is the survival just after the split.

@@ -16,10 +16,12 @@ var errProbe = errors.New(`the model declares parts, but did not give one readin
 // is next used, read gives what each would show there with other subsets of the parts.
 func (t *Team) Probe(ctx context.Context, recipe Recipe, pause int, draws []int64) (read func(subsets [][]int) ([][]draw.Reading, error), err error) {
 	recipe.Rule, recipe.Traced = stopping.Rule{}, false
-	if err := t.begin(ctx, 0, &recipe); err != nil {
+	t.follow(&recipe)
+	s, err := t.workers[0].ready(ctx)
+	if err != nil {
 		return nil, err
 	}
-	s, ids := t.workers[0], make([]uint64, len(draws))
+	ids := make([]uint64, len(draws))
 	s.orders.Halt, s.batch = []int{pause - 1}, &draw.Batch{}
 	s.paths.reset()
 	for i, index := range draws {

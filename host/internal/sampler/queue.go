@@ -1,6 +1,8 @@
 package sampler
 
 import (
+	"maps"
+	"slices"
 	"sync"
 	"time"
 )
@@ -20,10 +22,31 @@ const (
 type queue struct {
 	job     Job
 	workers int
+	// seconds is how long a batch should take.
+	seconds float64
+	// given marks the first draws of the batches that the job came with, and skips has the ranges of those yet to pass.
+	given map[int64]bool
+	skips [][2]int64
 
 	mutex sync.Mutex
 	next  int64
 	pace  *pace
+}
+
+func newQueue(job Job, workers int, pace *pace, timeout time.Duration) *queue {
+	q := &queue{job: job, next: job.First, workers: workers, pace: pace, seconds: batchSeconds, given: map[int64]bool{}}
+	if timeout > 0 { // which bounds a whole call
+		q.seconds = min(q.seconds, timeout.Seconds()/4)
+	}
+	reached := job.First
+	for _, first := range slices.Sorted(maps.Keys(job.Ahead)) {
+		if batch := job.Ahead[first]; first >= reached && batch.End() <= job.End {
+			q.given[first], q.skips, reached = true, append(q.skips, [2]int64{first, batch.End()}), batch.End()
+		} else {
+			delete(job.Ahead, first)
+		}
+	}
+	return q
 }
 
 // pace holds fading totals over recent batches.
@@ -38,7 +61,14 @@ func (q *queue) take() (first int64, n int) {
 	if !q.job.Deadline.IsZero() && time.Now().After(q.job.Deadline) {
 		return q.next, 0
 	}
-	first, n = q.next, int(min(q.size(), q.job.End-q.next))
+	end := q.job.End
+	for ; len(q.skips) > 0 && q.skips[0][0] == q.next; q.skips = q.skips[1:] {
+		q.next = q.skips[0][1]
+	}
+	if len(q.skips) > 0 {
+		end = q.skips[0][0]
+	}
+	first, n = q.next, int(min(q.size(), end-q.next))
 	q.next += int64(n)
 	return first, n
 }
@@ -53,7 +83,7 @@ func (q *queue) size() int64 {
 		end = min(end, q.job.Horizon())
 	}
 	perSecond, share := p.draws/max(p.seconds, 1e-9), float64(end-q.next)/float64(q.workers)
-	size := min(batchSeconds*perSecond, max(share, leastSeconds*perSecond))
+	size := min(q.seconds*perSecond, max(share, leastSeconds*perSecond))
 	// A few quick draws prove little: the next may be slow.
 	return int64(max(1, min(size, 8*p.draws, maxNumbers*p.draws/p.numbers, maxBatch)))
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // record takes in the answer to a call for ids, and returns those that are now
-// paused. It trusts nothing in it: a breach of the protocol ends the run.
+// paused. It trusts nothing in it.
 func (s *sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, error) {
 	for _, id := range ids {
 		s.paths.all[id].state = running
@@ -38,13 +38,16 @@ func (s *sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, 
 	return waiting, nil
 }
 
-func (s *sampler) recordOne(outcome *pluginapi.Outcome) error {
-	p := &s.paths.all[outcome.ID]
-	if outcome.Cost > 0 && !math.IsInf(outcome.Cost, 1) {
-		p.cost += outcome.Cost
-		s.batch.Cost += outcome.Cost
-		s.batch.PlainCost += outcome.Cost / p.survival
+func (s *sampler) charge(id uint64, cost float64) {
+	if p := &s.paths.all[id]; cost > 0 && !math.IsInf(cost, 1) {
+		p.cost += cost
+		s.batch.Cost += cost
+		s.batch.PlainCost += cost / p.survival
 	}
+}
+
+func (s *sampler) recordOne(outcome *pluginapi.Outcome) error {
+	s.charge(outcome.ID, outcome.Cost)
 	switch outcome.Kind {
 	case pluginapi.Passed, pluginapi.Paused:
 		return s.recordPause(outcome)

@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
@@ -23,6 +24,8 @@ type Model struct {
 	// Capacity is how many paused simulations a process can hold; 0 is no limit.
 	Capacity    int
 	CanSnapshot bool
+	// Timeout is the wall time that one simulation may take; 0 is no limit.
+	Timeout time.Duration
 }
 
 // Arrange appends a draw's parameters to a request's, in the model's order.
@@ -74,6 +77,12 @@ type sampler struct {
 	// held lists the paused simulations that are to go on, and forked those of them that have been split.
 	held, forked []uint64
 	waiting      []waitingCopy
+	began        time.Time
+	// lone says that the batch is one draw that is under suspicion. leg is that of the call under way,
+	// if it is to simulate, and guilty has those that have been found at fault.
+	lone   bool
+	leg    *leg
+	guilty map[leg]*Fault
 	// Reused between calls.
 	request pluginapi.StartRequest
 	copies  pluginapi.ContinueRequest
@@ -104,7 +113,7 @@ func (s *sampler) follow(recipe *Recipe) (err error) {
 
 // sample makes the n draws from first on. A simulation's id is its place in s.paths.
 func (s *sampler) sample(ctx context.Context, first int64, n int) (*draw.Batch, error) {
-	s.batch = &draw.Batch{First: first}
+	s.batch, s.began = &draw.Batch{First: first}, time.Now()
 	s.paths.reset()
 	s.keepWithin = s.recipe.KeepWithin()
 	proposed := make([]uint64, 0, n)
@@ -137,11 +146,9 @@ func (s *sampler) sample(ctx context.Context, first int64, n int) (*draw.Batch, 
 
 // start is step 2 of algorithm 3.
 func (s *sampler) start(ctx context.Context, ids []uint64) error {
-	outcomes, err := s.simulator.Start(ctx, s.startRequest(ids))
-	if err != nil {
-		return err
-	}
-	return s.hold(ids, outcomes)
+	return s.call(ctx, ids, func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		return s.simulator.Start(ctx, s.startRequest(ids))
+	})
 }
 
 // resume is step 4: it takes the held simulations to their next halts, or their ends.
@@ -149,23 +156,15 @@ func (s *sampler) resume(ctx context.Context) error {
 	if err := s.snapshot(ctx); err != nil {
 		return err
 	}
-	ids := s.held
-	outcomes, err := s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids})
-	if err != nil {
-		return err
-	}
+	ids, asked := s.held, false
 	s.held = s.held[:0]
-	return s.hold(ids, outcomes)
-}
-
-// hold takes in the answer to a call for ids, and keeps the simulations that are to go on.
-func (s *sampler) hold(ids []uint64, outcomes *pluginapi.Outcomes) error {
-	paused, err := s.record(ids, outcomes)
-	if err != nil {
-		return err
+	err := s.call(ctx, ids, func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		asked = true
+		return s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids})
+	})
+	if !asked {
+		s.orders.Drop = append(s.orders.Drop, ids...)
 	}
-	going, err := s.decide(paused)
-	s.held = append(s.held, going...)
 	return err
 }
 
@@ -243,7 +242,9 @@ func (s *sampler) takeOrders() pluginapi.Orders {
 
 // capacity is how many simulations the model may have in hand.
 func (s *sampler) capacity() int {
-	if s.Capacity > 0 && len(s.orders.Halt) > 0 {
+	if s.lone {
+		return 1
+	} else if s.Capacity > 0 && len(s.orders.Halt) > 0 {
 		return s.Capacity
 	}
 	return maxBatch

@@ -26,17 +26,27 @@ func walkTeam(workers, capacity int, wrap func(pluginapi.Simulator) pluginapi.Si
 		}},
 		Order: []int{0}, Capacity: capacity,
 	}
-	return NewTeam(model, Source{Streams: stream.New(1, "")}, workers, func(ctx context.Context, _ int) (pluginapi.Simulator, error) {
+	return NewTeam(model, Source{Streams: stream.New(1, "")}, workers, connect(func(ctx context.Context) (pluginapi.Simulator, error) {
 		walk := toy.Walk()
 		walk.Capacity = capacity
 		_, err := walk.Describe(ctx, pluginapi.Setup{Parameters: []string{"mu"}})
 		return wrap(walk), err
-	})
+	}))
 }
+
+type connect func(context.Context) (pluginapi.Simulator, error)
+
+func (c connect) Simulator(ctx context.Context, _ int) (pluginapi.Simulator, error) { return c(ctx) }
+func (connect) Discard(int)                                                         {}
 
 func unchanged(s pluginapi.Simulator) pluginapi.Simulator { return s }
 
 func gather(ctx context.Context, team *Team, rule stopping.Rule) (fates []draw.Fate, endings []draw.Ending, err error) {
+	fates, endings, _, err = gatherAll(ctx, team, rule)
+	return fates, endings, err
+}
+
+func gatherAll(ctx context.Context, team *Team, rule stopping.Rule) (fates []draw.Fate, endings []draw.Ending, failures []draw.Failure, err error) {
 	recipe := &Recipe{
 		Rule: rule, Metric: distance.Metric{Observed: []float64{1}}, KeepWithin: func() float64 { return 1 },
 		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 {
@@ -44,11 +54,12 @@ func gather(ctx context.Context, team *Team, rule stopping.Rule) (fates []draw.F
 			return 0
 		},
 	}
-	err = team.Run(ctx, Job{Recipe: recipe, End: 400, Take: func(b *draw.Batch) error {
+	err = team.Run(ctx, Job{Recipe: recipe, End: 400, Ahead: map[int64]*draw.Batch{}, Tick: func() error { return nil }, Take: func(b *draw.Batch) error {
 		fates, endings = append(fates, b.Fates...), append(endings, b.Endings.Rows...)
+		failures = append(failures, b.Failures...)
 		return nil
 	}})
-	return fates, endings, err
+	return fates, endings, failures, err
 }
 
 var manual = stopping.Rule{Decisions: []stopping.Decision{
@@ -115,7 +126,7 @@ func (s tampering) Start(ctx context.Context, r pluginapi.StartRequest) (*plugin
 	return changed, err
 }
 
-func TestABreachOfTheProtocolEndsTheRun(t *testing.T) {
+func TestABreachOfTheProtocolFailsTheSimulation(t *testing.T) {
 	type outcomes = []pluginapi.Outcome
 	for want, change := range map[string]func(pluginapi.Outcome) outcomes{
 		"no outcome":           func(pluginapi.Outcome) outcomes { return nil },
@@ -126,8 +137,9 @@ func TestABreachOfTheProtocolEndsTheRun(t *testing.T) {
 		"an outcome of kind 0": func(o pluginapi.Outcome) outcomes { o.Kind = 0; return outcomes{o} },
 	} {
 		team := walkTeam(2, 0, func(s pluginapi.Simulator) pluginapi.Simulator { return tampering{s, change} })
-		if _, _, err := gather(t.Context(), team, manual); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %s", err, want)
+		_, endings, failures, err := gatherAll(t.Context(), team, manual)
+		if err != nil || len(endings) > 0 || len(failures) < 200 || !strings.Contains(failures[0].Message, want) {
+			t.Errorf("got %v and %d failures, want %s", err, len(failures), want)
 		}
 	}
 }

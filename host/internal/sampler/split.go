@@ -18,6 +18,7 @@ func (s *sampler) snapshot(ctx context.Context) error {
 	if len(s.forked) == 0 {
 		return nil
 	}
+	s.leg = nil
 	states, err := s.simulator.Snapshot(ctx, s.forked)
 	if err != nil {
 		return err
@@ -35,7 +36,7 @@ func (s *sampler) snapshot(ctx context.Context) error {
 // startCopies runs the first n of the waiting copies.
 func (s *sampler) startCopies(ctx context.Context, n int) error {
 	r := &s.copies
-	*r = pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: r.IDs[:0], Seeds: r.Seeds[:0], States: r.States[:0], Origins: r.Origins[:0]}
+	*r = pluginapi.ContinueRequest{IDs: r.IDs[:0], Seeds: r.Seeds[:0], States: r.States[:0], Origins: r.Origins[:0]}
 	for i, w := range s.waiting[:n] {
 		p := &s.paths.all[w.id]
 		if i == 0 || p.branch == 1 {
@@ -47,9 +48,8 @@ func (s *sampler) startCopies(ctx context.Context, n int) error {
 	s.waiting = slices.Delete(s.waiting, 0, n)
 	s.batch.Copies += int64(n)
 	s.batch.Cost += float64(n) * s.Overhead.Copy
-	outcomes, err := s.simulator.Continue(ctx, *r)
-	if err != nil {
-		return err
-	}
-	return s.hold(r.IDs, outcomes)
+	return s.call(ctx, r.IDs, func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		r.Orders = s.takeOrders()
+		return s.simulator.Continue(ctx, *r)
+	})
 }

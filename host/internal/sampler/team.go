@@ -13,22 +13,41 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
+// Processes run the model, one for each worker.
+type Processes interface {
+	// Simulator starts a worker's process, unless it has one.
+	Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error)
+	// Discard ends it, whatever it is doing.
+	Discard(worker int)
+}
+
 // Team shares draws among workers and hands their batches on in draw order.
 // Taking whichever finished first would favour fast simulations.
 type Team struct {
-	model   Model
-	source  Source
-	connect func(ctx context.Context, worker int) (pluginapi.Simulator, error)
-	workers []*sampler
-	inHand  []atomic.Pointer[Work]
+	model     Model
+	source    Source
+	processes Processes
+	workers   []worker
 	// pace is that of the recipe.
 	recipe *Recipe
 	pace   pace
 }
 
-// NewTeam returns a team that connects each worker when it first has work.
-func NewTeam(model Model, source Source, workers int, connect func(context.Context, int) (pluginapi.Simulator, error)) *Team {
-	return &Team{model: model, source: source, connect: connect, workers: make([]*sampler, workers), inHand: make([]atomic.Pointer[Work], workers)}
+type worker struct {
+	*Team
+	number int
+	// sampler is nil while the worker has no process.
+	sampler *sampler
+	inHand  atomic.Pointer[Work]
+}
+
+// NewTeam returns a team that starts each worker's process when it first has work.
+func NewTeam(model Model, source Source, workers int, processes Processes) *Team {
+	t := &Team{model: model, source: source, processes: processes, workers: make([]worker, workers)}
+	for i := range t.workers {
+		t.workers[i].Team, t.workers[i].number = t, i
+	}
+	return t
 }
 
 // Work is a batch that a worker has in hand.
@@ -42,8 +61,8 @@ type Work struct {
 
 // Oldest returns the work that has gone on longest, or nil. It may be called at any time.
 func (t *Team) Oldest() (oldest *Work) {
-	for i := range t.inHand {
-		if w := t.inHand[i].Load(); w != nil && (oldest == nil || w.Since.Before(oldest.Since)) {
+	for i := range t.workers {
+		if w := t.workers[i].inHand.Load(); w != nil && (oldest == nil || w.Since.Before(oldest.Since)) {
 			oldest = w
 		}
 	}
@@ -59,8 +78,13 @@ type Job struct {
 	// Horizon guesses at which draw Take will have had enough, so that little is
 	// simulated in vain. It may be nil. Workers call it.
 	Horizon func() int64
+	// Ahead holds finished batches that wait for earlier ones, by their first draw. Those
+	// that it has at the start are not made again, and those that it has at the end are not lost.
+	Ahead map[int64]*draw.Batch
 	// Take gets each batch in turn. It returns ErrEnough to end the job early.
 	Take func(*draw.Batch) error
+	// Tick is called about once a second, never during Take.
+	Tick func() error
 }
 
 // ErrEnough ends a job without a fault.
@@ -68,82 +92,101 @@ var ErrEnough = errors.New("enough draws")
 
 // Run does a job. After an error or ErrEnough, calls may have been cut short, so the team cannot be used again.
 func (t *Team) Run(ctx context.Context, job Job) error {
-	group, ctx := errgroup.WithContext(ctx)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	t.follow(job.Recipe)
+	queue := newQueue(job, len(t.workers), &t.pace, t.model.Timeout)
 	// lead bounds the draws that wait in memory behind a slow simulation.
 	lead := semaphore.NewWeighted(int64(max(8, 3*len(t.workers))) * maxBatch)
-	if job.Recipe != t.recipe {
-		t.recipe = job.Recipe
-		t.pace.fade(1.0 / 32) // under a new rule, draws may be far slower or larger
-	}
-	queue := &queue{job: job, next: job.First, workers: len(t.workers), pace: &t.pace}
 	done := make(chan *draw.Batch, 4*len(t.workers))
 	workers, workCtx := errgroup.WithContext(ctx)
-	for worker := range t.workers {
-		workers.Go(func() error { return t.work(workCtx, worker, queue, lead, done) })
+	for i := range t.workers {
+		workers.Go(func() error { return t.workers[i].work(workCtx, queue, lead, done) })
 	}
-	group.Go(func() error {
-		defer close(done)
-		return workers.Wait()
-	})
-	group.Go(func() error {
-		waiting, next := map[int64]*draw.Batch{}, job.First
-		for batch := range done {
-			waiting[batch.First] = batch
-			for batch = waiting[next]; batch != nil; batch = waiting[next] {
-				delete(waiting, next)
-				next = batch.End()
-				lead.Release(batch.Draws)
-				if err := job.Take(batch); err != nil {
-					return err
-				}
-			}
+	var failure error
+	go func() {
+		failure = workers.Wait()
+		close(done)
+	}()
+	err := handOn(job, done, func(batch *draw.Batch) {
+		if !queue.given[batch.First] {
+			lead.Release(batch.Draws)
 		}
-		return nil
 	})
-	if err := group.Wait(); !errors.Is(err, ErrEnough) {
+	cancel()
+	for batch := range done {
+		job.Ahead[batch.First] = batch
+	}
+	if errors.Is(err, ErrEnough) {
+		return nil
+	} else if err != nil {
 		return err
 	}
-	return nil
+	return failure
 }
 
-func (t *Team) work(ctx context.Context, worker int, queue *queue, lead *semaphore.Weighted, done chan<- *draw.Batch) error {
-	for begun := false; ; begun = true {
+// handOn puts batches in order until done is closed.
+func handOn(job Job, done <-chan *draw.Batch, leaving func(*draw.Batch)) error {
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	for next := job.First; ; {
+		for batch := job.Ahead[next]; batch != nil; batch = job.Ahead[next] {
+			delete(job.Ahead, next)
+			next = batch.End()
+			leaving(batch)
+			if err := job.Take(batch); err != nil {
+				return err
+			}
+		}
+		select {
+		case batch, more := <-done:
+			if !more {
+				return nil
+			}
+			job.Ahead[batch.First] = batch
+		case <-ticker.C:
+			if err := job.Tick(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (t *Team) follow(recipe *Recipe) {
+	if recipe != t.recipe {
+		t.recipe = recipe
+		t.pace.fade(1.0 / 32) // under a new rule, draws may be far slower or larger
+	}
+}
+
+func (w *worker) work(ctx context.Context, queue *queue, lead *semaphore.Weighted, done chan<- *draw.Batch) error {
+	for {
 		if err := lead.Acquire(ctx, maxBatch); err != nil {
 			return err
 		}
 		first, n := queue.take()
-		lead.Release(int64(maxBatch - n))
-		if n == 0 {
+		if lead.Release(int64(maxBatch - n)); n == 0 {
 			return nil
 		}
-		if !begun {
-			if err := t.begin(ctx, worker, queue.job.Recipe); err != nil {
-				return err
-			}
-		}
-		s, started := t.workers[worker], time.Now()
-		t.inHand[worker].Store(&Work{first, n, s.parametersOf(first), started})
-		batch, err := s.sample(ctx, first, n)
-		t.inHand[worker].Store(nil)
+		err := w.make(ctx, first, n, false, func(batch *draw.Batch) {
+			s := w.sampler
+			queue.timed(int(batch.Draws), time.Since(s.began), len(s.paths.numbers)+int(batch.Completed)*len(s.recipe.Metric.Observed))
+			done <- batch
+		})
 		if err != nil {
 			return err
-		}
-		queue.timed(n, time.Since(started), len(s.paths.numbers)+int(batch.Completed)*len(s.recipe.Metric.Observed))
-		select {
-		case done <- batch:
-		case <-ctx.Done():
-			return ctx.Err()
 		}
 	}
 }
 
-func (t *Team) begin(ctx context.Context, worker int, recipe *Recipe) error {
-	if t.workers[worker] == nil {
-		simulator, err := t.connect(ctx, worker)
+// ready returns the worker's sampler, with a process and the team's recipe.
+func (w *worker) ready(ctx context.Context) (*sampler, error) {
+	if w.sampler == nil {
+		simulator, err := w.processes.Simulator(ctx, w.number)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		t.workers[worker] = newSampler(t.model, t.source, simulator)
+		w.sampler = newSampler(w.model, w.source, simulator)
 	}
-	return t.workers[worker].follow(recipe)
+	return w.sampler, w.sampler.follow(w.recipe)
 }

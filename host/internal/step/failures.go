@@ -16,6 +16,11 @@ func (s *sitting) checkFailures(atEnd bool) error {
 	if atEnd {
 		margin = 2*math.Sqrt(s.Counts.PlainFailedVariance) + 1e-6
 	}
+	// However many may fail, a model that never works is not run for long.
+	if hopeless := min(20/(1-s.Pipeline.Model.MaxFailures), 1000); s.Counts.Completed == 0 && float64(s.Counts.Failed) >= hopeless {
+		_, first := s.DescribeFailures()
+		return fmt.Errorf("step %q: its first %s simulations all failed. The first was %s", s.Name, text.Grouped(s.Counts.Failed), first)
+	}
 	if len(s.Failures) == 0 || s.Counts.PlainFailed <= allowed+margin {
 		return nil
 	}

@@ -30,6 +30,8 @@ func (p inProcess) Simulator(ctx context.Context, _ int) (pluginapi.Simulator, e
 	return simulator, err
 }
 
+func (inProcess) Discard(int) {}
+
 func (inProcess) Close() float64 { return 0 }
 
 type outcome struct {

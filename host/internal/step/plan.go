@@ -19,11 +19,11 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r.records, r.clock = map[string]store.Step{}, clock{wall: processStart}
+	r.records, r.stored, r.clock = map[string]store.Step{}, map[string]store.Step{}, clock{wall: processStart}
 	files := r.Pipeline.ModelFiles()
 	for _, step := range r.Pipeline.Steps {
 		record := store.Step{
-			Name: step.Name, Method: step.Method, Settings: r.settings(step), Files: files, Size: step.Size,
+			Name: step.Name, Method: step.Method, Settings: r.settings(step), Files: files.Named, Programs: files.OnPath, Size: step.Size,
 			Layout: r.Model.Layout, Tolerance: step.Tolerance, Open: step.Open, Prior: r.Pipeline.Prior.Definition,
 			Metric: r.Metric, Unscaled: r.Pipeline.Distance.MAD && len(r.Metric.Observed) > 0, Adjust: step.Adjust,
 			Origin: r.Origin, SummaryNames: r.SummaryNames,
@@ -31,8 +31,8 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 		if i := slices.IndexFunc(stored, func(s store.Step) bool { return s.Name == step.Name }); i >= 0 {
 			conflict := r.conflict(step, &record, &stored[i])
 			switch {
-			case conflict == nil && stored[i].Draws > 0:
-				record = resumed(stored[i], record)
+			case conflict == nil:
+				record, r.stored[step.Name] = resumed(stored[i], record), stored[i]
 			case fresh || stored[i].Draws == 0: // without draws there is nothing to lose
 				redo = append(redo, step.Name)
 			default:
@@ -82,9 +82,10 @@ const ObservedKey = "observed"
 // pausesKey is no key of a pipeline, but sorts after those that may be the cause.
 const pausesKey = "the model's list of pauses"
 
+const cure = "Change it back, add --fresh to redo the step, or use another folder with --out"
+
 // conflict says why a stored step cannot go on as the pipeline now has it.
 func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
-	const cure = "Change it back, add --fresh to redo the step, or use another folder with --out"
 	keys := slices.AppendSeq(slices.Collect(maps.Keys(now.Settings)), maps.Keys(stored.Settings))
 	slices.Sort(keys)
 	for _, key := range keys {
@@ -98,10 +99,8 @@ func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
 		}
 		return r.Pipeline.SettingErrorf(key, "step %q: %s is %s, but was %s for the stored draws. %s%s", step.Name, key, orDefault(is), orDefault(was), cure, also)
 	}
-	for _, name := range slices.Sorted(maps.Keys(stored.Files)) {
-		if now.Files[name] != stored.Files[name] {
-			return r.Pipeline.Errorf("model", "step %q: the model's file %s has changed since the stored draws were made. %s", step.Name, name, cure)
-		}
+	if err := r.checkFiles(step, stored.Files); err != nil {
+		return err
 	}
 	if now.Size.Draws > 0 && now.Size.Draws < stored.Draws {
 		return step.Errorf("draws", "draws is %d, but %d are stored; it can only be raised. %s", now.Size.Draws, stored.Draws, cure)
@@ -110,6 +109,26 @@ func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
 		return step.Errorf("ess", "ess is %g, but the stored draws have %.0f; it can only be raised. %s", now.Size.ESS, stored.ESS, cure)
 	}
 	return nil
+}
+
+// checkFiles says which of the model's files is not as it was.
+func (r *Runner) checkFiles(step *pipeline.Step, before map[string]string) error {
+	for _, name := range slices.Sorted(maps.Keys(before)) {
+		if r.Pipeline.ModelFiles().Named[name] != before[name] {
+			return r.Pipeline.Errorf("model", "step %q: the model's file %s has changed since the stored draws were made. %s", step.Name, name, cure)
+		}
+	}
+	return nil
+}
+
+// changedPrograms only warns, since an update of Python, say, should not cost a week's work.
+func (r *Runner) changedPrograms(record *store.Step) (warnings []string) {
+	for _, name := range slices.Sorted(maps.Keys(record.Programs)) {
+		if r.Pipeline.ModelFiles().OnPath[name] != record.Programs[name] {
+			warnings = append(warnings, fmt.Sprintf("the program %s on PATH has changed since the step began; if its results may differ, delete the run's folder and start again", name))
+		}
+	}
+	return warnings
 }
 
 func orDefault(value string) string {

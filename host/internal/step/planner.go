@@ -5,9 +5,11 @@ import (
 	"math/rand/v2"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/cloud"
+	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/mcmc"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/smc"
@@ -111,7 +113,14 @@ func (p *planner) next(s *State) (round store.Round, err error) {
 
 func (p *planner) bind(c *cloud.Cloud) *cloud.Proposal { return c.Bind(p.prior, p.logMass) }
 
-// anyDraw proposes in the same way for every draw.
-func anyDraw(draw func(*rand.Rand, []float64) float64) sampler.Proposer {
-	return func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) }
+// recipe returns that of a round, given the step's own proposal, but for its KeepWithin.
+func (p *planner) recipe(round *store.Round, own *prior.Proposal, metric distance.Metric) *sampler.Recipe {
+	propose := own.Draw
+	if round.Plan != nil && round.Plan.Cloud != nil {
+		propose = p.bind(round.Plan.Cloud).Draw
+	}
+	return &sampler.Recipe{
+		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return propose(rng, parameters) },
+		Rule:    round.Rule, Traced: round.Traced, Metric: metric, Likelihood: p.step.Tolerance.Kernel == posterior.Likelihood,
+	}
 }

@@ -70,6 +70,9 @@ func (s *sitting) showProgress() (stop func()) {
 }
 
 func (s *sitting) waiting() string {
+	if s.Cluster != nil {
+		return s.Cluster.Waiting()
+	}
 	w := s.team.Oldest()
 	if w == nil || time.Since(w.Since) < longWait {
 		return ""

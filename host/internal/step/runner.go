@@ -4,17 +4,19 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
+	"slices"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/cluster"
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
-	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
 // Processes run the model.
 type Processes interface {
-	Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error)
+	sampler.Processes
 	// Close ends them for now, and returns the CPU seconds that they used.
 	Close() float64
 }
@@ -27,6 +29,8 @@ type Runner struct {
 	Processes Processes
 	Store     *store.Store
 	Workers   int
+	// Cluster is nil to make the draws here.
+	Cluster *cluster.Coordinator
 	// Origin and SummaryNames are stored for the report.
 	Origin       store.Origin
 	SummaryNames []string
@@ -35,8 +39,9 @@ type Runner struct {
 	// Publish is called when a step has ended, however it did. Its time counts as the step's.
 	Publish func(*State) error
 
-	records map[string]store.Step
-	clock   clock
+	// records has each step as it is now, and stored as the store had it at first.
+	records, stored map[string]store.Step
+	clock           clock
 }
 
 // Run takes a step from where the store has it to its end. It returns the state
@@ -59,16 +64,25 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 		if state.Draws == 0 {
 			return nil, ctx.Err()
 		}
-		return state, cmp.Or(r.Publish(state), r.Store.Commit(state.Step, &store.Changes{}), ctx.Err())
+		if state.Adjust != r.stored[step.Name].Adjust {
+			err = r.Store.Commit(state.Step, &store.Changes{})
+		}
+		return state, cmp.Or(err, r.Publish(state), ctx.Err())
 	}
 
-	proposal, streams, err := r.source(step)
-	if err != nil {
+	s := &sitting{Runner: r, State: state, team: r.newTeam(planner)}
+	if s.mixture, err = r.mixture(step); err != nil {
 		return nil, err
 	}
-	state.Status, state.ScaleError, state.Warnings = store.Running, max(proposal.RelativeError, planner.massError), step.Warnings
-	source := sampler.Source{Streams: streams, Overhead: planner.tuner.Overhead}
-	s := &sitting{Runner: r, State: state, proposal: proposal, team: sampler.NewTeam(r.Model, source, r.Workers, r.Processes.Simulator)}
+	if s.proposal, err = r.proposal(step, s.mixture); err != nil {
+		return nil, err
+	}
+	if s.ahead, err = r.Store.Ahead(&record); err != nil {
+		return nil, err
+	}
+	s.storedAhead = maps.Clone(s.ahead)
+	state.Status, state.ScaleError = store.Running, max(s.proposal.RelativeError, planner.massError)
+	state.Warnings = slices.Concat(step.Warnings, r.changedPrograms(&record))
 	err = explain(step, s.sample(ctx))
 	state.CPU.Model += r.Processes.Close()
 	s.unbilled = 0
@@ -81,7 +95,10 @@ func (r *Runner) Run(ctx context.Context, step *pipeline.Step) (*State, error) {
 		state.Status = store.Finished
 	}
 	// The draws are made safe before the results are written, and the time after.
-	return state, cmp.Or(s.commit(), r.Publish(state), s.commit(), err)
+	if err := s.commit(); err != nil {
+		return state, err
+	}
+	return state, cmp.Or(r.Publish(state), s.commit(), err)
 }
 
 // borrowScale gives a new step the scale that the first step's pilot has set, so that their distances agree.

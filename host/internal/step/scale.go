@@ -44,6 +44,7 @@ func (s *sitting) fixScale() {
 		s.keep(batch)
 	}
 	s.unscaled = nil
+	clear(s.ahead) // their distances have no scale
 }
 
 // spreads returns each summary's median absolute deviation from its median. Where most

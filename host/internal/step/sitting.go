@@ -10,7 +10,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/mcmc"
-	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -21,15 +20,18 @@ import (
 type sitting struct {
 	*Runner
 	*State
-	// proposal is the step's own.
+	// proposal is the step's own, which may be made of a mixture.
+	mixture  *prior.Mixture
 	proposal *prior.Proposal
 	team     *sampler.Team
 	// recipe is that of the last round, or nil until it is needed. So is walker, in MCMC.
 	recipe *sampler.Recipe
 	walker *mcmc.Walker
 
-	changes   store.Changes
-	committed time.Time
+	// ahead is as in a job, and storedAhead what the store has of it.
+	ahead, storedAhead map[int64]*draw.Batch
+	changes            store.Changes
+	began, committed   time.Time
 	// unbilled stands in for the CPU of processes that are still running, in case the host is killed.
 	unbilled float64
 	// Workers read these: the draw at which the step may end, and the bits of the largest distance that may count.
@@ -45,10 +47,10 @@ const (
 
 // sample makes draws, round by round, until a limit is reached.
 func (s *sitting) sample(ctx context.Context) error {
-	s.committed = time.Now()
+	s.began, s.committed = time.Now(), time.Now()
 	s.clock.charge(&s.Step, &s.CPU.Engine)
 	defer s.showProgress()()
-	job := sampler.Job{Take: s.take, Horizon: s.horizon.Load}
+	job := sampler.Job{Take: s.take, Tick: s.commitIfDue, Ahead: s.ahead, Horizon: s.horizon.Load}
 	if budget := s.Size.Budget; budget > 0 {
 		// Simulations in flight get a little longer: to drop them would favour fast ones.
 		job.Deadline = time.Now().Add(budget - time.Duration(s.WallSeconds*float64(time.Second)))
@@ -103,22 +105,18 @@ func (s *sitting) sampleRound(ctx context.Context, job sampler.Job) error {
 		job.End = min(job.End, s.Chains.SweepEnd(s.Draws))
 	}
 	s.tellWorkers()
+	if s.Cluster != nil {
+		return s.sendOut(ctx, job, round)
+	}
 	return s.team.Run(ctx, job)
 }
 
 func (s *sitting) newRecipe(round *store.Round) *sampler.Recipe {
-	recipe := &sampler.Recipe{
-		Propose: anyDraw(s.proposal.Draw), Rule: round.Rule, Traced: round.Traced,
-		Metric: s.State.Metric, Likelihood: s.Tolerance.Kernel == posterior.Likelihood,
-		KeepWithin: func() float64 { return math.Float64frombits(s.limit.Load()) },
-	}
-	if round.Plan != nil && round.Plan.Cloud != nil {
-		proposal := s.planner.bind(round.Plan.Cloud)
-		recipe.Propose = anyDraw(proposal.Draw)
-		if s.Chains != nil {
-			s.walker = &mcmc.Walker{Chains: s.Chains, Proposal: proposal, Coins: stream.New(s.Pipeline.Seed, "moves")}
-			recipe.Propose = s.walker.Propose
-		}
+	recipe := s.planner.recipe(round, s.proposal, s.State.Metric)
+	recipe.KeepWithin = func() float64 { return math.Float64frombits(s.limit.Load()) }
+	if round.Starts != nil {
+		s.walker = &mcmc.Walker{Chains: s.Chains, Proposal: s.planner.bind(round.Plan.Cloud), Coins: stream.New(s.Pipeline.Seed, "moves")}
+		recipe.Propose = s.walker.Propose
 	}
 	return recipe
 }
@@ -145,18 +143,15 @@ func (s *sitting) take(batch *draw.Batch) error {
 	}
 	s.add(batch)
 	s.keep(batch)
-	s.unbilled += batch.Cost
+	if s.Cluster == nil {
+		s.unbilled += batch.Cost
+	}
 	s.clock.charge(&s.Step, &s.CPU.Engine)
 	s.latest.Store(s.progress())
 	if enough {
 		return sampler.ErrEnough
 	}
-	if time.Since(s.committed) >= commitEvery || s.changes.Bytes() >= commitBytes {
-		if err := s.commit(); err != nil {
-			return err
-		}
-	}
-	return s.checkFailures(false)
+	return cmp.Or(s.commitIfDue(), s.checkFailures(false))
 }
 
 // keep has a batch committed, with the summaries that may still be of use.
@@ -167,7 +162,20 @@ func (s *sitting) keep(batch *draw.Batch) {
 	s.changes.AddBatch(batch)
 }
 
+func (s *sitting) commitIfDue() error {
+	every := min(max(time.Since(s.began)/4, commitEvery/8), commitEvery)
+	if time.Since(s.committed) < every && s.changes.Bytes() < commitBytes {
+		return nil
+	}
+	// While one slow simulation runs, only the clock moves, and that can wait.
+	if s.changes.SetAhead(s.ahead, s.storedAhead); !s.changes.Any() && time.Since(s.committed) < time.Minute {
+		return nil
+	}
+	return s.commit()
+}
+
 func (s *sitting) commit() error {
+	s.changes.SetAhead(s.ahead, s.storedAhead)
 	s.clock.charge(&s.Step, &s.CPU.Engine)
 	record := s.Step
 	record.CPU.Model += s.unbilled

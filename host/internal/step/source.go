@@ -7,31 +7,50 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 )
 
-// source returns a step's proposal and streams. One whose proposal or rule was learned
-// from other draws has streams of its own, or it would repeat the luck that shaped them.
-func (r *Runner) source(step *pipeline.Step) (proposal *prior.Proposal, streams stream.Streams, err error) {
-	from, label := step.Proposal.From, step.RuleFile
-	if step.Method != pipeline.Importance {
-		label += step.Method
+// newTeam gives a step whose proposal or rule was learned from other draws streams of
+// its own, or it would repeat the luck that shaped them.
+func (r *Runner) newTeam(p *planner) *sampler.Team {
+	label := p.step.RuleFile
+	if p.step.Method != pipeline.Importance {
+		label += p.step.Method
 	}
+	if from := p.step.Proposal.From; from != nil {
+		label = "from " + from.Name + label
+	}
+	return sampler.NewTeam(r.Model, sampler.Source{Streams: stream.New(r.Pipeline.Seed, label), Overhead: p.tuner.Overhead}, r.Workers, r.Processes)
+}
+
+// mixture returns nil unless a step's proposal is from an earlier one.
+func (r *Runner) mixture(step *pipeline.Step) (*prior.Mixture, error) {
+	from := step.Proposal.From
 	if from == nil {
-		return step.Proposal.Fixed, stream.New(r.Pipeline.Seed, label), nil
+		return nil, nil
 	}
 	points, weights, err := r.nearest(from, step.Proposal.Quantile)
 	if err != nil {
-		return nil, streams, err
+		return nil, err
 	}
 	mixture, err := r.Pipeline.Prior.NewMixture(points, weights, step.Proposal.LogScale)
 	if err != nil {
-		return nil, streams, step.Errorf("proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from.Name, err)
+		return nil, step.Errorf("proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from.Name, err)
 	}
-	if proposal, err = r.Pipeline.Prior.Propose(mixture); err != nil {
-		return nil, streams, step.Errorf("proposal.from", "no proposal can be made from step %q: %v", from.Name, err)
+	return mixture, nil
+}
+
+// proposal returns a step's own, given its mixture.
+func (r *Runner) proposal(step *pipeline.Step, mixture *prior.Mixture) (*prior.Proposal, error) {
+	if mixture == nil {
+		return step.Proposal.Fixed, nil
 	}
-	return proposal, stream.New(r.Pipeline.Seed, "from "+from.Name+label), nil
+	proposal, err := r.Pipeline.Prior.Propose(mixture)
+	if err != nil {
+		return nil, step.Errorf("proposal.from", "no proposal can be made from step %q: %v", step.Proposal.From.Name, err)
+	}
+	return proposal, nil
 }
 
 // nearest returns the ABC posterior of a finished step at a quantile of its

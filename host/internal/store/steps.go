@@ -29,7 +29,9 @@ type Step struct {
 	// Settings must be the same for a step to be resumed.
 	Settings map[string]string `json:"settings"`
 	// Files has the checksums of the model's files, which must be the same too.
-	Files     map[string]string   `json:"files,omitempty"`
+	Files map[string]string `json:"files,omitempty"`
+	// Programs has those of its programs on PATH, of which a change is only warned.
+	Programs  map[string]string   `json:"programs,omitempty"`
 	Size      draw.Size           `json:"size"`
 	Layout    draw.Layout         `json:"layout"`
 	Tolerance posterior.Tolerance `json:"tolerance"`
@@ -163,6 +165,9 @@ type Changes struct {
 	rounds  []Round
 	batches []encodedBatch
 	bytes   int
+	// ahead has the batches that now wait, and passed the first draws of those that no longer do.
+	ahead  []encodedBatch
+	passed []int64
 }
 
 type encodedBatch struct {
@@ -182,6 +187,9 @@ func (c *Changes) AddBatch(batch *draw.Batch) {
 // Bytes returns about how much is waiting.
 func (c *Changes) Bytes() int { return c.bytes }
 
+// Any says whether there are any.
+func (c *Changes) Any() bool { return len(c.rounds)+len(c.batches)+len(c.ahead) > 0 }
+
 // Commit writes a step's record and its changes, all or nothing, and empties the changes.
 func (s *Store) Commit(step Step, changes *Changes) error {
 	err := s.write(func(tx *sql.Tx) error {
@@ -196,6 +204,16 @@ func (s *Store) Commit(step Step, changes *Changes) error {
 		}
 		for _, batch := range changes.batches {
 			if _, err := tx.Exec(`INSERT OR REPLACE INTO batches VALUES (?, ?, ?)`, step.Name, batch.first, batch.data); err != nil {
+				return err
+			}
+		}
+		for _, first := range changes.passed {
+			if _, err := tx.Exec(`DELETE FROM ahead WHERE step = ? AND first = ?`, step.Name, first); err != nil {
+				return err
+			}
+		}
+		for _, batch := range changes.ahead {
+			if _, err := tx.Exec(`INSERT OR REPLACE INTO ahead VALUES (?, ?, ?)`, step.Name, batch.first, batch.data); err != nil {
 				return err
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 
 	_ "modernc.org/sqlite" // the driver
@@ -27,17 +28,23 @@ const (
 )
 
 const schema = `
-CREATE TABLE steps (
+CREATE TABLE IF NOT EXISTS steps (
 	name   TEXT PRIMARY KEY,
 	record TEXT NOT NULL
 );
-CREATE TABLE rounds (
+CREATE TABLE IF NOT EXISTS rounds (
 	step   TEXT NOT NULL REFERENCES steps ON DELETE CASCADE,
 	first  INTEGER NOT NULL,
 	record TEXT NOT NULL,
 	PRIMARY KEY (step, first)
 );
-CREATE TABLE batches (
+CREATE TABLE IF NOT EXISTS batches (
+	step  TEXT NOT NULL REFERENCES steps ON DELETE CASCADE,
+	first INTEGER NOT NULL,
+	data  BLOB NOT NULL,
+	PRIMARY KEY (step, first)
+);
+CREATE TABLE IF NOT EXISTS ahead (
 	step  TEXT NOT NULL REFERENCES steps ON DELETE CASCADE,
 	first INTEGER NOT NULL,
 	data  BLOB NOT NULL,
@@ -97,20 +104,22 @@ func open(folder string, lock *os.File) (*Store, error) {
 
 func (s *Store) prepare() error {
 	var id, version, tables int
-	err := s.db.QueryRow(`SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+	err := s.db.QueryRow(`SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema WHERE type = 'table')
 		FROM pragma_application_id, pragma_user_version`).Scan(&id, &version, &tables)
 	switch {
 	case err != nil:
 		return s.damaged(err)
-	case tables == 0 && s.lock != nil:
+	case tables == 0 && s.lock == nil:
+		return fault.Input("%s has no draws yet; run its pipeline first", s.path)
+	case tables > 0 && id != applicationID:
+		return fault.Input("%s is not a lazyabcd run; choose another folder with --out", s.path)
+	case version > format:
+		return fault.Input("%s has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", s.path, version, format)
+	case s.lock != nil && tables < strings.Count(schema, "CREATE"):
 		return s.write(func(tx *sql.Tx) error {
 			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d;", schema, applicationID, format))
 			return err
 		})
-	case id != applicationID:
-		return fault.Input("%s is not a lazyabcd run; choose another folder with --out", s.path)
-	case version > format:
-		return fault.Input("%s has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", s.path, version, format)
 	}
 	return nil
 }
@@ -129,7 +138,7 @@ func (s *Store) write(change func(*sql.Tx) error) error {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("writing %s: %w", s.path, err)
+		return fmt.Errorf("writing %s: %w. If the disk is full, make room; the same command goes on from the last draws that were written", s.path, err)
 	}
 	return nil
 }

@@ -42,6 +42,10 @@ func TestABatchComesBackWholeOrNotAtAll(t *testing.T) {
 		if got, err := decodeBatch(batch.First, data, layout); err != nil || !reflect.DeepEqual(got, batch) {
 			t.Fatalf("%v\n got %+v\nwant %+v", err, got, batch)
 		}
+		batch.Fates = rapid.SliceOfN(rapid.SampledFrom([]draw.Fate{draw.Completed, draw.Failed, 0, 1}), 1, 50).Draw(t, "fates")
+		if got, err := Unpack(batch.First, Pack(batch), layout); err != nil || !reflect.DeepEqual(got, batch) {
+			t.Fatalf("%v\n got %+v\nwant %+v", err, got, batch)
+		}
 		data[rapid.IntRange(0, len(data)-1).Draw(t, "damage")] ^= 4
 		if _, err := decodeBatch(batch.First, data, layout); err == nil {
 			t.Fatal("a flipped bit went unnoticed")

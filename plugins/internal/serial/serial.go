@@ -159,6 +159,14 @@ func Failure(format string, arguments ...any) pluginapi.Outcome {
 	return pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf(format, arguments...)}
 }
 
+// Lost returns what Next does for a simulation that gave no result: a failure or, if its program was killed, the error.
+func Lost(cause error) (pluginapi.Outcome, error) {
+	if errors.Is(cause, pluginapi.ErrKilled) {
+		return pluginapi.Outcome{}, cause
+	}
+	return Failure("%v", cause), nil
+}
+
 // Refuse returns the error for a key of model.config.
 func Refuse(key, format string, arguments ...any) error {
 	return &pluginapi.SetupError{Key: "model.config." + key, Message: fmt.Sprintf(format, arguments...)}

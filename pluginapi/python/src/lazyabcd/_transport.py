@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import queue
-import shutil
-import signal
+import subprocess
 import sys
 import threading
 from collections.abc import Callable, Mapping
@@ -36,7 +34,7 @@ def serve(methods: Mapping[str, Callable[[Any], Any]]) -> None:
         )
     calls: queue.SimpleQueue[_Call | None] = queue.SimpleQueue()
     sockets = os.environ["PLUGIN_UNIX_SOCKET_DIR"]
-    threading.Thread(target=_die_with_host, args=(_take_stdin(), sockets), daemon=True).start()
+    _die_with_host(sockets)
     server = grpc.server(
         ThreadPoolExecutor(max_workers=2),
         handlers=_handlers(calls),
@@ -92,18 +90,18 @@ def _handlers(calls: queue.SimpleQueue[_Call | None]) -> list[grpc.GenericRpcHan
     return [grpc.method_handlers_generic_handler(name, each) for name, each in services.items()]
 
 
-def _take_stdin() -> int:
-    """Return the host's pipe, and give the model and its children an empty stdin instead."""
-    lifeline = os.dup(0)
+_WATCHDOG = 'exec 3<&0; (read -r _ <&3; rm -rf -- "$0"; kill -s KILL -- "$1") &'
+
+
+def _die_with_host(sockets: str) -> None:
+    """Have a shell wait for the end of stdin, which only the host holds open.
+
+    A thread could not act while the model is stuck in C. The model gets an empty stdin instead.
+    """
+    # A negative id is the whole group, with the model's children.
+    victim = -os.getpid() if os.getpgrp() == os.getpid() else os.getpid()
+    quiet = subprocess.DEVNULL
+    command = ["/bin/sh", "-c", _WATCHDOG, sockets, str(victim)]
+    subprocess.run(command, stdout=quiet, stderr=quiet, check=True)
     with open(os.devnull) as empty:
         os.dup2(empty.fileno(), 0)
-    return lifeline
-
-
-def _die_with_host(lifeline: int, sockets: str) -> None:
-    with contextlib.suppress(OSError):
-        os.read(lifeline, 1)  # the host writes nothing, so this returns only at its end
-    shutil.rmtree(sockets, ignore_errors=True)
-    if os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)  # the model's children too
-    os._exit(1)

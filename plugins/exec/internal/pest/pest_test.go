@@ -90,3 +90,37 @@ func TestFitKeepsAPointAndTheWidth(t *testing.T) {
 		}
 	})
 }
+
+func FuzzInstructions(f *testing.F) {
+	f.Add("pif @\n@Totals@ @n=@ !count!\nl1 !dum! !a! w t3\n& [low]1:5 (top)7:8 @;@", output)
+	f.Fuzz(func(t *testing.T, instructions, output string) {
+		parsed, err := ParseInstructions(instructions)
+		if err != nil {
+			return
+		}
+		if values, err := parsed.Read(output); err == nil && len(values) != len(parsed.Names) {
+			t.Fatalf("%d values for %q", len(values), parsed.Names)
+		}
+	})
+}
+
+func FuzzTemplate(f *testing.F) {
+	f.Add("ptf ~\na ~Rate     ~ b ~rate~\n", 1.0/3)
+	f.Fuzz(func(t *testing.T, source string, x float64) {
+		template, err := ParseTemplate(source)
+		if err != nil || math.IsNaN(x-x) {
+			return
+		}
+		widths, texts := map[string]int{}, map[string]string{}
+		template.Narrow(widths)
+		for name, width := range widths {
+			if texts[name], err = Fit(x, width); err != nil {
+				return
+			}
+			if value, err := strconv.ParseFloat(strings.TrimSpace(texts[name]), 64); len(texts[name]) > width || math.Signbit(value) != math.Signbit(x) && value != 0 || err != nil {
+				t.Fatalf("%g in %d places is %q", x, width, texts[name])
+			}
+		}
+		template.Fill(texts)
+	})
+}
