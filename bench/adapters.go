@@ -8,9 +8,9 @@ import (
 )
 
 // compile builds a program of bench/models and returns its path.
-func (l *lab) compile(compiler, source string) string {
+func (l *lab) compile(compiler, source string, flags ...string) string {
 	path := filepath.Join(l.folder, strings.TrimSuffix(source, filepath.Ext(source)))
-	launch(nil, compiler, "-O2", "-o", path, filepath.Join("bench", "models", source))()
+	launch(nil, compiler, append(flags, "-O2", "-o", path, filepath.Join("bench", "models", source))...)()
 	return path
 }
 

@@ -66,13 +66,19 @@ type result struct {
 	Stopping struct {
 		StoppedAt map[string]float64 `json:"stopped_at"`
 	}
-	Gain   struct{ Estimated, Realised float64 }
-	Times  struct{ Tuning, Total float64 } `json:"cpu_seconds"`
-	cpu    float64
-	folder string
+	Gain        struct{ Estimated, Realised float64 }
+	Times       struct{ Tuning, Total float64 } `json:"cpu_seconds"`
+	Generations []struct{}
+	// importing is what another tool takes besides cpu, to start and to end.
+	cpu, importing float64
+	folder         string
 }
 
 func (r result) efficiency() float64 { return r.ESS / r.cpu }
+
+func (r result) simulationsForEach() float64 {
+	return (r.Draws - r.Stopping.StoppedAt["start"]) / r.ESS
+}
 
 // start starts a pipeline that ends within its only [[step]], with so many draws at full scale.
 func (l *lab) start(pipeline string, draws float64, seed int, env ...string) (finish func() result) {

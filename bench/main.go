@@ -33,6 +33,12 @@ var benchmarks = map[string]func(*lab){
 	"memory":          memory,
 	"limits":          limits,
 	"engine":          engine,
+	"coordinator":     coordinator,
+	"peers":           peers,
+	"peers-sir":       peersSIR,
+	"peers-daily":     peersDaily,
+	"peers-moons":     peersMoons,
+	"peers-trivial":   peersTrivial,
 }
 
 func main() {

@@ -46,7 +46,7 @@ func methods(l *lab) {
 					r = l.toESS(c.pipeline, method, c.ess, seed)()
 				}
 				f.add(method+": ESS per CPU-second", r.efficiency())
-				f.add(method+": simulations begun for each", (r.Draws-r.Stopping.StoppedAt["start"])/r.ESS)
+				f.add(method+": simulations begun for each", r.simulationsForEach())
 			}
 		})
 	}

@@ -2,42 +2,194 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
+
+	"github.com/pelletier/go-toml/v2"
 )
 
 type block struct{ language, text string }
 
-var fenced = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
+var (
+	clone, _ = filepath.Abs(filepath.Join("..", ".."))
+	fenced   = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
+)
 
 // blocks returns the code of a page of the manual.
 func blocks(t *testing.T, page string) (all []block) {
-	content, err := os.ReadFile(filepath.Join("..", "..", page))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, match := range fenced.FindAllStringSubmatch(string(content), -1) {
+	for _, match := range fenced.FindAllStringSubmatch(project{T: t, folder: clone}.read(page), -1) {
 		all = append(all, block{match[1], match[2]})
 	}
 	return all
 }
 
+func pages() []string {
+	paths, _ := filepath.Glob(filepath.Join(clone, "docs", "*.md"))
+	for i, path := range paths {
+		paths[i] = strings.TrimPrefix(path, clone+"/")
+	}
+	return append(paths, "README.md")
+}
+
+// shell runs a page's commands as they are written, but keeps runs short, leaves nothing in the clone, and only builds tests.
+const shell = `set -e
+lazyabcd() { if [ "$1" = run ]; then command lazyabcd "$@" --set step.main.draws=600; else command lazyabcd "$@"; fi; }
+go() {
+	case $1 in
+	run) command go -C "$CLONE" "$@" --out "$PWD/runs/go" --set step.main.draws=600 ;;
+	test) command go -C "$CLONE" list "$2" ;;
+	*) GOBIN=$PWD command go -C "$CLONE" "$@" ;;
+	esac
+}
+`
+
+// rainfall stands in for the R package that has the real data.
+const rainfall = `data <- function(...) { rain <<- matrix(rexp(47 * 79), 47); coord <<- matrix(runif(3 * 79, 0, 100), 79) }
+`
+
+// Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own programs.
+func TestEveryCommandAndPipelineOfTheManual(t *testing.T) {
+	needs := map[string][]string{"python": {"python3"}, "lines": {"Rscript"}, "schlather": {"Rscript"}, "choosing": {"scrm", "awk"}, "exec": {"awk"}}
+	for _, page := range pages() {
+		name := strings.TrimSuffix(filepath.Base(page), ".md")
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone)}
+			p.check(os.CopyFS(filepath.Join(p.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
+			p.check(os.CopyFS(p.folder, os.DirFS("testdata/manual")))
+			switch name {
+			case "results":
+				return // it has a test of its own
+			case "cluster":
+				p.env = append(p.env, startSlurm(t))
+			case "your-model":
+				p.succeed("init", "exec", "mine")
+				p.folder = filepath.Join(p.folder, "mine")
+			case "schlather":
+				p.check(os.CopyFS(p.folder, os.DirFS(filepath.Join(clone, "pipelines", "swiss-rainfall"))))
+			}
+			for _, b := range blocks(t, page) {
+				p.follow(b)
+			}
+		})
+	}
+}
+
+func (p *project) follow(b block) {
+	switch b.language {
+	case "sh":
+		p.interpret("bash", shell+strings.ReplaceAll(b.text, "~/", "./")+`printf %s "$PWD" >"$0.folder"`)
+		folder := p.read("script.folder")
+		if folder != p.folder {
+			p.check(os.CopyFS(folder, os.DirFS("testdata/manual")))
+		}
+		p.folder = folder
+	case "r":
+		p.interpret("Rscript", rainfall+b.text)
+	case "csv":
+		if strings.HasPrefix(b.text, "site,") {
+			p.write("sites.csv", b.text)
+		} else {
+			p.write("maxima.csv", b.text)
+			p.succeed("check", "swiss-rainfall.toml")
+		}
+	case "python":
+		p.write("model.py", b.text)
+		p.succeed("check", "pipeline.toml")
+	case "toml":
+		p.runPart(b.text)
+	default:
+		p.Errorf("no test runs this block of %q:\n%s", b.language, b.text)
+	}
+}
+
+func (p project) write(name, content string) {
+	p.check(os.WriteFile(filepath.Join(p.folder, name), []byte(content), 0o666))
+}
+
+func (p project) interpret(interpreter, script string) string {
+	p.Helper()
+	p.write("script", script)
+	command := exec.Command("env", interpreter, filepath.Join(p.folder, "script"))
+	command.Dir, command.Env = p.folder, append(os.Environ(), p.env...)
+	output, err := command.CombinedOutput()
+	if err != nil {
+		p.Fatalf("%s\n%v\n%s", script, err, output)
+	}
+	return string(output)
+}
+
+// runPart runs a pipeline that is made whole with the tables of the paper's example.
+func (p project) runPart(part string) {
+	// One answer serves for every request of UM-Bridge.
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"protocolVersion": 1.0, "models": ["forward"], "support": {"Evaluate": true}, "inputSizes": [1], "outputSizes": [1], "output": [[73]]}`)
+	}))
+	defer server.Close()
+	var whole, given map[string]any
+	p.check(toml.Unmarshal([]byte(paperModel+gammaPrior+"[[step]]\nepsilon = 1"), &whole))
+	p.check(toml.Unmarshal([]byte(strings.ReplaceAll(part, "http://localhost:4242", server.URL)), &given))
+	if model, isGiven := given["model"].(map[string]any); isGiven && model["plugin"] == nil {
+		model["plugin"] = "exec"
+	}
+	if name := regexp.MustCompile("rate}|drift").FindString(part); name != "" {
+		whole["prior"] = map[string]any{strings.TrimSuffix(name, "}"): whole["prior"].(map[string]any)["R0"]}
+	}
+	if ofStep, isPart := given["step"].(map[string]any); isPart {
+		steps := whole["step"].([]any)
+		if strings.Contains(part, `"rough"`) {
+			steps = append([]any{map[string]any{"name": "rough", "draws": 300, "epsilon": 5}}, steps...)
+		}
+		maps.Copy(steps[len(steps)-1].(map[string]any), ofStep)
+		given["step"] = steps
+	}
+	maps.Copy(whole, given)
+	encoded, err := toml.Marshal(whole)
+	p.check(err)
+	p.write("p.toml", string(encoded))
+	steps := p.run(p.TempDir(), "--set", "step.main.draws=4")
+	if s := steps[len(steps)-1]; s.Completed == 0 || s.Failed > 0 {
+		p.Errorf("%s gives %+v", part, s)
+	}
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	p := project{T: t, folder: clone}
+	for _, page := range pages() {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`).FindAllStringSubmatch(p.read(page), -1) {
+			target := page
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(page), link[1])
+			}
+			if _, err := os.Stat(filepath.Join(clone, target)); err != nil {
+				t.Errorf("%s: %v", page, err)
+			} else if link[2] != "" {
+				anchors := strings.ReplaceAll(regexp.MustCompile(`[^\w #\n-]`).ReplaceAllString(strings.ToLower(p.read(target)), ""), " ", "-")
+				if !strings.Contains(anchors, "#-"+link[2]+"\n") {
+					t.Errorf("%s: %s has no heading for #%s", page, target, link[2])
+				}
+			}
+		}
+	}
+}
+
 // The proposal is lopsided, so that the sample's mean is far off without its weights.
 func TestTheDocsLoadAPosteriorInPandasAndR(t *testing.T) {
 	p := project{T: t, folder: t.TempDir(), env: need(t, "python3", "Rscript")}
-	s := p.summaryOf("run", example(t, "flu-1978.toml"), "--set", "step.main.draws=3e5", "--set", "step.main.proposal.given.R0={dist='normal',mean=2,sd=0.25}")[0]
+	s := p.summaryOf("run", example("flu-1978.toml"), "--set", "step.main.draws=3e5", "--set", "step.main.proposal.given.R0={dist='normal',mean=2,sd=0.25}")[0]
 	interpreters := map[string]string{"python": "python3", "r": "Rscript"}
 	for _, b := range blocks(t, "docs/results.md") {
-		p.check(os.WriteFile(filepath.Join(p.folder, "load"), []byte(b.text), 0o666))
-		command := exec.Command("env", interpreters[b.language], "load")
-		command.Dir, command.Env = p.folder, append(os.Environ(), p.env...)
-		output, err := command.CombinedOutput()
+		output := p.interpret(interpreters[b.language], b.text)
 		var mean, sd float64
-		if _, scanned := fmt.Sscan(string(output), &mean, &sd); err != nil || scanned != nil || math.Abs(mean-s.Parameters["R0"].Mean) > 1e-5 || math.Abs(sd/s.Parameters["R0"].SD-1) > 0.15 {
+		if _, err := fmt.Sscan(output, &mean, &sd); err != nil || math.Abs(mean-s.Parameters["R0"].Mean) > 1e-5 || math.Abs(sd/s.Parameters["R0"].SD-1) > 0.15 {
 			t.Errorf("%s gives %s, %v", b.language, output, err)
 		}
 		delete(interpreters, b.language)

@@ -70,16 +70,12 @@ func TestSIRAtOtherTolerancesAndPriors(t *testing.T) {
 	}
 }
 
-func example(t *testing.T, name string) string {
-	path, err := filepath.Abs(filepath.Join("..", "..", "pipelines", name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return path
+func example(name string) string {
+	return filepath.Join(clone, "pipelines", name)
 }
 
 func TestTheOutbreakExample(t *testing.T) {
-	s := newProject(t, "").summaryOf("run", example(t, "flu-1978.toml"))[0]
+	s := newProject(t, "").summaryOf("run", example("flu-1978.toml"))[0]
 	s.matches(t, fluAnswer)
 	if s.Stopped < s.Draws/2 {
 		t.Errorf("only %d of %d draws were stopped", s.Stopped, s.Draws)
@@ -97,7 +93,7 @@ func TestTheOutbreakExample(t *testing.T) {
 }
 
 func TestLazyStepsAcceptASubsetOfThePlainOne(t *testing.T) {
-	p, arguments := newProject(t, ""), []string{"run", example(t, "sir-paper.toml"), "--out", "out", "--set", "step.auto.stopping.split=false"}
+	p, arguments := newProject(t, ""), []string{"run", example("sir-paper.toml"), "--out", "out", "--set", "step.auto.stopping.split=false"}
 	lazy := []string{"ad-hoc", "standard", "conservative", "auto"}
 	for _, step := range append(lazy, "plain") {
 		arguments = append(arguments, "--set", "step."+step+".draws=3e4")

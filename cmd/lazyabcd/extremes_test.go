@@ -34,7 +34,7 @@ epsilon = 1.2
 stopping = { tuning = "conservative", statistics = ["ok", "dhat"] }
 `)
 	for file, lines := range map[string]int{"sites": 13, "maxima": 41} {
-		content, err := os.ReadFile(example(t, "schlather/"+file+"-20.csv"))
+		content, err := os.ReadFile(example("schlather/" + file + "-20.csv"))
 		p.check(err)
 		p.check(os.WriteFile(filepath.Join(p.folder, file+".csv"), []byte(strings.Join(strings.Split(string(content), "\n")[:lines], "\n")), 0o666))
 	}
@@ -60,7 +60,7 @@ stopping = { tuning = "conservative", statistics = ["ok", "dhat"] }
 func TestTheExtremesExamplesAreValid(t *testing.T) {
 	p := newProject(t, "")
 	for _, name := range []string{"schlather/study-20.toml", "schlather/study-35.toml"} {
-		if report := p.succeed("check", example(t, name)); strings.Contains(report, "warning") {
+		if report := p.succeed("check", example(name)); strings.Contains(report, "warning") {
 			t.Error(report)
 		}
 	}
@@ -73,7 +73,7 @@ func TestThePairCoefficientScript(t *testing.T) {
 	p.check(os.WriteFile(filepath.Join(p.folder, "posterior.csv"), []byte("range,smooth,weight\n1,1,0.75\n3,1,0.25\n"), 0o666))
 	command := p.command()
 	command.Path, _ = exec.LookPath("Rscript")
-	command.Args = []string{"Rscript", example(t, "swiss-rainfall/pairs.R"), "posterior.csv", "pairs.pdf", "1"}
+	command.Args = []string{"Rscript", example("swiss-rainfall/pairs.R"), "posterior.csv", "pairs.pdf", "1"}
 	if output, err := command.Output(); string(output) != "distance,mean,q025,q975\n1,1.39,1.22,1.446\n" || len(p.read("pairs.pdf")) < 1000 {
 		t.Errorf("%s%s%v", output, command.Stderr, err)
 	}

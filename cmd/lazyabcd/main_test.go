@@ -175,7 +175,7 @@ type project struct {
 
 func newProject(t *testing.T, pipeline string) project {
 	p := project{T: t, folder: t.TempDir()}
-	p.check(os.WriteFile(filepath.Join(p.folder, "p.toml"), []byte(pipeline), 0o666))
+	p.write("p.toml", pipeline)
 	return p
 }
 

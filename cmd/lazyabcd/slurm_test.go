@@ -54,7 +54,7 @@ func (p project) slurm(program string, arguments ...string) []string {
 func TestOnSlurm(t *testing.T) {
 	t.Parallel()
 	configuration := startSlurm(t)
-	const cluster = "\n[cluster]\nkind = 'slurm'\njobs = 3\noptions = ['--partition=test', '--time=10']\n"
+	const cluster = "\n[cluster]\nkind = 'slurm'\njobs = 3\noptions = ['--partition=short', '--time=10']\n"
 
 	t.Run("every kind of step gives the local file", func(t *testing.T) {
 		p := newProject(t, `distance.scale = "mad"`+paperModel+gammaPrior+`

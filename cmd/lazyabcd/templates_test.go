@@ -77,7 +77,7 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 	} {
 		t.Run(filepath.Dir(c.pipeline), func(t *testing.T) {
 			p := project{T: t, folder: t.TempDir(), env: need(t, c.needs...)}
-			arguments := []string{"run", example(t, c.pipeline), "--set", steady}
+			arguments := []string{"run", example(c.pipeline), "--set", steady}
 			for _, setting := range c.set {
 				arguments = append(arguments, "--set", "step.main."+setting)
 			}
@@ -94,7 +94,7 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 // At a constant size N, the mean diversity per base is 4Nμ.
 func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
-	output := p.succeed("simulate", example(t, "genetics/bottleneck.toml"), "-n", "60", "--at", "size=10000", "--at", "depth=1")
+	output := p.succeed("simulate", example("genetics/bottleneck.toml"), "-n", "60", "--at", "size=10000", "--at", "depth=1")
 	columns := p.columns(output)
 	for name, want := range map[string][2]float64{"pi": {0.001, 0.0001}, "D_mean": {-0.08, 0.15}} {
 		mean := 0.0
@@ -105,7 +105,7 @@ func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 			t.Errorf("the mean of %s is %g", name, mean)
 		}
 	}
-	if report := p.succeed("check", example(t, "genetics/bottleneck.toml")); !strings.Contains(report, "Snapshots change nothing") {
+	if report := p.succeed("check", example("genetics/bottleneck.toml")); !strings.Contains(report, "Snapshots change nothing") {
 		t.Error(report)
 	}
 }
@@ -113,7 +113,7 @@ func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 func TestTheGeneticDataFavourABottleneck(t *testing.T) {
 	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
 	for _, model := range []string{"bottleneck", "constant"} {
-		p.succeed("run", example(t, "genetics/"+model+".toml"), "--set", "step.main.draws=600", "--set", steady)
+		p.succeed("run", example("genetics/"+model+".toml"), "--set", "step.main.draws=600", "--set", steady)
 	}
 	var comparison struct{ Models []compared }
 	p.check(json.Unmarshal([]byte(p.succeed("compare", "runs/bottleneck", "runs/constant", "--json")), &comparison))

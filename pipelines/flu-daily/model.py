@@ -35,8 +35,9 @@ def outbreak(
     return counts[1:]
 
 
-lazyabcd.serve(
-    outbreak,
-    pauses={f"day{day}": ["in_bed", "infectious", "susceptible"] for day in PAUSE_DAYS},
-    summaries=[f"day{day}" for day in range(1, DAYS + 1)],
-)
+if __name__ == "__main__":
+    lazyabcd.serve(
+        outbreak,
+        pauses={f"day{day}": ["in_bed", "infectious", "susceptible"] for day in PAUSE_DAYS},
+        summaries=[f"day{day}" for day in range(1, DAYS + 1)],
+    )

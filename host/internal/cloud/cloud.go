@@ -23,15 +23,13 @@ type Proposal struct {
 	space
 	// logMass is the log of the share of the marginals that the constraints allow.
 	logMass float64
-	// logScale is taken out of each component's height, so that none overflows.
-	logScale float64
-	heights  []float64
+	mixture mixture
 }
 
 // Bind ties a cloud to the prior that it was fitted under, whose constraints allow the share exp(logMass).
 func (c Cloud) Bind(p *prior.Prior, logMass float64) *Proposal {
 	proposal := &Proposal{Cloud: c, space: newSpace(p), logMass: logMass}
-	proposal.logScale, proposal.heights = proposal.weigh(c.Components)
+	proposal.mixture = proposal.mix(c.Components)
 	return proposal
 }
 
@@ -71,7 +69,7 @@ func (p *Proposal) LogRatio(parameters []float64) float64 {
 	if math.IsInf(logPrior, -1) {
 		return logPrior
 	}
-	return logRatio(p.logScale+math.Log(p.density(p.Components, p.heights, x))-logPrior, p.PriorShare) - p.logMass
+	return logRatio(p.logDensity(&p.mixture, x)-logPrior, p.PriorShare) - p.logMass
 }
 
 // logRatio returns log u, given the log of the components' density over the prior's.

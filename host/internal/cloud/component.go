@@ -3,7 +3,6 @@ package cloud
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 )
 
 // Component is a Student distribution of the continuous coordinates. Each integer is a
@@ -52,54 +51,4 @@ func (s *space) sample(c *Component, rng *rand.Rand, x []float64) {
 	for j, chances := range c.Choices {
 		x[s.ordered+j] = float64(pick(rng, len(chances), func(i int) float64 { return chances[i] }))
 	}
-}
-
-// shape is a component's density at x, over its height.
-func (s *space) shape(c *Component, x []float64) float64 {
-	var room point
-	z, squares, shape := s.scratch(&room), 0.0, 1.0
-	for j, row := range c.Root {
-		if z[j] = (x[j] - c.Centre[j] - dot(row[:j], z)) / row[j]; j < s.continuous {
-			squares += z[j] * z[j]
-			continue
-		}
-		// The logistic's mass within a half of x[j], in a form that does not cancel.
-		inner, outer := math.Exp(-math.Abs(z[j])/logisticScale), math.Expm1(0.5/(row[j]*logisticScale))
-		shape *= inner * outer * (outer + 2) / ((1 + inner*(outer+1)) * (outer + 1 + inner))
-	}
-	for j, chances := range c.Choices {
-		shape *= chances[int(x[s.ordered+j])]
-	}
-	fall := 1 / (1 + squares/float64(s.freedom()-2))
-	for range (s.freedom() + s.continuous) / 2 {
-		shape *= fall
-	}
-	return shape
-}
-
-// density is that of a mixture, in the units of its heights.
-func (s *space) density(components []Component, heights, x []float64) (sum float64) {
-	for k := range components {
-		sum += heights[k] * s.shape(&components[k], x)
-	}
-	return sum
-}
-
-// weigh returns what each component's shape is to be multiplied by in the mixture, in units of exp(logScale).
-func (s *space) weigh(components []Component) (logScale float64, heights []float64) {
-	for _, c := range components {
-		logHeight := math.Log(c.Share)
-		for j, row := range c.Root[:s.continuous] {
-			logHeight -= math.Log(row[j])
-		}
-		heights = append(heights, logHeight)
-	}
-	logScale = slices.Max(heights)
-	for k := range heights {
-		heights[k] = math.Exp(heights[k] - logScale)
-	}
-	freedom, d := float64(s.freedom()), float64(s.continuous)
-	above, _ := math.Lgamma((freedom + d) / 2)
-	below, _ := math.Lgamma(freedom / 2)
-	return logScale + above - below - d/2*math.Log((freedom-2)*math.Pi), heights
 }

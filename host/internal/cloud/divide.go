@@ -100,12 +100,11 @@ func (s *space) fitEach(parts []sample) (components []Component) {
 
 // assign shares each point among components, whose shares may have any sum.
 func (s *space) assign(all sample, components []Component) (parts []sample, logLikelihood float64) {
-	logScale, heights := s.weigh(components)
-	total := 0.0
+	m, total := s.mix(components), 0.0
 	for _, c := range components {
 		total += c.Share
 	}
-	logScale -= math.Log(total)
+	logScale, away := m.logScale-math.Log(total), make([]float64, s.ordered)
 	parts, densities := make([]sample, len(components)), make([]float64, len(components))
 	for k := range parts {
 		room := min(len(all.points), 2*len(all.points)/len(parts))
@@ -113,7 +112,7 @@ func (s *space) assign(all sample, components []Component) (parts []sample, logL
 	}
 	for i, x := range all.points {
 		for k := range components {
-			densities[k] = heights[k]*s.shape(&components[k], x) + 1e-300
+			densities[k] = s.density(&m.bells[k], x, away) + 1e-300
 		}
 		sum := floats.Sum(densities)
 		logLikelihood += all.weights[i] * (logScale + math.Log(sum))

@@ -77,10 +77,10 @@ func (t tree) blurred(b blur) (components []Component) {
 
 // logSumOfRatios returns the log of the weighted sum of u over some points.
 func (s *space) logSumOfRatios(components []Component, points sample, logPriors []float64) float64 {
-	logScale, heights := s.weigh(components)
+	m := s.mix(components)
 	terms := make([]float64, len(logPriors))
 	for i, x := range points.points {
-		terms[i] = math.Log(points.weights[i]) + logRatio(logScale+math.Log(s.density(components, heights, x))-logPriors[i], priorShare)
+		terms[i] = math.Log(points.weights[i]) + logRatio(s.logDensity(&m, x)-logPriors[i], priorShare)
 	}
 	return floats.LogSumExp(terms)
 }

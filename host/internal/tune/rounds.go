@@ -115,7 +115,7 @@ func (t *Tuner) secondsPerTrace() float64 {
 	pauses := t.autoPauses()
 	seconds := 0.5e-6 + 0.1e-6*float64(len(pauses)*len(pauses))
 	for _, pause := range pauses {
-		seconds += 2.4e-6 + 0.9e-6*float64(len(t.autoColumns(pause)))
+		seconds += 2.4e-6 + 0.5e-6*float64(len(t.autoColumns(pause)))
 	}
 	return seconds
 }

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _wire
+from . import _random, _wire
 from ._results import Distance, MisuseError, Outcomes, Pause, explain, flatten
 from ._signature import Signature
 
@@ -23,21 +23,24 @@ class _Simulation:
 
     __slots__ = ("body", "next_pause", "rng")
 
-    def __init__(self, body: Any, rng: np.random.Generator | None) -> None:
+    def __init__(self, body: Any, rng: np.random.Generator | None, next_pause: int = 0) -> None:
         self.body = body
         self.rng = rng
-        self.next_pause = 0
+        self.next_pause = next_pause
+
+    def save(self) -> bytes:
+        """Return the state of an instance."""
+        stream = None if self.rng is None else pickle.dumps(self.rng.bit_generator.state)
+        return _random.pickle_without((self.body, self.rng, self.next_pause, stream), self.rng)
 
 
-def _reseed(rng: np.random.Generator, seed: int) -> None:
-    """Set the state directly, since making a generator takes longer than all else here."""
-    spread = (seed * 0x9E3779B97F4A7C15F39CC0605CEDC835) % 2**128
-    rng.bit_generator.state = {
-        "bit_generator": "PCG64DXSM",
-        "state": {"state": spread, "inc": (spread >> 32) << 1 | 1},
-        "has_uint32": 0,
-        "uinteger": 0,
-    }
+def _restore(state: bytes, seed: int | None) -> _Simulation:
+    body, rng, next_pause, stream = pickle.loads(state)
+    if rng is not None and seed is not None:
+        _random.seed(rng, seed)
+    elif rng is not None:
+        rng.bit_generator.state = pickle.loads(stream)
+    return _Simulation(body, rng, next_pause)
 
 
 class SerialRunner:
@@ -51,7 +54,6 @@ class SerialRunner:
         self._signature = signature
         self._pauses = {name: (i, len(names)) for i, (name, names) in enumerate(pauses.items())}
         self._paused: dict[int, _Simulation] = {}
-        self._spare_rngs: list[np.random.Generator] = []
 
     def start(self, request: Any) -> Outcomes:
         """Take new simulations to their first halt."""
@@ -64,21 +66,19 @@ class SerialRunner:
         return self._answer(request, begin)
 
     def snapshot(self, ids: Sequence[int]) -> list[bytes]:
-        """Pickle paused simulations. The model's own reference to rng is pickled as the same."""
-        return [pickle.dumps(self._paused[i], pickle.HIGHEST_PROTOCOL) for i in ids]
+        """Save paused simulations."""
+        return [self._paused[i].save() for i in ids]
 
     def resume(self, request: Any) -> Outcomes:
         """Take paused simulations, or copies, to their next halt."""
-        states = list(request.states)
+        states, origins, seeds = list(request.states), request.origins, request.seeds
 
         def find(i: int) -> _Simulation:
-            simulation: _Simulation = (
-                pickle.loads(states[request.origins[i]])
-                if states
-                else self._paused.pop(request.ids[i])
-            )
-            if request.seeds and simulation.rng is not None:
-                _reseed(simulation.rng, request.seeds[i])
+            if states:
+                return _restore(states[origins[i]], seeds[i] if seeds else None)
+            simulation = self._paused.pop(request.ids[i])
+            if seeds and simulation.rng is not None:
+                _random.seed(simulation.rng, seeds[i])
             return simulation
 
         return self._answer(request, find)
@@ -90,10 +90,8 @@ class SerialRunner:
                 raise MisuseError(f'{name} is an int; give its prior dist = "integer"')
             arguments[name] = int(arguments[name])
         if signature.takes_rng:
-            spare = self._spare_rngs
-            rng = spare.pop() if spare else np.random.Generator(np.random.PCG64DXSM(0))
-            _reseed(rng, seed)
-            arguments["rng"] = rng
+            rng = arguments["rng"] = _random.take()
+            _random.seed(rng, seed)
         if signature.takes_seed:
             arguments["seed"] = seed & 0x7FFFFFFF
         return _Simulation(self._model(**arguments, **signature.constants), rng)
@@ -168,5 +166,5 @@ class SerialRunner:
         return position, statistics
 
     def _retire(self, simulation: _Simulation) -> None:
-        if simulation.rng is not None and len(self._spare_rngs) < CAPACITY:
-            self._spare_rngs.append(simulation.rng)
+        if simulation.rng is not None:
+            _random.give_back(simulation.rng)

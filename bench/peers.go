@@ -1,0 +1,134 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// peerSetting is how another tool is run.
+type peerSetting struct {
+	Tool    string  `json:"tool"`
+	Problem string  `json:"problem"`
+	Seed    int     `json:"seed"`
+	Epsilon float64 `json:"epsilon"`
+	// Size is that of the last population, and Early that of those before, which is the same if it is 0.
+	Size  int `json:"size"`
+	Early int `json:"early"`
+	// Wider are the tolerances before epsilon. With nil, pyABC has all its defaults.
+	Wider []float64 `json:"wider"`
+	// Local and Scaling choose pyABC's transition, and Batch is ELFI's.
+	Local   bool    `json:"local"`
+	Scaling float64 `json:"scaling"`
+	Batch   int     `json:"batch"`
+}
+
+// contest is one problem at one size, and those who try it.
+type contest struct {
+	title, problem string
+	epsilon, ess   float64
+	// The errors are those of one parameter.
+	parameter string
+	mean, sd  float64
+	peers     []peer
+	ours      []entry
+}
+
+type peer struct {
+	name string
+	peerSetting
+}
+
+// entry is a pipeline that ends within its only [[step]].
+type entry struct{ name, pipeline string }
+
+// peerLab is an environment with the other tools, in which our Python models run too.
+type peerLab struct {
+	*lab
+	python string
+	env    []string
+}
+
+// withPeers needs python3 and cc. It installs into the user's cache, once.
+func (l *lab) withPeers() peerLab {
+	folder := filepath.Join(must(os.UserCacheDir()), "lazyabcd-tools", "peers")
+	p := peerLab{lab: l, python: filepath.Join(folder, "bin", "python3")}
+	if _, err := os.Stat(p.python); err != nil {
+		launch(nil, "python3", "-m", "venv", folder)()
+	}
+	launch(nil, p.python, "-m", "pip", "install", "--quiet", "-r", "bench/peers/requirements.txt")()
+	p.env = []string{
+		"SIR_LIBRARY=" + l.compile("cc", "sir.c", "-shared", "-fPIC"), "PYTHONPATH=" + must(filepath.Abs("pluginapi/python/src")),
+		"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", // idle threads would count against them
+	}
+	return p
+}
+
+func (p peerLab) model(script string) string {
+	return fmt.Sprintf("[model]\nplugin = [%q, %q]\n", p.python, must(filepath.Abs(script)))
+}
+
+// hold runs all in turn for each seed, and prints a table.
+func (p peerLab) hold(c contest) {
+	ess := max(c.ess*p.scale, 10)
+	runs := make([][]result, len(c.peers)+len(c.ours))
+	var names []string
+	for seed := 1; seed <= p.seeds; seed++ {
+		names = nil
+		add := func(name string, r result) {
+			runs[len(names)], names = append(runs[len(names)], r), append(names, name)
+		}
+		for _, other := range c.peers {
+			s := other.peerSetting
+			s.Problem, s.Seed, s.Epsilon, s.Size = c.problem, seed, c.epsilon, int(ess)
+			if s.Early == 0 || s.Early > s.Size {
+				s.Early = s.Size
+			}
+			output, cpu := launch(p.env, p.python, "bench/peers/run.py", string(must(json.Marshal(s))))()
+			r := parseSteps(output, "")[0]
+			r.cpu, r.importing = r.Times.Total, cpu-r.Times.Total
+			add(other.name, r)
+		}
+		for _, ours := range c.ours {
+			add(ours.name, p.startText(fmt.Sprintf("%s\ness = %g\n", ours.pipeline, ess), p.env, "--seed", fmt.Sprint(seed))())
+		}
+	}
+	c.print(names, runs)
+}
+
+func (c contest) print(names []string, runs [][]result) {
+	each := func(runs []result, figure func(result) float64) (values []float64) {
+		for _, r := range runs {
+			values = append(values, figure(r))
+		}
+		return values
+	}
+	best := 0.0
+	for _, of := range runs[:len(c.peers)] {
+		best = max(best, median(each(of, result.efficiency)))
+	}
+	fmt.Printf("| %s | ESS | ESS per CPU-second | Over the best peer | Simulations begun for each | Mean, off by (SE) | sd, off by (%%) | Imports, s |\n|---%s|\n", c.title, strings.Repeat("|--:", 7))
+	for i, of := range runs {
+		efficiency := each(of, result.efficiency)
+		means := each(of, func(r result) float64 { return (r.Parameters[c.parameter].Mean - c.mean) / c.sd * math.Sqrt(r.ESS) })
+		sds := each(of, func(r result) float64 { return 100 * (r.Parameters[c.parameter].SD/c.sd - 1) })
+		imports := "counted"
+		if i < len(c.peers) {
+			imports = fmt.Sprintf("%.1f", median(each(of, func(r result) float64 { return r.importing })))
+		}
+		fmt.Printf("| %s | %.0f | %s (%s to %s) | %s | %s | %+.1f to %+.1f | %+.1f to %+.1f | %s |\n", names[i],
+			median(each(of, func(r result) float64 { return r.ESS })),
+			rounded(median(efficiency)), rounded(slices.Min(efficiency)), rounded(slices.Max(efficiency)), rounded(median(efficiency)/best),
+			rounded(median(each(of, result.simulationsForEach))), slices.Min(means), slices.Max(means), slices.Min(sds), slices.Max(sds), imports)
+	}
+	fmt.Println()
+}
+
+// rounded has three significant digits, or all before the point.
+func rounded(x float64) string {
+	return fmt.Sprintf("%.*f", max(0, 2-int(math.Floor(math.Log10(x)))), x)
+}
