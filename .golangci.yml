@@ -8,7 +8,7 @@ linters:
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (*os.File).Close, (*database/sql.Rows).Close, (*database/sql.Stmt).Close]
     misspell:
       locale: UK
-      ignore-rules: [canceled, color, factorize, initialize, labeled, license]
+      ignore-rules: [canceled, color, factorize, initialize, labeled, license, signaled]
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

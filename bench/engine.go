@@ -26,6 +26,9 @@ func engine(l *lab) {
 			r := l.run(trivialCase(ownModel("trivial"))+stoppingOff, draws, seed)
 			f.add(fmt.Sprintf("µs of CPU a draw, at %.0f draws", r.Draws), 1e6*r.cpu/r.Draws)
 		}
+		began := time.Now()
+		l.run(paperCase, 1e4, seed)
+		f.add("seconds from start to end of SIR with 10,000 draws", time.Since(began).Seconds())
 	})
 }
 

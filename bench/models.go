@@ -104,7 +104,8 @@ func newSEIR() *pluginapi.Model {
 				}
 			}
 			roots = append(roots, math.Sqrt(cases))
-			if squares += math.Pow(roots[week-1]-observed[week-1], 2); pauses[week] != "" {
+			off := roots[week-1] - observed[week-1]
+			if squares += off * off; pauses[week] != "" {
 				sim.Pause(pauses[week], math.Sqrt(squares), cases)
 			}
 			if week == measures {

@@ -72,7 +72,8 @@ func (p peerLab) model(script string) string {
 	return fmt.Sprintf("[model]\nplugin = [%q, %q]\n", p.python, must(filepath.Abs(script)))
 }
 
-// hold runs all in turn for each seed, and prints a table.
+// hold runs all in turn for each seed, and prints a table. Each has one process that simulates,
+// since cores that share their hardware make every CPU-second worth less.
 func (p peerLab) hold(c contest) {
 	ess := max(c.ess*p.scale, 10)
 	runs := make([][]result, len(c.peers)+len(c.ours))
@@ -94,7 +95,7 @@ func (p peerLab) hold(c contest) {
 			add(other.name, r)
 		}
 		for _, ours := range c.ours {
-			add(ours.name, p.startText(fmt.Sprintf("%s\ness = %g\n", ours.pipeline, ess), p.env, "--seed", fmt.Sprint(seed))())
+			add(ours.name, p.startText(fmt.Sprintf("%s\ness = %g\n", ours.pipeline, ess), p.env, "--seed", fmt.Sprint(seed), "--workers", "1")())
 		}
 	}
 	c.print(names, runs)

@@ -91,7 +91,7 @@ func StepNames(folder string) (names []string) {
 	if err != nil {
 		return nil
 	}
-	defer stored.Close()
+	defer func() { _ = stored.Close() }() // it was only read
 	records, _ := stored.Steps()
 	for _, record := range records {
 		names = append(names, record.Name)

@@ -11,7 +11,7 @@ import (
 	"errors"
 )
 
-// ErrKilled, wrapped in the error of a call, says that a program of the model was killed, perhaps
+// ErrKilled is wrapped in the error of a call to say that a program of the model was killed, perhaps
 // from outside. The host then starts the model again and repeats the call, as after a crash.
 var ErrKilled = errors.New("it was killed")
 

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"math"
 	"net/http"
@@ -64,7 +66,6 @@ func TestEveryCommandAndPipelineOfTheManual(t *testing.T) {
 			t.Parallel()
 			p := project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone)}
 			p.check(os.CopyFS(filepath.Join(p.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
-			p.check(os.CopyFS(p.folder, os.DirFS("testdata/manual")))
 			switch name {
 			case "results":
 				return // it has a test of its own
@@ -87,11 +88,7 @@ func (p *project) follow(b block) {
 	switch b.language {
 	case "sh":
 		p.interpret("bash", shell+strings.ReplaceAll(b.text, "~/", "./")+`printf %s "$PWD" >"$0.folder"`)
-		folder := p.read("script.folder")
-		if folder != p.folder {
-			p.check(os.CopyFS(folder, os.DirFS("testdata/manual")))
-		}
-		p.folder = folder
+		p.folder = p.read("script.folder")
 	case "r":
 		p.interpret("Rscript", rainfall+b.text)
 	case "csv":
@@ -155,6 +152,9 @@ func (p project) runPart(part string) {
 	encoded, err := toml.Marshal(whole)
 	p.check(err)
 	p.write("p.toml", string(encoded))
+	if err := os.CopyFS(p.folder, os.DirFS("testdata/manual")); !errors.Is(err, fs.ErrExist) {
+		p.check(err)
+	}
 	steps := p.run(p.TempDir(), "--set", "step.main.draws=4")
 	if s := steps[len(steps)-1]; s.Completed == 0 || s.Failed > 0 {
 		p.Errorf("%s gives %+v", part, s)

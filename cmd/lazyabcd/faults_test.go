@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/binary"
 	"flag"
 	"fmt"
 	"math"
@@ -180,10 +181,11 @@ func TestADamagedStoreIsLeftAlone(t *testing.T) {
 	p := newProject(t, straightModel+"draws = 2e4")
 	p.run("out")
 	good := p.read("out/run.db")
-	last := len(good) - 20_000
+	// Much of the file is free space, so the bit is one of a draw's.
+	number := string(binary.LittleEndian.AppendUint64(nil, math.Float64bits(p.posterior("out/main")["x"][0])))
 	for name, damaged := range map[string]string{
 		"cut short": good[:len(good)/2], "text": "not a database at all, but long enough to have a header of sorts" + good[64:],
-		"a flipped bit": good[:last] + string([]byte{good[last] ^ 1}) + good[last+1:], "zeros": good[:40_000] + strings.Repeat("\x00", len(good)-40_000),
+		"a flipped bit": strings.ReplaceAll(good, number, string([]byte{number[0] ^ 1})+number[1:]), "zeros": good[:40_000] + strings.Repeat("\x00", len(good)-40_000),
 	} {
 		p.check(os.WriteFile(filepath.Join(p.folder, "out", "run.db"), []byte(damaged), 0o666))
 		for _, arguments := range [][]string{{"run", "p.toml", "--out", "out", "--set", "step.main.draws=3e4"}, {"report", "out"}} {

@@ -58,7 +58,7 @@ func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use, s
 	files := p.ModelFiles()
 	spec.Unchanged = func() error {
 		if name := files.Changed(); name != "" {
-			return fmt.Errorf("the model's file %s has changed during the run; change it back to go on, or add --fresh", name)
+			return fmt.Errorf("the model's file %s has changed during the run; change it back to go on, or add --fresh. If the model itself writes that file, delete it before each run", name)
 		}
 		return nil
 	}

@@ -24,9 +24,10 @@ func checkSize(source []byte) error {
 	}
 	depth := 0
 	for _, c := range source {
-		if c == ']' || c == '}' {
+		switch c {
+		case ']', '}':
 			depth = max(depth-1, 0)
-		} else if c == '[' || c == '{' {
+		case '[', '{':
 			if depth++; depth > maxNesting {
 				return fmt.Errorf("has brackets more than %d deep; is it a pipeline?", maxNesting)
 			}

@@ -39,7 +39,8 @@ func (f *figure) Name() string { return f.name }
 
 // Inline is its markup, in which the library has escaped all text.
 func (f *figure) Inline() template.HTML {
-	return template.HTML(f.svg[bytes.Index(f.svg, []byte("<svg")):])
+	_, markup, _ := bytes.Cut(f.svg, []byte("<svg"))
+	return "<svg" + template.HTML(markup)
 }
 
 // chart is a figure in the making. It leaves out points that an axis cannot show.

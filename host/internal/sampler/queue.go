@@ -15,7 +15,7 @@ const (
 	leastSeconds = 0.02
 	// maxBatch and maxNumbers bound a batch's memory.
 	maxBatch   = 1 << 15
-	maxNumbers = 1 << 20
+	maxNumbers = 1 << 17
 )
 
 // queue hands out a job's draws in order, in batches sized by time.

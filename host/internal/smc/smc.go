@@ -52,9 +52,17 @@ type Schedule struct {
 	population
 }
 
-// cut is the factor by which a generation narrows what is accepted. Each costs in proportion
-// to it and gains its log; with the last generation the dearest, the optimum is flat from 3 to 5.
-const cut = 4
+// The simulations needed for an ESS change by under a tenth with any of these, on two moons and on an outbreak.
+const (
+	// cut is the factor by which a generation narrows what is accepted. Each costs in proportion to it and gains its log.
+	cut = 2.5
+	// The last generation begins when this share of the hits are within its tolerance.
+	nearlyThere = 1.0 / 6
+	// The pilot has this many times the hits, and no fit takes more.
+	mostHits = 4
+	// mostGrowth bounds a generation's first round, in draws of the generation before.
+	mostGrowth = 8
+)
 
 // New returns a schedule that has seen no draws. logMass is as for a cloud.
 func New(goal Goal, p *prior.Prior, logMass float64) *Schedule {
@@ -83,7 +91,7 @@ func (s *Schedule) First() (Plan, int64) {
 	case s.Target.Kernel != posterior.Likelihood:
 		plan.Tolerance.Accept = int(2 * s.hits)
 	}
-	return plan, int64(cut * s.hits)
+	return plan, int64(mostHits * s.hits)
 }
 
 func (s *Schedule) listed(number int) Generation {
@@ -122,7 +130,7 @@ func (s *Schedule) Next(last *Plan, draws int64, ess float64) (Plan, int64) {
 	aim.Epsilon = min(max(aim.Epsilon, plan.Tolerance.Epsilon), last.Aim)
 	plan.Aim = aim.Epsilon
 	// In many dimensions a somewhat wider posterior is hardly wider in each, and its further points are worth more.
-	wider := aim.Widened(distances, nil, s.hits*min(max(float64(cloud.Dimensions(s.prior))/2, 1), cut))
+	wider := aim.Widened(distances, nil, s.hits*min(max(float64(cloud.Dimensions(s.prior))/2, 1), mostHits))
 	if points, weights := s.posterior(wider); len(points) > 0 {
 		if fitted := cloud.Fit(s.prior, points, weights); fitted != nil {
 			plan.Cloud = fitted
@@ -144,7 +152,7 @@ func (s *Schedule) following(last *Plan, aim posterior.Tolerance, distances []fl
 		if next.Tolerance.Epsilon == 0 {
 			return s.final(next.Number)
 		}
-	case s.Target.Hits(distances, nil) >= s.hits/cut:
+	case s.Target.Hits(distances, nil) >= nearlyThere*s.hits:
 		// Another generation would be thrown away, where the rounds of the last are all kept.
 		return s.final(next.Number)
 	}
@@ -165,12 +173,12 @@ func (s *Schedule) opening(plan Plan, before int64) int64 {
 	if plan.ESS > 0 {
 		draws = min(draws, 1.3*plan.ESS/min(s.rate(plan.Tolerance, proposal), 1))
 	}
-	return int64(max(min(draws, 2*cut*float64(before)), s.hits))
+	return int64(max(min(draws, mostGrowth*float64(before)), s.hits))
 }
 
-// more returns the size of a later round: it triples the generation, unless less will make it whole.
+// more returns the size of a later round: it doubles the generation, unless less will make it whole.
 func (s *Schedule) more(plan Plan, draws int64, ess float64) int64 {
-	factor := 2.0
+	factor := 1.0
 	if !plan.Last && ess < plan.ESS {
 		factor = min(factor, 1.15*plan.ESS/ess-1)
 	}

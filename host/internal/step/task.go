@@ -36,7 +36,7 @@ type drawing struct {
 
 // sendOut has a job done by the cluster.
 func (s *sitting) sendOut(ctx context.Context, job sampler.Job, round *store.Round) error {
-	a := Assignment{s.Runner.Origin, min(s.recipe.KeepWithin(), math.MaxFloat64), drawing{s.Name, s.Settings, s.Files, *round, s.State.Metric, s.mixture}}
+	a := Assignment{s.Origin, min(s.recipe.KeepWithin(), math.MaxFloat64), drawing{s.Name, s.Settings, s.Files, *round, s.State.Metric, s.mixture}}
 	a.Origin.Path = s.Pipeline.File
 	whole, err := json.Marshal(a)
 	key, keyErr := json.Marshal(a.drawing)

@@ -136,7 +136,7 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
-	merit := math.Exp(min(row[p.layout.LogRatio()], p.mostLogRatio) + (logChance-logCost)/2)
+	merit := math.Exp(min(row[p.layout.LogRatio()], p.mostLogRatio) + (0.5+d.Sharpness)*logChance - logCost/2)
 	if d.Split != nil {
 		if copies := d.Split.Copies(survival, merit, math.Exp(logChance)); copies > 1 {
 			return survival * float64(copies), nil

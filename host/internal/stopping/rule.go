@@ -67,6 +67,8 @@ type Decision struct {
 	LogChance *regress.Predictor `json:"log_chance,omitempty"`
 	LogCost   *regress.Predictor `json:"log_cost,omitempty"`
 	Lambda    float64            `json:"lambda,omitempty"`
+	// Sharpness is added to the power of γ.
+	Sharpness float64 `json:"sharpness,omitempty"`
 
 	// Split, which at most one decision has, lets survival rise.
 	Split *Split `json:"split,omitempty"`

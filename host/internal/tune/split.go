@@ -44,7 +44,29 @@ func (t *Tuner) trySplits(e *experience, d design, chance []float64, likeness ma
 	if !(best.gain > 1.1*d.gain) {
 		return d
 	}
-	return e.optimise(best.stages, chance)
+	return e.optimise(e.sharpen(best).stages, chance)
+}
+
+// sharpen tries higher powers of γ before a split. Copies average out the noise after it, so that
+// a weight is nearer to the chance m than to 0 or 1, and the best survival goes with √E[m²], up to γ itself.
+func (e *experience) sharpen(d design) design {
+	best := d
+	before := slices.IndexFunc(d.stages, func(s stage) bool { return s.split.Lambda > 0 })
+	for _, sharpness := range []float64{0.2, 0.4} {
+		stages := slices.Clone(d.stages)
+		var knobs []*float64
+		for k := range before {
+			stages[k] = e.newStage(stages[k].sharpened(sharpness))
+			knobs = append(knobs, &stages[k].lambda)
+		}
+		e.search(stages, d.chance, knobs, 2)
+		gain := e.gain(stages, d.chance)
+		if !(gain > 1.02*best.gain) {
+			break
+		}
+		best = design{stages, gain, d.chance}
+	}
+	return best
 }
 
 // likeness estimates ρ in E[L·L′]/E[L²] = γ + ρ(1 − γ), where L′ is the twin's.

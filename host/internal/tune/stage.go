@@ -22,9 +22,10 @@ type fit struct {
 	cells []int
 
 	chance []float64
-	// merit is u·√(γ/T).
-	merit  []float64
-	costAt []float64
+	// merit is u·√(γ/T), times γ to the power sharpness.
+	merit     []float64
+	sharpness float64
+	costAt    []float64
 }
 
 // newFit takes log γ and log T for the traces in rows.
@@ -37,6 +38,15 @@ func (e *experience) newFit(pause int, columns, rows []int, logChance, logCost [
 		f.costAt[i] = e.traces[i].CostAt[pause]
 	}
 	return f
+}
+
+// sharpened returns a copy whose merit falls faster with the chance.
+func (f fit) sharpened(sharpness float64) *fit {
+	f.merit, f.sharpness = slices.Clone(f.merit), sharpness
+	for i, chance := range f.chance {
+		f.merit[i] *= math.Pow(chance, sharpness)
+	}
+	return &f
 }
 
 // stage is a decision in the making: a fit, with the settings that the search moves.
@@ -108,7 +118,7 @@ func (s *stage) decision(layout draw.Layout) stopping.Decision {
 		}
 		return d
 	}
-	d.LogChance, d.LogCost, d.Lambda = s.logChance, s.logCost, s.lambda
+	d.LogChance, d.LogCost, d.Lambda, d.Sharpness = s.logChance, s.logCost, s.lambda, s.sharpness
 	if s.split.Lambda > 0 {
 		d.Split = &s.split
 	}
