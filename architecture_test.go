@@ -1,7 +1,10 @@
 package lazyabcd_test
 
 import (
+	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -42,5 +45,29 @@ func TestImportsFlowOneWay(t *testing.T) {
 	}
 	if len(checked) != len(forbidden) {
 		t.Errorf("only these folders have packages: %v", checked)
+	}
+}
+
+func TestTheArchitecturePageMatchesTheCode(t *testing.T) {
+	page, _ := os.ReadFile("docs/architecture.md")
+	folders, _ := filepath.Glob("host/internal/*")
+	helpers := map[string]bool{"formula": true, "regress": true} // of stopping and tune
+	for _, folder := range folders {
+		if name := filepath.Base(folder); !helpers[name] && !regexp.MustCompile("`"+name+"[`.]").Match(page) {
+			t.Error("the page lacks the package", name)
+		}
+	}
+	places := regexp.MustCompile(`(?m)^\| \d \| .(\w+)\.([\w.]+). \|`).FindAllStringSubmatch(string(page), -1)
+	for _, place := range places {
+		folder := "./host/internal/" + place[1]
+		if place[1] == "host" {
+			folder = "./host"
+		}
+		if output, err := exec.Command("go", "doc", "-u", folder, place[2]).CombinedOutput(); err != nil {
+			t.Errorf("%s", output)
+		}
+	}
+	if len(places) == 0 {
+		t.Error("the page names no place")
 	}
 }

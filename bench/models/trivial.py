@@ -9,7 +9,7 @@ import lazyabcd
 
 def simulate(mu: float, rng: np.random.Generator) -> Generator[lazyabcd.Pause, None, float]:
     yield lazyabcd.Pause("early", mu)
-    return mu + rng.random()
+    return rng.normal(mu, 1)
 
 
 lazyabcd.serve(simulate, pauses={"early": ["x"]})

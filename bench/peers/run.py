@@ -88,7 +88,7 @@ def with_elfi(elfi: Any, problem: Problem, s: Setting) -> Sample:
 
 
 def main() -> None:
-    """Print the estimates, and the CPU seconds before the tool's work began."""
+    """Print the estimates, and the CPU seconds of the work alone, without the imports."""
     setting = Setting(**json.loads(sys.argv[1]))
     tool, problem = importlib.import_module(setting.tool), PROBLEMS[setting.problem]()
     logging.disable(logging.INFO)

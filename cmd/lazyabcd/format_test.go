@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -20,15 +21,18 @@ func TestRunsOfEveryFormatOpenAndGoOn(t *testing.T) {
 		p.check(os.CopyFS(p.folder, os.DirFS(folder)))
 		stored := p.columns(p.read("posterior.csv"))
 		near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) }
-		p.run(".")
+		before := p.run(".")[0]
 		for name, column := range p.posterior("main") {
 			if !slices.EqualFunc(column, stored[name], near) || len(column) < 20 {
 				t.Errorf("%s: the column %s is not as it was", folder, name)
 			}
 		}
-		extended := p.run(".", "--set", "step.main.draws=3000")[0]
-		if draws := p.posterior("main")["draw"]; extended.Stopped < 1000 || !slices.Equal(draws[:len(stored["draw"])], stored["draw"]) {
+		extended := p.run(".", "--set", fmt.Sprint("step.main.draws=", 5*before.Draws))[0]
+		if draws := p.posterior("main")["draw"]; extended.Accepted < 2*before.Accepted || extended.Stopped < 2*before.Stopped || !slices.Equal(draws[:len(stored["draw"])], stored["draw"]) {
 			t.Errorf("%s was not extended: %+v", folder, extended)
+		}
+		if _, err := os.Stat(filepath.Join(folder, "rule.json")); err != nil {
+			continue
 		}
 		if output := p.succeed("run", "p.toml", "--set", "step.main.stopping={rule='rule.json'}"); !strings.Contains(output, "stopped at") {
 			t.Errorf("%s: its rule stopped nothing: %s", folder, output)

@@ -4,9 +4,12 @@ import (
 	"encoding/json"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distmv"
 	"pgregory.net/rapid"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
@@ -98,5 +101,20 @@ func TestItFollowsModesAndRidges(t *testing.T) {
 		if waste := math.Exp(crossEntropy - c.entropy); !(waste > 1 && waste < 2.5) {
 			t.Errorf("%s: %d components spread over %.1f times the room", name, len(proposal.Components), waste)
 		}
+	}
+}
+
+func TestTheDensityIsStudentsInManyDimensions(t *testing.T) {
+	const d = 500
+	s, c := space{continuous: d, ordered: d, columns: make([]int, d)}, Component{Share: 1, Centre: make([]float64, d)}
+	for j := range d {
+		c.Root = append(c.Root, append(make([]float64, j), 1))
+	}
+	x, m := make([]float64, d), s.mix([]Component{c})
+	s.sample(&c, rand.New(rand.NewPCG(1, 1)), x)
+	scale := mat.NewDiagDense(d, slices.Repeat([]float64{6.0 / 8}, d)) // for a variance of 1
+	exact, _ := distmv.NewStudentsT(c.Centre, scale, 8, nil)
+	if got, want := s.logDensity(&m, x), exact.LogProb(x); !(math.Abs(got-want) < 1e-8) {
+		t.Errorf("the log density is %g, not %g", got, want)
 	}
 }

@@ -42,7 +42,7 @@ func (s *space) mix(components []Component) mixture {
 	freedom, d := float64(s.freedom()), float64(s.continuous)
 	above, _ := math.Lgamma((freedom + d) / 2)
 	below, _ := math.Lgamma(freedom / 2)
-	m.logScale = highest + above - below - d/2*math.Log((freedom-2)*math.Pi)
+	m.logScale = highest + above - below - d/2*math.Log((freedom-2)*math.Pi) - (freedom+d)/2*math.Log1p(d/(freedom-2))
 	return m
 }
 
@@ -86,7 +86,7 @@ func (s *space) density(b *bell, x, away []float64) float64 {
 		density *= chances[int(x[s.ordered+j])]
 	}
 	spread := float64(s.freedom() - 2)
-	fall := spread / (spread + squares)
+	fall := (spread + float64(s.continuous)) / (spread + squares) // 1 at a usual point, or its power would underflow
 	for range (s.freedom() + s.continuous) / 2 {
 		density *= fall
 	}

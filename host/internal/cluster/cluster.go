@@ -42,8 +42,10 @@ type Coordinator struct {
 	Layout  draw.Layout
 
 	// rate is the draws a second of the last wave.
-	rate    float64
-	waiting atomic.Pointer[string]
+	rate float64
+	// hasAnswered says that Slurm has taken the run's jobs, so that a failure of its commands may pass.
+	hasAnswered bool
+	waiting     atomic.Pointer[string]
 }
 
 // Job is a sampler's job, with all that a task must know to do a part of it.
@@ -76,7 +78,7 @@ func (c *Coordinator) Run(ctx context.Context, job Job) error {
 	if errors.Is(err, sampler.ErrEnough) {
 		err = nil
 	}
-	if err = errors.Join(err, c.cancel(func(string) bool { return true })); err != nil || !r.done {
+	if err = errors.Join(err, c.cancel(ctx, func(string) bool { return true })); err != nil || !r.done {
 		return err
 	}
 	if err := job.Commit(); err != nil {
@@ -87,8 +89,22 @@ func (c *Coordinator) Run(ctx context.Context, job Job) error {
 	return nil
 }
 
-// cancel ends some of the run's Slurm jobs, by name.
-func (c *Coordinator) cancel(unwanted func(name string) bool) error {
+// cancel ends some of the run's Slurm jobs, by name. It waits for a scheduler that has answered before.
+func (c *Coordinator) cancel(ctx context.Context, unwanted func(name string) bool) error {
+	for began := time.Now(); ; {
+		err := c.tryToCancel(unwanted)
+		if err == nil || !c.hasAnswered || time.Since(began) > patience {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return err
+		case <-time.After(pollAfter(began)):
+		}
+	}
+}
+
+func (c *Coordinator) tryToCancel(unwanted func(name string) bool) error {
 	tasks, err := queue(c.name())
 	var ids []string
 	for _, t := range tasks {
@@ -116,7 +132,7 @@ type round struct {
 
 func (r *round) run(ctx context.Context) error {
 	// A killed coordinator may have left tasks for a step that has changed since.
-	if err := r.cancel(func(name string) bool { return !strings.HasPrefix(name, r.prefix) }); err != nil {
+	if err := r.cancel(ctx, func(name string) bool { return !strings.HasPrefix(name, r.prefix) }); err != nil {
 		return err
 	}
 	for r.next < r.End && (r.Deadline.IsZero() || time.Now().Before(r.Deadline)) {
@@ -152,9 +168,13 @@ const (
 	patience  = 10 * time.Minute
 )
 
+func pollAfter(began time.Time) time.Duration {
+	return min(firstPoll+time.Since(began)/10, longestPoll)
+}
+
 func (r *round) wave(ctx context.Context, end int64) error {
 	began, answered := time.Now(), time.Now()
-	for due, isFirst := began, true; ; isFirst = false {
+	for due := began; ; {
 		if err := cmp.Or(r.collect(), r.Tick()); err != nil || r.next >= end {
 			r.done = errors.Is(err, sampler.ErrEnough)
 			return err
@@ -162,11 +182,11 @@ func (r *round) wave(ctx context.Context, end int64) error {
 		if now := time.Now(); !now.Before(due) {
 			err := r.dispatch(end)
 			if _, isSlurms := errors.AsType[*slurmError](err); err == nil {
-				answered = now
-			} else if !isSlurms || isFirst && r.rate == 0 || now.Sub(answered) > patience {
+				answered, r.hasAnswered = now, true
+			} else if !isSlurms || !r.hasAnswered || now.Sub(answered) > patience {
 				return err
 			}
-			due = now.Add(min(firstPoll+now.Sub(began)/10, longestPoll))
+			due = now.Add(pollAfter(began))
 		}
 		select {
 		case <-ctx.Done():
@@ -178,8 +198,8 @@ func (r *round) wave(ctx context.Context, end int64) error {
 
 // collect takes in the files that come next.
 func (r *round) collect() error {
-	finished, err := r.desk.finished()
-	for end, found := finished[r.next]; err == nil && found && end <= r.End; end, found = finished[r.next] {
+	finished, err := r.desk.finished(r.End)
+	for end, found := finished[r.next]; err == nil && found; end, found = finished[r.next] {
 		var p parcel
 		if p, err = r.desk.read(Range{r.next, end}, r.Layout); err != nil {
 			return r.desk.discard(Range{r.next, end}) // it is made again
@@ -200,7 +220,7 @@ func (r *round) dispatch(end int64) error {
 	if err != nil {
 		return err
 	}
-	finished, err := r.desk.finished()
+	finished, err := r.desk.finished(r.End)
 	if err != nil {
 		return err
 	}
@@ -219,11 +239,6 @@ func (r *round) dispatch(end int64) error {
 		}
 	}
 	r.waiting.Store(new(fmt.Sprintf("%s running, %d queued", text.Count(running, "task", "tasks"), len(tasks)-running)))
-	for first, last := range finished {
-		if last > r.End {
-			delete(finished, first)
-		}
-	}
 	ranges := share(gaps(Range{r.next, end}, finished, taken), max(r.Jobs-len(tasks), 1))
 	for _, part := range ranges {
 		if r.tries[part.First] >= mostTries {
@@ -231,7 +246,7 @@ func (r *round) dispatch(end int64) error {
 		}
 	}
 	for some := range slices.Chunk(ranges, mostInArray) {
-		name, path, err := r.desk.issue(Ticket{r.Assignment, some})
+		name, path, err := r.desk.issue(ticket{r.Assignment, some})
 		if err == nil {
 			err = submit(r.prefix+name, len(some), r.desk.logs(name), r.Options, append(slices.Clone(r.Command), path))
 		}

@@ -21,8 +21,8 @@ import (
 // desk is the folder of one job. Its files are of one release, and are removed when the job is done.
 type desk string
 
-// Ticket is what a job array is to do. Each of its tasks has one of the ranges.
-type Ticket struct {
+// ticket is what a job array is to do. Each of its tasks has one of the ranges.
+type ticket struct {
 	Assignment []byte
 	Ranges     []Range
 }
@@ -48,7 +48,7 @@ func load(path string, value any) error {
 	return gob.NewDecoder(bytes.NewReader(content)).Decode(value)
 }
 
-func (d desk) issue(t Ticket) (name, path string, err error) {
+func (d desk) issue(t ticket) (name, path string, err error) {
 	name = strconv.FormatInt(time.Now().UnixNano(), 36)
 	path = d.path("%s%s", name, ticketSuffix)
 	return name, path, save(path, t)
@@ -59,7 +59,7 @@ func (d desk) tickets() (map[string][]Range, error) {
 	entries, err := os.ReadDir(string(d))
 	all := map[string][]Range{}
 	for _, entry := range entries {
-		var t Ticket
+		var t ticket
 		if name, isTicket := strings.CutSuffix(entry.Name(), ticketSuffix); isTicket && load(d.path("%s", entry.Name()), &t) == nil {
 			all[name] = t.Ranges
 		}
@@ -85,13 +85,13 @@ func (d desk) lastLog() *tail.Buffer {
 	return &end
 }
 
-// finished returns the end of each file of draws, by its first.
-func (d desk) finished() (map[int64]int64, error) {
+// finished returns the end of each file of draws, by its first. Those that go beyond a limit are of no use.
+func (d desk) finished(limit int64) (map[int64]int64, error) {
 	entries, err := os.ReadDir(string(d))
 	ends := map[int64]int64{}
 	for _, entry := range entries {
 		var r Range
-		if _, err := fmt.Sscanf(entry.Name(), parcelName, &r.First, &r.End); err == nil && r.End > r.First && strings.HasSuffix(entry.Name(), ".draws") {
+		if _, err := fmt.Sscanf(entry.Name(), parcelName, &r.First, &r.End); err == nil && r.First < r.End && r.End <= limit && strings.HasSuffix(entry.Name(), ".draws") {
 			ends[r.First] = max(ends[r.First], r.End)
 		}
 	}

@@ -1,9 +1,11 @@
 package cluster
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -14,14 +16,24 @@ import (
 // Task is one of a job array, as it sees itself.
 type Task struct {
 	Assignment []byte
-	// Range is what it has yet to write.
 	Range
-	desk desk
+	// Ahead is as in a sampler's job.
+	Ahead map[int64]*draw.Batch
+	// Unchanged must pass before anything is written.
+	Unchanged func() error
+	desk      desk
 
-	content packed
-	next    int64
+	unwritten []packedBatch
+	// noted has the first draws of the batches in Ahead that are written, or about to be.
+	noted   map[int64]bool
 	bytes   int
+	done    bool
 	written time.Time
+}
+
+type packedBatch struct {
+	Range
+	data []byte
 }
 
 // A task writes what it has at these intervals, which bound what is lost with its node.
@@ -32,7 +44,7 @@ const (
 
 // OpenTask reads a ticket, within one of its tasks.
 func OpenTask(path string) (*Task, error) {
-	var t Ticket
+	var t ticket
 	if err := load(path, &t); err != nil {
 		return nil, err
 	}
@@ -40,32 +52,52 @@ func OpenTask(path string) (*Task, error) {
 	if err != nil || index < 0 || index >= len(t.Ranges) {
 		return nil, fmt.Errorf("SLURM_ARRAY_TASK_ID must be from 0 to %d; this command is for the tasks that run submits", len(t.Ranges)-1)
 	}
-	return &Task{Assignment: t.Assignment, Range: t.Ranges[index], desk: desk(filepath.Dir(path)), next: t.Ranges[index].First, written: time.Now()}, nil
+	return &Task{
+		Assignment: t.Assignment, Range: t.Ranges[index], Ahead: map[int64]*draw.Batch{},
+		desk: desk(filepath.Dir(path)), noted: map[int64]bool{}, written: time.Now(),
+	}, nil
 }
 
 // Take gets the task's batches in order.
 func (t *Task) Take(batch *draw.Batch) error {
-	data := store.Pack(batch)
-	t.content.Batches, t.next, t.bytes = append(t.content.Batches, data), batch.End(), t.bytes+len(data)
+	t.note(batch)
+	delete(t.noted, batch.First)
+	t.done = batch.End() == t.End
 	return t.Tick()
+}
+
+func (t *Task) note(batch *draw.Batch) {
+	if !t.noted[batch.First] {
+		data := store.Pack(batch)
+		t.unwritten = append(t.unwritten, packedBatch{Range{batch.First, batch.End()}, data})
+		t.noted[batch.First], t.bytes = true, t.bytes+len(data)
+	}
 }
 
 // Tick writes what there is, if it is time. The last draws wait for Write, so that they carry the CPU.
 func (t *Task) Tick() error {
-	if t.next == t.End || time.Since(t.written) < writeEvery && t.bytes < writeBytes {
+	if t.done || time.Since(t.written) < writeEvery && t.bytes < writeBytes {
 		return nil
 	}
 	return t.Write(store.CPU{})
 }
 
-// Write writes the draws that have not been, in a file that is there whole or not at all.
+// Write writes the finished draws that have not been, also those behind a slow one.
+// Each stretch gets a file, which is there whole or not at all.
 func (t *Task) Write(cpu store.CPU) error {
-	if t.next == t.First {
-		return nil
+	for _, batch := range t.Ahead {
+		t.note(batch)
 	}
-	t.content.CPU = cpu
-	err := save(t.desk.path(parcelName, t.First, t.next), t.content)
-	t.First, t.content, t.bytes, t.written = t.next, packed{}, 0, time.Now()
+	slices.SortFunc(t.unwritten, func(a, b packedBatch) int { return cmp.Compare(a.First, b.First) })
+	err := t.Unchanged()
+	for left := t.unwritten; len(left) > 0 && err == nil; cpu = (store.CPU{}) {
+		content, stretch := packed{CPU: cpu}, Range{left[0].First, left[0].First}
+		for ; len(left) > 0 && left[0].First == stretch.End; left = left[1:] {
+			content.Batches, stretch.End = append(content.Batches, left[0].data), left[0].End
+		}
+		err = save(t.desk.path(parcelName, stretch.First, stretch.End), content)
+	}
+	t.unwritten, t.bytes, t.written = nil, 0, time.Now()
 	return err
 }
 

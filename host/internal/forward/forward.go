@@ -17,6 +17,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/stream"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/table"
@@ -120,7 +121,9 @@ func (j *Job) simulate(ctx context.Context, worker int, first int64, rows []row)
 		request.IDs, request.Seeds = append(request.IDs, uint64(i)), append(request.Seeds, cmp.Or(j.Seed, j.streams.Seed(index, 0)))
 		request.Parameters = j.model.Arrange(request.Parameters, rows[i].parameters)
 	}
-	outcomes, err := simulator.Start(ctx, request)
+	outcomes, err := sampler.Timed(ctx, j.model.Timeout, j.model.Timeout*time.Duration(len(rows)), func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		return simulator.Start(ctx, request)
+	})
 	if err != nil {
 		return err
 	}

@@ -55,13 +55,7 @@ func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use, s
 	if spec.Command, err = command(p, bundled); err != nil {
 		return nil, err
 	}
-	files := p.ModelFiles()
-	spec.Unchanged = func() error {
-		if name := files.Changed(); name != "" {
-			return fmt.Errorf("the model's file %s has changed during the run; change it back to go on, or add --fresh. If the model itself writes that file, delete it before each run", name)
-		}
-		return nil
-	}
+	p.ModelFiles() // as they are before the model reads them
 	m := &Model{Pool: pool.New(spec)}
 	plugin, err := m.Pool.Plugin(ctx, 0)
 	if err != nil {

@@ -4,9 +4,12 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
+	"time"
 )
 
 // largestHashed keeps a start quick; of a larger file only the size is compared.
@@ -17,16 +20,23 @@ type Files struct {
 	// Named describes by its checksum each file that the [model] table names: the program, its script,
 	// its templates and its data. OnPath does so for the programs that are found on PATH.
 	Named, OnPath map[string]string
-	// seen has what the system said of each named one.
-	seen map[string]os.FileInfo
-	p    *Pipeline
+	// watched has the named ones and the observed file, which the model may read again at any time.
+	watched map[string]sighting
+	due     time.Time
+	p       *Pipeline
+}
+
+type sighting struct {
+	os.FileInfo
+	checksum string
 }
 
 // ModelFiles returns them as they were when it was first called, which must be after model.build has run.
 func (p *Pipeline) ModelFiles() *Files {
 	if p.files == nil {
-		p.files = &Files{Named: map[string]string{}, OnPath: map[string]string{}, seen: map[string]os.FileInfo{}, p: p}
+		p.files = &Files{Named: map[string]string{}, OnPath: map[string]string{}, watched: map[string]sighting{}, p: p}
 		p.files.visit("", p.node.child("model"))
+		p.files.watch(p.section("observed").text("file", ""))
 	}
 	return p.files
 }
@@ -41,28 +51,63 @@ func (f *Files) visit(key string, n *node) {
 		}
 	case []*node:
 		for _, item := range v {
-			f.visit(key, item)
-			key = "" // only the first word is a program
+			if f.visit(key, item); key != "files" {
+				key = "" // only the first word is a program
+			}
 		}
 	case string:
 		name := strings.TrimPrefix(v, "{here}/")
-		if info, err := os.Stat(f.p.Path(name)); err == nil && info.Mode().IsRegular() {
-			f.Named[name], f.seen[name] = checksumOf(f.p.Path(name)), info
+		if f.add(name) {
+			return
+		} else if key == "files" { // any other folder may hold anything, such as the run itself
+			_ = fs.WalkDir(os.DirFS(f.p.Path(name)), ".", func(within string, _ fs.DirEntry, _ error) error {
+				f.add(filepath.Join(name, within))
+				return nil
+			}) // what cannot be read is for the model to refuse
 		} else if path, err := exec.LookPath(v); err == nil && (key == "plugin" || key == "command") {
 			f.OnPath[v] = checksumOf(path)
 		}
 	}
 }
 
-// Changed names a file that is no longer as it was, if there is one.
-func (f *Files) Changed() string {
-	for name, then := range f.seen {
-		now, err := os.Stat(f.p.Path(name))
-		if err != nil || (now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime())) && checksumOf(f.p.Path(name)) != f.Named[name] {
-			return name
-		}
+func (f *Files) add(name string) (isFile bool) {
+	if isFile = f.watch(name); isFile {
+		f.Named[name] = f.watched[name].checksum
 	}
-	return ""
+	return isFile
+}
+
+func (f *Files) watch(name string) (isFile bool) {
+	info, err := os.Stat(f.p.Path(name))
+	if isFile = err == nil && info.Mode().IsRegular(); isFile {
+		f.watched[name] = sighting{info, checksumOf(f.p.Path(name))}
+	}
+	return isFile
+}
+
+// Check fails if a file is no longer as it was.
+func (f *Files) Check() error {
+	for name, then := range f.watched {
+		now, err := os.Stat(f.p.Path(name))
+		if err == nil && now.Size() == then.Size() && now.ModTime().Equal(then.ModTime()) {
+			continue
+		} else if checksumOf(f.p.Path(name)) != then.checksum {
+			return fmt.Errorf("%s has changed during the run; change it back to go on, or add --fresh. If the model itself writes that file, delete it before each run", name)
+		}
+		f.watch(name)
+	}
+	return nil
+}
+
+// Glance is Check for those who call it very often: it looks only as often as a hundredth of the time allows, or once a second.
+func (f *Files) Glance() error {
+	began := time.Now()
+	if began.Before(f.due) {
+		return nil
+	}
+	err := f.Check()
+	f.due = began.Add(min(100*time.Since(began), time.Second))
+	return err
 }
 
 // DescribeObserved tells apart the data of pipelines whose model summarises nothing. It is empty if there are none.

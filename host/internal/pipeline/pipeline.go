@@ -164,7 +164,7 @@ func readModel(s Section) Model {
 	}
 	m := Model{Plugin: s.texts("plugin"), Build: s.texts("build"), MaxFailures: s.number("max_failures", 0.1, 0, 1), Timeout: s.duration("timeout")}
 	_, m.IsCommand = s.node.child("plugin").value.([]*node)
-	s.ignore("build", "max_failures")
+	s.ignore("build", "max_failures", "timeout") // or a run that hangs could never be rescued
 	var err error
 	if m.Config, err = json.Marshal(s.section("config").node.plain()); err != nil {
 		s.refuse("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")

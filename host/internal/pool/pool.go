@@ -20,8 +20,6 @@ type Spec struct {
 	Setup   pluginapi.Setup
 	// Slow is told of a call that has gone on for a while, with the end of the model's output.
 	Slow func(output string)
-	// Unchanged is asked after each start whether the model is still the one that the run began with.
-	Unchanged func() error
 }
 
 // Pool has a process for each worker that asks for one.
@@ -59,7 +57,7 @@ func (p *Pool) Plugin(ctx context.Context, worker int) (*Plugin, error) {
 			p.mutex.Lock()
 			p.proven = true
 			p.mutex.Unlock()
-			return plugin, p.spec.Unchanged()
+			return plugin, nil
 		}
 		// A model that has started before may have been unlucky.
 		if !proven || tries == mostTries || ctx.Err() != nil {

@@ -1,6 +1,7 @@
 package sampler
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,7 +25,25 @@ func (f *Fault) Error() string { return f.Err.Error() }
 // leg is the part of a lone draw that one call makes: one of its copies, from a pause on.
 type leg struct{ branch, pause int16 }
 
+// saving stands for a call of Snapshot.
+var saving = leg{-1, -1}
+
 var errLate = errors.New("it took longer than model.timeout")
+
+// Timed makes a call that may take so long, unless the model's timeout is 0. After that it gives a Fault.
+func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(context.Context) (T, error)) (T, error) {
+	if timeout == 0 {
+		return ask(ctx)
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer time.AfterFunc(allowed, func() { cancel(errLate) }).Stop()
+	answer, err := ask(ctx)
+	if err != nil && errors.Is(context.Cause(ctx), errLate) {
+		err = &Fault{Err: fmt.Errorf("%w (%v)", errLate, timeout), timedOut: true}
+	}
+	return answer, err
+}
 
 // crashCost is about what finding and restarting take, so that a rule learns to avoid a crash.
 const crashCost = 0.1
@@ -33,8 +52,8 @@ const crashCost = 0.1
 // keeps those that are to go on. A lone draw's simulations go one at a time.
 func (s *sampler) call(ctx context.Context, ids []uint64, ask func(context.Context) (*pluginapi.Outcomes, error)) error {
 	first := &s.paths.all[ids[0]]
-	s.leg = &leg{first.branch, first.pause}
-	if fault := s.guilty[*s.leg]; fault != nil {
+	s.leg = leg{first.branch, first.pause}
+	if fault := s.guilty[s.leg]; fault != nil {
 		cost := crashCost
 		if fault.timedOut {
 			cost = s.Timeout.Seconds()
@@ -43,22 +62,13 @@ func (s *sampler) call(ctx context.Context, ids []uint64, ask func(context.Conte
 		s.fail(ids[0], fault.Error())
 		return nil
 	}
-	limited, began := ctx, time.Now()
-	if s.Timeout > 0 {
-		// All in a call are charged its whole time. If that is unfair, each is tried again alone.
-		spent := time.Duration(0)
-		for _, id := range ids {
-			spent = max(spent, s.paths.all[id].spent)
-		}
-		var cancel context.CancelCauseFunc
-		limited, cancel = context.WithCancelCause(ctx)
-		defer cancel(nil)
-		defer time.AfterFunc(s.Timeout-spent, func() { cancel(errLate) }).Stop()
+	// All in a call are charged its whole time. If that is unfair, each is tried again alone.
+	began, spent := time.Now(), time.Duration(0)
+	for i := 0; s.Timeout > 0 && i < len(ids); i++ {
+		spent = max(spent, s.paths.all[ids[i]].spent)
 	}
-	outcomes, err := ask(limited)
-	if err != nil && errors.Is(context.Cause(limited), errLate) {
-		return &Fault{Err: fmt.Errorf("%w (%v)", errLate, s.Timeout), timedOut: true}
-	} else if err != nil {
+	outcomes, err := Timed(ctx, s.Timeout, s.Timeout-spent, ask)
+	if err != nil {
 		return err
 	}
 	for took, i := time.Since(began), 0; s.Timeout > 0 && i < len(ids); i++ {
@@ -81,13 +91,14 @@ const pieces = 200
 // make hands on the n draws from first on, in one batch if all goes well. After a fault it starts
 // the process again and repeats them in pieces, with the same seeds, until the guilty simulation is alone.
 func (w *worker) make(ctx context.Context, first int64, n int, suspect bool, hand func(*draw.Batch)) error {
-	guilty, strikes := map[leg]*Fault{}, 0
+	// A crash is a whole strike against its leg, and a kill from outside half of one.
+	guilty, strikes := map[leg]*Fault{}, map[leg]float64{}
 	for {
 		s, err := w.ready(ctx)
 		if err != nil {
 			return err
 		}
-		s.guilty, s.lone = guilty, n == 1 && (suspect || strikes > 0)
+		s.guilty, s.lone = guilty, n == 1 && suspect
 		w.inHand.Store(&Work{first, n, s.parametersOf(first), time.Now()})
 		batch, err := s.sample(ctx, first, n)
 		w.inHand.Store(nil)
@@ -97,7 +108,7 @@ func (w *worker) make(ctx context.Context, first int64, n int, suspect bool, han
 			hand(batch)
 			return nil
 		case !isFault || ctx.Err() != nil:
-			return err
+			return cmp.Or(ctx.Err(), err)
 		}
 		w.sampler = nil
 		w.processes.Discard(w.number)
@@ -110,12 +121,16 @@ func (w *worker) make(ctx context.Context, first int64, n int, suspect bool, han
 			return ctx.Err()
 		}
 		// A timeout with no other simulation in the call proves itself. A crash must come again.
-		strikes++
-		proved := strikes >= 2 && !fault.Outside || strikes >= 4 || fault.timedOut && (s.lone || len(s.paths.all) == 1)
-		if proved && s.leg == nil {
-			return fmt.Errorf("draw %d cannot be split: %w; mend the model's Snapshot, or set stopping.split = false", first, err)
+		alone := s.lone || len(s.paths.all) == 1
+		if suspect = true; alone && fault.Outside {
+			strikes[s.leg] += 0.5
+		} else if alone {
+			strikes[s.leg]++
+		}
+		if proved := strikes[s.leg] >= 2 || alone && fault.timedOut; proved && s.leg == saving {
+			return fmt.Errorf("draw %d cannot be split: %w; mend the model's Snapshot, or set stopping.split = false, and add --fresh", first, err)
 		} else if proved {
-			guilty[*s.leg], suspect, strikes = fault, true, 0
+			guilty[s.leg] = fault
 		}
 	}
 }

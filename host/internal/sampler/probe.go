@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/stopping"
@@ -27,7 +28,10 @@ func (t *Team) Probe(ctx context.Context, recipe Recipe, pause int, draws []int6
 	for i, index := range draws {
 		ids[i] = s.propose(index)
 	}
-	outcomes, err := s.simulator.Start(ctx, s.startRequest(ids))
+	allowed := s.Timeout * time.Duration(len(ids))
+	outcomes, err := Timed(ctx, s.Timeout, allowed, func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		return s.simulator.Start(ctx, s.startRequest(ids))
+	})
 	if err == nil {
 		s.orders.Drop, err = s.record(slices.Clone(ids), outcomes)
 	}
@@ -39,7 +43,9 @@ func (t *Team) Probe(ctx context.Context, recipe Recipe, pause int, draws []int6
 		return nil, errProbe
 	}
 	return func(subsets [][]int) ([][]draw.Reading, error) {
-		outcomes, err := prober.Probe(ctx, ids, subsets)
+		outcomes, err := Timed(ctx, s.Timeout, allowed*time.Duration(len(subsets)), func(ctx context.Context) (*pluginapi.Outcomes, error) {
+			return prober.Probe(ctx, ids, subsets)
+		})
 		if err != nil {
 			return nil, err
 		}

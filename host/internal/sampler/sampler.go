@@ -79,9 +79,9 @@ type sampler struct {
 	waiting      []waitingCopy
 	began        time.Time
 	// lone says that the batch is one draw that is under suspicion. leg is that of the call under way,
-	// if it is to simulate, and guilty has those that have been found at fault.
+	// and guilty has those that have been found at fault.
 	lone   bool
-	leg    *leg
+	leg    leg
 	guilty map[leg]*Fault
 	// Reused between calls.
 	request pluginapi.StartRequest

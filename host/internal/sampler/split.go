@@ -18,8 +18,8 @@ func (s *sampler) snapshot(ctx context.Context) error {
 	if len(s.forked) == 0 {
 		return nil
 	}
-	s.leg = nil
-	states, err := s.simulator.Snapshot(ctx, s.forked)
+	s.leg = saving
+	states, err := Timed(ctx, s.Timeout, s.Timeout, func(ctx context.Context) ([][]byte, error) { return s.simulator.Snapshot(ctx, s.forked) })
 	if err != nil {
 		return err
 	}

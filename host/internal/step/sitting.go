@@ -132,6 +132,9 @@ func (s *sitting) tellWorkers() {
 
 // take adds the next batch to the step.
 func (s *sitting) take(batch *draw.Batch) error {
+	if err := s.Pipeline.ModelFiles().Glance(); err != nil {
+		return err
+	}
 	enough := false
 	if now := s.current(); s.walker != nil {
 		s.walker.Decide(batch)
@@ -168,14 +171,21 @@ func (s *sitting) commitIfDue() error {
 		return nil
 	}
 	// While one slow simulation runs, only the clock moves, and that can wait.
-	if s.changes.SetAhead(s.ahead, s.storedAhead); !s.changes.Any() && time.Since(s.committed) < time.Minute {
+	if s.keepAhead(); !s.changes.Any() && time.Since(s.committed) < time.Minute {
 		return nil
 	}
 	return s.commit()
 }
 
+// keepAhead has the batches that wait committed, unless an edited model may have made them.
+func (s *sitting) keepAhead() {
+	if s.Pipeline.ModelFiles().Check() == nil {
+		s.changes.SetAhead(s.ahead, s.storedAhead)
+	}
+}
+
 func (s *sitting) commit() error {
-	s.changes.SetAhead(s.ahead, s.storedAhead)
+	s.keepAhead()
 	s.clock.charge(&s.Step, &s.CPU.Engine)
 	record := s.Step
 	record.CPU.Model += s.unbilled

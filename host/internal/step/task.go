@@ -8,7 +8,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/cluster"
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
-	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -60,6 +59,9 @@ func (r *Runner) RunTask(ctx context.Context, task *cluster.Task, a *Assignment)
 	if err := r.checkFiles(step, a.Files); err != nil {
 		return err
 	}
+	if r.settings(step)[ObservedKey] != a.Settings[ObservedKey] {
+		return r.Pipeline.Errorf("observed", "the data have changed during the run; change them back to go on, or add --fresh")
+	}
 	planner, err := r.newPlanner(step, &store.Step{Metric: a.Metric, Open: step.Open})
 	if err != nil {
 		return err
@@ -70,7 +72,8 @@ func (r *Runner) RunTask(ctx context.Context, task *cluster.Task, a *Assignment)
 	}
 	recipe := planner.recipe(&a.Round, proposal, a.Metric)
 	recipe.KeepWithin = func() float64 { return a.KeepWithin }
-	err = r.newTeam(planner).Run(ctx, sampler.Job{Recipe: recipe, First: task.First, End: task.End, Ahead: map[int64]*draw.Batch{}, Take: task.Take, Tick: task.Tick})
+	task.Unchanged = r.Pipeline.ModelFiles().Check
+	err = r.newTeam(planner).Run(ctx, sampler.Job{Recipe: recipe, First: task.First, End: task.End, Ahead: task.Ahead, Take: task.Take, Tick: task.Tick})
 	used := store.Step{CPU: store.CPU{Model: r.Processes.Close()}}
 	r.clock.charge(&used, &used.CPU.Engine)
 	return cmp.Or(task.Write(used.CPU), explain(step, err))

@@ -17,8 +17,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
-// FileName is the store's name in a run's folder.
-const FileName = "run.db"
+// fileName is the store's name in a run's folder.
+const fileName = "run.db"
 
 const (
 	// format is the version of the schema and of the encodings within it.
@@ -78,14 +78,14 @@ func Create(folder string) (*Store, error) {
 
 // Open opens a run for reading, which does not disturb a writer.
 func Open(folder string) (*Store, error) {
-	if _, err := os.Stat(filepath.Join(folder, FileName)); err != nil {
-		return nil, fault.Input("%s is not a run's folder, as it has no %s; name the folder that run wrote, such as runs/NAME", folder, FileName)
+	if _, err := os.Stat(filepath.Join(folder, fileName)); err != nil {
+		return nil, fault.Input("%s is not a run's folder, as it has no %s; name the folder that run wrote, such as runs/NAME", folder, fileName)
 	}
 	return open(folder, nil)
 }
 
 func open(folder string, lock *os.File) (*Store, error) {
-	s := &Store{path: filepath.Join(folder, FileName), lock: lock}
+	s := &Store{path: filepath.Join(folder, fileName), lock: lock}
 	absolute, err := filepath.Abs(s.path)
 	if err != nil {
 		return nil, err

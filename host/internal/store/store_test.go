@@ -62,9 +62,9 @@ func TestANewerFormatIsRefusedAndLeftAlone(t *testing.T) {
 	if _, err := s.db.Exec("PRAGMA user_version = 99"); err != nil || s.Close() != nil {
 		t.Fatal(err)
 	}
-	before, _ := os.ReadFile(filepath.Join(folder, FileName))
+	before, _ := os.ReadFile(filepath.Join(folder, fileName))
 	_, err = Create(folder)
-	after, _ := os.ReadFile(filepath.Join(folder, FileName))
+	after, _ := os.ReadFile(filepath.Join(folder, fileName))
 	if !fault.IsInput(err) || !strings.Contains(err.Error(), "format 99") || len(before) == 0 || string(before) != string(after) {
 		t.Errorf("got %v; the file went from %d to %d bytes", err, len(before), len(after))
 	}

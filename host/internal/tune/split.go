@@ -50,9 +50,9 @@ func (t *Tuner) trySplits(e *experience, d design, chance []float64, likeness ma
 // sharpen tries higher powers of γ before a split. Copies average out the noise after it, so that
 // a weight is nearer to the chance m than to 0 or 1, and the best survival goes with √E[m²], up to γ itself.
 func (e *experience) sharpen(d design) design {
-	best := d
+	var best design
 	before := slices.IndexFunc(d.stages, func(s stage) bool { return s.split.Lambda > 0 })
-	for _, sharpness := range []float64{0.2, 0.4} {
+	for _, sharpness := range []float64{0, 0.2, 0.4} {
 		stages := slices.Clone(d.stages)
 		var knobs []*float64
 		for k := range before {
@@ -61,7 +61,7 @@ func (e *experience) sharpen(d design) design {
 		}
 		e.search(stages, d.chance, knobs, 2)
 		gain := e.gain(stages, d.chance)
-		if !(gain > 1.02*best.gain) {
+		if sharpness > 0 && !(gain > 1.02*best.gain) {
 			break
 		}
 		best = design{stages, gain, d.chance}

@@ -17,9 +17,22 @@ _MOST_SPARE = 512
 _spare: list[np.random.Generator] = []
 
 
+class _Parent(np.random.SeedSequence):
+    """Makes rng.spawn go by the stream. numpy's goes by the first seed, which all generators share."""
+
+    bits: np.random.BitGenerator
+
+    def spawn(self, n_children: int) -> list[np.random.SeedSequence]:
+        return np.random.SeedSequence(self.bits.random_raw(2).tolist()).spawn(n_children)
+
+
 def take() -> np.random.Generator:
     """Return a generator in any state."""
-    return _spare.pop() if _spare else np.random.Generator(np.random.PCG64DXSM(0))
+    if _spare:
+        return _spare.pop()
+    parent = _Parent(0)
+    parent.bits = np.random.PCG64DXSM(parent)
+    return np.random.Generator(parent.bits)
 
 
 def give_back(rng: np.random.Generator) -> None:
