@@ -33,7 +33,7 @@ type RunOptions struct {
 // it keeps what is done and returns context.Canceled.
 func (h Host) Run(ctx context.Context, path string, options RunOptions) (err error) {
 	// A small heap would be collected, and its pages given back, after every batch.
-	defer runtime.KeepAlive(make([]byte, 24<<20))
+	defer runtime.KeepAlive(make([]byte, 10<<20))
 	p, m, err := h.open(ctx, path, options.Set, model.ForInference)
 	if err != nil {
 		return err

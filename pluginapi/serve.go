@@ -37,7 +37,7 @@ func Serve(simulator Simulator) {
 		runtime.GOMAXPROCS(1)
 	}
 	// A small heap would be collected, and its pages given back, after every batch.
-	defer runtime.KeepAlive(make([]byte, 16<<20))
+	defer runtime.KeepAlive(make([]byte, 6<<20))
 	release := sync.OnceFunc(func() {
 		if closer, ok := simulator.(io.Closer); ok {
 			if err := closer.Close(); err != nil {

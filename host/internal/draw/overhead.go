@@ -16,7 +16,7 @@ const roundTrip = 150e-6
 // NewOverhead returns the overhead with a plugin that can hold capacity paused simulations,
 // when batches have at most so many draws, with or without a learned proposal. 0 is no limit.
 func NewOverhead(capacity, draws int, learned bool) Overhead {
-	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.25e-6}
+	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.6e-6}
 	if capacity > 0 {
 		o.Trip = roundTrip / float64(capacity)
 		o.Copy += o.Trip
