@@ -18,7 +18,7 @@ _spare: list[np.random.Generator] = []
 
 
 class _Parent(np.random.SeedSequence):
-    """Makes rng.spawn go by the stream. numpy's goes by the first seed, which all generators share."""
+    """Makes rng.spawn go by the stream, not by the first seed, which all generators share."""
 
     bits: np.random.BitGenerator
 
