@@ -22,7 +22,7 @@ class _Parent(np.random.SeedSequence):
 
     bits: np.random.BitGenerator
 
-    def spawn(self, n_children: int) -> list[np.random.SeedSequence]:
+    def spawn(self, n_children: int) -> list[Any]:
         return np.random.SeedSequence(self.bits.random_raw(2).tolist()).spawn(n_children)
 
 
