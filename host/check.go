@@ -22,15 +22,16 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	if err != nil {
 		return err
 	}
-	defer m.Pool.Close()
-	fmt.Fprintln(h.Stdout, path, "is valid, and fits its model.")
+	defer h.finish(m)
+	fmt.Fprintln(h.Stdout, path, "is valid.")
+	terminal.Observed(h.Stdout, m.Description.Summaries, m.Metric.Observed)
 	if len(m.Description.Parameters) == 0 {
 		m.Description.Parameters = p.Prior.Names
 		if len(p.Prior.Names) > 1 {
 			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Prior.Names, ", "))
 		}
 	}
-	fmt.Fprint(h.Stdout, "Trying it on draws from the prior…\n\n")
+	fmt.Fprint(h.Stdout, "Trying the model on draws from the prior…\n\n")
 	proposal, err := p.Prior.Propose(nil)
 	if err != nil {
 		return err
@@ -47,9 +48,7 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	if err != nil {
 		return err
 	}
-	if observed := len(m.Metric.Observed); report.Summaries > 0 && report.Summaries != observed {
-		report.Problems = append(report.Problems, fmt.Sprintf("The model gives %s, but [observed] has %d.", text.Count(report.Summaries, "summary", "summaries"), observed))
-	}
+	m.Review(p, &report)
 	terminal.Report(h.Stdout, report)
 	if len(report.Problems) > 0 {
 		return fmt.Errorf("the model has %s", text.Count(len(report.Problems), "problem", "problems"))

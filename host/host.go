@@ -14,6 +14,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/model"
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
+	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
 )
 
 // Host is what all verbs share.
@@ -48,6 +49,12 @@ func (h Host) start(ctx context.Context, p *pipeline.Pipeline, use model.Use) (*
 			fmt.Fprintf(h.Stderr, "A simulation is taking a while. If it should be quick, see that the model reports its result; one that reads lines must print @done.%s\n", output)
 		})
 	})
+}
+
+// finish ends the model of a verb that keeps no log, and shows what it printed.
+func (h Host) finish(m *model.Model) {
+	m.Pool.Close()
+	terminal.Printed(h.Stderr, m.Pool.Printed())
 }
 
 // workersOrDefault goes by the CPUs that the process may use: Go's count allows for affinity and a cgroup's quota.

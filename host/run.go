@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -19,6 +20,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
+
+const modelLog = "model.log"
 
 // RunOptions are the flags of run. Zero values are the defaults.
 type RunOptions struct {
@@ -63,7 +66,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	if err := r.plan(options.Fresh); err != nil {
 		return err
 	}
-	m.Pool.LogTo(filepath.Join(folder, "model.log"))
+	m.Pool.LogTo(filepath.Join(folder, modelLog))
 	name := strings.Join(p.Model.Plugin, " ")
 	if note := m.Description.Note; note != "" {
 		name += " (" + note + ")"
@@ -78,6 +81,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 		where = text.Count(p.Cluster.Jobs, "Slurm task", "Slurm tasks")
 	}
 	fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
+	terminal.Observed(r.notes, m.Description.Summaries, m.Metric.Observed)
 	return r.steps(ctx)
 }
 
@@ -97,7 +101,7 @@ func (r *run) plan(fresh bool) error {
 		return err
 	}
 	if fresh && len(redo) == 0 {
-		fmt.Fprintln(r.notes, "No stored step has changed, so --fresh redoes none. To start from nothing, delete the run's folder.")
+		terminal.Warn(r.Stderr, "--fresh finds no stored step whose settings, data or model files have changed. If something else that the model uses has, delete %s", r.folder)
 	}
 	for _, name := range redo {
 		if err := cmp.Or(r.runner.Store.Delete(name), results.RemoveStep(r.folder, name)); err != nil {
@@ -111,6 +115,7 @@ func (r *run) steps(ctx context.Context) (failure error) {
 	ctx, halt := context.WithCancel(ctx)
 	defer halt()
 	var entry *results.Step
+	shown := false
 	summary, progress := results.NewSummary(), terminal.NewProgress(r.notes)
 	r.runner.Progress = progress.Show
 	var page report.Report
@@ -132,13 +137,17 @@ func (r *run) steps(ctx context.Context) (failure error) {
 					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", s.Name)
 				}
 				r.show(entry, r.json)
+				shown = true
 			}
 		}
 		if failure = cmp.Or(failure, err); failure != nil {
 			halt() // later steps only add what they have stored to the summary
 		}
 	}
-	if len(page.Chapters) > 0 {
+	if _, err := os.Stat(filepath.Join(r.folder, modelLog)); err == nil {
+		fmt.Fprintln(r.notes, "What the model printed is in", filepath.Join(r.folder, modelLog))
+	}
+	if shown {
 		fmt.Fprintln(r.notes, "The report is", filepath.Join(r.folder, results.ReportFile))
 	}
 	if r.json {

@@ -27,7 +27,7 @@ func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions
 	if err != nil {
 		return err
 	}
-	defer m.Pool.Close()
+	defer h.finish(m)
 	job, err := forward.New(p, m, options.At, h.Stdout)
 	if err != nil {
 		return err

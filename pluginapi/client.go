@@ -39,6 +39,7 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 		GivesDistance:   d.GivesDistance,
 		GivesLikelihood: d.GivesLikelihood,
 		IgnoresSeed:     d.IgnoresSeed,
+		Files:           d.Files,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})

@@ -48,6 +48,7 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		GivesDistance:   d.GivesDistance,
 		GivesLikelihood: d.GivesLikelihood,
 		IgnoresSeed:     d.IgnoresSeed,
+		Files:           d.Files,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})

@@ -58,6 +58,8 @@ type Description struct {
 	GivesLikelihood bool
 	// IgnoresSeed says that its results cannot be repeated, unless it is deterministic.
 	IgnoresSeed bool
+	// Files are the model's that the pipeline does not name, so that a change to them is noticed.
+	Files []string
 }
 
 // Pause is a place where a simulation can be stopped, with what is known there.

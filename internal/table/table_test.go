@@ -34,7 +34,7 @@ func FuzzTable(f *testing.F) {
 			return
 		}
 		names := []string{"x", "7"}
-		cells, _ := table.Vector()
+		cells, _, _ := table.Vector()
 		cells = append(cells, table.Labelled(names)...)
 		table.Mentions(names)
 		records, _ := table.Records(names[:1])

@@ -53,8 +53,8 @@ func match(names []string, labels, values []Cell) []Cell {
 }
 
 // Vector returns the cells of a table that is one row or one column, below any
-// lines of text and beside any row names.
-func (t *Table) Vector() ([]Cell, error) {
+// lines of text and beside any row names. labels, if there is a word for each cell, has those words.
+func (t *Table) Vector() (cells, labels []Cell, err error) {
 	var header []Cell
 	rows := t.rows
 	// A word and a number are a title if a later row has no name.
@@ -63,23 +63,32 @@ func (t *Table) Vector() ([]Cell, error) {
 		header, rows = rows[0], rows[1:]
 	}
 	if len(rows) == 0 {
-		return nil, fmt.Errorf("%s has no row of numbers", t.path)
+		return nil, nil, fmt.Errorf("%s has no row of numbers", t.path)
 	}
 	// Row names have an empty heading, as R's write.csv and pandas leave it, or are in quotes or words.
 	named := len(header) == len(rows[0]) && header[0].Text == "" || !slices.ContainsFunc(rows, lacksName)
-	var cells []Cell
 	for _, row := range rows {
 		if named {
-			row = row[1:]
+			labels, row = append(labels, row[0]), row[1:]
 		}
 		if len(row) > 1 && len(rows) > 1 {
-			return nil, fmt.Errorf("%s:%d: the table has several rows and several columns, but must be one row or one column of summaries. If its commas are decimal ones, write points", t.path, row[0].Line)
+			return nil, nil, fmt.Errorf("%s:%d: the table has several rows and several columns, but must be one row or one column of summaries. "+
+				"Raw data need a model that summarises them: in Python, serve(…, summarise=f). If its commas are decimal ones, write points", t.path, row[0].Line)
 		} else if len(row) == 0 {
-			return nil, fmt.Errorf("%s: a row has a name and no number", t.path)
+			return nil, nil, fmt.Errorf("%s: a row has a name and no number", t.path)
 		}
 		cells = append(cells, row...)
 	}
-	return cells, nil
+	if len(rows) == 1 {
+		labels = header
+		if named && len(header) == len(cells)+1 {
+			labels = header[1:]
+		}
+	}
+	if len(labels) != len(cells) || slices.ContainsFunc(labels, func(c Cell) bool { return !t.isWord(c) }) {
+		labels = nil
+	}
+	return cells, labels, nil
 }
 
 func (t *Table) hasName(row []Cell) bool {

@@ -47,4 +47,7 @@ func (c *checker) advise() {
 	default:
 		add(&r.Advice, "The pause %q comes after %.2g%% of the work, which leaves much to gain if its statistics foretell the result.", reached[0].Pause, 100*reached[0].Spent)
 	}
+	if len(reached) > 0 && reached[0].Spent > 0.25 && !c.description.CountsWork && r.Seconds < 0.02 {
+		add(&r.Advice, "A simulation is so quick that its start-up, and other work on this machine, blur these shares.")
+	}
 }

@@ -23,7 +23,7 @@ func (c *checker) results() bool {
 			}
 			continue
 		}
-		if end.Kind != pluginapi.Summaries {
+		if r.Results = append(r.Results, end.Values); end.Kind != pluginapi.Summaries {
 			continue
 		}
 		if r.Summaries == 0 {

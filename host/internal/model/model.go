@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -55,13 +56,17 @@ func Open(ctx context.Context, p *pipeline.Pipeline, bundled Bundled, use Use, s
 	if spec.Command, err = command(p, bundled); err != nil {
 		return nil, err
 	}
-	p.ModelFiles() // as they are before the model reads them
+	if _, err := os.Stat(p.Observed.File); p.Observed.File != "" && use == ForInference && errors.Is(err, os.ErrNotExist) {
+		return nil, p.Errorf("observed.file", "observed: there is no file %s; a path starts from the pipeline's folder", p.Observed.File)
+	}
+	files := p.ModelFiles() // as they are before the model reads them
 	m := &Model{Pool: pool.New(spec)}
 	plugin, err := m.Pool.Plugin(ctx, 0)
 	if err != nil {
 		err = refusal(p, err)
 	} else {
 		m.Description = plugin.Description
+		files.Include(m.Description.Files)
 		m.Fitted, err = Fit(p, m.Description, use)
 	}
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
@@ -58,6 +59,20 @@ func some(names []string) string {
 	return strings.Join(names, ", ")
 }
 
+// isSeries says whether names, such as V1 and V2, tell nothing but their order.
+func isSeries(names []string) bool {
+	stem, last := strings.TrimRight(names[0], "0123456789"), -1
+	for _, name := range names {
+		rest, hasStem := strings.CutPrefix(name, stem)
+		number, err := strconv.Atoi(rest)
+		if !hasStem || err != nil || number <= last {
+			return false
+		}
+		last = number
+	}
+	return true
+}
+
 // readSummaries takes one row or one column of numbers. If the model's names
 // stand above or beside them, those give the order.
 func readSummaries(path string, names []string) ([]float64, error) {
@@ -67,11 +82,20 @@ func readSummaries(path string, names []string) ([]float64, error) {
 	}
 	cells := t.Labelled(names)
 	if cells == nil {
-		if cells, err = t.Vector(); err != nil {
+		var labels []table.Cell
+		if cells, labels, err = t.Vector(); err != nil {
 			return nil, err
 		}
 		if len(names) > 1 && t.Mentions(names) {
 			return nil, fmt.Errorf("%s names only some of the model's summaries; it needs all of %s", path, some(names))
+		}
+		words := make([]string, len(labels))
+		for i, label := range labels {
+			words[i] = label.Text
+		}
+		if len(names) > 1 && len(words) == len(names) && !isSeries(words) && !isSeries(names) {
+			return nil, fmt.Errorf("%s:%d: the file names %s, but the model %s, so their order is in doubt; give the file the model's names",
+				path, labels[0].Line, some(words), some(names))
 		}
 	}
 	values := make([]float64, len(cells))

@@ -59,17 +59,22 @@ func TestASummaryFileAsItIsSaved(t *testing.T) {
 
 func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 	for content, want := range map[string]string{
-		"":                          "no row of numbers",
-		"1.5,NA":                    "o.csv:1: column 2: the value is missing",
-		"NA\n1.5\n20":               "o.csv:1: column 1: the value is missing",
-		"1,500;20":                  "thousands or decimals",
-		"1.500;20,5":                "thousands or decimals",
-		"PK\x03\x04":                "save it as CSV",
-		strings.Repeat("1,", 1e5+1): "limit of 100,000 cells",
-		"1_5,20":                    "not a number",
-		"1,2\n3,4":                  "several rows and several columns",
-		"size,peak\n20,1.5":         "names only some",
-		"peak_day,size\n1,2\n3,4":   "several rows",
+		"":                                     "no row of numbers",
+		"1.5,NA":                               "o.csv:1: column 2: the value is missing",
+		"NA\n1.5\n20":                          "o.csv:1: column 1: the value is missing",
+		"1,500;20":                             "thousands or decimals",
+		"1.500;20,5":                           "thousands or decimals",
+		"PK\x03\x04":                           "save it as CSV",
+		strings.Repeat("1,", 1e5+1):            "limit of 100,000 cells",
+		"1_5,20":                               "not a number",
+		"1,2\n3,4":                             "several rows and several columns",
+		"Total,Day of peak\n20,1.5":            "o.csv:1: the file names Total, Day of peak, but the model peak_day, size",
+		"what,value\ntotal,20\nday,1.5":        "o.csv:2: the file names total, day",
+		"\"\",\"total\",\"day\"\n\"1\",20,1.5": "the file names total, day",
+		"y2,y1\n20,1.5":                        "order is in doubt",
+		"year,count\n1,20\n2,30":               "summarise=f",
+		"size,peak\n20,1.5":                    "names only some",
+		"peak_day,size\n1,2\n3,4":              "several rows",
 	} {
 		if got, err := readText(t, t.TempDir(), content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, %v; want %s", content, got, err, want)

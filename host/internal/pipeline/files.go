@@ -17,7 +17,7 @@ const largestHashed = 256 << 20
 
 // Files are those that a model is made of. Draws of an edited model must not be mixed with earlier ones.
 type Files struct {
-	// Named describes by its checksum each file that the [model] table names: the program, its script,
+	// Named describes by its checksum each file that the [model] table or the model names: the program, its script,
 	// its templates and its data. OnPath does so for the programs that are found on PATH.
 	Named, OnPath map[string]string
 	// watched has the named ones and the observed file, which the model may read again at any time.
@@ -39,6 +39,15 @@ func (p *Pipeline) ModelFiles() *Files {
 		p.files.watch(p.section("observed").text("file", ""))
 	}
 	return p.files
+}
+
+// Include adds those that the model itself names, such as the modules that it has imported.
+func (f *Files) Include(names []string) {
+	for _, name := range names {
+		if _, known := f.Named[name]; !known {
+			f.add(name)
+		}
+	}
 }
 
 func (f *Files) visit(key string, n *node) {

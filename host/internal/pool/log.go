@@ -50,6 +50,13 @@ func (p *Pool) LogTo(path string) {
 	_, _ = p.log.Write(early)
 }
 
+// Printed returns the start of what the plugins have printed, if LogTo has not been called.
+func (p *Pool) Printed() string {
+	p.log.mutex.Lock()
+	defer p.log.mutex.Unlock()
+	return string(p.log.early)
+}
+
 func (l *log) close() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

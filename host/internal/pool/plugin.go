@@ -90,7 +90,7 @@ func (p *Plugin) whyNotStarted(err error) error {
 	case strings.Contains(output, "ModuleNotFoundError"):
 		output += "\nActivate the Python environment that has the module, or name its interpreter in model.plugin, such as .venv/bin/python."
 	case state.ExitCode() <= 0: // it had no fault of its own
-		output += "\n" + `If it calls neither lazyabcd.serve nor pluginapi.Serve, make it the command of plugin = "lines" or "exec".`
+		output += "\n" + `End a Python model with lazyabcd.serve(…), and a Go one with pluginapi.Serve. Make any other program the command of plugin = "lines" or "exec".`
 	}
 	return fmt.Errorf("%s did not answer as a plugin: %w%s", program.Show(p.process.command.Args), err, output)
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
@@ -26,6 +27,9 @@ func warnings(state *step.State, sample *posterior.Sample, entry *Step) []string
 	if counts.Barred > 0 {
 		warn("the rule gave %s no chance of going on. The posterior is right only if none of them could have been accepted; if unsure, use 0.01 for 0",
 			text.Count(counts.Barred, "draw", "draws"))
+	}
+	if state.NeverPauses() {
+		warn("no simulation reached a pause, so none could be stopped once begun; lazyabcd check says what to look for")
 	}
 	if short := fellShort(state, sample); short != "" {
 		warn("%s", short)
@@ -51,9 +55,9 @@ func warnings(state *step.State, sample *posterior.Sample, entry *Step) []string
 		if name, rHat := entry.Chains.WorstRHat(); rHat > mostRHat {
 			warn("the chains disagree: the R-hat of %s is %.3g, and should be under %g. Raise %s, and see whether it falls; if not, use method = \"smc\"", name, rHat, mostRHat, toRaise(state))
 		}
-	} else if n, share, heavy := heavyWeights(sample.Weights()); heavy {
-		warn("a few weights carry the result: %.2g%% of it rests on %s of the %s accepted, and most of its error. They are draws that the rule or the proposal thought unlikely, "+
-			"and may belong to a second mode. Raise draws, raise stopping.floor or widen the proposal, and see whether the answer moves",
+	} else if n, share, heavy := heavyWeights(sample.Weights(), sample.Parameters); heavy {
+		warn("a few weights carry the result: %.2g%% of it rests on %s of the %s accepted. These were given little chance and yet came close, "+
+			"as draws from a second mode would. Raise draws or stopping.floor, or widen the proposal if there is one, and see whether the answer moves",
 			100*share, text.Grouped(n), text.Grouped(sample.Len()))
 	}
 	if tunedFor, wider := widerThanTuned(state, sample); wider {
@@ -127,16 +131,26 @@ const extrapolates = "the data lie outside the summaries of the accepted simulat
 
 // heavyWeights finds the fewest draws that hold a third of Σw², on which the errors
 // rest. If they are a handful among many, the errors are themselves unsure.
-func heavyWeights(weights []float64) (n int, share float64, heavy bool) {
-	squares, third := 0.0, floats.Dot(weights, weights)/3
-	for n < min(10, len(weights)/30) {
-		i := floats.MaxIdx(weights)
-		n, share, squares = n+1, share+weights[i], squares+weights[i]*weights[i]
-		if weights[i] = 0; squares > third {
-			return n, share, true
+// That matters only if they hold a part of the posterior, or of its spread, that would show.
+func heavyWeights(weights []float64, parameters [][]float64) (n int, share float64, heavy bool) {
+	const leastShare, leastSpread = 0.01, 0.05
+	left, squares, third := slices.Clone(weights), 0.0, floats.Dot(weights, weights)/3
+	var heaviest []int
+	for squares <= third {
+		if len(heaviest) == min(10, len(weights)/30) {
+			return 0, 0, false
 		}
+		i := floats.MaxIdx(left)
+		heaviest, share, squares, left[i] = append(heaviest, i), share+weights[i], squares+weights[i]*weights[i], 0
 	}
-	return 0, 0, false
+	return len(heaviest), share, share >= leastShare || slices.ContainsFunc(parameters, func(values []float64) bool {
+		mean, variance := stat.PopMeanVariance(values, weights)
+		theirs := 0.0
+		for _, i := range heaviest {
+			theirs += weights[i] * (values[i] - mean) * (values[i] - mean)
+		}
+		return theirs > leastSpread*variance
+	})
 }
 
 // widerThanTuned compares the tolerance with the one that the last rule was made

@@ -25,14 +25,18 @@ func (s *sitting) checkFailures(atEnd bool) error {
 		return nil
 	}
 	share, first := s.DescribeFailures()
+	if s.unstopped.Draws < s.Draws {
+		share += fmt.Sprintf("; with none stopped or split about %.2g%% would", 100*min(s.Counts.PlainFailed/float64(s.Draws), 1))
+	}
 	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g). The first was %s", s.Name, share, s.Pipeline.Model.MaxFailures, first)
 }
 
 // DescribeFailures words how many failed, and the first, with what is needed to repeat it.
 func (s *State) DescribeFailures() (share, first string) {
 	share = fmt.Sprintf("%s of %s draws failed", text.Grouped(s.Counts.Failed), text.Grouped(s.Draws))
-	if s.Counts.Stopped()+s.Counts.Copies > 0 {
-		share += fmt.Sprintf(" (about %.2g%% would, with none stopped or split)", 100*min(s.Counts.PlainFailed/float64(s.Draws), 1))
+	// The weights would estimate the share too, but far less steadily.
+	if plain := s.unstopped; plain.Draws > 0 && plain.Draws < s.Draws {
+		share += fmt.Sprintf(" (%s of the %s that had no stopping rule)", text.Percent(plain.Failed, plain.Draws), text.Grouped(plain.Draws))
 	}
 	f := s.Failures[0]
 	return share, fmt.Sprintf("draw %d (%s, seed %d): %s", f.Draw, text.Assignments(s.Layout.Parameters, f.Parameters), f.Seed, f.Message)

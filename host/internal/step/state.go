@@ -3,6 +3,9 @@
 package step
 
 import (
+	"math"
+	"slices"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/draw"
 	"github.com/lazyabcd/lazyabcd/host/internal/mcmc"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -21,6 +24,11 @@ type State struct {
 	Chains *mcmc.Chains
 	// AsStored says that this run had nothing to add.
 	AsStored bool
+
+	// unstopped counts the draws of the rounds that had no decision.
+	unstopped draw.Counts
+	// unpaused counts the traced simulations that finished, until one has reached a pause. It is then −1.
+	unpaused int
 
 	store *store.Store
 	// planner is nil if the state is only read.
@@ -79,12 +87,29 @@ func (s *State) add(batch *draw.Batch) {
 	s.Counts.Add(batch.Counts)
 	s.Draws = s.Counts.Draws
 	s.Failures = append(s.Failures, batch.Failures[:min(len(batch.Failures), mostFailures-len(s.Failures))]...)
+	if s.begun > 0 && len(s.Rounds[s.begun-1].Rule.Decisions) == 0 {
+		s.unstopped.Add(batch.Counts)
+	}
+	s.notePauses(batch.Traces)
 	if s.Unscaled {
 		s.unscaled = append(s.unscaled, batch)
 		return
 	}
 	s.weigh(batch)
 }
+
+func (s *State) notePauses(traces []draw.Trace) {
+	for i := 0; i < len(traces) && s.unpaused >= 0; i++ {
+		if slices.ContainsFunc(traces[i].CostAt[1:], func(cost float64) bool { return !math.IsNaN(cost) }) {
+			s.unpaused = -1
+		} else if !math.IsInf(traces[i].Distance, 1) {
+			s.unpaused++
+		}
+	}
+}
+
+// NeverPauses says that the model declares pauses, and that many simulations have reached none.
+func (s *State) NeverPauses() bool { return len(s.Layout.Pauses) > 1 && s.unpaused >= 50 }
 
 func (s *State) weigh(batch *draw.Batch) {
 	now := s.current()

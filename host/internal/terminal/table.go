@@ -97,7 +97,7 @@ func stopping(s *results.Step) string {
 		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 {
 			line := fmt.Sprintf("%s of the draws stopped at %s", text.Percent(stopped, s.Draws), pause)
 			if k := slices.Index(s.Stopping.GoesBy.Names, pause); k >= 0 && len(s.Stopping.GoesBy.Values[k]) > 0 {
-				line += ", going by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
+				line += ", judged by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
 			} else if pause == draw.StartName && s.Generations != nil {
 				line += ", as they fell outside the prior"
 			}

@@ -189,8 +189,11 @@ type Description struct {
 	IgnoresSeed bool `protobuf:"varint,11,opt,name=ignores_seed,json=ignoresSeed,proto3" json:"ignores_seed,omitempty"`
 	// The model ends with KIND_LOG_LIKELIHOOD, so no tolerance applies.
 	GivesLikelihood bool `protobuf:"varint,12,opt,name=gives_likelihood,json=givesLikelihood,proto3" json:"gives_likelihood,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Files of the model that the pipeline does not name, such as imported modules, so that the host
+	// notices a change to them. A path starts from the working directory.
+	Files         []string `protobuf:"bytes,13,rep,name=files,proto3" json:"files,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Description) Reset() {
@@ -305,6 +308,13 @@ func (x *Description) GetGivesLikelihood() bool {
 		return x.GivesLikelihood
 	}
 	return false
+}
+
+func (x *Description) GetFiles() []string {
+	if x != nil {
+		return x.Files
+	}
+	return nil
 }
 
 type Pause struct {
@@ -917,7 +927,7 @@ const file_simulator_proto_rawDesc = "" +
 	"parameters\x18\x02 \x03(\tR\n" +
 	"parameters\x12#\n" +
 	"\robserved_file\x18\x03 \x01(\tR\fobservedFile\x12-\n" +
-	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\xac\x03\n" +
+	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\xc2\x03\n" +
 	"\vDescription\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
@@ -934,7 +944,8 @@ const file_simulator_proto_rawDesc = "" +
 	"\x0egives_distance\x18\n" +
 	" \x01(\bR\rgivesDistance\x12!\n" +
 	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\x12)\n" +
-	"\x10gives_likelihood\x18\f \x01(\bR\x0fgivesLikelihood\"Q\n" +
+	"\x10gives_likelihood\x18\f \x01(\bR\x0fgivesLikelihood\x12\x14\n" +
+	"\x05files\x18\r \x03(\tR\x05files\"Q\n" +
 	"\x05Pause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import reprlib
 import time
 import traceback
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,9 +43,11 @@ def flatten(values: Any) -> list[float]:
         return [float(values)]
     if isinstance(values, (list, tuple)):
         return [number for value in values for number in flatten(value)]
+    if isinstance(values, Mapping):
+        raise MisuseError("the model gave a dict; give its values as a list, in the declared order")
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
-        raise MisuseError(f"the model gave {values!r:.80} where a number or a list is needed")
+        raise MisuseError(f"the model gave {reprlib.repr(values)} where a number or a list is needed")
     numbers: list[float] = array.astype(float).ravel().tolist()
     return numbers
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import inspect
 import pickle
+import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -41,6 +42,14 @@ def _restore(state: bytes, seed: int | None) -> _Simulation:
     elif rng is not None:
         rng.bit_generator.state = pickle.loads(stream)
     return _Simulation(body, rng, next_pause)
+
+
+def _result_of_function(result: Any) -> Any:
+    if isinstance(result, Pause):
+        raise MisuseError(
+            f"the model returned the pause {result.name!r}; in a function write yield, not return"
+        )
+    return result
 
 
 class SerialRunner:
@@ -140,18 +149,22 @@ class SerialRunner:
         if self.can_snapshot:
             return body.advance()
         if not inspect.isgenerator(body):
-            return body  # a plain function's result
+            return _result_of_function(body)
         try:
             pause = next(body)
         except StopIteration as end:
-            return end.value
+            return _result_of_function(end.value)
         if not isinstance(pause, Pause):
-            raise MisuseError(f"the model yielded {pause!r:.80}; yield lazyabcd.Pause(name, …)")
+            raise MisuseError(
+                f"the model yielded {reprlib.repr(pause)}; yield lazyabcd.Pause(name, …)"
+            )
         return pause
 
     def _reach(self, simulation: _Simulation, pause: Pause) -> tuple[int, list[float]]:
         if pause.name not in self._pauses:
-            raise MisuseError(f"the pause {pause.name!r} is not among the pauses given to serve")
+            raise MisuseError(
+                f"the pause {pause.name!r} is not among those given to serve, {list(self._pauses)}"
+            )
         position, size = self._pauses[pause.name]
         statistics = flatten(pause.statistics)
         if position < simulation.next_pause:

@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from . import _transport, _wire
+from . import _modules, _transport, _wire
 from ._batch import BatchRunner
 from ._results import explain, flatten
 from ._serial import CAPACITY, SerialRunner
@@ -67,6 +67,7 @@ def serve(
                 states=runner.snapshot(request.ids)
             )
         return _wire.message("Description")(
+            parameters=setup.parameters,
             summaries=summaries,
             pauses=[{"name": name, "statistics": names} for name, names in pauses.items()],
             observed=observed,
@@ -74,6 +75,7 @@ def serve(
             capacity=CAPACITY,
             gives_likelihood=likelihood,
             ignores_seed=not (signature.takes_rng or signature.takes_seed),
+            files=_modules.own_files(),
         )
 
     methods["Describe"] = describe

@@ -1,0 +1,27 @@
+"""Finds the modules that belong to a model, so that the host notices an edit to one."""
+
+from __future__ import annotations
+
+import os
+import sys
+import sysconfig
+from pathlib import Path
+
+_INSTALLED = {"site-packages", "dist-packages"}
+
+
+def own_files() -> list[str]:
+    """Return those imported so far from the pipeline's folder or the script's, or below."""
+    homes = [Path.cwd(), Path(sys.argv[0]).resolve().parent]
+    others = [Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parent]
+    found = []
+    for module in list(sys.modules.values()):
+        # Not getattr, which would make a lazy module load.
+        name = getattr(module, "__dict__", {}).get("__file__")
+        if not isinstance(name, str) or name.startswith(str(others[0])):
+            continue
+        if _INSTALLED.isdisjoint(name.split(os.sep)):
+            path = Path(name).resolve()
+            if any(map(path.is_relative_to, homes)) and not any(map(path.is_relative_to, others)):
+                found.append(os.path.relpath(path))
+    return sorted(found)
