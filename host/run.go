@@ -100,7 +100,7 @@ func (r *run) plan(fresh bool) error {
 	if err != nil {
 		return err
 	}
-	if fresh && len(redo) == 0 {
+	if fresh && r.runner.Resumes() && len(redo) == 0 {
 		terminal.Warn(r.Stderr, "--fresh finds no stored step whose settings, data or model files have changed. If something else that the model uses has, delete %s", r.folder)
 	}
 	for _, name := range redo {

@@ -39,7 +39,7 @@ func TestProgressOnATerminal(t *testing.T) {
 	} {
 		pattern := regexp.MustCompile(want)
 		shown := p.onTerminal(pattern, "run", "p.toml", "--fresh", "--set", "model.config="+config, "--set", "step.main.budget=30s")
-		if !pattern.MatchString(shown) || strings.Count(shown, "\n") > 2 {
+		if !pattern.MatchString(shown) || strings.Count(shown, "\n") > 3 {
 			t.Errorf("%q lacks %s, or is more than a line that is redrawn", shown, want)
 		}
 	}

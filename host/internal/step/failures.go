@@ -26,7 +26,7 @@ func (s *sitting) checkFailures(atEnd bool) error {
 	}
 	share, first := s.DescribeFailures()
 	if s.unstopped.Draws < s.Draws {
-		share += fmt.Sprintf("; with none stopped or split about %.2g%% would", 100*min(s.Counts.PlainFailed/float64(s.Draws), 1))
+		share += fmt.Sprintf("; with none stopped or split about %s would", text.Percent(min(int64(s.Counts.PlainFailed), s.Draws), s.Draws))
 	}
 	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g). The first was %s", s.Name, share, s.Pipeline.Model.MaxFailures, first)
 }

@@ -44,6 +44,9 @@ func (r *Runner) Plan(fresh bool) (redo []string, err error) {
 	return redo, nil
 }
 
+// Resumes says that the plan keeps a stored step.
+func (r *Runner) Resumes() bool { return len(r.stored) > 0 }
+
 // resumed is a stored record with what may change between runs.
 func resumed(stored, now store.Step) store.Step {
 	if stored.Size != now.Size {
