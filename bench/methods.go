@@ -29,22 +29,17 @@ func methods(l *lab) {
 	for _, c := range []struct {
 		name, pipeline string
 		ess            float64
-		// draws, if set, ends importance sampling, which would take too long.
-		draws float64
 	}{
-		{"SIR, one parameter", paperCase, 1000, 0},
-		{"SIR, one parameter", paperCase, 10_000, 0},
-		{"Two moons", ownModel("moons") + moonsCase, 1000, 0},
-		{"An outbreak with six parameters", ownModel("seir") + seirCase, 500, 5e6},
+		{"SIR, one parameter", paperCase, 1000},
+		{"SIR, one parameter", paperCase, 10_000},
+		{"Two moons", ownModel("moons") + moonsCase, 1000},
+		// Only SMC gets there in time.
+		{"An outbreak with six parameters, for 90 s at most", ownModel("seir") + seirCase + `budget = "90s"`, 500},
 	} {
 		l.repeat(fmt.Sprintf("%s, to an ESS of %.0f", c.name, c.ess), func(seed int, f *figures) {
 			for _, method := range []string{"importance", "smc", "mcmc"} {
-				var r result
-				if method == "importance" && c.draws > 0 {
-					r = l.run(c.pipeline, c.draws, seed)
-				} else {
-					r = l.toESS(c.pipeline, method, c.ess, seed)()
-				}
+				r := l.toESS(c.pipeline, method, c.ess, seed)()
+				f.add(method+": ESS", r.ESS)
 				f.add(method+": ESS per CPU-second", r.efficiency())
 				f.add(method+": simulations begun for each", r.simulationsForEach())
 			}
