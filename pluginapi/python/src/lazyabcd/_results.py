@@ -47,7 +47,7 @@ def flatten(values: Any) -> list[float]:
         raise MisuseError("the model gave a dict; give its values as a list, in the declared order")
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
-        raise MisuseError(f"the model gave {reprlib.repr(values)} where a number or a list is needed")
+        raise MisuseError(f"the model gave {reprlib.repr(values)}, not a number or a list")
     numbers: list[float] = array.astype(float).ravel().tolist()
     return numbers
 
