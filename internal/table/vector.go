@@ -7,7 +7,7 @@ import (
 )
 
 // Labelled returns the cell for each name, if the table is one row under a
-// header that has them all, or has a row for each that ends in its name and its value, in either order.
+// header that has them all, or has a row for each with its name and its value.
 // Otherwise it returns nil.
 func (t *Table) Labelled(names []string) []Cell {
 	n := len(t.rows)
@@ -30,10 +30,23 @@ func (t *Table) Labelled(names []string) []Cell {
 			labels, values = append(labels, row[last-1]), append(values, row[last])
 		}
 	}
-	if cells := match(names, labels, values); cells != nil {
-		return cells
+	for _, cells := range [][]Cell{match(names, labels, values), match(names, values, labels)} {
+		if cells != nil {
+			return cells
+		}
 	}
-	return match(names, values, labels)
+	return t.besideNotes(names)
+}
+
+// besideNotes takes rows that begin with a name and have one number, among notes or empty cells.
+func (t *Table) besideNotes(names []string) []Cell {
+	var labels, values []Cell
+	for _, row := range t.rows {
+		if rest := slices.DeleteFunc(slices.Clone(row[1:]), func(c Cell) bool { return c.Text == "" || t.isWord(c) }); len(rest) == 1 {
+			labels, values = append(labels, row[0]), append(values, rest[0])
+		}
+	}
+	return match(names, labels, values)
 }
 
 func match(names []string, labels, values []Cell) []Cell {

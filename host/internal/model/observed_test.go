@@ -25,6 +25,7 @@ func TestFormsOfASummaryFile(t *testing.T) {
 		"\"\",\"size\",\"peak_day\"\n\"1\",20,1.5", "\"size\" \"peak_day\"\n\"1\" 20 1.5", "name,value\nsize,20\npeak_day,1.5",
 		"peak_day,size,note\n1.5,20,", "1.500;20.0", "1.500 20",
 		"1,500;20,0", "Survey 2024\n1.5\n20", ",0\n0,1.5\n1,20", "\"1,5\",20",
+		"name,value,note\nsize,20,checked\npeak_day,1.5,", "name,,value\nsize,,20\npeak_day,,1.5", "name,unit,value\nsize,people,20\npeak_day,days,1.5",
 		"# a comment\ny1,y2\n1.5,20",
 	} {
 		if got, err := readText(t, t.TempDir(), content); !slices.Equal(got, []float64{1.5, 20}) {
@@ -71,10 +72,11 @@ func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 		"Total,Day of peak\n20,1.5":            "o.csv:1: the file names Total, Day of peak, but the model peak_day, size",
 		"what,value\ntotal,20\nday,1.5":        "o.csv:2: the file names total, day",
 		"\"\",\"total\",\"day\"\n\"1\",20,1.5": "the file names total, day",
-		"y2,y1\n20,1.5":                        "order is in doubt",
-		"year,count\n1,20\n2,30":               "summarise=f",
-		"size,peak\n20,1.5":                    "names only some",
-		"peak_day,size\n1,2\n3,4":              "several rows",
+		"name,value,se\nsize,20,2\npeak_day,1.5,0.1": "several rows",
+		"y2,y1\n20,1.5":           "order is in doubt",
+		"year,count\n1,20\n2,30":  "summarise=f",
+		"size,peak\n20,1.5":       "names only some",
+		"peak_day,size\n1,2\n3,4": "several rows",
 	} {
 		if got, err := readText(t, t.TempDir(), content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, %v; want %s", content, got, err, want)
