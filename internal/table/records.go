@@ -1,79 +1,99 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
+// ErrNoColumn is in the error for a name that the header lacks.
+var ErrNoColumn = errors.New("there is no column")
+
 // Records returns the cells of the named columns, for each row below the header that has any.
-// The header is the first row that has the most of the names; other columns are left aside.
-func (t *Table) Records(names []string) ([][]Cell, error) {
-	header, most := 0, 0
-	for i, row := range t.rows[:min(len(t.rows), 50)] {
-		places := index(row)
-		if found := len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return places.find(name) < 0 })); found > most {
-			header, most = i, found
-		}
-	}
+// Other columns are left aside.
+func (t *Table) Records() (records [][]Cell, err error) {
 	if len(t.rows) == 0 {
 		return nil, fmt.Errorf("%s is empty", t.path)
 	}
+	header, _ := t.header()
 	headings, body := t.rows[header], t.rows[header+1:]
-	// R writes row names without a heading.
-	shift := 0
-	if longer := func(row []Cell) bool { return len(row) > len(headings) }; 2*len(slices.DeleteFunc(slices.Clone(body), longer)) < len(body) {
-		shift = 1
-	}
-	columns, err := t.columns(headings, names)
+	columns, err := t.columns(headings)
 	if err != nil {
 		return nil, err
 	}
-	if len(body)*len(names) > t.maxCells {
+	if len(body)*len(columns) > t.maxCells {
 		return nil, fmt.Errorf("%s has %s rows, far too many; is it the right file?", t.path, text.Grouped(len(body)))
 	}
-	var records [][]Cell
+	width := t.width(headings)
+	if t.hasRowNames(body, width, slices.Contains(columns, 0)) {
+		width++
+		for i := range columns {
+			columns[i]++
+		}
+	}
+	var rows [][]Cell
 	for _, row := range body {
+		if len(row) > width {
+			return nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; give every column a heading, and if it has decimal commas, write points", headings[0].Line)
+		} else if len(row) < width && t.byBlanks {
+			return nil, t.Errorf(at(row, len(row)), "the row is shorter than the header on line %d, and with blanks between cells there is no telling what is missing; "+
+				"write NA for it, and no blank within a heading", headings[0].Line)
+		}
 		var record []Cell
-		if first := row[0]; slices.Contains(totals, key(first.Text)) && !slices.Contains(columns, 0) {
-			return nil, t.Errorf(first, "the row %q is no record; remove it", first.Text)
-		}
-		if len(row) > len(headings)+shift {
-			return nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; with decimal commas, separate the cells by semicolons", headings[0].Line)
-		}
 		for _, column := range columns {
-			cell := Cell{Line: row[0].Line, Column: column + shift + 1}
-			if column+shift < len(row) {
-				cell = row[column+shift]
-			} else if t.byBlanks {
-				return nil, t.Errorf(cell, "the row is too short, and with blanks between cells there is no telling which is missing; write NA for it")
-			}
-			record = append(record, cell)
+			record = append(record, at(row, column))
 		}
 		if slices.ContainsFunc(record, func(c Cell) bool { return !c.IsMissing() }) {
-			records = append(records, record)
+			rows, records = append(rows, row), append(records, record)
+		}
+	}
+	// A label, such as the year, may follow a row name.
+	for column := 0; column < 2 && len(rows) > 1 && !slices.Contains(columns, column); column++ {
+		if err := t.checkLabels(rows, column); err != nil {
+			return nil, err
 		}
 	}
 	return records, nil
 }
 
-// totals label the rows that people add below a table.
-var totals = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
+// header returns the first row that has the most of the names, and how many that is.
+func (t *Table) header() (header, found int) {
+	for i, row := range t.rows[:min(len(t.rows), mostAboveHeader)] {
+		if n := len(index(row).of(t.names)); n > found {
+			header, found = i, n
+		}
+	}
+	return header, found
+}
 
-func (t *Table) columns(headings []Cell, names []string) (columns []int, err error) {
+func (t *Table) width(row []Cell) int { return t.widths[row[0].Line] }
+
+// at returns an empty cell beyond a row's end.
+func at(row []Cell, column int) Cell {
+	if column < len(row) {
+		return row[column]
+	}
+	return Cell{Line: row[0].Line, Column: column + 1}
+}
+
+func (t *Table) columns(headings []Cell) (columns []int, err error) {
 	places := index(headings)
-	for _, name := range names {
+	for _, name := range t.names {
 		column := places.find(name)
 		if column < 0 || slices.Contains(columns, column) {
 			var others []string
 			for _, heading := range headings {
-				if !slices.Contains(names, heading.Text) && len(others) < 10 {
+				if heading.Text != "" && !slices.Contains(t.names, heading.Text) && len(others) < 10 {
 					others = append(others, heading.Text)
 				}
 			}
-			return nil, fmt.Errorf("%s:%d: there is no column %q; %s", t.path, headings[0].Line, name, text.Suggest(name, others))
+			cure := "give one that heading"
+			if others != nil {
+				cure = text.Suggest(name, others)
+			}
+			return nil, fmt.Errorf("%s:%d: %w %q; %s", t.path, headings[0].Line, ErrNoColumn, name, cure)
 		}
 		if again := slices.IndexFunc(headings[column+1:], func(c Cell) bool { return c.Text == headings[column].Text }); again >= 0 {
 			return nil, t.Errorf(headings[column+1+again], "%q is the heading of column %d too; remove one", name, column+1)
@@ -81,14 +101,4 @@ func (t *Table) columns(headings []Cell, names []string) (columns []int, err err
 		columns = append(columns, column)
 	}
 	return columns, nil
-}
-
-// IsMissing says whether a cell is empty, or one of the usual marks for no value.
-func (c Cell) IsMissing() bool {
-	return slices.Contains([]string{"", "na", "n/a", "#n/a", "nan", "null", "-", "."}, strings.ToLower(c.Text))
-}
-
-// Errorf returns an error that starts with a cell's file, line and column.
-func (t *Table) Errorf(c Cell, format string, arguments ...any) error {
-	return fmt.Errorf("%s:%d: column %d: %s", t.path, c.Line, c.Column, fmt.Sprintf(format, arguments...))
 }

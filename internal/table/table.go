@@ -8,10 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -19,8 +17,12 @@ import (
 
 // Table is the rows of a file that have anything in them.
 type Table struct {
-	path     string
-	rows     [][]Cell
+	path string
+	// names are those of the columns or rows that are wanted.
+	names []string
+	rows  [][]Cell
+	// widths has each row's, by its line, with the empty cells at its end that rows lacks.
+	widths   map[int]int
 	maxCells int
 	// decimalComma says that a comma within a cell cannot be a separator.
 	decimalComma bool
@@ -31,40 +33,40 @@ type Table struct {
 	byBlanks   bool
 }
 
-// Cell is a trimmed field and where it stands, counted from 1.
-type Cell struct {
-	Text         string
-	Line, Column int
-	quoted       bool
-}
-
 const (
-	maxFileSize = 16 << 20
-	maxLines    = 100_000
+	maxFileSize     = 16 << 20
+	maxLines        = 100_000
+	mostAboveHeader = 50
 )
 
-// Read splits a file at semicolons, tabs, commas or blanks. It refuses one with more than so many cells.
-func Read(path string, maxCells int) (*Table, error) {
+// Read splits a file in which some names are wanted at semicolons, tabs, commas or blanks.
+// It refuses one with more than so many cells.
+func Read(path string, names []string, maxCells int) (*Table, error) {
 	source, err := text.ReadFile(path, maxFileSize)
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", path, err)
 	}
-	return parse(path, source, maxCells)
+	return parse(path, source, names, maxCells)
 }
 
-func parse(path string, source []byte, maxCells int) (*Table, error) {
-	if bytes.Count(source, []byte("\n")) > maxLines {
+func parse(path string, whole []byte, names []string, maxCells int) (*Table, error) {
+	if bytes.Count(whole, []byte("\n")) > maxLines {
 		return nil, fmt.Errorf("%s has more than the limit of %s lines; is it the right file?", path, text.Grouped(maxLines))
 	}
-	if countCells(source) > maxCells {
+	if countCells(whole) > maxCells {
 		return nil, fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(maxCells))
 	}
-	source = preamble.ReplaceAll(source, nil)
+	source := preamble.ReplaceAllFunc(whole, func(line []byte) []byte {
+		if spreadsheetError.Match(line) {
+			return line
+		}
+		return nil
+	})
 	separator := separatorOf(source)
 	if separator == ' ' {
 		source = blanks.ReplaceAll(source, []byte(" "))
 	}
-	t := &Table{path: path, maxCells: maxCells, decimalComma: separator != ',', byBlanks: separator == ' '}
+	t := &Table{path: path, names: names, widths: map[int]int{}, maxCells: maxCells, decimalComma: separator != ',', byBlanks: separator == ' '}
 	t.doubtfulPoint = t.decimalComma && (separator == ';' || commaNumber.Match(source)) && !pointNumber.Match(source)
 	reader, lines := csv.NewReader(bytes.NewReader(source)), bytes.Split(source, []byte("\n"))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
@@ -72,7 +74,7 @@ func parse(path string, source []byte, maxCells int) (*Table, error) {
 	for {
 		fields, err := reader.Read()
 		if errors.Is(err, io.EOF) {
-			return t, nil
+			return t, t.adoptHeader(whole)
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
@@ -87,7 +89,9 @@ func parse(path string, source []byte, maxCells int) (*Table, error) {
 			row = row[:len(row)-1]
 		}
 		if len(row) > 0 {
-			t.rows = append(t.rows, row)
+			if t.rows, t.widths[row[0].Line] = append(t.rows, row), len(fields); t.byBlanks {
+				t.widths[row[0].Line] = len(row)
+			}
 		}
 	}
 }
@@ -95,7 +99,9 @@ func parse(path string, source []byte, maxCells int) (*Table, error) {
 var (
 	// preamble is comments, Markdown's fences and Excel's hint. Their lines stay, empty, to keep the count.
 	preamble = regexp.MustCompile("(?m)^(#.*|sep=.|```.*)$")
-	blanks   = regexp.MustCompile(`[ \t]+`)
+	// spreadsheetError starts a row and not a comment: #N/A, #DIV/0! and their translations.
+	spreadsheetError = regexp.MustCompile(`^#((?i:N/A|N/D|N/B|NV)|[¡¿]?[A-Z/0]{3,}[!?])([,;\t ]|$)`)
+	blanks           = regexp.MustCompile(`[ \t]+`)
 	// blankSeparated is a line whose commas, if any, are decimal ones.
 	blankSeparated = regexp.MustCompile(`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
 	commaNumber    = regexp.MustCompile(`\d,\d`)
@@ -135,72 +141,4 @@ func separatorOf(source []byte) rune {
 		}
 	}
 	return ' '
-}
-
-var commaDecimal = regexp.MustCompile(`^[-+]?\d+,(\d{1,2}|\d{4,})$|^[-+]?0,\d+$`)
-
-// thousands matches a number that is either grouped or has three decimals.
-var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[,.]\d{3}$`)
-
-// Number returns a cell's finite value, or an error that says where it is.
-func (t *Table) Number(c Cell) (float64, error) {
-	if thousands.MatchString(c.Text) && (t.doubtfulPoint && strings.Contains(c.Text, ".") || !t.plainComma && strings.Contains(c.Text, ",")) {
-		return 0, t.Errorf(c, "the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", c.Text)
-	}
-	value, ok := t.number(c.Text)
-	if !ok && c.IsMissing() {
-		return 0, t.Errorf(c, "the value is missing; write a number")
-	} else if !ok {
-		return 0, t.Errorf(c, "%q is not a number; write one such as 12.5 or 1e-3", c.Text)
-	}
-	return value, nil
-}
-
-func (t *Table) number(written string) (float64, bool) {
-	written = strings.Replace(written, "−", "-", 1)
-	if t.decimalComma || t.plainComma { // in a comma-separated file, such a cell was in quotes
-		written = strings.Replace(written, ",", ".", 1)
-	}
-	value, err := strconv.ParseFloat(written, 64)
-	return value, err == nil && !strings.ContainsAny(written, "_xX") && !math.IsNaN(value) && !math.IsInf(value, 0)
-}
-
-// key makes names alike that differ only in case and spacing.
-func key(name string) string {
-	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" _.-\u00a0", r) {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
-}
-
-// places says where each name first stands among some cells.
-type places struct{ exact, alike map[string]int }
-
-func index(cells []Cell) places {
-	p := places{map[string]int{}, map[string]int{}}
-	for i, c := range slices.Backward(cells) {
-		p.exact[c.Text], p.alike[key(c.Text)] = i, i
-	}
-	return p
-}
-
-// find prefers the exact name, so that "S" and "s" can both be columns. It also
-// knows the X that R puts before a name that starts with a digit. It returns −1 for none.
-func (p places) find(name string) int {
-	if i, found := p.exact[name]; found {
-		return i
-	} else if i, found := p.alike[key(name)]; found {
-		return i
-	} else if strings.IndexAny(name, "0123456789") == 0 {
-		return p.find("X" + name)
-	}
-	return -1
-}
-
-// Mentions says whether any of the names is in the table.
-func (t *Table) Mentions(names []string) bool {
-	words := index(slices.DeleteFunc(slices.Concat(t.rows...), func(c Cell) bool { return !t.isWord(c) }))
-	return slices.ContainsFunc(names, func(name string) bool { return words.find(name) >= 0 })
 }

@@ -25,19 +25,19 @@ func TestNoTextBecomesAFormula(t *testing.T) {
 }
 
 func FuzzTable(f *testing.F) {
-	for _, seed := range []string{"site,x,y\na,1,2\n", "Title\n\n\"\";\"x\"\n\"1\";1,5\n", "x y\n\"1\" 1 NA\n", "sep=;\n# c\n1\t2\n\"a\nb\",\"\"\"\n"} {
+	for _, seed := range []string{"site,x,y\na,1,2\n", "Title\n\n\"\";\"x\"\n\"1\";1,5\n", "x y\n\"1\" 1 NA\n", "# 7,x\n1,2\n", "n,value\nx,1\n7,2\n", "y,x,7\n1,1,1\n2,2,2\n3,3,3\n", "sep=;\n# c\n1\t2\n\"a\nb\",\"\"\"\n"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, source []byte) {
-		table, err := parse("t", source, 10_000)
+		table, err := parse("t", source, []string{"x", "7"}[:1+len(source)%2], 10_000)
 		if err != nil {
 			return
 		}
-		names := []string{"x", "7"}
 		cells, _, _ := table.Vector()
-		cells = append(cells, table.Labelled(names)...)
-		table.Mentions(names)
-		records, _ := table.Records(names[:1])
+		labelled, _ := table.Labelled()
+		cells = append(cells, labelled...)
+		table.Mentions()
+		records, _ := table.Records()
 		for _, record := range records {
 			cells = append(cells, record...)
 		}

@@ -6,65 +6,6 @@ import (
 	"strings"
 )
 
-// Labelled returns the cell for each name, if the table is one row under a
-// header that has them all, or has a row for each with its name and its value.
-// Otherwise it returns nil.
-func (t *Table) Labelled(names []string) []Cell {
-	n := len(t.rows)
-	if len(names) == 0 || n == 0 {
-		return nil
-	}
-	if n >= 2 {
-		header, values := t.rows[n-2], t.rows[n-1]
-		if len(values) == len(header)+1 { // R writes row names without a heading
-			values = values[1:]
-		}
-		header = header[:min(len(header), len(values))] // empty cells at the end are trimmed
-		if cells := match(names, header, values); cells != nil {
-			return cells
-		}
-	}
-	var labels, values []Cell
-	for _, row := range t.rows {
-		if last := len(row) - 1; last > 0 {
-			labels, values = append(labels, row[last-1]), append(values, row[last])
-		}
-	}
-	for _, cells := range [][]Cell{match(names, labels, values), match(names, values, labels)} {
-		if cells != nil {
-			return cells
-		}
-	}
-	return t.besideNotes(names)
-}
-
-// besideNotes takes rows that begin with a name and have one number, among notes or empty cells.
-func (t *Table) besideNotes(names []string) []Cell {
-	var labels, values []Cell
-	for _, row := range t.rows {
-		if rest := slices.DeleteFunc(slices.Clone(row[1:]), func(c Cell) bool { return c.Text == "" || t.isWord(c) }); len(rest) == 1 {
-			labels, values = append(labels, row[0]), append(values, rest[0])
-		}
-	}
-	return match(names, labels, values)
-}
-
-func match(names []string, labels, values []Cell) []Cell {
-	if len(labels) != len(values) {
-		return nil
-	}
-	var cells []Cell
-	places, taken := index(labels), map[int]bool{}
-	for _, name := range names {
-		i := places.find(name)
-		if i < 0 || taken[i] {
-			return nil
-		}
-		cells, taken[i] = append(cells, values[i]), true
-	}
-	return cells
-}
-
 // Vector returns the cells of a table that is one row or one column, below any
 // lines of text and beside any row names. labels, if there is a word for each cell, has those words.
 func (t *Table) Vector() (cells, labels []Cell, err error) {
@@ -85,8 +26,7 @@ func (t *Table) Vector() (cells, labels []Cell, err error) {
 			labels, row = append(labels, row[0]), row[1:]
 		}
 		if len(row) > 1 && len(rows) > 1 {
-			return nil, nil, fmt.Errorf("%s:%d: the table has several rows and several columns, but must be one row or one column of summaries. "+
-				"Raw data need a model that summarises them: in Python, serve(…, summarise=f). If its commas are decimal ones, write points", t.path, row[0].Line)
+			return nil, nil, t.severalRows(row[0].Line)
 		} else if len(row) == 0 {
 			return nil, nil, fmt.Errorf("%s: a row has a name and no number", t.path)
 		}
@@ -104,6 +44,11 @@ func (t *Table) Vector() (cells, labels []Cell, err error) {
 	return cells, labels, nil
 }
 
+func (t *Table) severalRows(line int) error {
+	return fmt.Errorf("%s:%d: the table has several rows and several columns, but must be one row or one column of summaries. "+
+		"Raw data need a model that summarises them: in Python, serve(…, summarise=f). If its commas are decimal ones, write points", t.path, line)
+}
+
 func (t *Table) hasName(row []Cell) bool {
 	return len(row) > 1 && (t.isWord(row[0]) || row[0].quoted && !row[1].quoted && !strings.Contains(row[0].Text, ","))
 }
@@ -115,9 +60,4 @@ func (t *Table) isText(row []Cell) bool {
 	}
 	// With blanks, a title such as "Survey of 2024" has many cells, and ends in a number.
 	return t.isWord(row[0]) && (len(row) == 1 || slices.ContainsFunc(row[1:], t.isWord))
-}
-
-func (t *Table) isWord(c Cell) bool {
-	_, isNumber := t.number(c.Text)
-	return !isNumber && !c.IsMissing() && !strings.EqualFold(c.Text, "inf") && !strings.HasPrefix(c.Text, "−") && !strings.ContainsAny(c.Text[:1], "0123456789+-.")
 }

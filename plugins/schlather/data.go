@@ -1,8 +1,10 @@
 package schlather
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,11 +21,11 @@ type site struct {
 }
 
 func readSites(path string) (sites []site, err error) {
-	t, err := table.Read(path, 500*maxSites)
+	t, err := table.Read(path, []string{"site", "x", "y"}, 500*maxSites)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := t.Records([]string{"site", "x", "y"})
+	rows, err := t.Records()
 	if err != nil {
 		return nil, err
 	}
@@ -77,17 +79,19 @@ func spread(sites []site) (ordered []site) {
 
 // readMaxima returns each site's z = 1/y by year, with 0 for a missing one.
 func readMaxima(path string, sites []site, margins string) (z [][]float64, err error) {
-	t, err := table.Read(path, 2*maxSites*maxYears)
-	if err != nil {
-		return nil, err
-	}
 	names := make([]string, len(sites))
 	for i, s := range sites {
 		names[i] = s.name
 	}
-	rows, err := t.Records(names)
+	t, err := table.Read(path, names, 2*maxSites*maxYears)
 	if err != nil {
+		return nil, err
+	}
+	rows, err := t.Records()
+	if errors.Is(err, table.ErrNoColumn) {
 		return nil, fmt.Errorf("%w. Each site needs a column of its name; remove any other from the sites file", err)
+	} else if err != nil {
+		return nil, err
 	}
 	if len(rows) < triples.LeastYears || len(rows) > maxYears {
 		return nil, fmt.Errorf("%s has %d years, but must have from %d to %d", path, len(rows), triples.LeastYears, maxYears)
@@ -106,6 +110,8 @@ func readMaxima(path string, sites []site, margins string) (z [][]float64, err e
 	return z, nil
 }
 
+var missingCode = regexp.MustCompile(`^(-99|9999|999\.9)[9.]*$`)
+
 func toInverses(t *table.Table, name string, column []table.Cell, margins string) (z []float64, err error) {
 	values := slices.Repeat([]float64{math.NaN()}, len(column))
 	var sorted []float64
@@ -116,7 +122,7 @@ func toInverses(t *table.Table, name string, column []table.Cell, margins string
 		if values[year], err = t.Number(cell); err != nil {
 			return nil, fmt.Errorf("%w, or NA for a missing year", err)
 		}
-		if slices.Contains([]float64{-99, -99.9, -999, -999.9, -9999}, values[year]) {
+		if missingCode.MatchString(fmt.Sprint(values[year])) {
 			return nil, t.Errorf(cell, "%s looks like a code for a missing year; write NA, or leave the cell empty", cell.Text)
 		} else if margins == "frechet" && values[year] <= 0 {
 			return nil, t.Errorf(cell, `%s is not positive, as a unit Fréchet value is; for raw data, use margins = "rank"`, cell.Text)

@@ -33,9 +33,15 @@ func TestRanksTiesAndMissingYears(t *testing.T) {
 		"Summer rainfall\r\n\r\nA;B;C\r\n5,0;10;1\r\n5;20;2\r\n7;;3\r\n6;40;4\r\nna;30;5\r\n",
 		"\"a\" \"b\" \"c\"\n\"1990\" 5 10 1\n\"1991\" 5 20 2\n\"1992\" 7 NA 3\n\"1993\" 6 40 4\n\"1994\" NA 30 5\n",
 		"c,b,a\n1,10,5\n2,20,5\n3,NA,7\n4,40,6\n5,30,\n",
+		"a,b,c\n5,10,1\n5,20,2\n7,#N/A,3\n6,40,4\n#N/A,30,5\n# 1,1,1\n",
+		"# year a b c\n1990 5 10 1\n1991 5 20 2\n1992 7 nan 3\n1993 6 40 4\n1994 nan 30 5\n",
+		"a b c\n1990 5 10 1\n1991 5 20 2\n1992 7 NA 3\n1993 6 40 4\n1994 NA 30 5\n",
+		"year a b c\n1 1990 5 10 1\n2 1991 5 20 2\n3 1992 7 NA 3\n4 1993 6 40 4\n5 1994 NA 30 5\n",
+		"year,a,b,c,\n1990,5,10,1,5.3\n1991*,5,20,2,9\n1992,7,,3,5\n1993,6,40,4,17\n1994,,30,5,18\nSource: our gauges\n",
+		"\"c\"\t\"b\"\t\"a\"\n\"1\"\t1\t10\t5\n\"2\"\t2\t20\t5\n\"3\"\t3\t\t7\n\"4\"\t4\t40\t6\n\"5\"\t5\t30\t\n\"6\"\t\t\t\n",
 	} {
 		_, d, err := describeFiles(t, threeSites, data, `"clusters": 100`)
-		if err != nil || len(d.Observed) != 1 || math.Abs(d.Observed[0]-want) > 1e-6 || !strings.Contains(d.Note, "only 1 shapes") {
+		if err != nil || len(d.Observed) != 1 || math.Abs(d.Observed[0]-want) > 1e-6 || !strings.Contains(d.Note, "5 years, with 2 values missing; the triples have only 1 shapes") {
 			t.Errorf("%q: got %v, %q, %v; want %g", data, d.Observed, d.Note, err, want)
 		}
 	}
@@ -93,6 +99,15 @@ func TestBadFilesAreRefusedWithTheirPlace(t *testing.T) {
 		{threeSites, strings.Replace(maxima, "other", "b", 1), "", `maxima.csv:1: column 5: "b" is the heading of column 3 too`},
 		{threeSites, "a,b,c\n" + strings.Repeat("30,31,32\n40,41,42\n", 20), `, "margins": "frechet"`, `for raw data, use margins = "rank"`},
 		{threeSites, maxima + "Total,15,100,23\n", "", `maxima.csv:7: column 1: the row "Total" is no record`},
+		{threeSites, maxima + "Std dev,1.5,10,1\n", "", `maxima.csv:7: column 1: the row "Std dev" is no record`},
+		{threeSites, maxima + ",3,25,6\n", "", `maxima.csv:7: column 1: the row "" is no record`},
+		{threeSites, maxima + "1991,2,20,5,x\n", "", "maxima.csv:7: column 1: the row is on line 3 too"},
+		{threeSites, "year,a,b,c\n1990,5,10,1,5.3\n1991,5,20,2,9\n1992,7,30,3,13\n", "", "maxima.csv:2: column 5: the row has more cells"},
+		{threeSites, "Water year a b c n\n1990 5 10 1 3\n1991 5 20 2 3\n1992 7 30 3 3\n", "", "maxima.csv:2: column 6: the row is shorter"},
+		{threeSites, strings.Replace(maxima, "20", "-99.99", 1), "", "looks like a code"},
+		{threeSites, strings.Replace(maxima, "20", "9999", 1), "", "looks like a code"},
+		{threeSites, strings.Replace(maxima, "1990,1,", "1990,#DIV/0!,", 1), "", `"#DIV/0!" is not a number`},
+		{"\"\",\"x\",\"y\"\n\"a\",0,0\n", maxima, "", `there is no column "site"; give one that heading`},
 		{threeSites, maxima, `, "years": 5`, "leave it out"},
 	} {
 		if _, _, err := describeFiles(t, c.sites, c.data, `"clusters": 1`+c.config); err == nil || !strings.Contains(err.Error(), c.want) {

@@ -60,6 +60,8 @@ func (m *simulator) Describe(_ context.Context, setup pluginapi.Setup) (d plugin
 	}
 	if setup.ObservedFile != "" {
 		d.Observed = m.observed
+		gaps := len(slices.Concat(m.missing...)) - len(m.sites)*(m.length-m.Years)
+		d.Note += fmt.Sprintf("; %d years, with %d values missing", m.Years, gaps)
 	}
 	if m.plan.Clusters < m.Clusters {
 		d.Note += fmt.Sprintf("; the triples have only %d shapes, so there are as many clusters", m.plan.Clusters)

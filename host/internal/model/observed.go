@@ -59,41 +59,52 @@ func some(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-// isSeries says whether names, such as V1 and V2, tell nothing but their order.
-func isSeries(names []string) bool {
-	stem, last := strings.TrimRight(names[0], "0123456789"), -1
+// orderInDoubt says that a file's own words for the summaries may not be in the order of the model's names.
+func orderInDoubt(words, names []string) bool {
+	if numbers := numbering(words); numbers != nil {
+		return !slices.IsSorted(numbers)
+	}
+	numbers := numbering(names)
+	return numbers == nil || !slices.IsSorted(numbers)
+}
+
+// numbering returns the numbers of names that have nothing else to tell them apart, such as V1 and V2, or else nil.
+func numbering(names []string) (numbers []int) {
+	stem := strings.TrimRight(names[0], "0123456789")
 	for _, name := range names {
 		rest, hasStem := strings.CutPrefix(name, stem)
 		number, err := strconv.Atoi(rest)
-		if !hasStem || err != nil || number <= last {
-			return false
+		if !hasStem || err != nil {
+			return nil
 		}
-		last = number
+		numbers = append(numbers, number)
 	}
-	return true
+	return numbers
 }
 
 // readSummaries takes one row or one column of numbers. If the model's names
 // stand above or beside them, those give the order.
 func readSummaries(path string, names []string) ([]float64, error) {
-	t, err := table.Read(path, 5*maxSummaries)
+	t, err := table.Read(path, names, 5*maxSummaries)
 	if err != nil {
 		return nil, err
 	}
-	cells := t.Labelled(names)
-	if cells == nil {
+	cells, err := t.Labelled()
+	if err != nil {
+		return nil, err
+	} else if cells == nil {
 		var labels []table.Cell
 		if cells, labels, err = t.Vector(); err != nil {
 			return nil, err
 		}
-		if len(names) > 1 && t.Mentions(names) {
-			return nil, fmt.Errorf("%s names only some of the model's summaries; it needs all of %s", path, some(names))
+		if len(names) > 1 && t.Mentions() {
+			return nil, fmt.Errorf("%s names only some of the model's summaries above or beside their numbers; it needs all of %s", path, some(names))
 		}
 		words := make([]string, len(labels))
 		for i, label := range labels {
 			words[i] = label.Text
 		}
-		if len(names) > 1 && len(words) == len(names) && !isSeries(words) && !isSeries(names) {
+		if len(names) > 1 && len(words) == len(names) && orderInDoubt(words, names) {
 			return nil, fmt.Errorf("%s:%d: the file names %s, but the model %s, so their order is in doubt; give the file the model's names",
 				path, labels[0].Line, some(words), some(names))
 		}
