@@ -83,7 +83,7 @@ func (c *checker) repeats() (err error) {
 			"If it seeds itself from the clock, simulations that start together may be identical. Pass it the seed if you can.")
 	default:
 		add(&c.report.Problems, "One seed gave two results: at %s, %v and then %v. "+
-			"Take all random numbers from the rng or the seed that each simulation is given, and keep nothing from one simulation to the next.",
+			"Take all random numbers from the rng or the seed that each simulation is given, keep nothing from one simulation to the next, and give each just one result.",
 			c.show(c.inputs[i]), c.first[i], c.whole[i])
 	}
 	return nil

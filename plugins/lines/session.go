@@ -18,14 +18,16 @@ import (
 // session is one life of the program.
 type session struct {
 	process *program.Process
-	stdin   *os.File
-	stdout  *bufio.Reader
+	// stdin and theirStdin are the ends of one pipe.
+	stdin, theirStdin *os.File
+	stdout            *bufio.Reader
 	// log gets the lines that are no answers.
 	log io.Writer
 	// These are apart, since stdout may be read long after a last word on stderr.
 	output, errors tail.Buffer
 	// owed counts the run lines that have been sent for simulations yet to begin.
 	owed int
+	listener
 }
 
 // longestLine allows for about 50,000 summaries.
@@ -36,30 +38,33 @@ func (m *model) open() (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer theirs.Close()
-	s := &session{stdin: ours, log: os.Stderr}
+	s := &session{stdin: ours, theirStdin: theirs, log: os.Stderr}
 	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Stdin: theirs, Stderr: io.MultiWriter(&s.errors, os.Stderr)})
 	if err != nil {
-		return nil, errors.Join(err, ours.Close())
+		return nil, errors.Join(err, ours.Close(), theirs.Close())
 	}
-	s.stdout = bufio.NewReaderSize(s.process, longestLine)
+	s.stdout = bufio.NewReaderSize(s, longestLine)
 	return s, nil
 }
 
-// send ignores errors: if the program has gone, the next read says so.
+// send ignores errors: if the program has gone, the next read says so, and end frees a blocked write.
 func (s *session) send(line string) { _, _ = s.stdin.WriteString(line) }
 
 // run sends the first of some run lines, unless it has gone ahead, and with it the others.
-func (s *session) run(lines []string) {
-	switch {
-	case s.owed > 0:
+func (s *session) run(lines []string) error {
+	if s.owed > 0 {
 		s.owed--
-	case len(lines) == 1:
+		return nil
+	}
+	if err := s.listen(len(lines)); err != nil {
+		return err
+	}
+	if s.owed = len(lines) - 1; s.owed == 0 {
 		s.send(lines[0])
-	default:
-		s.owed = len(lines) - 1
+	} else {
 		go s.send(strings.Join(lines, "")) // more than the pipe holds, perhaps
 	}
+	return nil
 }
 
 // receive returns the next line that starts with @.
@@ -87,6 +92,6 @@ var glued = regexp.MustCompile(`@(pause|done|distance|loglik|fail)\b`)
 var errGlued = errors.New("its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
 
 func (s *session) end(grace time.Duration) *os.ProcessState {
-	_ = s.stdin.Close() // the program may have gone already
+	_, _ = s.stdin.Close(), s.theirStdin.Close() // the program may have gone already
 	return s.process.Kill(grace)
 }

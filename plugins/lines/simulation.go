@@ -30,9 +30,11 @@ func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, e
 	if s.begun != nil {
 		s.begun.send("continue\n")
 	} else if err := s.begin(); err != nil {
-		return pluginapi.Outcome{}, fmt.Errorf("%s cannot be started: %w", program.Show(s.Command), err)
+		return pluginapi.Outcome{}, fmt.Errorf("%s %w", program.Show(s.Command), err)
 	}
+	asked := time.Now()
 	line, err := s.begun.receive()
+	s.begun.heard(asked)
 	var outcome pluginapi.Outcome
 	if err == nil {
 		outcome, err = s.parse(line)
@@ -51,12 +53,11 @@ func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, e
 func (s *simulation) begin() (err error) {
 	if s.begun = s.session.Load(); s.begun == nil {
 		if s.begun, err = s.open(); err != nil {
-			return err
+			return fmt.Errorf("cannot be started: %w", err)
 		}
 		s.session.Store(s.begun)
 	}
-	s.begun.run(s.input)
-	return nil
+	return s.begun.run(s.input)
 }
 
 // abandon ends a program that is out of step with us. The next simulation starts it again.
