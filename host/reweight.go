@@ -73,6 +73,7 @@ func chooseSteps(stored *store.Store, folder, name string) ([]store.Step, error)
 	if len(records) == 0 {
 		return nil, fault.Input("%s has no draws yet; run its pipeline first", folder)
 	}
+	step.MarkOutdated(records)
 	var names []string
 	for _, record := range records {
 		names = append(names, record.Name)

@@ -18,6 +18,14 @@ func ToPrecision(x, sd float64) string {
 	return strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
 }
 
+// Roughly writes two digits, or all before the point, where %.2g would write 1.6e+02.
+func Roughly(x float64) string {
+	if x >= 10 {
+		return fmt.Sprintf("%.0f", x)
+	}
+	return fmt.Sprintf("%.2g", x)
+}
+
 // Percent writes a part's share of a whole.
 func Percent(part, whole int64) string {
 	if part > 0 && part < whole/2000 {

@@ -63,8 +63,8 @@ func (s *subject) weighting() section {
 	sorted := slices.Sorted(slices.Values(s.weights))
 	slices.Reverse(sorted)
 	part := section{Title: "The weights", Text: []string{fmt.Sprintf(
-		"Each of the %s accepted draws has a weight, and together they are worth %s of equal weight. The heaviest holds %.2g%% of the total. "+
-			"The nearer the curve is to the diagonal, the more even the weights are.", text.Grouped(int(n)), text.Grouped(int(math.Round(s.entry.ESS))), 100*sorted[0])}}
+		"Each of the %s accepted draws has a weight, and together they are worth %s of equal weight. The heaviest holds %s%% of the total. "+
+			"The nearer the curve is to the diagonal, the more even the weights are.", text.Grouped(int(n)), text.Grouped(int(math.Round(s.entry.ESS))), text.Roughly(100*sorted[0]))}}
 	floats.CumSum(sorted, sorted)
 	c, draws, shares := newChart("the heaviest draws, % of all", "their weight, %"), []float64{0}, []float64{0}
 	for k := 1.0; k <= 60; k++ {
@@ -101,7 +101,7 @@ func (s *subject) effort() section {
 		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(e.Stopping.Copies)))
 	}
 	if gain := e.Gain.Realised; gain != nil && e.Stopped+e.Stopping.Copies > 0 {
-		part.Text = append(part.Text, fmt.Sprintf("That gave about %.2g times the effective samples per CPU-second of plain ABC.", *gain))
+		part.Text = append(part.Text, fmt.Sprintf("That gave about %s times the effective samples per CPU-second of plain ABC.", text.Roughly(*gain)))
 	}
 	total := max(e.CPU.Total, 1e-9)
 	part.Figures = []*figure{

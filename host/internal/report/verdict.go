@@ -55,8 +55,8 @@ func (s *subject) verdict(path []stop) verdict {
 			worst = max(worst, m.MeanSE/m.SD)
 		}
 	}
-	notes := []string{fmt.Sprintf("The sample is worth %s independent draws. Another run would move a mean by about %.2g%% of its parameter's SD, or less.",
-		text.Grouped(int(math.Round(s.entry.ESS))), 100*worst)}
+	notes := []string{fmt.Sprintf("The sample is worth %s independent draws. Another run would move a mean by about %s%% of its parameter's SD, or less.",
+		text.Grouped(int(math.Round(s.entry.ESS))), text.Roughly(100*worst))}
 	if untouched != nil {
 		notes = append(notes, fmt.Sprintf("The data say little about %s alone: the posterior is much like the prior.", list(untouched)))
 	}

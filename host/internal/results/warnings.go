@@ -48,17 +48,26 @@ func warnings(state *step.State, sample *posterior.Sample, entry *Step) []string
 		warn("accept asks for %s draws, but only %s ran to their end, so all are kept however far they are from the data; raise draws",
 			text.Grouped(accept), text.Grouped(len(closest)))
 	case sample.ESS() < lowESS:
-		warn("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small. For an ESS of %d, raise %s about %.2g times%s",
+		warn("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small. For an ESS of %d, raise %s about %.0f times%s",
 			sample.ESS(), 2*lowESS, toRaise(state), math.Ceil(2*lowESS/sample.ESS()), orElse(state))
+	}
+	// The kernel is that of normal errors in the summaries, whose distance is seldom more than √d + 3 of their sd.
+	if closest, usual := shown.Closest(), 3+math.Sqrt(float64(max(len(state.Metric.Observed), 1))); sample.Kernel == posterior.Gaussian && len(closest) > 0 && closest[0] > usual*sample.Epsilon {
+		warn("no simulation came near the data: the closest was at %.4g, and epsilon is %.4g. The result is only what fits least badly; check the data, the model and the prior, or widen the tolerance",
+			closest[0], sample.Epsilon)
+	}
+	if state.ScaleInDoubt {
+		warn(`the pilot's proposal covers the prior too poorly for scale = "mad", so the scale is not the prior's and is probably smaller. ` +
+			"The result is right for the scale in summary.json; for the prior's, put a short step without a proposal first")
 	}
 	if entry.Chains != nil {
 		if name, rHat := entry.Chains.WorstRHat(); rHat > mostRHat {
 			warn("the chains disagree: the R-hat of %s is %.3g, and should be under %g. Raise %s, and see whether it falls; if not, use method = \"smc\"", name, rHat, mostRHat, toRaise(state))
 		}
 	} else if n, share, heavy := heavyWeights(sample.Weights(), sample.Parameters); heavy {
-		warn("a few weights carry the result: %.2g%% of it rests on %s of the %s accepted. These were given little chance and yet came close, "+
+		warn("a few weights carry the result: %s%% of it rests on %s of the %s accepted. These were given little chance and yet came close, "+
 			"as draws from a second mode would. Raise draws or stopping.floor, or widen the proposal if there is one, and see whether the answer moves",
-			100*share, text.Grouped(n), text.Grouped(sample.Len()))
+			text.Roughly(100*share), text.Grouped(n), text.Grouped(sample.Len()))
 	}
 	if tunedFor, wider := widerThanTuned(state, sample); wider {
 		warn("epsilon = %.4g is wider than the %.4g that the rule was made for. It may have stopped most of the draws that only the wider one accepts, "+

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -28,7 +29,12 @@ func (s *sitting) checkFailures(atEnd bool) error {
 	if s.unstopped.Draws < s.Draws {
 		share += fmt.Sprintf("; with none stopped or split about %s would", text.Percent(min(int64(s.Counts.PlainFailed), s.Draws), s.Draws))
 	}
-	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g). The first was %s", s.Name, share, s.Pipeline.Model.MaxFailures, first)
+	why := ""
+	if s.Method != pipeline.Importance {
+		why = "; this method draws most near the posterior, where more may fail than in the prior"
+	}
+	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g)%s. Mend the model, or raise that share for a posterior that is conditional on success. The first was %s",
+		s.Name, share, s.Pipeline.Model.MaxFailures, why, first)
 }
 
 // DescribeFailures words how many failed, and the first, with what is needed to repeat it.

@@ -89,18 +89,12 @@ const cure = "Change it back, add --fresh to redo the step, or use another folde
 
 // conflict says why a stored step cannot go on as the pipeline now has it.
 func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
-	keys := slices.AppendSeq(slices.Collect(maps.Keys(now.Settings)), maps.Keys(stored.Settings))
-	slices.Sort(keys)
-	for _, key := range keys {
-		is, was := now.Settings[key], stored.Settings[key]
-		if is == was {
-			continue
-		}
-		also := ""
+	if keys := differing(now.Settings, stored.Settings); keys != nil {
+		key, also := keys[0], ""
 		if own := "step." + step.Name; key == own+".epsilon" || key == own+".accept" {
 			also = ". For the same draws at another tolerance, use lazyabcd reweight"
 		}
-		return r.Pipeline.SettingErrorf(key, "step %q: %s is %s, but was %s for the stored draws. %s%s", step.Name, key, orDefault(is), orDefault(was), cure, also)
+		return r.Pipeline.SettingErrorf(key, "step %q: %s is %s, but was %s for the stored draws. %s%s", step.Name, key, orDefault(now.Settings[key]), orDefault(stored.Settings[key]), cure, also)
 	}
 	if err := r.checkFiles(step, stored.Files); err != nil {
 		return err
@@ -112,6 +106,29 @@ func (r *Runner) conflict(step *pipeline.Step, now, stored *store.Step) error {
 		return step.Errorf("ess", "ess is %g, but the stored draws have %.0f; it can only be raised. %s", now.Size.ESS, stored.ESS, cure)
 	}
 	return nil
+}
+
+// differing returns the keys whose values differ, in order.
+func differing(a, b map[string]string) (keys []string) {
+	for _, key := range slices.AppendSeq(slices.Collect(maps.Keys(a)), maps.Keys(b)) {
+		if a[key] != b[key] {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+// MarkOutdated warns in the stored steps that were taken out of their pipeline before the rest of it changed.
+func MarkOutdated(records []store.Step) {
+	newest := records[len(records)-1]
+	for i, record := range records {
+		settings := slices.DeleteFunc(differing(record.Settings, newest.Settings), func(key string) bool { return strings.HasPrefix(key, "step.") })
+		files := slices.DeleteFunc(differing(record.Files, newest.Files), func(name string) bool { return record.Files[name] == "" })
+		if changed := append(settings, files...); len(changed) > 0 {
+			records[i].Warnings = append(record.Warnings, fmt.Sprintf("this step is left from an earlier version of the pipeline: %s was not as it is for step %q", changed[0], newest.Name))
+		}
+	}
 }
 
 // checkFiles says which of the model's files is not as it was.

@@ -3,6 +3,8 @@ package step
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/posterior"
 )
@@ -18,15 +20,20 @@ func (s *sitting) fixScale() {
 	var (
 		summaries [][]float64
 		weights   []float64
+		proposed  bool
 	)
 	for _, batch := range s.unscaled {
 		for i, values := range batch.Summaries.All() {
 			// These weights make it a sample from the prior, whatever the proposal and the rule.
 			ending := batch.Endings.Rows[i]
 			summaries, weights = append(summaries, values), append(weights, math.Exp(ending.LogRatio)/ending.Survival)
+			proposed = proposed || ending.LogRatio != 0
 		}
 	}
 	s.State.Metric.Scale = spreads(summaries, weights, s.State.Metric)
+	// The weights' mean is the share of the prior that the pilot has seen, and few that carry it may be too few.
+	sum := floats.Sum(weights)
+	s.ScaleInDoubt = proposed && (sum < 0.8*float64(s.Draws-s.Counts.Failed) || sum*sum < 20*floats.Dot(weights, weights))
 	s.Unscaled, s.recipe, s.planner.tuner.Metric = false, nil, s.State.Metric
 	for _, batch := range s.unscaled {
 		distances := map[int64]float64{} // only a pilot that is not split has traces

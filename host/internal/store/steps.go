@@ -40,7 +40,9 @@ type Step struct {
 	Prior  prior.Definition `json:"prior"`
 	Metric distance.Metric  `json:"metric"`
 	// Unscaled says that the metric's scale, and so each distance, waits for the end of a pilot.
-	Unscaled     bool     `json:"unscaled,omitempty"`
+	Unscaled bool `json:"unscaled,omitempty"`
+	// ScaleInDoubt says that the pilot's proposal left out much of the prior.
+	ScaleInDoubt bool     `json:"scale_in_doubt,omitempty"`
 	Adjust       bool     `json:"adjust,omitempty"`
 	SummaryNames []string `json:"summaries,omitempty"`
 	Origin       Origin   `json:"origin"`
