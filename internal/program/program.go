@@ -170,6 +170,22 @@ func (p *Process) ReadWithin(buffer []byte, wait time.Duration) (int, error) {
 	return p.Read(buffer)
 }
 
+// HasOutput waits until Read would not, and says whether that came in time.
+func (p *Process) HasOutput(wait time.Duration) bool { return Readable(p.terminal, wait) }
+
+// Readable is the same for any open file. Unlike a deadline, it is exact to well under a millisecond.
+func Readable(file *os.File, wait time.Duration) (readable bool) {
+	if raw, err := file.SyscallConn(); err == nil {
+		_ = raw.Control(func(descriptor uintptr) { // a closed file has nothing
+			var files unix.FdSet
+			files.Set(int(descriptor))
+			n, _ := unix.Select(int(descriptor)+1, &files, nil, nil, new(unix.NsecToTimeval(int64(max(wait, 0)))))
+			readable = n > 0
+		})
+	}
+	return readable
+}
+
 // Wait returns how the program ended.
 func (p *Process) Wait() *os.ProcessState {
 	<-p.exited

@@ -26,7 +26,8 @@ type session struct {
 	// These are apart, since stdout may be read long after a last word on stderr.
 	output, errors tail.Buffer
 	// owed counts the run lines that have been sent for simulations yet to begin.
-	owed int
+	owed      int
+	sentAhead bool
 	listener
 }
 
@@ -56,10 +57,10 @@ func (s *session) run(lines []string) error {
 		s.owed--
 		return nil
 	}
-	if err := s.listen(len(lines)); err != nil {
+	if err := s.listenBefore(); err != nil {
 		return err
 	}
-	if s.owed = len(lines) - 1; s.owed == 0 {
+	if s.owed, s.sentAhead = len(lines)-1, len(lines) > 1; !s.sentAhead {
 		s.send(lines[0])
 	} else {
 		go s.send(strings.Join(lines, "")) // more than the pipe holds, perhaps

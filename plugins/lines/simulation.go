@@ -32,12 +32,15 @@ func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, e
 	} else if err := s.begin(); err != nil {
 		return pluginapi.Outcome{}, fmt.Errorf("%s %w", program.Show(s.Command), err)
 	}
-	asked := time.Now()
-	line, err := s.begun.receive()
-	s.begun.heard(asked)
+	line, err := s.begun.await()
 	var outcome pluginapi.Outcome
 	if err == nil {
 		outcome, err = s.parse(line)
+	}
+	if err == nil && outcome.Kind != pluginapi.Paused {
+		if err := s.begun.listenAfter(); err != nil {
+			return outcome, fmt.Errorf("%s %w", program.Show(s.Command), err)
+		}
 	}
 	if err == nil && outcome.Kind != pluginapi.Failed {
 		return outcome, nil

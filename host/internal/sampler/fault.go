@@ -39,7 +39,8 @@ func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(
 	defer cancel(nil)
 	defer time.AfterFunc(allowed, func() { cancel(errLate) }).Stop()
 	answer, err := ask(ctx)
-	if err != nil && errors.Is(context.Cause(ctx), errLate) {
+	// Any other error came in time, though it may have taken a while to find its cause.
+	if errors.Is(err, context.Canceled) && errors.Is(context.Cause(ctx), errLate) {
 		err = &Fault{Err: fmt.Errorf("%w (%v)", errLate, timeout), timedOut: true}
 	}
 	return answer, err
