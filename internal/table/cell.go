@@ -54,7 +54,7 @@ func (t *Table) isWord(c Cell) bool {
 
 // IsMissing says whether a cell is empty, or one of the usual marks for no value.
 func (c Cell) IsMissing() bool {
-	return slices.Contains([]string{"", "na", "n/a", "#n/a", "nan", "null", "-", "."}, strings.ToLower(c.Text))
+	return slices.Contains([]string{"", "na", "n/a", "#n/a", "#n/b", "#n/d", "#nv", "nan", "null", "-", "."}, strings.ToLower(c.Text))
 }
 
 // Errorf returns an error that starts with a cell's file, line and column.

@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"slices"
+	"strconv"
 )
 
 // Labelled returns the cell for each name, if the table has a header with them all and one row
@@ -11,20 +12,21 @@ func (t *Table) Labelled() ([]Cell, error) {
 	if len(t.names) == 0 {
 		return nil, nil
 	}
-	cells, err := t.belowNames()
-	if cells == nil && !slices.ContainsFunc(t.rows, func(row []Cell) bool { return !slices.ContainsFunc(row, t.isWord) }) {
+	header, found := t.header()
+	if found < len(t.names) {
+		return t.besideNames()
+	}
+	// A lone name may have a number beside it and another below.
+	notNumber := func(c Cell) bool { _, ok := t.number(c.Text); return !ok }
+	if header == len(t.rows)-1 || slices.ContainsFunc(t.rows[header+1], notNumber) {
 		if cells, err := t.besideNames(); cells != nil || err != nil {
 			return cells, err
 		}
 	}
-	return cells, err
+	return t.belowNames(header)
 }
 
-func (t *Table) belowNames() (cells []Cell, err error) {
-	header, found := t.header()
-	if found < len(t.names) {
-		return nil, nil
-	}
+func (t *Table) belowNames(header int) (cells []Cell, err error) {
 	// numpy writes a list as a column, below all its names.
 	headings, body := t.rows[header], t.rows[header+1:]
 	if column := slices.Concat(body...); len(body) == len(headings) && len(column) == len(body) {
@@ -75,26 +77,40 @@ func (t *Table) besideNames() (cells []Cell, err error) {
 	return nil, nil
 }
 
-// valueColumn finds the values among the notes, units and errors of some named rows. It returns −1 for none.
+// valueColumn finds the values among the row names, notes, units and errors of some named rows. It returns −1 for none.
 func (t *Table) valueColumn(above, rows [][]Cell, names int) (int, error) {
-	longest := slices.MaxFunc(rows, func(a, b []Cell) int { return len(a) - len(b) })
-	if n := len(above); n > 0 && len(longest) <= len(above[n-1]) {
-		if column := index(above[n-1]).find("value"); column >= 0 {
+	width := len(slices.MaxFunc(rows, func(a, b []Cell) int { return len(a) - len(b) }))
+	if n := len(above); n > 0 {
+		header := above[n-1]
+		if width == len(header)+1 && (rows[0][0].quoted || names == 0 && key(header[0].Text) == "value") { // R's row names
+			header = slices.Concat([]Cell{{}}, header)
+		}
+		if column := index(header).find("value"); column >= 0 && column != names && width <= len(header) {
 			return column, nil
 		}
 	}
-	found := -1
-	if len(longest) == names+1 {
-		return names - 1, nil
-	}
-	for _, row := range rows {
-		for column := names + 1; column < len(row); column++ {
-			if t.isValue(row[column]) && found >= 0 && found != column {
-				return -1, fmt.Errorf(`%s:%d: there are numbers in both columns %d and %d; give the right one the heading "value", and if there are decimal commas, write points`, t.path, row[0].Line, found+1, column+1)
-			} else if t.isValue(row[column]) {
-				found = column
-			}
+	var found []int
+	for column := range width {
+		if column != names && slices.ContainsFunc(rows, func(row []Cell) bool { return t.isValue(at(row, column)) }) {
+			found = append(found, column)
 		}
 	}
-	return found, nil
+	if len(found) > 1 && found[0] < names && t.isIndex(rows, found[0]) {
+		found = found[1:]
+	}
+	if len(found) > 1 {
+		return -1, fmt.Errorf(`%s:%d: there are numbers in both columns %d and %d; give the right one the heading "value", and if there are decimal commas, write points`,
+			t.path, rows[0][0].Line, at(rows[0], found[0]).Column, at(rows[0], found[1]).Column)
+	}
+	return append(found, -1)[0], nil
+}
+
+// isIndex says whether a column only numbers some rows, or gives them all one year.
+func (t *Table) isIndex(rows [][]Cell, column int) bool {
+	first, _ := strconv.Atoi(at(rows[0], column).Text)
+	return !slices.ContainsFunc(rows, func(row []Cell) bool {
+		c := at(row, column)
+		number, err := strconv.Atoi(c.Text)
+		return err != nil || !c.quoted && max(number-first, first-number) >= len(t.rows)
+	})
 }

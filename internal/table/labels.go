@@ -1,7 +1,7 @@
 package table
 
 import (
-	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,54 +18,81 @@ func (t *Table) hasRowNames(rows [][]Cell, width int, firstIsWanted bool) bool {
 	}) {
 		return true
 	}
-	if len(rows) == 1 && rows[0][0].Text == "1" {
-		return width > 1 && t.decimalComma // and not 1,5 or 1 500
+	if len(rows) == 1 && (rows[0][0].Text == "0" || rows[0][0].Text == "1") {
+		return t.decimalComma && (width > 1 || !threeDigits.MatchString(rows[0][1].Text)) // and not 1,5 or 1 500
 	}
 	// Otherwise the first heading may be that of the labels.
 	return t.areLabels(rows, 0) && (firstIsWanted || t.areLabels(rows, 1))
 }
 
+// areLabels says whether a column is mostly no numbers, or whole ones that rise.
 func (t *Table) areLabels(rows [][]Cell, column int) bool {
-	return counts(rows, column) || most(rows, func(row []Cell) bool { return t.isWord(at(row, column)) })
+	steps := stepsOf(rows, column)
+	return len(steps) >= 2 && len(steps) == len(rows)-1 && slices.Min(steps) > 0 || counts(rows, column) ||
+		most(rows, func(row []Cell) bool {
+			_, isNumber := t.number(at(row, column).Text)
+			return !isNumber && !at(row, column).IsMissing()
+		})
 }
 
 func most(rows [][]Cell, has func(row []Cell) bool) bool {
 	return 2*len(slices.DeleteFunc(slices.Clone(rows), has)) < len(rows)
 }
 
-// counts says whether a column mostly goes up or down by one, as years do.
-func counts(rows [][]Cell, column int) bool {
-	steps, last := map[int]int{}, math.MinInt32
+// stepsOf returns the differences between a column's whole numbers. That of a season or a date is its first.
+func stepsOf(rows [][]Cell, column int) (steps []int) {
+	var last *int
 	for _, row := range rows {
-		if now, err := strconv.Atoi(at(row, column).Text); err == nil {
-			steps[now-last]++
-			last = now
+		written := at(row, column).Text
+		if end := strings.IndexAny(written, "/-"); end > 0 {
+			written = written[:end]
+		}
+		if now, err := strconv.Atoi(written); err == nil {
+			if last != nil {
+				steps = append(steps, now-*last)
+			}
+			last = &now
 		}
 	}
-	ones := max(steps[1], steps[-1])
+	return steps
+}
+
+// counts says whether a column mostly goes up, or down, by one, as years do.
+func counts(rows [][]Cell, column int) bool {
+	times := map[int]int{}
+	for _, step := range stepsOf(rows, column) {
+		times[step]++
+	}
+	ones := max(times[1], times[-1])
 	return ones >= 2 && 2*ones >= len(rows)
 }
 
-// totals label the rows that people add below a table.
-var totals = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
+var (
+	// totals label the rows that people add below a table.
+	totals      = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
+	threeDigits = regexp.MustCompile(`^\d{3}\b`)
+	yearLike    = regexp.MustCompile(`^\PL*\d\PL*\pL?$`)
+)
 
-// checkLabels refuses the rows that a column of labels shows to be no records, or pasted twice.
-func (t *Table) checkLabels(rows [][]Cell, column int) error {
-	numbered, seen := counts(rows, column), map[string][]Cell{}
-	for _, row := range rows {
+// checkLabels refuses the rows of numbers that a column of labels shows to be no records, or pasted twice.
+func (t *Table) checkLabels(rows, records [][]Cell, column int) error {
+	isOdd := func(row []Cell) bool { return column == 0 && slices.Contains(totals, key(row[0].Text)) }
+	numbered := counts(rows, column)
+	if numbered {
+		isOdd = func(row []Cell) bool { return !yearLike.MatchString(at(row, column).Text) }
+	} else if column > 0 || most(rows, isOdd) {
+		return nil
+	}
+	seen := map[string]int{}
+	for i, row := range rows {
 		label := at(row, column)
-		isRecord := !slices.Contains(totals, key(label.Text))
-		if numbered {
-			isRecord = strings.IndexAny(label.Text, "0123456789") == 0
-		}
-		// A row of units has nothing to misread.
-		if !isRecord && slices.ContainsFunc(row, t.isValue) {
+		if isOdd(row) && !slices.ContainsFunc(records[i], t.isWord) {
 			return t.Errorf(label, "the row %q is no record like the others; remove it, or label it as they are", label.Text)
 		}
-		if before := seen[label.Text]; numbered && before != nil && slices.EqualFunc(before[column:], row[column:], func(a, b Cell) bool { return a.Text == b.Text }) {
-			return t.Errorf(label, "the row is on line %d too; remove one", before[0].Line)
+		if before, again := seen[label.Text]; numbered && again && slices.EqualFunc(records[before], records[i], func(a, b Cell) bool { return a.Text == b.Text }) {
+			return t.Errorf(label, "the row is on line %d too; remove one", rows[before][0].Line)
 		}
-		seen[label.Text] = row
+		seen[label.Text] = i
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 // key makes names alike that differ only in case and spacing.
 func key(name string) string {
 	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" _.-\u00a0", r) {
+		if strings.ContainsRune(" _.-:\u00a0", r) {
 			return -1
 		}
 		return r
@@ -53,38 +53,30 @@ func (p places) of(names []string) (found []int) {
 
 // Mentions says whether any of the names is in the table.
 func (t *Table) Mentions() bool {
-	var words []Cell
-	for _, row := range t.rows {
-		for _, c := range row {
-			if t.isWord(c) {
-				words = append(words, split(c.Text, c.Line, ",;")...)
-			}
-		}
-	}
-	return index(words).of(t.names) != nil
+	return index(slices.DeleteFunc(slices.Concat(t.rows...), func(c Cell) bool { return !t.isWord(c) })).of(t.names) != nil
 }
 
-// adoptHeader takes a comment for the header, as numpy writes it, if the table has no other.
+// adoptHeader looks for the names above the numbers, if no cell has one: in a comment, as
+// numpy writes them, or with other separators than the numbers have.
 func (t *Table) adoptHeader(source []byte) (err error) {
-	if len(t.rows) == 0 || !bytes.Contains(source, []byte("#")) || t.Mentions() {
+	first := slices.IndexFunc(t.rows, func(row []Cell) bool { return !t.isText(row) })
+	if first < 0 || t.rows[first][0].Line == 1 || t.Mentions() {
 		return nil
 	}
-	above := bytes.SplitN(source, []byte("\n"), t.rows[0][0].Line)
+	body := t.rows[first:]
+	above := bytes.SplitN(source, []byte("\n"), body[0][0].Line)
 	for line := max(len(above)-mostAboveHeader, 1); line < len(above); line++ {
-		comment, isComment := strings.CutPrefix(string(above[line-1]), "#")
-		if !isComment {
-			continue
-		}
-		words := split(comment, line, ",;\t :")
-		for _, header := range [][]Cell{split(comment, line, ",;\t"), words} {
-			fits := len(header) == t.width(t.rows[0]) || len(header) == len(t.rows) && len(t.rows[0]) == 1
-			if fits && len(index(header).of(t.names)) == len(t.names) {
-				t.rows, t.widths[line] = slices.Insert(t.rows, 0, header), len(header)
+		written := strings.TrimPrefix(string(above[line-1]), "#")
+		for _, separators := range []string{",;\t", ",;\t :()[]'"} {
+			header := split(written, line, separators)
+			found := index(header).of(t.names)
+			all, fits := len(found) == len(t.names), len(header) == t.width(body[0]) || len(header) == len(body) && len(body[0]) == 1
+			if all && fits && found != nil {
+				t.rows, t.widths[line] = slices.Insert(body, 0, header), len(header)
 				return nil
+			} else if (all || fits) && !slices.IsSorted(found) {
+				err = fmt.Errorf("%s:%d: the line has names in an order of its own; make it a header, with just a name for each column", t.path, line)
 			}
-		}
-		if !slices.IsSorted(index(words).of(t.names)) {
-			err = fmt.Errorf("%s:%d: the comment has names in an order of its own; make it a header, with just a name for each column", t.path, line)
 		}
 	}
 	return err

@@ -36,7 +36,7 @@ func (t *Table) Records() (records [][]Cell, err error) {
 	var rows [][]Cell
 	for _, row := range body {
 		if len(row) > width {
-			return nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; give every column a heading, and if it has decimal commas, write points", headings[0].Line)
+			return nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; give every column a heading, row names too, and if it has decimal commas, write points", headings[0].Line)
 		} else if len(row) < width && t.byBlanks {
 			return nil, t.Errorf(at(row, len(row)), "the row is shorter than the header on line %d, and with blanks between cells there is no telling what is missing; "+
 				"write NA for it, and no blank within a heading", headings[0].Line)
@@ -49,10 +49,12 @@ func (t *Table) Records() (records [][]Cell, err error) {
 			rows, records = append(rows, row), append(records, record)
 		}
 	}
-	// A label, such as the year, may follow a row name.
-	for column := 0; column < 2 && len(rows) > 1 && !slices.Contains(columns, column); column++ {
-		if err := t.checkLabels(rows, column); err != nil {
-			return nil, err
+	// A label, such as the year, comes first, after a row name, or last.
+	for _, column := range []int{0, 1, width - 1} {
+		if !slices.Contains(columns, column) {
+			if err := t.checkLabels(rows, records, column); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return records, nil
@@ -75,7 +77,7 @@ func at(row []Cell, column int) Cell {
 	if column < len(row) {
 		return row[column]
 	}
-	return Cell{Line: row[0].Line, Column: column + 1}
+	return Cell{Line: row[0].Line, Column: row[0].Column + column}
 }
 
 func (t *Table) columns(headings []Cell) (columns []int, err error) {
@@ -96,7 +98,7 @@ func (t *Table) columns(headings []Cell) (columns []int, err error) {
 			return nil, fmt.Errorf("%s:%d: %w %q; %s", t.path, headings[0].Line, ErrNoColumn, name, cure)
 		}
 		if again := slices.IndexFunc(headings[column+1:], func(c Cell) bool { return c.Text == headings[column].Text }); again >= 0 {
-			return nil, t.Errorf(headings[column+1+again], "%q is the heading of column %d too; remove one", name, column+1)
+			return nil, t.Errorf(headings[column+1+again], "%q is the heading of column %d too; remove one", name, headings[column].Column)
 		}
 		columns = append(columns, column)
 	}

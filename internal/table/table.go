@@ -57,7 +57,7 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 		return nil, fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(maxCells))
 	}
 	source := preamble.ReplaceAllFunc(whole, func(line []byte) []byte {
-		if spreadsheetError.Match(line) {
+		if noComment.Match(line) {
 			return line
 		}
 		return nil
@@ -74,6 +74,7 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 	for {
 		fields, err := reader.Read()
 		if errors.Is(err, io.EOF) {
+			t.trimMargin()
 			return t, t.adoptHeader(whole)
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
@@ -96,12 +97,24 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 	}
 }
 
+// trimMargin drops the empty columns to the left of a table that does not start in a sheet's corner.
+func (t *Table) trimMargin() {
+	margin := t.maxCells
+	for _, row := range t.rows {
+		margin = min(margin, slices.IndexFunc(row, func(c Cell) bool { return c.Text != "" }))
+	}
+	for i, row := range t.rows {
+		t.widths[row[0].Line] -= margin
+		t.rows[i] = row[margin:]
+	}
+}
+
 var (
 	// preamble is comments, Markdown's fences and Excel's hint. Their lines stay, empty, to keep the count.
 	preamble = regexp.MustCompile("(?m)^(#.*|sep=.|```.*)$")
-	// spreadsheetError starts a row and not a comment: #N/A, #DIV/0! and their translations.
-	spreadsheetError = regexp.MustCompile(`^#((?i:N/A|N/D|N/B|NV)|[¡¿]?[A-Z/0]{3,}[!?])([,;\t ]|$)`)
-	blanks           = regexp.MustCompile(`[ \t]+`)
+	// noComment starts a row: the heading #, or #N/A, #DIV/0! and their translations.
+	noComment = regexp.MustCompile(`^#[,;]|^#((?i:N/[ABD]|NV)|[¡¿]?[A-Z/0]{3,}[!?])([,;\t ]|$)`)
+	blanks    = regexp.MustCompile(`[ \t]+`)
 	// blankSeparated is a line whose commas, if any, are decimal ones.
 	blankSeparated = regexp.MustCompile(`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
 	commaNumber    = regexp.MustCompile(`\d,\d`)

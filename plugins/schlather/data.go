@@ -122,9 +122,7 @@ func toInverses(t *table.Table, name string, column []table.Cell, margins string
 		if values[year], err = t.Number(cell); err != nil {
 			return nil, fmt.Errorf("%w, or NA for a missing year", err)
 		}
-		if missingCode.MatchString(fmt.Sprint(values[year])) {
-			return nil, t.Errorf(cell, "%s looks like a code for a missing year; write NA, or leave the cell empty", cell.Text)
-		} else if margins == "frechet" && values[year] <= 0 {
+		if margins == "frechet" && values[year] <= 0 {
 			return nil, t.Errorf(cell, `%s is not positive, as a unit Fréchet value is; for raw data, use margins = "rank"`, cell.Text)
 		}
 		sorted = append(sorted, values[year])
@@ -135,6 +133,12 @@ func toInverses(t *table.Table, name string, column []table.Cell, margins string
 		return nil, t.Errorf(column[0], "from here down, %q has only %d years, and needs %d; remove it from the sites file", name, n, triples.LeastYears)
 	} else if sorted[0] == sorted[n-1] {
 		return nil, t.Errorf(column[0], "from here down, %q is %g in every year, which says nothing of dependence; remove it from the sites file", name, sorted[0])
+	}
+	for year, value := range values {
+		// A pressure may well be 999.9.
+		if (value < 0 || value > 5*math.Abs(sorted[0])) && missingCode.MatchString(fmt.Sprint(value)) {
+			return nil, t.Errorf(column[year], "%s looks like a code for a missing year; write NA, or leave the cell empty", column[year].Text)
+		}
 	}
 	// The median of n unit Fréchet values is 1.44, within a factor of exp(1.44/√n) or so.
 	if median := sorted[n/2]; margins == "frechet" && math.Abs(math.Log(median*math.Ln2)) > 0.3+7/math.Sqrt(float64(n)) {

@@ -29,6 +29,9 @@ func TestFormsOfASummaryFile(t *testing.T) {
 		"# a comment\ny1,y2\n1.5,20", "# size,peak_day\n2e+01,1.5e+00", "# size peak_day\n# people days\n20,1.5", "# size,peak_day\n20\n1.5",
 		"# Order: peak_day, size\n1.5,20", "# the size of it\n1.5 20", "# size and peak_day\npeak_day,size\n1.5,20",
 		"size,peak_day,\n20,1.5,2020", "size peak_day\n1 20 1.5", "size,peak_day\npeople,days\n20,1.5\nSource: our survey", ",size,peak_day\nmean,20,1.5",
+		",0\nsize,20\npeak_day,1.5", "2024 survey\nsize,20\n25%,3\npeak_day,1.5", "year,name,n\n2020,size,20\n2020,peak_day,1.5", "size,peak_day\n20\n1.5",
+		"size peak_day\n20,1.5", "# ['size', 'peak_day']\n20 1.5", "   size  peak_day\n0    20       1.5", "\"value\" \"se\"\n\"size\" 20 2\n\"peak_day\" 1.5 0.1",
+		",,\n,1.5,20", ",,,size,20\n,,,peak_day,1.5", "size: 20\npeak_day: 1.5", "value se\nsize 20 2\npeak_day 1.5 0.1", "#,size,peak_day\n1,20,1.5",
 		"name,value,se\nsize,20,2\npeak_day,1.5,0.1", "name,value\nsize,20\npeak_day,1.5\nSource: our survey",
 		"\"\",\"name\",\"x\",\"unit\"\n\"1\",\"size\",20,\"people\"\n\"2\",\"peak_day\",1.5,\"days\"",
 	} {
@@ -83,8 +86,9 @@ func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 		"size,peak_day\n20,1\nsize,peak_day\n30,2": "several rows",
 		"size,peak_day\n20,1.5,2020":               "o.csv:2: column 3: the row has more cells",
 		"peak_day,size\n1,5,20":                    "more cells",
-		"# size and then peak_day\n20,1.5":         "o.csv:1: the comment has names in an order of its own",
-		"size,peak_day\n20\n1.5":                   "names only some",
+		"# size and then peak_day\n20,1.5":         "o.csv:1: the line has names in an order of its own",
+		"obs,name,se\n20,size,2\n1.5,peak_day,0.1": "both columns 1 and 3",
+		"# size(n) peak_day(d)\n20 1.5":            "an order of its own",
 		"y2,y1\n20,1.5":                            "order is in doubt",
 		"year,count\n1,20\n2,30":                   "summarise=f",
 		"size,peak\n20,1.5":                        "names only some",
@@ -100,6 +104,7 @@ func TestALoneSummaryIsReadWholeOrNotAtAll(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "o.csv")
 	for content, readable := range map[string]bool{
 		"cases\n73.5": true, "cases,73.5\nother,5": true, "\"cases\"\n\"1\" 73.5": true, "other;cases\n5;73,5": true, "# cases\n73.5": true,
+		",0\ncases,73.5\n25%,3": true, "site,cases\nnorth,73.5": true, "   cases\n0   73.5": true,
 		"\"cases\"\n73,5": false, "cases\n1,500": false, "cases\n1 500": false, "cases\n73.5\n5": false,
 	} {
 		if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
