@@ -125,8 +125,8 @@ func MarkOutdated(records []store.Step) {
 	for i, record := range records {
 		settings := slices.DeleteFunc(differing(record.Settings, newest.Settings), func(key string) bool { return strings.HasPrefix(key, "step.") })
 		files := slices.DeleteFunc(differing(record.Files, newest.Files), func(name string) bool { return record.Files[name] == "" })
-		if changed := append(settings, files...); len(changed) > 0 {
-			records[i].Warnings = append(record.Warnings, fmt.Sprintf("this step is left from an earlier version of the pipeline: %s was not as it is for step %q", changed[0], newest.Name))
+		if changed := slices.Concat(settings, files); len(changed) > 0 {
+			records[i].Warnings = append(records[i].Warnings, fmt.Sprintf("this step is left from an earlier version of the pipeline: %s was not as it is for step %q", changed[0], newest.Name))
 		}
 	}
 }
