@@ -1,26 +1,59 @@
 package lazyabcd_test
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
 
 const module = "github.com/lazyabcd/lazyabcd/"
 
+// layers are the folders of host/internal. Each may import only those after it.
+var layers = []string{"output", "config", "store", "executor", "engine", "checks", "method", "lazy", "stats", "core"}
+
+func TestOnlyMethodsAndTheParserKnowAMethodByName(t *testing.T) {
+	naming := regexp.MustCompile(`\.Method [!=]=|[!=]= \w+\.Method\b|switch \w+\.Method|internal/method/(importance|smc|mcmc|surrogate|auto)"`)
+	err := filepath.WalkDir("host", func(path string, _ fs.DirEntry, err error) error {
+		if path == "host/internal/method" || path == "host/internal/config" {
+			return fs.SkipDir
+		}
+		if source, _ := os.ReadFile(path); !strings.HasSuffix(path, "_test.go") && naming.Match(source) {
+			t.Errorf("%s has %s", path, naming.Find(source))
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestImportsFlowOneWay(t *testing.T) {
-	statistics := []string{"adjust", "cloud", "mcmc", "smc", "distance", "draw", "formula", "posterior", "prior", "regress", "stopping", "stream", "tune"}
 	forbidden := map[string][]string{
 		"pluginapi": {module + "host", module + "plugins", module + "internal", module + "cmd"},
 		"plugins":   {module + "host", module + "internal/toy", module + "internal/saved"},
 		"host":      {module + "plugins", module + "internal/toy", module + "internal/saved"},
 		"cmd":       {module + "internal/toy", module + "internal/saved"},
 	}
-	for _, name := range statistics {
-		forbidden["host/internal/"+name] = []string{"google.golang.org/grpc", "database/sql", "golang.org/x/term", "os/exec"}
+	for i, layer := range layers {
+		var banned []string
+		for _, above := range layers[:i] {
+			banned = append(banned, module+"host/internal/"+above)
+		}
+		if i >= slices.Index(layers, "engine") {
+			banned = append(banned, "database/sql", "golang.org/x/term")
+		}
+		if i >= slices.Index(layers, "stats") {
+			banned = append(banned, "google.golang.org/grpc", "os/exec")
+		}
+		forbidden["host/internal/"+layer] = banned
+	}
+	for _, layer := range layers[1 : len(layers)-3] { // the output reads results, with the help of the last three
+		forbidden["host/internal/output"] = append(forbidden["host/internal/output"], module+"host/internal/"+layer)
 	}
 	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
 	if err != nil {
@@ -51,18 +84,16 @@ func TestImportsFlowOneWay(t *testing.T) {
 func TestTheArchitecturePageMatchesTheCode(t *testing.T) {
 	page, _ := os.ReadFile("docs/architecture.md")
 	folders, _ := filepath.Glob("host/internal/*")
-	helpers := map[string]bool{"formula": true, "regress": true} // of stopping and tune
-	for _, folder := range folders {
-		if name := filepath.Base(folder); !helpers[name] && !regexp.MustCompile("`"+name+"[`.]").Match(page) {
-			t.Error("the page lacks the package", name)
-		}
+	var listed []string
+	for _, row := range regexp.MustCompile("(?m)^\\| `(\\w+)` \\|").FindAllStringSubmatch(string(page), -1) {
+		listed = append(listed, row[1])
 	}
-	places := regexp.MustCompile(`(?m)^\| \d \| .(\w+)\.([\w.]+). \|`).FindAllStringSubmatch(string(page), -1)
+	if !slices.Equal(listed, layers) || len(folders) != len(layers) {
+		t.Errorf("the page lists %q, and the folders are %q", listed, folders)
+	}
+	places := regexp.MustCompile(`(?m)^\| \d \| .([\w/]+)\.([\w.]+). \|`).FindAllStringSubmatch(string(page), -1)
 	for _, place := range places {
 		folder := "./host/internal/" + place[1]
-		if place[1] == "host" {
-			folder = "./host"
-		}
 		if output, err := exec.Command("go", "doc", "-u", folder, place[2]).CombinedOutput(); err != nil {
 			t.Errorf("%s", output)
 		}

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/model"
-	"github.com/lazyabcd/lazyabcd/host/internal/stream"
-	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
+	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi/conformance"
 )
@@ -18,15 +18,16 @@ const checkDraws = 60
 // Check validates a pipeline, tries its model on draws from the prior, and says
 // what is wrong with it. set holds overrides of the form KEY=VALUE.
 func (h Host) Check(ctx context.Context, path string, set []string) error {
-	p, m, err := h.open(ctx, path, set, model.ForInference)
+	m, err := h.open(ctx, path, set, config.ForInference)
 	if err != nil {
 		return err
 	}
 	defer h.finish(m)
+	p := m.pipeline
 	fmt.Fprintln(h.Stdout, path, "is valid.")
-	terminal.Observed(h.Stdout, m.Description.Summaries, m.Metric.Observed)
-	if len(m.Description.Parameters) == 0 {
-		m.Description.Parameters = p.Prior.Names
+	terminal.Observed(h.Stdout, m.description.Summaries, m.spec.Metric.Observed)
+	if len(m.description.Parameters) == 0 {
+		m.description.Parameters = p.Prior.Names
 		if len(p.Prior.Names) > 1 {
 			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Prior.Names, ", "))
 		}
@@ -36,19 +37,19 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	if err != nil {
 		return err
 	}
-	draws, streams := make([][]float64, checkDraws), stream.New(p.Seed, "")
+	draws, streams := make([][]float64, checkDraws), stream.New(m.spec.Seed, "")
 	for i := range draws {
-		draws[i] = m.Arrange(nil, proposal.Nth(streams, int64(i)))
+		draws[i] = m.spec.Arrange(nil, proposal.Nth(streams, int64(i)))
 	}
-	simulator, err := m.Pool.Simulator(ctx, 0)
+	simulator, err := m.pool.Simulator(ctx, 0)
 	if err != nil {
 		return err
 	}
-	report, err := conformance.Check(ctx, simulator, m.Description, draws)
+	report, err := conformance.Check(ctx, simulator, m.description, draws)
 	if err != nil {
 		return err
 	}
-	m.Review(p, &report)
+	config.Review(m.spec, &report)
 	terminal.Report(h.Stdout, report)
 	if len(report.Problems) > 0 {
 		return fmt.Errorf("the model has %s", text.Count(len(report.Problems), "problem", "problems"))

@@ -1,12 +1,9 @@
 package host
 
 import (
-	"cmp"
-
-	"github.com/lazyabcd/lazyabcd/host/internal/results"
-	"github.com/lazyabcd/lazyabcd/host/internal/step"
-	"github.com/lazyabcd/lazyabcd/host/internal/store"
-	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
@@ -21,14 +18,23 @@ type CompareOptions struct {
 
 // Compare prints the evidences, Bayes factors and probabilities of the models of some runs. It writes nothing.
 func (h Host) Compare(folders []string, options CompareOptions) error {
-	states := make([]*step.State, len(folders))
+	var at *core.Tolerance
+	if options.Epsilon != nil {
+		at = &core.Tolerance{Epsilon: *options.Epsilon}
+	}
+	results := make([]*core.Result, len(folders))
 	for i, folder := range folders {
-		var err error
-		if states[i], err = loadCompared(folder, options); err != nil {
+		err := readRun(folder, options.Step, func(run storedRun) (err error) {
+			step := run.steps[len(run.steps)-1]
+			step.Adjust = false // the evidence is the same
+			results[i], err = run.result(step, at)
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}
-	comparison, err := results.Compare(folders, states)
+	comparison, err := files.Compare(folders, results)
 	if err != nil {
 		return fault.Input("%w", err)
 	}
@@ -41,22 +47,4 @@ func (h Host) Compare(folders []string, options CompareOptions) error {
 		terminal.Warn(h.Stderr, "%s", warning)
 	}
 	return err
-}
-
-func loadCompared(folder string, options CompareOptions) (state *step.State, err error) {
-	stored, err := store.Open(folder)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = cmp.Or(err, stored.Close()) }()
-	records, err := chooseSteps(stored, folder, options.Step)
-	if err != nil {
-		return nil, err
-	}
-	record := records[len(records)-1]
-	record.Adjust = false // the evidence is the same
-	if state, err = step.Load(stored, record); err != nil || options.Epsilon == nil {
-		return state, err
-	}
-	return state, reweight(folder, state, *options.Epsilon, 0)
 }

@@ -11,13 +11,15 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/cluster"
-	"github.com/lazyabcd/lazyabcd/host/internal/model"
-	"github.com/lazyabcd/lazyabcd/host/internal/report"
-	"github.com/lazyabcd/lazyabcd/host/internal/results"
-	"github.com/lazyabcd/lazyabcd/host/internal/step"
+	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/engine"
+	"github.com/lazyabcd/lazyabcd/host/internal/executor/local"
+	"github.com/lazyabcd/lazyabcd/host/internal/executor/slurm"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/report"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
-	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -37,17 +39,16 @@ type RunOptions struct {
 func (h Host) Run(ctx context.Context, path string, options RunOptions) (err error) {
 	// A small heap would be collected, and its pages given back, after every batch.
 	defer runtime.KeepAlive(make([]byte, 10<<20))
-	p, m, err := h.open(ctx, path, options.Set, model.ForInference)
+	m, err := h.open(ctx, path, options.Set, config.ForInference)
 	if err != nil {
 		return err
 	}
-	defer m.Pool.Close()
-	if p.Cluster != nil {
-		if err := cluster.Check(); err != nil {
-			return p.Errorf("cluster.kind", "cluster: %v", err)
-		}
-	}
+	defer m.pool.Close()
 	folder := cmp.Or(options.Out, filepath.Join("runs", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	executor, where, err := h.executor(m, folder, workersOrDefault(options.Workers))
+	if err != nil {
+		return err
+	}
 	stored, err := store.Create(folder)
 	if err != nil {
 		return err
@@ -58,85 +59,76 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	if options.Quiet {
 		r.notes = io.Discard
 	}
-	r.runner = &step.Runner{
-		Pipeline: p, Model: m.Model, Metric: m.Metric, Processes: m.Pool, Store: stored, Workers: workersOrDefault(options.Workers),
-		SummaryNames: m.Description.Summaries,
-		Origin:       store.Origin{Version: h.Version, Path: path, Pipeline: p.Text, Set: options.Set, Note: m.Description.Note},
-	}
-	if err := r.plan(options.Fresh); err != nil {
+	r.engine = engine.Engine{Spec: m.spec, Store: stored, Executor: executor, Clock: engine.ProcessStart}
+	if err := r.prepare(options.Fresh); err != nil {
 		return err
 	}
-	m.Pool.LogTo(filepath.Join(folder, modelLog))
-	name := strings.Join(p.Model.Plugin, " ")
-	if note := m.Description.Note; note != "" {
+	m.pool.LogTo(filepath.Join(folder, modelLog))
+	name := strings.Join(m.pipeline.Plugin, " ")
+	if note := m.description.Note; note != "" {
 		name += " (" + note + ")"
 	}
-	where := text.Count(r.runner.Workers, "process", "processes")
-	if p.Cluster != nil {
-		shared, err := filepath.Abs(filepath.Join(folder, "cluster"))
-		if err != nil {
-			return err
-		}
-		r.runner.Cluster = &cluster.Coordinator{Settings: *p.Cluster, Folder: shared, Command: h.RunTask, Layout: m.Layout}
-		where = text.Count(p.Cluster.Jobs, "Slurm task", "Slurm tasks")
-	}
 	fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
-	terminal.Observed(r.notes, m.Description.Summaries, m.Metric.Observed)
+	terminal.Observed(r.notes, m.spec.SummaryNames, m.spec.Metric.Observed)
 	return r.steps(ctx)
+}
+
+// executor returns what will make a run's draws, and words for it.
+func (h Host) executor(m *model, folder string, workers int) (engine.Executor, string, error) {
+	here, p := local.New(m.spec.Model, workers, m.pool), m.pipeline
+	if p.Cluster == nil {
+		return here, text.Count(workers, "process", "processes"), nil
+	} else if err := slurm.Check(); err != nil {
+		return nil, "", p.Errorf("cluster.kind", "cluster: %v", err)
+	}
+	shared, err := filepath.Abs(filepath.Join(folder, "cluster"))
+	cluster := &slurm.Coordinator{Executor: here, Settings: *p.Cluster, Folder: shared, Command: h.RunTask, Pipeline: p.File}
+	return cluster, text.Count(p.Cluster.Jobs, "Slurm task", "Slurm tasks"), err
 }
 
 // run is one call of Run.
 type run struct {
 	Host
-	runner *step.Runner
+	engine engine.Engine
 	folder string
 	json   bool
 	// notes gets what --quiet hides.
 	notes io.Writer
 }
 
-func (r *run) plan(fresh bool) error {
-	redo, err := r.runner.Plan(fresh)
-	if err != nil {
-		return err
-	}
-	if fresh && r.runner.Resumes() && len(redo) == 0 {
+func (r *run) prepare(fresh bool) error {
+	outdated, resumes, err := r.engine.Prepare(fresh)
+	if err == nil && fresh && resumes && len(outdated) == 0 {
 		terminal.Warn(r.Stderr, "--fresh finds no stored step whose settings, data or model files have changed. If something else that the model uses has, delete %s", r.folder)
 	}
-	for _, name := range redo {
-		if err := cmp.Or(r.runner.Store.Delete(name), results.RemoveStep(r.folder, name)); err != nil {
-			return err
-		}
+	for _, name := range outdated {
+		err = cmp.Or(err, files.RemoveStep(r.folder, name))
 	}
-	return results.RemoveLitter(r.folder)
+	return cmp.Or(err, files.RemovePartial(r.folder))
 }
 
 func (r *run) steps(ctx context.Context) (failure error) {
 	ctx, halt := context.WithCancel(ctx)
 	defer halt()
-	var entry *results.Step
-	shown := false
-	summary, progress := results.NewSummary(), terminal.NewProgress(r.notes)
-	r.runner.Progress = progress.Show
-	var page report.Report
-	r.runner.Publish = func(state *step.State) error {
-		result := state.Result()
-		entry = results.Summarise(result)
-		return cmp.Or(results.WriteStep(r.folder, result), page.Add(r.folder, result, entry))
+	var (
+		results []*core.Result
+		page    report.Report
+	)
+	shown, progress := false, terminal.NewProgress(r.notes)
+	r.engine.Progress = progress.Show
+	r.engine.Publish = func(result *core.Result) error {
+		return cmp.Or(files.WriteStep(r.folder, result), page.Add(r.folder, result))
 	}
-	for _, s := range r.runner.Pipeline.Steps {
-		entry = nil
-		state, err := r.runner.Run(ctx, s)
-		progress.Clear()
-		if entry != nil {
-			entry.SetTime(state.Step)
-			summary.Steps = append(summary.Steps, entry)
-			err = cmp.Or(err, summary.Write(r.folder), page.Write(r.folder))
-			if failure == nil && entry.Status != store.Failed {
-				if state.AsStored && entry.Status == store.Finished {
-					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", s.Name)
+	for _, step := range r.engine.Spec.Steps {
+		result, asStored, err := r.engine.Run(ctx, step.Name)
+		if progress.Clear(); result != nil {
+			results = append(results, result)
+			err = cmp.Or(err, files.WriteSummary(r.folder, results...), page.Write(r.folder))
+			if failure == nil && result.Status != core.StepFailed {
+				if asStored && result.Status == core.StepFinished {
+					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", step.Name)
 				}
-				r.show(entry, r.json)
+				r.show(result, r.json)
 				shown = true
 			}
 		}
@@ -148,10 +140,10 @@ func (r *run) steps(ctx context.Context) (failure error) {
 		fmt.Fprintln(r.notes, "What the model printed is in", filepath.Join(r.folder, modelLog))
 	}
 	if shown {
-		fmt.Fprintln(r.notes, "The report is", filepath.Join(r.folder, results.ReportFile))
+		fmt.Fprintln(r.notes, "The report is", filepath.Join(r.folder, files.ReportFile))
 	}
 	if r.json {
-		failure = cmp.Or(failure, summary.Encode(r.Stdout))
+		failure = cmp.Or(failure, files.EncodeSummary(r.Stdout, results...))
 	}
 	if errors.Is(failure, context.Canceled) {
 		fmt.Fprintln(r.Stderr, "Interrupted. What is done is kept; the same command goes on from there.")
@@ -159,11 +151,11 @@ func (r *run) steps(ctx context.Context) (failure error) {
 	return failure
 }
 
-func (h Host) show(entry *results.Step, json bool) {
+func (h Host) show(result *core.Result, json bool) {
 	if !json {
-		terminal.Step(h.Stdout, entry)
+		terminal.Step(h.Stdout, result)
 	}
-	for _, warning := range entry.Warnings {
-		terminal.Warn(h.Stderr, "step %q: %s", entry.Name, warning)
+	for _, warning := range result.Warnings {
+		terminal.Warn(h.Stderr, "step %q: %s", result.Name, warning)
 	}
 }

@@ -4,9 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/forward"
-	"github.com/lazyabcd/lazyabcd/host/internal/model"
-	"github.com/lazyabcd/lazyabcd/host/internal/terminal"
+	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -23,26 +22,26 @@ type SimulateOptions struct {
 
 // Simulate prints simulated summaries as CSV.
 func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions) error {
-	p, m, err := h.open(ctx, path, options.Set, model.ForSimulation)
+	m, err := h.open(ctx, path, options.Set, config.ForSimulation)
 	if err != nil {
 		return err
 	}
 	defer h.finish(m)
-	job, err := forward.New(p, m, options.At, h.Stdout)
+	job, err := newForward(m, options.At, h.Stdout)
 	if err != nil {
 		return err
 	}
-	if job.Seed = options.ModelSeed; job.Seed != 0 {
+	if job.seed = options.ModelSeed; job.seed != 0 {
 		options.N = 1
 	}
-	if err := job.Run(ctx, options.N, workersOrDefault(options.Workers)); err != nil {
+	if err := job.run(ctx, options.N, workersOrDefault(options.Workers)); err != nil {
 		return err
 	}
-	if job.Written == 0 {
-		return fmt.Errorf("no simulation finished. The first was %s", job.FirstFailure)
+	if job.written == 0 {
+		return fmt.Errorf("no simulation finished. The first was %s", job.firstFailure)
 	}
-	if job.Written < options.N {
-		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(options.N-job.Written, "simulation", "simulations"), job.FirstFailure)
+	if job.written < options.N {
+		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(options.N-job.written, "simulation", "simulations"), job.firstFailure)
 	}
 	return nil
 }

@@ -1,40 +1,43 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/cluster"
-	"github.com/lazyabcd/lazyabcd/host/internal/model"
-	"github.com/lazyabcd/lazyabcd/host/internal/pipeline"
-	"github.com/lazyabcd/lazyabcd/host/internal/step"
+	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/engine"
+	"github.com/lazyabcd/lazyabcd/host/internal/executor/local"
+	"github.com/lazyabcd/lazyabcd/host/internal/executor/slurm"
 )
 
-// Task is what Slurm runs: it makes its share of the draws on a ticket.
-func (h Host) Task(ctx context.Context, ticket string) error {
-	task, err := cluster.OpenTask(ticket)
+// Task is what Slurm runs. It makes its share of the draws of the job array that a file specifies.
+// What is done is written, also after an interrupt.
+func (h Host) Task(ctx context.Context, path string) error {
+	task, err := slurm.OpenTask(path)
 	if err != nil {
 		return err
 	}
-	a, err := step.ReadAssignment(task)
-	if err != nil {
-		return err
-	}
-	if a.Origin.Version != h.Version {
-		return fmt.Errorf("this is lazyabcd %s, but the run's is %s; interrupt the run and start it again", h.Version, a.Origin.Version)
+	origin := task.Assignment.Origin
+	if origin.Version != h.Version {
+		return fmt.Errorf("this is lazyabcd %s, but the run's is %s; interrupt the run and start it again", h.Version, origin.Version)
 	}
 	// The pipeline is the text that the run began with, whatever has become of the file.
-	p, err := pipeline.Parse(a.Origin.Path, []byte(a.Origin.Pipeline), a.Origin.Set)
+	p, err := config.Parse(origin.Path, []byte(origin.Pipeline), origin.Set)
 	if err != nil {
 		return err
 	}
-	p.Model.Build = nil // the coordinator has done that
-	m, err := h.start(ctx, p, model.ForInference)
+	p.Build = nil // the coordinator has done that
+	m, err := h.start(ctx, p, config.ForInference)
 	if err != nil {
 		return err
 	}
-	defer m.Pool.Close()
-	m.Pool.LogTo(task.ModelLog())
-	runner := &step.Runner{Pipeline: p, Model: m.Model, Metric: m.Metric, Processes: m.Pool, Workers: workersOrDefault(0)}
-	return runner.RunTask(ctx, task, a)
+	m.pool.LogTo(task.ModelLog())
+	task.Unchanged = m.spec.CheckFiles
+	executor := local.New(m.spec.Model, workersOrDefault(0), m.pool)
+	job := engine.Job{First: task.First, End: task.End, Pending: task.Pending, Take: task.Take, Tick: task.Tick}
+	err = task.Assignment.Do(ctx, m.spec, executor, job)
+	used := executor.Close()
+	used.Engine = engine.Now().CPUSeconds()
+	return cmp.Or(task.Write(used), err)
 }

@@ -16,7 +16,8 @@ type Setup struct {
 	Config []byte
 	// Parameters are the keys of the prior, in order.
 	Parameters []string
-	// At most one of these is set. The path is absolute.
+	// At most one of these is set. The path is absolute. Statistics may depend on the data, but summaries
+	// only if [Description.Observed] is given: the host compares stored summaries with other data.
 	ObservedFile      string
 	ObservedSummaries []float64
 }

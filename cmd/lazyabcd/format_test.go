@@ -39,3 +39,20 @@ func TestRunsOfEveryFormatOpenAndGoOn(t *testing.T) {
 		}
 	}
 }
+
+func TestFormat1IsMarkedAsUnfitToLearnFromAndRaisedAtTheFirstWrite(t *testing.T) {
+	const versionAt = 63 // the last byte of SQLite's user_version
+	p := storedRun(t, "importance", "finished")
+	stored, before := p.read("out/run.db"), p.succeed("export", "out")
+	if p.read("out/run.db") != stored || stored[versionAt] != 1 {
+		t.Error("reading changed the run")
+	}
+	if strings.Contains(before, "regardless") || strings.Count(before, ",near_data\n") < len(p.columns(p.read("finished.csv"))["draw"]) {
+		t.Errorf("the export is\n%s", before)
+	}
+	p.run("out", "--set", "step.main.draws=2300")
+	added, same := strings.CutPrefix(p.succeed("export", "out"), before)
+	if !same || strings.Count(added, ",regardless\n") < 300 || p.read("out/run.db")[versionAt] != 2 {
+		t.Errorf("the extension added\n%s", added)
+	}
+}

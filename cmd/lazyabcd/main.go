@@ -80,11 +80,11 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
 	}
 	serve := serveCommand()
 	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
-	task := &cobra.Command{Use: "task TICKET", Hidden: true, Args: cobra.ExactArgs(1), RunE: func(command *cobra.Command, arguments []string) error {
+	task := &cobra.Command{Use: "task FILE", Hidden: true, Args: cobra.ExactArgs(1), RunE: func(command *cobra.Command, arguments []string) error {
 		return h.Task(command.Context(), arguments[0])
 	}}
 	h.RunTask = []string{self, task.Name()}
-	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), reweightCommand(h), compareCommand(h), serve, task, &cobra.Command{
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), reweightCommand(h), compareCommand(h), exportCommand(h), serve, task, &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,

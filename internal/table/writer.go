@@ -8,9 +8,10 @@ import (
 	"strings"
 )
 
-// Writer writes a CSV file. Flush returns the first error.
+// Writer writes a CSV file, by rows or cell by cell. Flush returns the first error.
 type Writer struct {
-	out  *bufio.Writer
+	out *bufio.Writer
+	// line has the row so far, with a comma after each cell.
 	line []byte
 }
 
@@ -18,41 +19,55 @@ type Writer struct {
 func NewWriter(out io.Writer) *Writer { return &Writer{out: bufio.NewWriterSize(out, 1<<16)} }
 
 // Header writes the names of the columns.
-func (w *Writer) Header(names []string) { w.texts(names) }
+func (w *Writer) Header(names []string) { w.Row(nil, names...) }
 
-// texts ends a row, with cells that a spreadsheet will not take for formulas.
-func (w *Writer) texts(texts []string) {
-	cells := make([]string, len(texts))
-	for i, text := range texts {
-		if cells[i] = text; strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r\n") == 0 {
-			cells[i] = "'" + text
-		}
-		// A continental spreadsheet splits at semicolons, which only quotes prevent.
-		if strings.ContainsAny(text, ",;\t\"\r\n") {
-			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
-		}
+// Row writes a whole row, with the texts last.
+func (w *Writer) Row(values []float64, texts ...string) {
+	for _, x := range values {
+		w.number(x)
 	}
-	_, _ = w.out.WriteString(strings.Join(cells, ",") + "\n") // w.out keeps the error
+	for _, text := range texts {
+		w.Text(text)
+	}
+	w.EndRow()
 }
 
-// Row keeps every bit of each value, and writes whole numbers in plain digits. Texts come last.
-func (w *Writer) Row(values []float64, texts ...string) {
-	w.line = w.line[:0]
-	for i, x := range values {
-		if i > 0 {
-			w.line = append(w.line, ',')
-		}
-		if x == math.Trunc(x) && math.Abs(x) <= 1e15 {
-			w.line = strconv.AppendInt(w.line, int64(x), 10)
+// Numbers adds a cell for each value, which is empty for NaN.
+func (w *Writer) Numbers(values ...float64) {
+	for _, x := range values {
+		if math.IsNaN(x) {
+			w.Text("")
 		} else {
-			w.line = strconv.AppendFloat(w.line, x, 'g', -1, 64)
+			w.number(x)
 		}
 	}
-	if _, _ = w.out.Write(w.line); texts == nil { // w.out keeps the error
-		_ = w.out.WriteByte('\n')
-		return
+}
+
+// number keeps every bit of a value, and writes a whole number in plain digits.
+func (w *Writer) number(x float64) {
+	if x == math.Trunc(x) && math.Abs(x) <= 1e15 {
+		w.line = append(strconv.AppendInt(w.line, int64(x), 10), ',')
+	} else {
+		w.line = append(strconv.AppendFloat(w.line, x, 'g', -1, 64), ',')
 	}
-	w.texts(append([]string{""}, texts...))
+}
+
+// Text adds a cell that a spreadsheet will not take for a formula.
+func (w *Writer) Text(text string) {
+	if strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r\n") == 0 {
+		text = "'" + text
+	}
+	// A continental spreadsheet splits at semicolons, which only quotes prevent.
+	if strings.ContainsAny(text, ",;\t\"\r\n") {
+		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	w.line = append(append(w.line, text...), ',')
+}
+
+// EndRow writes the cells that have been added.
+func (w *Writer) EndRow() {
+	_, _ = w.out.Write(append(w.line[:max(len(w.line)-1, 0)], '\n')) // w.out keeps the error
+	w.line = w.line[:0]
 }
 
 // Flush writes what is buffered.

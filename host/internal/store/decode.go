@@ -5,11 +5,12 @@ import (
 	"errors"
 	"hash/crc32"
 	"math"
+	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// decoder gives zeros once it has run short.
+// decoder reads what an encoder wrote. Once the data have run short, it gives zeros.
 type decoder struct {
 	data  []byte
 	short bool
@@ -25,7 +26,7 @@ func (d *decoder) count() int64 {
 	return int64(value)
 }
 
-// length is a count of things that take at least a byte each.
+// length reads a count of things that take at least a byte each, so that damage cannot cause a huge allocation.
 func (d *decoder) length() int {
 	n := d.count()
 	if n < 0 || n > int64(len(d.data)) {
@@ -52,44 +53,41 @@ func (d *decoder) fill(values []float64) []float64 {
 	return values
 }
 
-func decodeBatch(first int64, data []byte, layout draw.Layout) (*draw.Batch, error) {
+func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, error) {
 	end := len(data) - crc32.Size
 	if end < 0 || crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {
 		return nil, errors.New("the checksum is wrong")
 	}
 	d, width := &decoder{data: data[:end]}, len(layout.Parameters)
-	b := &draw.Batch{First: first}
+	b, version := &core.Batch{First: first}, int64(1)
+	if data[0] == 0 { // format 1 begins with the number of draws
+		_, version = d.count(), d.count()
+	}
 	b.Draws, b.Completed, b.Failed, b.Barred, b.Copies = d.count(), d.count(), d.count(), d.count(), d.count()
 	for range layout.Pauses {
 		b.StoppedAt = append(b.StoppedAt, d.count())
 	}
 	b.Cost, b.PlainCost, b.PlainFailed, b.PlainFailedVariance = d.number(), d.number(), d.number(), d.number()
-	b.Endings = d.endings(first, width)
+	b.Completions = d.completions(first, width)
 	for range d.length() {
-		f := draw.Failure{Draw: first + d.count(), Seed: uint64(d.count())}
+		f := core.Failure{Draw: first + d.count(), Seed: uint64(d.count())}
 		n := d.length()
 		f.Message, d.data = string(d.data[:n]), d.data[n:]
 		f.Parameters = d.fill(make([]float64, width))
 		b.Failures = append(b.Failures, f)
 	}
 	for range d.length() {
-		t := draw.Trace{Draw: first + d.count(), Twin: draw.Twin{Pause: int(d.count())}}
+		t := core.Trace{Draw: first + d.count(), Replicate: core.Replicate{Pause: int(d.count())}}
 		t.Row, t.CostAt = d.fill(make([]float64, layout.Width())), d.fill(make([]float64, len(layout.Pauses)))
-		for _, field := range []*float64{&t.Cost, &t.Distance, &t.Summary, &t.Survival, &t.Twin.Distance, &t.Twin.Survival} {
+		for _, field := range []*float64{&t.Cost, &t.Distance, &t.Summary, &t.Survival, &t.Replicate.Distance, &t.Replicate.Survival} {
 			*field = d.number()
 		}
 		b.Traces = append(b.Traces, t)
 	}
-	if len(d.data) > 0 {
-		for range d.length() {
-			ending := d.count()
-			d.short = d.short || ending >= int64(b.Endings.Len())
-			b.Summaries.Endings = append(b.Summaries.Endings, int32(ending))
-		}
-		b.Summaries.Values = d.fill(make([]float64, d.length()))
-		for range d.length() {
-			b.Moves = append(b.Moves, first+d.count())
-		}
+	if version == 1 {
+		d.format1Simulations(b, layout)
+	} else {
+		d.simulations(b, layout)
 	}
 	if d.short || len(d.data) > 0 || b.Draws < 1 {
 		return nil, errors.New("the batch does not fit its step")
@@ -97,24 +95,58 @@ func decodeBatch(first int64, data []byte, layout draw.Layout) (*draw.Batch, err
 	return b, nil
 }
 
-func (d *decoder) endings(first int64, width int) draw.Endings {
+func (d *decoder) completions(first int64, width int) core.Completions {
 	n := d.length()
-	endings := draw.Endings{Width: width, Rows: make([]draw.Ending, 0, n), Parameters: make([]float64, 0, n*width)}
-	ending, parameters := draw.Ending{Draw: first - 1, Survival: 1}, make([]float64, width)
+	completions := core.Completions{Width: width, Rows: make([]core.Completion, 0, n), Parameters: make([]float64, 0, n*width)}
+	completion, parameters := core.Completion{Draw: first - 1, Survival: 1}, make([]float64, width)
 	for range n {
 		header := d.count()
 		if step := header >> flagBits; step > 0 {
-			ending.Draw += step
+			completion.Draw += step
 			d.fill(parameters)
 		}
 		if header&newRatio != 0 {
-			ending.LogRatio = d.number()
+			completion.LogRatio = d.number()
 		}
 		if header&newSurvival != 0 {
-			ending.Survival = d.number()
+			completion.Survival = d.number()
 		}
-		ending.Distance = d.number()
-		endings.Append(ending, parameters)
+		completion.Distance = d.number()
+		completions.Append(completion, parameters)
 	}
-	return endings
+	return completions
+}
+
+func (d *decoder) simulations(b *core.Batch, layout core.Layout) {
+	known, blank := layout.LogRatio()+1, blankRow(layout)
+	b.Simulations = make([]core.Simulation, d.length())
+	rows := slices.Repeat(blank, len(b.Simulations))
+	for i := range b.Simulations {
+		s, header := &b.Simulations[i], d.count()
+		s.Status, s.Unselected = core.Status(header>>1)+core.Failed, header&1 != 0
+		s.Copy, s.Seed, s.Row = int(d.count()), uint64(d.count()), rows[i*len(blank):][:len(blank)]
+		if s.Status == core.Completed {
+			d.completion(s, b)
+			s.Summaries = d.fill(make([]float64, d.length()))
+		} else {
+			s.Draw, s.Survival = b.First+d.count(), d.number()
+			d.fill(s.Row[:known])
+		}
+		d.fill(s.Row[known:min(known+d.length(), len(blank))])
+	}
+}
+
+// completion reads which of a batch's completions is a simulation's, and copies from it.
+func (d *decoder) completion(s *core.Simulation, b *core.Batch) {
+	if s.Completion = int(d.count()); s.Completion < 0 || s.Completion >= b.Completions.Len() {
+		d.short = true
+		return
+	}
+	c := b.Completions.Rows[s.Completion]
+	s.Draw, s.Survival = c.Draw, c.Survival
+	s.Row[copy(s.Row, b.Completions.ParametersOf(s.Completion))] = c.LogRatio
+}
+
+func blankRow(layout core.Layout) []float64 {
+	return slices.Repeat([]float64{math.NaN()}, layout.Width())
 }

@@ -5,14 +5,14 @@ import (
 	"hash/crc32"
 	"math"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/draw"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// A batch is its counts, endings, failures and traces, its summaries and moves if
-// it has either, and then a checksum.
-// Counts are varints, and numbers little-endian float64s. A stopped draw is only
-// counted. An ending has a header: the step from the previous ending's draw, and
-// two flags for the values that differ from that ending's.
+// A stored batch has a zero byte and its format, which format 1 lacks. Then come its counts, completions,
+// failures, traces and simulations, and a checksum. Counts are varints, and numbers little-endian float64s.
+//
+// A completion begins with a header: the step from the previous completion's draw,
+// and these flags for the values that differ from that completion's.
 const (
 	newRatio = 1 << iota
 	newSurvival
@@ -35,34 +35,34 @@ func (e *encoder) numbers(values ...float64) {
 	}
 }
 
-func encodeBatch(b *draw.Batch) []byte {
-	e := make(encoder, 0, 256+10*b.Endings.Len()+8*int(b.Completed)*b.Endings.Width)
-	e.counts(b.Draws, b.Completed, b.Failed, b.Barred, b.Copies)
+func encodeBatch(b *core.Batch) []byte {
+	e := make(encoder, 0, 256+10*b.Completions.Len()+8*int(b.Completed)*b.Completions.Width)
+	e.counts(0, format, b.Draws, b.Completed, b.Failed, b.Barred, b.Copies)
 	e.counts(b.StoppedAt...)
 	e.numbers(b.Cost, b.PlainCost, b.PlainFailed, b.PlainFailedVariance)
 
-	e.counts(int64(b.Endings.Len()))
-	previous := draw.Ending{Draw: b.First - 1, Survival: 1}
-	for i, ending := range b.Endings.Rows {
-		header := (ending.Draw - previous.Draw) << flagBits
-		if ending.LogRatio != previous.LogRatio {
+	e.counts(int64(b.Completions.Len()))
+	previous := core.Completion{Draw: b.First - 1, Survival: 1}
+	for i, completion := range b.Completions.Rows {
+		header := (completion.Draw - previous.Draw) << flagBits
+		if completion.LogRatio != previous.LogRatio {
 			header |= newRatio
 		}
-		if ending.Survival != previous.Survival {
+		if completion.Survival != previous.Survival {
 			header |= newSurvival
 		}
 		e.counts(header)
-		if ending.Draw != previous.Draw {
-			e.numbers(b.Endings.ParametersOf(i)...)
+		if completion.Draw != previous.Draw {
+			e.numbers(b.Completions.ParametersOf(i)...)
 		}
 		if header&newRatio != 0 {
-			e.numbers(ending.LogRatio)
+			e.numbers(completion.LogRatio)
 		}
 		if header&newSurvival != 0 {
-			e.numbers(ending.Survival)
+			e.numbers(completion.Survival)
 		}
-		e.numbers(ending.Distance)
-		previous = ending
+		e.numbers(completion.Distance)
+		previous = completion
 	}
 
 	e.counts(int64(len(b.Failures)))
@@ -74,23 +74,38 @@ func encodeBatch(b *draw.Batch) []byte {
 
 	e.counts(int64(len(b.Traces)))
 	for _, t := range b.Traces {
-		e.counts(t.Draw-b.First, int64(t.Twin.Pause))
+		e.counts(t.Draw-b.First, int64(t.Replicate.Pause))
 		e.numbers(t.Row...)
 		e.numbers(t.CostAt...)
-		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival, t.Twin.Distance, t.Twin.Survival)
+		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival, t.Replicate.Distance, t.Replicate.Survival)
 	}
 
-	if len(b.Summaries.Endings)+len(b.Moves) > 0 {
-		e.counts(int64(len(b.Summaries.Endings)))
-		for _, ending := range b.Summaries.Endings {
-			e.counts(int64(ending))
-		}
-		e.counts(int64(len(b.Summaries.Values)))
-		e.numbers(b.Summaries.Values...)
-		e.counts(int64(len(b.Moves)))
-		for _, index := range b.Moves {
-			e.counts(index - b.First)
-		}
+	e.counts(int64(len(b.Simulations)))
+	for i := range b.Simulations {
+		e.simulation(&b.Simulations[i], b)
 	}
 	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
+}
+
+// simulation leaves out what the simulation's completion has, and the statistics that it never reached.
+func (e *encoder) simulation(s *core.Simulation, b *core.Batch) {
+	header, known := int64(s.Status-core.Failed)<<1, b.Completions.Width+1
+	if s.Unselected {
+		header |= 1
+	}
+	e.counts(header, int64(s.Copy), int64(s.Seed))
+	if s.Status == core.Completed {
+		e.counts(int64(s.Completion), int64(len(s.Summaries)))
+		e.numbers(s.Summaries...)
+	} else {
+		e.counts(s.Draw - b.First)
+		e.numbers(s.Survival)
+		e.numbers(s.Row[:known]...)
+	}
+	statistics := s.Row[known:]
+	for len(statistics) > 0 && math.IsNaN(statistics[len(statistics)-1]) {
+		statistics = statistics[:len(statistics)-1]
+	}
+	e.counts(int64(len(statistics)))
+	e.numbers(statistics...)
 }

@@ -3,6 +3,7 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 
 	_ "modernc.org/sqlite" // the driver
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
@@ -22,11 +24,12 @@ const fileName = "run.db"
 
 const (
 	// format is the version of the schema and of the encodings within it.
-	format = 1
+	format = 2
 	// applicationID is "lazy" in ASCII.
 	applicationID = 0x6c617a79
 )
 
+// schema keeps pending batches in the table ahead.
 const schema = `
 CREATE TABLE IF NOT EXISTS steps (
 	name   TEXT PRIMARY KEY,
@@ -57,6 +60,16 @@ type Store struct {
 	path string
 	// lock is nil for a reader.
 	lock *os.File
+
+	changes changes
+	// pending is what the store has of one step's pending batches, once the changes are committed.
+	pending map[int64]*core.Batch
+}
+
+// InMemory returns a store that is gone when it is closed.
+func InMemory() (*Store, error) {
+	s := &Store{path: "the store in memory"}
+	return s, s.connect(":memory:", true)
 }
 
 // Create opens the run in a folder for writing, and makes it if it is new.
@@ -90,34 +103,38 @@ func open(folder string, lock *os.File) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The rollback journal is kept, since a write-ahead log fails on network file systems.
-	options := url.Values{"_pragma": {"busy_timeout(60000)", "foreign_keys(1)", "page_size(32768)"}}
-	if s.db, err = sql.Open("sqlite", (&url.URL{Scheme: "file", Path: absolute, RawQuery: options.Encode()}).String()); err != nil {
-		return nil, err
-	}
-	s.db.SetMaxOpenConns(1)
-	if err := s.prepare(); err != nil {
-		return nil, errors.Join(err, s.Close())
-	}
-	return s, nil
+	return s, s.connect((&url.URL{Scheme: "file", Path: absolute}).String(), lock != nil)
 }
 
-func (s *Store) prepare() error {
+func (s *Store) connect(address string, writer bool) (err error) {
+	// The rollback journal is kept, since a write-ahead log fails on network file systems.
+	options := url.Values{"_pragma": {"busy_timeout(60000)", "foreign_keys(1)", "page_size(32768)"}}
+	if s.db, err = sql.Open("sqlite", address+"?"+options.Encode()); err != nil {
+		return err
+	}
+	s.db.SetMaxOpenConns(1)
+	if err := s.prepare(writer); err != nil {
+		return errors.Join(err, s.Close())
+	}
+	return nil
+}
+
+func (s *Store) prepare(writer bool) error {
 	var id, version, tables int
 	err := s.db.QueryRow(`SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema WHERE type = 'table')
 		FROM pragma_application_id, pragma_user_version`).Scan(&id, &version, &tables)
 	switch {
 	case err != nil:
 		return s.damaged(err)
-	case tables == 0 && s.lock == nil:
+	case tables == 0 && !writer:
 		return fault.Input("%s has no draws yet; run its pipeline first", s.path)
 	case tables > 0 && id != applicationID:
 		return fault.Input("%s is not a lazyabcd run; choose another folder with --out", s.path)
 	case version > format:
 		return fault.Input("%s has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", s.path, version, format)
-	case s.lock != nil && tables < strings.Count(schema, "CREATE"):
+	case writer && tables < strings.Count(schema, "CREATE"):
 		return s.write(func(tx *sql.Tx) error {
-			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d;", schema, applicationID, format))
+			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d;", schema, applicationID))
 			return err
 		})
 	}
@@ -128,10 +145,12 @@ func (s *Store) damaged(cause error) error {
 	return fault.Input("%s cannot be read (%w); it is left as it is. Restore it from a backup, or run into another folder with --out", s.path, cause)
 }
 
+// write makes a change in one transaction. It also marks the file with this format, which older releases then refuse.
 func (s *Store) write(change func(*sql.Tx) error) error {
 	tx, err := s.db.Begin()
 	if err == nil {
-		if err = change(tx); err == nil {
+		_, err = tx.Exec(fmt.Sprint("PRAGMA user_version = ", format))
+		if err = cmp.Or(err, change(tx)); err == nil {
 			err = tx.Commit()
 		} else {
 			_ = tx.Rollback() // the first error is the one that matters

@@ -99,7 +99,8 @@ type Setup struct {
 	Config string `protobuf:"bytes,1,opt,name=config,proto3" json:"config,omitempty"`
 	// The keys of the pipeline's prior, in order.
 	Parameters []string `protobuf:"bytes,2,rep,name=parameters,proto3" json:"parameters,omitempty"`
-	// At most one of these is set. The path is absolute.
+	// At most one of these is set. The path is absolute. Statistics may depend on the data, but summaries
+	// only if Description.observed is given: the host compares stored summaries with other data.
 	ObservedFile      string    `protobuf:"bytes,3,opt,name=observed_file,json=observedFile,proto3" json:"observed_file,omitempty"`
 	ObservedSummaries []float64 `protobuf:"fixed64,4,rep,packed,name=observed_summaries,json=observedSummaries,proto3" json:"observed_summaries,omitempty"`
 	unknownFields     protoimpl.UnknownFields

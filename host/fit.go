@@ -1,0 +1,107 @@
+package host
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"io"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/engine"
+	"github.com/lazyabcd/lazyabcd/host/internal/executor/local"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
+	"github.com/lazyabcd/lazyabcd/host/internal/store"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Spec says what Fit is to fit.
+type Spec struct {
+	// Pipeline is the text of a pipeline file. The paths in it start from the working folder.
+	Pipeline string
+	// Set holds overrides of the form KEY=VALUE.
+	Set []string
+	// Simulator, if it is set, takes the place of model.plugin. It is called for each worker, and runs in this process.
+	Simulator func() pluginapi.Simulator
+	// Store is a folder in which to keep the run, so that it can be resumed. If it is empty, the run is kept in memory.
+	Store string
+	// Workers is how many simulate at once. 0 is one for each CPU.
+	Workers int
+}
+
+// Result is the answer of a pipeline's last step.
+type Result struct {
+	// Parameters has the draws from the posterior by name. Weights has their weights, which sum to 1.
+	Parameters map[string][]float64
+	Weights    []float64
+	// Warnings are the reasons to doubt the answer.
+	Warnings []string
+	// Summary is the text of summary.json, for all the steps.
+	Summary []byte
+
+	last *core.Result
+}
+
+// Fit runs the steps of a pipeline on this machine. It prints nothing, and writes no result files.
+// The CPU time that it reports for the engine is that of the whole process.
+func Fit(ctx context.Context, spec Spec) (_ Result, err error) {
+	e := engine.Engine{Clock: engine.Now()}
+	processes, err := spec.start(ctx, &e)
+	if err != nil {
+		return Result{}, err
+	}
+	defer processes.Close()
+	var stored *store.Store
+	if spec.Store == "" {
+		stored, err = store.InMemory()
+	} else {
+		stored, err = store.Create(spec.Store)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	defer func() { err = cmp.Or(err, stored.Close()) }()
+	e.Store, e.Executor = stored, local.New(e.Spec.Model, workersOrDefault(spec.Workers), processes)
+	_, _, err = e.Prepare(false)
+	results := make([]*core.Result, len(e.Spec.Steps))
+	for i := 0; i < len(results) && err == nil; i++ {
+		results[i], _, err = e.Run(ctx, e.Spec.Steps[i].Name)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	var summary bytes.Buffer
+	err = files.EncodeSummary(&summary, results...)
+	last, parameters := results[len(results)-1], map[string][]float64{}
+	for j, column := range last.Sample.Parameters {
+		parameters[e.Spec.Layout.Parameters[j]] = column
+	}
+	return Result{parameters, last.Sample.Weight, last.Warnings, summary.Bytes(), last}, err
+}
+
+// start reads the pipeline into an engine, and starts its model.
+func (s Spec) start(ctx context.Context, e *engine.Engine) (local.Processes, error) {
+	if s.Simulator != nil {
+		s.Set = append([]string{"model.plugin=in this process"}, s.Set...)
+	}
+	p, err := config.Parse("pipeline", []byte(s.Pipeline), s.Set)
+	if err != nil {
+		return nil, err
+	} else if s.Simulator == nil {
+		m, err := Host{Stderr: io.Discard}.start(ctx, p, config.ForInference)
+		if err != nil {
+			return nil, err
+		}
+		e.Spec = m.spec
+		return m.pool, nil
+	}
+	if err := p.Prepare(ctx, config.ForInference); err != nil {
+		return nil, err
+	}
+	description, err := s.Simulator().Describe(ctx, p.Setup)
+	if err != nil {
+		return nil, p.Explain(err)
+	}
+	e.Spec, err = p.Bind(description, config.ForInference)
+	return local.InProcess{New: s.Simulator, Setup: p.Setup}, err
+}

@@ -1,0 +1,168 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/table"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// forward runs a model without inference. A row has the parameters that vary, and then the summaries.
+type forward struct {
+	// seed, if set, is handed to the model as it is.
+	seed uint64
+	// written counts the rows. A simulation that fails gets none.
+	written      int64
+	firstFailure string
+
+	model    *model
+	proposal *prior.Truncated
+	streams  stream.Streams
+	varying  []int
+	out      *table.Writer
+	width    int
+}
+
+// newForward fixes the parameters that at gives as NAME=VALUE.
+func newForward(m *model, at []string, out io.Writer) (f *forward, err error) {
+	fixed := *m.pipeline.Prior
+	fixed.Marginals = slices.Clone(fixed.Marginals)
+	var given []string
+	for _, assignment := range at {
+		name, written := assignment, ""
+		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may have one too
+			name, written = assignment[:last], assignment[last+1:]
+		}
+		value, err := strconv.ParseFloat(written, 64)
+		switch {
+		case !slices.Contains(fixed.Names, name):
+			return nil, fault.Input("--at %s: the prior has no parameter %q; %s", assignment, name, text.Suggest(name, fixed.Names))
+		case err != nil || math.IsNaN(value-value):
+			return nil, fault.Input("--at %s: write NAME=NUMBER, such as %s=1.5, with one --at for each parameter", assignment, name)
+		case slices.Contains(given, name):
+			return nil, fault.Input("--at %s: %s is given twice; simulate at one point at a time", assignment, name)
+		}
+		given, fixed.Marginals[slices.Index(fixed.Names, name)] = append(given, name), prior.Constant(value)
+	}
+	f = &forward{model: m, streams: stream.New(m.spec.Seed, "simulate"), out: table.NewWriter(out)}
+	if f.proposal, err = fixed.Propose(nil); err != nil {
+		return nil, fault.Input("--at %s breaks the pipeline's constraints", strings.Join(at, " --at "))
+	}
+	for column, d := range fixed.Marginals {
+		if !prior.IsConstant(d) {
+			f.varying = append(f.varying, column)
+		}
+	}
+	return f, nil
+}
+
+type row struct {
+	parameters []float64
+	outcome    pluginapi.Outcome
+}
+
+// hopeless is how many simulations may fail before the first row.
+const hopeless = 20
+
+// run makes n simulations, in waves that grow while they are quick, so that rows appear steadily.
+func (f *forward) run(ctx context.Context, n int64, workers int) error {
+	for first, size := int64(0), int64(1); first < n && (f.written > 0 || first < hopeless); {
+		began, wave := time.Now(), make([]row, min(size*int64(workers), n-first))
+		group, groupCtx := errgroup.WithContext(ctx)
+		for worker, part := range slices.Collect(slices.Chunk(wave, int(size))) {
+			group.Go(func() error { return f.simulate(groupCtx, worker, first+int64(worker)*size, part) })
+		}
+		if err := group.Wait(); err != nil {
+			return err
+		}
+		for _, r := range wave {
+			f.write(r)
+		}
+		if err := f.out.Flush(); err != nil {
+			return err
+		}
+		if first += int64(len(wave)); time.Since(began) < time.Second/4 {
+			size = min(2*size, 4096)
+		}
+	}
+	return nil
+}
+
+func (f *forward) simulate(ctx context.Context, worker int, first int64, rows []row) error {
+	simulator, err := f.model.pool.Simulator(ctx, worker)
+	if err != nil {
+		return err
+	}
+	var request pluginapi.StartRequest
+	for i := range rows {
+		index := first + int64(i)
+		rows[i] = row{
+			f.proposal.Nth(f.streams, index),
+			pluginapi.Outcome{Kind: pluginapi.Failed, Message: "the model gave no outcome"},
+		}
+		request.IDs, request.Seeds = append(request.IDs, uint64(i)), append(request.Seeds, cmp.Or(f.seed, f.streams.Seed(index, 0)))
+		request.Parameters = f.model.spec.Arrange(request.Parameters, rows[i].parameters)
+	}
+	outcomes, err := sampler.Timed(ctx, f.model.spec.Timeout, f.model.spec.Timeout*time.Duration(len(rows)), func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		return simulator.Start(ctx, request)
+	})
+	if err != nil {
+		return err
+	}
+	for outcome := range outcomes.All() {
+		if outcome.ID < uint64(len(rows)) {
+			rows[outcome.ID].outcome = outcome
+		}
+	}
+	return nil
+}
+
+func (f *forward) write(r row) {
+	if values := r.outcome.Values; f.written > 0 && len(values) != f.width && r.outcome.Kind != pluginapi.Failed {
+		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width)}
+	}
+	if r.outcome.Kind == pluginapi.Failed {
+		if f.firstFailure == "" {
+			f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(f.model.spec.Layout.Parameters, r.parameters), r.outcome.Message)
+		}
+		return
+	}
+	var (
+		names  []string
+		values []float64
+	)
+	for _, column := range f.varying {
+		names, values = append(names, f.model.spec.Layout.Parameters[column]), append(values, r.parameters[column])
+	}
+	if f.written++; f.written == 1 {
+		f.width = len(r.outcome.Values)
+		f.out.Header(append(names, f.resultNames(r.outcome)...))
+	}
+	f.out.Row(append(values, r.outcome.Values...))
+}
+
+func (f *forward) resultNames(outcome pluginapi.Outcome) []string {
+	switch outcome.Kind {
+	case pluginapi.Distance:
+		return []string{"distance"}
+	case pluginapi.LogLikelihood:
+		return []string{"log_likelihood"}
+	}
+	return files.SummaryNames(f.model.spec.SummaryNames, len(outcome.Values))
+}

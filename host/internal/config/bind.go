@@ -1,0 +1,117 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Use says how much of a pipeline must fit its model.
+type Use int
+
+// A simulation needs neither data nor steps.
+const (
+	ForInference Use = iota
+	ForSimulation
+)
+
+// Bind checks a pipeline against what its model says of itself, and returns what to run. Call Prepare first.
+func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err error) {
+	spec := p.spec
+	p.files.include(d.Files)
+	spec.Files, spec.Programs, spec.CheckFiles, spec.Errorf = p.files.named, p.files.onPath, p.files.check, p.settingErrorf
+	spec.Capacity, spec.CanSnapshot, spec.ReadsData = d.Capacity, d.CanSnapshot, len(d.Observed) > 0
+	spec.SummaryNames, spec.Origin.Note, spec.Metric = d.Summaries, d.Note, core.Metric{}
+	if spec.Order, err = p.order(d.Parameters); err != nil {
+		return nil, err
+	}
+	if spec.Layout, err = layout(p.Prior.Names, d.Pauses); err != nil {
+		return nil, p.Errorf("model.plugin", "model: %v", err)
+	}
+	if use == ForSimulation {
+		return &spec, nil
+	}
+	if spec.Metric, err = p.metric(d); err != nil {
+		return nil, err
+	}
+	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0
+	for _, step := range p.steps {
+		if err := cmp.Or(p.settleTolerance(step, d), step.checkStopping(&spec.Problem)); err != nil {
+			return nil, err
+		}
+		step.Settings = p.settings(step, &spec.Problem)
+		spec.Steps = append(spec.Steps, step.Step)
+	}
+	return &spec, nil
+}
+
+// order returns the position in the prior of each parameter that the model wants.
+func (p *Pipeline) order(wanted []string) (positions []int, err error) {
+	if len(wanted) == 0 {
+		wanted = p.Prior.Names
+	}
+	for _, name := range p.Prior.Names {
+		if !slices.Contains(wanted, name) {
+			return nil, p.Errorf("prior."+name, "prior: the model has no parameter %q; %s", name, text.Suggest(name, wanted))
+		}
+	}
+	for _, name := range wanted {
+		if !slices.Contains(p.Prior.Names, name) {
+			return nil, p.Errorf("prior", "prior: the model needs the parameter %q; give it a distribution or a constant", name)
+		}
+		positions = append(positions, slices.Index(p.Prior.Names, name))
+	}
+	return positions, nil
+}
+
+const maxPauses = 1000
+
+func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) {
+	l := core.Layout{Parameters: parameters, Pauses: []core.Pause{{Name: core.StartName}}}
+	if len(pauses) > maxPauses {
+		return l, fmt.Errorf("it has %d pauses, and the limit is %d; a handful is usually best", len(pauses), maxPauses)
+	}
+	for _, pause := range pauses {
+		if pause.Name == "" || l.Pause(pause.Name) >= 0 {
+			return l, fmt.Errorf("it has a pause called %q; each needs a name of its own, other than %q", pause.Name, core.StartName)
+		}
+		for i, statistic := range pause.Statistics {
+			if slices.Index(pause.Statistics, statistic) < i {
+				return l, fmt.Errorf("its pause %q has two statistics called %q; rename one", pause.Name, statistic)
+			}
+		}
+		if pause.Parts != nil && slices.ContainsFunc(l.Pauses, func(p core.Pause) bool { return p.Parts != nil }) {
+			return l, fmt.Errorf("its pause %q has parts, and so has an earlier one; only one may", pause.Name)
+		}
+		l.Pauses = append(l.Pauses, core.Pause(pause))
+	}
+	return l, nil
+}
+
+func (s *stepSection) checkStopping(m *core.Problem) error {
+	if wrong, ok := errors.AsType[*tune.SettingError](tune.Check(s.Stopping, m.Layout, m.Metric.Observed)); ok {
+		return s.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
+	}
+	if s.Stopping.Rule == nil {
+		return nil
+	}
+	rule, _ := stopping.Parse(s.Stopping.Rule) // Load has checked it
+	policy, err := rule.Bind(m.Layout)
+	if err == nil && policy.Splits && !m.CanSnapshot {
+		err = errors.New("it splits simulations, but the model has no Snapshot")
+	}
+	if err != nil && s.Stopping.RuleFile != "" {
+		return s.Errorf("stopping.rule", "the stored rule does not fit this model: %v", err)
+	}
+	if wrong, ok := errors.AsType[*stopping.DecisionError](err); ok {
+		return s.Errorf("stopping.alpha."+wrong.Pause, "stopping.alpha.%s: %v", wrong.Pause, wrong.Err)
+	}
+	return err
+}

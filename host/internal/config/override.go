@@ -1,0 +1,78 @@
+package config
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// override applies one --set KEY=VALUE. A step is picked by its name.
+func override(root *node, assignment string) error {
+	place := "--set " + assignment
+	key, written, found := strings.Cut(assignment, "=")
+	path := strings.Split(strings.TrimSpace(key), ".")
+	if !found || slices.Contains(path, "") {
+		return fault.Input("%s: write KEY=VALUE, such as step.main.draws=1e5", place)
+	}
+	parent := root
+	if path[0] == "step" {
+		var names []string
+		steps := stepNodes(root)
+		for _, step := range steps {
+			names = append(names, stepName(step))
+		}
+		if len(path) < 3 {
+			return fault.Input("%s: write step.NAME.KEY=VALUE; for NAME, %s", place, text.Suggest("", names))
+		}
+		i := slices.Index(names, path[1])
+		if i < 0 {
+			return fault.Input("%s: there is no step %q; %s", place, path[1], text.Suggest(path[1], names))
+		}
+		parent, path = steps[i], path[2:]
+	}
+	for i, name := range path {
+		table, ok := parent.value.(*tableNode)
+		if !ok {
+			return fault.Input("%s: %q is inside something that is not a table; set that as a whole", place, name)
+		}
+		if i == len(path)-1 {
+			table.put(name, overrideValue(written, place))
+		} else if table.nodes[name] == nil {
+			table.put(name, newTable(func() string { return place }))
+		}
+		parent = table.nodes[name]
+	}
+	return nil
+}
+
+// overrideValue takes what is not TOML as text, since shells strip the quotes.
+func overrideValue(written, place string) *node {
+	document, err := parse([]byte("value = "+written), func(int) string { return place })
+	if err != nil {
+		return &node{value: written, place: func() string { return place }}
+	}
+	return document.child("value")
+}
+
+// stepNodes takes a lone [step] for [[step]].
+func stepNodes(root *node) []*node {
+	steps := root.child("step")
+	if steps == nil {
+		return nil
+	}
+	if list, ok := steps.value.([]*node); ok {
+		return list
+	}
+	return []*node{steps}
+}
+
+func stepName(step *node) string {
+	if n := step.child("name"); n != nil {
+		if name, ok := n.value.(string); ok {
+			return name
+		}
+	}
+	return "main"
+}

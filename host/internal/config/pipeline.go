@@ -1,0 +1,179 @@
+// Package config turns a pipeline file into a core.Spec, in two stages: Load checks the file by itself, and
+// Bind checks it against what its model says of itself. Every fault is an input error with the file, the line and the cure.
+package config
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/executor/slurm"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/mcmc"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Pipeline is a pipeline file that has been checked by itself.
+type Pipeline struct {
+	// Section is the whole file.
+	Section
+	// File and Folder are absolute.
+	File, Folder string
+	Prior        *prior.Prior
+	// Setup is what the model is told.
+	Setup pluginapi.Setup
+	// Plugin is a name or a path or, with isCommand, a program and its arguments. Build is a command to run first, or nil.
+	Plugin, Build []string
+	isCommand     bool
+	// Cluster is nil to run on this machine.
+	Cluster *slurm.Settings
+
+	// spec lacks its steps, and what depends on the model.
+	spec  core.Spec
+	steps []*stepSection
+	files *modelFiles
+}
+
+// Load reads a pipeline and applies overrides of the form KEY=VALUE.
+func Load(path string, overrides []string) (*Pipeline, error) {
+	source, err := text.ReadFile(path, maxFileSize)
+	if err != nil {
+		return nil, fault.Input("%s %w", path, err)
+	}
+	return Parse(path, source, overrides)
+}
+
+// Parse is Load for a text that has been read.
+func Parse(path string, source []byte, overrides []string) (p *Pipeline, err error) {
+	if err := checkSize(source); err != nil {
+		return nil, fault.Input("%s %w", path, err)
+	}
+	root, err := parse(source, func(line int) string { return fmt.Sprintf("%s:%d", path, line) })
+	if err != nil {
+		return nil, err
+	}
+	for _, assignment := range overrides {
+		if err := override(root, assignment); err != nil {
+			return nil, err
+		}
+	}
+	file, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case refusal:
+			p, err = nil, cause.error
+		default:
+			panic(cause)
+		}
+	}()
+	p = &Pipeline{Section: Section{node: root}, File: file, Folder: filepath.Dir(file)}
+	p.spec.Origin = core.Origin{Path: path, Pipeline: string(source), Set: overrides}
+	p.read()
+	return p, nil
+}
+
+func (p *Pipeline) read() {
+	p.allow("seed", "constraints", "model", "prior", "observed", "distance", "step", "cluster")
+	seed := scalar(p.Section, "seed", 1, "a whole number", asWhole)
+	if seed < 0 {
+		p.refuse("seed", "seed must be 0 or more, not %d", seed)
+	}
+	p.readModel(p.section("model"))
+	p.Prior = readPrior(p.Section)
+	p.spec.Seed, p.spec.Prior, p.Setup.Parameters = uint64(seed), p.Prior.PriorSpec, p.Prior.Names
+	p.readObserved(p.section("observed"))
+	p.readDistance(p.section("distance"))
+	p.readSteps()
+	p.readCluster(p.section("cluster"))
+}
+
+const maxJobs = 100_000
+
+func (p *Pipeline) readCluster(s Section) {
+	s.allow("kind", "jobs", "options")
+	if len(s.keys()) > 0 && !s.has("kind") {
+		s.refuse("", `the key kind is missing; write kind = "slurm"`)
+	}
+	settings := &slurm.Settings{Jobs: int(cmp.Or(s.count("jobs", maxJobs), 10)), Options: list(s, "options", "texts in quotes", as[string])}
+	if s.option("kind", "none", "slurm", "none") == "none" {
+		return
+	}
+	for _, step := range p.steps {
+		if step.Method == mcmc.Name {
+			step.refuse("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
+		}
+	}
+	p.Cluster = settings
+}
+
+// step returns the one of some name, or nil.
+func (p *Pipeline) step(name string) *stepSection {
+	if i := slices.IndexFunc(p.steps, func(s *stepSection) bool { return s.Name == name }); i >= 0 {
+		return p.steps[i]
+	}
+	return nil
+}
+
+// Path resolves a path that the pipeline names.
+func (p *Pipeline) Path(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(p.Folder, path)
+}
+
+func (p *Pipeline) readModel(s Section) {
+	s.allow("plugin", "build", "config", "timeout", "max_failures")
+	if !s.has("plugin") {
+		s.refuse("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
+	}
+	p.Plugin, p.Build = s.texts("plugin"), s.texts("build")
+	p.spec.MaxFailures, p.spec.Timeout = s.number("max_failures", 0.1, 0, 1), s.duration("timeout")
+	_, p.isCommand = s.node.child("plugin").value.([]*node)
+	s.ignore("build", "max_failures", "timeout") // or a run that hangs could never be rescued
+	var err error
+	if p.Setup.Config, err = json.Marshal(s.section("config").node.plain()); err != nil {
+		s.refuse("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")
+	}
+}
+
+func (p *Pipeline) readObserved(s Section) {
+	s.allow("summaries", "file")
+	if s.has("summaries") && s.has("file") {
+		s.refuse("file", "give either summaries or file, not both")
+	}
+	p.Setup.ObservedSummaries = s.numbers("summaries")
+	if s.has("file") {
+		p.Setup.ObservedFile = p.Path(s.text("file", ""))
+	}
+}
+
+func (p *Pipeline) readDistance(s Section) {
+	s.allow("kind", "scale")
+	p.spec.Metric.Kind = s.option("kind", distance.Kinds[0], distance.Kinds...)
+	if n := s.node.child("scale"); n == nil {
+		return
+	} else if written, isText := n.value.(string); isText {
+		if p.spec.ScaleFromPilot = written == "mad"; s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
+			s.refuse("scale", `scale must be "none", "mad" or a list with a number for each summary, not %q`, written)
+		}
+		return
+	}
+	p.spec.Metric.Scale = s.numbers("scale")
+	if slices.ContainsFunc(p.spec.Metric.Scale, func(scale float64) bool { return scale <= 0 }) {
+		s.refuse("scale", "each scale must be above 0, since differences are divided by it")
+	}
+}
+
+var unbounded = math.Inf(1)

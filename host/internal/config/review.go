@@ -1,0 +1,59 @@
+package config
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi/conformance"
+)
+
+// Review adds what simulations from the prior show about the pipeline to a report on the model alone.
+func Review(spec *core.Spec, r *conformance.Report) {
+	if observed := len(spec.Metric.Observed); r.Summaries > 0 && r.Summaries != observed {
+		r.Problems = append(r.Problems, fmt.Sprintf("The model gives %s, but [observed] has %d.", text.Count(r.Summaries, "summary", "summaries"), observed))
+	}
+	if len(r.Problems) > 0 {
+		return
+	}
+	failed, allowed := float64(r.Simulations-len(r.Results)), spec.MaxFailures*float64(r.Simulations)
+	if failed > allowed+3*math.Sqrt(allowed) {
+		r.Problems = append(r.Problems, fmt.Sprintf("More fail than model.max_failures allows (%g), so a run from the prior would end. Mend the model, narrow the prior or raise that share.", spec.MaxFailures))
+	}
+	if spec.Metric.Scale == nil && !spec.ScaleFromPilot && r.Summaries > 1 && len(r.Results) >= 10 {
+		adviseOnScale(spec.SummaryNames, r)
+	}
+}
+
+func adviseOnScale(names []string, r *conformance.Report) {
+	const mostRatio = 20
+	spreads, values := make([]float64, r.Summaries), make([]float64, len(r.Results))
+	least, most := -1, 0
+	for j := range spreads {
+		for i, result := range r.Results {
+			values[i] = result[j]
+		}
+		slices.Sort(values)
+		spreads[j] = stat.Quantile(0.75, stat.Empirical, values, nil) - stat.Quantile(0.25, stat.Empirical, values, nil)
+		if spreads[j] > 0 && (least < 0 || spreads[j] < spreads[least]) {
+			least = j
+		}
+		if spreads[j] > spreads[most] {
+			most = j
+		}
+	}
+	name := func(j int) string {
+		if len(names) > 0 {
+			return names[j]
+		}
+		return fmt.Sprint("number ", j+1)
+	}
+	if least >= 0 && spreads[most] > mostRatio*spreads[least] {
+		r.Advice = append(r.Advice, fmt.Sprintf(`The summary %s varies %.0f times as much as %s, which the distance will hardly notice. To weigh them alike, write [distance] scale = "mad".`,
+			name(most), spreads[most]/spreads[least], name(least)))
+	}
+}

@@ -1,0 +1,78 @@
+package config
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// settings returns all that bears on a step's draws, by dotted key. Defaults are left
+// out, so that keys which a later release adds do not count as changes.
+func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string]string {
+	settings := map[string]string{"prior": strings.Join(p.Prior.Names, ", ")}
+	for _, key := range []string{"seed", "constraints", "model", "prior", "distance"} {
+		flatten(settings, key, p.node.child(key))
+	}
+	for s := step; s != nil; s = p.step(s.Proposal.From) {
+		key := "step." + s.Name
+		flatten(settings, key, s.node)
+		if s.Stopping.RuleFile != "" {
+			settings[key+".stopping.rule"] = s.Stopping.RuleFile
+		}
+		for _, size := range []string{"draws", "ess", "budget"} {
+			if s != step && s.has(size) { // extending an earlier step would move this one's proposal
+				settings[key+"."+size] = show(s.node.child(size))
+			}
+		}
+	}
+	var pauses []string
+	for _, pause := range problem.Layout.Pauses[1:] {
+		pauses = append(pauses, pause.Name+"("+strings.Join(pause.Statistics, ", ")+")")
+	}
+	// This is no key of a pipeline. It sorts after those that may be the cause of a change.
+	settings["the model's list of pauses"] = "[" + strings.Join(pauses, ", ") + "]"
+	settings[core.ObservedKey] = p.describeObserved(problem.Metric.Observed)
+	return settings
+}
+
+// describeObserved tells data apart. summaries is empty if the model compares with the data itself.
+func (p *Pipeline) describeObserved(summaries []float64) string {
+	switch written := fmt.Sprint(summaries); {
+	case len(written) > 200:
+		return fmt.Sprintf("%d numbers with the checksum %.8x", len(summaries), sha256.Sum256([]byte(written)))
+	case len(summaries) > 0:
+		return written
+	case p.Setup.ObservedFile != "":
+		return "a file with the checksum " + checksumOf(p.Setup.ObservedFile)
+	case len(p.Setup.ObservedSummaries) > 0:
+		return fmt.Sprint(p.Setup.ObservedSummaries)
+	}
+	return ""
+}
+
+// settingErrorf returns an input error at the line of one of the keys of the settings.
+func (p *Pipeline) settingErrorf(key, format string, arguments ...any) error {
+	for _, step := range p.steps {
+		if own, isOwn := strings.CutPrefix(key, "step."+step.Name+"."); isOwn {
+			return Section{node: step.node}.Errorf(own, format, arguments...)
+		}
+	}
+	return p.Errorf(key, format, arguments...)
+}
+
+// flatten adds the values that bear on results to settings, under their dotted keys.
+func flatten(settings map[string]string, key string, n *node) {
+	if n == nil || n.ignored {
+		return
+	}
+	table, ok := n.value.(*tableNode)
+	if !ok {
+		settings[key] = show(n)
+		return
+	}
+	for name, member := range table.nodes {
+		flatten(settings, key+"."+name, member)
+	}
+}

@@ -1,0 +1,100 @@
+package core
+
+// Record is all that is known of a step apart from its rounds and draws. The
+// store keeps what is needed to make its result again without the pipeline.
+type Record struct {
+	Problem
+	Step
+	History
+}
+
+// History is the part of a record that changes as the step runs.
+type History struct {
+	Status string
+	Draws  int64
+	// ESS is what Size.ESS is compared with. It is 0 if the tolerance is chosen afterwards.
+	ESS float64
+	// GaveUp says why the tolerance was judged to be out of reach.
+	GaveUp string
+	// CPU and WallSeconds add up over all the times that the step ran.
+	CPU         CPU
+	WallSeconds float64
+
+	// Unscaled says that the metric's scale, and so each distance, waits for the end of a pilot.
+	// ScaleInDoubt says that the pilot's proposal left out much of the prior.
+	Unscaled, ScaleInDoubt bool
+	// ConstantError is the relative error of an estimated normalising constant that all weights share.
+	ConstantError float64
+	// Thinned says that some simulations are stored without their summaries.
+	Thinned bool
+	// Revisions lists, in order, the priors and metrics that the step had before its present ones.
+	Revisions []Revision
+	// Revised says that the user has changed the data, the distance or the kernel since the step began.
+	Revised bool
+}
+
+// Revision is the prior and the metric under which the draws before End, and after the last revision, were stored.
+type Revision struct {
+	End    int64
+	Prior  PriorSpec
+	Metric Metric
+}
+
+// The values of History.Status.
+const (
+	StepRunning     = "running"
+	StepFinished    = "finished"
+	StepInterrupted = "interrupted"
+	StepFailed      = "failed"
+)
+
+// The values of Record.EndedBy.
+const (
+	ByDraws     = "draws"
+	ByESS       = "ess"
+	ByBudget    = "budget"
+	Unreachable = "unreachable"
+)
+
+// EndedBy names the limit that the step has reached, if any.
+func (r *Record) EndedBy() string {
+	switch size := r.Size; {
+	case size.Draws > 0 && r.Draws >= size.Draws:
+		return ByDraws
+	case size.ESS > 0 && r.ESS >= size.ESS:
+		return ByESS
+	case size.Budget > 0 && r.WallSeconds >= size.Budget.Seconds():
+		return ByBudget
+	case r.GaveUp != "":
+		return Unreachable
+	}
+	return ""
+}
+
+// CPU is in seconds. Model counts all plugin processes, and Engine the host apart from Tuning.
+type CPU struct {
+	Model  float64 `json:"model"`
+	Engine float64 `json:"engine"`
+	Tuning float64 `json:"tuning"`
+}
+
+// Progress is a running step's state in brief.
+type Progress struct {
+	Step           string
+	Draws, Stopped int64
+	// Generation is 0 for a method that has none. Epsilon is that generation's tolerance.
+	Generation int
+	Epsilon    float64
+	// Accepted is −1, and ESS means nothing, if the tolerance is chosen afterwards.
+	Accepted int
+	ESS      float64
+	// Done is the share of the nearest limit.
+	Done float64
+	// Waiting says what is holding the step up, if anything has been for a while.
+	Waiting string
+}
+
+// Plus returns the sum of two times.
+func (c CPU) Plus(more CPU) CPU {
+	return CPU{c.Model + more.Model, c.Engine + more.Engine, c.Tuning + more.Tuning}
+}

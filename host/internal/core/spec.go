@@ -1,0 +1,98 @@
+// Package core holds the plain values that pass between the parts of the host: what to
+// fit (Spec), what the model did (Batch), what is stored of a step (Record) and its answer
+// (Result). It imports nothing of the host.
+package core
+
+import "time"
+
+// Spec is a pipeline that has been checked against its model, and is ready to run.
+type Spec struct {
+	Problem
+	Steps []Step
+	// ScaleFromPilot says that the metric's scale is to be estimated from the first draws.
+	ScaleFromPilot bool
+	// Errorf returns an input error at the line of a dotted key, such as "step.main.draws".
+	Errorf func(key, format string, arguments ...any) error
+	// CheckFiles fails if the model or the data have been edited since the run began.
+	CheckFiles func() error
+}
+
+// Problem is what all the steps of a pipeline share.
+type Problem struct {
+	Seed uint64
+	Model
+	Prior  PriorSpec
+	Metric Metric
+	Origin Origin
+	// Files has the checksums of the model's files by name, and Programs those of its programs on PATH.
+	Files, Programs map[string]string
+}
+
+// Model is what the host knows of a simulator.
+type Model struct {
+	Layout Layout
+	// SummaryNames is empty if the model does not name them.
+	SummaryNames []string
+	// Order has the position in the prior of each parameter, in the order that the model wants.
+	Order []int
+	// Capacity is how many paused simulations a process can hold; 0 is no limit.
+	Capacity    int
+	CanSnapshot bool
+	// ReadsData says that the model summarises the observed file, so that its simulations may depend on it.
+	ReadsData bool
+	// Timeout is the wall time that one simulation may take; 0 is no limit.
+	Timeout time.Duration
+	// MaxFailures is the share of the simulations that may fail.
+	MaxFailures float64
+}
+
+// Arrange appends a draw's parameters to a request's, in the model's order.
+func (m *Model) Arrange(request, parameters []float64) []float64 {
+	for _, column := range m.Order {
+		request = append(request, parameters[column])
+	}
+	return request
+}
+
+// PriorSpec is a prior as a pipeline gives it: independent parameters, given that some conditions hold.
+type PriorSpec struct {
+	Names      []string
+	Specs      []DistributionSpec
+	Conditions []string
+}
+
+// DistributionSpec is one parameter's distribution as a pipeline gives it.
+type DistributionSpec struct {
+	Family string
+	// Numbers has the family's keys, such as mean and sd, and min and max if they are given.
+	Numbers         map[string]float64
+	Values, Weights []float64
+}
+
+// Metric defines the distance: a norm of the summaries' differences from Observed, each divided
+// by its Scale. It is empty if the model compares with the data itself.
+type Metric struct {
+	Kind     string
+	Observed []float64
+	// Scale is nil, or as long as Observed.
+	Scale []float64
+}
+
+// Origin says how a step was last run, so that it can be repeated.
+type Origin struct {
+	Version string
+	// Path is the pipeline's as it was typed, Pipeline its text, and Set the overrides.
+	Path, Pipeline string
+	Set            []string
+	// Note is what the model said of itself.
+	Note string
+}
+
+// Command returns the words of one of lazyabcd's commands on the same pipeline.
+func (o Origin) Command(verb string) []string {
+	words := []string{"lazyabcd", verb, o.Path}
+	for _, assignment := range o.Set {
+		words = append(words, "--set", assignment)
+	}
+	return words
+}

@@ -1,0 +1,129 @@
+package core
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
+
+// Summary is a step's entry in summary.json. What cannot be estimated is null.
+type Summary struct {
+	Name    string `json:"name"`
+	Method  string `json:"method"`
+	Status  string `json:"status"`
+	EndedBy string `json:"ended_by,omitempty"`
+
+	Draws     int64 `json:"draws"`
+	Completed int64 `json:"completed"`
+	Stopped   int64 `json:"stopped"`
+	Failed    int64 `json:"failed"`
+	Accepted  int   `json:"accepted"`
+
+	Kernel string `json:"kernel"`
+	// Epsilon is null for a likelihood that is not tempered.
+	Epsilon *float64  `json:"epsilon"`
+	Scale   []float64 `json:"scale,omitempty"`
+	ESS     float64   `json:"ess"`
+	Evidence
+	Parameters Named[Marginal]  `json:"parameters"`
+	Adjusted   *Named[Marginal] `json:"adjusted,omitempty"`
+
+	Generations []Generation    `json:"generations,omitempty"`
+	Chains      *Chains         `json:"chains,omitempty"`
+	Stopping    StoppingSummary `json:"stopping"`
+	CPU         CPUSummary      `json:"cpu_seconds"`
+	WallSeconds float64         `json:"wall_seconds"`
+	Gain        Gain            `json:"gain"`
+	Warnings    []string        `json:"warnings"`
+}
+
+// Evidence is 0 without an acceptance. Only its log can be given if it is beyond a float's range.
+type Evidence struct {
+	Value *float64 `json:"evidence"`
+	SE    *float64 `json:"evidence_se"`
+	Log   *float64 `json:"log_evidence"`
+	LogSE *float64 `json:"log_evidence_se"`
+}
+
+// String writes the value with its error.
+func (e Evidence) String() string {
+	switch {
+	case e.Value != nil:
+		return fmt.Sprintf("%.4g ± %.2g", *e.Value, *e.SE)
+	case e.Log != nil:
+		return fmt.Sprintf("exp(%.3f ± %.2g)", *e.Log, *e.LogSE)
+	}
+	return "not known"
+}
+
+// Generation describes the sample at one tolerance of a falling series.
+type Generation struct {
+	Epsilon float64 `json:"epsilon"`
+	Draws   int64   `json:"draws"`
+	ESS     float64 `json:"ess"`
+}
+
+// Chains describes the Markov chains that a sample came from.
+type Chains struct {
+	Count      int   `json:"count"`
+	Iterations int64 `json:"iterations"`
+	// Acceptance is the share of the iterations that moved.
+	Acceptance float64 `json:"acceptance"`
+	// RHat is null where no chain has moved.
+	RHat Named[*float64] `json:"rhat"`
+	// Visits has a list for each chain, for chains.csv and the report.
+	Visits [][]Visit `json:"-"`
+}
+
+// StoppingSummary says what the rules did.
+type StoppingSummary struct {
+	Tuning    string       `json:"tuning"`
+	StoppedAt Named[int64] `json:"stopped_at"`
+	// Copies counts the simulations that splitting added.
+	Copies int64 `json:"copies"`
+	// The rest is of the last rule. GoesBy lists what matters most at each of its pauses.
+	GoesBy Named[[]string] `json:"goes_by"`
+	// TunedFor is the tolerance that it was fitted at, to which the estimated gain refers.
+	TunedFor *float64 `json:"tuned_for,omitempty"`
+	SplitsAt string   `json:"splits_at,omitempty"`
+	WhyPlain string   `json:"why_plain,omitempty"`
+}
+
+// Gain is ESS per CPU-second over plain ABC's with the same proposal.
+type Gain struct {
+	Estimated *float64 `json:"estimated"`
+	Realised  *float64 `json:"realised"`
+}
+
+// Visit says that a chain moved to a draw at an iteration.
+type Visit struct {
+	Iteration, Draw int64
+	Parameters      []float64
+}
+
+// CPUSummary is in seconds.
+type CPUSummary struct {
+	CPU
+	Total float64 `json:"total"`
+}
+
+// Marginal describes the posterior of one parameter.
+type Marginal struct {
+	Mean float64 `json:"mean"`
+	// MeanSE is the Monte Carlo error of Mean.
+	MeanSE float64 `json:"mean_se"`
+	SD     float64 `json:"sd"`
+	Q025   float64 `json:"q025"`
+	Q500   float64 `json:"q500"`
+	Q975   float64 `json:"q975"`
+}
+
+// WorstRHat returns the largest R-hat, and its parameter.
+func (c *Chains) WorstRHat() (name string, worst float64) {
+	for j, rHat := range c.RHat.Values {
+		if rHat = cmp.Or(rHat, new(math.Inf(1))); *rHat > worst {
+			name, worst = c.RHat.Names[j], *rHat
+		}
+	}
+	return name, worst
+}

@@ -1,0 +1,74 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/checks"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+)
+
+// result completes the method's with what is the same for all methods, and has it checked.
+func (s *state) result(at *core.Tolerance) (*core.Result, error) {
+	r, err := s.method.Result(at)
+	if err != nil {
+		return nil, err
+	}
+	rule, err := stopping.Parse(r.Rule)
+	if err != nil {
+		return nil, err
+	}
+	sample, counts := r.Sample, s.Counts
+	r.Record, r.Totals, r.Title = s.Record, s.Totals, s.title
+	r.Name, r.Method, r.Status, r.EndedBy = s.Name, s.Method, s.Status, s.EndedBy()
+	r.Draws, r.Completed, r.Stopped, r.Failed = counts.Draws, counts.Completed, counts.Stopped(), counts.Failed
+	r.Accepted, r.Kernel, r.Scale, r.ESS = sample.Len(), sample.Kernel.String(), s.Metric.Scale, sample.ESS
+	if r.Evidence = evidence(sample, s.ConstantError); sample.Kernel != core.Likelihood || sample.Epsilon != 1 {
+		r.Epsilon = &sample.Epsilon
+	}
+	if sample.Len() > 0 {
+		r.Parameters = core.Named[core.Marginal]{Names: s.Layout.Parameters, Values: posterior.Marginals(sample)}
+	}
+	if sample.Len() > 0 && r.Chains == nil {
+		r.GainBeforeTuning = sample.ESS / sample.PlainESS * counts.PlainCost / counts.Cost
+		if r.Generations == nil { // plain ABC would have pooled its pilot
+			r.GainBeforeTuning *= float64(sample.Draws) / float64(counts.Draws)
+		}
+	}
+	describeStopping(r, rule)
+	r.UpdateTime()
+	r.Warnings = checks.Warnings(r)
+	return r, nil
+}
+
+func evidence(sample *core.Sample, constantError float64) core.Evidence {
+	relativeError, value := math.Hypot(sample.EvidenceError, constantError), math.Exp(sample.LogEvidence)
+	switch {
+	case sample.Len() == 0:
+		return core.Evidence{Value: &value, SE: &value}
+	case math.IsInf(sample.LogEvidence, -1): // chains that no independent draw came near
+		return core.Evidence{}
+	case math.Abs(sample.LogEvidence) > 700:
+		return core.Evidence{Log: &sample.LogEvidence, LogSE: &relativeError}
+	}
+	return core.Evidence{Value: &value, SE: new(value * relativeError), Log: &sample.LogEvidence, LogSE: &relativeError}
+}
+
+func describeStopping(r *core.Result, rule *stopping.Rule) {
+	r.Stopping = core.StoppingSummary{Tuning: rule.Tuning, Copies: r.Counts.Copies, TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain}
+	for pause, n := range r.Counts.StoppedAt {
+		r.Stopping.StoppedAt.Add(r.Record.Layout.Pauses[pause].Name, n)
+	}
+	for _, d := range rule.Decisions {
+		r.Stopping.GoesBy.Add(d.Pause, append([]string{}, d.Mainly...))
+		if d.Split != nil {
+			r.Stopping.SplitsAt = d.Pause
+		}
+	}
+	if len(rule.Decisions) == 0 {
+		r.Gain.Estimated = new(1.0)
+	} else if rule.Gain > 0 {
+		r.Gain.Estimated = &rule.Gain
+	}
+}

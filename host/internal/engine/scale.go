@@ -1,0 +1,58 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
+)
+
+// scaleEnd is where the pilot for scale = "mad" ends: within the first round, since the
+// next needs its distances, and at 1,000 draws, which give each scale to about 4%.
+func (s *state) scaleEnd() int64 { return min(s.rounds[0].End, 1000) }
+
+// borrowScale gives a step the scale that the first step's pilot has set, so that their distances agree.
+func (s *session) borrowScale() {
+	if first := s.records[s.Spec.Steps[0].Name]; s.Unscaled && !first.Unscaled {
+		revise(s.Record, s.Prior, first.Metric)
+		s.Unscaled, s.changed[s.Name] = false, true
+	}
+}
+
+// scaleIfDue sets the scale once its pilot has ended, and then replays the pilot with its distances.
+func (s *session) scaleIfDue() error {
+	if !s.Unscaled || s.Draws == 0 || s.Draws < s.scaleEnd() && s.EndedBy() == "" {
+		return nil
+	}
+	var (
+		summaries [][]float64
+		weights   []float64
+		counts    core.Counts
+		proposed  bool
+	)
+	end := min(s.scaleEnd(), s.Draws)
+	clear(s.pending) // their distances have no scale
+	err := cmp.Or(s.commit(), s.revisions.replay(0, end, func(batch *core.Batch) {
+		counts.Add(batch.Counts)
+		for _, simulation := range batch.Simulations {
+			if logRatio := simulation.Row[s.Layout.LogRatio()]; len(simulation.Summaries) > 0 && simulation.Draw < end {
+				// These weights make it a sample from the prior, whatever the proposal and the rule.
+				summaries, weights = append(summaries, simulation.Summaries), append(weights, math.Exp(logRatio)/simulation.Survival)
+				proposed = proposed || logRatio != 0
+			}
+		}
+	}))
+	if err != nil {
+		return err
+	}
+	metric := s.Metric
+	metric.Scale = distance.MAD(summaries, weights, len(metric.Observed))
+	revise(s.Record, s.Prior, metric)
+	// The weights' mean is the share of the prior that the pilot has seen, and few that carry it may be too few.
+	sum, succeeded := floats.Sum(weights), float64(end)*(1-float64(counts.Failed)/float64(counts.Draws))
+	s.Unscaled, s.ScaleInDoubt = false, proposed && (sum < 0.8*succeeded || sum*sum < 20*floats.Dot(weights, weights))
+	return s.load()
+}

@@ -1,0 +1,117 @@
+package engine
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
+	"github.com/lazyabcd/lazyabcd/host/internal/method"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+)
+
+// state is all that a step has done. New and stored draws build it in the same way.
+type state struct {
+	*core.Record
+	core.Totals
+	store     Store
+	revisions *reviser
+
+	// proposal, probe and keepWithin are nil until draws are to be made.
+	proposal   *prior.Truncated
+	probe      tune.Prober
+	keepWithin func() float64
+
+	method method.Method
+	title  string
+	latest method.State
+	// configs has one for each of the rounds that has begun.
+	rounds  []lazy.Round
+	configs []*sampler.Config
+	// unpaused counts the traced simulations that finished, until one has reached a pause. It is then −1.
+	unpaused int
+}
+
+// load makes the state anew from the store.
+func (s *state) load() (err error) {
+	stored := s.Draws
+	s.Totals, s.configs, s.unpaused, s.Draws = core.Totals{}, nil, 0, 0
+	if s.rounds, err = s.store.Rounds(s.Name); err != nil {
+		return err
+	}
+	if s.revisions, err = newReviser(s.store, s.Record); err != nil {
+		return err
+	}
+	if err := s.newMethod(); err != nil {
+		return err
+	}
+	s.begin()
+	return s.revisions.replay(0, stored, func(batch *core.Batch) {
+		s.observe(batch)
+		s.begin()
+	})
+}
+
+func (s *state) newMethod() error {
+	entry, err := catalog.Find(s.Method)
+	if err != nil {
+		return err
+	}
+	setup := method.Setup{Record: s.Record, Prior: s.revisions.prior, Replay: s.revisions.replay}
+	setup.Draw = func(rng *rand.Rand, parameters []float64) float64 { return s.proposal.Draw(rng, parameters) }
+	setup.Probe = func(pause int, draws []int64) (core.Reader, error) {
+		return s.probe(pause, draws)
+	}
+	if s.method, err = entry.New(setup); err == nil {
+		s.title = entry.Title
+		s.askMethod()
+	}
+	return err
+}
+
+// round returns the one under way.
+func (s *state) round() *lazy.Round { return &s.rounds[len(s.configs)-1] }
+
+// begin starts the round that the draws so far have reached, if there is one.
+func (s *state) begin() {
+	if next := len(s.configs); next < len(s.rounds) && s.rounds[next].First <= s.Draws {
+		config := s.method.Begin(&s.rounds[next])
+		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
+		s.configs, s.LearnedProposal = append(s.configs, config), s.LearnedProposal || s.rounds[next].Proposal != nil
+		s.askMethod()
+	}
+}
+
+// observe takes in the next batch, which the method may cut short.
+func (s *state) observe(batch *core.Batch) {
+	const mostFailures = 10_000 // the store has all
+	if s.notePauses(batch.Traces); !s.Unscaled {
+		s.method.Observe(batch)
+	}
+	s.Counts.Add(batch.Counts)
+	if s.Draws = s.Counts.Draws; len(s.round().Rule.Decisions) == 0 {
+		s.Unstopped.Add(batch.Counts)
+	}
+	s.Failures = append(s.Failures, batch.Failures[:min(len(batch.Failures), mostFailures-len(s.Failures))]...)
+	s.askMethod()
+}
+
+func (s *state) askMethod() {
+	s.latest = s.method.State()
+	s.ESS, s.GaveUp = s.latest.ESS, s.latest.GaveUp
+}
+
+func (s *state) notePauses(traces []core.Trace) {
+	for i := 0; i < len(traces) && s.unpaused >= 0; i++ {
+		if slices.ContainsFunc(traces[i].CostAt[1:], func(cost float64) bool { return !math.IsNaN(cost) }) {
+			s.unpaused = -1
+		} else if !math.IsInf(traces[i].Distance, 1) {
+			s.unpaused++
+		}
+	}
+	s.NeverPaused = len(s.Layout.Pauses) > 1 && s.unpaused >= 50
+}

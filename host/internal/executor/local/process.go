@@ -1,0 +1,168 @@
+package local
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"os"
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/lazyabcd/lazyabcd/internal/program"
+	"github.com/lazyabcd/lazyabcd/internal/tail"
+)
+
+// process is go-plugin's runner for one plugin. Unlike the stock one, it filters
+// banners, gives the plugin a session, keeps the end of its output, and
+// holds its stdin open, so that the plugin learns when the host has died.
+type process struct {
+	command *exec.Cmd
+	output  tail.Buffer
+	log     io.Writer
+	// handshake carries only the handshake line to go-plugin.
+	handshake *io.PipeReader
+	exited    chan struct{}
+	lifeline  *os.File
+}
+
+func (p *process) Start(context.Context) error {
+	stdin, lifeline, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer stdin.Close()
+	reader, writer := io.Pipe()
+	filter := &handshakeFilter{handshake: writer, rest: p.outputs()}
+	p.command.Stdin, p.command.Stdout, p.command.Stderr = stdin, filter, p.outputs()
+	p.command.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // also keeps Ctrl-C from it
+	p.command.WaitDelay = 200 * time.Millisecond               // its children may hold the pipes
+	if err := p.command.Start(); err != nil {
+		_ = lifeline.Close()
+		return err
+	}
+	p.handshake, p.exited, p.lifeline = reader, make(chan struct{}), lifeline
+	go func() {
+		_ = p.command.Wait() // ProcessState says how it ended
+		if p.killGroup(); !p.command.ProcessState.Success() {
+			p.killSession()
+		}
+		_, _ = filter.rest.Write(filter.line)
+		_ = writer.Close()
+		_ = lifeline.Close()
+		close(p.exited)
+	}()
+	return nil
+}
+
+func (p *process) outputs() io.Writer { return io.MultiWriter(&p.output, p.log) }
+
+func (p *process) killGroup() { _ = syscall.Kill(-p.command.Process.Pid, syscall.SIGKILL) }
+
+// killSession ends what a plugin had no time to: programs in groups of their own, frozen ones too.
+func (p *process) killSession() {
+	for _, id := range allProcesses() {
+		if session, err := unix.Getsid(id); err == nil && session == p.command.Process.Pid {
+			_ = syscall.Kill(id, syscall.SIGKILL) // it may have ended
+		}
+	}
+}
+
+// abandon lets the plugin believe that the host has died, so that it tidies up, and soon after kills it.
+func (p *process) abandon() {
+	if p.exited != nil {
+		_ = p.lifeline.Close() // it may be closed already
+		p.hasExited(time.Second)
+		_ = p.Kill(context.Background())
+	}
+}
+
+// wasKilled says whether a process that has ended was ended from outside.
+func (p *process) wasKilled() bool { return program.Killed(p.command.ProcessState) }
+
+func (p *process) Kill(context.Context) error {
+	if p.exited != nil && !p.hasExited(0) {
+		p.killGroup()
+	}
+	return nil
+}
+
+func (p *process) Wait(context.Context) error {
+	<-p.exited
+	return nil
+}
+
+func (p *process) hasExited(within time.Duration) bool {
+	select {
+	case <-p.exited:
+		return true
+	default:
+	}
+	select {
+	case <-p.exited:
+		return true
+	case <-time.After(within):
+		return false
+	}
+}
+
+// cpu is the time of the process and of all the children that it waited for.
+func (p *process) cpu() time.Duration {
+	if p.exited == nil {
+		return 0
+	}
+	<-p.exited
+	return p.command.ProcessState.UserTime() + p.command.ProcessState.SystemTime()
+}
+
+func (p *process) ID() string {
+	if p.exited == nil {
+		return ""
+	}
+	return strconv.Itoa(p.command.Process.Pid)
+}
+
+func (p *process) Name() string                    { return p.command.Path }
+func (p *process) Stdout() io.ReadCloser           { return p.handshake }
+func (p *process) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (p *process) Diagnose(context.Context) string { return "" }
+
+func (p *process) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (p *process) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+// A banner need not end its line.
+var handshakeLine = regexp.MustCompile(`1\|\d+\|(unix|tcp)\|.*\n`)
+
+// handshakeFilter sends the handshake one way and all other output the other.
+type handshakeFilter struct {
+	handshake io.Writer
+	rest      io.Writer
+	line      []byte
+}
+
+func (f *handshakeFilter) Write(data []byte) (int, error) {
+	for part := range bytes.Lines(data) {
+		f.line = append(f.line, part...)
+		if f.handshake != nil {
+			if at := handshakeLine.FindIndex(f.line); at != nil {
+				_, _ = f.handshake.Write(f.line[at[0]:]) // fails only if go-plugin has given up
+				f.handshake, f.line = nil, f.line[:at[0]]
+			}
+		}
+		if f.handshake == nil || bytes.HasSuffix(f.line, []byte("\n")) || len(f.line) > tail.Size {
+			_, _ = f.rest.Write(f.line)
+			f.line = f.line[:0]
+		}
+	}
+	return len(data), nil
+}

@@ -1,0 +1,128 @@
+package slurm
+
+import (
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/tail"
+	"github.com/lazyabcd/lazyabcd/internal/whole"
+)
+
+// spool is the folder of one job. Its files are of one release, and are removed when the job is done.
+type spool string
+
+// jobSpec is what a job array is to do. Each of its tasks has one of the ranges.
+type jobSpec struct {
+	Assignment []byte
+	Ranges     []Range
+}
+
+const (
+	specSuffix = ".job"
+	drawsName  = "%d-%d.draws"
+)
+
+func (d spool) path(format string, arguments ...any) string {
+	return filepath.Join(string(d), fmt.Sprintf(format, arguments...))
+}
+
+// save writes a value in gzip's form, for its checksum.
+func save(path string, value any) error {
+	return whole.Write(path, true, func(w io.Writer) error {
+		checked, _ := gzip.NewWriterLevel(w, gzip.NoCompression) // the level is valid
+		return cmp.Or(gob.NewEncoder(checked).Encode(value), checked.Close())
+	})
+}
+
+func load(path string, value any) error {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	checked, err := gzip.NewReader(bytes.NewReader(content))
+	if err == nil {
+		content, err = io.ReadAll(checked)
+	}
+	if err != nil {
+		return err
+	}
+	return gob.NewDecoder(bytes.NewReader(content)).Decode(value)
+}
+
+func (d spool) issue(t jobSpec) (name, path string, err error) {
+	name = strconv.FormatInt(time.Now().UnixNano(), 36)
+	path = d.path("%s%s", name, specSuffix)
+	return name, path, save(path, t)
+}
+
+// jobSpecs returns the ranges of each job array, by name.
+func (d spool) jobSpecs() (map[string][]Range, error) {
+	entries, err := os.ReadDir(string(d))
+	all := map[string][]Range{}
+	for _, entry := range entries {
+		var t jobSpec
+		if name, isSpec := strings.CutSuffix(entry.Name(), specSuffix); isSpec && load(d.path("%s", entry.Name()), &t) == nil {
+			all[name] = t.Ranges
+		}
+	}
+	return all, err
+}
+
+// logs returns sbatch's pattern for the logs of a job array's tasks.
+func (d spool) logs(name string) string {
+	return filepath.Join(strings.ReplaceAll(string(d), "%", "%%"), name+"-%a.log")
+}
+
+// lastLog returns the end of the last log that has anything in it.
+func (d spool) lastLog() *tail.Buffer {
+	entries, _ := os.ReadDir(string(d)) // without them there is nothing to add
+	var end tail.Buffer
+	for i := len(entries) - 1; i >= 0 && end.String() == ""; i-- {
+		if strings.HasSuffix(entries[i].Name(), ".log") {
+			content, _ := os.ReadFile(d.path("%s", entries[i].Name()))
+			_, _ = end.Write(content) // it cannot fail
+		}
+	}
+	return &end
+}
+
+// finished returns the end of each file of draws, by its first. Those that go beyond a limit are of no use.
+func (d spool) finished(limit int64) (map[int64]int64, error) {
+	entries, err := os.ReadDir(string(d))
+	ends := map[int64]int64{}
+	for _, entry := range entries {
+		var r Range
+		if _, err := fmt.Sscanf(entry.Name(), drawsName, &r.First, &r.End); err == nil && r.First < r.End && r.End <= limit && strings.HasSuffix(entry.Name(), ".draws") {
+			ends[r.First] = max(ends[r.First], r.End)
+		}
+	}
+	return ends, err
+}
+
+// drawsFile has consecutive batches, and the CPU time that their task has not reported before.
+type drawsFile struct {
+	Batches []*core.Batch
+	CPU     core.CPU
+}
+
+func (d spool) read(r Range) ([]*core.Batch, core.CPU, error) {
+	var file drawsFile
+	err := load(d.path(drawsName, r.First, r.End), &file)
+	if n := len(file.Batches); err == nil && (n == 0 || file.Batches[0].First != r.First || file.Batches[n-1].End() != r.End) {
+		err = errors.New("it lacks some of its draws")
+	}
+	return file.Batches, file.CPU, err
+}
+
+func (d spool) discard(r Range) error { return os.Remove(d.path(drawsName, r.First, r.End)) }

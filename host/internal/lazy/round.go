@@ -1,0 +1,53 @@
+// Package lazy is lazy ABC (Prangle 2016), "the paper" of the comments below this folder.
+// Package stopping holds the rule, tune learns it, and sampler applies it. This package has what they share.
+package lazy
+
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+)
+
+// Round is the draws from First to before End, with all that was fixed before they were made.
+// A method fills in the fields that it needs.
+type Round struct {
+	First, End int64
+	Rule       stopping.Rule
+	// Proposal is nil for the step's own.
+	Proposal *mixture.Mixture
+	// Traced says that tuning will learn from these draws, and Unpooled that they are left out of the result.
+	Traced, Unpooled bool
+	Notes            TuningNotes
+
+	// Generation counts from 1. The rounds of a generation share their Tolerance, and make one sample.
+	Generation int
+	Tolerance  core.Tolerance
+	// The generation is complete after a round that leaves it with TargetESS. The Last goes on until the step ends.
+	TargetESS float64
+	Last      bool
+	// FittedFor is the tolerance that the proposal and the rule were fitted for.
+	FittedFor float64
+	// Starts has the first state of each Markov chain, if chains begin with this round.
+	Starts []ChainState
+}
+
+// Forever is the End of a round that goes on until its step ends.
+const Forever = math.MaxInt64
+
+// TuningNotes are what automatic tuning carries from one round to the next.
+type TuningNotes struct {
+	// CostPerDraw is expected under the round's rule, and Spent is the cost of all tuning so far, in nominal seconds.
+	CostPerDraw, Spent float64
+	// Traces is how many the rule was fitted to.
+	Traces int
+	// Correlation is that between the copies of a split draw, by pause, where it has been measured.
+	Correlation map[string]float64
+}
+
+// ChainState is a state of a Markov chain: a draw's parameters, and its completed copies.
+type ChainState struct {
+	Parameters []float64
+	Copies     []core.Completion
+}

@@ -1,0 +1,93 @@
+package sampler
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// collect puts the n settled draws into the batch, in draw order.
+func (s *Sampler) collect(n int) *core.Batch {
+	b := s.batch
+	b.Cost += float64(n) * s.Overhead.Draw
+	b.PlainCost += float64(n) * (s.Overhead.Draw + s.Overhead.Start)
+	b.Statuses = make([]core.Status, n)
+	completions, kept := 0, 0
+	for i := range s.paths.all {
+		if s.paths.all[i].state == finished {
+			completions++
+		}
+		if s.keeps(&s.paths.all[i]) {
+			kept++
+		}
+	}
+	b.Simulations, s.slab = make([]core.Simulation, 0, kept), make([]float64, 0, kept*s.paths.width+len(s.paths.summaries))
+	width := len(s.Layout.Parameters)
+	b.Completions = core.Completions{Width: width, Rows: make([]core.Completion, 0, completions), Parameters: make([]float64, 0, completions*width)}
+	for id := range uint64(n) {
+		b.Statuses[id] = s.collectPath(id)
+		for branch := range s.paths.copies(id) {
+			b.Statuses[id] = together(b.Statuses[id], s.collectPath(branch))
+		}
+	}
+	b.CountStatuses(len(s.Layout.Pauses))
+	slices.SortStableFunc(b.Failures, func(x, y core.Failure) int { return cmp.Compare(x.Draw, y.Draw) })
+	if s.Traced {
+		s.collectTraces(n)
+	}
+	return b
+}
+
+func (s *Sampler) collectPath(id uint64) core.Status {
+	p := &s.paths.all[id]
+	status := core.Status(p.pause)
+	switch p.state {
+	case finished:
+		completion := core.Completion{Draw: p.draw, Distance: p.distance, LogRatio: s.paths.row(id)[s.Layout.LogRatio()], Survival: p.survival}
+		s.batch.Completions.Append(completion, s.parameters(id))
+		status = core.Completed
+	case failed:
+		status = core.Failed
+	}
+	if s.keeps(p) {
+		s.keep(id, status)
+	}
+	return status
+}
+
+// together is the status of a draw with two branches: that of the one that got further.
+func together(a, b core.Status) core.Status {
+	switch {
+	case a == core.Completed || b == core.Completed:
+		return core.Completed
+	case a == core.Failed || b == core.Failed:
+		return core.Failed
+	}
+	return max(a, b)
+}
+
+// collectTraces includes failures, so that a rule can learn not to spend time on them.
+func (s *Sampler) collectTraces(n int) {
+	b := s.batch
+	most := int(b.Completed + b.Failed)
+	b.Traces = make([]core.Trace, 0, most)
+	slab := make([]float64, 0, most*len(s.paths.blank))
+	for id := range uint64(n) {
+		p := &s.paths.all[id]
+		if p.state == stopped {
+			continue
+		}
+		slab = append(slab[len(slab):], s.paths.numbersOf(id)...)
+		trace := core.Trace{
+			Draw: p.draw, Row: slab[:s.paths.width], CostAt: slab[s.paths.width:],
+			Cost: p.cost, Distance: p.distance, Summary: p.summary, Survival: p.survival,
+		}
+		if p.branches > 0 {
+			replicate := &s.paths.all[p.replicate]
+			trace.Survival /= float64(p.branches)
+			trace.Replicate = core.Replicate{Pause: int(p.splitAt), Distance: replicate.distance, Survival: replicate.survival / p.splitSurvival}
+		}
+		b.Traces = append(b.Traces, trace)
+	}
+}

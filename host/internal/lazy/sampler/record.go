@@ -1,0 +1,149 @@
+package sampler
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// record takes in the answer to a call for ids, and returns those that are now
+// paused. It trusts nothing in it.
+func (s *Sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, error) {
+	for _, id := range ids {
+		s.paths.all[id].state = running
+	}
+	for outcome := range outcomes.All() {
+		if outcome.ID >= uint64(len(s.paths.all)) || s.paths.all[outcome.ID].state != running {
+			return nil, fmt.Errorf("the model answered for simulation %d, which is not running", outcome.ID)
+		}
+		if err := s.recordOne(&outcome); err != nil {
+			return nil, err
+		}
+	}
+	waiting := ids[:0]
+	for _, id := range ids {
+		switch s.paths.all[id].state {
+		case running:
+			return nil, fmt.Errorf("the model gave no outcome for simulation %d", id)
+		case paused:
+			waiting = append(waiting, id)
+		}
+	}
+	return waiting, nil
+}
+
+func (s *Sampler) charge(id uint64, cost float64) {
+	if p := &s.paths.all[id]; cost > 0 && !math.IsInf(cost, 1) {
+		p.cost += cost
+		s.batch.Cost += cost
+		s.batch.PlainCost += cost / p.survival
+	}
+}
+
+func (s *Sampler) recordOne(outcome *pluginapi.Outcome) error {
+	s.charge(outcome.ID, outcome.Cost)
+	switch outcome.Kind {
+	case pluginapi.Passed, pluginapi.Paused:
+		// Statistics that were asked for only to be stored must not fail a simulation.
+		if err := s.recordPause(outcome); outcome.Kind == pluginapi.Paused || s.needsPassed() {
+			return err
+		}
+		return nil
+	case pluginapi.Summaries, pluginapi.Distance, pluginapi.LogLikelihood:
+		return s.recordEnd(outcome)
+	case pluginapi.Failed:
+		s.fail(outcome.ID, outcome.Message)
+		return nil
+	}
+	return fmt.Errorf("the model gave an outcome of kind %d, which this release cannot use", outcome.Kind)
+}
+
+// These say that a step's tolerance does not suit what its model ends with.
+var (
+	ErrLikelihood   = errors.New("the model gave a log-likelihood")
+	ErrNoLikelihood = errors.New("the model gave no log-likelihood")
+)
+
+func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
+	id, values, metric := outcome.ID, outcome.Values, &s.Metric
+	switch isLikelihood := outcome.Kind == pluginapi.LogLikelihood; {
+	case isLikelihood && !s.Likelihood:
+		return ErrLikelihood
+	case !isLikelihood && s.Likelihood:
+		return ErrNoLikelihood
+	case outcome.Kind != pluginapi.Summaries && len(values) != 1:
+		return fmt.Errorf("the model gave %d numbers for one distance or log-likelihood", len(values))
+	case isLikelihood:
+		s.finish(id, 0-values[0]) // never −0
+	case outcome.Kind == pluginapi.Distance:
+		s.finish(id, values[0])
+	case len(values) != len(metric.Observed) || len(values) == 0:
+		s.fail(id, fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(len(values), "summary", "summaries"), len(metric.Observed)))
+	default:
+		p := &s.paths.all[id]
+		p.summary = values[0]
+		if s.finish(id, distance.To(metric, values)); s.keeps(p) {
+			s.paths.summaries = append(s.paths.summaries, values...)
+			p.summariesEnd = int32(len(s.paths.summaries))
+		}
+	}
+	return nil
+}
+
+func (s *Sampler) recordPause(outcome *pluginapi.Outcome) error {
+	p, pause := &s.paths.all[outcome.ID], outcome.Pause+1
+	if pause >= len(s.Layout.Pauses) || pause <= int(p.pause) {
+		return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order", outcome.Pause)
+	}
+	if declared := s.Layout.Pauses[pause]; len(outcome.Values) != len(declared.Statistics) {
+		return fmt.Errorf("the model gave %s at the pause %q, where it declares %q",
+			text.Count(len(outcome.Values), "statistic", "statistics"), declared.Name, declared.Statistics)
+	}
+	s.paths.reach(outcome.ID, pause, outcome.Values)
+	if outcome.Kind == pluginapi.Paused {
+		p.state = paused
+		s.batch.Cost += s.Overhead.Halt + s.Overhead.Trip
+	}
+	return nil
+}
+
+func (s *Sampler) finish(id uint64, distance float64) {
+	switch p := &s.paths.all[id]; {
+	case math.IsNaN(distance):
+		s.fail(id, "the model's result has a NaN")
+	case math.IsInf(distance, -1) && s.Likelihood:
+		s.fail(id, "the model gave an infinite likelihood")
+	case distance < 0 && !s.Likelihood:
+		s.fail(id, fmt.Sprintf("the model gave the negative distance %g", distance))
+	default:
+		p.state, p.distance = finished, distance
+	}
+}
+
+// longestMessage bounds what a model that fails often can fill the store with.
+const longestMessage = 4000
+
+func (s *Sampler) fail(id uint64, message string) {
+	p := &s.paths.all[id]
+	p.state = failed
+	s.batch.PlainFailed += 1 / p.survival
+	s.batch.PlainFailedVariance += max(1/p.survival-1, 0) / p.survival
+	if len(message) > longestMessage {
+		message = strings.ToValidUTF8(message[:longestMessage/2]+" … "+message[len(message)-longestMessage/2:], "")
+	}
+	if p.branch > 0 {
+		message = fmt.Sprintf("in copy %d from the pause %q: %s", p.branch, s.Layout.Pauses[p.splitAt].Name, message)
+	}
+	s.batch.Failures = append(s.batch.Failures, core.Failure{
+		Draw: p.draw, Seed: s.Streams.Seed(p.draw, 0), Parameters: slices.Clone(s.parameters(id)), Message: message,
+	})
+}
+
+func (s *Sampler) parameters(id uint64) []float64 { return s.paths.row(id)[:len(s.Layout.Parameters)] }

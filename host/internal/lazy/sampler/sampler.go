@@ -1,0 +1,187 @@
+// Package sampler is lazy ABC importance sampling: algorithm 3 of the paper, with
+// the several decisions of its appendix B and splitting. It applies a rule and
+// does not learn one. It holds a pluginapi.Simulator and cannot tell a process from a test double.
+package sampler
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+// Proposer fills a draw's parameters and returns log u, which is −Inf outside the prior. Workers call it.
+type Proposer func(index int64, rng *rand.Rand, parameters []float64) (logRatio float64)
+
+// MaxBatch is the most draws in a batch.
+const MaxBatch = 1 << 15
+
+// Config says how the draws of a round are made. It is not changed once in use.
+type Config struct {
+	Streams  stream.Streams
+	Propose  Proposer
+	Rule     stopping.Rule
+	Overhead lazy.Overhead
+	// Traced asks for the draws' traces.
+	Traced bool
+	Metric core.Metric
+	// Likelihood says that simulations are to end with a log-likelihood.
+	Likelihood bool
+	// KeepWithin returns the distance up to which a simulation may be accepted, and so is kept. Workers call it.
+	KeepWithin func() float64
+}
+
+// Sampler makes batches of draws on one simulator. A simulation's id is its position in paths.
+type Sampler struct {
+	core.Model
+	*Config
+	simulator pluginapi.Simulator
+	source    stream.Source
+	rng       *rand.Rand
+
+	policy     *stopping.Policy
+	keepWithin float64
+	keptInFull int64
+	// orders.Drop collects stopped simulations until the next call, which saves a round trip.
+	orders pluginapi.Orders
+
+	paths paths
+	batch *core.Batch
+	// slab backs the numbers of the batch's kept simulations.
+	slab []float64
+	// held lists the paused simulations that are to go on, and forked those of them that have been split.
+	held, forked []uint64
+	waiting      []waitingCopy
+	// isolation is that of the batch under way, and segment that of the call under way.
+	isolation Isolation
+	segment   Segment
+	// These are reused between calls, to save allocations.
+	request pluginapi.StartRequest
+	copies  pluginapi.ContinueRequest
+}
+
+// New returns a sampler that waits for its configuration.
+func New(model core.Model, simulator pluginapi.Simulator) *Sampler {
+	s := &Sampler{Model: model, simulator: simulator, paths: newPaths(model.Layout)}
+	s.rng = rand.New(&s.source)
+	return s
+}
+
+// Configure makes the sampler follow a configuration from now on.
+func (s *Sampler) Configure(config *Config) (err error) {
+	if config == s.Config {
+		return nil
+	}
+	if s.policy, err = config.Rule.Bind(s.Layout); err != nil {
+		return err
+	}
+	s.Config, s.keptInFull = config, KeptInFull(s.Layout, config.Metric)
+	s.orders.Halt, s.orders.Subset = nil, s.policy.Subset
+	for _, pause := range s.policy.Halts {
+		s.orders.Halt = append(s.orders.Halt, pause-1) // the model does not count start
+	}
+	return nil
+}
+
+func (s *Sampler) start(ctx context.Context, ids []uint64) error {
+	return s.call(ctx, ids, func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		return s.simulator.Start(ctx, s.startRequest(ids))
+	})
+}
+
+// resume takes the held simulations to their next halts, or their ends.
+func (s *Sampler) resume(ctx context.Context) error {
+	if err := s.snapshot(ctx); err != nil {
+		return err
+	}
+	ids, asked := s.held, false
+	s.held = s.held[:0]
+	err := s.call(ctx, ids, func(ctx context.Context) (*pluginapi.Outcomes, error) {
+		asked = true
+		return s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids})
+	})
+	if !asked {
+		s.orders.Drop = append(s.orders.Drop, ids...)
+	}
+	return err
+}
+
+// ParametersOf returns those of a draw, without simulating it.
+func (s *Sampler) ParametersOf(index int64) []float64 {
+	parameters := make([]float64, len(s.Layout.Parameters))
+	s.source = s.Streams.Parameters(index)
+	s.Propose(index, s.rng, parameters)
+	return parameters
+}
+
+func (s *Sampler) stop(id uint64, barred bool) {
+	p := &s.paths.all[id]
+	p.state = stopped
+	if p.pause != core.Start {
+		s.orders.Drop = append(s.orders.Drop, id)
+	}
+	if barred {
+		s.batch.Barred++
+	}
+}
+
+func (s *Sampler) startRequest(ids []uint64) pluginapi.StartRequest {
+	r := &s.request
+	r.Orders, r.IDs, r.Seeds, r.Parameters = s.takeOrders(), ids, r.Seeds[:0], r.Parameters[:0]
+	for _, id := range ids {
+		r.Seeds = append(r.Seeds, s.Streams.Seed(s.paths.all[id].draw, 0))
+		r.Parameters = s.Arrange(r.Parameters, s.paths.row(id))
+	}
+	s.batch.Cost += float64(len(ids)) * s.Overhead.Start
+	if len(r.Halt) > 0 {
+		s.batch.Cost += float64(len(ids)) * s.Overhead.Trip
+	}
+	return *r
+}
+
+func (s *Sampler) takeOrders() pluginapi.Orders {
+	orders := s.orders
+	s.orders.Drop = nil
+	return orders
+}
+
+// capacity is how many simulations the model may have in hand.
+func (s *Sampler) capacity() int {
+	if s.isolation.Alone {
+		return 1
+	} else if s.Capacity > 0 && len(s.orders.Halt) > 0 {
+		return s.Capacity
+	}
+	return MaxBatch
+}
+
+func (s *Sampler) reset(first int64, isolation Isolation) {
+	s.batch, s.isolation, s.keepWithin, s.held = &core.Batch{First: first}, isolation, s.KeepWithin(), s.held[:0]
+	s.orders.ReportPassed = s.needsPassed() || first < s.keptInFull
+	s.paths.reset()
+}
+
+// needsPassed says whether tuning or the rule reads statistics at pauses where nothing halts.
+func (s *Sampler) needsPassed() bool { return s.Traced || s.policy.NeedsPassed }
+
+// propose adds a draw's simulation, which is stopped at once if its parameters are outside the prior.
+func (s *Sampler) propose(index int64) (id uint64, inPrior bool) {
+	id = s.paths.add(index, s.unselected(index))
+	row := s.paths.row(id)
+	s.source = s.Streams.Parameters(index)
+	logRatio := s.Propose(index, s.rng, row[:len(s.Layout.Parameters)])
+	if row[s.Layout.LogRatio()], inPrior = logRatio, !math.IsInf(logRatio, -1); !inPrior {
+		s.stop(id, false)
+	}
+	return id, inPrior
+}
+
+// Numbers returns how many the last batch held in memory.
+func (s *Sampler) Numbers() int {
+	return len(s.paths.numbers) + int(s.batch.Completed)*len(s.Metric.Observed)
+}

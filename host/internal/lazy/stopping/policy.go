@@ -1,0 +1,170 @@
+package stopping
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Policy is a rule tied to a model's columns. It serves one goroutine.
+type Policy struct {
+	// Halts lists the model's pauses that have a decision, by position in the layout.
+	Halts []int
+	// NeedsPassed says that a decision reads statistics of a pause that has none.
+	NeedsPassed bool
+	// Subset lists the parts that a decision's statistics are to come from, by position.
+	Subset []int
+	// Splits says that a decision needs Snapshot.
+	Splits bool
+
+	layout              core.Layout
+	floor, mostLogRatio float64
+	decisions           []*decision
+	inputs              []float64
+}
+
+type decision struct {
+	*Decision
+	alpha   formula.Formula
+	columns []int
+	seconds float64
+}
+
+// DecisionError says which of a rule's decisions does not fit the model.
+type DecisionError struct {
+	Pause string
+	Err   error
+}
+
+func (e *DecisionError) Error() string { return fmt.Sprintf("pause %q: %v", e.Pause, e.Err) }
+
+// Bind ties the rule to a layout. Its errors are of type *DecisionError.
+func (r *Rule) Bind(layout core.Layout) (*Policy, error) {
+	p := &Policy{layout: layout, floor: r.Floor, mostLogRatio: math.Inf(1), decisions: make([]*decision, len(layout.Pauses))}
+	if r.MostLogRatio != nil {
+		p.mostLogRatio = *r.MostLogRatio
+	}
+	for i := range r.Decisions {
+		d := &decision{Decision: &r.Decisions[i]}
+		pause := layout.Pause(d.Pause)
+		if pause < 0 {
+			return nil, &DecisionError{d.Pause, errors.New("the model has no such pause; " + text.Suggest(d.Pause, layout.PauseNames()))}
+		}
+		if err := d.bind(layout, pause); err != nil {
+			return nil, &DecisionError{d.Pause, err}
+		}
+		if d.Split != nil && (p.Splits || pause == core.Start || d.Split.MostCopies < 1 || d.Split.MostCopies > MaxCopies) {
+			return nil, &DecisionError{d.Pause, errors.New("the split is damaged")}
+		}
+		if d.alpha == nil && !(r.Floor > 0) {
+			return nil, &DecisionError{d.Pause, errors.New("a tuned rule needs a floor above 0")}
+		}
+		for position, part := range layout.Pauses[pause].Parts {
+			if slices.Contains(d.Parts, part) {
+				p.Subset = append(p.Subset, position)
+			}
+		}
+		if d.Parts != nil && len(p.Subset) != len(d.Parts) {
+			return nil, &DecisionError{d.Pause, fmt.Errorf("the model lacks some of the parts %q", d.Parts)}
+		}
+		p.decisions[pause], p.Splits = d, p.Splits || d.Split != nil
+	}
+	for pause, d := range p.decisions {
+		if d == nil || pause == core.Start {
+			continue
+		}
+		p.Halts = append(p.Halts, pause)
+		for _, column := range d.columns {
+			from := layout.PauseOf(column)
+			p.NeedsPassed = p.NeedsPassed || from != core.Start && p.decisions[from] == nil
+		}
+	}
+	return p, nil
+}
+
+func (d *decision) bind(layout core.Layout, pause int) (err error) {
+	if d.Alpha != "" {
+		var scope formula.Scope
+		scope.Names, scope.Columns = layout.Known(pause)
+		d.columns = scope.Columns
+		d.alpha, err = formula.Compile(d.Alpha, scope)
+		return err
+	}
+	var known []string
+	for column := range layout.First(pause + 1) {
+		known = append(known, layout.Name(column))
+	}
+	for _, name := range d.Inputs {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("%q is not known there; %s", name, text.Suggest(name, known))
+		}
+		d.columns = append(d.columns, slices.Index(known, name))
+	}
+	if d.Table != nil {
+		return d.Table.check(len(d.columns))
+	}
+	if d.LogChance == nil || d.LogCost == nil {
+		return errors.New("the decision is incomplete")
+	}
+	d.seconds = d.LogChance.Seconds() + d.LogCost.Seconds()
+	return errors.Join(d.LogChance.Check(len(d.columns)), d.LogCost.Check(len(d.columns)))
+}
+
+// Decide returns a draw's survival after a pause, given its row and its survival
+// so far. The ratio of the two is its chance of going on or, if above 1, the whole
+// number of copies to go on with.
+func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, error) {
+	d := p.decisions[pause]
+	if d == nil {
+		return survival, nil
+	}
+	if d.alpha != nil {
+		alpha, err := p.manual(d, pause, row)
+		return survival * alpha, err
+	}
+	p.inputs = p.inputs[:0]
+	for _, column := range d.columns {
+		p.inputs = append(p.inputs, row[column])
+	}
+	if d.Table != nil {
+		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
+	}
+	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
+	priority := math.Exp(min(row[p.layout.LogRatio()], p.mostLogRatio) + (0.5+d.Sharpness)*logChance - logCost/2)
+	if d.Split != nil {
+		if copies := d.Split.Copies(survival, priority, math.Exp(logChance)); copies > 1 {
+			return survival * float64(copies), nil
+		}
+	}
+	return Survive(survival, d.Lambda*priority, p.floor), nil
+}
+
+// Seconds returns about how long Decide takes at a pause.
+func (p *Policy) Seconds(pause int) float64 {
+	if d := p.decisions[pause]; d != nil {
+		return d.seconds
+	}
+	return 0
+}
+
+func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) {
+	switch alpha := d.alpha(row); {
+	case alpha < 0:
+		values := ""
+		for column := range p.layout.First(pause + 1) {
+			if column != p.layout.LogRatio() {
+				values += fmt.Sprintf(" %s=%g", p.layout.Name(column), row[column])
+			}
+		}
+		return 0, fault.Input("stopping.alpha.%s gives %g at%s, but a chance cannot be negative; wrap it in max(0.01, …)", d.Pause, alpha, values)
+	case alpha < 1:
+		return alpha, nil
+	}
+	return 1, nil // also for NaN
+}

@@ -1,0 +1,100 @@
+// Package stopping holds the rule, a plain value that says how likely a draw is
+// to go on at each pause, and applies it. Any rule that is fixed before a draw
+// leaves the posterior right; a good one saves time. It does no I/O.
+package stopping
+
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
+)
+
+// Format is the version of rule files that this release writes.
+const Format = 1
+
+// Rule is the content of rule.json. Without decisions it is plain ABC.
+type Rule struct {
+	Format int    `json:"format"`
+	Tuning string `json:"tuning"`
+	// Epsilon is the tolerance that a tuned rule was fitted for.
+	Epsilon *float64 `json:"epsilon,omitempty"`
+	// Floor is the least survival that a tuned rule gives.
+	Floor float64 `json:"floor,omitempty"`
+	// MostLogRatio, if set, caps the log u that the decisions go by.
+	MostLogRatio *float64 `json:"most_log_ratio,omitempty"`
+	// Gain is the efficiency over plain ABC that tuning expects.
+	Gain float64 `json:"estimated_gain,omitempty"`
+	// Sweep has that gain with every Lambda times each of SweepFactors, and BySubset
+	// with the best subset of a pause's parts of each size. They are for the report.
+	Sweep    []float64 `json:"sweep,omitempty"`
+	BySubset []Subset  `json:"by_subset,omitempty"`
+	// WhyPlain says why tuning made no decisions.
+	WhyPlain  string     `json:"why_plain,omitempty"`
+	Decisions []Decision `json:"decisions"`
+}
+
+// SweepFactors are those of Rule.Sweep.
+var SweepFactors = []float64{1.0 / 30, 0.1, 0.3, 0.55, 1, 1.8, 3, 10, 30}
+
+// Subset is what a rule would gain from so many parts.
+type Subset struct {
+	Parts int     `json:"parts"`
+	Gain  float64 `json:"gain"`
+}
+
+// Plain returns a rule that stops nothing.
+func Plain(tuning string) Rule { return Rule{Format: Format, Tuning: tuning, Decisions: []Decision{}} }
+
+// Decision is the part of a rule for one pause. It has Alpha, Table or LogChance.
+type Decision struct {
+	Pause string `json:"pause"`
+
+	// Alpha is the user's formula for the chance of going on.
+	Alpha string `json:"alpha,omitempty"`
+
+	// Inputs are the full names of the columns that the table or the predictors take.
+	Inputs []string `json:"inputs,omitempty"`
+	// Parts are those that the model is to take the pause's statistics from, if not its own choice.
+	Parts []string `json:"parts,omitempty"`
+	// Mainly lists the inputs that matter most, for people.
+	Mainly []string `json:"mainly,omitempty"`
+
+	Table *Table `json:"table,omitempty"`
+
+	// LogChance predicts log γ, for γ = E[L²] the chance of acceptance, and LogCost
+	// log T, for T the cost to go. Survival is Lambda·u·√(γ/T): the paper's
+	// equation 6, where that lies between the floor and the survival so far.
+	LogChance *regress.Predictor `json:"log_chance,omitempty"`
+	LogCost   *regress.Predictor `json:"log_cost,omitempty"`
+	Lambda    float64            `json:"lambda,omitempty"`
+	// Sharpness is added to the power of γ.
+	Sharpness float64 `json:"sharpness,omitempty"`
+
+	// Split, which at most one decision has, lets survival rise.
+	Split *Split `json:"split,omitempty"`
+}
+
+// Split aims at the survival Lambda·u·√(γ(1−γ)/T), by making copies with new seeds.
+type Split struct {
+	Lambda     float64 `json:"lambda"`
+	MostCopies int     `json:"most_copies"`
+}
+
+// MaxCopies bounds Split.MostCopies.
+const MaxCopies = 64
+
+// Copies returns into how many simulations to split one, given u·√(γ/T) and γ.
+func (s *Split) Copies(survival, priority, chance float64) int {
+	if wanted := s.Lambda * priority * math.Sqrt(1-chance) / survival; wanted >= 1.5 { // false for NaN
+		return int(min(wanted+0.5, float64(s.MostCopies)))
+	}
+	return 1
+}
+
+// Survive returns the survival after a tuned decision that aims at target.
+func Survive(survival, target, floor float64) float64 {
+	if target < survival { // false for NaN, which so goes on
+		return min(max(target, floor), survival)
+	}
+	return survival
+}

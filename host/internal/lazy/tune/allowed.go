@@ -1,0 +1,75 @@
+package tune
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// SettingError says which key of the settings does not fit the model.
+type SettingError struct {
+	Key string
+	Err error
+}
+
+func (e *SettingError) Error() string { return e.Err.Error() }
+
+// Check says whether the model has the pauses and statistics that the settings
+// name. Its errors are of type *SettingError.
+func Check(s core.Stopping, layout core.Layout, observed []float64) error {
+	if s.Regression == core.Binomial && (len(observed) != 1 || observed[0] < 0 || observed[0] > float64(s.Trials)) {
+		return &SettingError{"regression", fmt.Errorf(`the binomial model needs one summary, a count from 0 to trials (%d), but the observed ones are %g; try "box-cox"`, s.Trials, observed)}
+	}
+	if s.Tuning == core.Discrete && len(s.Statistics) > stopping.MaxTableInputs {
+		return &SettingError{"statistics", fmt.Errorf(`a table takes at most %d statistics; name fewer, or use tuning = "auto"`, stopping.MaxTableInputs)}
+	}
+	for _, name := range s.Pauses {
+		if layout.Pause(name) < 0 {
+			return &SettingError{"pauses", fmt.Errorf("the model has no pause %q; %s", name, text.Suggest(name, layout.PauseNames()))}
+		}
+	}
+	pauses := allowedPauses(s, layout)
+	var known []string
+	for _, pause := range pauses {
+		names, _ := layout.Known(pause)
+		known = append(known, names...)
+	}
+	for _, name := range s.Statistics {
+		if !slices.Contains(known, name) {
+			last := layout.Pauses[pauses[len(pauses)-1]].Name
+			slices.Sort(known)
+			return &SettingError{"statistics", fmt.Errorf("%q is not known by the pause %q; %s", name, last, text.Suggest(name, slices.Compact(known)))}
+		}
+	}
+	for _, name := range s.Pauses {
+		if len(allowedColumns(s, layout, layout.Pause(name))) == 0 {
+			return &SettingError{"pauses", errors.New("none of the statistics is known at the pause " + name + "; leave it out, or add a parameter's name to them")}
+		}
+	}
+	return nil
+}
+
+func allowedPauses(s core.Stopping, layout core.Layout) (pauses []int) {
+	for pause, name := range layout.PauseNames() {
+		if s.Pauses == nil || slices.Contains(s.Pauses, name) {
+			pauses = append(pauses, pause)
+		}
+	}
+	return pauses
+}
+
+// allowedColumns lists what a decision at a pause may read, in order.
+func allowedColumns(s core.Stopping, layout core.Layout, pause int) (allowed []int) {
+	names, columns := layout.Known(pause)
+	for i, name := range names {
+		if s.Statistics == nil || slices.Contains(s.Statistics, name) && slices.Index(names, name) == i {
+			allowed = append(allowed, columns[i])
+		}
+	}
+	slices.Sort(allowed)
+	return slices.Compact(allowed)
+}

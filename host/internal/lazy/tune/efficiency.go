@@ -1,0 +1,136 @@
+package tune
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+)
+
+// design is some stages, in the order of their pauses, and what they would gain.
+type design struct {
+	stages []stage
+	gain   float64
+	// chance is what the gain was estimated with.
+	chance []float64
+}
+
+// moments estimates E[W²] and the mean cost of a draw under some stages, with the
+// engine's overhead. chance stands in for each trace's acceptance L, which is too
+// rare to average. With survival A at the end,
+//
+//	E[W²] = E[u² (L²/A + m² (1/A₋ − 1/A₊))],
+//
+// where the second term is there if a split raised survival from A₋ to A₊, and m
+// is the chance of acceptance given the whole state there. Without it, this is
+// section 4.2.3.
+func (e *trainingSet) moments(stages []stage, chance []float64) (squares, cost float64) {
+	o := e.Overhead
+	start, halt := o.Start, o.Halt+o.Trip
+	if len(stages) > 0 && stages[len(stages)-1].pause != core.Start {
+		start += o.Trip
+	}
+	for i, weight := range e.weights {
+		// paid is the model's cost that spent has covered; starting is still owed.
+		survival, shared, paid, spent := 1.0, 0.0, -start, o.Draw
+		for k := range stages {
+			s := &stages[k]
+			if math.IsNaN(s.costAt[i]) {
+				continue
+			}
+			if s.pause != core.Start {
+				spent += survival * (s.costAt[i] - paid + halt)
+				paid = s.costAt[i]
+			}
+			spent += survival * s.seconds
+			copies := 1.0
+			if s.split.Lambda > 0 {
+				copies = float64(s.split.Copies(survival, s.priority[i], s.chance[i]))
+			}
+			switch {
+			case copies > 1:
+				// Once multiplied by the trace's chance, this estimates m².
+				shared += (s.chance[i] + s.correlation*(1-s.chance[i])) * (1 - 1/copies) / survival
+				spent += survival * (halt + (copies-1)*o.Copy)
+				survival *= copies
+			case s.alpha != nil:
+				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], e.floor)
+			default:
+				survival = stopping.Survive(survival, s.lambda*s.priority[i], e.floor)
+			}
+		}
+		squares += weight * e.ratios[i] * e.ratios[i] * chance[i] * (1/survival + shared)
+		cost += weight * (spent + survival*(e.traces[i].Cost-paid))
+	}
+	return squares, cost
+}
+
+// gain is the efficiency of some stages over that of plain ABC.
+func (e *trainingSet) gain(stages []stage, chance []float64) float64 {
+	squares, cost := e.moments(stages, chance)
+	plainSquares, plainCost := e.moments(nil, chance)
+	return plainSquares * plainCost / (squares * cost)
+}
+
+// sweep shows how much hangs on the choice of λ.
+func (e *trainingSet) sweep(d design) (gains []float64) {
+	if !slices.ContainsFunc(d.stages, func(s stage) bool { return s.alpha == nil }) {
+		return nil
+	}
+	for _, factor := range stopping.SweepFactors {
+		stages := slices.Clone(d.stages)
+		for k := range stages {
+			stages[k].lambda *= factor
+		}
+		gains = append(gains, e.gain(stages, d.chance))
+	}
+	return gains
+}
+
+// varianceExponent counts variance for a little more than cost. Efficiency is flat near its
+// peak, and of two rules that tie, the one that stops less is safer and gets more
+// from the user's draws.
+const varianceExponent = 1.1
+
+// optimise tunes all the tunables of a copy of some stages.
+func (e *trainingSet) optimise(stages []stage, chance []float64) design {
+	stages = slices.Clone(stages)
+	var tunables []*float64
+	for k := range stages {
+		stages[k].alpha = slices.Clone(stages[k].alpha)
+		tunables = append(tunables, stages[k].tunables()...)
+	}
+	e.search(stages, chance, tunables, 3, 1.6, 1.2)
+	return design{stages, e.gain(stages, chance), chance}
+}
+
+// search scales each tunable in turn, up or down by each of the factors, while that helps.
+func (e *trainingSet) search(stages []stage, chance []float64, tunables []*float64, factors ...float64) {
+	loss := func() float64 {
+		squares, cost := e.moments(stages, chance)
+		return math.Pow(squares, varianceExponent) * cost
+	}
+	least := loss()
+	// push says whether it moved the tunable.
+	push := func(tunable *float64, factor float64) (moved bool) {
+		for range 12 {
+			old := *tunable
+			*tunable *= factor
+			now := loss()
+			if !(now < least*(1-1e-4)) {
+				*tunable = old
+				break
+			}
+			least, moved = now, true
+		}
+		return moved
+	}
+	for _, factor := range factors {
+		for _, tunable := range tunables {
+			if !push(tunable, factor) {
+				push(tunable, 1/factor)
+			}
+		}
+	}
+}

@@ -1,0 +1,121 @@
+package tune
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+)
+
+const (
+	// growth is the factor by which each round multiplies the draws so far.
+	growth = 3
+	// tuningShare is the most of a step's cost that may go into fitting.
+	tuningShare = 0.05
+	// A rule from n traces wastes about roughness/n of the cost, so a refit is worth no more.
+	roughness = 35.0
+	// autoTraces bounds a fit. More would refine a rule by less than it varies.
+	autoTraces = 6000
+)
+
+func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
+	last := done[len(done)-1]
+	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes}
+	t.refit(&round, done, planned)
+	// Traces cost a little, and are of use only to a later fit.
+	round.Traced = planned == 0 || planned > round.End && t.affordable(append(slices.Clone(done), round), planned) >= t.leastRefit(round)
+	return round
+}
+
+// leastRefit is the fewest traces with which a new rule may beat the last.
+func (t *Tuner) leastRefit(last lazy.Round) int {
+	if t.isWide(last) {
+		return max(100, min(last.Notes.Traces*3/4, 600))
+	}
+	return max(100, last.Notes.Traces*3/4)
+}
+
+// isWide says that a round's rule was fitted for a wider tolerance than the step's, for want of hits.
+func (t *Tuner) isWide(round lazy.Round) bool {
+	if t.Tolerance.Accept > 0 {
+		return round.Rule.Epsilon != nil
+	}
+	return round.Rule.Epsilon != nil && *round.Rule.Epsilon > t.Tolerance.Epsilon
+}
+
+// refit gives a round a new rule, if that can be paid for.
+func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) {
+	last, drawn := round.Notes, round.First
+	size := min(t.reservoir.available(), t.affordable(done, planned))
+	if size < min(t.reservoir.available(), t.leastRefit(*round)) {
+		if last.Traces == 0 {
+			round.Rule = t.plain("the run is too short to pay for tuning")
+		}
+		return
+	}
+	e := t.subsample(size, drawn, planned)
+	if e == nil {
+		round.Rule = t.plain("too few simulations have finished to learn from")
+		return
+	}
+	correlation := map[string]float64{}
+	maps.Copy(correlation, last.Correlation)
+	d := t.designAuto(e, correlation)
+	if round.Rule = t.rule(e, d); len(round.Rule.Decisions) == 0 {
+		d.stages = nil
+	}
+	_, costPerDraw := e.moments(d.stages, e.hits)
+	round.Notes = lazy.TuningNotes{CostPerDraw: costPerDraw, Spent: last.Spent + float64(size)*t.secondsPerTrace(), Traces: size, Correlation: correlation}
+}
+
+// affordable returns how many traces the next fit may use. It goes by nominal
+// costs, so that it is the same in every run, and leaves some for later fits.
+func (t *Tuner) affordable(done []lazy.Round, planned int64) int {
+	last := done[len(done)-1]
+	if planned == 0 {
+		planned = growth * last.End
+	}
+	costPerDraw, total := t.plainCostPerDraw(), 0.0
+	for _, round := range done {
+		if round.Notes.CostPerDraw > 0 {
+			costPerDraw = round.Notes.CostPerDraw
+		}
+		total += costPerDraw * float64(round.End-round.First)
+	}
+	remaining := costPerDraw * float64(planned-last.End)
+	left := tuningShare*(total+remaining) - last.Notes.Spent
+	isLast := planned <= growth*last.End
+	if !isLast {
+		left *= 2.0 / 3
+	}
+	switch wide := t.isWide(last); {
+	case wide && !isLast:
+		// A later fit will have more hits and so a tighter tolerance. This one is worth what it saves in its own round.
+		left = min(left, 1.5*math.Sqrt(roughness*costPerDraw*float64((growth-1)*last.End)*t.secondsPerTrace()))
+	case !wide && last.Notes.Traces > 0:
+		left = min(left, roughness/float64(last.Notes.Traces)*remaining)
+	}
+	return int(min(left/t.secondsPerTrace(), autoTraces))
+}
+
+// plainCostPerDraw estimates the cost of a draw that is not stopped.
+func (t *Tuner) plainCostPerDraw() float64 {
+	traces, counts := t.reservoir.sample(300)
+	var cost, draws float64
+	for i := range traces {
+		cost += counts[i] / traces[i].Survival * traces[i].Cost
+		draws += counts[i] / traces[i].Survival
+	}
+	return t.Overhead.Draw + t.Overhead.Start + cost/max(draws, 1)
+}
+
+// secondsPerTrace is the nominal cost of a fit, as measured on the bundled models.
+func (t *Tuner) secondsPerTrace() float64 {
+	pauses := t.autoPauses()
+	seconds := 0.5e-6 + 0.1e-6*float64(len(pauses)*len(pauses))
+	for _, pause := range pauses {
+		seconds += 2.4e-6 + 0.5e-6*float64(len(t.autoColumns(pause)))
+	}
+	return seconds
+}

@@ -1,0 +1,138 @@
+package tune
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
+)
+
+// fit is what is known at one pause: its predictors, and their values on each
+// trace of the trainingSet, NaN where that skipped the pause.
+type fit struct {
+	pause              int
+	columns            []int
+	logChance, logCost *regress.Predictor
+	// mainly lists the columns that matter most, if that is not all.
+	mainly []int
+	// A fit by levels has cuts and each trace's cell, in place of predictors.
+	cuts  [][]float64
+	cells []int
+
+	chance []float64
+	// priority is u·√(γ/T), times γ to the power sharpness.
+	priority  []float64
+	sharpness float64
+	costAt    []float64
+}
+
+// newFit takes log γ and log T for the traces in rows.
+func (e *trainingSet) newFit(pause int, columns, rows []int, logChance, logCost []float64) *fit {
+	blank := slices.Repeat([]float64{math.NaN()}, len(e.traces))
+	f := &fit{pause: pause, columns: columns, chance: blank, priority: slices.Clone(blank), costAt: slices.Clone(blank)}
+	for k, i := range rows {
+		f.chance[i] = math.Exp(logChance[k])
+		f.priority[i] = e.ratios[i] * math.Exp((logChance[k]-logCost[k])/2)
+		f.costAt[i] = e.traces[i].CostAt[pause]
+	}
+	return f
+}
+
+// sharpened returns a copy whose priority falls faster with the chance.
+func (f fit) sharpened(sharpness float64) *fit {
+	f.priority, f.sharpness = slices.Clone(f.priority), sharpness
+	for i, chance := range f.chance {
+		f.priority[i] *= math.Pow(chance, sharpness)
+	}
+	return &f
+}
+
+// stage is a decision in the making: a fit, with the settings that the search moves.
+type stage struct {
+	*fit
+	lambda float64
+	// alpha is by cell, in place of lambda.
+	alpha []float64
+	// split is off while its Lambda is 0. correlation is the correlation between
+	// copies that is not explained by the chance of acceptance.
+	split       stopping.Split
+	correlation float64
+	// seconds is what it costs to apply.
+	seconds float64
+}
+
+// tunables are the numbers that the search may scale.
+func (s *stage) tunables() []*float64 {
+	if s.alpha == nil && s.split.Lambda > 0 {
+		return []*float64{&s.lambda, &s.split.Lambda}
+	} else if s.alpha == nil {
+		return []*float64{&s.lambda}
+	}
+	var tunables []*float64
+	for cell := range s.alpha {
+		if slices.Contains(s.cells, cell) {
+			tunables = append(tunables, &s.alpha[cell])
+		}
+	}
+	return tunables
+}
+
+// newStage starts from the λ at which a typical acceptance just survives.
+func (e *trainingSet) newStage(f *fit) stage {
+	var priority, total float64
+	for i, chance := range f.chance {
+		if !math.IsNaN(chance) {
+			weight := e.weights[i] * e.ratios[i] * chance
+			priority += weight * f.priority[i]
+			total += weight
+		}
+	}
+	s := stage{fit: f, lambda: total / priority}
+	if f.cells == nil {
+		s.seconds = f.logChance.Seconds() + f.logCost.Seconds()
+		return s
+	}
+	s.alpha = slices.Repeat([]float64{1}, (&stopping.Table{Cuts: f.cuts}).Cells())
+	for i, cell := range f.cells {
+		if cell >= 0 {
+			s.alpha[cell] = min(max(s.lambda*f.priority[i], e.floor), 1)
+		}
+	}
+	return s
+}
+
+func (s *stage) decision(layout core.Layout) stopping.Decision {
+	d := stopping.Decision{Pause: layout.Pauses[s.pause].Name}
+	for _, column := range s.columns {
+		d.Inputs = append(d.Inputs, layout.Name(column))
+		if column != layout.LogRatio() && (s.mainly == nil || slices.Contains(s.mainly, column)) {
+			d.Mainly = append(d.Mainly, layout.Name(column))
+		}
+	}
+	if s.alpha != nil {
+		d.Table = &stopping.Table{Cuts: s.cuts}
+		for _, alpha := range s.alpha {
+			d.Table.Alpha = append(d.Table.Alpha, min(alpha, 1))
+		}
+		return d
+	}
+	d.LogChance, d.LogCost, d.Lambda, d.Sharpness = s.logChance, s.logCost, s.lambda, s.sharpness
+	if s.split.Lambda > 0 {
+		d.Split = &s.split
+	}
+	return d
+}
+
+// lastChance is each trace's chance of acceptance at the last stage's pause. One
+// that skipped it has its own acceptance, since skipping may itself say much.
+func (e *trainingSet) lastChance(stages []stage) []float64 {
+	last := slices.Clone(e.hits)
+	for i, chance := range stages[len(stages)-1].chance {
+		if !math.IsNaN(chance) {
+			last[i] = chance
+		}
+	}
+	return last
+}

@@ -1,0 +1,122 @@
+// Package tune learns stopping rules from the traces of earlier draws. It returns
+// plain values and does no I/O of its own. With counted costs, the same traces give the same
+// rule, however they were batched.
+package tune
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+)
+
+// Objective is what a rule is tuned for.
+type Objective struct {
+	Layout      core.Layout
+	Overhead    lazy.Overhead
+	Tolerance   core.Tolerance
+	Metric      core.Metric
+	CanSnapshot bool
+	// HasBudget says that the step may end at any draw before those planned.
+	HasBudget bool
+	// Capacity is how many simulations Probe can hold; 0 is no limit.
+	Capacity int
+	Probe    Prober
+}
+
+// Tuner plans the rounds of one step.
+type Tuner struct {
+	core.Stopping
+	Objective
+	// fixed is the rule that the user gave, or nil.
+	fixed     *stopping.Rule
+	reservoir reservoir
+	// shift is nil unless the rule is for another proposal than the traces came from.
+	shift *shift
+}
+
+// New returns a tuner that has seen no draws.
+func New(settings core.Stopping, objective Objective) (t *Tuner, err error) {
+	size := 60_000 // a pilot's traces are usually all kept
+	if settings.Tuning == core.Auto {
+		size = autoTraces
+	}
+	alike := objective.Tolerance.Epsilon
+	if objective.Tolerance.Kernel == core.Likelihood {
+		alike = math.Inf(-1)
+	}
+	t = &Tuner{Stopping: settings, Objective: objective, reservoir: newReservoir(alike, size)}
+	if settings.Rule != nil {
+		t.fixed, err = stopping.Parse(settings.Rule)
+	}
+	return t, err
+}
+
+// Observe takes in traces and returns those that it may need again. A tuner
+// that observes only those ends up in the same state.
+func (t *Tuner) Observe(traces []core.Trace) []core.Trace { return t.reservoir.offer(traces) }
+
+// Next plans the round that follows those that are done. planned is how many
+// draws the step is expected to make, or 0 if that is unknown. Its errors are Probe's.
+func (t *Tuner) Next(done []lazy.Round, planned int64) (lazy.Round, error) {
+	switch {
+	case t.fixed != nil:
+		return lazy.Round{End: lazy.Forever, Rule: *t.fixed}, nil
+	case t.Tuning == core.Off:
+		return lazy.Round{End: lazy.Forever, Rule: stopping.Plain(core.Off)}, nil
+	case len(done) == 0:
+		rule := stopping.Plain(t.Tuning)
+		rule.WhyPlain = "the run ended within its pilot"
+		return lazy.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}, nil
+	case t.Tuning == core.Auto:
+		return t.nextAuto(done, planned), nil
+	}
+	drawn := done[len(done)-1].End
+	rule, err := t.fitOnce(drawn, planned)
+	return lazy.Round{First: drawn, End: lazy.Forever, Rule: rule}, err
+}
+
+// pilot follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶. The
+// automatic rule goes on learning, so it starts sooner.
+func (t *Tuner) pilot(planned int64) int64 {
+	switch {
+	case t.Pilot > 0:
+		return t.Pilot
+	case t.Tuning == core.Auto:
+		return int64(min(max(3*math.Sqrt(float64(planned)), 150), 2000))
+	case planned == 0:
+		return 2000
+	}
+	return int64(max(1, min(10*math.Sqrt(float64(planned)), float64(planned)/4, 30_000)))
+}
+
+// leastGain is the estimated gain below which a rule is not worth its risk.
+const leastGain = 1.1
+
+// leastTraces is the fewest from which anything is fitted.
+const leastTraces = 30
+
+// rule writes down a tuned design, or falls back to plain ABC.
+func (t *Tuner) rule(e *trainingSet, d design) stopping.Rule {
+	if !(d.gain >= leastGain) {
+		return t.plain(fmt.Sprintf("the best rule found would gain only %.2g times: nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
+	}
+	rule := stopping.Plain(t.Tuning)
+	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &e.tolerance.Epsilon, t.Floor, e.mostLogRatio, d.gain
+	rule.Sweep = e.sweep(d)
+	for _, s := range d.stages {
+		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
+	}
+	if _, err := rule.Text(); err != nil { // which refuses NaN and infinities
+		return t.plain("the fit did not give finite numbers")
+	}
+	return rule
+}
+
+func (t *Tuner) plain(why string) stopping.Rule {
+	rule := stopping.Plain(t.Tuning)
+	rule.WhyPlain = why
+	return rule
+}

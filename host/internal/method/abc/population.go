@@ -1,0 +1,75 @@
+package abc
+
+import (
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+)
+
+// Population is the weighted draws from First to before End, which share a tolerance and make one sample.
+type Population struct {
+	*posterior.Accumulator
+	First, End int64
+	// Chains is nil if the draws are independent.
+	Chains Chains
+
+	// rule is its last, and learnedFrom the first draw that the rule may have been tuned on.
+	rule        stopping.Rule
+	learnedFrom int64
+}
+
+// Chains are Markov chains that run through a population's draws.
+type Chains interface {
+	// Independent returns those of a batch's draws that do not depend on the chains' states. They give the evidence.
+	Independent(batch *core.Batch) *core.Batch
+	Sample(tolerance core.Tolerance) *core.Sample
+}
+
+// NewPopulation returns one that has no draws yet.
+func (b *Base) NewPopulation(tolerance core.Tolerance, first int64) *Population {
+	accumulator := posterior.NewAccumulator(tolerance, len(b.Layout.Parameters))
+	return &Population{Accumulator: accumulator, First: first, End: first, rule: stopping.Plain(core.Off)}
+}
+
+// Draws returns how many the population has.
+func (p *Population) Draws() int64 { return max(p.End-p.First, 0) }
+
+// Generation describes a population of independent draws.
+func (p *Population) Generation() core.Generation {
+	sample := p.Sample()
+	return core.Generation{Epsilon: sample.Epsilon, Draws: p.Draws(), ESS: sample.ESS}
+}
+
+func (p *Population) add(batch *core.Batch) {
+	if p.End = batch.End(); p.Chains != nil {
+		batch = p.Chains.Independent(batch)
+	}
+	p.Add(batch)
+}
+
+func (p *Population) posterior() *core.Sample {
+	independent := p.Sample()
+	if p.Chains == nil {
+		return independent
+	}
+	sample := p.Chains.Sample(p.Tolerance())
+	sample.LogEvidence, sample.EvidenceError = independent.LogEvidence, independent.EvidenceError
+	return sample
+}
+
+// reweighted returns the same draws at another tolerance, with the same kernel.
+func (b *Base) reweighted(p *Population, at core.Tolerance) (*Population, error) {
+	own := p.Tolerance()
+	switch at.Kernel = own.Kernel; {
+	case at.Kernel == core.Likelihood:
+		return nil, fault.Input("its model gives likelihoods, which have no tolerance")
+	case at == own:
+		return p, nil
+	case p.Chains != nil && (at.Accept > 0 || at.Epsilon > own.Epsilon):
+		return nil, fault.Input("its chains ran at epsilon = %g, and can only be taken to a tighter --epsilon", own.Epsilon)
+	}
+	other := *p
+	other.Accumulator = posterior.NewAccumulator(at, len(b.Layout.Parameters))
+	return &other, b.Replay(p.First, p.End, other.add)
+}

@@ -1,0 +1,125 @@
+package abc
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/adjust"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+)
+
+// ResultOf returns the answer that a population gives, at another tolerance if at is not nil.
+func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, err error) {
+	p := own
+	if at != nil {
+		if p, err = b.reweighted(own, *at); err != nil {
+			return nil, err
+		}
+	}
+	r = &core.Result{Sample: p.posterior(), Closest: p.Closest(), Reweighted: p != own, Accept: b.Tolerance.Accept}
+	if r.Reweighted {
+		r.Accept = at.Accept
+	}
+	if r.Rule, err = p.rule.Text(); err != nil {
+		return nil, err
+	}
+	if len(p.rule.Decisions) > 0 {
+		if r.Traces, err = b.traces(p); err != nil {
+			return nil, err
+		}
+	}
+	r.Tighter = tighter(p, r.Sample)
+	// Adjustment needs all the rows, and a figure only the first few.
+	rows := min(r.Sample.Len(), 1000, 1+200_000/max(len(b.Metric.Observed), 1))
+	if b.Adjust {
+		rows = r.Sample.Len()
+	}
+	if r.Copies, err = b.copies(p, r.Sample, rows); err == nil && b.Adjust && rows > 0 {
+		r.NotAdjusted = b.adjust(r)
+	}
+	return r, err
+}
+
+func (b *Base) adjust(r *core.Result) error {
+	missing := 1.0
+	for _, c := range r.Copies {
+		missing -= c.Share * r.Sample.Weight[c.Row]
+	}
+	if missing > 1e-6 {
+		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the tolerance that it ran with")
+	}
+	a, err := adjust.Linear(b.Prior, b.Metric.Observed, r.Sample, r.Copies)
+	if err == nil {
+		r.AdjustedSample, r.Extrapolates = &a.Sample, a.Extrapolates
+		r.Adjusted = &core.Named[core.Marginal]{Names: b.Layout.Parameters, Values: a.Marginals}
+	}
+	return err
+}
+
+// copies reads the simulations behind a sample's first rows, as far as their summaries are stored.
+func (b *Base) copies(p *Population, sample *core.Sample, rows int) (copies []core.Copy, err error) {
+	if rows == 0 {
+		return nil, nil
+	}
+	index := sample.Index[:rows]
+	err = b.Replay(p.learnedFrom, index[rows-1]+1, func(batch *core.Batch) { // chains start from earlier draws
+		weighed, logWeight := int64(-1), 0.0
+		for _, s := range batch.Simulations {
+			row, accepted := slices.BinarySearch(index, s.Draw)
+			if !accepted || len(s.Summaries) == 0 {
+				continue
+			}
+			if s.Draw != weighed {
+				weighed = s.Draw
+				logWeight, _ = posterior.Weigh(sample.Tolerance, batch.Completions.Of(s.Draw))
+			}
+			own, distance := posterior.Weigh(sample.Tolerance, batch.Completions.Rows[s.Completion:][:1])
+			if share := math.Exp(own - logWeight); share > 0 {
+				copies = append(copies, core.Copy{Row: row, Share: share, Distance: distance, Summaries: slices.Clone(s.Summaries)})
+			}
+		}
+	})
+	return copies, err
+}
+
+// traces reads enough for a figure of those that a population's rule may have been learned from.
+func (b *Base) traces(p *Population) (some []core.Trace, err error) {
+	const mostTraces, mostDraws = 300, 200_000
+	var all []core.Trace
+	err = b.Replay(p.learnedFrom, min(p.End, p.learnedFrom+mostDraws), func(batch *core.Batch) { all = append(all, batch.Traces...) })
+	for i := 0; i < len(all); i += 1 + len(all)/mostTraces {
+		some = append(some, all[i])
+	}
+	return some, err
+}
+
+// tighter returns the answer at some tolerances, from the tightest that leaves a useful sample up to the sample's own.
+func tighter(p *Population, sample *core.Sample) (answers []core.AtTolerance) {
+	const fewestRows, mostRows, steps = 30, 3000, 7
+	if sample.Kernel == core.Likelihood || sample.Len() < 2*fewestRows {
+		return nil
+	}
+	distances := slices.Sorted(slices.Values(sample.Distance))
+	within := floats.Count(func(d float64) bool { return d <= sample.Epsilon }, distances)
+	for k := range steps + 1 {
+		at := sample.Tolerance
+		if least := max(fewestRows, float64(within)/100); k < steps && within > fewestRows {
+			at = at.Admitting(distances[int(least*math.Pow(float64(within)/least, float64(k)/steps))-1])
+		}
+		if at.Epsilon > sample.Epsilon || len(answers) > 0 && at.Epsilon <= answers[len(answers)-1].Epsilon {
+			continue
+		}
+		part := p.SampleAt(at, mostRows)
+		if p.Chains != nil {
+			part = p.Chains.Sample(at)
+		}
+		if part.ESS >= fewestRows/2 {
+			answers = append(answers, core.AtTolerance{Epsilon: at.Epsilon, Marginals: posterior.Marginals(part)})
+		}
+	}
+	return answers
+}

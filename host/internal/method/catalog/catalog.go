@@ -1,0 +1,44 @@
+// Package catalog is the one list of the methods.
+package catalog
+
+import (
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/method"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/mcmc"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+)
+
+// Entry describes a method.
+type Entry struct {
+	// Name is the value of the key method, and Title the name in words.
+	Name, Title string
+	New         func(method.Setup) (method.Method, error)
+	// Revisable says that stored draws stay valid under another tolerance, distance or narrower prior.
+	Revisable bool
+}
+
+// Methods has the default first.
+var Methods = []Entry{
+	{Name: importance.Name, Title: "importance sampling", New: importance.New, Revisable: true},
+	{Name: smc.Name, Title: "sequential Monte Carlo", New: smc.New},
+	{Name: mcmc.Name, Title: "Markov chain Monte Carlo", New: mcmc.New},
+}
+
+// Names lists the methods' names.
+func Names() (names []string) {
+	for _, entry := range Methods {
+		names = append(names, entry.Name)
+	}
+	return names
+}
+
+// Find returns the method of a name, which may come from a store.
+func Find(name string) (Entry, error) {
+	if i := slices.Index(Names(), name); i >= 0 {
+		return Methods[i], nil
+	}
+	return Entry{}, fault.Input("the method %q is from a newer lazyabcd; please upgrade", name)
+}

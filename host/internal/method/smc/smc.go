@@ -1,0 +1,146 @@
+// Package smc is sequential Monte Carlo ABC: importance sampling in generations, with a falling
+// tolerance, and with a proposal and a stopping rule for each round that are fitted to the earlier ones.
+package smc
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/method"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/abc"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+)
+
+// Name is the method's in a pipeline.
+const Name = "smc"
+
+// Method is exported so that another can use it as a warm-up.
+type Method struct {
+	*abc.Base
+	schedule *schedule
+	// round is under way, and past describes the generations before its own.
+	round lazy.Round
+	past  []core.Generation
+}
+
+// New returns the method for a step.
+func New(setup method.Setup) (method.Method, error) { return NewUpTo(setup, Name, 0) }
+
+// NewUpTo returns one whose generation at the step's tolerance is complete at some ESS, so that
+// another method, whose name is given, can follow. With 0, that generation goes on until the step ends.
+func NewUpTo(setup method.Setup, name string, ess float64) (*Method, error) {
+	base, err := abc.NewBase(setup, name)
+	mass, relativeError, massErr := setup.Prior.Mass()
+	base.ConstantError = relativeError
+	return &Method{Base: base, schedule: newSchedule(setup, math.Log(mass), ess)}, cmp.Or(err, massErr)
+}
+
+// Plan implements method.Method.
+func (m *Method) Plan(done []lazy.Round) (lazy.Round, error) {
+	if len(done) > 0 {
+		return m.Tune(m.Next())
+	}
+	pilot, err := m.Tuner.Next(nil, 0)
+	round := m.schedule.first()
+	round.Rule, round.Traced, round.End = pilot.Rule, pilot.Traced, cmp.Or(m.Stopping.Pilot, round.End)
+	return round, err
+}
+
+// Next plans the round after the present one, but for its rule.
+func (m *Method) Next() lazy.Round {
+	round, draws := m.schedule.next(m.round, m.Current.Draws(), m.ess())
+	round.First, round.End = m.Observed, m.Observed+draws
+	return round
+}
+
+// Tune gives the next round its rule.
+func (m *Method) Tune(round lazy.Round) (lazy.Round, error) {
+	var logRatio func([]float64) float64
+	if round.Proposal != nil {
+		logRatio = m.Density(round).LogRatio
+	}
+	return m.Tuner.Shifted(round, m.round, logRatio)
+}
+
+// Density returns that of a round's learned proposal.
+func (m *Method) Density(round lazy.Round) *mixture.Density {
+	return round.Proposal.Bind(m.Prior, m.schedule.logMass)
+}
+
+// Reached says whether the present generation is at the step's tolerance, and complete.
+func (m *Method) Reached() bool {
+	return m.round.Tolerance == m.Tolerance && m.round.TargetESS > 0 && complete(m.round, m.ess())
+}
+
+func (m *Method) ess() float64 {
+	if m.round.Tolerance.Accept > 0 {
+		return m.Current.Generation().ESS
+	}
+	_, ess := m.Current.Running()
+	return ess
+}
+
+// Begin implements method.Method.
+func (m *Method) Begin(round *lazy.Round) *sampler.Config {
+	if round.Generation != m.round.Generation {
+		m.past = m.Generations()
+		m.Advance(round)
+		m.Tuner.Forget()
+	}
+	m.round = *round
+	m.schedule.begin(m.Tolerance.At(round.FittedFor))
+	if round.Proposal == nil {
+		return m.Config(round, m.Draw)
+	}
+	return m.Config(round, m.Density(*round).Draw)
+}
+
+// Observe implements method.Method.
+func (m *Method) Observe(batch *core.Batch) {
+	target := 0.0
+	if m.round.Last {
+		target = m.Size.ESS
+	}
+	m.Add(batch, target)
+	m.schedule.add(batch)
+}
+
+// State implements method.Method. Only the last generation counts towards the step's ESS.
+func (m *Method) State() method.State {
+	ess := 0.0
+	if m.round.Last {
+		ess = m.ess()
+	}
+	state := m.StateAt(ess)
+	state.Progress.Generation = m.round.Generation
+	return state
+}
+
+// Generations describes those that have draws.
+func (m *Method) Generations() []core.Generation {
+	if m.Current.Draws() == 0 || m.Current.Chains != nil {
+		return m.past
+	}
+	return append(slices.Clone(m.past), m.Current.Generation())
+}
+
+// Result implements method.Method. It is the present generation's if that is far enough along, and else the one before's.
+func (m *Method) Result(at *core.Tolerance) (*core.Result, error) {
+	shown := m.Previous
+	switch round, ess := m.round, m.ess(); {
+	case shown == nil || m.EndedBy() == core.ByESS,
+		round.Tolerance == m.Tolerance && ess >= abc.LeastESS, // a rough answer at the right tolerance beats a firm one at a wider
+		round.TargetESS > 0 && ess >= round.TargetESS,
+		complete(round, ess) && (m.Observed == round.End || round.First > m.Current.First):
+		shown = m.Current
+	}
+	r, err := m.ResultOf(shown, at)
+	if err == nil {
+		r.Generations, r.GenerationsLabel = m.Generations(), "SMC"
+	}
+	return r, err
+}

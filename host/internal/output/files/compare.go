@@ -1,0 +1,138 @@
+package files
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// Comparison is what compare prints.
+type Comparison struct {
+	Format  int         `json:"format"`
+	Kernel  string      `json:"kernel"`
+	Epsilon *float64    `json:"epsilon"`
+	Models  []*Compared `json:"models"`
+	// Warnings are of the comparison, and then those of each run.
+	Warnings []string `json:"warnings"`
+}
+
+// Compared is one run's r. Its Bayes factor is against the best model. One that has no
+// accepted draw has the factor and the probability 0, and null for what cannot be estimated.
+type Compared struct {
+	Run  string  `json:"run"`
+	Step string  `json:"step"`
+	ESS  float64 `json:"ess"`
+	core.Evidence
+	BayesFactor      float64  `json:"bayes_factor"`
+	BayesFactorSE    *float64 `json:"bayes_factor_se"`
+	LogBayesFactor   *float64 `json:"log_bayes_factor"`
+	LogBayesFactorSE *float64 `json:"log_bayes_factor_se"`
+	// Probability is for models that were equally likely beforehand.
+	Probability   float64  `json:"probability"`
+	ProbabilitySE *float64 `json:"probability_se"`
+}
+
+// Compare weighs the evidences of some steps, each from the run in a folder. It
+// refuses them unless they measure closeness to the same data in the same way.
+func Compare(folders []string, results []*core.Result) (*Comparison, error) {
+	c := &Comparison{Format: 1, Warnings: []string{}}
+	if results[0].Record.Settings[core.ObservedKey] == "" {
+		c.Warnings = append(c.Warnings, "these models hold their own data, which cannot be checked; the comparison means something only if those and the distance are the same")
+	}
+	for i, r := range results {
+		if r.Value == nil && r.Log == nil {
+			return nil, fmt.Errorf("%s: the chains of step %q have no independent draw near the data, and so no evidence; raise its size", folders[i], r.Name)
+		}
+		c.Kernel, c.Epsilon = r.Kernel, r.Epsilon
+		c.Models = append(c.Models, &Compared{Run: folders[i], Step: r.Name, ESS: r.ESS, Evidence: r.Evidence})
+		if r.Status != core.StepFinished {
+			r.Warnings = append(r.Warnings, "the step has not finished")
+		}
+		for _, warning := range r.Warnings {
+			c.Warnings = append(c.Warnings, folders[i]+": "+warning)
+		}
+	}
+	if err := checkAlike(folders, results); err != nil {
+		return nil, err
+	}
+	return c, c.weigh()
+}
+
+func checkAlike(folders []string, results []*core.Result) error {
+	tightest := math.Inf(1)
+	for _, r := range results {
+		tightest = min(tightest, r.Sample.Epsilon)
+	}
+	const again = ", and run it again with --fresh"
+	first, wider := results[0], fmt.Sprintf("Add --epsilon %v to take all to the tightest, which needs no new simulation", tightest)
+	if first.Sample.Kernel == core.Likelihood {
+		wider = "Extend the run that has not reached its whole likelihood"
+	}
+	for _, aspect := range []struct {
+		what string
+		of   func(*core.Result) any
+		cure string
+	}{
+		{"kernel", func(r *core.Result) any { return r.Sample.Kernel }, "Give the second the first's kernel" + again + "; a likelihood compares only with a likelihood"},
+		{"data", func(r *core.Result) any { return r.Record.Settings[core.ObservedKey] }, "Give the second the first's [observed], with the same summaries in the same order" + again},
+		{"distance", func(r *core.Result) any { return r.Record.Metric.Kind }, fmt.Sprintf("Write kind = %q in the second's [distance]%s", first.Record.Metric.Kind, again)},
+		{"scale of the distance", func(r *core.Result) any { return scaleOf(r) }, "Write scale = " + scaleOf(first) + " in the second's [distance]" + again},
+		{"tolerance", func(r *core.Result) any { return r.Sample.Epsilon }, wider},
+	} {
+		for i, r := range results {
+			if aspect.of(r) != aspect.of(first) {
+				return fmt.Errorf("%s and %s cannot be compared, as they differ in their %s: %v against %v. %s", folders[0], folders[i], aspect.what, aspect.of(first), aspect.of(r), aspect.cure)
+			}
+		}
+	}
+	return nil
+}
+
+// scaleOf writes a scale as a pipeline would, to the last bit.
+func scaleOf(r *core.Result) string {
+	if !slices.ContainsFunc(r.Scale, func(scale float64) bool { return scale != 1 }) {
+		return `"none"`
+	}
+	return strings.ReplaceAll(fmt.Sprint(r.Scale), " ", ", ")
+}
+
+// weigh takes the runs' errors as independent, and carries them over by the delta method.
+func (c *Comparison) weigh() error {
+	known := slices.DeleteFunc(slices.Clone(c.Models), func(m *Compared) bool { return m.Log == nil })
+	if len(known) == 0 {
+		return errors.New("none of the runs has an accepted draw; raise their draws, or add --epsilon with a wider tolerance")
+	}
+	best, total := slices.MaxFunc(known, func(a, b *Compared) int { return cmp.Compare(*a.Log, *b.Log) }), 0.0
+	for _, m := range known {
+		m.LogBayesFactor, m.LogBayesFactorSE = new(*m.Log-*best.Log), new(0.0)
+		if m != best {
+			*m.LogBayesFactorSE = math.Hypot(*m.LogSE, *best.LogSE)
+		}
+		m.BayesFactor = math.Exp(*m.LogBayesFactor)
+		m.BayesFactorSE, total = new(m.BayesFactor**m.LogBayesFactorSE), total+m.BayesFactor
+	}
+	for _, m := range known {
+		if m.Probability = m.BayesFactor / total; len(known) < len(c.Models) {
+			continue // how far an evidence of 0 is off is not known
+		}
+		m.ProbabilitySE = new(0.0)
+		// The slope of log pᵢ in log Zⱼ is δᵢⱼ − pⱼ.
+		for _, other := range known {
+			slope := -other.BayesFactor / total
+			if other == m {
+				slope++
+			}
+			*m.ProbabilitySE = math.Hypot(*m.ProbabilitySE, m.Probability*slope**other.LogSE)
+		}
+	}
+	return nil
+}
+
+// Encode writes the comparison as JSON.
+func (c *Comparison) Encode(w io.Writer) error { return writeJSON(w, c) }

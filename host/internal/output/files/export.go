@@ -1,0 +1,93 @@
+package files
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/table"
+)
+
+// Export writes a step's stored simulations as CSV. A cell is empty if the simulation did not get so far.
+type Export struct {
+	Step *core.Record
+	// Details adds each simulation's copy, seed, survival and statistics.
+	Details bool
+	Out     *table.Writer
+}
+
+var statusNames = map[core.Status]string{core.Completed: "completed", core.Failed: "failed"}
+
+// Header writes the names of the columns.
+func (e Export) Header() {
+	layout := e.Step.Layout
+	names := slices.Concat([]string{"draw"}, layout.Parameters, []string{"status"}, e.resultNames())
+	if e.Details {
+		names = append(names, "copy", "seed", "survival")
+		for column := layout.First(core.Start); column < layout.Width(); column++ {
+			names = append(names, layout.Name(column))
+		}
+	}
+	if e.Step.Thinned {
+		names = append(names, "kept")
+	}
+	e.Out.Header(names)
+}
+
+func (e Export) resultNames() []string {
+	switch summaries := len(e.Step.Metric.Observed); {
+	case summaries > 0:
+		return SummaryNames(e.Step.SummaryNames, summaries)
+	case e.Step.Tolerance.Kernel == core.Likelihood:
+		return []string{"log_likelihood"}
+	}
+	return []string{"distance"}
+}
+
+// SummaryNames returns the names that a model declares for its n summaries, or else y1, y2 and so on.
+func SummaryNames(declared []string, n int) (names []string) {
+	if len(declared) == n {
+		return declared
+	}
+	for i := range n {
+		names = append(names, fmt.Sprint("y", i+1))
+	}
+	return names
+}
+
+// Batch writes a row for each of a batch's simulations.
+func (e Export) Batch(batch *core.Batch) {
+	out, width := e.Out, e.Step.Layout.LogRatio()
+	unknown := slices.Repeat([]float64{math.NaN()}, max(len(e.Step.Metric.Observed), 1))
+	for _, s := range batch.Simulations {
+		out.Numbers(float64(s.Draw))
+		out.Numbers(s.Row[:width]...)
+		out.Text(cmp.Or(statusNames[s.Status], "stopped"))
+		switch {
+		case len(s.Summaries) > 0:
+			out.Numbers(s.Summaries...)
+		case s.Status != core.Completed || len(e.Step.Metric.Observed) > 0:
+			out.Numbers(unknown...)
+		case e.Step.Tolerance.Kernel == core.Likelihood:
+			out.Numbers(-batch.Completions.Rows[s.Completion].Distance)
+		default:
+			out.Numbers(batch.Completions.Rows[s.Completion].Distance)
+		}
+		if e.Details {
+			out.Numbers(float64(s.Copy))
+			out.Text(strings.TrimPrefix(strconv.FormatUint(s.Seed, 10), "0")) // 0 is a seed that was not stored
+			out.Numbers(s.Survival)
+			out.Numbers(s.Row[width+1:]...)
+		}
+		if e.Step.Thinned && s.Unselected {
+			out.Text("regardless")
+		} else if e.Step.Thinned {
+			out.Text("near_data")
+		}
+		out.EndRow()
+	}
+}

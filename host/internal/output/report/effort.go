@@ -1,0 +1,111 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// course shows the generations of SMC and the chains of MCMC.
+func (s *subject) course() section {
+	if s.Generations == nil {
+		return section{}
+	}
+	c, draws, epsilons := newChart("draws so far", "tolerance"), []float64{}, []float64{}
+	for _, g := range s.Generations {
+		draws, epsilons = append(draws, float64(g.Draws)), append(epsilons, g.Epsilon)
+	}
+	if floats.CumSum(draws, draws); s.Sample.Kernel == core.Likelihood {
+		c.Y.Label.Text = "temperature"
+	}
+	c.logX, c.logY = true, slices.Min(epsilons) > 0
+	c.line(draws, epsilons, blue, "")
+	c.dots(draws, epsilons, blue, 2.2, "")
+	part := section{"The generations", []string{
+		fmt.Sprintf("The sampler closed in over %s, each with a tighter tolerance and with parameters drawn from where the last had done well.", text.Count(len(draws), "generation", "generations")),
+	}, []*figure{c.finish("tolerance by generation")}}
+	if s.Chains == nil {
+		return part
+	}
+
+	name, rHat := s.Chains.WorstRHat()
+	c, j := newChart("iteration", name), slices.Index(s.Record.Layout.Parameters, name)
+	for chain, colour := range []color.Color{blue, orange, green}[:min(3, s.Chains.Count)] {
+		var iterations, values []float64
+		visits := s.Chains.Visits[chain]
+		for k := range 200 {
+			iteration := int64(k) * s.Chains.Iterations / 200
+			for len(visits) > 1 && visits[1].Iteration <= iteration {
+				visits = visits[1:]
+			}
+			iterations, values = append(iterations, float64(iteration)), append(values, visits[0].Parameters[j])
+		}
+		c.line(iterations, values, colour, "").Width = 0.8
+	}
+	part.Title, part.Figures = "The warm-up and the chains", append(part.Figures, c.finish("chains of "+name))
+	part.Text = append(part.Text, fmt.Sprintf("Then %d chains ran for %s iterations each. A few are shown, for the parameter on which they agree least (R-hat %.3f). They should cover the same ground.",
+		s.Chains.Count, text.Grouped(s.Chains.Iterations), rHat))
+	return part
+}
+
+func (s *subject) weighting() section {
+	n := float64(s.Sample.Len())
+	if n == 0 {
+		return section{}
+	}
+	sorted := slices.Sorted(slices.Values(s.Sample.Weight))
+	slices.Reverse(sorted)
+	part := section{Title: "The weights", Text: []string{fmt.Sprintf(
+		"Each of the %s accepted draws has a weight, and together they are worth %s of equal weight. The heaviest holds %s%% of the total. "+
+			"The nearer the curve is to the diagonal, the more even the weights are.", text.Grouped(int(n)), text.Grouped(int(math.Round(s.ESS))), text.Roughly(100*sorted[0]))}}
+	floats.CumSum(sorted, sorted)
+	c, draws, shares := newChart("the heaviest draws, % of all", "their weight, %"), []float64{0}, []float64{0}
+	for k := 1.0; k <= 60; k++ {
+		i := math.Ceil(n * k * k / 3600)
+		draws, shares = append(draws, 100*i/n), append(shares, 100*sorted[int(i)-1])
+	}
+	c.line([]float64{0, 100}, []float64{0, 100}, grey, "").Dashes = dashes
+	c.line(draws, shares, blue, "")
+	part.Figures = []*figure{c.finish("weights")}
+	return part
+}
+
+func (s *subject) effort() section {
+	e := s.Result
+	var labels []string
+	var shares []float64
+	add := func(label string, count int64) {
+		if count > 0 {
+			labels, shares = append(labels, label), append(shares, float64(count)/float64(e.Draws))
+		}
+	}
+	for i, pause := range e.Stopping.StoppedAt.Names {
+		add("at "+pause, e.Stopping.StoppedAt.Values[i])
+	}
+	add("ran to the end", e.Completed)
+	add("failed", e.Failed)
+	part := section{Title: "Where simulations stopped, and where the CPU went", Text: []string{fmt.Sprintf(
+		"%s of the draws were stopped early. Those that went on by chance count for the others, so stopping does not change the posterior. At “start” nothing had been simulated yet.",
+		text.Percent(e.Stopped, e.Draws))}}
+	if e.Stopped == 0 {
+		part.Text[0] = "No draw was stopped early."
+	}
+	if e.Stopping.Copies > 0 {
+		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(e.Stopping.Copies)))
+	}
+	if gain := e.Gain.Realised; gain != nil && e.Stopped+e.Stopping.Copies > 0 {
+		part.Text = append(part.Text, fmt.Sprintf("That gave about %s times the effective samples per CPU-second of plain ABC.", text.Roughly(*gain)))
+	}
+	total := max(e.CPU.Total, 1e-9)
+	part.Figures = []*figure{
+		bars("share of the draws", labels, shares),
+		bars("share of the CPU", []string{"the model", "the engine", "tuning"}, []float64{e.CPU.Model / total, e.CPU.Engine / total, e.CPU.Tuning / total}),
+	}
+	return part
+}

@@ -1,0 +1,174 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sort"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"gonum.org/v1/gonum/floats"
+)
+
+// fixedRandom returns random numbers that are the same in every report.
+func fixedRandom() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
+
+// extent is nearly all of a parameter's posterior, and whether that is better seen on a log scale.
+func (s *subject) extent(j int) (low, high float64, logged bool) {
+	var values []float64
+	for _, i := range posterior.Resample(s.Sample.Weight, 2000) {
+		values = append(values, s.Sample.Parameters[j][i])
+	}
+	slices.Sort(values)
+	low, high = values[2], values[len(values)-3]
+	family := s.prior.Specs[j].Family
+	return low, high, low > 0 && (family == "loguniform" || family == "lognormal") && high > 8*low
+}
+
+// priorExtent is the middle 99% of a parameter's own distribution, or all of it if it has bounds.
+func (s *subject) priorExtent(j int) (low, high float64) {
+	d, rng, values := s.prior.Marginals[j], fixedRandom(), make([]float64, 1000)
+	for i := range values {
+		values[i] = d.Sample(rng)
+	}
+	slices.Sort(values)
+	low, high = d.Bounds()
+	if span := values[995] - values[5]; high-values[995] > span/10 {
+		high = values[995]
+	}
+	if span := high - values[5]; values[5]-low > span/10 {
+		low = values[5]
+	}
+	return low, high
+}
+
+func (s *subject) marginals() section {
+	if s.Sample.Len() == 0 || s.varying == nil {
+		return section{}
+	}
+	part := section{Title: "Posterior against prior", Text: []string{
+		"The posterior is what is known of each parameter after seeing the data, and the prior what was assumed before. Where the two are alike, the data have said little.",
+	}}
+	for _, j := range s.varying {
+		part.Figures = append(part.Figures, s.marginal(j))
+	}
+	if len(s.varying) == mostPanels && s.varying[mostPanels-1] < len(s.prior.Names)-1 {
+		part.Text = append(part.Text, fmt.Sprintf("The figures are of the first %d parameters.", mostPanels))
+	}
+	return part
+}
+
+func (s *subject) marginal(j int) *figure {
+	d, name := s.prior.Marginals[j], s.prior.Names[j]
+	low, high, logged := s.extent(j)
+	c := newChart(name, "density")
+	c.logX = logged
+	to, from := func(x float64) float64 { return x }, func(x float64) float64 { return x }
+	if logged {
+		to, from, c.Y.Label.Text = math.Log, math.Exp, "density of the log"
+	}
+	// The prior is shown whole, unless that would squeeze the posterior.
+	priorLow, priorHigh := s.priorExtent(j)
+	least, most := d.Bounds()
+	span := max(to(high)-to(low), 1e-9*math.Abs(to(high)), 1e-300)
+	if d.Discrete() {
+		span = max(span, 4)
+	}
+	first, last := max(min(to(priorLow), to(low)), to(low)-span, to(least)), min(max(to(priorHigh), to(high)), to(high)+span, to(most))
+	if values := prior.Choices(d); values != nil || d.Discrete() && last-first <= 40 {
+		for x := math.Ceil(first); prior.Choices(d) == nil && x <= last; x++ {
+			values = append(values, x)
+		}
+		return s.chances(j, values)
+	}
+
+	bins := int(min(max(1.7*math.Cbrt(s.ESS), 6), 40) * (last - first) / span)
+	edges := floats.Span(make([]float64, max(bins, 2)+1), first, last)
+	if d.Discrete() { // every bin must hold as many whole numbers
+		for i, width := 0, math.Ceil((last-first+1)/float64(len(edges)-1)); i < len(edges); i++ {
+			edges[i] = math.Ceil(first) - 0.5 + float64(i)*width
+		}
+	}
+	var middles, densities []float64
+	for i := range edges {
+		if i > 0 {
+			x := from((edges[i] + to(edges[i-1])) / 2)
+			if d.Discrete() {
+				x = math.Round(x)
+			}
+			middles, densities = append(middles, x), append(densities, s.priorDensity(j, x))
+			if logged {
+				densities[i-1] *= x
+			}
+		}
+		edges[i] = from(edges[i])
+	}
+	width := to(edges[1]) - to(edges[0])
+	c.histogram(edges, binned(s.Sample.Parameters[j], s.Sample.Weight, edges, width), "posterior")
+	entries := 2
+	if a := s.AdjustedSample; a != nil && !d.Discrete() {
+		c.line(middles, binned(a.Parameters[j], a.Weight, edges, width), orange, "adjusted")
+		entries++
+	}
+	c.line(middles, densities, grey, "prior").Dashes = dashes
+	c.headroom(entries)
+	return c.finish("posterior of " + name)
+}
+
+// binned returns the weight in each bin, over width.
+func binned(values, weights, edges []float64, width float64) []float64 {
+	heights := make([]float64, len(edges)-1)
+	for i, x := range values {
+		if bin := max(sort.SearchFloat64s(edges, x), 1) - 1; bin < len(heights) && x >= edges[0] {
+			heights[bin] += weights[i] / width
+		}
+	}
+	return heights
+}
+
+// chances is the figure of a parameter that has few values.
+func (s *subject) chances(j int, values []float64) *figure {
+	c, values := newChart(s.prior.Names[j], "probability"), slices.Sorted(slices.Values(values))
+	gap, shares := math.Inf(1), map[float64]float64{}
+	for i, x := range s.Sample.Parameters[j] {
+		shares[x] += s.Sample.Weight[i]
+	}
+	var edges, heights, chances []float64
+	for i := 1; i < len(values); i++ {
+		gap = min(gap, values[i]-values[i-1])
+	}
+	for _, x := range values {
+		edges, heights, chances = append(edges, x-0.4*gap, x+0.4*gap), append(heights, shares[x], 0), append(chances, s.priorDensity(j, x))
+	}
+	c.histogram(edges, heights[:len(heights)-1], "posterior")
+	c.dots(values, chances, grey, 2, "prior")
+	c.headroom(2)
+	return c.finish("posterior of " + s.prior.Names[j])
+}
+
+// priorDensity allows for the constraints by simulation, with the same other parameters at every x.
+func (s *subject) priorDensity(j int, x float64) float64 {
+	density := math.Exp(s.prior.Marginals[j].LogDensity(x))
+	if len(s.prior.Constraints) == 0 {
+		return density
+	}
+	if s.trials == nil {
+		for rng := fixedRandom(); len(s.trials) < 2000; {
+			trial := make([]float64, len(s.prior.Names))
+			prior.Given(s.prior.Marginals).Sample(rng, trial)
+			if s.trials = append(s.trials, trial); s.prior.Allows(trial) {
+				s.allowed++
+			}
+		}
+	}
+	allowed, row := 0.0, make([]float64, len(s.prior.Names))
+	for _, trial := range s.trials {
+		copy(row, trial)
+		if row[j] = x; s.prior.Allows(row) {
+			allowed++
+		}
+	}
+	return density * allowed / s.allowed
+}

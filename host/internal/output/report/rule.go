@@ -1,0 +1,136 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+)
+
+// mostDecisions get figures: those that stopped the most draws.
+const mostDecisions = 3
+
+// rule has the panels of the paper's figures 1 and 2.
+func (s *subject) rule() (section, error) {
+	part, traces := section{Title: "The stopping rule"}, s.Traces
+	rule, err := stopping.Parse(s.Rule)
+	if err != nil {
+		return part, err
+	}
+	if len(rule.Decisions) == 0 {
+		if rule.WhyPlain == "" {
+			return section{}, nil
+		}
+		part.Text = []string{"The step ended as plain ABC, since " + rule.WhyPlain + "."}
+		return part, nil
+	}
+	for _, d := range rule.Decisions {
+		part.Text = append(part.Text, describe(d))
+	}
+	policy, err := rule.Bind(s.Record.Layout)
+	if err != nil || len(traces) == 0 {
+		return part, err
+	}
+	part.Text = append(part.Text, "Each dot below is a simulation that the rule could learn from, placed by what matters most at a pause. "+
+		"The panels show how far from the data it ended, what the rule expects of it there, and so what chance it gets.")
+	survivals := slices.Repeat([]float64{1}, len(traces))
+	stopped := slices.Sorted(slices.Values(s.Counts.StoppedAt))
+	for pause, shown := 0, 0; pause < len(s.Record.Layout.Pauses); pause++ {
+		k := slices.IndexFunc(rule.Decisions, func(d stopping.Decision) bool { return d.Pause == s.Record.Layout.Pauses[pause].Name })
+		if k < 0 || len(rule.Decisions[k].Mainly) == 0 {
+			continue
+		}
+		figures := s.decision(&rule.Decisions[k], policy, pause, traces, survivals)
+		if len(rule.Decisions) <= mostDecisions || shown < mostDecisions && s.Counts.StoppedAt[pause] >= stopped[len(stopped)-mostDecisions] {
+			part.Figures, shown = append(part.Figures, figures...), shown+1
+		}
+	}
+	part.Figures = append(part.Figures, sweep(rule), subsets(rule))
+	return part, nil
+}
+
+func describe(d stopping.Decision) string {
+	sentence := fmt.Sprintf("At “%s” it goes mainly by %s", d.Pause, strings.Join(d.Mainly, " and "))
+	switch {
+	case d.Alpha != "":
+		return fmt.Sprintf("At “%s” the chance of going on is %s.", d.Pause, d.Alpha)
+	case d.Split != nil:
+		sentence += ", and splits promising simulations into copies"
+	case d.Parts != nil:
+		sentence += ", from " + strings.Join(d.Parts, ", ")
+	}
+	return sentence + "."
+}
+
+// decision brings each trace's survival up to date with one pause.
+func (s *subject) decision(d *stopping.Decision, policy *stopping.Policy, pause int, traces []core.Trace, survivals []float64) (figures []*figure) {
+	columns := map[string]int{}
+	for column := range s.Record.Layout.Width() {
+		columns[s.Record.Layout.Name(column)] = column
+	}
+	main, inputs := d.Mainly[len(d.Mainly)-1], make([]float64, len(d.Inputs))
+	var xs, distances, chances, costs, factors []float64
+	for i, t := range traces {
+		if math.IsNaN(t.CostAt[pause]) {
+			continue
+		}
+		after, _ := policy.Decide(pause, t.Row, survivals[i]) // only a formula can be at fault
+		xs, distances, factors, survivals[i] = append(xs, t.Row[columns[main]]), append(distances, t.Distance), append(factors, after), after
+		if d.LogChance != nil {
+			for j, name := range d.Inputs {
+				inputs[j] = t.Row[columns[name]]
+			}
+			chances, costs = append(chances, math.Exp(d.LogChance.Predict(inputs))), append(costs, 1e3*math.Exp(d.LogCost.Predict(inputs)))
+		}
+	}
+	survival, distance := "chance of passing here", "final distance"
+	if slices.ContainsFunc(factors, func(factor float64) bool { return factor > 1 }) {
+		survival = "chance of passing, or copies"
+	}
+	if s.Sample.Kernel == core.Likelihood {
+		distance = "minus the log-likelihood"
+	}
+	for _, panel := range []struct {
+		name   string
+		values []float64
+		logged bool
+	}{{distance, distances, false}, {"chance of acceptance", chances, true}, {"cost to go, ms", costs, false}, {survival, factors, true}} {
+		if panel.values == nil || d.Parts != nil { // the traces have the statistics of other parts
+			continue
+		}
+		c := newChart(main, panel.name)
+		c.logY, c.Title.Text, c.Title.TextStyle.Color = panel.logged, "at "+label(d.Pause, 30), grey
+		if c.dots(xs, panel.values, faint, 1.3, ""); panel.name == "final distance" && c.drawn {
+			c.line([]float64{c.X.Min, c.X.Max}, []float64{s.Sample.Epsilon, s.Sample.Epsilon}, orange, "").Dashes = dashes
+		} else if panel.name != distance && !panel.logged {
+			c.Y.Min, c.Y.Max = 0, 1.1*c.Y.Max
+		}
+		figures = append(figures, c.finish(panel.name+" at "+d.Pause))
+	}
+	return figures
+}
+
+func sweep(rule *stopping.Rule) *figure {
+	if len(rule.Sweep) != len(stopping.SweepFactors) {
+		return nil
+	}
+	c := newChart("λ over the chosen one", "expected gain")
+	c.logX, c.Title.Text, c.Title.TextStyle.Color = true, "stopping more, or less", grey
+	c.line(stopping.SweepFactors, rule.Sweep, blue, "")
+	c.dots([]float64{1}, []float64{rule.Sweep[slices.Index(stopping.SweepFactors, 1)]}, orange, 2.5, "")
+	c.headroom(0)
+	return c.finish("gain against lambda")
+}
+
+func subsets(rule *stopping.Rule) *figure {
+	c, sizes := newChart("parts used", "expected gain"), make([]float64, len(rule.BySubset))
+	for i := range sizes {
+		sizes[i] = float64(rule.BySubset[i].Parts)
+		c.dots(sizes[i:i+1], []float64{rule.BySubset[i].Gain}, blue, 2, "")
+	}
+	c.headroom(0)
+	return c.finish("gain against the number of parts")
+}

@@ -1,0 +1,126 @@
+package terminal
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Progress is a bar on a terminal, and an occasional line anywhere else.
+type Progress struct {
+	w   io.Writer
+	bar *progressbar.ProgressBar
+	// gap is how long after shown the next line is due.
+	shown time.Time
+	gap   time.Duration
+	// since is the point from which the time left is judged.
+	since     core.Progress
+	sinceTime time.Time
+}
+
+const (
+	firstGap, longestGap = 15 * time.Second, 10 * time.Minute
+	barSteps, barWidth   = 1000, 12
+)
+
+// NewProgress returns a display that has shown nothing yet.
+func NewProgress(w io.Writer) *Progress { return &Progress{w: w, shown: time.Now(), gap: firstGap} }
+
+// width is that of the terminal, or 0 if w is none that can redraw a line.
+func width(w io.Writer) int {
+	if file, isFile := w.(*os.File); isFile && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(file.Fd())) {
+		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
+			return columns
+		}
+		return 80
+	}
+	return 0
+}
+
+// Warn writes a warning, in colour on a terminal unless NO_COLOR is set.
+func Warn(w io.Writer, format string, arguments ...any) {
+	label := "Warning:"
+	if width(w) > 0 && os.Getenv("NO_COLOR") == "" {
+		label = "\x1b[1;33m" + label + "\x1b[0m"
+	}
+	fmt.Fprintln(w, label, fmt.Sprintf(format, arguments...))
+}
+
+// Show updates the display.
+func (p *Progress) Show(now core.Progress) {
+	columns, parts := width(p.w), p.status(now, time.Now())
+	if columns == 0 {
+		if time.Since(p.shown) >= p.gap {
+			fmt.Fprintf(p.w, "%s: %.0f%% done, %s\n", now.Step, 100*now.Done, strings.Join(parts, ", "))
+			p.shown, p.gap = time.Now(), min(2*p.gap, longestGap)
+		}
+		return
+	}
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(p.w), progressbar.OptionSetWidth(barWidth), progressbar.OptionClearOnFinish(),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+	}
+	line := []rune(strings.Join(parts, ", "))
+	p.bar.Describe(string(line[:min(len(line), max(columns-barWidth-11, 0))])) // a line that wraps cannot be redrawn
+	_ = p.bar.Set(min(int(now.Done*barSteps), barSteps-1))                     // a broken display must not end a run
+}
+
+// status has the most telling parts first, as a narrow window cuts off the last.
+func (p *Progress) status(now core.Progress, at time.Time) (parts []string) {
+	// The speed changes as the rule and the generations do, so it is taken from the latest stretch.
+	if now.Step != p.since.Step || now.Generation != p.since.Generation || now.Done < p.since.Done {
+		p.since, p.sinceTime = now, at
+	}
+	if now.Waiting != "" {
+		parts = append(parts, now.Waiting)
+	}
+	if gained, took := now.Done-p.since.Done, at.Sub(p.sinceTime); gained > 0 && took >= time.Second {
+		parts = append(parts, roughly(took.Seconds()*(1-now.Done)/gained)+" left")
+	}
+	if now.Accepted >= 0 {
+		parts = append(parts, "ESS "+compact(now.ESS))
+	}
+	parts = append(parts, compact(float64(now.Draws))+" draws", fmt.Sprintf("%.0f%% stopped", 100*float64(now.Stopped)/float64(max(now.Draws, 1))))
+	if now.Accepted >= 0 {
+		parts = append(parts, compact(float64(now.Accepted))+" accepted")
+	}
+	if now.Generation > 1 {
+		parts = append(parts, fmt.Sprintf("epsilon %.3g", now.Epsilon))
+	}
+	return parts
+}
+
+func compact(n float64) string {
+	switch {
+	case n >= 1e9:
+		return fmt.Sprintf("%.3gG", n/1e9)
+	case n >= 999_500:
+		return fmt.Sprintf("%.3gM", n/1e6)
+	case n >= 1e4:
+		return fmt.Sprintf("%.0fk", n/1e3)
+	}
+	return fmt.Sprintf("%.0f", n)
+}
+
+func roughly(seconds float64) string {
+	if seconds < 120 {
+		return fmt.Sprintf("%.0f s", seconds)
+	}
+	return text.Seconds(seconds)
+}
+
+// Clear takes the bar away, to make room for a result.
+func (p *Progress) Clear() {
+	if p.bar != nil {
+		_ = p.bar.Finish()
+		p.bar = nil
+	}
+}

@@ -1,0 +1,118 @@
+// Package terminal shows progress and results to a person.
+package terminal
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Step writes a step's result.
+func Step(w io.Writer, s *core.Result) {
+	fmt.Fprintln(w, headline(s))
+	if s.Accepted > 0 {
+		parameters(w, "parameter", s.Parameters)
+		if s.Adjusted != nil {
+			parameters(w, "adjusted", *s.Adjusted)
+		}
+		fmt.Fprintf(w, "\n  Evidence  %s\n", s.Evidence)
+	}
+	if s.Generations != nil {
+		fmt.Fprintf(w, "  %-9s %s\n", s.GenerationsLabel, generations(s))
+	}
+	if c := s.Chains; c != nil {
+		name, rHat := c.WorstRHat()
+		fmt.Fprintf(w, "  Chains    %d of %s iterations, of which %.1f%% moved; the largest R-hat is %.3f, of %s\n", c.Count, text.Grouped(c.Iterations), 100*c.Acceptance, rHat, name)
+	}
+	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
+	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n",
+		text.Seconds(s.CPU.Total), text.Seconds(s.CPU.Model), text.Seconds(s.CPU.Engine), text.Seconds(s.CPU.Tuning), text.Seconds(s.WallSeconds))
+}
+
+func headline(s *core.Result) string {
+	status, kept := "", "count, by their likelihood"
+	switch {
+	case s.Status != core.StepFinished:
+		status = " (" + s.Status + ")"
+	case s.EndedBy == core.ByBudget:
+		status = " (ended by its budget)"
+	case s.EndedBy == core.Unreachable:
+		status = " (its tolerance is out of reach)"
+	}
+	switch s.Kernel {
+	case core.Uniform.String():
+		kept = fmt.Sprintf("accepted within epsilon = %.4g", *s.Epsilon)
+	case core.Epanechnikov.String(), core.Gaussian.String():
+		kept = fmt.Sprintf("count, by the %s kernel at epsilon = %.4g", s.Kernel, *s.Epsilon)
+	}
+	return fmt.Sprintf("Step %q%s: %s of %s draws %s, worth %s independent ones (ESS)",
+		s.Name, status, text.Grouped(s.Accepted), text.Grouped(s.Draws), kept, text.Grouped(int(math.Round(s.ESS))))
+}
+
+// generations lists the tolerances, or of many the first and the last few.
+func generations(s *core.Result) string {
+	var tolerances []string
+	for _, g := range s.Generations {
+		tolerances = append(tolerances, fmt.Sprintf("%.3g", g.Epsilon))
+	}
+	if n := len(tolerances); n > 8 {
+		tolerances = slices.Replace(tolerances, 3, n-4, "…")
+	}
+	what := "epsilon"
+	if s.Kernel == core.Likelihood.String() {
+		what = "the temperature"
+	}
+	return fmt.Sprintf("%s, at %s %s", text.Count(len(s.Generations), "generation", "generations"), what, strings.Join(tolerances, ", "))
+}
+
+func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) {
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	fmt.Fprintln(table, "\n  "+title+"\tmean ± sd\t2.5%\tmedian\t97.5%\terror of mean")
+	for i, m := range marginals.Values {
+		at := func(x float64) string { return text.ToPrecision(x, m.SD) }
+		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n", marginals.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
+	}
+	_ = table.Flush() // as for the rest of the output
+}
+
+// stopping says in words what the rules did, a line for each pause.
+func stopping(s *core.Result) string {
+	var lines []string
+	for i, pause := range s.Stopping.StoppedAt.Names {
+		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 {
+			line := fmt.Sprintf("%s of the draws stopped at %s", text.Percent(stopped, s.Draws), pause)
+			if k := slices.Index(s.Stopping.GoesBy.Names, pause); k >= 0 && len(s.Stopping.GoesBy.Values[k]) > 0 {
+				line += ", judged by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
+			} else if pause == core.StartName && k < 0 {
+				line += ", as they fell outside the prior"
+			}
+			lines = append(lines, line)
+		}
+		if pause == s.Stopping.SplitsAt {
+			lines = append(lines, fmt.Sprintf("promising ones were split at %s, into %s more copies", pause, text.Grouped(s.Stopping.Copies)))
+		}
+	}
+	if s.Stopping.WhyPlain != "" {
+		lines = append(lines, "plain ABC, since "+s.Stopping.WhyPlain)
+	}
+	if len(lines) == 0 {
+		return "none"
+	}
+	all := strings.Join(lines, "\n            ")
+	if s.Gain.Realised != nil && s.Stopped+s.Stopping.Copies > 0 {
+		all += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
+		if s.Gain.Estimated != nil {
+			all += fmt.Sprintf("; %.3g was expected of the last rule", *s.Gain.Estimated)
+			if wider := s.Stopping.TunedFor; wider != nil && s.Epsilon != nil && *wider > *s.Epsilon {
+				all += fmt.Sprintf(", at epsilon = %.3g", *wider)
+			}
+		}
+	}
+	return all
+}

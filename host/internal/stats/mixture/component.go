@@ -1,0 +1,54 @@
+package mixture
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Component is a Student distribution of the continuous coordinates. Each integer is a
+// rounded logistic one, centred by its regression on the coordinates before it, so that
+// its chances are exact. Each choice has chances of its own.
+type Component struct {
+	Share  float64
+	Centre []float64
+	// Root is the Cholesky factor of the covariance, by rows, up to the diagonal.
+	Root    [][]float64
+	Choices [][]float64
+}
+
+// freedom is low enough to keep u from soaring in the tails, as it would with a
+// normal. Its parity makes the density a whole power.
+func (s *space) freedom() int { return 8 - s.continuous%2 }
+
+// logisticScale gives a logistic distribution the variance 1.
+const logisticScale = 1.7320508075688772 / math.Pi
+
+func dot(row, x []float64) (sum float64) {
+	for k, entry := range row {
+		sum += entry * x[k]
+	}
+	return sum
+}
+
+func (s *space) sample(c *Component, rng *rand.Rand, x []float64) {
+	var room point
+	z, squares := s.scratch(&room), 0.0
+	for range s.freedom() {
+		normal := rng.NormFloat64()
+		squares += normal * normal
+	}
+	spread := math.Sqrt(float64(s.freedom()-2) / squares)
+	for j, row := range c.Root {
+		if x[j] = c.Centre[j] + dot(row[:j], z); j < s.continuous {
+			z[j] = spread * rng.NormFloat64()
+			x[j] += row[j] * z[j]
+			continue
+		}
+		centre := x[j]
+		x[j] = math.Round(centre + row[j]*logisticScale*math.Log(rng.ExpFloat64()/rng.ExpFloat64()))
+		z[j] = (x[j] - centre) / row[j]
+	}
+	for j, chances := range c.Choices {
+		x[s.ordered+j] = float64(pick(rng, len(chances), func(i int) float64 { return chances[i] }))
+	}
+}

@@ -1,0 +1,98 @@
+package mixture
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+)
+
+// prepared is some components, with what makes their density quick to evaluate.
+type prepared struct {
+	// logScale is taken out of each height, so that none overflows.
+	logScale float64
+	terms    []term
+}
+
+type term struct {
+	*Component
+	height float64
+	// whitening is the inverse of Root, with its rows end to end.
+	whitening []float64
+	// cells has exp(h) − 1 for each integer, where h is half a step in logistic units.
+	cells []float64
+}
+
+func (s *space) mix(components []Component) prepared {
+	m, logHeights := prepared{terms: make([]term, len(components))}, make([]float64, len(components))
+	for k := range components {
+		c := &components[k]
+		m.terms[k], logHeights[k] = term{Component: c, whitening: invert(c.Root)}, math.Log(c.Share)
+		for j, row := range c.Root {
+			if j < s.continuous {
+				logHeights[k] -= math.Log(row[j])
+			} else {
+				m.terms[k].cells = append(m.terms[k].cells, math.Expm1(0.5/(row[j]*logisticScale)))
+			}
+		}
+	}
+	highest := floats.Max(logHeights)
+	for k := range m.terms {
+		m.terms[k].height = math.Exp(logHeights[k] - highest)
+	}
+	freedom, d := float64(s.freedom()), float64(s.continuous)
+	above, _ := math.Lgamma((freedom + d) / 2)
+	below, _ := math.Lgamma(freedom / 2)
+	m.logScale = highest + above - below - d/2*math.Log((freedom-2)*math.Pi) - (freedom+d)/2*math.Log1p(d/(freedom-2))
+	return m
+}
+
+// invert returns the inverse of a lower triangle, with its rows end to end.
+func invert(root [][]float64) (inverse []float64) {
+	n := len(root)
+	full := make([]float64, n*n)
+	for j, row := range root {
+		copy(full[j*n:], row)
+	}
+	lapack64.Trtri(blas64.Triangular{Uplo: blas.Lower, Diag: blas.NonUnit, N: n, Stride: max(n, 1), Data: full})
+	for j := range n {
+		inverse = append(inverse, full[j*n:][:j+1]...)
+	}
+	return inverse
+}
+
+func (s *space) logDensity(m *prepared, x []float64) float64 {
+	var room point
+	away, sum := s.scratch(&room), 0.0
+	for k := range m.terms {
+		sum += s.density(&m.terms[k], x, away)
+	}
+	return m.logScale + math.Log(sum)
+}
+
+// density is that of one component times its share, in the mixture's units. away is scratch.
+func (s *space) density(b *term, x, away []float64) float64 {
+	density, squares, rows := b.height, 0.0, b.whitening
+	for j, centre := range b.Centre {
+		away[j] = x[j] - centre
+		z := dot(rows[:j+1], away)
+		if rows = rows[j+1:]; j < s.continuous {
+			squares += z * z
+			continue
+		}
+		// The logistic's mass within a half of x[j], in a form that does not cancel.
+		inner, outer := math.Exp(math.Abs(z)*(-1/logisticScale)), b.cells[j-s.continuous]
+		density *= inner * outer * (outer + 2) / ((1 + inner*(outer+1)) * (outer + 1 + inner))
+	}
+	for j, chances := range b.Choices {
+		density *= chances[int(x[s.ordered+j])]
+	}
+	spread := float64(s.freedom() - 2)
+	fall := (spread + float64(s.continuous)) / (spread + squares) // 1 at a usual point, or its power would underflow
+	for range (s.freedom() + s.continuous) / 2 {
+		density *= fall
+	}
+	return density
+}

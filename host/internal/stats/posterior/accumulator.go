@@ -1,0 +1,149 @@
+package posterior
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// Accumulator takes batches in draw order, and keeps only what may be accepted.
+type Accumulator struct {
+	tolerance core.Tolerance
+	draws     int64
+	kept      core.Completions
+	// closest holds at least the smallest distances, one for each draw; bound is the largest that matters.
+	closest      []float64
+	least, bound float64
+	// pruneAt is the size of kept at which it is next worth pruning.
+	pruneAt int
+	// With a fixed tolerance, these are always up to date.
+	accepted int
+	sums     sums
+}
+
+// hintRank is the number of acceptances for which a run without any is told a tolerance.
+const hintRank = 100
+
+// NewAccumulator returns an empty accumulator of draws with so many parameters.
+func NewAccumulator(tolerance core.Tolerance, parameters int) *Accumulator {
+	return &Accumulator{tolerance: tolerance, kept: core.Completions{Width: parameters}, least: math.MaxFloat64, bound: math.MaxFloat64}
+}
+
+// Add takes in the next batch.
+func (a *Accumulator) Add(batch *core.Batch) {
+	a.draws += batch.Draws
+	for first, copies := range batch.Completions.ByDraw() {
+		limit, least := a.Limit(), math.Inf(1)
+		for i := range copies {
+			least = min(least, copies[i].Distance)
+			if copies[i].Distance <= limit {
+				a.kept.Append(copies[i], batch.Completions.ParametersOf(first+i))
+			}
+		}
+		if a.tolerance.Accept == 0 {
+			logWeight, _ := Weigh(a.tolerance, copies)
+			if a.sums.add(logWeight); least <= limit {
+				a.accepted++
+			}
+		}
+		if least < a.bound {
+			a.least = min(a.least, least)
+			if a.closest = append(a.closest, least); len(a.closest) >= 2*a.rank() {
+				a.tighten()
+			}
+		}
+	}
+}
+
+func (a *Accumulator) rank() int {
+	if a.tolerance.Accept > 0 {
+		return a.tolerance.Accept
+	}
+	return hintRank
+}
+
+// Limit is the largest distance that may yet be accepted. It never rises.
+func (a *Accumulator) Limit() float64 {
+	if a.tolerance.Accept > 0 {
+		return a.tolerance.Admitting(a.bound).Reach(a.least)
+	}
+	return a.tolerance.Reach(a.least)
+}
+
+func (a *Accumulator) tighten() {
+	slices.Sort(a.closest)
+	if len(a.closest) < a.rank() {
+		return
+	}
+	a.closest = a.closest[:a.rank()]
+	a.bound = a.closest[a.rank()-1]
+	if a.kept.Len() < a.pruneAt {
+		return
+	}
+	n, limit := 0, a.Limit()
+	for i, completion := range a.kept.Rows {
+		if completion.Distance <= limit {
+			a.kept.Rows[n] = completion
+			copy(a.kept.ParametersOf(n), a.kept.ParametersOf(i))
+			n++
+		}
+	}
+	a.kept.Shorten(n)
+	a.pruneAt = 2 * n
+}
+
+// Tolerance returns the one that the accumulator was made with.
+func (a *Accumulator) Tolerance() core.Tolerance { return a.tolerance }
+
+// Running returns the acceptances and the ESS so far, or zeros if the tolerance is chosen afterwards.
+func (a *Accumulator) Running() (accepted int, ess float64) { return a.accepted, a.sums.ess() }
+
+// Reaches returns the index after the draw of the next batch that takes the ESS
+// to target, if there is one. The tolerance must be fixed.
+func (a *Accumulator) Reaches(target float64, batch *core.Batch) (end int64, reached bool) {
+	sums := a.sums
+	for _, copies := range batch.Completions.ByDraw() {
+		logWeight, _ := Weigh(a.tolerance, copies)
+		if sums.add(logWeight); sums.ess() >= target {
+			return copies[0].Draw + 1, true
+		}
+	}
+	return 0, false
+}
+
+// Closest returns the smallest distances in order: as many as Accept, or else a
+// hundred, if so many draws were completed.
+func (a *Accumulator) Closest() []float64 {
+	a.tighten()
+	return a.closest
+}
+
+// Draw returns the completions and the parameters of a draw in the sample.
+func (a *Accumulator) Draw(index int64) (copies []core.Completion, parameters []float64) {
+	return slices.Clone(a.kept.Of(index)), slices.Clone(a.kept.ParametersOf(a.kept.Find(index)))
+}
+
+// Sample returns the accepted draws so far.
+func (a *Accumulator) Sample() *core.Sample {
+	if closest := a.Closest(); a.tolerance.Accept > 0 && len(closest) > 0 {
+		return a.SampleAt(a.tolerance.Admitting(closest[len(closest)-1]), math.MaxInt)
+	}
+	return a.SampleAt(a.tolerance, math.MaxInt)
+}
+
+// SampleAt returns the first rows of the sample at a tolerance that is no wider than the accumulator's.
+func (a *Accumulator) SampleAt(tolerance core.Tolerance, rows int) *core.Sample {
+	s := newBuilder(tolerance, a.draws, a.kept.Width)
+	reach := s.Reach(a.least)
+	var within []core.Completion // what else is kept depends on when it came
+	for first, copies := range a.kept.ByDraw() {
+		if within = slices.DeleteFunc(append(within[:0], copies...), func(e core.Completion) bool { return e.Distance > reach }); len(within) > 0 {
+			s.add(within, a.kept.ParametersOf(first), 0)
+		}
+		if s.Len() == rows {
+			break
+		}
+	}
+	return s.finish()
+}

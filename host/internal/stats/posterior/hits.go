@@ -1,0 +1,60 @@
+package posterior
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// Hits returns how many acceptances some finite distances are worth: (ΣL)²/ΣL².
+// Each stands for so many as counts says, or for one if that is nil.
+func Hits(t core.Tolerance, distances, counts []float64) float64 {
+	if len(distances) == 0 {
+		return 0
+	}
+	var sum, squares float64
+	for i, peak := 0, t.Log(slices.Min(distances)); i < len(distances) && !math.IsInf(peak, -1); i++ {
+		value, count := math.Exp(t.Log(distances[i])-peak), 1.0
+		if counts != nil {
+			count = counts[i]
+		}
+		sum, squares = sum+count*value, squares+count*value*value
+	}
+	if sum == 0 {
+		return 0
+	}
+	return sum * sum / squares
+}
+
+// Widened returns about the tightest tolerance, not below t, at which some
+// distances are worth so many Hits. If none is, it returns one that spans them.
+func Widened(t core.Tolerance, distances, counts []float64, hits float64) core.Tolerance {
+	enough := func(epsilon float64) bool { return Hits(t.At(epsilon), distances, counts) >= hits }
+	if len(distances) == 0 || enough(t.Epsilon) {
+		return t.At(t.Epsilon)
+	}
+	sorted := slices.Compact(slices.Sorted(slices.Values(distances)))
+	least, next, largest := sorted[0], sorted[min(1, len(sorted)-1)], sorted[len(sorted)-1]
+	low, high := t.Epsilon, t.Admitting(largest).Epsilon
+	switch t.Kernel {
+	case core.Uniform:
+		return t.At(max(low, sorted[sort.Search(len(sorted)-1, func(i int) bool { return enough(sorted[i]) })]))
+	case core.Likelihood:
+		high = min(largest-least, math.MaxFloat64)
+	case core.Gaussian:
+		// Once only the least distance counts, a tighter kernel changes nothing.
+		if low = max(low, math.Sqrt((next-least)*(next+least)/(2*core.Negligible))); next == least {
+			low = max(low, high)
+		}
+	}
+	for low = max(low, high*1e-300, 1e-300); high > 1.01*low; {
+		if middle := math.Sqrt(low) * math.Sqrt(high); enough(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return t.At(max(high, low))
+}

@@ -1,0 +1,87 @@
+package posterior
+
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// builder makes a sample, one draw at a time.
+type builder struct {
+	core.Sample
+	// sums are of the weights, and plain of the squared weights that plain ABC would have given.
+	sums, plain sums
+}
+
+func newBuilder(tolerance core.Tolerance, draws int64, parameters int) *builder {
+	return &builder{Sample: core.Sample{Tolerance: tolerance, Draws: draws, Parameters: make([][]float64, parameters)}}
+}
+
+// add takes in a draw, unless its weight is zero. logFactor is added to the log of the weight.
+func (b *builder) add(copies []core.Completion, parameters []float64, logFactor float64) {
+	logWeight, distance := Weigh(b.Tolerance, copies)
+	if logWeight += logFactor; math.IsInf(logWeight, -1) {
+		return
+	}
+	b.Index, b.Distance, b.LogWeight = append(b.Index, copies[0].Draw), append(b.Distance, distance), append(b.LogWeight, logWeight)
+	for j, value := range parameters {
+		b.Parameters[j] = append(b.Parameters[j], value)
+	}
+	b.sums.add(logWeight)
+	b.plain.add(plainSquare(b.Tolerance, copies))
+}
+
+// finish returns the sample, with the errors of independent draws. The evidence is the mean
+// weight (the paper's equation 2), whose relative standard error is √(1/ESS − 1/N).
+func (b *builder) finish() *core.Sample {
+	var v variance
+	b.Weight = make([]float64, b.Len())
+	for i, logWeight := range b.LogWeight {
+		b.Weight[i] = math.Exp(logWeight-b.sums.shift) / b.sums.weights
+		v.add(b.Weight[i])
+	}
+	b.ESS, b.PlainESS = b.sums.ess(), math.Exp(2*b.sums.logTotal()-b.plain.logTotal())
+	b.LogEvidence, b.Error = math.Inf(-1), IndependentError
+	if n := float64(b.Draws); b.Len() > 0 {
+		b.LogEvidence, b.EvidenceError = b.sums.logTotal()-math.Log(n), math.Sqrt(max(v.sum-1/n, 0))*v.widening()
+	}
+	return &b.Sample
+}
+
+// IndependentError returns the standard error of a sum of independent terms whose mean is 0.
+func IndependentError(terms []float64) float64 {
+	var v variance
+	for _, term := range terms {
+		v.add(term)
+	}
+	return math.Sqrt(v.sum) * v.widening()
+}
+
+// variance is a sum of squared terms.
+type variance struct{ sum, squares float64 }
+
+func (v *variance) add(term float64) {
+	v.sum += term * term
+	v.squares += term * term * term * term
+}
+
+// widening allows for the variance being itself unsure when a few terms carry it. It
+// is Student's 97.5% point over the normal's, to first order, with (Σv)²/Σv² degrees
+// of freedom (Satterthwaite 1946).
+func (v *variance) widening() float64 {
+	if !(v.squares > 0) || math.IsInf(v.squares, 1) {
+		return 1
+	}
+	return 1 + (1.96*1.96+1)/4*v.squares/v.sum/v.sum
+}
+
+// Resample returns n rows, in order, by systematic resampling with weights that sum to 1.
+func Resample(weights []float64, n int) (rows []int) {
+	reached := 0.0
+	for i, weight := range weights {
+		for reached += weight; len(rows) < n && reached*float64(n) >= float64(len(rows))+0.5; {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}

@@ -1,0 +1,108 @@
+package store
+
+import (
+	"fmt"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+)
+
+func each[From, To any](items []From, convert func(From) To) (converted []To) {
+	for _, item := range items {
+		converted = append(converted, convert(item))
+	}
+	return converted
+}
+
+func storedStep(r core.Record) stepRecord {
+	s := stepRecord{
+		Format: format, Name: r.Name, Method: r.Method, Seed: r.Seed, Settings: r.Settings, Files: r.Files,
+		Programs: r.Programs, Origin: originRecord(r.Origin), Size: sizeRecord(r.Size),
+		Tolerance: toleranceRecord(r.Tolerance), Open: r.Open, Adjust: r.Adjust, Warnings: r.Warnings,
+		Prior: storedPrior(r.Prior), Metric: metricRecord(r.Metric), Summaries: r.SummaryNames, ReadsData: r.ReadsData,
+		Status: r.Status, Draws: r.Draws, ESS: r.ESS, CPU: cpuRecord(r.CPU), WallSeconds: r.WallSeconds,
+		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ConstantError: r.ConstantError, Thinned: r.Thinned,
+		Revised: r.Revised, Revisions: each(r.Revisions, func(v core.Revision) revisionRecord {
+			return revisionRecord{v.End, storedPrior(v.Prior), metricRecord(v.Metric)}
+		}),
+	}
+	s.Layout.Parameters = r.Layout.Parameters
+	s.Layout.Pauses = each(r.Layout.Pauses, func(p core.Pause) pauseRecord { return pauseRecord(p) })
+	return s
+}
+
+func (s stepRecord) load() core.Record {
+	if s.Format < 2 {
+		s = migrateStep(s)
+	}
+	pauses := each(s.Layout.Pauses, func(p pauseRecord) core.Pause { return core.Pause(p) })
+	layout := core.Layout{Parameters: s.Layout.Parameters, Pauses: pauses}
+	return core.Record{
+		Problem: core.Problem{
+			Seed: s.Seed, Model: core.Model{Layout: layout, SummaryNames: s.Summaries, ReadsData: s.ReadsData},
+			Prior: s.Prior.load(), Metric: core.Metric(s.Metric), Origin: core.Origin(s.Origin),
+			Files: s.Files, Programs: s.Programs,
+		},
+		Step: core.Step{
+			Name: s.Name, Method: s.Method, Size: core.Size(s.Size), Tolerance: core.Tolerance(s.Tolerance),
+			Open: s.Open, Adjust: s.Adjust, Settings: s.Settings, Warnings: s.Warnings,
+		},
+		History: core.History{
+			Status: s.Status, Draws: s.Draws, ESS: s.ESS, CPU: core.CPU(s.CPU), WallSeconds: s.WallSeconds,
+			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ConstantError: s.ConstantError, Thinned: s.Thinned,
+			Revised: s.Revised, Revisions: each(s.Revisions, func(v revisionRecord) core.Revision {
+				return core.Revision{End: v.End, Prior: v.Prior.load(), Metric: core.Metric(v.Metric)}
+			}),
+		},
+	}
+}
+
+func storedPrior(p core.PriorSpec) priorRecord {
+	specs := each(p.Specs, func(d core.DistributionSpec) distributionRecord { return distributionRecord(d) })
+	return priorRecord{p.Names, specs, p.Conditions}
+}
+
+func (p priorRecord) load() core.PriorSpec {
+	specs := each(p.Specs, func(d distributionRecord) core.DistributionSpec { return core.DistributionSpec(d) })
+	return core.PriorSpec{Names: p.Names, Specs: specs, Conditions: p.Conditions}
+}
+
+func storedRound(r lazy.Round) (s roundRecord, err error) {
+	s = roundRecord{
+		First: r.First, End: r.End, Traced: r.Traced, Unpooled: r.Unpooled, Notes: notesRecord(r.Notes),
+		Plan: planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil},
+	}
+	if m := r.Proposal; m != nil {
+		components := each(m.Components, func(c mixture.Component) componentRecord { return componentRecord(c) })
+		s.Plan.Proposal = &mixtureRecord{m.PriorShare, components}
+	}
+	for _, start := range r.Starts {
+		copies := each(start.Copies, func(c core.Completion) completionRecord { return completionRecord(c) })
+		s.Starts = append(s.Starts, startRecord{start.Parameters, copies})
+	}
+	s.Rule, err = r.Rule.Text()
+	return s, err
+}
+
+func (s roundRecord) load() (lazy.Round, error) {
+	rule, err := stopping.Parse(s.Rule)
+	if err != nil {
+		return lazy.Round{}, fmt.Errorf("the rule from draw %d on %w", s.First, err)
+	}
+	r := lazy.Round{
+		First: s.First, End: s.End, Rule: *rule, Traced: s.Traced, Unpooled: s.Unpooled,
+		Notes: lazy.TuningNotes(s.Notes), Generation: s.Plan.Generation, Tolerance: core.Tolerance(s.Plan.Tolerance),
+		TargetESS: s.Plan.TargetESS, Last: s.Plan.Last, FittedFor: s.Plan.FittedFor,
+	}
+	if m := s.Plan.Proposal; m != nil {
+		components := each(m.Components, func(c componentRecord) mixture.Component { return mixture.Component(c) })
+		r.Proposal = &mixture.Mixture{PriorShare: m.PriorShare, Components: components}
+	}
+	for _, start := range s.Starts {
+		copies := each(start.Copies, func(c completionRecord) core.Completion { return core.Completion(c) })
+		r.Starts = append(r.Starts, lazy.ChainState{Parameters: start.Parameters, Copies: copies})
+	}
+	return r, nil
+}
