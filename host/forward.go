@@ -46,7 +46,7 @@ func newForward(m *model, at []string, out io.Writer) (f *forward, err error) {
 	var given []string
 	for _, assignment := range at {
 		name, written := assignment, ""
-		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may have one too
+		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may contain "=" too
 			name, written = assignment[:last], assignment[last+1:]
 		}
 		value, err := strconv.ParseFloat(written, 64)
@@ -77,12 +77,12 @@ type row struct {
 	outcome    pluginapi.Outcome
 }
 
-// hopeless is how many simulations may fail before the first row.
-const hopeless = 20
+// maxInitialFailures is how many simulations may fail, with none finished, before run gives up.
+const maxInitialFailures = 20
 
 // run makes n simulations, in waves that grow while they are quick, so that rows appear steadily.
 func (f *forward) run(ctx context.Context, n int64, workers int) error {
-	for first, size := int64(0), int64(1); first < n && (f.written > 0 || first < hopeless); {
+	for first, size := int64(0), int64(1); first < n && (f.written > 0 || first < maxInitialFailures); {
 		began, wave := time.Now(), make([]row, min(size*int64(workers), n-first))
 		group, groupCtx := errgroup.WithContext(ctx)
 		for worker, part := range slices.Collect(slices.Chunk(wave, int(size))) {
@@ -112,16 +112,14 @@ func (f *forward) simulate(ctx context.Context, worker int, first int64, rows []
 	var request pluginapi.StartRequest
 	for i := range rows {
 		index := first + int64(i)
-		rows[i] = row{
-			f.proposal.Nth(f.streams, index),
-			pluginapi.Outcome{Kind: pluginapi.Failed, Message: "the model gave no outcome"},
-		}
-		request.IDs, request.Seeds = append(request.IDs, uint64(i)), append(request.Seeds, cmp.Or(f.seed, f.streams.Seed(index, 0)))
+		rows[i].parameters = f.proposal.Nth(f.streams, index)
+		rows[i].outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: "the model gave no outcome"}
+		request.IDs = append(request.IDs, uint64(i))
+		request.Seeds = append(request.Seeds, cmp.Or(f.seed, f.streams.Seed(index, 0)))
 		request.Parameters = f.model.spec.Arrange(request.Parameters, rows[i].parameters)
 	}
-	outcomes, err := sampler.Timed(ctx, f.model.spec.Timeout, f.model.spec.Timeout*time.Duration(len(rows)), func(ctx context.Context) (*pluginapi.Outcomes, error) {
-		return simulator.Start(ctx, request)
-	})
+	outcomes, err := sampler.Timed(ctx, f.model.spec.Timeout, f.model.spec.Timeout*time.Duration(len(rows)),
+		func(ctx context.Context) (*pluginapi.Outcomes, error) { return simulator.Start(ctx, request) })
 	if err != nil {
 		return err
 	}
@@ -134,21 +132,21 @@ func (f *forward) simulate(ctx context.Context, worker int, first int64, rows []
 }
 
 func (f *forward) write(r row) {
+	parameters := f.model.spec.Layout.Parameters
 	if values := r.outcome.Values; f.written > 0 && len(values) != f.width && r.outcome.Kind != pluginapi.Failed {
-		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width)}
+		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed,
+			Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width)}
 	}
 	if r.outcome.Kind == pluginapi.Failed {
 		if f.firstFailure == "" {
-			f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(f.model.spec.Layout.Parameters, r.parameters), r.outcome.Message)
+			f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(parameters, r.parameters), r.outcome.Message)
 		}
 		return
 	}
-	var (
-		names  []string
-		values []float64
-	)
+	var names []string
+	var values []float64
 	for _, column := range f.varying {
-		names, values = append(names, f.model.spec.Layout.Parameters[column]), append(values, r.parameters[column])
+		names, values = append(names, parameters[column]), append(values, r.parameters[column])
 	}
 	if f.written++; f.written == 1 {
 		f.width = len(r.outcome.Values)

@@ -9,6 +9,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -22,13 +24,13 @@ const (
 	ForSimulation
 )
 
-// Bind checks a pipeline against what its model says of itself, and returns what to run. Call Prepare first.
+// Bind checks a pipeline against its model's description, and returns what to run. Call Prepare first.
 func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err error) {
 	spec := p.spec
 	p.files.include(d.Files)
-	spec.Files, spec.Programs, spec.CheckFiles, spec.Errorf = p.files.named, p.files.onPath, p.files.check, p.settingErrorf
+	spec.Files, spec.Programs, spec.CheckFiles = p.files.named, p.files.onPath, p.files.check
 	spec.Capacity, spec.CanSnapshot, spec.ReadsData = d.Capacity, d.CanSnapshot, len(d.Observed) > 0
-	spec.SummaryNames, spec.Origin.Note, spec.Metric = d.Summaries, d.Note, core.Metric{}
+	spec.SummaryNames, spec.Origin.Note, spec.Metric, spec.Errorf = d.Summaries, d.Note, core.Metric{}, p.settingErrorf
 	if spec.Order, err = p.order(d.Parameters); err != nil {
 		return nil, err
 	}
@@ -43,7 +45,7 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	}
 	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0
 	for _, step := range p.steps {
-		if err := cmp.Or(p.settleTolerance(step, d), step.checkStopping(&spec.Problem)); err != nil {
+		if err := cmp.Or(p.resolveTolerance(step, d), step.checkStopping(&spec.Problem)); err != nil {
 			return nil, err
 		}
 		step.Settings = p.settings(step, &spec.Problem)
@@ -70,8 +72,6 @@ func (p *Pipeline) order(wanted []string) (positions []int, err error) {
 	}
 	return positions, nil
 }
-
-const maxPauses = 1000
 
 func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) {
 	l := core.Layout{Parameters: parameters, Pauses: []core.Pause{{Name: core.StartName}}}
@@ -114,4 +114,31 @@ func (s *stepSection) checkStopping(m *core.Problem) error {
 		return s.Errorf("stopping.alpha."+wrong.Pause, "stopping.alpha.%s: %v", wrong.Pause, wrong.Err)
 	}
 	return err
+}
+
+// resolveTolerance decides what a step without a tolerance means. A model may give likelihoods
+// without declaring it, which is assumed if the pipeline has neither a tolerance nor data.
+func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) error {
+	openEnded := step.Method == smc.Name && (step.Size.Draws > 0 || step.Size.Budget > 0)
+	mayGiveLikelihood := !d.GivesDistance && len(d.Summaries) == 0 && p.describeObserved(nil) == ""
+	switch {
+	case d.GivesLikelihood && (!step.Open || step.Tolerance.Kernel != core.Uniform):
+		// Switching a model over, for a comparison, should need no other edit.
+		step.Warnings = append(step.Warnings, "the model gives likelihoods, so the step's tolerance and kernel are not used")
+		fallthrough
+	case d.GivesLikelihood, step.Open && mayGiveLikelihood && !openEnded:
+		step.Tolerance, step.Open, step.Listed = core.Tolerance{Epsilon: 1, Kernel: core.Likelihood}, false, nil
+		step.Stopping.Epsilon1 = nil
+	case !step.Open || openEnded:
+	case step.Method == importance.Name:
+		return step.Errorf("", "there is no tolerance; %s. If the model gives log-likelihoods, write likelihood = true in model.config", core.AddTolerance)
+	case step.Method == smc.Name:
+		return step.Errorf("", `there is no tolerance; add epsilon, or a limit such as budget = "10m" within which smc goes as low as it can`)
+	default:
+		return step.Errorf("", `there is no tolerance; add epsilon. A step of method = "smc" with a budget finds one`)
+	}
+	if step.Stopping.Tuning == core.Standard && step.Stopping.Rule == nil && step.Tolerance.Kernel != core.Uniform {
+		return step.Errorf("stopping.tuning", `standard tuning models the chance of coming within epsilon, so it needs the uniform kernel; use "auto" or "conservative"`)
+	}
+	return nil
 }

@@ -29,7 +29,8 @@ func (p *Pipeline) Command(bundled Bundled) ([]string, error) {
 	}
 	path, err := program.Find(p.Folder, p.Plugin)
 	if err != nil && !p.isCommand && !strings.ContainsAny(name, "/ .") {
-		return nil, p.Errorf("model.plugin", "model: %q is not a bundled model, a file in %s or a program on PATH; %s", name, p.Folder, text.Suggest(name, bundled.Names))
+		return nil, p.Errorf("model.plugin", "model: %q is not a bundled model, a file in %s or a program on PATH; %s",
+			name, p.Folder, text.Suggest(name, bundled.Names))
 	} else if err != nil {
 		return nil, p.Errorf("model.plugin", "model: %v", err)
 	}
@@ -54,7 +55,7 @@ func (p *Pipeline) build(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// Prepare comes before the model is started. It builds the model, and notes its files as they are before it reads them.
+// Prepare builds the model and records its files' checksums. Call it before the model starts and reads those files.
 func (p *Pipeline) Prepare(ctx context.Context, use Use) error {
 	if use == ForInference && len(p.steps) == 0 {
 		return p.Errorf("step", "there is no step; write [[step]] and under it, say, draws = 1e5 and accept = 200")

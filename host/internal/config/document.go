@@ -69,7 +69,7 @@ func (n *node) plain() any {
 	return n.value
 }
 
-// parse reads a document. placeOf words the place of a line.
+// parse reads a document. placeOf turns a line number into a position for messages.
 func parse(source []byte, placeOf func(line int) string) (*node, error) {
 	var values map[string]any
 	meta, err := toml.Decode(string(source), &values)

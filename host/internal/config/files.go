@@ -11,13 +11,13 @@ import (
 	"strings"
 )
 
-// largestHashed keeps a start quick; of a larger file only the size is compared.
-const largestHashed = 256 << 20
+// maxHashedSize keeps a start quick; of a larger file only the size is compared.
+const maxHashedSize = 256 << 20
 
-// modelFiles are those that a model is made of. Draws of an edited model must not be mixed with earlier ones.
+// modelFiles tracks a model's files, so that draws of an edited model are not mixed with earlier ones.
 type modelFiles struct {
-	// named describes by its checksum each file that the [model] table or the model names: the program, its script,
-	// its templates and its data. onPath does so for the programs that are found on PATH.
+	// named has the checksum of each file that the [model] table or the model names: the program, its script,
+	// its templates and its data. onPath has those of the programs that are found on PATH.
 	named, onPath map[string]string
 	// watched has the named ones and the observed file, which the model may read again at any time.
 	watched map[string]fileState
@@ -37,7 +37,7 @@ func (p *Pipeline) findFiles() *modelFiles {
 	return f
 }
 
-// include adds those that the model itself names, such as the modules that it has imported.
+// include adds the files that the model itself names, such as the modules that it has imported.
 func (f *modelFiles) include(names []string) {
 	for _, name := range names {
 		if _, known := f.named[name]; !known {
@@ -50,7 +50,7 @@ func (f *modelFiles) visit(key string, n *node) {
 	switch v := n.value.(type) {
 	case *tableNode:
 		for key, member := range v.nodes {
-			if key != "output" { // a result, if it is there at all
+			if key != "output" { // that file is written by the model, so it is expected to change
 				f.visit(key, member)
 			}
 		}
@@ -104,13 +104,13 @@ func (f *modelFiles) check() error {
 	return nil
 }
 
-// checksumOf returns nothing for what is not a readable, regular file.
+// checksumOf returns "" unless path is a readable, regular file.
 func checksumOf(path string) string {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {
 		return ""
 	}
-	if info.Size() > largestHashed {
+	if info.Size() > maxHashedSize {
 		return fmt.Sprint(info.Size(), " bytes")
 	}
 	file, err := os.Open(path)

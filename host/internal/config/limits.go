@@ -8,18 +8,22 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// The limits are far above real use, and below where reading would take long.
+// The limits are far above real use, and keep a mistaken input from taking long.
 const (
 	maxFileSize   = 1 << 20
 	maxKeys       = 10_000
 	maxNesting    = 100
 	maxParameters = 500
 	maxSteps      = 100
+	maxPauses     = 1000
+	maxSummaries  = 20_000
+	maxJobs       = 100_000
 )
 
-// checkSize comes before parsing, which takes the square of the number of keys. It counts within texts too, which only overstates.
+// checkSize guards the parser, whose time is quadratic in the number of keys. Strings can only inflate its counts.
 func checkSize(source []byte) error {
-	if bytes.Count(source, []byte("="))+bytes.Count(source, []byte("\n["))+len(dottedKey.FindAllIndex(source, maxKeys)) > maxKeys {
+	keys := bytes.Count(source, []byte("=")) + bytes.Count(source, []byte("\n["))
+	if keys+len(dottedKey.FindAllIndex(source, maxKeys)) > maxKeys {
 		return fmt.Errorf("has more than %s keys; is it a pipeline?", text.Grouped(maxKeys))
 	}
 	depth := 0
@@ -36,5 +40,5 @@ func checkSize(source []byte) error {
 	return nil
 }
 
-// dottedKey leaves out the points of numbers.
+// dottedKey matches the dots of dotted keys, but not decimal points.
 var dottedKey = regexp.MustCompile(`\D\.|\.\D|\.\d+\.`)

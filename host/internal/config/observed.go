@@ -13,8 +13,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-const maxSummaries = 20_000
-
 // metric returns the distance to the data. It is empty if the model compares with the data itself.
 func (p *Pipeline) metric(d pluginapi.Description) (core.Metric, error) {
 	m := p.spec.Metric
@@ -33,14 +31,15 @@ func (p *Pipeline) metric(d pluginapi.Description) (core.Metric, error) {
 		}
 	}
 	if n := max(len(m.Observed), len(d.Summaries)); n > maxSummaries {
-		return m, p.Errorf(key, "observed: there are %s summaries, and the limit is %s; ABC works best with few, so have the model condense them", text.Grouped(n), text.Grouped(maxSummaries))
+		return m, p.Errorf(key, "observed: there are %s summaries, and the limit is %s; ABC works best with few, so have the model condense them",
+			text.Grouped(n), text.Grouped(maxSummaries))
 	}
 	if slices.ContainsFunc(m.Observed, func(x float64) bool { return math.IsNaN(x - x) }) {
 		return m, p.Errorf(key, "observed: the summaries of the data are not all finite: %g", m.Observed)
 	}
 	if len(d.Summaries) > 0 && len(m.Observed) != len(d.Summaries) {
 		return m, p.Errorf(key, "observed: the model gives %s (%s), but the pipeline has %d; write [observed] summaries = […] with one number for each, in that order",
-			text.Count(len(d.Summaries), "summary", "summaries"), some(d.Summaries), len(m.Observed))
+			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(m.Observed))
 	}
 	if m.Scale != nil && len(m.Scale) != len(m.Observed) {
 		return m, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
@@ -52,15 +51,15 @@ func (p *Pipeline) metric(d pluginapi.Description) (core.Metric, error) {
 	return m, nil
 }
 
-func some(names []string) string {
+func abbreviate(names []string) string {
 	if len(names) > 8 {
 		return strings.Join(names[:6], ", ") + ", …, " + names[len(names)-1]
 	}
 	return strings.Join(names, ", ")
 }
 
-// orderInDoubt says that a file's own words for the summaries may not be in the order of the model's names.
-func orderInDoubt(words, names []string) bool {
+// ambiguousOrder reports whether a file's labels for the summaries may be ordered unlike the model's names.
+func ambiguousOrder(words, names []string) bool {
 	if numbers := numbering(words); numbers != nil {
 		return !slices.IsSorted(numbers)
 	}
@@ -68,7 +67,7 @@ func orderInDoubt(words, names []string) bool {
 	return numbers == nil || !slices.IsSorted(numbers)
 }
 
-// numbering returns the numbers of names that have nothing else to tell them apart, such as V1 and V2, or else nil.
+// numbering returns the numeric suffixes of names that differ only in those, such as V1 and V2, or else nil.
 func numbering(names []string) (numbers []int) {
 	stem := strings.TrimRight(names[0], "0123456789")
 	for _, name := range names {
@@ -98,15 +97,15 @@ func readSummaries(path string, names []string) ([]float64, error) {
 			return nil, err
 		}
 		if len(names) > 1 && t.Mentions() {
-			return nil, fmt.Errorf("%s names only some of the model's summaries above or beside their numbers; it needs all of %s", path, some(names))
+			return nil, fmt.Errorf("%s names only some of the model's summaries above or beside their numbers; it needs all of %s", path, abbreviate(names))
 		}
 		words := make([]string, len(labels))
 		for i, label := range labels {
 			words[i] = label.Text
 		}
-		if len(names) > 1 && len(words) == len(names) && orderInDoubt(words, names) {
+		if len(names) > 1 && len(words) == len(names) && ambiguousOrder(words, names) {
 			return nil, fmt.Errorf("%s:%d: the file names %s, but the model %s, so their order is in doubt; give the file the model's names",
-				path, labels[0].Line, some(words), some(names))
+				path, labels[0].Line, abbreviate(words), abbreviate(names))
 		}
 	}
 	values := make([]float64, len(cells))

@@ -118,7 +118,7 @@ func TestALoneSummaryIsReadWholeOrNotAtAll(t *testing.T) {
 
 func TestNumberedNamesMustCountUp(t *testing.T) {
 	for words, want := range map[string]bool{"V1 V2": false, "peak size": false, "V2 V1": true} {
-		if orderInDoubt(strings.Fields(words), []string{"s1", "s2"}) != want {
+		if ambiguousOrder(strings.Fields(words), []string{"s1", "s2"}) != want {
 			t.Errorf("%s: want %v", words, want)
 		}
 	}

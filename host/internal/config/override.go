@@ -47,7 +47,7 @@ func override(root *node, assignment string) error {
 	return nil
 }
 
-// overrideValue takes what is not TOML as text, since shells strip the quotes.
+// overrideValue treats a value that is not valid TOML as a string, since shells strip the quotes.
 func overrideValue(written, place string) *node {
 	document, err := parse([]byte("value = "+written), func(int) string { return place })
 	if err != nil {
@@ -56,7 +56,7 @@ func overrideValue(written, place string) *node {
 	return document.child("value")
 }
 
-// stepNodes takes a lone [step] for [[step]].
+// stepNodes returns the [[step]] tables. A lone [step] counts as a list of one.
 func stepNodes(root *node) []*node {
 	steps := root.child("step")
 	if steps == nil {

@@ -1,12 +1,11 @@
 // Package config turns a pipeline file into a core.Spec, in two stages: Load checks the file by itself, and
-// Bind checks it against what its model says of itself. Every fault is an input error with the file, the line and the cure.
+// Bind checks it against the model's description. Every error gives the file, the line and a remedy.
 package config
 
 import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 
@@ -29,7 +28,7 @@ type Pipeline struct {
 	Prior        *prior.Prior
 	// Setup is what the model is told.
 	Setup pluginapi.Setup
-	// Plugin is a name or a path or, with isCommand, a program and its arguments. Build is a command to run first, or nil.
+	// Plugin is a name, a path or, if isCommand, a program with arguments. Build, if not nil, is run first.
 	Plugin, Build []string
 	isCommand     bool
 	// Cluster is nil to run on this machine.
@@ -71,7 +70,7 @@ func Parse(path string, source []byte, overrides []string) (p *Pipeline, err err
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
-		case refusal:
+		case bailout:
 			p, err = nil, cause.error
 		default:
 			panic(cause)
@@ -87,7 +86,7 @@ func (p *Pipeline) read() {
 	p.allow("seed", "constraints", "model", "prior", "observed", "distance", "step", "cluster")
 	seed := scalar(p.Section, "seed", 1, "a whole number", asWhole)
 	if seed < 0 {
-		p.refuse("seed", "seed must be 0 or more, not %d", seed)
+		p.fail("seed", "seed must be 0 or more, not %d", seed)
 	}
 	p.readModel(p.section("model"))
 	p.Prior = readPrior(p.Section)
@@ -98,26 +97,25 @@ func (p *Pipeline) read() {
 	p.readCluster(p.section("cluster"))
 }
 
-const maxJobs = 100_000
-
 func (p *Pipeline) readCluster(s Section) {
 	s.allow("kind", "jobs", "options")
 	if len(s.keys()) > 0 && !s.has("kind") {
-		s.refuse("", `the key kind is missing; write kind = "slurm"`)
+		s.fail("", `the key kind is missing; write kind = "slurm"`)
 	}
-	settings := &slurm.Settings{Jobs: int(cmp.Or(s.count("jobs", maxJobs), 10)), Options: list(s, "options", "texts in quotes", as[string])}
+	settings := &slurm.Settings{Jobs: int(cmp.Or(s.count("jobs", maxJobs), 10)),
+		Options: list(s, "options", "texts in quotes", as[string])}
 	if s.option("kind", "none", "slurm", "none") == "none" {
 		return
 	}
 	for _, step := range p.steps {
 		if step.Method == mcmc.Name {
-			step.refuse("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
+			step.fail("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
 		}
 	}
 	p.Cluster = settings
 }
 
-// step returns the one of some name, or nil.
+// step returns the step with the given name, or nil.
 func (p *Pipeline) step(name string) *stepSection {
 	if i := slices.IndexFunc(p.steps, func(s *stepSection) bool { return s.Name == name }); i >= 0 {
 		return p.steps[i]
@@ -136,22 +134,22 @@ func (p *Pipeline) Path(path string) string {
 func (p *Pipeline) readModel(s Section) {
 	s.allow("plugin", "build", "config", "timeout", "max_failures")
 	if !s.has("plugin") {
-		s.refuse("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
+		s.fail("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
 	}
 	p.Plugin, p.Build = s.texts("plugin"), s.texts("build")
 	p.spec.MaxFailures, p.spec.Timeout = s.number("max_failures", 0.1, 0, 1), s.duration("timeout")
 	_, p.isCommand = s.node.child("plugin").value.([]*node)
-	s.ignore("build", "max_failures", "timeout") // or a run that hangs could never be rescued
+	s.ignore("build", "max_failures", "timeout") // these may change on a resume, to rescue a run that hangs
 	var err error
 	if p.Setup.Config, err = json.Marshal(s.section("config").node.plain()); err != nil {
-		s.refuse("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")
+		s.fail("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")
 	}
 }
 
 func (p *Pipeline) readObserved(s Section) {
 	s.allow("summaries", "file")
 	if s.has("summaries") && s.has("file") {
-		s.refuse("file", "give either summaries or file, not both")
+		s.fail("file", "give either summaries or file, not both")
 	}
 	p.Setup.ObservedSummaries = s.numbers("summaries")
 	if s.has("file") {
@@ -166,14 +164,12 @@ func (p *Pipeline) readDistance(s Section) {
 		return
 	} else if written, isText := n.value.(string); isText {
 		if p.spec.ScaleFromPilot = written == "mad"; s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
-			s.refuse("scale", `scale must be "none", "mad" or a list with a number for each summary, not %q`, written)
+			s.fail("scale", `scale must be "none", "mad" or a list with a number for each summary, not %q`, written)
 		}
 		return
 	}
 	p.spec.Metric.Scale = s.numbers("scale")
 	if slices.ContainsFunc(p.spec.Metric.Scale, func(scale float64) bool { return scale <= 0 }) {
-		s.refuse("scale", "each scale must be above 0, since differences are divided by it")
+		s.fail("scale", "each scale must be above 0, since differences are divided by it")
 	}
 }
-
-var unbounded = math.Inf(1)

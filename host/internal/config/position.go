@@ -3,7 +3,6 @@ package config
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"regexp"
 	"sort"
 	"strings"
@@ -12,18 +11,18 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
-// token matches the texts, comments, brackets and line ends of a document.
+// token matches the strings, comments, brackets and line ends of a document.
 var token = regexp.MustCompile(`(?s)"""(\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(\\.|[^"\\])*"|'[^']*'|#[^\n]*|[\[\]{}\n]`)
 
 // lineOf returns the line of a valid document that first names a path of keys and positions in lists.
-// The library hides that, so this looks for the shortest beginning of the document that has the path.
+// The TOML library does not expose that, so this searches for the shortest prefix of the document that has the path.
 func lineOf(source []byte, path []any) int {
-	// A beginning ends at a line's end outside any text, and needs its open brackets closed.
-	type beginning struct {
+	// A prefix ends at a newline outside any string, and needs its open brackets closed.
+	type prefix struct {
 		end     int
 		closers string
 	}
-	all, closers := []beginning{{}}, ""
+	all, closers := []prefix{{}}, ""
 	for _, match := range token.FindAllIndex(source, -1) {
 		switch source[match[0]] {
 		case '[':
@@ -33,7 +32,7 @@ func lineOf(source []byte, path []any) int {
 		case ']', '}':
 			closers = closers[min(1, len(closers)):]
 		case '\n':
-			all = append(all, beginning{match[1], closers})
+			all = append(all, prefix{match[1], closers})
 		}
 	}
 	lacking := sort.Search(len(all), func(i int) bool {
@@ -57,10 +56,10 @@ func has(value any, path []any) bool {
 	return false
 }
 
-// slips are the usual reasons why a line is not TOML.
-var slips = []struct {
+// commonMistakes are the usual reasons why a line is not TOML.
+var commonMistakes = []struct {
 	pattern *regexp.Regexp
-	cure    string
+	hint    string
 }{
 	{regexp.MustCompile(`[“”‘’„]`), `it has curly quotes, as word processors write them; type straight ones: "`},
 	{regexp.MustCompile(`[−–—]`), "it has a typographic dash; type a plain minus: -"},
@@ -77,19 +76,18 @@ func syntaxError(source []byte, err error, placeOf func(line int) string) error 
 	message, number := err.Error(), 1
 	if wrong, ok := errors.AsType[toml.ParseError](err); ok {
 		// The library's own line number is one off at the end of a line.
-		message, number = wrong.Message, 1+bytes.Count(source[:min(max(wrong.Position.Start, 0), len(source))], []byte("\n"))
+		before := source[:min(max(wrong.Position.Start, 0), len(source))]
+		message, number = wrong.Message, 1+bytes.Count(before, []byte("\n"))
 	}
 	lines := bytes.Split(source, []byte("\n"))
 	line, _, _ := bytes.Cut(lines[min(number, len(lines))-1], []byte(" #"))
 	if !strings.Contains(message, "already") {
-		for _, slip := range slips {
-			if slip.pattern.Match(line) {
-				message = slip.cure
+		for _, mistake := range commonMistakes {
+			if mistake.pattern.Match(line) {
+				message = mistake.hint
 				break
 			}
 		}
 	}
-	return fault.Input("%s: %s is not valid TOML: %s", placeOf(number), quoteLine(line), message)
+	return fault.Input("%s: `%.80s` is not valid TOML: %s", placeOf(number), bytes.TrimSpace(line), message)
 }
-
-func quoteLine(line []byte) string { return fmt.Sprintf("`%.80s`", bytes.TrimSpace(line)) }

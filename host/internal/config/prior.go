@@ -16,28 +16,28 @@ var reservedNames = []string{"draw", "distance", "weight", "log_weight", core.Lo
 func readPrior(top Section) *prior.Prior {
 	s := top.section("prior")
 	if len(s.keys()) == 0 {
-		s.refuse("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
+		s.fail("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
 	}
 	if len(s.keys()) > maxParameters {
-		s.refuse("", "there are %d parameters, and the limit is %d; put constants into model.config", len(s.keys()), maxParameters)
+		s.fail("", "there are %d parameters, and the limit is %d; put constants into model.config", len(s.keys()), maxParameters)
 	}
 	p := &prior.Prior{}
 	for _, name := range s.keys() {
 		if name == "" || slices.Contains(reservedNames, name) || strings.ContainsFunc(name, unicode.IsControl) {
-			s.refuse(name, "a parameter cannot be called %q; rename it (the results use %s)", name, strings.Join(reservedNames, ", "))
+			s.fail(name, "a parameter cannot be called %q; rename it (the results use %s)", name, strings.Join(reservedNames, ", "))
 		}
 		if _, isList := s.node.child(name).value.([]*node); isList && name == "constraints" {
-			s.refuse(name, "the key %q belongs %s", name, homes[name])
+			s.fail(name, "the key %q belongs %s", name, keyLocations[name])
 		}
 		checkSpec(s, name, p.Add(name, readSpec(s, name)))
 	}
 	for _, source := range list(top, "constraints", "texts in quotes", as[string]) {
 		if err := p.Constrain(source); err != nil {
-			top.refuse("constraints", "constraint %q: %v", source, err)
+			top.fail("constraints", "constraint %q: %v", source, err)
 		}
 	}
 	if _, err := p.Propose(nil); err != nil {
-		top.refuse("constraints", "the constraints leave next to nothing of the prior: %v; loosen them, or narrow the prior towards them", err)
+		top.fail("constraints", "the constraints leave next to nothing of the prior: %v; loosen them, or narrow the prior towards them", err)
 	}
 	return p
 }
@@ -48,7 +48,7 @@ func readSpec(parent Section, name string) core.DistributionSpec {
 		return core.DistributionSpec{Family: "choice", Values: []float64{constant}}
 	}
 	if _, ok := n.value.(*tableNode); !ok {
-		parent.refuse(name, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, name, show(n))
+		parent.fail(name, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, name, show(n))
 	}
 	s := parent.section(name)
 	if !s.has("dist") {
@@ -58,7 +58,7 @@ func readSpec(parent Section, name string) core.DistributionSpec {
 		}
 		slices.Sort(known)
 		s.allow(slices.Compact(known)...)
-		s.refuse("", "the key dist is missing; choose from %s", strings.Join(prior.Families, ", "))
+		s.fail("", "the key dist is missing; choose from %s", strings.Join(prior.Families, ", "))
 	}
 	spec := core.DistributionSpec{Family: s.option("dist", "", prior.Families...), Numbers: map[string]float64{}}
 	s.allow(append(prior.Keys(spec.Family), "dist")...)
@@ -73,6 +73,6 @@ func readSpec(parent Section, name string) core.DistributionSpec {
 
 func checkSpec(parent Section, name string, err error) {
 	if wrong, ok := errors.AsType[*prior.SpecError](err); ok {
-		parent.section(name).refuse(wrong.Key, "%s", wrong.Message)
+		parent.section(name).fail(wrong.Key, "%s", wrong.Message)
 	}
 }

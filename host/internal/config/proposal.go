@@ -12,7 +12,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// readProposal warns of the parts of the prior that are never drawn.
+// readProposal returns a step's proposal, with warnings about any parts of the prior that it never draws.
 func (p *Pipeline) readProposal(s Section) (proposal core.Proposal, warnings []string) {
 	s.allow("given", "from", "quantile", "scale")
 	if s.has("from") {
@@ -20,23 +20,23 @@ func (p *Pipeline) readProposal(s Section) (proposal core.Proposal, warnings []s
 	}
 	for _, key := range []string{"quantile", "scale"} {
 		if s.has(key) {
-			s.refuse(key, `%s applies only with from = "STEP"`, key)
+			s.fail(key, `%s applies only with from = "STEP"`, key)
 		}
 	}
 	if given := s.section("given"); len(given.keys()) > 0 {
 		proposal.Given, warnings = p.readGiven(given)
 	}
 	if _, err := p.Prior.ProposeGiven(proposal.Given); errors.Is(err, prior.ErrNoRoom) {
-		s.refuse("given", "the proposal misses the prior: %v; move it to where the prior is", err)
+		s.fail("given", "the proposal misses the prior: %v; move it to where the prior is", err)
 	} else if err != nil {
-		s.refuse("given", "%v", err)
+		s.fail("given", "%v", err)
 	}
 	return proposal, warnings
 }
 
 func (p *Pipeline) readFrom(s Section) core.Proposal {
 	if s.has("given") {
-		s.refuse("given", "give either from or given, not both")
+		s.fail("given", "give either from or given, not both")
 	}
 	var earlier []string
 	for _, step := range p.steps {
@@ -44,7 +44,7 @@ func (p *Pipeline) readFrom(s Section) core.Proposal {
 	}
 	name := s.text("from", "")
 	if !slices.Contains(earlier, name) {
-		s.refuse("from", "there is no step %q above this one; %s", name, text.Suggest(name, earlier))
+		s.fail("from", "there is no step %q above this one; %s", name, text.Suggest(name, earlier))
 	}
 	proposal := core.Proposal{
 		From:     name,
@@ -52,13 +52,13 @@ func (p *Pipeline) readFrom(s Section) core.Proposal {
 		LogScale: s.option("scale", "linear", "linear", "log") == "log",
 	}
 	if method := p.step(name).Method; method != importance.Name {
-		s.refuse("from", `step %q uses %s, and only an importance step has a quantile to learn from; smc and mcmc learn their own proposals`, name, method)
+		s.fail("from", `step %q uses %s, and only an importance step has a quantile to learn from; smc and mcmc learn their own proposals`, name, method)
 	}
 	if !slices.ContainsFunc(p.Prior.Marginals, func(d prior.Distribution) bool { return !d.Discrete() }) {
-		s.refuse("from", "a mixture needs a continuous parameter, and the prior has none; use given")
+		s.fail("from", "a mixture needs a continuous parameter, and the prior has none; use given")
 	}
 	if proposal.LogScale && !slices.ContainsFunc(p.Prior.Marginals, mixture.HasLog) {
-		s.refuse("scale", "every continuous parameter can be negative, so none has a log; leave scale out")
+		s.fail("scale", "every continuous parameter can be negative, so none has a log; leave scale out")
 	}
 	return proposal
 }
@@ -68,14 +68,14 @@ func (p *Pipeline) readGiven(s Section) (given map[string]core.DistributionSpec,
 	for _, name := range s.keys() {
 		i := slices.Index(p.Prior.Names, name)
 		if i < 0 {
-			s.refuse(name, "%q is not in the prior; %s", name, text.Suggest(name, p.Prior.Names))
+			s.fail(name, "%q is not in the prior; %s", name, text.Suggest(name, p.Prior.Names))
 		}
 		given[name] = readSpec(s, name)
 		proposed, err := prior.New(given[name])
 		checkSpec(s, name, err)
 		marginal := p.Prior.Marginals[i]
 		if proposed.Discrete() != marginal.Discrete() {
-			s.refuse(name, "the prior and the proposal of %s must both be continuous, or both be discrete (integer, choice or a constant)", name)
+			s.fail(name, "the prior and the proposal of %s must both be continuous, or both be discrete (integer, choice or a constant)", name)
 		}
 		if missed := prior.Uncovered(marginal, proposed); missed > 1e-6 {
 			warnings = append(warnings, fmt.Sprintf(

@@ -30,7 +30,7 @@ func Review(spec *core.Spec, r *conformance.Report) {
 }
 
 func adviseOnScale(names []string, r *conformance.Report) {
-	const mostRatio = 20
+	const maxRatio = 20
 	spreads, values := make([]float64, r.Summaries), make([]float64, len(r.Results))
 	least, most := -1, 0
 	for j := range spreads {
@@ -52,7 +52,7 @@ func adviseOnScale(names []string, r *conformance.Report) {
 		}
 		return fmt.Sprint("number ", j+1)
 	}
-	if least >= 0 && spreads[most] > mostRatio*spreads[least] {
+	if least >= 0 && spreads[most] > maxRatio*spreads[least] {
 		r.Advice = append(r.Advice, fmt.Sprintf(`The summary %s varies %.0f times as much as %s, which the distance will hardly notice. To weigh them alike, write [distance] scale = "mad".`,
 			name(most), spreads[most]/spreads[least], name(least)))
 	}

@@ -12,11 +12,11 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// Section is a table of the pipeline. It words errors about its keys, also for
-// faults that are found later, against the model or the store.
+// Section is a table of the pipeline. It formats errors about its keys, including
+// those that are found later, against the model or the store.
 type Section struct {
 	node *node
-	// label is such as `step "lazy"`, or empty at the top level.
+	// label names the table in messages, as in `step "lazy"`. It is empty at the top level.
 	label string
 }
 
@@ -41,34 +41,34 @@ func (s Section) Errorf(key, format string, arguments ...any) error {
 	return fault.Input("%s: %s", at.place(), message)
 }
 
-// refusal is the panic that ends reading at the first fault. Load recovers it.
-type refusal struct{ error }
+// bailout is the panic that ends reading at the first error. Parse recovers it.
+type bailout struct{ error }
 
-func (s Section) refuse(key, format string, arguments ...any) {
-	panic(refusal{s.Errorf(key, format, arguments...)})
+func (s Section) fail(key, format string, arguments ...any) {
+	panic(bailout{s.Errorf(key, format, arguments...)})
 }
 
 func (s Section) keys() []string      { return s.node.value.(*tableNode).keys }
 func (s Section) has(key string) bool { return s.node.child(key) != nil }
 
-// homes says where the keys that are most often misplaced belong.
-var homes = map[string]string{
+// keyLocations says where the keys that are most often misplaced belong.
+var keyLocations = map[string]string{
 	"seed": "at the top, above the first [table]", "constraints": "at the top, above the first [table]",
 	"draws": "in [[step]], above its [step.…] tables", "epsilon": "in [[step]], above its [step.…] tables",
 	"accept": "in [[step]], above its [step.…] tables", "tuning": "in [step.stopping]",
 	"stopping": "under a step: write [step.stopping]", "proposal": "under a step: write [step.proposal]",
 }
 
-// allow comes before the values are read, so that a misspelt key is not reported as a missing one.
+// allow rejects unknown keys. Call it before reading values, or a misspelt key is reported as a missing one.
 func (s Section) allow(known ...string) {
 	for _, key := range s.keys() {
 		if slices.Contains(known, key) {
 			continue
 		}
-		if home, ok := homes[key]; ok {
-			s.refuse(key, "the key %q belongs %s", key, home)
+		if location, ok := keyLocations[key]; ok {
+			s.fail(key, "the key %q belongs %s", key, location)
 		}
-		s.refuse(key, "unknown key %q; %s", key, text.Suggest(key, known))
+		s.fail(key, "unknown key %q; %s", key, text.Suggest(key, known))
 	}
 }
 
@@ -85,7 +85,7 @@ func (s Section) section(key string) Section {
 		return Section{newTable(s.node.place), label}
 	}
 	if _, ok := n.value.(*tableNode); !ok {
-		s.refuse(key, "%s must be a table, not %s", key, show(n))
+		s.fail(key, "%s must be a table, not %s", key, show(n))
 	}
 	return Section{n, label}
 }
@@ -107,7 +107,7 @@ func scalar[T comparable](s Section, key string, fallback T, expected string, co
 	}
 	value, ok := convert(n.value)
 	if !ok {
-		s.refuse(key, "%s must be %s, not %s%s", key, expected, show(n), unquoteHint(n, convert))
+		s.fail(key, "%s must be %s, not %s%s", key, expected, show(n), unquoteHint(n, convert))
 	}
 	n.ignored = n.ignored || value == fallback
 	return value
@@ -127,7 +127,7 @@ func list[T any](s Section, key, expected string, convert func(any) (T, bool)) [
 	for i, item := range items {
 		var ok bool
 		if values[i], ok = convert(item.value); !ok {
-			s.refuse(key, "%s must be a list of %s, but has %s%s", key, expected, show(item), unquoteHint(item, convert))
+			s.fail(key, "%s must be a list of %s, but has %s%s", key, expected, show(item), unquoteHint(item, convert))
 		}
 	}
 	return values
@@ -160,7 +160,7 @@ func asFinite(value any) (float64, bool) {
 	return number, ok && !math.IsInf(number, 0)
 }
 
-// asWhole takes 1e6, which TOML reads as a float.
+// asWhole also accepts integers such as 1e6, which TOML reads as a float.
 func asWhole(value any) (int64, bool) {
 	if number, ok := value.(float64); ok {
 		return int64(number), number == math.Trunc(number) && math.Abs(number) <= 1<<53
@@ -172,7 +172,7 @@ func asWhole(value any) (int64, bool) {
 func (s Section) count(key string, most int64) int64 {
 	n := scalar(s, key, 0, "a whole number", asWhole)
 	if s.has(key) && (n < 1 || n > most) {
-		s.refuse(key, "%s must be from 1 to %s, not %d", key, text.Grouped(most), n)
+		s.fail(key, "%s must be from 1 to %s, not %d", key, text.Grouped(most), n)
 	}
 	return n
 }
@@ -181,9 +181,9 @@ func (s Section) count(key string, most int64) int64 {
 func (s Section) number(key string, fallback, least, most float64) float64 {
 	n := scalar(s, key, fallback, "a number", asFinite)
 	if s.has(key) && n < least && math.IsInf(most, 1) {
-		s.refuse(key, "%s must be %g or more, not %g", key, least, n)
+		s.fail(key, "%s must be %g or more, not %g", key, least, n)
 	} else if s.has(key) && (n < least || n > most) {
-		s.refuse(key, "%s must be from %g to %g, not %g", key, least, most, n)
+		s.fail(key, "%s must be from %g to %g, not %g", key, least, most, n)
 	}
 	return n
 }
@@ -199,17 +199,19 @@ func (s Section) flag(key string, fallback bool) bool {
 func (s Section) option(key, fallback string, choices ...string) string {
 	value := s.text(key, fallback)
 	if s.has(key) && !slices.Contains(choices, value) {
-		s.refuse(key, "%s cannot be %q; %s", key, value, text.Suggest(value, choices))
+		s.fail(key, "%s cannot be %q; %s", key, value, text.Suggest(value, choices))
 	}
 	return value
 }
 
 // duration returns 0 if the key is missing.
 func (s Section) duration(key string) time.Duration {
-	return scalar(s, key, 0, `a time with its unit, such as "30s", "10m", "2h" or "7d"`, func(value any) (time.Duration, bool) {
+	const expected = `a time with its unit, such as "30s", "10m", "2h" or "7d"`
+	return scalar(s, key, 0, expected, func(value any) (time.Duration, bool) {
 		written, _ := value.(string)
 		written = strings.ReplaceAll(written, " ", "")
-		if days, err := strconv.ParseFloat(strings.TrimSuffix(written, "d"), 64); err == nil && strings.HasSuffix(written, "d") {
+		number, inDays := strings.CutSuffix(written, "d")
+		if days, err := strconv.ParseFloat(number, 64); err == nil && inDays {
 			written = strconv.FormatFloat(24*days, 'f', -1, 64) + "h"
 		}
 		d, err := time.ParseDuration(written)
@@ -222,7 +224,7 @@ func (s Section) numbers(key string) []float64 { return list(s, key, "numbers", 
 func (s Section) texts(key string) []string {
 	values := list(s, key, "texts in quotes", as[string])
 	if values != nil && len(values) == 0 {
-		s.refuse(key, "%s is an empty list; fill it or leave it out", key)
+		s.fail(key, "%s is an empty list; fill it or leave it out", key)
 	}
 	return values
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// settings returns all that bears on a step's draws, by dotted key. Defaults are left
+// settings returns everything that affects a step's draws, by dotted key. Defaults are left
 // out, so that keys which a later release adds do not count as changes.
 func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string]string {
 	settings := map[string]string{"prior": strings.Join(p.Prior.Names, ", ")}
@@ -31,13 +31,13 @@ func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string
 	for _, pause := range problem.Layout.Pauses[1:] {
 		pauses = append(pauses, pause.Name+"("+strings.Join(pause.Statistics, ", ")+")")
 	}
-	// This is no key of a pipeline. It sorts after those that may be the cause of a change.
+	// This is not a pipeline key. Its name sorts after the real keys, so a change in one of those is reported first.
 	settings["the model's list of pauses"] = "[" + strings.Join(pauses, ", ") + "]"
 	settings[core.ObservedKey] = p.describeObserved(problem.Metric.Observed)
 	return settings
 }
 
-// describeObserved tells data apart. summaries is empty if the model compares with the data itself.
+// describeObserved returns a fingerprint of the data. summaries is empty if the model itself compares with them.
 func (p *Pipeline) describeObserved(summaries []float64) string {
 	switch written := fmt.Sprint(summaries); {
 	case len(written) > 200:

@@ -33,18 +33,20 @@ var validStepName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]{0,59}$`)
 // noDefault equals no value, so a key that is given always counts among the settings.
 var noDefault = math.NaN()
 
+var unbounded = math.Inf(1)
+
 func (p *Pipeline) readSteps() {
 	if n := len(stepNodes(p.node)); n > maxSteps {
-		p.refuse("step", "there are %d steps, and the limit is %d; share them among several pipelines", n, maxSteps)
+		p.fail("step", "there are %d steps, and the limit is %d; share them among several pipelines", n, maxSteps)
 	}
 	for _, n := range stepNodes(p.node) {
 		if _, ok := n.value.(*tableNode); !ok {
-			p.refuse("step", "each step must be a table under its own [[step]], not %s", show(n))
+			p.fail("step", "each step must be a table under its own [[step]], not %s", show(n))
 		}
 		step := p.readStep(Section{n, fmt.Sprintf("step %q", stepName(n))})
 		for _, earlier := range p.steps {
 			if strings.EqualFold(earlier.Name, step.Name) { // some file systems ignore case
-				step.refuse("name", "an earlier step is called %q too; give each its own name", earlier.Name)
+				step.fail("name", "an earlier step is called %q too; give each its own name", earlier.Name)
 			}
 		}
 		p.steps = append(p.steps, step)
@@ -52,17 +54,19 @@ func (p *Pipeline) readSteps() {
 }
 
 func (p *Pipeline) readStep(s Section) *stepSection {
-	s.allow("name", "method", "draws", "ess", "budget", "epsilon", "accept", "kernel", "adjust", "chains", "proposal", "stopping")
+	s.allow("name", "method", "draws", "ess", "budget", "epsilon", "accept", "kernel", "adjust",
+		"chains", "proposal", "stopping")
 	step, methods := &stepSection{Section: s}, catalog.Names()
 	step.Name, step.Method = s.text("name", "main"), s.option("method", methods[0], methods...)
 	if !validStepName.MatchString(step.Name) {
-		s.refuse("name", "name becomes a folder, so it must be at most 60 letters, digits, - and _, beginning with a letter or digit")
+		s.fail("name", "name becomes a folder, so it must be at most 60 letters, digits, - and _, beginning with a letter or digit")
 	}
 	step.Adjust = s.option("adjust", "none", "none", "linear") == "linear"
-	step.Size = core.Size{Draws: s.count("draws", maxDraws), ESS: s.number("ess", 0, 1, unbounded), Budget: s.duration("budget")}
+	step.Size = core.Size{Draws: s.count("draws", maxDraws), ESS: s.number("ess", 0, 1, unbounded),
+		Budget: s.duration("budget")}
 	s.ignore("name", "draws", "ess", "budget", "adjust")
 	if step.Size == (core.Size{}) {
-		s.refuse("", `nothing says when to end; add draws = 1e5, ess = 1000 or budget = "10m"`)
+		s.fail("", `nothing says when to end; add draws = 1e5, ess = 1000 or budget = "10m"`)
 	}
 	p.readMethod(step)
 	step.readTolerance()
@@ -73,43 +77,45 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 
 func (p *Pipeline) readMethod(s *stepSection) {
 	if s.Method == mcmc.Name {
-		if s.Chains = int(scalar(s.Section, "chains", defaultChains, "a whole number", asWhole)); s.Chains < 2 || s.Chains > maxChains {
-			s.refuse("chains", "chains must be from 2 to %s, not %d", text.Grouped(maxChains), s.Chains)
+		s.Chains = int(scalar(s.Section, "chains", defaultChains, "a whole number", asWhole))
+		if s.Chains < 2 || s.Chains > maxChains {
+			s.fail("chains", "chains must be from 2 to %s, not %d", text.Grouped(maxChains), s.Chains)
 		}
 	} else if s.has("chains") {
-		s.refuse("chains", `chains applies only to method = "mcmc"`)
+		s.fail("chains", `chains applies only to method = "mcmc"`)
 	}
 	for column := 0; column < len(p.Prior.Names) && s.Method != importance.Name; column++ {
 		if err := p.Prior.CheckEdges(column); err != nil {
-			s.refuse("method", "%v", err)
+			s.fail("method", "%v", err)
 		}
 	}
 }
 
 func (s *stepSection) readTolerance() {
 	uniform := core.Uniform.String()
-	if kernel := s.option("kernel", uniform, uniform, string(core.Epanechnikov), string(core.Gaussian)); kernel != uniform {
+	kernel := s.option("kernel", uniform, uniform, string(core.Epanechnikov), string(core.Gaussian))
+	if kernel != uniform {
 		s.Tolerance.Kernel = core.Kernel(kernel)
 	}
 	switch {
 	case s.has("epsilon") && s.has("accept"):
-		s.refuse("accept", "give either epsilon, or accept to choose epsilon afterwards, not both")
+		s.fail("accept", "give either epsilon, or accept to choose epsilon afterwards, not both")
 	case s.has("epsilon"):
 		s.readEpsilon()
 		return
 	case !s.has("accept"):
-		s.Open = true // which suits only some models and methods
+		s.Open = true // Bind checks that the model and the method allow this
 		return
 	case s.Method == smc.Name:
-		s.refuse("accept", `smc chooses its own tolerances; give epsilon, or leave out accept and let it go as low as draws or budget allow`)
+		s.fail("accept", `smc chooses its own tolerances; give epsilon, or leave out accept and let it go as low as draws or budget allow`)
 	case s.Method == mcmc.Name:
-		s.refuse("accept", `mcmc needs a fixed epsilon; a step of method = "smc" with a budget finds one`)
+		s.fail("accept", `mcmc needs a fixed epsilon; a step of method = "smc" with a budget finds one`)
 	case s.has("ess"):
-		s.refuse("ess", "ess needs a fixed epsilon; with accept, end the step by draws or budget")
+		s.fail("ess", "ess needs a fixed epsilon; with accept, end the step by draws or budget")
 	}
 	accept := s.count("accept", maxAccept)
 	if s.Size.Draws > 0 && accept > s.Size.Draws {
-		s.refuse("accept", "accept (%d) cannot be more than draws (%d)", accept, s.Size.Draws)
+		s.fail("accept", "accept (%d) cannot be more than draws (%d)", accept, s.Size.Draws)
 	}
 	s.Tolerance.Accept = int(accept)
 }
@@ -121,14 +127,14 @@ func (s *stepSection) readEpsilon() {
 	}
 	listed := s.numbers("epsilon")
 	if s.Method == importance.Name {
-		s.refuse("epsilon", `a list of tolerances needs method = "smc"; or give one number`)
+		s.fail("epsilon", `a list of tolerances needs method = "smc"; or give one number`)
 	}
 	valid := len(listed) > 0 && listed[len(listed)-1] >= 0
 	for i := 1; i < len(listed); i++ {
 		valid = valid && listed[i] < listed[i-1]
 	}
 	if !valid {
-		s.refuse("epsilon", "a list of tolerances must fall, and end at 0 or more, as [10, 3, 1] does")
+		s.fail("epsilon", "a list of tolerances must fall, and end at 0 or more, as [10, 3, 1] does")
 	}
 	s.Listed, s.Tolerance.Epsilon = listed[:len(listed)-1], listed[len(listed)-1]
 }

@@ -36,37 +36,39 @@ func (p *Pipeline) readStopping(s Section, step *stepSection) core.Stopping {
 		settings.Rule, settings.RuleFile = p.readRuleFile(s)
 		return settings
 	case settings.Tuning == core.Standard:
-		settings.Regression, settings.Trials = s.option("regression", core.BoxCox, core.BoxCox, core.Binomial), int(s.count("trials", 1e9))
+		settings.Regression = s.option("regression", core.BoxCox, core.BoxCox, core.Binomial)
+		settings.Trials = int(s.count("trials", 1e9))
 		if (settings.Regression == core.Binomial) != s.has("trials") {
-			s.refuse("regression", `regression = "binomial" and trials, the largest possible count, go together; give both or neither`)
+			s.fail("regression", `regression = "binomial" and trials, the largest possible count, go together; give both or neither`)
 		}
 	}
 	for _, key := range []string{"pool", "epsilon1", "hits"} {
 		if s.has(key) && step.Method != importance.Name {
-			s.refuse(key, "%s does not apply to %s, which chooses the tolerance and the draws of each fit; remove it", key, step.Method)
+			s.fail(key, "%s does not apply to %s, which chooses the tolerance and the draws of each fit; remove it", key, step.Method)
 		}
 	}
 	settings.Split = s.flag("split", true)
 	settings.Pilot = s.count("pilot", maxDraws)
 	if step.Size.Draws > 0 && settings.Pilot >= step.Size.Draws {
-		s.refuse("pilot", "pilot (%d) must be below draws (%d), which include it", settings.Pilot, step.Size.Draws)
+		s.fail("pilot", "pilot (%d) must be below draws (%d), which include it", settings.Pilot, step.Size.Draws)
 	}
 	settings.Pauses, settings.Statistics = s.texts("pauses"), s.texts("statistics")
 	settings.Floor, settings.Pool = s.number("floor", 0.01, 1e-6, 1), s.flag("pool", true)
 	settings.Hits = int(s.count("hits", 10_000))
 	if s.has("epsilon1") {
 		if s.has("hits") {
-			s.refuse("hits", "give either epsilon1, or hits to choose it from the pilot, not both")
+			s.fail("hits", "give either epsilon1, or hits to choose it from the pilot, not both")
 		}
 		settings.Epsilon1 = new(s.number("epsilon1", noDefault, 0, unbounded))
 		if *settings.Epsilon1 < step.Tolerance.Epsilon {
-			s.refuse("epsilon1", "epsilon1 (%g) must be at least epsilon (%g), or the rule would stop draws that are wanted", *settings.Epsilon1, step.Tolerance.Epsilon)
+			s.fail("epsilon1", "epsilon1 (%g) must be at least epsilon (%g), or the rule would stop draws that are wanted",
+				*settings.Epsilon1, step.Tolerance.Epsilon)
 		}
 	}
 	return settings
 }
 
-// readTuning also refuses the keys of other tunings, which would be ignored in silence.
+// readTuning returns the chosen tuning. It rejects the keys of other tunings, which would be silently ignored.
 func readTuning(s Section) string {
 	known := []string{"tuning"}
 	for _, tuning := range tunings {
@@ -76,10 +78,12 @@ func readTuning(s Section) string {
 	s.allow(slices.Compact(known)...)
 	chosen := s.option("tuning", core.Auto, tunings...)
 	for _, key := range s.keys() {
-		owners := slices.DeleteFunc(slices.Clone(tunings), func(tuning string) bool { return !slices.Contains(stoppingKeys[tuning], key) })
+		owners := slices.DeleteFunc(slices.Clone(tunings), func(t string) bool {
+			return !slices.Contains(stoppingKeys[t], key)
+		})
 		// Switching stopping off for a comparison should need no other edit.
 		if key != "tuning" && chosen != core.Off && !slices.Contains(owners, chosen) {
-			s.refuse(key, `%s does not apply to tuning = %q; remove it, or set tuning = "%s"`, key, chosen, strings.Join(owners, `" or "`))
+			s.fail(key, `%s does not apply to tuning = %q; remove it, or set tuning = "%s"`, key, chosen, strings.Join(owners, `" or "`))
 		}
 	}
 	return chosen
@@ -88,7 +92,7 @@ func readTuning(s Section) string {
 func (p *Pipeline) readRuleFile(s Section) (rule []byte, description string) {
 	for _, key := range s.keys() {
 		if key != "rule" && key != "tuning" {
-			s.refuse(key, "%s does not apply to a stored rule, which is used as it is; remove one of the two", key)
+			s.fail(key, "%s does not apply to a stored rule, which is used as it is; remove one of the two", key)
 		}
 	}
 	path := p.Path(s.text("rule", ""))
@@ -97,7 +101,7 @@ func (p *Pipeline) readRuleFile(s Section) (rule []byte, description string) {
 		_, err = stopping.Parse(content)
 	}
 	if err != nil {
-		s.refuse("rule", "%s %v", path, err)
+		s.fail("rule", "%s %v", path, err)
 	}
 	return content, fmt.Sprintf("a file with the checksum %.8x", sha256.Sum256(content))
 }
@@ -105,7 +109,7 @@ func (p *Pipeline) readRuleFile(s Section) (rule []byte, description string) {
 func readManualRule(s Section) []byte {
 	alpha := s.section("alpha")
 	if len(alpha.keys()) == 0 {
-		s.refuse("tuning", `manual tuning needs a chance of going on for some pause, such as alpha = { early = "I <= 1000 ? 0.1 : 1" }`)
+		s.fail("tuning", `manual tuning needs a chance of going on for some pause, such as alpha = { early = "I <= 1000 ? 0.1 : 1" }`)
 	}
 	rule := stopping.Plain(core.Manual)
 	for _, pause := range alpha.keys() {
@@ -114,7 +118,7 @@ func readManualRule(s Section) []byte {
 		if _, isNumber := asFinite(n.value); isNumber {
 			source = show(n)
 		} else if !isText || strings.TrimSpace(source) == "" {
-			alpha.refuse(pause, "%s must be a formula in quotes or a number, not %s", pause, show(n))
+			alpha.fail(pause, "%s must be a formula in quotes or a number, not %s", pause, show(n))
 		}
 		rule.Decisions = append(rule.Decisions, stopping.Decision{Pause: pause, Alpha: source})
 	}

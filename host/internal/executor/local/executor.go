@@ -1,8 +1,9 @@
-// Package local has draws made by processes on this machine. It starts and ends
+// Package local runs draws in model processes on this machine. It starts and ends
 // them, and counts their CPU time. It is the only part of the host that knows go-plugin.
 package local
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,9 +22,9 @@ import (
 type Processes interface {
 	// Simulator starts a worker's process, unless it has one.
 	Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error)
-	// Discard ends it, whatever it is doing.
+	// Discard ends a worker's process, whatever it is doing.
 	Discard(worker int)
-	// Close ends all of them, and returns the CPU seconds that they used.
+	// Close ends all processes, and returns the CPU seconds that they used.
 	Close() float64
 }
 
@@ -33,10 +34,10 @@ type Executor struct {
 	model     core.Model
 	processes Processes
 	workers   []worker
-	// throughput is that under config.
+	// config is the current job's sampler configuration, and throughput the recent speed under it.
 	config     *sampler.Config
 	throughput throughput
-	// cost is that of the batches that have been delivered since Close.
+	// cost is the model's reported CPU time for the batches delivered since the last Close.
 	cost float64
 }
 
@@ -49,18 +50,21 @@ func New(model core.Model, workers int, processes Processes) *Executor {
 	return e
 }
 
-// Run does a job.
+// Run executes a job.
 func (e *Executor) Run(ctx context.Context, job engine.Job) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	e.follow(job.Config)
+	if job.Config != e.config {
+		e.config = job.Config
+		e.throughput.decay(1.0 / 32) // under a new rule, draws may be far slower or larger
+	}
 	queue := newQueue(job, len(e.workers), &e.throughput, e.model.Timeout)
-	// lead bounds the draws that wait in memory behind a slow simulation.
-	lead := semaphore.NewWeighted(int64(max(8, 3*len(e.workers))) * sampler.MaxBatch)
+	// window bounds the draws that wait in memory behind a slow simulation.
+	window := semaphore.NewWeighted(int64(max(8, 3*len(e.workers))) * sampler.MaxBatch)
 	done := make(chan *core.Batch, 4*len(e.workers))
 	workers, workCtx := errgroup.WithContext(ctx)
 	for i := range e.workers {
-		workers.Go(func() error { return e.workers[i].work(workCtx, queue, lead, done) })
+		workers.Go(func() error { return e.workers[i].work(workCtx, queue, window, done) })
 	}
 	var failure error
 	go func() {
@@ -68,8 +72,8 @@ func (e *Executor) Run(ctx context.Context, job engine.Job) error {
 		close(done)
 	}()
 	err := deliver(job, done, func(batch *core.Batch) {
-		if e.cost += batch.Cost; !queue.given[batch.First] {
-			lead.Release(batch.Draws)
+		if e.cost += batch.Cost; !queue.preloaded[batch.First] {
+			window.Release(batch.Draws)
 		}
 	})
 	cancel()
@@ -78,21 +82,19 @@ func (e *Executor) Run(ctx context.Context, job engine.Job) error {
 	}
 	if errors.Is(err, engine.ErrEnough) {
 		return nil
-	} else if err != nil {
-		return err
 	}
-	return failure
+	return cmp.Or(err, failure)
 }
 
 // deliver hands batches to the job in draw order, until done is closed.
-func deliver(job engine.Job, done <-chan *core.Batch, leaving func(*core.Batch)) error {
+func deliver(job engine.Job, done <-chan *core.Batch, onDelivery func(*core.Batch)) error {
 	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()
 	for next := job.First; ; {
 		for batch := job.Pending[next]; batch != nil; batch = job.Pending[next] {
 			delete(job.Pending, next)
 			next = batch.End()
-			leaving(batch)
+			onDelivery(batch)
 			if err := job.Take(batch); err != nil {
 				return err
 			}
@@ -108,13 +110,6 @@ func deliver(job engine.Job, done <-chan *core.Batch, leaving func(*core.Batch))
 				return err
 			}
 		}
-	}
-}
-
-func (e *Executor) follow(config *sampler.Config) {
-	if config != e.config {
-		e.config = config
-		e.throughput.decay(1.0 / 32) // under a new rule, draws may be far slower or larger
 	}
 }
 
@@ -144,7 +139,7 @@ func (e *Executor) Waiting() string {
 	return fmt.Sprintf("waiting %v for %s", took.Round(time.Second), what)
 }
 
-// Used goes by what the model has reported of its costs.
+// Used returns the CPU time that the model has reported.
 func (e *Executor) Used() core.CPU { return core.CPU{Model: e.cost} }
 
 // Close ends the processes. Later jobs start new ones.

@@ -12,7 +12,7 @@ type InProcess struct {
 	Setup pluginapi.Setup
 }
 
-// Simulator returns a new one that has been set up.
+// Simulator returns a new simulator that has been set up.
 func (p InProcess) Simulator(ctx context.Context, _ int) (pluginapi.Simulator, error) {
 	simulator := p.New()
 	_, err := simulator.Describe(ctx, p.Setup)

@@ -12,7 +12,7 @@ const logLimit = 10 << 20
 type log struct {
 	mutex sync.Mutex
 	path  string
-	// early is what came before the path was known.
+	// early buffers the output that came before the path was known.
 	early []byte
 	file  *os.File
 	size  int64

@@ -43,7 +43,8 @@ func (p *Plugin) launch(ctx context.Context, how Launch) (err error) {
 	unwatch := func() bool { return true }
 	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
-			p.process.command.Env, p.sockets = slices.Concat(prepared.Env, oneThreadEach(), []string{"PWD=" + how.Folder}), sockets
+			p.process.command.Env = slices.Concat(prepared.Env, threadLimits(), []string{"PWD=" + how.Folder})
+			p.sockets = sockets
 			return interruptible{&p.process, func() {
 				unwatch = context.AfterFunc(ctx, func() { _ = p.process.Kill(ctx) })
 			}}, nil
@@ -59,7 +60,7 @@ func (p *Plugin) launch(ctx context.Context, how Launch) (err error) {
 		return ctx.Err()
 	}
 	if err != nil {
-		return p.whyNotStarted(err)
+		return p.startError(err)
 	}
 	p.Description, err = p.Describe(ctx, how.Setup)
 	return p.explain(err)
@@ -77,7 +78,7 @@ func (r interruptible) Start(ctx context.Context) error {
 	return err
 }
 
-func (p *Plugin) whyNotStarted(err error) error {
+func (p *Plugin) startError(err error) error {
 	if p.process.exited == nil {
 		return fmt.Errorf("the model cannot be started: %w", err)
 	}
@@ -89,7 +90,7 @@ func (p *Plugin) whyNotStarted(err error) error {
 	switch {
 	case strings.Contains(output, "ModuleNotFoundError"):
 		output += "\nActivate the Python environment that has the module, or name its interpreter in model.plugin, such as .venv/bin/python."
-	case state.ExitCode() <= 0: // it had no fault of its own
+	case state.ExitCode() <= 0: // it exited cleanly or was killed, so it probably never tried to serve
 		output += "\n" + `End a Python model with lazyabcd.serve(…), and a Go one with pluginapi.Serve. Make any other program the command of plugin = "lines" or "exec".`
 	}
 	return fmt.Errorf("%s did not answer as a plugin: %w%s", program.Show(p.process.command.Args), err, output)
@@ -102,12 +103,15 @@ func (p *Plugin) watch() *time.Timer {
 // explain adds what is known of the process to an error from a call.
 func (p *Plugin) explain(err error) error {
 	switch {
-	case err == nil, errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded), errors.As(err, new(*pluginapi.SetupError)):
+	case err == nil, errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded),
+		errors.As(err, new(*pluginapi.SetupError)):
 		return err
 	case errors.Is(err, pluginapi.ErrKilled):
 		return &sampler.Fault{Err: err, Outside: true}
 	case p.process.hasExited(time.Second):
-		return &sampler.Fault{Err: fmt.Errorf("the model's process ended with %v%s", p.process.command.ProcessState, &p.process.output), Outside: p.process.wasKilled()}
+		state := p.process.command.ProcessState
+		err = fmt.Errorf("the model's process ended with %v%s", state, &p.process.output)
+		return &sampler.Fault{Err: err, Outside: program.Killed(state)}
 	}
 	return fmt.Errorf("%w%s", err, &p.process.output)
 }
@@ -140,8 +144,8 @@ func (p *Plugin) Continue(ctx context.Context, request pluginapi.ContinueRequest
 
 // close asks the plugin to end. go-plugin's Kill can wait for ever on one that is stuck.
 func (p *Plugin) close() {
-	impatient := time.AfterFunc(exitTimeout, func() { _ = p.process.Kill(context.Background()) })
-	defer impatient.Stop()
+	killTimer := time.AfterFunc(exitTimeout, func() { _ = p.process.Kill(context.Background()) })
+	defer killTimer.Stop()
 	p.client.Kill()
 	_ = os.RemoveAll(p.sockets) // go-plugin leaves it if the program never started
 }

@@ -16,7 +16,7 @@ type Launch struct {
 	Command []string
 	Folder  string
 	Setup   pluginapi.Setup
-	// Slow is told of a call that has gone on for a while, with the end of the model's output.
+	// Slow is called with the end of the model's output when a call takes long.
 	Slow func(output string)
 }
 
@@ -27,9 +27,9 @@ type Pool struct {
 
 	mutex   sync.Mutex
 	plugins map[int]*Plugin
-	// proven says that a process has started.
-	proven bool
-	// discarded is the CPU time of those that have gone since Close.
+	// startedOnce says that some process has started successfully.
+	startedOnce bool
+	// discarded is the CPU time of the processes discarded since the last Close.
 	discarded time.Duration
 }
 
@@ -45,7 +45,7 @@ func (p *Pool) Plugin(ctx context.Context, worker int) (*Plugin, error) {
 			plugin = &Plugin{process: process{log: &p.log}}
 			p.plugins[worker] = plugin
 		}
-		proven := p.proven
+		startedOnce := p.startedOnce
 		p.mutex.Unlock()
 		if running {
 			return plugin, nil
@@ -53,19 +53,19 @@ func (p *Pool) Plugin(ctx context.Context, worker int) (*Plugin, error) {
 		err := plugin.launch(ctx, p.launch)
 		if err == nil {
 			p.mutex.Lock()
-			p.proven = true
+			p.startedOnce = true
 			p.mutex.Unlock()
 			return plugin, nil
 		}
-		// A model that has started before may have been unlucky.
-		if !proven || tries == mostTries || ctx.Err() != nil {
+		// If the model has started before, this failure may be transient.
+		if !startedOnce || tries == maxTries || ctx.Err() != nil {
 			return plugin, err
 		}
 		p.Discard(worker)
 	}
 }
 
-const mostTries = 4
+const maxTries = 4
 
 // Discard ends a worker's process at once, with all its children.
 func (p *Pool) Discard(worker int) {
@@ -80,7 +80,7 @@ func (p *Pool) Discard(worker int) {
 	p.discarded += plugin.process.cpu()
 }
 
-// Simulator is Plugin for those who need no more.
+// Simulator implements Processes.
 func (p *Pool) Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error) {
 	return p.Plugin(ctx, worker)
 }
@@ -104,10 +104,11 @@ func (p *Pool) Close() (cpu float64) {
 	return cpu
 }
 
-// oneThreadEach keeps maths libraries from starting a thread for every CPU in every
+// threadLimits keeps maths libraries from starting a thread for every CPU in every
 // worker, unless the user has chosen otherwise.
-func oneThreadEach() (env []string) {
-	for _, name := range []string{"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"} {
+func threadLimits() (env []string) {
+	for _, name := range []string{"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
+		"VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"} {
 		if os.Getenv(name) == "" {
 			env = append(env, name+"="+cmp.Or(os.Getenv("OMP_NUM_THREADS"), "1"))
 		}
@@ -115,8 +116,8 @@ func oneThreadEach() (env []string) {
 	return env
 }
 
-// socketParent returns a folder for go-plugin's private ones, with a path short
-// enough for a socket's to stay under 104 bytes.
+// socketParent returns the parent of go-plugin's socket folders. It is short enough to keep a socket's path
+// under the limit of 104 bytes.
 func socketParent() string {
 	if parent := os.TempDir(); len(parent) <= 60 {
 		return parent

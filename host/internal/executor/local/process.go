@@ -14,7 +14,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/internal/tail"
 )
 
@@ -28,11 +27,11 @@ type process struct {
 	// handshake carries only the handshake line to go-plugin.
 	handshake *io.PipeReader
 	exited    chan struct{}
-	lifeline  *os.File
+	keepAlive *os.File
 }
 
 func (p *process) Start(context.Context) error {
-	stdin, lifeline, err := os.Pipe()
+	stdin, keepAlive, err := os.Pipe()
 	if err != nil {
 		return err
 	}
@@ -43,10 +42,10 @@ func (p *process) Start(context.Context) error {
 	p.command.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // also keeps Ctrl-C from it
 	p.command.WaitDelay = 200 * time.Millisecond               // its children may hold the pipes
 	if err := p.command.Start(); err != nil {
-		_ = lifeline.Close()
+		_ = keepAlive.Close()
 		return err
 	}
-	p.handshake, p.exited, p.lifeline = reader, make(chan struct{}), lifeline
+	p.handshake, p.exited, p.keepAlive = reader, make(chan struct{}), keepAlive
 	go func() {
 		_ = p.command.Wait() // ProcessState says how it ended
 		if p.killGroup(); !p.command.ProcessState.Success() {
@@ -54,7 +53,7 @@ func (p *process) Start(context.Context) error {
 		}
 		_, _ = filter.rest.Write(filter.line)
 		_ = writer.Close()
-		_ = lifeline.Close()
+		_ = keepAlive.Close()
 		close(p.exited)
 	}()
 	return nil
@@ -64,7 +63,7 @@ func (p *process) outputs() io.Writer { return io.MultiWriter(&p.output, p.log) 
 
 func (p *process) killGroup() { _ = syscall.Kill(-p.command.Process.Pid, syscall.SIGKILL) }
 
-// killSession ends what a plugin had no time to: programs in groups of their own, frozen ones too.
+// killSession kills the children that a plugin left behind, even those that are stopped or in other process groups.
 func (p *process) killSession() {
 	for _, id := range allProcesses() {
 		if session, err := unix.Getsid(id); err == nil && session == p.command.Process.Pid {
@@ -73,17 +72,14 @@ func (p *process) killSession() {
 	}
 }
 
-// abandon lets the plugin believe that the host has died, so that it tidies up, and soon after kills it.
+// abandon closes the plugin's stdin, so that it cleans up as if the host had died, and kills it a second later.
 func (p *process) abandon() {
 	if p.exited != nil {
-		_ = p.lifeline.Close() // it may be closed already
+		_ = p.keepAlive.Close() // it may be closed already
 		p.hasExited(time.Second)
 		_ = p.Kill(context.Background())
 	}
 }
-
-// wasKilled says whether a process that has ended was ended from outside.
-func (p *process) wasKilled() bool { return program.Killed(p.command.ProcessState) }
 
 func (p *process) Kill(context.Context) error {
 	if p.exited != nil && !p.hasExited(0) {
@@ -140,10 +136,10 @@ func (p *process) HostToPlugin(network, address string) (string, string, error) 
 	return network, address, nil
 }
 
-// A banner need not end its line.
+// handshakeLine is not anchored, since a banner without a newline may precede the handshake.
 var handshakeLine = regexp.MustCompile(`1\|\d+\|(unix|tcp)\|.*\n`)
 
-// handshakeFilter sends the handshake one way and all other output the other.
+// handshakeFilter sends the handshake line to go-plugin, and all other output to rest.
 type handshakeFilter struct {
 	handshake io.Writer
 	rest      io.Writer

@@ -15,7 +15,7 @@ const (
 	// lanes full, and be short enough to lose little to an interrupt.
 	batchSeconds = 0.25
 	// Near a job's end batches shrink, so that no worker idles, but not below this.
-	leastSeconds = 0.02
+	minSeconds = 0.02
 	// maxNumbers bounds a batch's memory.
 	maxNumbers = 1 << 17
 )
@@ -26,9 +26,9 @@ type queue struct {
 	workers int
 	// seconds is how long a batch should take.
 	seconds float64
-	// given marks the first draws of the batches that the job came with, and skips has the ranges of those yet to pass.
-	given map[int64]bool
-	skips [][2]int64
+	// preloaded marks the first draws of the batches that were already pending. skips has the ranges of those ahead.
+	preloaded map[int64]bool
+	skips     [][2]int64
 
 	mutex      sync.Mutex
 	next       int64
@@ -36,14 +36,15 @@ type queue struct {
 }
 
 func newQueue(job engine.Job, workers int, throughput *throughput, timeout time.Duration) *queue {
-	q := &queue{job: job, next: job.First, workers: workers, throughput: throughput, seconds: batchSeconds, given: map[int64]bool{}}
-	if timeout > 0 { // which bounds a whole call
+	q := &queue{job: job, next: job.First, workers: workers, throughput: throughput,
+		seconds: batchSeconds, preloaded: map[int64]bool{}}
+	if timeout > 0 { // the timeout applies to a whole call
 		q.seconds = min(q.seconds, timeout.Seconds()/4)
 	}
 	reached := job.First
 	for _, first := range slices.Sorted(maps.Keys(job.Pending)) {
 		if batch := job.Pending[first]; first >= reached && batch.End() <= job.End {
-			q.given[first], q.skips, reached = true, append(q.skips, [2]int64{first, batch.End()}), batch.End()
+			q.preloaded[first], q.skips, reached = true, append(q.skips, [2]int64{first, batch.End()}), batch.End()
 		} else {
 			delete(job.Pending, first)
 		}
@@ -85,13 +86,13 @@ func (q *queue) size() int64 {
 		end = min(end, q.job.Horizon())
 	}
 	perSecond, share := p.draws/max(p.seconds, 1e-9), float64(end-q.next)/float64(q.workers)
-	size := min(q.seconds*perSecond, max(share, leastSeconds*perSecond))
+	size := min(q.seconds*perSecond, max(share, minSeconds*perSecond))
 	// A few quick draws prove little: the next may be slow.
 	return int64(max(1, min(size, 8*p.draws, maxNumbers*p.draws/p.numbers, sampler.MaxBatch)))
 }
 
-// timed notes how long a batch took and how many numbers it held.
-func (q *queue) timed(draws int, took time.Duration, numbers int) {
+// record notes how long a batch took and how many numbers it held.
+func (q *queue) record(draws int, took time.Duration, numbers int) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	p := q.throughput

@@ -30,17 +30,17 @@ type running struct {
 	since      time.Time
 }
 
-func (w *worker) work(ctx context.Context, queue *queue, lead *semaphore.Weighted, done chan<- *core.Batch) error {
+func (w *worker) work(ctx context.Context, queue *queue, window *semaphore.Weighted, done chan<- *core.Batch) error {
 	for {
-		if err := lead.Acquire(ctx, sampler.MaxBatch); err != nil {
+		if err := window.Acquire(ctx, sampler.MaxBatch); err != nil {
 			return err
 		}
 		first, n := queue.take()
-		if lead.Release(int64(sampler.MaxBatch - n)); n == 0 {
+		if window.Release(int64(sampler.MaxBatch - n)); n == 0 {
 			return nil
 		}
 		err := w.sample(ctx, first, n, false, func(batch *core.Batch, took time.Duration) {
-			queue.timed(int(batch.Draws), took, w.sampler.Numbers())
+			queue.record(int(batch.Draws), took, w.sampler.Numbers())
 			done <- batch
 		})
 		if err != nil {
@@ -61,16 +61,16 @@ func (w *worker) ready(ctx context.Context) (*sampler.Sampler, error) {
 	return w.sampler, nil
 }
 
-// pieces is how many a batch is cut into after a fault. So many calls take about as long as a restart.
-const pieces = 200
+// retryParts is how many parts a batch is cut into after a fault. That many calls cost about as much as a restart.
+const retryParts = 200
 
 // sample delivers the n draws from first on, in one batch if all goes well. After a fault it starts the
-// process again and repeats them in pieces, with the same seeds, until the guilty simulation is alone.
+// process again and repeats them in pieces, with the same seeds, until the faulty simulation is isolated.
 func (w *worker) sample(
 	ctx context.Context, first int64, n int, suspect bool, deliver func(*core.Batch, time.Duration),
 ) error {
 	// A crash counts 1 against its segment, and a kill from outside a half.
-	guilty, crashes := map[sampler.Segment]*sampler.Fault{}, map[sampler.Segment]float64{}
+	faulty, crashes := map[sampler.Segment]*sampler.Fault{}, map[sampler.Segment]float64{}
 	for {
 		s, err := w.ready(ctx)
 		if err == nil {
@@ -80,7 +80,7 @@ func (w *worker) sample(
 			return err
 		}
 		w.running.Store(&running{first, n, s.ParametersOf(first), time.Now()})
-		batch, err := s.Sample(ctx, first, n, sampler.Isolation{Alone: n == 1 && suspect, Guilty: guilty})
+		batch, err := s.Sample(ctx, first, n, sampler.Isolation{Alone: n == 1 && suspect, Guilty: faulty})
 		took := time.Since(w.running.Swap(nil).since)
 		fault, isFault := errors.AsType[*sampler.Fault](err)
 		switch {
@@ -93,7 +93,8 @@ func (w *worker) sample(
 		w.sampler = nil
 		w.executor.processes.Discard(w.number)
 		if n > 1 {
-			for size := (n + pieces - 1) / pieces; n > 0 && ctx.Err() == nil; first, n = first+int64(size), n-size {
+			size := (n + retryParts - 1) / retryParts
+			for ; n > 0 && ctx.Err() == nil; first, n = first+int64(size), n-size {
 				if err := w.sample(ctx, first, min(size, n), true, deliver); err != nil {
 					return err
 				}
@@ -105,12 +106,12 @@ func (w *worker) sample(
 		} else if fault.Alone {
 			crashes[fault.Segment]++
 		}
-		// A timeout with no other simulation in the call is proof enough. A crash must come again.
+		// A timeout with no other simulation in the call is proof enough. A crash must recur.
 		proved := crashes[fault.Segment] >= 2 || fault.Alone && fault.TimedOut
 		if proved && fault.Segment == sampler.Saving {
 			return fmt.Errorf("draw %d cannot be split: %w; mend the model's Snapshot, or set stopping.split = false, and add --fresh", first, err)
 		} else if proved {
-			guilty[fault.Segment] = fault
+			faulty[fault.Segment] = fault
 		}
 	}
 }

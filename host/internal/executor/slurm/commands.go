@@ -15,13 +15,13 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// mostInArray is within Slurm's default MaxArraySize.
-const mostInArray = 1000
+// maxArraySize is within Slurm's default MaxArraySize.
+const maxArraySize = 1000
 
-// slurmError is a command's failure, which may pass.
+// slurmError is the failure of a Slurm command, which may be transient.
 type slurmError struct{ error }
 
-// Check says whether Slurm's commands are there.
+// Check returns an error unless Slurm's commands are on PATH.
 func Check() error {
 	for _, program := range []string{"sbatch", "squeue", "scancel"} {
 		if _, err := exec.LookPath(program); err != nil {
@@ -31,7 +31,7 @@ func Check() error {
 	return nil
 }
 
-// slurm runs a command to its end, also after Ctrl-C, so that no job is submitted unseen.
+// slurm runs a command to its end even after Ctrl-C, so that no job is submitted without our knowledge.
 func slurm(input, program string, arguments ...string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
 	defer cancel()
@@ -51,9 +51,10 @@ func slurm(input, program string, arguments ...string) (string, error) {
 	return string(output), nil
 }
 
-// submit starts an array of n tasks. The coordinator submits again what is lost, from where it had got to, so Slurm is not to.
+// submit starts an array of n tasks. Requeueing is off, since the coordinator itself resubmits the missing draws.
 func submit(name string, n int, logs string, options, command []string) error {
-	arguments := append(slices.Clone(options), "--job-name="+name, fmt.Sprintf("--array=0-%d", n-1), "--output="+logs, "--no-requeue")
+	arguments := append(slices.Clone(options), "--job-name="+name,
+		fmt.Sprintf("--array=0-%d", n-1), "--output="+logs, "--no-requeue")
 	_, err := slurm("#!/bin/sh\nexec "+text.Command(command...)+"\n", "sbatch", arguments...)
 	return err
 }
@@ -67,13 +68,13 @@ type queued struct {
 
 // queue returns the user's tasks whose names start with a prefix.
 func queue(prefix string) (tasks []queued, err error) {
-	listing, err := slurm("", "squeue", "--noheader", "--array", "--all", "--user="+strconv.Itoa(os.Getuid()), "--format=%j %F %K %t")
+	listing, err := slurm("", "squeue", "--noheader", "--array", "--all",
+		"--user="+strconv.Itoa(os.Getuid()), "--format=%j %F %K %t")
 	for line := range strings.Lines(listing) {
-		var (
-			t     queued
-			state string
-		)
-		if _, err := fmt.Sscan(line, &t.name, &t.job, &t.index, &state); err == nil && strings.HasPrefix(t.name, prefix) {
+		var t queued
+		var state string
+		_, err := fmt.Sscan(line, &t.name, &t.job, &t.index, &state)
+		if err == nil && strings.HasPrefix(t.name, prefix) {
 			t.running = state != "PD"
 			tasks = append(tasks, t)
 		}

@@ -1,8 +1,8 @@
-// Package slurm has the draws of a job made by Slurm tasks, over a shared file system.
+// Package slurm runs the draws of a job as Slurm tasks, which communicate through a shared file system.
 //
-// All that a coordinator knows is in a folder and in the queue, so a new one can go on from
-// there. The folder has a specification for each job array, and a file for each stretch of finished
-// draws. Whatever is neither in a file nor with a living task is submitted, for the first time or again.
+// A coordinator's whole state is in a spool folder and in Slurm's queue, so a new one can resume from
+// them. The folder has a specification for each job array, and a file for each range of finished
+// draws. Any draw that is neither in a file nor assigned to a live task is submitted.
 package slurm
 
 import (
@@ -39,25 +39,25 @@ type Coordinator struct {
 	// Executor does the probing for a tuner, which is too little work to send out.
 	*local.Executor
 	Settings
-	// Folder is absolute, and Command, with the path of a job specification added, is a task.
+	// Folder is the absolute path of the spool folders. A task runs Command with a job specification's path added.
 	Folder  string
 	Command []string
-	// Pipeline is the absolute path of the run's.
+	// Pipeline is the absolute path of the run's pipeline file.
 	Pipeline string
 
 	// used is the CPU time that tasks have reported since Close.
 	used core.CPU
-	// rate is the draws a second of the last wave.
+	// rate is the throughput of the last wave, in draws per second.
 	rate float64
-	// hasAnswered says that Slurm has taken the run's jobs, so that a failure of its commands may pass.
-	hasAnswered bool
-	waiting     atomic.Pointer[string]
+	// reachable says that Slurm has accepted this run's jobs, so a failed command is worth retrying.
+	reachable bool
+	waiting   atomic.Pointer[string]
 }
 
 // Used returns the CPU time of the tasks whose draws have been collected.
 func (c *Coordinator) Used() core.CPU { return c.used }
 
-// Close adds the time of the processes on this machine.
+// Close ends the local processes, and returns their CPU time plus that of the tasks.
 func (c *Coordinator) Close() (cpu core.CPU) {
 	cpu, c.used = c.used.Plus(c.Executor.Close()), core.CPU{}
 	return cpu
@@ -66,12 +66,12 @@ func (c *Coordinator) Close() (cpu core.CPU) {
 // Waiting says what the tasks are doing. It may be called at any time.
 func (c *Coordinator) Waiting() string { return *cmp.Or(c.waiting.Load(), new("")) }
 
-// name is the start of the names of the run's Slurm jobs.
+// name returns the prefix of the names of the run's Slurm jobs.
 func (c *Coordinator) name() string {
 	return fmt.Sprintf("lazyabcd-%.4x-", sha256.Sum256([]byte(c.Folder)))
 }
 
-// Run does a job. However it ends, it cancels the run's tasks; their finished draws are kept unless the job is done.
+// Run executes a job, and always cancels the run's tasks at the end. An unfinished job keeps its spool folder.
 func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	drawing, err := json.Marshal(job.Assignment.Drawing)
 	if err != nil {
@@ -79,8 +79,9 @@ func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	}
 	key := fmt.Sprintf("%.6x", sha256.Sum256(drawing))
 	job.Assignment.Origin.Path = c.Pipeline
-	r := &activeJob{Coordinator: c, Job: job, spool: spool(filepath.Join(c.Folder, key)), prefix: c.name() + key + "-", next: job.First, tries: map[int64]int{}}
-	err = cmp.Or(job.Commit(), os.MkdirAll(string(r.spool), 0o777)) // the rule must be safe before anything is drawn by it
+	r := &activeJob{Coordinator: c, Job: job, spool: spool(filepath.Join(c.Folder, key)),
+		prefix: c.name() + key + "-", next: job.First, tries: map[int64]int{}}
+	err = cmp.Or(job.Commit(), os.MkdirAll(string(r.spool), 0o777)) // the rule must be stored before it is used
 	if err == nil {
 		err = r.run(ctx)
 	}
@@ -99,11 +100,11 @@ func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	return nil
 }
 
-// cancel ends some of the run's Slurm jobs, by name. It waits for a scheduler that has answered before.
+// cancel ends some of the run's Slurm jobs, by name. It retries if the scheduler has answered before.
 func (c *Coordinator) cancel(ctx context.Context, unwanted func(name string) bool) error {
 	for began := time.Now(); ; {
 		err := c.tryToCancel(unwanted)
-		if err == nil || !c.hasAnswered || time.Since(began) > patience {
+		if err == nil || !c.reachable || time.Since(began) > outageTimeout {
 			return err
 		}
 		select {
@@ -156,7 +157,7 @@ func (r *activeJob) run(ctx context.Context) error {
 	return nil
 }
 
-// waveEnd is how far to send out draws at once. Only a prefix of them counts, so a step
+// waveEnd returns the end of the draws to submit next. Only a prefix of them counts, so a step
 // that may end anywhere must not have many more under way than it will use.
 func (r *activeJob) waveEnd() int64 {
 	jobs := float64(r.Jobs)
@@ -172,16 +173,17 @@ func (r *activeJob) waveEnd() int64 {
 
 const (
 	// The queue is asked ever less often, to spare the scheduler.
-	firstPoll, longestPoll = 250 * time.Millisecond, 30 * time.Second
-	// mostTries is for a task that ends with no draw made. patience is for a scheduler that does not answer.
-	mostTries = 5
-	patience  = 10 * time.Minute
+	firstPoll, maxPoll = 250 * time.Millisecond, 30 * time.Second
+	// maxTries limits the submissions of one draw, and outageTimeout the wait for an unresponsive scheduler.
+	maxTries      = 5
+	outageTimeout = 10 * time.Minute
 )
 
 func pollAfter(began time.Time) time.Duration {
-	return min(firstPoll+time.Since(began)/10, longestPoll)
+	return min(firstPoll+time.Since(began)/10, maxPoll)
 }
 
+// wave submits and collects draws until all before end have been delivered.
 func (r *activeJob) wave(ctx context.Context, end int64) error {
 	began, answered := time.Now(), time.Now()
 	for due := began; ; {
@@ -191,9 +193,9 @@ func (r *activeJob) wave(ctx context.Context, end int64) error {
 		}
 		if now := time.Now(); !now.Before(due) {
 			err := r.dispatch(end)
-			if _, isSlurms := errors.AsType[*slurmError](err); err == nil {
-				answered, r.hasAnswered = now, true
-			} else if !isSlurms || !r.hasAnswered || now.Sub(answered) > patience {
+			if _, transient := errors.AsType[*slurmError](err); err == nil {
+				answered, r.reachable = now, true
+			} else if !transient || !r.reachable || now.Sub(answered) > outageTimeout {
 				return err
 			}
 			due = now.Add(pollAfter(began))
@@ -206,18 +208,18 @@ func (r *activeJob) wave(ctx context.Context, end int64) error {
 	}
 }
 
-// collect takes in the files that come next.
+// collect delivers the finished draws that come next in draw order.
 func (r *activeJob) collect() error {
 	finished, err := r.spool.finished(r.End)
 	for end, found := finished[r.next]; err == nil && found; end, found = finished[r.next] {
-		batches, cpu, damage := r.spool.read(Range{r.next, end})
-		if damage != nil {
-			return r.spool.discard(Range{r.next, end}) // it is made again
+		file, intact := r.spool.read(Range{r.next, end})
+		if !intact {
+			return os.Remove(r.spool.path(drawsName, r.next, end)) // dispatch will submit its draws again
 		}
-		r.used = r.used.Plus(cpu)
-		for i := 0; i < len(batches) && err == nil; i++ {
-			r.next = batches[i].End()
-			err = r.Take(batches[i])
+		r.used = r.used.Plus(file.CPU)
+		for i := 0; i < len(file.Batches) && err == nil; i++ {
+			r.next = file.Batches[i].End()
+			err = r.Take(file.Batches[i])
 		}
 	}
 	return err
@@ -225,7 +227,7 @@ func (r *activeJob) collect() error {
 
 // dispatch submits the draws before end that nobody has made or is making.
 func (r *activeJob) dispatch(end int64) error {
-	// The queue is read first: a task writes its file before it leaves.
+	// The queue is read first: a task writes its file before it leaves the queue, so none is missed.
 	tasks, err := queue(r.prefix)
 	if err != nil {
 		return err
@@ -249,18 +251,19 @@ func (r *activeJob) dispatch(end int64) error {
 		}
 	}
 	r.waiting.Store(new(fmt.Sprintf("%s running, %d queued", text.Count(running, "task", "tasks"), len(tasks)-running)))
-	ranges := share(gaps(Range{r.next, end}, finished, taken), max(r.Jobs-len(tasks), 1))
+	ranges := split(gaps(Range{r.next, end}, finished, taken), max(r.Jobs-len(tasks), 1))
 	for _, part := range ranges {
-		if r.tries[part.First] >= mostTries {
-			return fmt.Errorf("%d Slurm tasks in turn ended without making draw %d; their logs are in %s%s", mostTries, part.First, r.spool, r.spool.lastLog())
+		if r.tries[part.First] >= maxTries {
+			return fmt.Errorf("%d Slurm tasks in turn ended without making draw %d; their logs are in %s%s",
+				maxTries, part.First, r.spool, r.spool.lastLog())
 		}
 	}
 	assignment, err := json.Marshal(r.Assignment)
 	if err != nil {
 		return err
 	}
-	for some := range slices.Chunk(ranges, mostInArray) {
-		name, path, err := r.spool.issue(jobSpec{assignment, some})
+	for some := range slices.Chunk(ranges, maxArraySize) {
+		name, path, err := r.spool.writeSpec(jobSpec{assignment, some})
 		if err == nil {
 			err = submit(r.prefix+name, len(some), r.spool.logs(name), r.Options, append(slices.Clone(r.Command), path))
 		}

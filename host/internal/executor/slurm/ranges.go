@@ -9,8 +9,8 @@ import (
 // Range is the draws from First to before End.
 type Range struct{ First, End int64 }
 
-// gaps returns the parts of a range that no task has taken, and that no chain of files leads
-// through. finished has each file's end by its first draw; a file is of use only from there.
+// gaps returns the parts of a range that neither a task nor a finished file covers. finished maps each
+// file's first draw to its end. A file counts only if the draws before it end exactly where it starts.
 func gaps(all Range, finished map[int64]int64, taken []Range) (missing []Range) {
 	slices.SortFunc(taken, func(a, b Range) int { return cmp.Compare(a.First, b.First) })
 	starts := slices.Sorted(maps.Keys(finished))
@@ -35,8 +35,8 @@ func gaps(all Range, finished map[int64]int64, taken []Range) (missing []Range) 
 	return missing
 }
 
-// share cuts ranges into about n of like size.
-func share(ranges []Range, n int) (parts []Range) {
+// split cuts ranges into about n parts of similar size.
+func split(ranges []Range, n int) (parts []Range) {
 	total := int64(0)
 	for _, r := range ranges {
 		total += r.End - r.First

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"compress/gzip"
 	"encoding/gob"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -19,7 +18,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/whole"
 )
 
-// spool is the folder of one job. Its files are of one release, and are removed when the job is done.
+// spool is the folder of one job. Its files last only until the job is done, so they have no format version.
 type spool string
 
 // jobSpec is what a job array is to do. Each of its tasks has one of the ranges.
@@ -37,7 +36,7 @@ func (d spool) path(format string, arguments ...any) string {
 	return filepath.Join(string(d), fmt.Sprintf(format, arguments...))
 }
 
-// save writes a value in gzip's form, for its checksum.
+// save writes a value as uncompressed gzip, whose checksum lets load detect damage.
 func save(path string, value any) error {
 	return whole.Write(path, true, func(w io.Writer) error {
 		checked, _ := gzip.NewWriterLevel(w, gzip.NoCompression) // the level is valid
@@ -60,7 +59,7 @@ func load(path string, value any) error {
 	return gob.NewDecoder(bytes.NewReader(content)).Decode(value)
 }
 
-func (d spool) issue(t jobSpec) (name, path string, err error) {
+func (d spool) writeSpec(t jobSpec) (name, path string, err error) {
 	name = strconv.FormatInt(time.Now().UnixNano(), 36)
 	path = d.path("%s%s", name, specSuffix)
 	return name, path, save(path, t)
@@ -72,7 +71,8 @@ func (d spool) jobSpecs() (map[string][]Range, error) {
 	all := map[string][]Range{}
 	for _, entry := range entries {
 		var t jobSpec
-		if name, isSpec := strings.CutSuffix(entry.Name(), specSuffix); isSpec && load(d.path("%s", entry.Name()), &t) == nil {
+		name, isSpec := strings.CutSuffix(entry.Name(), specSuffix)
+		if isSpec && load(d.path("%s", entry.Name()), &t) == nil {
 			all[name] = t.Ranges
 		}
 	}
@@ -97,13 +97,14 @@ func (d spool) lastLog() *tail.Buffer {
 	return &end
 }
 
-// finished returns the end of each file of draws, by its first. Those that go beyond a limit are of no use.
+// finished returns the end of each file of draws, by its first draw. It skips files that end after limit.
 func (d spool) finished(limit int64) (map[int64]int64, error) {
 	entries, err := os.ReadDir(string(d))
 	ends := map[int64]int64{}
 	for _, entry := range entries {
 		var r Range
-		if _, err := fmt.Sscanf(entry.Name(), drawsName, &r.First, &r.End); err == nil && r.First < r.End && r.End <= limit && strings.HasSuffix(entry.Name(), ".draws") {
+		_, err := fmt.Sscanf(entry.Name(), drawsName, &r.First, &r.End)
+		if err == nil && r.First < r.End && r.End <= limit && strings.HasSuffix(entry.Name(), ".draws") {
 			ends[r.First] = max(ends[r.First], r.End)
 		}
 	}
@@ -116,13 +117,9 @@ type drawsFile struct {
 	CPU     core.CPU
 }
 
-func (d spool) read(r Range) ([]*core.Batch, core.CPU, error) {
-	var file drawsFile
+// read loads the file of a range, which is intact if it can be decoded and spans that range.
+func (d spool) read(r Range) (file drawsFile, intact bool) {
 	err := load(d.path(drawsName, r.First, r.End), &file)
-	if n := len(file.Batches); err == nil && (n == 0 || file.Batches[0].First != r.First || file.Batches[n-1].End() != r.End) {
-		err = errors.New("it lacks some of its draws")
-	}
-	return file.Batches, file.CPU, err
+	n := len(file.Batches)
+	return file, err == nil && n > 0 && file.Batches[0].First == r.First && file.Batches[n-1].End() == r.End
 }
-
-func (d spool) discard(r Range) error { return os.Remove(d.path(drawsName, r.First, r.End)) }

@@ -14,22 +14,22 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
 )
 
-// Task is one of a job array, as it sees itself.
+// Task is the state of one task of a job array, within the task's own process.
 type Task struct {
 	Assignment engine.Assignment
 	Range
-	// Pending is as in an engine.Job.
+	// Pending holds the batches that finished before an earlier one, by first draw.
 	Pending map[int64]*core.Batch
-	// Unchanged must pass before anything is written.
+	// Unchanged returns an error if the model's files have changed, in which case no draws are written.
 	Unchanged func() error
 	spool     spool
 
 	unwritten []*core.Batch
-	// noted has the first draws of the batches in Pending that are written, or about to be.
-	noted   map[int64]bool
-	bytes   int
-	done    bool
-	written time.Time
+	// buffered has the first draws of the batches in Pending that are written, or about to be.
+	buffered map[int64]bool
+	bytes    int
+	done     bool
+	written  time.Time
 }
 
 // A task writes what it has at these intervals, which bound what is lost with its node.
@@ -50,22 +50,22 @@ func OpenTask(path string) (*Task, error) {
 	}
 	task := &Task{
 		Range: t.Ranges[index], Pending: map[int64]*core.Batch{},
-		spool: spool(filepath.Dir(path)), noted: map[int64]bool{}, written: time.Now(),
+		spool: spool(filepath.Dir(path)), buffered: map[int64]bool{}, written: time.Now(),
 	}
 	return task, json.Unmarshal(t.Assignment, &task.Assignment)
 }
 
 // Take gets the task's batches in order.
 func (t *Task) Take(batch *core.Batch) error {
-	t.note(batch)
-	delete(t.noted, batch.First)
+	t.buffer(batch)
+	delete(t.buffered, batch.First)
 	t.done = batch.End() == t.End
 	return t.Tick()
 }
 
-func (t *Task) note(batch *core.Batch) {
-	if !t.noted[batch.First] {
-		t.unwritten, t.noted[batch.First] = append(t.unwritten, batch), true
+func (t *Task) buffer(batch *core.Batch) {
+	if !t.buffered[batch.First] {
+		t.unwritten, t.buffered[batch.First] = append(t.unwritten, batch), true
 		t.bytes += len(batch.Statuses) + 8*batch.Completions.Len()*(4+batch.Completions.Width)
 		for _, s := range batch.Simulations {
 			t.bytes += 8 * (len(s.Row) + len(s.Summaries))
@@ -73,7 +73,7 @@ func (t *Task) note(batch *core.Batch) {
 	}
 }
 
-// Tick writes what there is, if it is time. The last draws wait for Write, so that they carry the CPU.
+// Tick writes the buffered draws when they are due. The last ones wait for Write, which adds the CPU time.
 func (t *Task) Tick() error {
 	if t.done || time.Since(t.written) < writeEvery && t.bytes < writeBytes {
 		return nil
@@ -81,24 +81,24 @@ func (t *Task) Tick() error {
 	return t.Write(core.CPU{})
 }
 
-// Write writes the finished draws that have not been, also those behind a slow one.
-// Each stretch gets a file, which is there whole or not at all.
+// Write saves all unwritten draws, including those that wait behind a slow one.
+// Each range of consecutive draws gets a file, which is written atomically.
 func (t *Task) Write(cpu core.CPU) error {
 	for _, batch := range t.Pending {
-		t.note(batch)
+		t.buffer(batch)
 	}
 	slices.SortFunc(t.unwritten, func(a, b *core.Batch) int { return cmp.Compare(a.First, b.First) })
 	err := t.Unchanged()
 	for left := t.unwritten; len(left) > 0 && err == nil; cpu = (core.CPU{}) {
-		content, stretch := drawsFile{CPU: cpu}, Range{left[0].First, left[0].First}
-		for ; len(left) > 0 && left[0].First == stretch.End; left = left[1:] {
-			content.Batches, stretch.End = append(content.Batches, left[0]), left[0].End()
+		content, span := drawsFile{CPU: cpu}, Range{left[0].First, left[0].First}
+		for ; len(left) > 0 && left[0].First == span.End; left = left[1:] {
+			content.Batches, span.End = append(content.Batches, left[0]), left[0].End()
 		}
-		err = save(t.spool.path(drawsName, stretch.First, stretch.End), content)
+		err = save(t.spool.path(drawsName, span.First, span.End), content)
 	}
 	t.unwritten, t.bytes, t.written = nil, 0, time.Now()
 	return err
 }
 
-// ModelLog returns the run's, which all tasks append to.
+// ModelLog returns the path of the run's model.log, which all tasks append to.
 func (t *Task) ModelLog() string { return filepath.Join(string(t.spool), "..", "..", "model.log") }

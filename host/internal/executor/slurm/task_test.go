@@ -10,7 +10,7 @@ import (
 
 func TestATaskWritesDrawsBehindASlowOneAndWritesThemOnce(t *testing.T) {
 	folder := spool(t.TempDir())
-	_, path, _ := folder.issue(jobSpec{Assignment: []byte("{}"), Ranges: []Range{{0, 60}}})
+	_, path, _ := folder.writeSpec(jobSpec{Assignment: []byte("{}"), Ranges: []Range{{0, 60}}})
 	t.Setenv("SLURM_ARRAY_TASK_ID", "0")
 	task, err := OpenTask(path)
 	if err != nil {

@@ -18,11 +18,11 @@ type Comparison struct {
 	Kernel  string      `json:"kernel"`
 	Epsilon *float64    `json:"epsilon"`
 	Models  []*Compared `json:"models"`
-	// Warnings are of the comparison, and then those of each run.
+	// Warnings lists those about the comparison, followed by those of each run.
 	Warnings []string `json:"warnings"`
 }
 
-// Compared is one run's r. Its Bayes factor is against the best model. One that has no
+// Compared is one run's row of a comparison. Its Bayes factor is against the best model. A run with no
 // accepted draw has the factor and the probability 0, and null for what cannot be estimated.
 type Compared struct {
 	Run  string  `json:"run"`
@@ -33,12 +33,12 @@ type Compared struct {
 	BayesFactorSE    *float64 `json:"bayes_factor_se"`
 	LogBayesFactor   *float64 `json:"log_bayes_factor"`
 	LogBayesFactorSE *float64 `json:"log_bayes_factor_se"`
-	// Probability is for models that were equally likely beforehand.
+	// Probability is the model's posterior probability, given equal prior probabilities.
 	Probability   float64  `json:"probability"`
 	ProbabilitySE *float64 `json:"probability_se"`
 }
 
-// Compare weighs the evidences of some steps, each from the run in a folder. It
+// Compare computes Bayes factors for some steps, where results[i] comes from the run in folders[i]. It
 // refuses them unless they measure closeness to the same data in the same way.
 func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 	c := &Comparison{Format: 1, Warnings: []string{}}
@@ -58,43 +58,49 @@ func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 			c.Warnings = append(c.Warnings, folders[i]+": "+warning)
 		}
 	}
-	if err := checkAlike(folders, results); err != nil {
+	if err := checkComparable(folders, results); err != nil {
 		return nil, err
 	}
-	return c, c.weigh()
+	return c, c.setBayesFactors()
 }
 
-func checkAlike(folders []string, results []*core.Result) error {
+func checkComparable(folders []string, results []*core.Result) error {
 	tightest := math.Inf(1)
 	for _, r := range results {
 		tightest = min(tightest, r.Sample.Epsilon)
 	}
 	const again = ", and run it again with --fresh"
-	first, wider := results[0], fmt.Sprintf("Add --epsilon %v to take all to the tightest, which needs no new simulation", tightest)
+	first := results[0]
+	wider := fmt.Sprintf("Add --epsilon %v to take all to the tightest, which needs no new simulation", tightest)
 	if first.Sample.Kernel == core.Likelihood {
 		wider = "Extend the run that has not reached its whole likelihood"
 	}
 	for _, aspect := range []struct {
-		what string
-		of   func(*core.Result) any
-		cure string
+		what   string
+		of     func(*core.Result) any
+		remedy string
 	}{
-		{"kernel", func(r *core.Result) any { return r.Sample.Kernel }, "Give the second the first's kernel" + again + "; a likelihood compares only with a likelihood"},
-		{"data", func(r *core.Result) any { return r.Record.Settings[core.ObservedKey] }, "Give the second the first's [observed], with the same summaries in the same order" + again},
-		{"distance", func(r *core.Result) any { return r.Record.Metric.Kind }, fmt.Sprintf("Write kind = %q in the second's [distance]%s", first.Record.Metric.Kind, again)},
-		{"scale of the distance", func(r *core.Result) any { return scaleOf(r) }, "Write scale = " + scaleOf(first) + " in the second's [distance]" + again},
+		{"kernel", func(r *core.Result) any { return r.Sample.Kernel },
+			"Give the second the first's kernel" + again + "; a likelihood compares only with a likelihood"},
+		{"data", func(r *core.Result) any { return r.Record.Settings[core.ObservedKey] },
+			"Give the second the first's [observed], with the same summaries in the same order" + again},
+		{"distance", func(r *core.Result) any { return r.Record.Metric.Kind },
+			fmt.Sprintf("Write kind = %q in the second's [distance]%s", first.Record.Metric.Kind, again)},
+		{"scale of the distance", func(r *core.Result) any { return scaleOf(r) },
+			"Write scale = " + scaleOf(first) + " in the second's [distance]" + again},
 		{"tolerance", func(r *core.Result) any { return r.Sample.Epsilon }, wider},
 	} {
 		for i, r := range results {
 			if aspect.of(r) != aspect.of(first) {
-				return fmt.Errorf("%s and %s cannot be compared, as they differ in their %s: %v against %v. %s", folders[0], folders[i], aspect.what, aspect.of(first), aspect.of(r), aspect.cure)
+				return fmt.Errorf("%s and %s cannot be compared, as they differ in their %s: %v against %v. %s",
+					folders[0], folders[i], aspect.what, aspect.of(first), aspect.of(r), aspect.remedy)
 			}
 		}
 	}
 	return nil
 }
 
-// scaleOf writes a scale as a pipeline would, to the last bit.
+// scaleOf formats the distance's scale in the pipeline's syntax, at full precision.
 func scaleOf(r *core.Result) string {
 	if !slices.ContainsFunc(r.Scale, func(scale float64) bool { return scale != 1 }) {
 		return `"none"`
@@ -102,8 +108,8 @@ func scaleOf(r *core.Result) string {
 	return strings.ReplaceAll(fmt.Sprint(r.Scale), " ", ", ")
 }
 
-// weigh takes the runs' errors as independent, and carries them over by the delta method.
-func (c *Comparison) weigh() error {
+// setBayesFactors sets the Bayes factors and probabilities, with delta-method errors for independent runs.
+func (c *Comparison) setBayesFactors() error {
 	known := slices.DeleteFunc(slices.Clone(c.Models), func(m *Compared) bool { return m.Log == nil })
 	if len(known) == 0 {
 		return errors.New("none of the runs has an accepted draw; raise their draws, or add --epsilon with a wider tolerance")
@@ -119,7 +125,7 @@ func (c *Comparison) weigh() error {
 	}
 	for _, m := range known {
 		if m.Probability = m.BayesFactor / total; len(known) < len(c.Models) {
-			continue // how far an evidence of 0 is off is not known
+			continue // an evidence of 0 has no standard error to propagate
 		}
 		m.ProbabilitySE = new(0.0)
 		// The slope of log pᵢ in log Zⱼ is δᵢⱼ − pⱼ.

@@ -1,3 +1,4 @@
+// Package files writes the files that users read: summary.json, posterior.csv and those beside them.
 package files
 
 import (
@@ -15,7 +16,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/whole"
 )
 
-// The names within a run's folder, and within a step's.
+// The first two names are in a run's folder, and the others in a step's.
 const (
 	summaryFile = "summary.json"
 	ReportFile  = "report.html"
@@ -57,7 +58,9 @@ func writeSample(folder string, r *core.Result) error {
 	return cmp.Or(
 		os.MkdirAll(folder, 0o777),
 		Replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error { return writeRows(w, r, r.Sample) }),
-		writeIf(r.AdjustedSample != nil, folder, adjustedFile, func(w io.Writer) error { return writeRows(w, r, r.AdjustedSample) }),
+		writeIf(r.AdjustedSample != nil, folder, adjustedFile, func(w io.Writer) error {
+			return writeRows(w, r, r.AdjustedSample)
+		}),
 	)
 }
 
@@ -69,7 +72,7 @@ func writeIf(wanted bool, folder, file string, write func(io.Writer) error) erro
 	return Replace(filepath.Join(folder, file), write)
 }
 
-// RemoveStep removes the files that speak of a step that is to be redone, and no others.
+// RemoveStep removes the files that hold results of a step that is to be redone, and no others.
 func RemoveStep(folder, name string) error {
 	patterns := []string{summaryFile, ReportFile}
 	for _, within := range []string{".", "epsilon-*", "accept-*"} {
@@ -97,6 +100,26 @@ func remove(folder string, patterns ...string) error {
 	return nil
 }
 
+// summaryFormat is the version of summary.json.
+const summaryFormat = 1
+
+// EncodeSummary writes the text of summary.json.
+func EncodeSummary(w io.Writer, results ...*core.Result) error {
+	steps := []*core.Summary{}
+	for _, r := range results {
+		steps = append(steps, &r.Summary)
+	}
+	return writeJSON(w, struct {
+		Format int             `json:"format"`
+		Steps  []*core.Summary `json:"steps"`
+	}{summaryFormat, steps})
+}
+
+// WriteSummary writes summary.json into a folder.
+func WriteSummary(folder string, results ...*core.Result) error {
+	return Replace(filepath.Join(folder, summaryFile), func(w io.Writer) error { return EncodeSummary(w, results...) })
+}
+
 func writeJSON(w io.Writer, value any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
@@ -104,7 +127,7 @@ func writeJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// Replace writes one of the results, all of which can be made again from the store.
+// Replace writes a result file atomically. It is not synced to disk, since the store can reproduce it.
 func Replace(name string, write func(io.Writer) error) error { return whole.Write(name, false, write) }
 
 // RemovePartial removes what a killed run left half written.

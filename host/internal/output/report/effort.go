@@ -12,8 +12,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// course shows the generations of SMC and the chains of MCMC.
-func (s *subject) course() section {
+// generations shows the generations of SMC and the chains of MCMC.
+func (s *builder) generations() section {
 	if s.Generations == nil {
 		return section{}
 	}
@@ -54,7 +54,7 @@ func (s *subject) course() section {
 	return part
 }
 
-func (s *subject) weighting() section {
+func (s *builder) weighting() section {
 	n := float64(s.Sample.Len())
 	if n == 0 {
 		return section{}
@@ -76,36 +76,34 @@ func (s *subject) weighting() section {
 	return part
 }
 
-func (s *subject) effort() section {
-	e := s.Result
+func (s *builder) effort() section {
 	var labels []string
 	var shares []float64
 	add := func(label string, count int64) {
 		if count > 0 {
-			labels, shares = append(labels, label), append(shares, float64(count)/float64(e.Draws))
+			labels, shares = append(labels, label), append(shares, float64(count)/float64(s.Draws))
 		}
 	}
-	for i, pause := range e.Stopping.StoppedAt.Names {
-		add("at "+pause, e.Stopping.StoppedAt.Values[i])
+	for i, pause := range s.Stopping.StoppedAt.Names {
+		add("at "+pause, s.Stopping.StoppedAt.Values[i])
 	}
-	add("ran to the end", e.Completed)
-	add("failed", e.Failed)
+	add("ran to the end", s.Completed)
+	add("failed", s.Failed)
 	part := section{Title: "Where simulations stopped, and where the CPU went", Text: []string{fmt.Sprintf(
 		"%s of the draws were stopped early. Those that went on by chance count for the others, so stopping does not change the posterior. At “start” nothing had been simulated yet.",
-		text.Percent(e.Stopped, e.Draws))}}
-	if e.Stopped == 0 {
+		text.Percent(s.Stopped, s.Draws))}}
+	if s.Stopped == 0 {
 		part.Text[0] = "No draw was stopped early."
 	}
-	if e.Stopping.Copies > 0 {
-		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(e.Stopping.Copies)))
+	if s.Stopping.Copies > 0 {
+		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(s.Stopping.Copies)))
 	}
-	if gain := e.Gain.Realised; gain != nil && e.Stopped+e.Stopping.Copies > 0 {
+	if gain := s.Gain.Realised; gain != nil && s.Stopped+s.Stopping.Copies > 0 {
 		part.Text = append(part.Text, fmt.Sprintf("That gave about %s times the effective samples per CPU-second of plain ABC.", text.Roughly(*gain)))
 	}
-	total := max(e.CPU.Total, 1e-9)
-	part.Figures = []*figure{
-		bars("share of the draws", labels, shares),
-		bars("share of the CPU", []string{"the model", "the engine", "tuning"}, []float64{e.CPU.Model / total, e.CPU.Engine / total, e.CPU.Tuning / total}),
-	}
+	total := max(s.CPU.Total, 1e-9)
+	part.Figures = []*figure{bars("share of the draws", labels, shares),
+		bars("share of the CPU", []string{"the model", "the engine", "tuning"},
+			[]float64{s.CPU.Model / total, s.CPU.Engine / total, s.CPU.Tuning / total})}
 	return part
 }

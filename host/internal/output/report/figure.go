@@ -28,22 +28,19 @@ var (
 	green    = color.NRGBA{0x00, 0x9e, 0x73, 0xff}
 )
 
-// figure is a finished one.
+// figure is a rendered chart. Its Name serves as the accessible label and in the file name.
 type figure struct {
-	name string
+	Name string
 	svg  []byte
 }
 
-// Name describes it.
-func (f *figure) Name() string { return f.name }
-
-// Inline is its markup, in which the library has escaped all text.
+// Inline returns the SVG for embedding in HTML. That is safe because gonum/plot has escaped all text.
 func (f *figure) Inline() template.HTML {
 	_, markup, _ := bytes.Cut(f.svg, []byte("<svg"))
 	return "<svg" + template.HTML(markup)
 }
 
-// chart is a figure in the making. It leaves out points that an axis cannot show.
+// chart is a plot that has not been rendered yet. It leaves out points that an axis cannot show.
 type chart struct {
 	*plot.Plot
 	logX, logY bool
@@ -55,11 +52,11 @@ func newChart(x, y string) *chart {
 	sans := func(size vg.Length) font.Font { return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size} }
 	for i, axis := range []*plot.Axis{&c.X, &c.Y} {
 		axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = label([]string{x, y}[i], 40), sans(11), 3
-		axis.Tick.Label.Font, axis.Tick.Label.Color, axis.Tick.Length, axis.Tick.Marker = sans(10), grey, 4, roundTicks{}
-		axis.Color, axis.Tick.Color, axis.Padding = grey, grey, 3
+		axis.Tick.Label.Font, axis.Tick.Label.Color, axis.Tick.Length = sans(10), grey, 4
+		axis.Color, axis.Tick.Color, axis.Padding, axis.Tick.Marker = grey, grey, 3, roundTicks{}
 	}
 	c.Legend.TextStyle.Font, c.Legend.Top, c.Legend.ThumbnailWidth = sans(10), true, 14
-	c.Title.TextStyle.Font, c.Legend.Padding = sans(11), 2
+	c.Title.TextStyle.Font, c.Title.TextStyle.Color, c.Legend.Padding = sans(11), grey, 2
 	return c
 }
 
@@ -95,7 +92,7 @@ func (c *chart) points(xs, ys []float64) (points plotter.XYs) {
 	return points
 }
 
-// line adds one, with an entry in the legend if it has a name.
+// line adds a line, with an entry in the legend if it has a name.
 func (c *chart) line(xs, ys []float64, colour color.Color, name string) *plotter.Line {
 	line := &plotter.Line{XYs: c.points(xs, ys), LineStyle: draw.LineStyle{Color: colour, Width: 1.5}}
 	if len(line.XYs) > 0 {
@@ -109,7 +106,7 @@ func (c *chart) line(xs, ys []float64, colour color.Color, name string) *plotter
 
 var dashes = []vg.Length{4, 3}
 
-// band fills the room between two lines.
+// band fills the area between two lines.
 func (c *chart) band(xs, lows, highs []float64) {
 	upper := c.points(xs, highs)
 	slices.Reverse(upper)
@@ -119,7 +116,8 @@ func (c *chart) band(xs, lows, highs []float64) {
 }
 
 func (c *chart) dots(xs, ys []float64, colour color.Color, radius vg.Length, name string) {
-	dots := &plotter.Scatter{XYs: c.points(xs, ys), GlyphStyle: draw.GlyphStyle{Color: colour, Radius: radius, Shape: draw.CircleGlyph{}}}
+	style := draw.GlyphStyle{Color: colour, Radius: radius, Shape: draw.CircleGlyph{}}
+	dots := &plotter.Scatter{XYs: c.points(xs, ys), GlyphStyle: style}
 	if len(dots.XYs) > 0 {
 		c.Add(dots)
 	}
@@ -128,7 +126,7 @@ func (c *chart) dots(xs, ys []float64, colour color.Color, radius vg.Length, nam
 	}
 }
 
-// histogram draws heights between edges, of which there is one more.
+// histogram draws a bar of heights[i] from edges[i] to edges[i+1].
 func (c *chart) histogram(edges, heights []float64, name string) {
 	xs, ys := []float64{edges[0]}, []float64{0}
 	for i, height := range heights {
@@ -138,7 +136,7 @@ func (c *chart) histogram(edges, heights []float64, name string) {
 	line.FillColor, line.Width = paleBlue, 1
 }
 
-// headroom keeps the legend clear of what is drawn, on an axis from 0.
+// headroom starts the y axis at 0, and extends it to fit a legend with that many entries above the data.
 func (c *chart) headroom(entries int) { c.Y.Min, c.Y.Max = 0, c.Y.Max*(1.04+0.11*float64(entries)) }
 
 // bars draws a labelled bar for each share, the first on top.
@@ -147,14 +145,15 @@ func bars(name string, labels []string, shares []float64) *figure {
 	var ticks plot.ConstantTicks
 	for i, share := range shares {
 		y, x := -float64(i), 100*share
-		c.Add(&plotter.Polygon{XYs: []plotter.XYs{c.points([]float64{0, x, x, 0}, []float64{y - 0.35, y - 0.35, y + 0.35, y + 0.35})}, Color: blue})
+		corners := c.points([]float64{0, x, x, 0}, []float64{y - 0.35, y - 0.35, y + 0.35, y + 0.35})
+		c.Add(&plotter.Polygon{XYs: []plotter.XYs{corners}, Color: blue})
 		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%s  %.1f%%", label(labels[i], 20), x)})
 	}
 	c.Y.Tick.Marker, c.Y.Tick.Length, c.Y.Width, c.X.Min, c.X.Max = ticks, 0, 0, 0, 100
 	return c.render(name, 45+16*vg.Length(len(shares)))
 }
 
-// finish returns nil if there was nothing to draw.
+// finish renders the chart at the default height. It returns nil if there was nothing to draw.
 func (c *chart) finish(name string) *figure { return c.render(name, 185) }
 
 func (c *chart) render(name string, height vg.Length) *figure {
@@ -174,7 +173,8 @@ func (c *chart) render(name string, height vg.Length) *figure {
 	canvas := vgsvg.New(260, height)
 	c.Draw(draw.Crop(draw.New(canvas), 1, -5, 1, -3))
 	var svg bytes.Buffer
-	_, _ = canvas.WriteTo(&svg) // a buffer takes everything
-	// These have the same widths, and every system has one of them.
-	return &figure{name, bytes.ReplaceAll(svg.Bytes(), []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))}
+	_, _ = canvas.WriteTo(&svg) // writing to a buffer cannot fail
+	// These fonts have the same metrics, and every system has one of them.
+	return &figure{name, bytes.ReplaceAll(svg.Bytes(), []byte(`style="font-family:Liberation Sans;`),
+		[]byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))}
 }

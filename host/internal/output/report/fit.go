@@ -15,7 +15,7 @@ import (
 )
 
 // summaries shows how the accepted simulations lie around the data.
-func (s *subject) summaries() section {
+func (s *builder) summaries() section {
 	observed := s.Record.Metric.Observed
 	copies := s.Copies[:min(len(s.Copies), 3000)]
 	if len(copies) == 0 {
@@ -25,7 +25,7 @@ func (s *subject) summaries() section {
 	for i, c := range copies {
 		weights[i] = c.Share * s.Sample.Weight[c.Row]
 	}
-	var places, lows, middles, highs, data []float64
+	var positions, lows, medians, highs, data []float64
 	outside := 0
 	for k, value := range observed {
 		origin, unit := 0.0, 1.0
@@ -36,7 +36,8 @@ func (s *subject) summaries() section {
 			values[i] = (c.Summaries[k] - origin) / unit
 		}
 		q, value := posterior.Quantiles(values, weights, 0.025, 0.5, 0.975), (value-origin)/unit
-		places, lows, middles, highs, data = append(places, float64(k+1)), append(lows, q[0]), append(middles, q[1]), append(highs, q[2]), append(data, value)
+		positions, data = append(positions, float64(k+1)), append(data, value)
+		lows, medians, highs = append(lows, q[0]), append(medians, q[1]), append(highs, q[2])
 		if value < q[0] || value > q[2] {
 			outside++
 		}
@@ -46,7 +47,8 @@ func (s *subject) summaries() section {
 		"The data lie within the middle 95% of the simulations.",
 	}}
 	if outside > 0 {
-		part.Text[1] = fmt.Sprintf("In %s of %d, the data lie outside the middle 95%% of the simulations.", text.Count(outside, "summary", "summaries"), len(observed))
+		part.Text[1] = fmt.Sprintf("In %s of %d, the data lie outside the middle 95%% of the simulations.",
+			text.Count(outside, "summary", "summaries"), len(observed))
 	}
 	if len(observed) == 1 {
 		part.Figures = []*figure{oneSummary(append(s.Record.SummaryNames, "summary")[0], values, weights, observed[0])}
@@ -59,28 +61,28 @@ func (s *subject) summaries() section {
 	const name = "simulated summaries against the data"
 	if len(observed) > 8 { // likely a series
 		c, every := newChart("summary", value), 1+len(data)/500
-		places = thinned(places, every)
-		c.band(places, thinned(lows, every), thinned(highs, every))
-		c.line(places, thinned(middles, every), blue, "simulated, 95%")
-		c.dots(places, thinned(data, every), orange, 1.8, "data")
+		positions = thinned(positions, every)
+		c.band(positions, thinned(lows, every), thinned(highs, every))
+		c.line(positions, thinned(medians, every), blue, "simulated, 95%")
+		c.dots(positions, thinned(data, every), orange, 1.8, "data")
 		c.Y.Max += 0.25 * (c.Y.Max - c.Y.Min)
 		part.Figures = []*figure{c.finish(name)}
 		return part
 	}
 	c, legend := newChart(value, ""), "simulated, 95%"
 	var ticks plot.ConstantTicks
-	floats.Scale(-1, places)
-	for k, y := range places {
+	floats.Scale(-1, positions)
+	for k, y := range positions {
 		c.band([]float64{lows[k], highs[k]}, []float64{y - 0.3, y - 0.3}, []float64{y + 0.3, y + 0.3})
-		c.line([]float64{middles[k], middles[k]}, []float64{y - 0.3, y + 0.3}, blue, legend)
+		c.line([]float64{medians[k], medians[k]}, []float64{y - 0.3, y + 0.3}, blue, legend)
 		ticks, legend = append(ticks, plot.Tick{Value: y, Label: fmt.Sprint("summary ", k+1)}), ""
 		if len(s.Record.SummaryNames) == len(observed) {
 			ticks[k].Label = label(s.Record.SummaryNames[k], 18)
 		}
 	}
-	c.dots(data, places, orange, 2.2, "data")
+	c.dots(data, positions, orange, 2.2, "data")
 	c.Y.Tick.Marker, c.Y.Width, c.Y.Tick.Length, c.Y.Max = ticks, 0, 0, 0.9
-	part.Figures = []*figure{c.render(name, 75+18*vg.Length(len(places)))}
+	part.Figures = []*figure{c.render(name, 75+18*vg.Length(len(positions)))}
 	return part
 }
 
@@ -94,7 +96,8 @@ func thinned(values []float64, every int) (kept []float64) {
 func oneSummary(name string, values, weights []float64, observed float64) *figure {
 	c, q := newChart(name, "share of the weight"), posterior.Quantiles(values, weights, 0.002, 0.998)
 	edges := floats.Span(make([]float64, 21), q[0], q[1])
-	if counts := !slices.ContainsFunc(values, func(x float64) bool { return x != math.Round(x) }); q[1] == q[0] || counts && q[1]-q[0] < 60 {
+	counts := !slices.ContainsFunc(values, func(x float64) bool { return x != math.Round(x) })
+	if q[1] == q[0] || counts && q[1]-q[0] < 60 {
 		edges = floats.Span(make([]float64, int(q[1]-q[0])+2), q[0]-0.5, q[1]+0.5)
 	}
 	c.histogram(edges, binned(values, weights, edges, floats.Sum(weights)), "simulated")
@@ -103,7 +106,7 @@ func oneSummary(name string, values, weights []float64, observed float64) *figur
 	return c.finish("simulated " + name + " against the data")
 }
 
-func (s *subject) tolerance() section {
+func (s *builder) tolerance() section {
 	if len(s.Tighter) < 2 || s.varying == nil {
 		return section{}
 	}
@@ -115,7 +118,8 @@ func (s *subject) tolerance() section {
 		var epsilons, lows, means, highs []float64
 		for _, at := range s.Tighter {
 			m := at.Marginals[j]
-			epsilons, lows, means, highs = append(epsilons, at.Epsilon), append(lows, m.Q025), append(means, m.Mean), append(highs, m.Q975)
+			epsilons, means = append(epsilons, at.Epsilon), append(means, m.Mean)
+			lows, highs = append(lows, m.Q025), append(highs, m.Q975)
 		}
 		c := newChart("tolerance", s.prior.Names[j])
 		c.band(epsilons, lows, highs)
@@ -128,8 +132,8 @@ func (s *subject) tolerance() section {
 	return part
 }
 
-// closest is for a step that has accepted nothing.
-func (s *subject) closest() section {
+// closest shows how near the simulations came, if the step has accepted none.
+func (s *builder) closest() section {
 	closest := s.Closest
 	if s.Sample.Len() > 0 || len(closest) == 0 || s.Sample.Kernel == core.Likelihood {
 		return section{}
@@ -140,7 +144,8 @@ func (s *subject) closest() section {
 	}
 	c.line(closest, counts, blue, "")
 	c.dots(closest, counts, blue, 1.2, "")
-	c.line([]float64{s.Sample.Epsilon, s.Sample.Epsilon}, []float64{0, float64(len(closest))}, orange, "the step's tolerance").Dashes = dashes
+	c.line([]float64{s.Sample.Epsilon, s.Sample.Epsilon}, []float64{0, float64(len(closest))},
+		orange, "the step's tolerance").Dashes = dashes
 	c.Legend.Left = true
 	c.headroom(1)
 	return section{"How close the simulations came", []string{

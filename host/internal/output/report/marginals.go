@@ -15,8 +15,8 @@ import (
 // fixedRandom returns random numbers that are the same in every report.
 func fixedRandom() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
 
-// extent is nearly all of a parameter's posterior, and whether that is better seen on a log scale.
-func (s *subject) extent(j int) (low, high float64, logged bool) {
+// posteriorRange returns an interval with nearly all of a parameter's posterior, and whether to use a log scale.
+func (s *builder) posteriorRange(j int) (low, high float64, logged bool) {
 	var values []float64
 	for _, i := range posterior.Resample(s.Sample.Weight, 2000) {
 		values = append(values, s.Sample.Parameters[j][i])
@@ -27,8 +27,8 @@ func (s *subject) extent(j int) (low, high float64, logged bool) {
 	return low, high, low > 0 && (family == "loguniform" || family == "lognormal") && high > 8*low
 }
 
-// priorExtent is the middle 99% of a parameter's own distribution, or all of it if it has bounds.
-func (s *subject) priorExtent(j int) (low, high float64) {
+// priorRange returns the middle 99% of a parameter's marginal prior, widened to any bound that is near.
+func (s *builder) priorRange(j int) (low, high float64) {
 	d, rng, values := s.prior.Marginals[j], fixedRandom(), make([]float64, 1000)
 	for i := range values {
 		values[i] = d.Sample(rng)
@@ -44,7 +44,7 @@ func (s *subject) priorExtent(j int) (low, high float64) {
 	return low, high
 }
 
-func (s *subject) marginals() section {
+func (s *builder) marginals() section {
 	if s.Sample.Len() == 0 || s.varying == nil {
 		return section{}
 	}
@@ -54,15 +54,15 @@ func (s *subject) marginals() section {
 	for _, j := range s.varying {
 		part.Figures = append(part.Figures, s.marginal(j))
 	}
-	if len(s.varying) == mostPanels && s.varying[mostPanels-1] < len(s.prior.Names)-1 {
-		part.Text = append(part.Text, fmt.Sprintf("The figures are of the first %d parameters.", mostPanels))
+	if len(s.varying) == maxPanels && s.varying[maxPanels-1] < len(s.prior.Names)-1 {
+		part.Text = append(part.Text, fmt.Sprintf("The figures are of the first %d parameters.", maxPanels))
 	}
 	return part
 }
 
-func (s *subject) marginal(j int) *figure {
+func (s *builder) marginal(j int) *figure {
 	d, name := s.prior.Marginals[j], s.prior.Names[j]
-	low, high, logged := s.extent(j)
+	low, high, logged := s.posteriorRange(j)
 	c := newChart(name, "density")
 	c.logX = logged
 	to, from := func(x float64) float64 { return x }, func(x float64) float64 { return x }
@@ -70,35 +70,36 @@ func (s *subject) marginal(j int) *figure {
 		to, from, c.Y.Label.Text = math.Log, math.Exp, "density of the log"
 	}
 	// The prior is shown whole, unless that would squeeze the posterior.
-	priorLow, priorHigh := s.priorExtent(j)
+	priorLow, priorHigh := s.priorRange(j)
 	least, most := d.Bounds()
 	span := max(to(high)-to(low), 1e-9*math.Abs(to(high)), 1e-300)
 	if d.Discrete() {
 		span = max(span, 4)
 	}
-	first, last := max(min(to(priorLow), to(low)), to(low)-span, to(least)), min(max(to(priorHigh), to(high)), to(high)+span, to(most))
+	first := max(min(to(priorLow), to(low)), to(low)-span, to(least))
+	last := min(max(to(priorHigh), to(high)), to(high)+span, to(most))
 	if values := prior.Choices(d); values != nil || d.Discrete() && last-first <= 40 {
 		for x := math.Ceil(first); prior.Choices(d) == nil && x <= last; x++ {
 			values = append(values, x)
 		}
-		return s.chances(j, values)
+		return s.discreteMarginal(j, values)
 	}
 
 	bins := int(min(max(1.7*math.Cbrt(s.ESS), 6), 40) * (last - first) / span)
 	edges := floats.Span(make([]float64, max(bins, 2)+1), first, last)
-	if d.Discrete() { // every bin must hold as many whole numbers
+	if d.Discrete() { // every bin must hold the same number of integers
 		for i, width := 0, math.Ceil((last-first+1)/float64(len(edges)-1)); i < len(edges); i++ {
 			edges[i] = math.Ceil(first) - 0.5 + float64(i)*width
 		}
 	}
-	var middles, densities []float64
+	var centres, densities []float64
 	for i := range edges {
 		if i > 0 {
 			x := from((edges[i] + to(edges[i-1])) / 2)
 			if d.Discrete() {
 				x = math.Round(x)
 			}
-			middles, densities = append(middles, x), append(densities, s.priorDensity(j, x))
+			centres, densities = append(centres, x), append(densities, s.priorDensity(j, x))
 			if logged {
 				densities[i-1] *= x
 			}
@@ -109,15 +110,15 @@ func (s *subject) marginal(j int) *figure {
 	c.histogram(edges, binned(s.Sample.Parameters[j], s.Sample.Weight, edges, width), "posterior")
 	entries := 2
 	if a := s.AdjustedSample; a != nil && !d.Discrete() {
-		c.line(middles, binned(a.Parameters[j], a.Weight, edges, width), orange, "adjusted")
+		c.line(centres, binned(a.Parameters[j], a.Weight, edges, width), orange, "adjusted")
 		entries++
 	}
-	c.line(middles, densities, grey, "prior").Dashes = dashes
+	c.line(centres, densities, grey, "prior").Dashes = dashes
 	c.headroom(entries)
 	return c.finish("posterior of " + name)
 }
 
-// binned returns the weight in each bin, over width.
+// binned returns the weight in each bin, divided by width.
 func binned(values, weights, edges []float64, width float64) []float64 {
 	heights := make([]float64, len(edges)-1)
 	for i, x := range values {
@@ -128,8 +129,8 @@ func binned(values, weights, edges []float64, width float64) []float64 {
 	return heights
 }
 
-// chances is the figure of a parameter that has few values.
-func (s *subject) chances(j int, values []float64) *figure {
+// discreteMarginal plots the probability of each value of a parameter that has few.
+func (s *builder) discreteMarginal(j int, values []float64) *figure {
 	c, values := newChart(s.prior.Names[j], "probability"), slices.Sorted(slices.Values(values))
 	gap, shares := math.Inf(1), map[float64]float64{}
 	for i, x := range s.Sample.Parameters[j] {
@@ -140,7 +141,8 @@ func (s *subject) chances(j int, values []float64) *figure {
 		gap = min(gap, values[i]-values[i-1])
 	}
 	for _, x := range values {
-		edges, heights, chances = append(edges, x-0.4*gap, x+0.4*gap), append(heights, shares[x], 0), append(chances, s.priorDensity(j, x))
+		edges, heights = append(edges, x-0.4*gap, x+0.4*gap), append(heights, shares[x], 0)
+		chances = append(chances, s.priorDensity(j, x))
 	}
 	c.histogram(edges, heights[:len(heights)-1], "posterior")
 	c.dots(values, chances, grey, 2, "prior")
@@ -149,7 +151,7 @@ func (s *subject) chances(j int, values []float64) *figure {
 }
 
 // priorDensity allows for the constraints by simulation, with the same other parameters at every x.
-func (s *subject) priorDensity(j int, x float64) float64 {
+func (s *builder) priorDensity(j int, x float64) float64 {
 	density := math.Exp(s.prior.Marginals[j].LogDensity(x))
 	if len(s.prior.Constraints) == 0 {
 		return density

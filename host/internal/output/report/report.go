@@ -1,4 +1,4 @@
-// Package report writes report.html, a page that needs nothing beside it, and saves
+// Package report writes report.html, a self-contained page, and saves
 // each of its figures as SVG. It reads only results.
 package report
 
@@ -45,30 +45,30 @@ type failure struct {
 	Parameters, Message, Command string
 }
 
-// subject is what the sections of a chapter are made from.
-type subject struct {
+// builder holds a step's result and prior, from which its methods build the sections of a chapter.
+type builder struct {
 	*core.Result
 	prior *prior.Prior
-	// varying lists the parameters that are not constants, as far as they get figures.
+	// varying lists the parameters that get figures: the first maxPanels that are not constants.
 	varying []int
-	// trials are draws of the prior's marginals, of which the constraints allow so many.
+	// trials are draws from the prior's marginals, and allowed counts those that satisfy the constraints.
 	trials  [][]float64
 	allowed float64
 }
 
 const (
-	mostPanels   = 12
-	mostFailures = 5
+	maxPanels   = 12
+	maxFailures = 5
 )
 
 // Add makes a step's chapter, and saves its figures under the run's folder. The result's times may still change.
 func (r *Report) Add(folder string, result *core.Result) (err error) {
-	s := &subject{Result: result}
+	s := &builder{Result: result}
 	if s.prior, err = prior.Build(result.Record.Prior); err != nil {
 		return err
 	}
 	for j, d := range s.prior.Marginals {
-		if !prior.IsConstant(d) && len(s.varying) < mostPanels {
+		if !prior.IsConstant(d) && len(s.varying) < maxPanels {
 			s.varying = append(s.varying, j)
 		}
 	}
@@ -77,11 +77,13 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 	if err != nil {
 		return err
 	}
-	c.Sections = slices.DeleteFunc([]section{s.closest(), s.marginals(), s.pairs(), s.summaries(), s.tolerance(), s.course(), s.weighting(), s.effort(), rule},
-		func(s section) bool { return s.Title == "" })
+	c.Sections = slices.DeleteFunc([]section{s.closest(), s.marginals(), s.pairs(), s.summaries(), s.tolerance(),
+		s.generations(), s.weighting(), s.effort(), rule}, func(s section) bool { return s.Title == "" })
 	for _, f := range result.Failures {
-		if len(c.Failures) < mostFailures && !slices.ContainsFunc(c.Failures, func(shown failure) bool { return shown.Message == f.Message }) {
-			c.Failures = append(c.Failures, failure{f.Draw, text.Rounded(result.Record.Layout.Parameters, f.Parameters), f.Message, files.RepeatCommand(result.Record, f)})
+		repeated := slices.ContainsFunc(c.Failures, func(shown failure) bool { return shown.Message == f.Message })
+		if len(c.Failures) < maxFailures && !repeated {
+			c.Failures = append(c.Failures, failure{f.Draw, text.Rounded(result.Record.Layout.Parameters, f.Parameters),
+				f.Message, files.RepeatCommand(result.Record, f)})
 		}
 	}
 	r.Chapters = slices.Insert(r.Chapters, 0, c)
@@ -101,7 +103,8 @@ func (c *chapter) saveFigures(folder string) error {
 		c.Sections[i].Figures = slices.DeleteFunc(c.Sections[i].Figures, func(f *figure) bool { return f == nil })
 		for _, f := range c.Sections[i].Figures {
 			n++
-			if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%02d-%s.svg", n, slug(f.name))), f.svg, 0o666); err != nil {
+			name := fmt.Sprintf("%02d-%s.svg", n, slug(f.Name))
+			if err := os.WriteFile(filepath.Join(folder, name), f.svg, 0o666); err != nil {
 				return err
 			}
 		}
@@ -109,7 +112,7 @@ func (c *chapter) saveFigures(folder string) error {
 	return nil
 }
 
-// slug makes a file name of anything.
+// slug reduces a name to ASCII letters, digits and hyphens, for use as a file name.
 func slug(name string) string {
 	words := strings.FieldsFunc(name, func(r rune) bool {
 		return !strings.ContainsRune("abcdefghijklmnopqrstuvwxyz0123456789", r|0x20) || r < '0'
@@ -129,22 +132,9 @@ func (r *Report) Write(folder string) error {
 		"whole":   func(x float64) string { return text.Grouped(int64(math.Round(x))) },
 		"command": func(o core.Origin) string { return text.Command(o.Command("run")...) },
 		"base":    filepath.Base,
-		"rows":    rows,
 	}).Parse(source)
 	if err != nil || len(r.Chapters) == 0 {
 		return err
 	}
 	return files.Replace(filepath.Join(folder, files.ReportFile), func(w io.Writer) error { return page.Execute(w, r) })
-}
-
-type row struct {
-	Name string
-	core.Marginal
-}
-
-func rows(marginals core.Named[core.Marginal]) (all []row) {
-	for i, name := range marginals.Names {
-		all = append(all, row{name, marginals.Values[i]})
-	}
-	return all
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 )
 
-// mostDecisions get figures: those that stopped the most draws.
-const mostDecisions = 3
+// maxDecisions is how many decisions get figures. Those that stopped the most draws are chosen.
+const maxDecisions = 3
 
-// rule has the panels of the paper's figures 1 and 2.
-func (s *subject) rule() (section, error) {
+// rule describes the stopping rule, with panels like those in figures 1 and 2 of Prangle (2016).
+func (s *builder) rule() (section, error) {
 	part, traces := section{Title: "The stopping rule"}, s.Traces
 	rule, err := stopping.Parse(s.Rule)
 	if err != nil {
@@ -38,13 +38,15 @@ func (s *subject) rule() (section, error) {
 		"The panels show how far from the data it ended, what the rule expects of it there, and so what chance it gets.")
 	survivals := slices.Repeat([]float64{1}, len(traces))
 	stopped := slices.Sorted(slices.Values(s.Counts.StoppedAt))
-	for pause, shown := 0, 0; pause < len(s.Record.Layout.Pauses); pause++ {
-		k := slices.IndexFunc(rule.Decisions, func(d stopping.Decision) bool { return d.Pause == s.Record.Layout.Pauses[pause].Name })
+	shown := 0
+	for pause, name := range s.Record.Layout.PauseNames() {
+		k := slices.IndexFunc(rule.Decisions, func(d stopping.Decision) bool { return d.Pause == name })
 		if k < 0 || len(rule.Decisions[k].Mainly) == 0 {
 			continue
 		}
-		figures := s.decision(&rule.Decisions[k], policy, pause, traces, survivals)
-		if len(rule.Decisions) <= mostDecisions || shown < mostDecisions && s.Counts.StoppedAt[pause] >= stopped[len(stopped)-mostDecisions] {
+		figures := s.decision(&rule.Decisions[k], policy, pause, survivals)
+		if len(rule.Decisions) <= maxDecisions ||
+			shown < maxDecisions && s.Counts.StoppedAt[pause] >= stopped[len(stopped)-maxDecisions] {
 			part.Figures, shown = append(part.Figures, figures...), shown+1
 		}
 	}
@@ -65,25 +67,28 @@ func describe(d stopping.Decision) string {
 	return sentence + "."
 }
 
-// decision brings each trace's survival up to date with one pause.
-func (s *subject) decision(d *stopping.Decision, policy *stopping.Policy, pause int, traces []core.Trace, survivals []float64) (figures []*figure) {
+// decision returns the figures for one pause, and updates each trace's survival probability past it.
+func (s *builder) decision(d *stopping.Decision, policy *stopping.Policy, pause int,
+	survivals []float64) (figures []*figure) {
 	columns := map[string]int{}
 	for column := range s.Record.Layout.Width() {
 		columns[s.Record.Layout.Name(column)] = column
 	}
 	main, inputs := d.Mainly[len(d.Mainly)-1], make([]float64, len(d.Inputs))
 	var xs, distances, chances, costs, factors []float64
-	for i, t := range traces {
+	for i, t := range s.Traces {
 		if math.IsNaN(t.CostAt[pause]) {
 			continue
 		}
-		after, _ := policy.Decide(pause, t.Row, survivals[i]) // only a formula can be at fault
-		xs, distances, factors, survivals[i] = append(xs, t.Row[columns[main]]), append(distances, t.Distance), append(factors, after), after
+		after, _ := policy.Decide(pause, t.Row, survivals[i]) // only a manual formula can fail
+		xs, distances = append(xs, t.Row[columns[main]]), append(distances, t.Distance)
+		factors, survivals[i] = append(factors, after), after
 		if d.LogChance != nil {
 			for j, name := range d.Inputs {
 				inputs[j] = t.Row[columns[name]]
 			}
-			chances, costs = append(chances, math.Exp(d.LogChance.Predict(inputs))), append(costs, 1e3*math.Exp(d.LogCost.Predict(inputs)))
+			chances = append(chances, math.Exp(d.LogChance.Predict(inputs)))
+			costs = append(costs, 1e3*math.Exp(d.LogCost.Predict(inputs)))
 		}
 	}
 	survival, distance := "chance of passing here", "final distance"
@@ -97,12 +102,13 @@ func (s *subject) decision(d *stopping.Decision, policy *stopping.Policy, pause 
 		name   string
 		values []float64
 		logged bool
-	}{{distance, distances, false}, {"chance of acceptance", chances, true}, {"cost to go, ms", costs, false}, {survival, factors, true}} {
+	}{{distance, distances, false}, {"chance of acceptance", chances, true},
+		{"cost to go, ms", costs, false}, {survival, factors, true}} {
 		if panel.values == nil || d.Parts != nil { // the traces have the statistics of other parts
 			continue
 		}
 		c := newChart(main, panel.name)
-		c.logY, c.Title.Text, c.Title.TextStyle.Color = panel.logged, "at "+label(d.Pause, 30), grey
+		c.logY, c.Title.Text = panel.logged, "at "+label(d.Pause, 30)
 		if c.dots(xs, panel.values, faint, 1.3, ""); panel.name == "final distance" && c.drawn {
 			c.line([]float64{c.X.Min, c.X.Max}, []float64{s.Sample.Epsilon, s.Sample.Epsilon}, orange, "").Dashes = dashes
 		} else if panel.name != distance && !panel.logged {
@@ -118,7 +124,7 @@ func sweep(rule *stopping.Rule) *figure {
 		return nil
 	}
 	c := newChart("λ over the chosen one", "expected gain")
-	c.logX, c.Title.Text, c.Title.TextStyle.Color = true, "stopping more, or less", grey
+	c.logX, c.Title.Text = true, "stopping more, or less"
 	c.line(stopping.SweepFactors, rule.Sweep, blue, "")
 	c.dots([]float64{1}, []float64{rule.Sweep[slices.Index(stopping.SweepFactors, 1)]}, orange, 2.5, "")
 	c.headroom(0)
@@ -126,10 +132,9 @@ func sweep(rule *stopping.Rule) *figure {
 }
 
 func subsets(rule *stopping.Rule) *figure {
-	c, sizes := newChart("parts used", "expected gain"), make([]float64, len(rule.BySubset))
-	for i := range sizes {
-		sizes[i] = float64(rule.BySubset[i].Parts)
-		c.dots(sizes[i:i+1], []float64{rule.BySubset[i].Gain}, blue, 2, "")
+	c := newChart("parts used", "expected gain")
+	for _, subset := range rule.BySubset {
+		c.dots([]float64{float64(subset.Parts)}, []float64{subset.Gain}, blue, 2, "")
 	}
 	c.headroom(0)
 	return c.finish("gain against the number of parts")

@@ -23,7 +23,7 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 		ticks = nil
 		for k := math.Ceil(low/step - 1e-9); k*step <= high+1e-9*step && len(ticks) < 10; k++ {
 			value := min(max(k*step, low), high)
-			ticks = append(ticks, plot.Tick{Value: value, Label: short(k * step)})
+			ticks = append(ticks, plot.Tick{Value: value, Label: tickLabel(k * step)})
 			width += len(ticks[len(ticks)-1].Label) + 2
 		}
 		if width <= 40 || most == 2 {
@@ -46,15 +46,15 @@ func (logTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	for power := every * math.Floor(low/every); power <= high; power += every {
 		for _, factor := range factors {
 			if place := power + math.Log10(factor); place >= low && place <= high {
-				ticks = append(ticks, plot.Tick{Value: place, Label: short(factor * math.Pow(10, power))})
+				ticks = append(ticks, plot.Tick{Value: place, Label: tickLabel(factor * math.Pow(10, power))})
 			}
 		}
 	}
 	return ticks
 }
 
-// short writes a round number without the noise of its last bits.
-func short(x float64) string {
+// tickLabel formats a tick's value without floating-point rounding noise.
+func tickLabel(x float64) string {
 	if x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 14, 64), 64); x == 0 {
 		return "0"
 	} else if size := math.Abs(x); size >= 1e-3 && size < 1e6 {

@@ -19,7 +19,7 @@ type verdict struct {
 	Points          []string
 }
 
-func (s *subject) verdict() verdict {
+func (s *builder) verdict() verdict {
 	var doubts []string
 	switch s.Status {
 	case core.StepRunning:
@@ -36,19 +36,19 @@ func (s *subject) verdict() verdict {
 	if s.Sample.Len() == 0 {
 		return verdict{"none", "There is no answer.", doubts}
 	}
-	if moving := s.moving(); moving != nil && s.AdjustedSample == nil {
-		doubts = append(doubts, fmt.Sprintf("The answer for %s still changes as the tolerance is tightened, so it is blurred or shifted. Use a tighter one, with more draws.", list(moving)))
+	if drifting := s.drifting(); drifting != nil && s.AdjustedSample == nil {
+		doubts = append(doubts, fmt.Sprintf("The answer for %s still changes as the tolerance is tightened, so it is blurred or shifted. Use a tighter one, with more draws.", list(drifting)))
 	}
 
 	worst := 0.0
-	var untouched []string
+	var uninformed []string
 	for _, j := range s.varying {
 		m, rng, draws := s.Parameters.Values[j], fixedRandom(), make([]float64, 2000)
 		for i := range draws {
 			draws[i] = s.prior.Marginals[j].Sample(rng)
 		}
 		if mean, sd := stat.MeanStdDev(draws, nil); math.Abs(m.SD/sd-1) < 0.1 && math.Abs(m.Mean-mean) < 0.2*sd {
-			untouched = append(untouched, s.prior.Names[j])
+			uninformed = append(uninformed, s.prior.Names[j])
 		}
 		if m.SD > 0 {
 			worst = max(worst, m.MeanSE/m.SD)
@@ -56,13 +56,12 @@ func (s *subject) verdict() verdict {
 	}
 	notes := []string{fmt.Sprintf("The sample is worth %s independent draws. Another run would move a mean by about %s%% of its parameter's SD, or less.",
 		text.Grouped(int(math.Round(s.ESS))), text.Roughly(100*worst))}
-	if untouched != nil {
-		notes = append(notes, fmt.Sprintf("The data say little about %s alone: the posterior is much like the prior.", list(untouched)))
+	if uninformed != nil {
+		notes = append(notes, fmt.Sprintf("The data say little about %s alone: the posterior is much like the prior.", list(uninformed)))
 	}
-	if s.Sample.Kernel == core.Likelihood {
-		notes = append(notes, "The answer takes the model and the prior as given.")
-	} else {
-		notes = append(notes, fmt.Sprintf("The answer takes the model and the prior as given. It uses the data only through their summaries, matched to a tolerance of %.4g.", s.Sample.Epsilon))
+	notes = append(notes, "The answer takes the model and the prior as given.")
+	if s.Sample.Kernel != core.Likelihood {
+		notes[len(notes)-1] += fmt.Sprintf(" It uses the data only through their summaries, matched to a tolerance of %.4g.", s.Sample.Epsilon)
 	}
 	if doubts != nil {
 		return verdict{"doubtful", "Use this answer with care.", append(doubts, notes...)}
@@ -70,8 +69,9 @@ func (s *subject) verdict() verdict {
 	return verdict{"sound", "No check has found a reason to doubt this answer.", notes}
 }
 
-// moving names the parameters whose mean or sd differs at a tighter tolerance, by more than chance and by enough to matter.
-func (s *subject) moving() (names []string) {
+// drifting names the parameters whose mean or sd changes at a tighter tolerance, by more than Monte Carlo
+// error and a tenth of the sd.
+func (s *builder) drifting() (names []string) {
 	for _, j := range s.varying {
 		whole := s.Parameters.Values[j]
 		if slices.ContainsFunc(s.Tighter, func(at core.AtTolerance) bool {
@@ -91,7 +91,7 @@ func list(names []string) string {
 	return names[0]
 }
 
-// sentence makes one of a warning. A key of the pipeline keeps its case.
+// sentence capitalises a warning and adds a full stop. A pipeline key at its start keeps its case.
 func sentence(warning string) string {
 	runes := []rune(warning)
 	if first, _, _ := strings.Cut(warning, " "); first != "epsilon" && first != "accept" {

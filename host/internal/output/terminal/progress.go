@@ -18,10 +18,10 @@ import (
 type Progress struct {
 	w   io.Writer
 	bar *progressbar.ProgressBar
-	// gap is how long after shown the next line is due.
+	// shown is when the last line was printed, and the next is due gap later.
 	shown time.Time
 	gap   time.Duration
-	// since is the point from which the time left is judged.
+	// since is the baseline from which the time left is estimated.
 	since     core.Progress
 	sinceTime time.Time
 }
@@ -34,7 +34,7 @@ const (
 // NewProgress returns a display that has shown nothing yet.
 func NewProgress(w io.Writer) *Progress { return &Progress{w: w, shown: time.Now(), gap: firstGap} }
 
-// width is that of the terminal, or 0 if w is none that can redraw a line.
+// width returns the number of columns, or 0 if w is not a terminal that can redraw a line.
 func width(w io.Writer) int {
 	if file, isFile := w.(*os.File); isFile && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(file.Fd())) {
 		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
@@ -65,17 +65,18 @@ func (p *Progress) Show(now core.Progress) {
 		return
 	}
 	if p.bar == nil {
-		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(p.w), progressbar.OptionSetWidth(barWidth), progressbar.OptionClearOnFinish(),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(p.w), progressbar.OptionSetWidth(barWidth),
+			progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(false),
+			progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	line := []rune(strings.Join(parts, ", "))
 	p.bar.Describe(string(line[:min(len(line), max(columns-barWidth-11, 0))])) // a line that wraps cannot be redrawn
 	_ = p.bar.Set(min(int(now.Done*barSteps), barSteps-1))                     // a broken display must not end a run
 }
 
-// status has the most telling parts first, as a narrow window cuts off the last.
+// status returns the parts of the progress line, the most important first, as a narrow window cuts off the last.
 func (p *Progress) status(now core.Progress, at time.Time) (parts []string) {
-	// The speed changes as the rule and the generations do, so it is taken from the latest stretch.
+	// The speed changes with the rule, so it is measured afresh in each step and generation.
 	if now.Step != p.since.Step || now.Generation != p.since.Generation || now.Done < p.since.Done {
 		p.since, p.sinceTime = now, at
 	}
@@ -83,12 +84,13 @@ func (p *Progress) status(now core.Progress, at time.Time) (parts []string) {
 		parts = append(parts, now.Waiting)
 	}
 	if gained, took := now.Done-p.since.Done, at.Sub(p.sinceTime); gained > 0 && took >= time.Second {
-		parts = append(parts, roughly(took.Seconds()*(1-now.Done)/gained)+" left")
+		parts = append(parts, roundedDuration(took.Seconds()*(1-now.Done)/gained)+" left")
 	}
 	if now.Accepted >= 0 {
 		parts = append(parts, "ESS "+compact(now.ESS))
 	}
-	parts = append(parts, compact(float64(now.Draws))+" draws", fmt.Sprintf("%.0f%% stopped", 100*float64(now.Stopped)/float64(max(now.Draws, 1))))
+	parts = append(parts, compact(float64(now.Draws))+" draws",
+		fmt.Sprintf("%.0f%% stopped", 100*float64(now.Stopped)/float64(max(now.Draws, 1))))
 	if now.Accepted >= 0 {
 		parts = append(parts, compact(float64(now.Accepted))+" accepted")
 	}
@@ -110,7 +112,7 @@ func compact(n float64) string {
 	return fmt.Sprintf("%.0f", n)
 }
 
-func roughly(seconds float64) string {
+func roundedDuration(seconds float64) string {
 	if seconds < 120 {
 		return fmt.Sprintf("%.0f s", seconds)
 	}

@@ -22,7 +22,7 @@ func Printed(w io.Writer, output string) {
 	fmt.Fprintln(w, "\nThe model printed:\n  | "+strings.Join(lines, "\n  | "))
 }
 
-// Observed writes the summaries that simulations are compared with, so that a misreading shows.
+// Observed writes the summaries that simulations are compared with, so that misread data are easy to spot.
 func Observed(w io.Writer, names []string, values []float64) {
 	const most = 20
 	var items []string
@@ -58,7 +58,8 @@ func Report(w io.Writer, r conformance.Report) {
 		}
 		fmt.Fprintf(w, "\nA simulation costs about %v.\n", cost.Round(unit))
 		for _, s := range r.Stages {
-			fmt.Fprintf(w, "  %.0f%% reach the pause %s, after %.1f%% of their work\n", 100*s.Reached, s.Pause, 100*s.Spent)
+			fmt.Fprintf(w, "  %.0f%% reach the pause %s, after %.1f%% of their work\n",
+				100*s.Reached, s.Pause, 100*s.Spent)
 		}
 	}
 	if len(r.Advice) > 0 {

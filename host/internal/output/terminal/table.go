@@ -10,6 +10,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -28,11 +29,12 @@ func Step(w io.Writer, s *core.Result) {
 	}
 	if c := s.Chains; c != nil {
 		name, rHat := c.WorstRHat()
-		fmt.Fprintf(w, "  Chains    %d of %s iterations, of which %.1f%% moved; the largest R-hat is %.3f, of %s\n", c.Count, text.Grouped(c.Iterations), 100*c.Acceptance, rHat, name)
+		fmt.Fprintf(w, "  Chains    %d of %s iterations, of which %.1f%% moved; the largest R-hat is %.3f, of %s\n",
+			c.Count, text.Grouped(c.Iterations), 100*c.Acceptance, rHat, name)
 	}
 	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
-	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n",
-		text.Seconds(s.CPU.Total), text.Seconds(s.CPU.Model), text.Seconds(s.CPU.Engine), text.Seconds(s.CPU.Tuning), text.Seconds(s.WallSeconds))
+	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n", text.Seconds(s.CPU.Total),
+		text.Seconds(s.CPU.Model), text.Seconds(s.CPU.Engine), text.Seconds(s.CPU.Tuning), text.Seconds(s.WallSeconds))
 }
 
 func headline(s *core.Result) string {
@@ -55,7 +57,7 @@ func headline(s *core.Result) string {
 		s.Name, status, text.Grouped(s.Accepted), text.Grouped(s.Draws), kept, text.Grouped(int(math.Round(s.ESS))))
 }
 
-// generations lists the tolerances, or of many the first and the last few.
+// generations lists the tolerances, abbreviated to the first and last few if there are many.
 func generations(s *core.Result) string {
 	var tolerances []string
 	for _, g := range s.Generations {
@@ -68,7 +70,8 @@ func generations(s *core.Result) string {
 	if s.Kernel == core.Likelihood.String() {
 		what = "the temperature"
 	}
-	return fmt.Sprintf("%s, at %s %s", text.Count(len(s.Generations), "generation", "generations"), what, strings.Join(tolerances, ", "))
+	count := text.Count(len(s.Generations), "generation", "generations")
+	return fmt.Sprintf("%s, at %s %s", count, what, strings.Join(tolerances, ", "))
 }
 
 func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) {
@@ -76,9 +79,10 @@ func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) 
 	fmt.Fprintln(table, "\n  "+title+"\tmean ± sd\t2.5%\tmedian\t97.5%\terror of mean")
 	for i, m := range marginals.Values {
 		at := func(x float64) string { return text.ToPrecision(x, m.SD) }
-		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n", marginals.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
+		fmt.Fprintf(table, "  %s\t%s ± %s\t%s\t%s\t%s\t%.2g\n",
+			marginals.Names[i], at(m.Mean), at(m.SD), at(m.Q025), at(m.Q500), at(m.Q975), m.MeanSE)
 	}
-	_ = table.Flush() // as for the rest of the output
+	_ = table.Flush() // errors in writing to the terminal are ignored
 }
 
 // stopping says in words what the rules did, a line for each pause.
@@ -115,4 +119,32 @@ func stopping(s *core.Result) string {
 		}
 	}
 	return all
+}
+
+// Comparison writes a row for each model.
+func Comparison(w io.Writer, c *files.Comparison) {
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	fmt.Fprintln(table, "run\tstep\tESS\tevidence\tBayes factor\tprobability")
+	for _, m := range c.Models {
+		factor, probability := "0", "0"
+		if m.Log != nil {
+			factor = fmt.Sprintf("%.3g ± %.2g", m.BayesFactor, *m.BayesFactorSE)
+			probability = fmt.Sprintf("%.3g", m.Probability)
+			if m.ProbabilitySE != nil {
+				probability += fmt.Sprintf(" ± %.2g", *m.ProbabilitySE)
+			}
+			if *m.LogBayesFactorSE == 0 && m.BayesFactor == 1 {
+				factor = "1"
+			} else if m.BayesFactor < 1e-100 {
+				factor = fmt.Sprintf("exp(%.2f ± %.2g)", *m.LogBayesFactor, *m.LogBayesFactorSE)
+			}
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n",
+			m.Run, m.Step, text.Grouped(int(math.Round(m.ESS))), m.Evidence, factor, probability)
+	}
+	_ = table.Flush() // errors in writing to the terminal are ignored
+	fmt.Fprintln(w, "\nBayes factors are against the best model. The probabilities are for models that were equally likely beforehand.")
+	if c.Epsilon != nil {
+		fmt.Fprintf(w, "They go by the summaries alone, with the %s kernel at epsilon = %.4g.\n", c.Kernel, *c.Epsilon)
+	}
 }

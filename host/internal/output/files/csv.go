@@ -1,17 +1,21 @@
 package files
 
 import (
+	"fmt"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/table"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // writeRows writes posterior.csv or adjusted.csv.
 func writeRows(w io.Writer, r *core.Result, s *core.Sample) error {
 	out := table.NewWriter(w)
-	out.Header(slices.Concat([]string{"draw"}, r.Record.Layout.Parameters, []string{"distance", "weight", "log_weight"}))
+	names := r.Record.Layout.Parameters
+	out.Header(slices.Concat([]string{"draw"}, names, []string{"distance", "weight", "log_weight"}))
 	columns := append(slices.Clone(s.Parameters), s.Distance, s.Weight, s.LogWeight)
 	row := make([]float64, 1+len(columns))
 	for i, index := range s.Index {
@@ -32,6 +36,24 @@ func writeChains(w io.Writer, chains *core.Chains) error {
 		for _, visit := range visits {
 			out.Row([]float64{float64(chain), float64(visit.Iteration), float64(visit.Draw)})
 		}
+	}
+	return out.Flush()
+}
+
+// RepeatCommand returns the command that makes a failed draw's simulation again.
+func RepeatCommand(step *core.Record, f core.Failure) string {
+	words := step.Origin.Command("simulate")
+	for j, name := range step.Layout.Parameters {
+		words = append(words, "--at", fmt.Sprint(name, "=", f.Parameters[j]))
+	}
+	return text.Command(append(words, "--model-seed", strconv.FormatUint(f.Seed, 10))...)
+}
+
+func writeFailures(w io.Writer, r *core.Result) error {
+	out := table.NewWriter(w)
+	out.Header(slices.Concat([]string{"draw"}, r.Record.Layout.Parameters, []string{"message", "command"}))
+	for _, f := range r.Failures {
+		out.Row(append([]float64{float64(f.Draw)}, f.Parameters...), f.Message, RepeatCommand(r.Record, f))
 	}
 	return out.Flush()
 }
