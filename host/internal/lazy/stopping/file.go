@@ -14,7 +14,8 @@ func Parse(content []byte) (*Rule, error) {
 		return nil, fmt.Errorf("is not a rule file: %w", err)
 	}
 	if version.Format > Format {
-		return nil, fmt.Errorf("has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", version.Format, Format)
+		return nil, fmt.Errorf("has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade",
+			version.Format, Format)
 	}
 	rule, decoder := &Rule{}, json.NewDecoder(bytes.NewReader(content))
 	decoder.DisallowUnknownFields()

@@ -12,21 +12,21 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// Policy is a rule tied to a model's columns. It serves one goroutine.
+// Policy is a rule bound to a model's columns. It is not safe for concurrent use.
 type Policy struct {
 	// Halts lists the model's pauses that have a decision, by position in the layout.
 	Halts []int
-	// NeedsPassed says that a decision reads statistics of a pause that has none.
+	// NeedsPassed says that a decision reads statistics from a pause at which the simulation does not halt.
 	NeedsPassed bool
 	// Subset lists the parts that a decision's statistics are to come from, by position.
 	Subset []int
 	// Splits says that a decision needs Snapshot.
 	Splits bool
 
-	layout              core.Layout
-	floor, mostLogRatio float64
-	decisions           []*decision
-	inputs              []float64
+	layout             core.Layout
+	floor, maxLogRatio float64
+	decisions          []*decision
+	inputs             []float64
 }
 
 type decision struct {
@@ -46,34 +46,15 @@ func (e *DecisionError) Error() string { return fmt.Sprintf("pause %q: %v", e.Pa
 
 // Bind ties the rule to a layout. Its errors are of type *DecisionError.
 func (r *Rule) Bind(layout core.Layout) (*Policy, error) {
-	p := &Policy{layout: layout, floor: r.Floor, mostLogRatio: math.Inf(1), decisions: make([]*decision, len(layout.Pauses))}
+	p := &Policy{layout: layout, floor: r.Floor, maxLogRatio: math.Inf(1)}
+	p.decisions = make([]*decision, len(layout.Pauses))
 	if r.MostLogRatio != nil {
-		p.mostLogRatio = *r.MostLogRatio
+		p.maxLogRatio = *r.MostLogRatio
 	}
 	for i := range r.Decisions {
-		d := &decision{Decision: &r.Decisions[i]}
-		pause := layout.Pause(d.Pause)
-		if pause < 0 {
-			return nil, &DecisionError{d.Pause, errors.New("the model has no such pause; " + text.Suggest(d.Pause, layout.PauseNames()))}
+		if err := p.add(&decision{Decision: &r.Decisions[i]}); err != nil {
+			return nil, &DecisionError{r.Decisions[i].Pause, err}
 		}
-		if err := d.bind(layout, pause); err != nil {
-			return nil, &DecisionError{d.Pause, err}
-		}
-		if d.Split != nil && (p.Splits || pause == core.Start || d.Split.MostCopies < 1 || d.Split.MostCopies > MaxCopies) {
-			return nil, &DecisionError{d.Pause, errors.New("the split is damaged")}
-		}
-		if d.alpha == nil && !(r.Floor > 0) {
-			return nil, &DecisionError{d.Pause, errors.New("a tuned rule needs a floor above 0")}
-		}
-		for position, part := range layout.Pauses[pause].Parts {
-			if slices.Contains(d.Parts, part) {
-				p.Subset = append(p.Subset, position)
-			}
-		}
-		if d.Parts != nil && len(p.Subset) != len(d.Parts) {
-			return nil, &DecisionError{d.Pause, fmt.Errorf("the model lacks some of the parts %q", d.Parts)}
-		}
-		p.decisions[pause], p.Splits = d, p.Splits || d.Split != nil
 	}
 	for pause, d := range p.decisions {
 		if d == nil || pause == core.Start {
@@ -88,12 +69,38 @@ func (r *Rule) Bind(layout core.Layout) (*Policy, error) {
 	return p, nil
 }
 
+// add checks a decision against the layout and binds it to its pause.
+func (p *Policy) add(d *decision) error {
+	pause := p.layout.Pause(d.Pause)
+	if pause < 0 {
+		return errors.New("the model has no such pause; " + text.Suggest(d.Pause, p.layout.PauseNames()))
+	}
+	if err := d.bind(p.layout, pause); err != nil {
+		return err
+	}
+	if s := d.Split; s != nil && (p.Splits || pause == core.Start || s.MostCopies < 1 || s.MostCopies > MaxCopies) {
+		return errors.New("the split is damaged")
+	}
+	if d.alpha == nil && !(p.floor > 0) {
+		return errors.New("a tuned rule needs a floor above 0")
+	}
+	for position, part := range p.layout.Pauses[pause].Parts {
+		if slices.Contains(d.Parts, part) {
+			p.Subset = append(p.Subset, position)
+		}
+	}
+	if d.Parts != nil && len(p.Subset) != len(d.Parts) {
+		return fmt.Errorf("the model lacks some of the parts %q", d.Parts)
+	}
+	p.decisions[pause], p.Splits = d, p.Splits || d.Split != nil
+	return nil
+}
+
 func (d *decision) bind(layout core.Layout, pause int) (err error) {
 	if d.Alpha != "" {
-		var scope formula.Scope
-		scope.Names, scope.Columns = layout.Known(pause)
-		d.columns = scope.Columns
-		d.alpha, err = formula.Compile(d.Alpha, scope)
+		names, columns := layout.Known(pause)
+		d.columns = columns
+		d.alpha, err = formula.Compile(d.Alpha, formula.Scope{Names: names, Columns: columns})
 		return err
 	}
 	var known []string
@@ -136,7 +143,7 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
-	priority := math.Exp(min(row[p.layout.LogRatio()], p.mostLogRatio) + (0.5+d.Sharpness)*logChance - logCost/2)
+	priority := math.Exp(min(row[p.layout.LogRatio()], p.maxLogRatio) + (0.5+d.Sharpness)*logChance - logCost/2)
 	if d.Split != nil {
 		if copies := d.Split.Copies(survival, priority, math.Exp(logChance)); copies > 1 {
 			return survival * float64(copies), nil
@@ -162,7 +169,8 @@ func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) 
 				values += fmt.Sprintf(" %s=%g", p.layout.Name(column), row[column])
 			}
 		}
-		return 0, fault.Input("stopping.alpha.%s gives %g at%s, but a chance cannot be negative; wrap it in max(0.01, …)", d.Pause, alpha, values)
+		return 0, fault.Input("stopping.alpha.%s gives %g at%s, but a chance cannot be negative; "+
+			"wrap it in max(0.01, …)", d.Pause, alpha, values)
 	case alpha < 1:
 		return alpha, nil
 	}

@@ -24,8 +24,8 @@ type Rule struct {
 	MostLogRatio *float64 `json:"most_log_ratio,omitempty"`
 	// Gain is the efficiency over plain ABC that tuning expects.
 	Gain float64 `json:"estimated_gain,omitempty"`
-	// Sweep has that gain with every Lambda times each of SweepFactors, and BySubset
-	// with the best subset of a pause's parts of each size. They are for the report.
+	// Sweep holds the gain with every Lambda scaled by each of SweepFactors, and BySubset the gain with the best
+	// subset of a pause's parts of each size. Only the report uses them.
 	Sweep    []float64 `json:"sweep,omitempty"`
 	BySubset []Subset  `json:"by_subset,omitempty"`
 	// WhyPlain says why tuning made no decisions.
@@ -33,10 +33,10 @@ type Rule struct {
 	Decisions []Decision `json:"decisions"`
 }
 
-// SweepFactors are those of Rule.Sweep.
+// SweepFactors are the multiples of Lambda at which Rule.Sweep is evaluated.
 var SweepFactors = []float64{1.0 / 30, 0.1, 0.3, 0.55, 1, 1.8, 3, 10, 30}
 
-// Subset is what a rule would gain from so many parts.
+// Subset is the estimated gain of a rule that uses a given number of parts.
 type Subset struct {
 	Parts int     `json:"parts"`
 	Gain  float64 `json:"gain"`
@@ -54,9 +54,9 @@ type Decision struct {
 
 	// Inputs are the full names of the columns that the table or the predictors take.
 	Inputs []string `json:"inputs,omitempty"`
-	// Parts are those that the model is to take the pause's statistics from, if not its own choice.
+	// Parts names the parts from which the model is to compute the pause's statistics. If nil, the model chooses.
 	Parts []string `json:"parts,omitempty"`
-	// Mainly lists the inputs that matter most, for people.
+	// Mainly lists the most important inputs, for display only.
 	Mainly []string `json:"mainly,omitempty"`
 
 	Table *Table `json:"table,omitempty"`
@@ -93,7 +93,7 @@ func (s *Split) Copies(survival, priority, chance float64) int {
 
 // Survive returns the survival after a tuned decision that aims at target.
 func Survive(survival, target, floor float64) float64 {
-	if target < survival { // false for NaN, which so goes on
+	if target < survival { // A NaN target lets the draw go on.
 		return min(max(target, floor), survival)
 	}
 	return survival

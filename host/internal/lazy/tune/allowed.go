@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -18,18 +17,24 @@ type SettingError struct {
 
 func (e *SettingError) Error() string { return e.Err.Error() }
 
+func settingError(key, format string, args ...any) error {
+	return &SettingError{key, fmt.Errorf(format, args...)}
+}
+
 // Check says whether the model has the pauses and statistics that the settings
 // name. Its errors are of type *SettingError.
 func Check(s core.Stopping, layout core.Layout, observed []float64) error {
 	if s.Regression == core.Binomial && (len(observed) != 1 || observed[0] < 0 || observed[0] > float64(s.Trials)) {
-		return &SettingError{"regression", fmt.Errorf(`the binomial model needs one summary, a count from 0 to trials (%d), but the observed ones are %g; try "box-cox"`, s.Trials, observed)}
+		return settingError("regression", `the binomial model needs one summary, a count from 0 to trials (%d), `+
+			`but the observed ones are %g; try "box-cox"`, s.Trials, observed)
 	}
-	if s.Tuning == core.Discrete && len(s.Statistics) > stopping.MaxTableInputs {
-		return &SettingError{"statistics", fmt.Errorf(`a table takes at most %d statistics; name fewer, or use tuning = "auto"`, stopping.MaxTableInputs)}
+	if n := stopping.MaxTableInputs; s.Tuning == core.Discrete && len(s.Statistics) > n {
+		return settingError("statistics", `a table takes at most %d statistics; name fewer, or use tuning = "auto"`, n)
 	}
 	for _, name := range s.Pauses {
 		if layout.Pause(name) < 0 {
-			return &SettingError{"pauses", fmt.Errorf("the model has no pause %q; %s", name, text.Suggest(name, layout.PauseNames()))}
+			hint := text.Suggest(name, layout.PauseNames())
+			return settingError("pauses", "the model has no pause %q; %s", name, hint)
 		}
 	}
 	pauses := allowedPauses(s, layout)
@@ -41,13 +46,14 @@ func Check(s core.Stopping, layout core.Layout, observed []float64) error {
 	for _, name := range s.Statistics {
 		if !slices.Contains(known, name) {
 			last := layout.Pauses[pauses[len(pauses)-1]].Name
-			slices.Sort(known)
-			return &SettingError{"statistics", fmt.Errorf("%q is not known by the pause %q; %s", name, last, text.Suggest(name, slices.Compact(known)))}
+			hint := text.Suggest(name, slices.Compact(slices.Sorted(slices.Values(known))))
+			return settingError("statistics", "%q is not known by the pause %q; %s", name, last, hint)
 		}
 	}
 	for _, name := range s.Pauses {
 		if len(allowedColumns(s, layout, layout.Pause(name))) == 0 {
-			return &SettingError{"pauses", errors.New("none of the statistics is known at the pause " + name + "; leave it out, or add a parameter's name to them")}
+			return settingError("pauses", "none of the statistics is known at the pause %s; "+
+				"leave it out, or add a parameter's name to them", name)
 		}
 	}
 	return nil

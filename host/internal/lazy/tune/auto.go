@@ -1,7 +1,7 @@
 package tune
 
 import (
-	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -12,67 +12,70 @@ import (
 )
 
 const (
-	mostPauses     = 16
-	mostStatistics = 64
-	scoreTrees     = 60
-	costTrees      = 8
-	// manyHits is enough to calibrate on an input as well as on the score.
+	maxPauses     = 16
+	maxStatistics = 64
+	scoreTrees    = 60
+	costTrees     = 8
+	// manyHits is the number of hits from which calibration uses an input as well as the score.
 	manyHits = 200
 )
 
-// autoPauses are the allowed ones, thinned evenly if they are many.
+// autoPauses returns the allowed pauses, thinned evenly to at most maxPauses.
 func (t *Tuner) autoPauses() []int {
 	all := allowedPauses(t.Stopping, t.Layout)
-	if len(all) <= mostPauses {
+	if len(all) <= maxPauses {
 		return all
 	}
-	pauses := make([]int, mostPauses)
+	pauses := make([]int, maxPauses)
 	for k := range pauses {
-		pauses[k] = all[k*(len(all)-1)/(mostPauses-1)]
+		pauses[k] = all[k*(len(all)-1)/(maxPauses-1)]
 	}
 	return pauses
 }
 
-// autoColumns are the allowed parameters and the latest allowed statistics.
+// autoColumns returns the allowed parameters and the latest maxStatistics of the allowed statistics.
 func (t *Tuner) autoColumns(pause int) []int {
 	columns := allowedColumns(t.Stopping, t.Layout, pause)
 	first, _ := slices.BinarySearch(columns, t.Layout.LogRatio())
-	return slices.Delete(columns, first, max(first, len(columns)-mostStatistics))
+	return slices.Delete(columns, first, max(first, len(columns)-maxStatistics))
 }
 
-// designAuto fits every pause, and keeps the decisions that pay.
-func (t *Tuner) designAuto(e *trainingSet, correlation map[string]float64) design {
+// designAuto fits every pause and keeps the decisions that raise efficiency. It also returns the known
+// correlations of copies, by pause, updated with what the traces show.
+func (t *Tuner) designAuto(ts *trainingSet, known map[string]float64) (design, map[string]float64) {
+	correlation := map[string]float64{}
+	maps.Copy(correlation, known)
 	var all []stage
-	softHits := e.softHits()
+	softHits := ts.softHits()
 	for _, pause := range t.autoPauses() {
-		columns := slices.DeleteFunc(t.autoColumns(pause), func(column int) bool { return !e.varies(column) })
-		if rows := e.reaching(pause); len(rows) >= leastTraces && len(columns) > 0 {
-			all = append(all, e.newStage(e.fitScore(pause, rows, columns, softHits)))
+		columns := ts.varying(t.autoColumns(pause))
+		if rows := ts.reaching(pause); len(rows) >= minTraces && len(columns) > 0 {
+			all = append(all, ts.newStage(ts.fitScore(pause, rows, columns, softHits)))
 		}
 	}
 	if all == nil {
-		return design{gain: 1}
+		return design{gain: 1}, correlation
 	}
-	chance := e.lastChance(all)
-	best := e.optimise(all, chance)
+	chance := ts.lastChance(all)
+	best := ts.optimise(all, chance)
 	if t.Split && t.CanSnapshot {
-		best = t.trySplits(e, best, chance, correlation)
+		best = t.trySplits(ts, best, chance, correlation)
 	}
-	best = e.prune(best, chance)
-	// The scores are out of fold, but their calibration is not: the hits themselves must agree.
-	if realised := e.gain(best.stages, e.hits); realised < 1 {
+	best = ts.prune(best, chance)
+	// The calibration is in-sample and so optimistic. Check the gain against the observed hits.
+	if realised := ts.gain(best.stages, ts.hits); realised < 1 {
 		best.gain = realised
 	}
-	return best
+	return best, correlation
 }
 
-// prune drops the decisions that do not pay for their round trip, the least useful first.
-func (e *trainingSet) prune(d design, chance []float64) design {
+// prune drops the decisions that add less than 1% to the gain, the least useful first.
+func (ts *trainingSet) prune(d design, chance []float64) design {
 	for len(d.stages) > 0 {
 		var best design
 		for k := range d.stages {
 			fewer := slices.Delete(slices.Clone(d.stages), k, k+1)
-			if gain := e.gain(fewer, chance); gain > best.gain {
+			if gain := ts.gain(fewer, chance); gain > best.gain {
 				best = design{fewer, gain, chance}
 			}
 		}
@@ -87,24 +90,25 @@ func (e *trainingSet) prune(d design, chance []float64) design {
 // fitScore estimates γ in two steps. Trees predict the log distance, to which every
 // trace contributes; a logistic regression then turns that score into a chance,
 // which the few hits are enough for. The cost to go is treated likewise.
-func (e *trainingSet) fitScore(pause int, rows, columns []int, softHits []float64) *fit {
-	x := e.inputs(rows, columns)
-	hits, costs := e.hitData(rows, x), e.costData(pause, rows, x)
-	distances, _ := e.positiveDistances(rows)
+func (ts *trainingSet) fitScore(pause int, rows, columns []int, softHits []float64) *fit {
+	x := ts.inputs(rows, columns)
+	hits, costs := ts.hitData(rows, x), ts.costData(pause, rows, x)
+	distances, _ := ts.positiveDistances(rows)
 	score := regress.Boost(x, logs(distances), hits.Y, scoreTrees)
 	withInput := floats.Dot(hits.Y, hits.Weights) >= manyHits
 	hits.Y = pick(softHits, rows)
-	logChance, logChances := score.Calibrate(hits, regress.Logistic, logOfOdds(), withInput)
+	logChance, logChances := score.Calibrate(hits, regress.Logistic, logSigmoid(), withInput)
 
-	logCost := steadyCost(costs)
+	logCost := constantCost(costs)
 	var logCosts []float64
 	if logCost != nil {
 		logCosts = slices.Repeat([]float64{logCost.Offset}, len(rows))
 	} else {
-		logCost, logCosts = regress.Boost(x, logs(costs.Y), hits.Y, costTrees).Calibrate(costs, regress.LogMean, nil, false)
+		boosted := regress.Boost(x, logs(costs.Y), hits.Y, costTrees)
+		logCost, logCosts = boosted.Calibrate(costs, regress.LogMean, nil, false)
 	}
 
-	f := e.newFit(pause, columns, rows, logChances, logCosts)
+	f := ts.newFit(pause, columns, rows, logChances, logCosts)
 	f.logChance, f.logCost, f.mainly = logChance, logCost, []int{}
 	for j, share := range score.Importance {
 		if share >= min(0.15, slices.Max(score.Importance)) {
@@ -114,25 +118,24 @@ func (e *trainingSet) fitScore(pause int, rows, columns []int, softHits []float6
 	return f
 }
 
-// softHits is L², but for a miss falls off no faster than the fourth power of the
-// share of draws that came closer. Hits alone cannot tell a chance of 10⁻³ from
-// none, and a rule that guesses none gives a rare hit a hundredfold weight.
-func (e *trainingSet) softHits() []float64 {
-	order := make([]int, len(e.traces))
-	for i := range order {
-		order[i] = i
+// softHits returns L² with a heavier tail: a trace counts at least (hits / weight of the traces as close)⁴. Hits
+// alone cannot tell a chance of 10⁻³ from 0, and a rule that assumes 0 gives a rare hit a huge weight.
+func (ts *trainingSet) softHits() []float64 {
+	distances, order := make([]float64, len(ts.traces)), make([]int, len(ts.traces))
+	for i := range distances {
+		distances[i] = ts.traces[i].Distance
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(e.traces[a].Distance, e.traces[b].Distance) })
-	softHits, hits, closer := make([]float64, len(order)), floats.Dot(e.hits, e.weights), 0.0
-	if e.tolerance.Kernel != core.Uniform {
-		closer = hits // so that a smooth kernel keeps its own shape but for the tail
+	floats.ArgsortStable(distances, order)
+	softHits, hits, closer := make([]float64, len(order)), floats.Dot(ts.hits, ts.weights), 0.0
+	if ts.tolerance.Kernel != core.Uniform {
+		closer = hits // This leaves a smooth kernel unchanged except in its tail.
 	}
 	for first, end := 0, 0; first < len(order); first = end {
-		for ; end < len(order) && e.traces[order[end]].Distance == e.traces[order[first]].Distance; end++ {
-			closer += e.weights[order[end]]
+		for ; end < len(order) && distances[end] == distances[first]; end++ {
+			closer += ts.weights[order[end]]
 		}
 		for _, i := range order[first:end] {
-			softHits[i] = max(e.hits[i], math.Pow(min(hits/closer, 1), 4))
+			softHits[i] = max(ts.hits[i], math.Pow(min(hits/closer, 1), 4))
 		}
 	}
 	return softHits

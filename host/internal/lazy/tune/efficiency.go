@@ -8,11 +8,11 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 )
 
-// design is some stages, in the order of their pauses, and what they would gain.
+// design is a candidate rule: its stages in the order of their pauses, and its estimated gain.
 type design struct {
 	stages []stage
 	gain   float64
-	// chance is what the gain was estimated with.
+	// chance holds the chance of acceptance of each trace that the gain was estimated with.
 	chance []float64
 }
 
@@ -25,14 +25,14 @@ type design struct {
 // where the second term is there if a split raised survival from A₋ to A₊, and m
 // is the chance of acceptance given the whole state there. Without it, this is
 // section 4.2.3.
-func (e *trainingSet) moments(stages []stage, chance []float64) (squares, cost float64) {
-	o := e.Overhead
+func (ts *trainingSet) moments(stages []stage, chance []float64) (squares, cost float64) {
+	o := ts.Overhead
 	start, halt := o.Start, o.Halt+o.Trip
 	if len(stages) > 0 && stages[len(stages)-1].pause != core.Start {
 		start += o.Trip
 	}
-	for i, weight := range e.weights {
-		// paid is the model's cost that spent has covered; starting is still owed.
+	for i, weight := range ts.weights {
+		// paid is how much of the trace's cost is already in spent. It begins negative, to charge for the start.
 		survival, shared, paid, spent := 1.0, 0.0, -start, o.Draw
 		for k := range stages {
 			s := &stages[k]
@@ -55,26 +55,26 @@ func (e *trainingSet) moments(stages []stage, chance []float64) (squares, cost f
 				spent += survival * (halt + (copies-1)*o.Copy)
 				survival *= copies
 			case s.alpha != nil:
-				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], e.floor)
+				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], ts.floor)
 			default:
-				survival = stopping.Survive(survival, s.lambda*s.priority[i], e.floor)
+				survival = stopping.Survive(survival, s.lambda*s.priority[i], ts.floor)
 			}
 		}
-		squares += weight * e.ratios[i] * e.ratios[i] * chance[i] * (1/survival + shared)
-		cost += weight * (spent + survival*(e.traces[i].Cost-paid))
+		squares += weight * ts.ratios[i] * ts.ratios[i] * chance[i] * (1/survival + shared)
+		cost += weight * (spent + survival*(ts.traces[i].Cost-paid))
 	}
 	return squares, cost
 }
 
 // gain is the efficiency of some stages over that of plain ABC.
-func (e *trainingSet) gain(stages []stage, chance []float64) float64 {
-	squares, cost := e.moments(stages, chance)
-	plainSquares, plainCost := e.moments(nil, chance)
+func (ts *trainingSet) gain(stages []stage, chance []float64) float64 {
+	squares, cost := ts.moments(stages, chance)
+	plainSquares, plainCost := ts.moments(nil, chance)
 	return plainSquares * plainCost / (squares * cost)
 }
 
-// sweep shows how much hangs on the choice of λ.
-func (e *trainingSet) sweep(d design) (gains []float64) {
+// sweep returns the gain with every λ scaled by each of stopping.SweepFactors, to show its sensitivity.
+func (ts *trainingSet) sweep(d design) (gains []float64) {
 	if !slices.ContainsFunc(d.stages, func(s stage) bool { return s.alpha == nil }) {
 		return nil
 	}
@@ -83,37 +83,35 @@ func (e *trainingSet) sweep(d design) (gains []float64) {
 		for k := range stages {
 			stages[k].lambda *= factor
 		}
-		gains = append(gains, e.gain(stages, d.chance))
+		gains = append(gains, ts.gain(stages, d.chance))
 	}
 	return gains
 }
 
-// varianceExponent counts variance for a little more than cost. Efficiency is flat near its
-// peak, and of two rules that tie, the one that stops less is safer and gets more
-// from the user's draws.
+// varianceExponent penalises variance a little more than cost. Efficiency is flat near its peak, and of two rules
+// that tie, the one that stops fewer draws is safer and gives a larger ESS per draw.
 const varianceExponent = 1.1
 
-// optimise tunes all the tunables of a copy of some stages.
-func (e *trainingSet) optimise(stages []stage, chance []float64) design {
+// optimise returns a copy of the stages with every tunable optimised.
+func (ts *trainingSet) optimise(stages []stage, chance []float64) design {
 	stages = slices.Clone(stages)
 	var tunables []*float64
 	for k := range stages {
 		stages[k].alpha = slices.Clone(stages[k].alpha)
 		tunables = append(tunables, stages[k].tunables()...)
 	}
-	e.search(stages, chance, tunables, 3, 1.6, 1.2)
-	return design{stages, e.gain(stages, chance), chance}
+	ts.search(stages, chance, tunables, 3, 1.6, 1.2)
+	return design{stages, ts.gain(stages, chance), chance}
 }
 
-// search scales each tunable in turn, up or down by each of the factors, while that helps.
-func (e *trainingSet) search(stages []stage, chance []float64, tunables []*float64, factors ...float64) {
+// search is coordinate descent: it scales each tunable up or down by each factor while the loss falls.
+func (ts *trainingSet) search(stages []stage, chance []float64, tunables []*float64, factors ...float64) {
 	loss := func() float64 {
-		squares, cost := e.moments(stages, chance)
+		squares, cost := ts.moments(stages, chance)
 		return math.Pow(squares, varianceExponent) * cost
 	}
 	least := loss()
-	// push says whether it moved the tunable.
-	push := func(tunable *float64, factor float64) (moved bool) {
+	lineSearch := func(tunable *float64, factor float64) (moved bool) {
 		for range 12 {
 			old := *tunable
 			*tunable *= factor
@@ -128,8 +126,8 @@ func (e *trainingSet) search(stages []stage, chance []float64, tunables []*float
 	}
 	for _, factor := range factors {
 		for _, tunable := range tunables {
-			if !push(tunable, factor) {
-				push(tunable, 1/factor)
+			if !lineSearch(tunable, factor) {
+				lineSearch(tunable, 1/factor)
 			}
 		}
 	}

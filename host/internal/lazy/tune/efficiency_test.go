@@ -12,7 +12,7 @@ import (
 
 // One trace with u = 2 and γ = 0.2, which costs 1 up to its pause and 3 after it.
 func TestMomentsWorkedByHand(t *testing.T) {
-	e := &trainingSet{floor: 0.01, traces: []core.Trace{{Cost: 4}}, weights: []float64{1}, ratios: []float64{2}}
+	ts := &trainingSet{floor: 0.01, traces: []core.Trace{{Cost: 4}}, weights: []float64{1}, ratios: []float64{2}}
 	start := stage{fit: &fit{pause: core.Start, priority: []float64{0.5}, costAt: []float64{0}}, lambda: 1}
 	pause := stage{fit: &fit{pause: 1, priority: []float64{0.1}, chance: []float64{0.2}, costAt: []float64{1}}, lambda: 1}
 	split := pause
@@ -28,7 +28,7 @@ func TestMomentsWorkedByHand(t *testing.T) {
 		"split":            {[]stage{start, split}, 4 / 0.5 * (0.04 + 0.16/4), 0.5 * (1 + 4*3)},
 		"identical copies": {[]stage{start, alike}, 0.8 / 0.5, 0.5 * (1 + 4*3)},
 	} {
-		if squares, cost := e.moments(c.stages, []float64{0.2}); math.Abs(squares-c.squares) > 1e-12 || math.Abs(cost-c.cost) > 1e-12 {
+		if squares, cost := ts.moments(c.stages, []float64{0.2}); math.Abs(squares-c.squares) > 1e-12 || math.Abs(cost-c.cost) > 1e-12 {
 			t.Errorf("%s: got %g and %g, want %g and %g", name, squares, cost, c.squares, c.cost)
 		}
 	}

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,19 +13,19 @@ import (
 // until it is next used. read returns each draw's reading for each subset of the parts.
 type Prober func(pause int, draws []int64) (read core.Reader, err error)
 
-// selectionTraces is enough to rank subsets, of which there are hundreds to fit.
+// selectionTraces is small because there are hundreds of subsets to fit, but is enough to rank them.
 const selectionTraces = 1500
 
 // selectParts is the backward selection of section 6.2. It starts from all parts,
 // drops the one without which the estimated efficiency is highest, and so on. It
 // returns the best subset on the way, and the gain at each size.
 func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubset []stopping.Subset, err error) {
-	e := t.subsample(min(selectionTraces, t.room()), drawn, planned)
-	if e == nil {
+	ts := t.subsample(min(selectionTraces, cmp.Or(t.Capacity, selectionTraces)), drawn, planned)
+	if ts == nil {
 		return nil, nil, nil
 	}
-	pilot, rows := e.traces, e.reaching(pause)
-	if len(rows) < leastTraces {
+	pilot, rows := ts.traces, ts.reaching(pause)
+	if len(rows) < minTraces {
 		return nil, nil, nil
 	}
 	read, err := t.Probe(pause, drawsOf(pilot, rows))
@@ -32,7 +33,8 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubs
 		return nil, nil, err
 	}
 	// Discrete decisions at other pauses change what a subset is worth, so they stay in.
-	others := t.choose(e, slices.DeleteFunc(t.candidates(e, allowedPauses(t.Stopping, t.Layout)), func(s stage) bool { return s.alpha == nil || s.pause == pause }))
+	all := t.candidates(ts, allowedPauses(t.Stopping, t.Layout))
+	others := t.choose(ts, slices.DeleteFunc(all, func(s stage) bool { return s.alpha == nil || s.pause == pause }))
 	members, most := make([]int, len(t.Layout.Pauses[pause].Parts)), 0.0
 	for i := range members {
 		members[i] = i
@@ -48,9 +50,9 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubs
 		}
 		gain := 0.0
 		for k, subset := range subsets {
-			e.traces = t.reread(pilot, pause, rows, readings, k)
-			for _, candidate := range t.candidates(e, []int{pause}) {
-				if d, ok := t.extend(e, others, candidate); ok && d.gain > gain {
+			ts.traces = t.reread(pilot, pause, rows, readings, k)
+			for _, candidate := range t.candidates(ts, []int{pause}) {
+				if d, ok := t.extend(ts, others, candidate); ok && d.gain > gain {
 					gain, members = d.gain, subset
 				}
 			}
@@ -65,20 +67,12 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubs
 	return best, bySubset, nil
 }
 
-// room is how many simulations can be held at once.
-func (t *Tuner) room() int {
-	if t.Capacity > 0 {
-		return t.Capacity
-	}
-	return selectionTraces
-}
-
-// useParts makes the trainingSet what it would have been with a subset of the parts.
-func (t *Tuner) useParts(e *trainingSet, pause int, subset []int) error {
-	all := e.reaching(pause)
+// useParts replaces the statistics at a pause with those that the model computes from a subset of its parts.
+func (t *Tuner) useParts(ts *trainingSet, pause int, subset []int) error {
+	all := ts.reaching(pause)
 	var readings [][]core.Reading
-	for rows := range slices.Chunk(all, t.room()) {
-		read, err := t.Probe(pause, drawsOf(e.traces, rows))
+	for rows := range slices.Chunk(all, cmp.Or(t.Capacity, selectionTraces)) {
+		read, err := t.Probe(pause, drawsOf(ts.traces, rows))
 		if err != nil {
 			return err
 		}
@@ -88,7 +82,7 @@ func (t *Tuner) useParts(e *trainingSet, pause int, subset []int) error {
 		}
 		readings = append(readings, more...)
 	}
-	e.traces = t.reread(e.traces, pause, all, readings, 0)
+	ts.traces = t.reread(ts.traces, pause, all, readings, 0)
 	return nil
 }
 

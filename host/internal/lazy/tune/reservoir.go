@@ -9,10 +9,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 )
 
-// reservoir is a bounded sample of traces: a third are the nearest to the data,
-// which are rare and say most, and the rest a broad random share of all. Each
-// trace has a random uniform, and each part is the traces with the least keys
-// (bottom-k sampling), so the sample does not depend on how the traces arrived.
+// reservoir is a bounded sample of traces. A third are the nearest to the data, which are rare and the most
+// informative, and the rest are a random sample of all. Each part holds the traces with the smallest keys (bottom-k
+// sampling), so the sample does not depend on how the traces were batched.
 type reservoir struct {
 	// All distances within epsilon are equally near.
 	epsilon  float64
@@ -30,8 +29,8 @@ type entry struct {
 
 type keys struct {
 	near nearKey
-	// broad favours traces that stand for many stopped ones.
-	broad float64
+	// random is a uniform number, scaled to favour traces that represent many stopped draws.
+	random float64
 }
 
 type nearKey struct{ distance, uniform float64 }
@@ -43,9 +42,9 @@ func (k nearKey) compare(other nearKey) int {
 	return cmp.Compare(k.uniform, other.uniform)
 }
 
-// beyond spares the entries at the limits, which mark them.
+// beyond says whether both keys exceed the limits. Entries at a limit are kept, since they define it.
 func (k keys) beyond(limits keys) bool {
-	return k.broad > limits.broad && k.near.compare(limits.near) > 0
+	return k.random > limits.random && k.near.compare(limits.near) > 0
 }
 
 var unlimited = keys{nearKey{math.Inf(1), 1}, math.Inf(1)}
@@ -64,7 +63,7 @@ func (r *reservoir) offer(traces []core.Trace) []core.Trace {
 		if k.beyond(r.limits) {
 			continue
 		}
-		trace.Row, trace.CostAt = slices.Clone(trace.Row), slices.Clone(trace.CostAt) // let the batch's memory go
+		trace.Row, trace.CostAt = slices.Clone(trace.Row), slices.Clone(trace.CostAt) // Do not pin the batch.
 		r.entries, admitted = append(r.entries, entry{*trace, k}), append(admitted, *trace)
 		if len(r.entries) >= 2*r.size {
 			r.limits = r.limitsFor(r.size)
@@ -79,13 +78,13 @@ func (r *reservoir) limitsFor(size int) keys {
 	if r.limits == unlimited && len(r.entries) <= size {
 		return unlimited
 	}
-	near, broad := make([]nearKey, len(r.entries)), make([]float64, len(r.entries))
+	near, random := make([]nearKey, len(r.entries)), make([]float64, len(r.entries))
 	for i := range r.entries {
-		near[i], broad[i] = r.entries[i].near, r.entries[i].broad
+		near[i], random[i] = r.entries[i].near, r.entries[i].random
 	}
 	slices.SortFunc(near, nearKey.compare)
-	slices.Sort(broad)
-	return keys{near[size/3], broad[size-size/3]}
+	slices.Sort(random)
+	return keys{near[size/3], random[size-size/3]}
 }
 
 // available returns the size of the largest sample.
@@ -102,10 +101,10 @@ func (r *reservoir) sample(size int) (traces []core.Trace, counts []float64) {
 	limits := r.limitsFor(min(size, r.size))
 	for i := range r.entries {
 		e := &r.entries[i]
-		if e.broad >= limits.broad && e.near.compare(limits.near) >= 0 {
+		if e.random >= limits.random && e.near.compare(limits.near) >= 0 {
 			continue
 		}
-		chance := min(1, limits.broad/math.Sqrt(e.Survival))
+		chance := min(1, limits.random/math.Sqrt(e.Survival))
 		if e.near.distance < limits.near.distance {
 			chance = 1
 		} else if e.near.distance == limits.near.distance {

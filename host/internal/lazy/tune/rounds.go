@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -13,9 +12,9 @@ const (
 	growth = 3
 	// tuningShare is the most of a step's cost that may go into fitting.
 	tuningShare = 0.05
-	// A rule from n traces wastes about roughness/n of the cost, so a refit is worth no more.
-	roughness = 35.0
-	// autoTraces bounds a fit. More would refine a rule by less than it varies.
+	// A rule fitted to n traces wastes about estimationLoss/n of the cost, which bounds what a refit can save.
+	estimationLoss = 35.0
+	// autoTraces bounds the size of a fit. More traces would improve a rule by less than its noise.
 	autoTraces = 6000
 )
 
@@ -24,12 +23,13 @@ func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes}
 	t.refit(&round, done, planned)
 	// Traces cost a little, and are of use only to a later fit.
-	round.Traced = planned == 0 || planned > round.End && t.affordable(append(slices.Clone(done), round), planned) >= t.leastRefit(round)
+	round.Traced = planned == 0 || planned > round.End &&
+		t.affordable(append(slices.Clone(done), round), planned) >= t.minRefitTraces(round)
 	return round
 }
 
-// leastRefit is the fewest traces with which a new rule may beat the last.
-func (t *Tuner) leastRefit(last lazy.Round) int {
+// minRefitTraces is the fewest traces with which a new rule may beat the last.
+func (t *Tuner) minRefitTraces(last lazy.Round) int {
 	if t.isWide(last) {
 		return max(100, min(last.Notes.Traces*3/4, 600))
 	}
@@ -44,29 +44,28 @@ func (t *Tuner) isWide(round lazy.Round) bool {
 	return round.Rule.Epsilon != nil && *round.Rule.Epsilon > t.Tolerance.Epsilon
 }
 
-// refit gives a round a new rule, if that can be paid for.
+// refit gives a round a new rule, if the tuning budget allows a large enough fit.
 func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) {
 	last, drawn := round.Notes, round.First
 	size := min(t.reservoir.available(), t.affordable(done, planned))
-	if size < min(t.reservoir.available(), t.leastRefit(*round)) {
+	if size < min(t.reservoir.available(), t.minRefitTraces(*round)) {
 		if last.Traces == 0 {
 			round.Rule = t.plain("the run is too short to pay for tuning")
 		}
 		return
 	}
-	e := t.subsample(size, drawn, planned)
-	if e == nil {
+	ts := t.subsample(size, drawn, planned)
+	if ts == nil {
 		round.Rule = t.plain("too few simulations have finished to learn from")
 		return
 	}
-	correlation := map[string]float64{}
-	maps.Copy(correlation, last.Correlation)
-	d := t.designAuto(e, correlation)
-	if round.Rule = t.rule(e, d); len(round.Rule.Decisions) == 0 {
+	d, correlation := t.designAuto(ts, last.Correlation)
+	if round.Rule = t.rule(ts, d); len(round.Rule.Decisions) == 0 {
 		d.stages = nil
 	}
-	_, costPerDraw := e.moments(d.stages, e.hits)
-	round.Notes = lazy.TuningNotes{CostPerDraw: costPerDraw, Spent: last.Spent + float64(size)*t.secondsPerTrace(), Traces: size, Correlation: correlation}
+	spent := last.Spent + float64(size)*t.secondsPerTrace()
+	round.Notes = lazy.TuningNotes{Spent: spent, Traces: size, Correlation: correlation}
+	_, round.Notes.CostPerDraw = ts.moments(d.stages, ts.hits)
 }
 
 // affordable returns how many traces the next fit may use. It goes by nominal
@@ -91,10 +90,10 @@ func (t *Tuner) affordable(done []lazy.Round, planned int64) int {
 	}
 	switch wide := t.isWide(last); {
 	case wide && !isLast:
-		// A later fit will have more hits and so a tighter tolerance. This one is worth what it saves in its own round.
-		left = min(left, 1.5*math.Sqrt(roughness*costPerDraw*float64((growth-1)*last.End)*t.secondsPerTrace()))
+		// A later fit will have a tighter tolerance, so this one must pay for itself within its own round.
+		left = min(left, 1.5*math.Sqrt(estimationLoss*costPerDraw*float64((growth-1)*last.End)*t.secondsPerTrace()))
 	case !wide && last.Notes.Traces > 0:
-		left = min(left, roughness/float64(last.Notes.Traces)*remaining)
+		left = min(left, estimationLoss/float64(last.Notes.Traces)*remaining)
 	}
 	return int(min(left/t.secondsPerTrace(), autoTraces))
 }
@@ -110,7 +109,7 @@ func (t *Tuner) plainCostPerDraw() float64 {
 	return t.Overhead.Draw + t.Overhead.Start + cost/max(draws, 1)
 }
 
-// secondsPerTrace is the nominal cost of a fit, as measured on the bundled models.
+// secondsPerTrace is the nominal cost of fitting per trace, as measured on the bundled models.
 func (t *Tuner) secondsPerTrace() float64 {
 	pauses := t.autoPauses()
 	seconds := 0.5e-6 + 0.1e-6*float64(len(pauses)*len(pauses))

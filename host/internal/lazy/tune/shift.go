@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -15,15 +14,15 @@ import (
 // shift is a change of proposal and tolerance between the traces and the round that a rule is for.
 type shift struct {
 	epsilon float64
-	// logRatio gives log u under the new proposal. It is nil if that is the last one.
+	// logRatio gives log u under the new proposal. It is nil if the proposal has not changed.
 	logRatio func(parameters []float64) float64
 }
 
 const (
-	// fairTraces give a rule within a tenth of the best.
-	fairTraces = 500
-	// usualTrees is how many a predictor has in a fit that takes secondsPerTrace.
-	usualTrees = 12
+	// adequateTraces is enough for a rule within a tenth of the best efficiency.
+	adequateTraces = 500
+	// typicalTrees is the number of trees per predictor that secondsPerTrace assumes.
+	typicalTrees = 12
 )
 
 func meanTrees(rule stopping.Rule) (mean float64) {
@@ -38,8 +37,8 @@ func meanTrees(rule stopping.Rule) (mean float64) {
 // Forget drops all traces, so that those of a much wider proposal do not crowd out the next.
 func (t *Tuner) Forget() { t.reservoir = newReservoir(t.reservoir.epsilon, t.reservoir.size) }
 
-// Shifted gives a rule to a round that has a proposal and a tolerance of its own, from the traces of
-// earlier rounds, of which last is the latest. logRatio gives log u under that proposal, or is nil if it is not new.
+// Shifted fits a rule for a round with its own proposal and tolerance to the traces of earlier rounds, of which
+// last is the latest. logRatio gives log u under the round's proposal, or is nil if that has not changed.
 func (t *Tuner) Shifted(round, last lazy.Round, logRatio func(parameters []float64) float64) (lazy.Round, error) {
 	round.Rule, round.Notes = stopping.Plain(t.Tuning), last.Notes
 	if t.fixed != nil {
@@ -51,45 +50,45 @@ func (t *Tuner) Shifted(round, last lazy.Round, logRatio func(parameters []float
 	shifted := *t
 	shifted.shift = &shift{round.FittedFor, logRatio}
 	if t.Pauses == nil {
-		// The proposal has done what a decision at the start could, which would only undo its share of the prior.
+		// The proposal already favours good parameters, so stopping at the start would only reject its prior draws.
 		shifted.Pauses = t.Layout.PauseNames()[core.Start+1:]
 	}
 	cost := t.plainCostPerDraw() * float64(round.End-round.First)
 	traces := tuningShare * cost / shifted.secondsPerTrace()
-	// Beyond a fair number, the share is of what the round costs with a rule, and of a fit as large as the last.
-	size := int(min(max(min(traces, fairTraces), traces/max(last.Rule.Gain, 1)/max(meanTrees(last.Rule)/usualTrees, 1)), autoTraces))
+	// Above adequateTraces, allow for a round that is cheaper by the last gain, and a fit that has as many trees.
+	discounted := traces / max(last.Rule.Gain, 1) / max(meanTrees(last.Rule)/typicalTrees, 1)
+	size := int(min(max(min(traces, adequateTraces), discounted), autoTraces))
 	var err error
 	switch {
 	case len(shifted.Pauses) == 0:
 		round.Rule = t.plain("the model has no pause")
-	case size < 5*leastTraces:
+	case size < 5*minTraces:
 		round.Rule = t.plain("the round is too short to pay for tuning")
 	case t.Tuning != core.Auto:
 		shifted.Pauses = t.Pauses
 		round.Rule, err = shifted.fitOnce(0, 0)
 	default:
 		round.Rule = t.plain("too few simulations have finished to learn from")
-		if e := shifted.subsample(size, 0, 0); e != nil {
-			round.Notes.Correlation = map[string]float64{}
-			maps.Copy(round.Notes.Correlation, last.Notes.Correlation)
-			round.Rule = shifted.rule(e, shifted.designAuto(e, round.Notes.Correlation))
+		if ts := shifted.subsample(size, 0, 0); ts != nil {
+			d, correlation := shifted.designAuto(ts, last.Notes.Correlation)
+			round.Rule, round.Notes.Correlation = shifted.rule(ts, d), correlation
 		}
 	}
 	return round, err
 }
 
-// shiftTo makes the traces a sample from another proposal. The factors are truncated at √n times their mean.
-func (e *trainingSet) shiftTo(logRatio func(parameters []float64) float64) {
-	column, factors := e.Layout.LogRatio(), make([]float64, len(e.traces))
-	for i := range e.traces {
-		row := slices.Clone(e.traces[i].Row)
+// shiftTo reweights the traces to another proposal, with importance weights truncated at √n times their mean.
+func (ts *trainingSet) shiftTo(logRatio func(parameters []float64) float64) {
+	column, factors := ts.Layout.LogRatio(), make([]float64, len(ts.traces))
+	for i := range ts.traces {
+		row := slices.Clone(ts.traces[i].Row)
 		if now := logRatio(row[:column]); !math.IsInf(now, -1) {
 			factors[i], row[column] = math.Exp(min(row[column]-now, 300)), now
 		}
-		e.traces[i].Row = row
+		ts.traces[i].Row = row
 	}
-	most := floats.Dot(factors, e.weights) / floats.Sum(e.weights) * math.Sqrt(float64(len(factors)))
+	most := floats.Dot(factors, ts.weights) / floats.Sum(ts.weights) * math.Sqrt(float64(len(factors)))
 	for i, factor := range factors {
-		e.weights[i] *= min(factor, most)
+		ts.weights[i] *= min(factor, most)
 	}
 }

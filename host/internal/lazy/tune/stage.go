@@ -9,15 +9,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
 
-// fit is what is known at one pause: its predictors, and their values on each
-// trace of the trainingSet, NaN where that skipped the pause.
+// fit holds the predictors of one pause and their values on each training trace, NaN if it skipped the pause.
 type fit struct {
 	pause              int
 	columns            []int
 	logChance, logCost *regress.Predictor
 	// mainly lists the columns that matter most, if that is not all.
 	mainly []int
-	// A fit by levels has cuts and each trace's cell, in place of predictors.
+	// A table has cuts and each trace's cell in place of predictors.
 	cuts  [][]float64
 	cells []int
 
@@ -29,13 +28,13 @@ type fit struct {
 }
 
 // newFit takes log γ and log T for the traces in rows.
-func (e *trainingSet) newFit(pause int, columns, rows []int, logChance, logCost []float64) *fit {
-	blank := slices.Repeat([]float64{math.NaN()}, len(e.traces))
+func (ts *trainingSet) newFit(pause int, columns, rows []int, logChance, logCost []float64) *fit {
+	blank := slices.Repeat([]float64{math.NaN()}, len(ts.traces))
 	f := &fit{pause: pause, columns: columns, chance: blank, priority: slices.Clone(blank), costAt: slices.Clone(blank)}
 	for k, i := range rows {
 		f.chance[i] = math.Exp(logChance[k])
-		f.priority[i] = e.ratios[i] * math.Exp((logChance[k]-logCost[k])/2)
-		f.costAt[i] = e.traces[i].CostAt[pause]
+		f.priority[i] = ts.ratios[i] * math.Exp((logChance[k]-logCost[k])/2)
+		f.costAt[i] = ts.traces[i].CostAt[pause]
 	}
 	return f
 }
@@ -49,17 +48,17 @@ func (f fit) sharpened(sharpness float64) *fit {
 	return &f
 }
 
-// stage is a decision in the making: a fit, with the settings that the search moves.
+// stage is a candidate decision: a fit, with the settings that the search optimises.
 type stage struct {
 	*fit
 	lambda float64
-	// alpha is by cell, in place of lambda.
+	// alpha holds a table's chance of going on for each cell, in place of lambda.
 	alpha []float64
 	// split is off while its Lambda is 0. correlation is the correlation between
 	// copies that is not explained by the chance of acceptance.
 	split       stopping.Split
 	correlation float64
-	// seconds is what it costs to apply.
+	// seconds is the time that one decision takes.
 	seconds float64
 }
 
@@ -80,11 +79,11 @@ func (s *stage) tunables() []*float64 {
 }
 
 // newStage starts from the λ at which a typical acceptance just survives.
-func (e *trainingSet) newStage(f *fit) stage {
+func (ts *trainingSet) newStage(f *fit) stage {
 	var priority, total float64
 	for i, chance := range f.chance {
 		if !math.IsNaN(chance) {
-			weight := e.weights[i] * e.ratios[i] * chance
+			weight := ts.weights[i] * ts.ratios[i] * chance
 			priority += weight * f.priority[i]
 			total += weight
 		}
@@ -97,7 +96,7 @@ func (e *trainingSet) newStage(f *fit) stage {
 	s.alpha = slices.Repeat([]float64{1}, (&stopping.Table{Cuts: f.cuts}).Cells())
 	for i, cell := range f.cells {
 		if cell >= 0 {
-			s.alpha[cell] = min(max(s.lambda*f.priority[i], e.floor), 1)
+			s.alpha[cell] = min(max(s.lambda*f.priority[i], ts.floor), 1)
 		}
 	}
 	return s
@@ -127,8 +126,8 @@ func (s *stage) decision(layout core.Layout) stopping.Decision {
 
 // lastChance is each trace's chance of acceptance at the last stage's pause. One
 // that skipped it has its own acceptance, since skipping may itself say much.
-func (e *trainingSet) lastChance(stages []stage) []float64 {
-	last := slices.Clone(e.hits)
+func (ts *trainingSet) lastChance(stages []stage) []float64 {
+	last := slices.Clone(ts.hits)
 	for i, chance := range stages[len(stages)-1].chance {
 		if !math.IsNaN(chance) {
 			last[i] = chance

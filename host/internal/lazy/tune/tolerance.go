@@ -1,24 +1,20 @@
 package tune
 
 import (
-	"cmp"
-	"slices"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
-// count is so many finished simulations at a distance.
-type count struct{ distance, simulations float64 }
-
-// The paper's numbers of acceptances in section 6.2.
+// These are the numbers of acceptances that section 6.2 of the paper tunes for.
 const (
 	conservativeHits = 100
 	standardHits     = 30
 )
 
-// tolerance is the one to tune for, the ε₁ of section 4.2.2, given how many
-// simulations have finished at each distance.
+// tuningTolerance returns the ε₁ of section 4.2.2, given how many simulations have finished at each distance. It
+// may sort the two slices.
 func (t *Tuner) tuningTolerance(distances, simulations []float64, drawn, planned int64) core.Tolerance {
 	hits := float64(t.Hits)
 	switch {
@@ -44,22 +40,18 @@ func (t *Tuner) tuningTolerance(distances, simulations []float64, drawn, planned
 		return posterior.Widened(t.Tolerance, distances, simulations, max(hits, wanted))
 	}
 
-	finished := make([]count, len(distances))
-	for i := range finished {
-		finished[i] = count{distances[i], simulations[i]}
-	}
-	slices.SortStableFunc(finished, func(a, b count) int { return cmp.Compare(a.distance, b.distance) })
-	var tighter, reached count
-	for _, next := range finished {
-		if next.distance > reached.distance {
+	stat.SortWeighted(distances, simulations)
+	var tighter, reached struct{ distance, simulations float64 }
+	for i, distance := range distances {
+		if distance > reached.distance {
 			if reached.simulations >= max(hits, wanted) {
 				break
 			}
 			tighter = reached
 		}
-		reached = count{next.distance, reached.simulations + next.simulations}
+		reached.distance, reached.simulations = distance, reached.simulations+simulations[i]
 	}
-	// Where many distances tie, a few hits say more than nearly all.
+	// If ties overshoot the target by far, the next smaller distance is more informative despite its few hits.
 	if t.Hits == 0 && reached.simulations > 5*hits && tighter.simulations >= max(hits/5, wanted, 5) {
 		reached = tighter
 	}

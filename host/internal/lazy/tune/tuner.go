@@ -43,11 +43,11 @@ func New(settings core.Stopping, objective Objective) (t *Tuner, err error) {
 	if settings.Tuning == core.Auto {
 		size = autoTraces
 	}
-	alike := objective.Tolerance.Epsilon
+	epsilon := objective.Tolerance.Epsilon
 	if objective.Tolerance.Kernel == core.Likelihood {
-		alike = math.Inf(-1)
+		epsilon = math.Inf(-1)
 	}
-	t = &Tuner{Stopping: settings, Objective: objective, reservoir: newReservoir(alike, size)}
+	t = &Tuner{Stopping: settings, Objective: objective, reservoir: newReservoir(epsilon, size)}
 	if settings.Rule != nil {
 		t.fixed, err = stopping.Parse(settings.Rule)
 	}
@@ -67,8 +67,7 @@ func (t *Tuner) Next(done []lazy.Round, planned int64) (lazy.Round, error) {
 	case t.Tuning == core.Off:
 		return lazy.Round{End: lazy.Forever, Rule: stopping.Plain(core.Off)}, nil
 	case len(done) == 0:
-		rule := stopping.Plain(t.Tuning)
-		rule.WhyPlain = "the run ended within its pilot"
+		rule := t.plain("the run ended within its pilot")
 		return lazy.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}, nil
 	case t.Tuning == core.Auto:
 		return t.nextAuto(done, planned), nil
@@ -78,8 +77,8 @@ func (t *Tuner) Next(done []lazy.Round, planned int64) (lazy.Round, error) {
 	return lazy.Round{First: drawn, End: lazy.Forever, Rule: rule}, err
 }
 
-// pilot follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶. The
-// automatic rule goes on learning, so it starts sooner.
+// pilot returns the pilot's size. It follows the paper, which spends 1,000 of 10⁴ draws and 10⁴ of 10⁶. Automatic
+// tuning keeps learning afterwards, so its pilot is shorter.
 func (t *Tuner) pilot(planned int64) int64 {
 	switch {
 	case t.Pilot > 0:
@@ -92,24 +91,24 @@ func (t *Tuner) pilot(planned int64) int64 {
 	return int64(max(1, min(10*math.Sqrt(float64(planned)), float64(planned)/4, 30_000)))
 }
 
-// leastGain is the estimated gain below which a rule is not worth its risk.
-const leastGain = 1.1
+const (
+	minGain   = 1.1 // A rule with a lower estimated gain is not worth its risk.
+	minTraces = 30  // Nothing is fitted to fewer traces.
+)
 
-// leastTraces is the fewest from which anything is fitted.
-const leastTraces = 30
-
-// rule writes down a tuned design, or falls back to plain ABC.
-func (t *Tuner) rule(e *trainingSet, d design) stopping.Rule {
-	if !(d.gain >= leastGain) {
-		return t.plain(fmt.Sprintf("the best rule found would gain only %.2g times: nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
+// rule converts a design to a rule, or falls back to plain ABC.
+func (t *Tuner) rule(ts *trainingSet, d design) stopping.Rule {
+	if !(d.gain >= minGain) {
+		return t.plain(fmt.Sprintf("the best rule found would gain only %.2g times: "+
+			"nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
 	}
 	rule := stopping.Plain(t.Tuning)
-	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &e.tolerance.Epsilon, t.Floor, e.mostLogRatio, d.gain
-	rule.Sweep = e.sweep(d)
+	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &ts.tolerance.Epsilon, t.Floor, ts.maxLogRatio, d.gain
+	rule.Sweep = ts.sweep(d)
 	for _, s := range d.stages {
 		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
 	}
-	if _, err := rule.Text(); err != nil { // which refuses NaN and infinities
+	if _, err := rule.Text(); err != nil { // JSON cannot encode NaN or infinities.
 		return t.plain("the fit did not give finite numbers")
 	}
 	return rule

@@ -21,13 +21,12 @@ import (
 type Adjusted struct {
 	core.Sample
 	Marginals []core.Marginal
-	// Extrapolates says that the data are further from the middle of the accepted summaries,
-	// by Mahalanobis's distance, than nearly all of those are.
+	// Extrapolates says that the data have a larger Mahalanobis distance than 99% of the accepted summaries.
 	Extrapolates bool
 }
 
-// Linear regresses each continuous parameter, on its unbounded scale, on the summaries.
-// So no value leaves the prior. Its error says why there can be no adjustment.
+// Linear regresses each continuous parameter on the summaries. It works on the unbounded scale, so that no value
+// leaves the support of the prior. Its error says why no adjustment is possible.
 func Linear(p *prior.Prior, observed []float64, sample *core.Sample, copies []core.Copy) (*Adjusted, error) {
 	a := &Adjusted{}
 	for _, c := range copies {
@@ -39,8 +38,9 @@ func Linear(p *prior.Prior, observed []float64, sample *core.Sample, copies []co
 	if err != nil {
 		return nil, err
 	}
-	if least := float64(5 * (d.rank + 1)); sample.ESS < least {
-		return nil, fmt.Errorf("a regression on these summaries needs an ESS of %.0f or more; raise the step's size", least)
+	if least := float64(5 * (len(d.columns) + 1)); sample.ESS < least {
+		return nil, fmt.Errorf("a regression on these summaries needs an ESS of %.0f or more; raise the step's size",
+			least)
 	}
 	squares := make([]float64, len(copies))
 	for _, column := range d.columns {
@@ -77,18 +77,17 @@ func Linear(p *prior.Prior, observed []float64, sample *core.Sample, copies []co
 		for i, influence := range d.influences(fits[j], values, m.Mean) {
 			terms[copies[i].Row] += influence
 		}
-		// Residuals are smaller than the errors behind them.
-		m.MeanSE = sample.Error(terms) / (1 - float64(d.rank)/sample.ESS)
+		// Residuals understate the errors, so correct for the degrees of freedom of the fit.
+		m.MeanSE = sample.Error(terms) / (1 - float64(len(d.columns))/sample.ESS)
 		a.Marginals = append(a.Marginals, m)
 	}
 	return a, nil
 }
 
-// design holds the summaries in coordinates in which, under the weights, they have
-// mean 0 and are uncorrelated with variance 1. Constant and repeated ones fall away.
+// design holds the whitened summaries: under the weights, they have mean 0 and identity covariance. Constant and
+// collinear summaries are dropped.
 type design struct {
 	weights []float64
-	rank    int
 	// columns has a value for each copy, and observed has the data's.
 	columns  [][]float64
 	observed []float64
@@ -106,15 +105,13 @@ func newDesign(copies []core.Copy, weights, observed []float64) (*design, error)
 			column[i] = c.Summaries[k] - observed[k]
 		}
 		column[n] = 0
-		size := math.Sqrt(inner(column, column, padded))
+		size := math.Sqrt(weightedDot(column, column, padded))
 		floats.AddConst(-floats.Dot(column, padded), column)
 		floats.Scale(1/max(size, 1e-300), column)
 		centred.SetCol(k, column)
 	}
-	var (
-		weighted, axes, scores mat.Dense
-		svd                    mat.SVD
-	)
+	var weighted, axes, scores mat.Dense
+	var svd mat.SVD
 	weighted.Apply(func(i, _ int, x float64) float64 { return math.Sqrt(padded[i]) * x }, centred)
 	if !svd.Factorize(&weighted, mat.SVDThinV) {
 		return nil, errors.New("the accepted summaries are not all finite")
@@ -127,11 +124,10 @@ func newDesign(copies []core.Copy, weights, observed []float64) (*design, error)
 			d.columns, d.observed = append(d.columns, column[:n]), append(d.observed, column[n])
 		}
 	}
-	d.rank = len(d.columns)
 	return d, nil
 }
 
-func inner(a, b, weights []float64) (sum float64) {
+func weightedDot(a, b, weights []float64) (sum float64) {
 	for i, weight := range weights {
 		sum += weight * a[i] * b[i]
 	}
@@ -143,7 +139,7 @@ type fit struct {
 	marginal prior.Distribution
 	raw      []float64
 	// These are on the unbounded scale.
-	places, shifts, residuals []float64
+	transformed, shifts, residuals []float64
 }
 
 func (d *design) fit(marginal prior.Distribution, raw []float64) fit {
@@ -153,16 +149,16 @@ func (d *design) fit(marginal prior.Distribution, raw []float64) fit {
 	}
 	scale := prior.ScaleOf(marginal)
 	for _, value := range raw {
-		place, _ := scale.To(value)
-		if math.IsInf(place, 0) { // it was rounded to a bound
-			place = math.Copysign(40, place)
+		z, _ := scale.To(value)
+		if math.IsInf(z, 0) { // it was rounded to a bound
+			z = math.Copysign(40, z)
 		}
-		f.places = append(f.places, place)
+		f.transformed = append(f.transformed, z)
 	}
-	f.shifts, f.residuals = make([]float64, len(raw)), slices.Clone(f.places)
-	floats.AddConst(-floats.Dot(f.places, d.weights), f.residuals)
+	f.shifts, f.residuals = make([]float64, len(raw)), slices.Clone(f.transformed)
+	floats.AddConst(-floats.Dot(f.transformed, d.weights), f.residuals)
 	for k, column := range d.columns {
-		slope := inner(f.residuals, column, d.weights)
+		slope := weightedDot(f.residuals, column, d.weights)
 		floats.AddScaled(f.residuals, -slope, column)
 		floats.AddScaled(f.shifts, -slope, column)
 		floats.AddConst(slope*d.observed[k], f.shifts)
@@ -176,23 +172,24 @@ func (f *fit) at(i int, part float64) float64 {
 		return f.raw[i]
 	}
 	low, high := f.marginal.Bounds()
-	return min(max(prior.ScaleOf(f.marginal).From(f.places[i]+part*f.shifts[i]), low, -math.MaxFloat64), high, math.MaxFloat64)
+	value := prior.ScaleOf(f.marginal).From(f.transformed[i] + part*f.shifts[i])
+	return min(max(value, low, -math.MaxFloat64), high, math.MaxFloat64)
 }
 
-// influences returns what each copy adds to the error of the adjusted mean: by its own value, and through the slopes.
+// influences returns each copy's contribution to the error of the adjusted mean, directly and through the slopes.
 func (d *design) influences(f fit, values []float64, mean float64) []float64 {
 	influences := slices.Clone(values)
 	floats.AddConst(-mean, influences)
 	if f.shifts != nil {
-		scale, stretches := prior.ScaleOf(f.marginal), make([]float64, len(values))
+		scale, jacobians := prior.ScaleOf(f.marginal), make([]float64, len(values))
 		for i, value := range values {
 			if _, logSlope := scale.To(value); !math.IsNaN(logSlope) {
-				stretches[i] = math.Exp(-logSlope)
+				jacobians[i] = math.Exp(-logSlope)
 			}
 		}
 		for k, column := range d.columns {
-			// How the mean moves with this slope.
-			leverage := d.observed[k]*floats.Dot(stretches, d.weights) - inner(stretches, column, d.weights)
+			// leverage is the derivative of the adjusted mean with respect to this slope.
+			leverage := d.observed[k]*floats.Dot(jacobians, d.weights) - weightedDot(jacobians, column, d.weights)
 			for i := range influences {
 				influences[i] += leverage * column[i] * f.residuals[i]
 			}

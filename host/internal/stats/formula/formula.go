@@ -31,34 +31,29 @@ type Formula func(row []float64) float64
 
 // Compile checks a formula that gives a number, or true or false.
 func Compile(source string, scope Scope) (Formula, error) {
-	tree, err := parse(source)
-	if err != nil {
-		return nil, err
-	}
-	return scope.compile(tree)
+	f, _, err := scope.parse(source)
+	return f, err
 }
 
 // CompileCondition checks a formula that gives true or false.
 func CompileCondition(source string, scope Scope) (Formula, error) {
-	tree, err := parse(source)
-	if err != nil {
-		return nil, err
-	}
-	f, err := scope.compile(tree)
+	f, tree, err := scope.parse(source)
 	if err == nil && !isCondition(tree) {
 		return nil, errors.New("it must be true or false, as a < b is")
 	}
 	return f, err
 }
 
-func parse(source string) (ast.Node, error) {
+// parse returns the compiled formula and its syntax tree.
+func (s Scope) parse(source string) (Formula, ast.Node, error) {
 	tree, err := parser.Parse(source)
 	if at, ok := errors.AsType[*file.Error](err); ok {
-		return nil, fmt.Errorf("%s at character %d", at.Message, at.Column+1)
+		return nil, nil, fmt.Errorf("%s at character %d", at.Message, at.Column+1)
 	} else if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return tree.Node, nil
+	f, err := s.compile(tree.Node)
+	return f, tree.Node, err
 }
 
 func isCondition(node ast.Node) bool {
@@ -74,14 +69,14 @@ func isCondition(node ast.Node) bool {
 	return isBool
 }
 
-func truth(b bool) float64 {
+func indicator(b bool) float64 {
 	if b {
 		return 1
 	}
 	return 0
 }
 
-func not(a float64) float64 { return truth(a == 0) }
+func not(a float64) float64 { return indicator(a == 0) }
 func and(a, b float64) bool { return a != 0 && b != 0 }
 func or(a, b float64) bool  { return a != 0 || b != 0 }
 
@@ -116,7 +111,7 @@ func (s Scope) compile(node ast.Node) (Formula, error) {
 	case *ast.FloatNode:
 		return constant(n.Value), nil
 	case *ast.BoolNode:
-		return constant(truth(n.Value)), nil
+		return constant(indicator(n.Value)), nil
 	case *ast.IdentifierNode, *ast.MemberNode:
 		i := slices.Index(s.Names, n.String())
 		if i < 0 {
@@ -170,7 +165,7 @@ func (s Scope) fold(operator func(a, b float64) float64, operands ...ast.Node) (
 
 func (s Scope) binary(n *ast.BinaryNode) (Formula, error) {
 	if condition := conditions[n.Operator]; condition != nil {
-		return s.fold(func(a, b float64) float64 { return truth(condition(a, b)) }, n.Left, n.Right)
+		return s.fold(func(a, b float64) float64 { return indicator(condition(a, b)) }, n.Left, n.Right)
 	}
 	if operator := arithmetic[n.Operator]; operator != nil {
 		return s.fold(operator, n.Left, n.Right)

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 )
 
-// Component is a Student distribution of the continuous coordinates. Each integer is a
-// rounded logistic one, centred by its regression on the coordinates before it, so that
-// its chances are exact. Each choice has chances of its own.
+// Component is a multivariate Student's t distribution on the continuous coordinates. Each integer coordinate is a
+// rounded logistic variable, centred by its regression on the earlier coordinates, so that its probabilities are
+// exact. Each choice is an independent categorical variable.
 type Component struct {
 	Share  float64
 	Centre []float64
@@ -16,9 +16,9 @@ type Component struct {
 	Choices [][]float64
 }
 
-// freedom is low enough to keep u from soaring in the tails, as it would with a
-// normal. Its parity makes the density a whole power.
-func (s *space) freedom() int { return 8 - s.continuous%2 }
+// df returns the degrees of freedom. They are few, so that u does not explode in the tails as it would with a
+// normal, and have the parity that makes the density's exponent an integer.
+func (s *space) df() int { return 8 - s.continuous%2 }
 
 // logisticScale gives a logistic distribution the variance 1.
 const logisticScale = 1.7320508075688772 / math.Pi
@@ -31,13 +31,13 @@ func dot(row, x []float64) (sum float64) {
 }
 
 func (s *space) sample(c *Component, rng *rand.Rand, x []float64) {
-	var room point
-	z, squares := s.scratch(&room), 0.0
-	for range s.freedom() {
+	var buf buffer
+	z, squares := s.scratch(&buf), 0.0
+	for range s.df() {
 		normal := rng.NormFloat64()
 		squares += normal * normal
 	}
-	spread := math.Sqrt(float64(s.freedom()-2) / squares)
+	spread := math.Sqrt(float64(s.df()-2) / squares)
 	for j, row := range c.Root {
 		if x[j] = c.Centre[j] + dot(row[:j], z); j < s.continuous {
 			z[j] = spread * rng.NormFloat64()

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 )
 
-// prepared is some components, with what makes their density quick to evaluate.
+// prepared holds components with the constants that make their density quick to evaluate.
 type prepared struct {
-	// logScale is taken out of each height, so that none overflows.
+	// logScale is factored out of every height, so that none overflows.
 	logScale float64
 	terms    []term
 }
@@ -19,13 +19,13 @@ type prepared struct {
 type term struct {
 	*Component
 	height float64
-	// whitening is the inverse of Root, with its rows end to end.
+	// whitening is the inverse of Root, as a packed lower triangle.
 	whitening []float64
 	// cells has exp(h) − 1 for each integer, where h is half a step in logistic units.
 	cells []float64
 }
 
-func (s *space) mix(components []Component) prepared {
+func (s *space) prepare(components []Component) prepared {
 	m, logHeights := prepared{terms: make([]term, len(components))}, make([]float64, len(components))
 	for k := range components {
 		c := &components[k]
@@ -42,14 +42,14 @@ func (s *space) mix(components []Component) prepared {
 	for k := range m.terms {
 		m.terms[k].height = math.Exp(logHeights[k] - highest)
 	}
-	freedom, d := float64(s.freedom()), float64(s.continuous)
-	above, _ := math.Lgamma((freedom + d) / 2)
-	below, _ := math.Lgamma(freedom / 2)
-	m.logScale = highest + above - below - d/2*math.Log((freedom-2)*math.Pi) - (freedom+d)/2*math.Log1p(d/(freedom-2))
+	df, d := float64(s.df()), float64(s.continuous)
+	above, _ := math.Lgamma((df + d) / 2)
+	below, _ := math.Lgamma(df / 2)
+	m.logScale = highest + above - below - d/2*math.Log((df-2)*math.Pi) - (df+d)/2*math.Log1p(d/(df-2))
 	return m
 }
 
-// invert returns the inverse of a lower triangle, with its rows end to end.
+// invert returns the inverse of a lower triangular matrix, packed by rows.
 func invert(root [][]float64) (inverse []float64) {
 	n := len(root)
 	full := make([]float64, n*n)
@@ -64,20 +64,20 @@ func invert(root [][]float64) (inverse []float64) {
 }
 
 func (s *space) logDensity(m *prepared, x []float64) float64 {
-	var room point
-	away, sum := s.scratch(&room), 0.0
+	var buf buffer
+	diff, sum := s.scratch(&buf), 0.0
 	for k := range m.terms {
-		sum += s.density(&m.terms[k], x, away)
+		sum += s.density(&m.terms[k], x, diff)
 	}
 	return m.logScale + math.Log(sum)
 }
 
-// density is that of one component times its share, in the mixture's units. away is scratch.
-func (s *space) density(b *term, x, away []float64) float64 {
+// density returns a component's density times its share, in units of exp(logScale). diff is scratch space.
+func (s *space) density(b *term, x, diff []float64) float64 {
 	density, squares, rows := b.height, 0.0, b.whitening
 	for j, centre := range b.Centre {
-		away[j] = x[j] - centre
-		z := dot(rows[:j+1], away)
+		diff[j] = x[j] - centre
+		z := dot(rows[:j+1], diff)
 		if rows = rows[j+1:]; j < s.continuous {
 			squares += z * z
 			continue
@@ -89,10 +89,10 @@ func (s *space) density(b *term, x, away []float64) float64 {
 	for j, chances := range b.Choices {
 		density *= chances[int(x[s.ordered+j])]
 	}
-	spread := float64(s.freedom() - 2)
-	fall := (spread + float64(s.continuous)) / (spread + squares) // 1 at a usual point, or its power would underflow
-	for range (s.freedom() + s.continuous) / 2 {
-		density *= fall
+	spread := float64(s.df() - 2)
+	base := (spread + float64(s.continuous)) / (spread + squares) // near 1, so that its power does not underflow
+	for range (s.df() + s.continuous) / 2 {
+		density *= base
 	}
 	return density
 }

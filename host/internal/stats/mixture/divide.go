@@ -7,12 +7,12 @@ import (
 )
 
 const (
-	mostComponents = 16
-	// penalty is the log-likelihood that each further number in a fit must earn.
+	maxComponents = 16
+	// penalty is the gain in log-likelihood that each extra parameter must bring, as in AIC.
 	penalty = 1
 )
 
-// sample is points whose weights count observations.
+// sample holds points with frequency weights.
 type sample struct {
 	points  [][]float64
 	weights []float64
@@ -22,33 +22,34 @@ func (s *sample) add(x []float64, weight float64) {
 	s.points, s.weights = append(s.points, x), append(s.weights, weight)
 }
 
-// counted scales the weights to sum to their ESS.
-func (s sample) counted() sample {
-	s.weights = floats.ScaleTo(make([]float64, len(s.weights)), floats.Sum(s.weights)/floats.Dot(s.weights, s.weights), s.weights)
-	return s
+// scaledToESS scales the weights so that they sum to their ESS.
+func (s sample) scaledToESS() sample {
+	scale := floats.Sum(s.weights) / floats.Dot(s.weights, s.weights)
+	return sample{s.points, floats.ScaleTo(make([]float64, len(s.weights)), scale, s.weights)}
 }
 
-// tree is the components that fit a sample, and the coarser ones that they were divided from.
+// tree holds the fine components that fit a sample, and the coarse ones that were split to make them.
 type tree struct{ fine, coarse []Component }
 
-// grow returns an empty tree if the points are too few.
+// grow fits a tree by divisive clustering and EM. The tree is empty if the points are too few.
 func (s *space) grow(exact sample) (t tree) {
-	// Every point shows where a ridge runs, whatever its weight, so shapes go by the weights' roots.
-	evened := sample{points: exact.points}
+	// Even a point of low weight shows the shape of a ridge, so shapes are fitted with the roots of the weights.
+	tempered := sample{points: exact.points}
 	for _, weight := range exact.weights {
-		evened.weights = append(evened.weights, math.Sqrt(weight))
+		tempered.weights = append(tempered.weights, math.Sqrt(weight))
 	}
-	evened = evened.counted()
-	whole, ok := s.moments(evened)
+	tempered = tempered.scaledToESS()
+	whole, ok := s.moments(tempered)
 	if !ok {
 		return t
 	}
-	t = s.divide(evened, whole)
-	if refined, _, _ := s.refine(evened, t.fine, 2); refined != nil {
+	t = s.divide(tempered, whole)
+	if refined, _, _ := s.refine(tempered, t.fine, 2); refined != nil {
 		t.fine = refined
 	}
-	// The best proposal goes with the root of the likelihood (the paper's corollary 1), which also guards small modes.
-	parts, _ := s.assign(exact.counted(), t.fine)
+	// The best proposal scales with the root of the likelihood (the paper's corollary 1), which protects small
+	// modes.
+	parts, _ := s.assign(exact.scaledToESS(), t.fine)
 	for k, part := range parts {
 		t.fine[k].Share = math.Sqrt(floats.Sum(part.weights) + 1)
 	}
@@ -57,16 +58,17 @@ func (s *space) grow(exact sample) (t tree) {
 
 // divide halves a component, and then each half in turn, while two fit its points better than one.
 func (s *space) divide(all sample, whole Component) (t tree) {
-	numbers := 1 + s.ordered*(s.ordered+3)/2
+	parameters := 1 + s.ordered*(s.ordered+3)/2
 	for _, values := range s.choices {
-		numbers += len(values) - 1
+		parameters += len(values) - 1
 	}
 	open, parts := []Component{whole}, []sample{all}
 	for ; len(open) > 0; open, parts = open[1:], parts[1:] {
-		if len(t.fine)+len(open) < mostComponents {
+		if len(t.fine)+len(open) < maxComponents {
 			_, one := s.assign(parts[0], open[:1])
-			if halves, theirs, two := s.refine(parts[0], s.halve(parts[0], open[0]), 4); len(halves) == 2 && two-one > penalty*float64(numbers) {
-				t.coarse, open, parts = append(t.coarse, open[0]), append(open, halves...), append(parts, theirs...)
+			halves, halfParts, two := s.refine(parts[0], s.halve(parts[0], open[0]), 4)
+			if len(halves) == 2 && two-one > penalty*float64(parameters) {
+				t.coarse, open, parts = append(t.coarse, open[0]), append(open, halves...), append(parts, halfParts...)
 				continue
 			}
 		}
@@ -75,11 +77,12 @@ func (s *space) divide(all sample, whole Component) (t tree) {
 	return t
 }
 
-// refine takes steps of EM. It returns the points of each component and the
-// log-likelihood too, or nothing if a component runs out of points.
-func (s *space) refine(all sample, components []Component, steps int) (_ []Component, parts []sample, logLikelihood float64) {
+// refine takes steps of EM. It returns the components, the points of each and the log-likelihood, or nothing if a
+// component runs out of points.
+func (s *space) refine(all sample, components []Component, steps int) ([]Component, []sample, float64) {
 	for step := 0; components != nil; step++ {
-		if parts, logLikelihood = s.assign(all, components); step == steps {
+		parts, logLikelihood := s.assign(all, components)
+		if step == steps {
 			return components, parts, logLikelihood
 		}
 		components = s.fitEach(parts)
@@ -98,21 +101,21 @@ func (s *space) fitEach(parts []sample) (components []Component) {
 	return components
 }
 
-// assign shares each point among components, whose shares may have any sum.
+// assign is the E step: it divides each point's weight among the components, whose shares need not sum to 1.
 func (s *space) assign(all sample, components []Component) (parts []sample, logLikelihood float64) {
-	m, total := s.mix(components), 0.0
+	m, total := s.prepare(components), 0.0
 	for _, c := range components {
 		total += c.Share
 	}
-	logScale, away := m.logScale-math.Log(total), make([]float64, s.ordered)
+	logScale, diff := m.logScale-math.Log(total), make([]float64, s.ordered)
 	parts, densities := make([]sample, len(components)), make([]float64, len(components))
 	for k := range parts {
-		room := min(len(all.points), 2*len(all.points)/len(parts))
-		parts[k] = sample{make([][]float64, 0, room), make([]float64, 0, room)}
+		capacity := min(len(all.points), 2*len(all.points)/len(parts))
+		parts[k] = sample{make([][]float64, 0, capacity), make([]float64, 0, capacity)}
 	}
 	for i, x := range all.points {
 		for k := range components {
-			densities[k] = s.density(&m.terms[k], x, away) + 1e-300
+			densities[k] = s.density(&m.terms[k], x, diff) + 1e-300
 		}
 		sum := floats.Sum(densities)
 		logLikelihood += all.weights[i] * (logScale + math.Log(sum))

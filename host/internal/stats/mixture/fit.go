@@ -10,25 +10,23 @@ import (
 
 const priorShare = 0.05
 
-// inflation is how much wider than its tree a mixture is: by a factor on the covariances, and a share for the coarse.
+// inflation widens a tree into a proposal: factor scales the covariances, and coarse is the coarse components'
+// share.
 type inflation struct{ factor, coarse float64 }
 
-// The best factor is 2 for a normal posterior, less for one with edges, and more where the fit is poor.
-// The first is for a sample too small to tell.
-var inflations = []inflation{{2.8, 0.3}, {1.4, 0}, {1.7, 0}, {2.1, 0}, {2.8, 0}, {3.8, 0}, {1.4, 0.3}, {2.1, 0.3}, {3.8, 0.3}}
+// inflations are the candidates. The best factor is 2 for a normal posterior, less for one with edges, and more
+// where the fit is poor. The first is the default when the sample is too small to compare them.
+var inflations = []inflation{
+	{2.8, 0.3}, {1.4, 0}, {1.7, 0}, {2.1, 0}, {2.8, 0}, {3.8, 0}, {1.4, 0.3}, {2.1, 0.3}, {3.8, 0.3},
+}
 
-// Fit returns a proposal for the posterior of which some parameters are a weighted sample.
-// It returns nil if they are too few.
+// Fit returns a proposal for a posterior, given a weighted sample from it, or nil if the sample is too small.
 func Fit(p *prior.Prior, parameters [][]float64, weights []float64) *Mixture {
 	s := newSpace(p)
-	var (
-		all       sample
-		halves    [2]sample
-		logPriors [2][]float64
-	)
+	all, halves, logPriors := sample{}, [2]sample{}, [2][]float64{}
 	for i := range parameters {
 		x := make([]float64, len(s.columns))
-		if logPrior := s.locate(parameters[i], x); !math.IsInf(logPrior, -1) && weights[i] > 0 {
+		if logPrior := s.encode(parameters[i], x); !math.IsInf(logPrior, -1) && weights[i] > 0 {
 			half := len(all.points) % 2
 			all.add(x, weights[i])
 			halves[half].add(x, weights[i])
@@ -39,8 +37,8 @@ func Fit(p *prior.Prior, parameters [][]float64, weights []float64) *Mixture {
 	if t.fine == nil {
 		return nil
 	}
-	// The ESS of a draw goes with one over the posterior mean of u. A tree flatters the
-	// points that it was fitted to, so that of each half is tried on the other.
+	// The ESS per draw is inversely proportional to the posterior mean of u. That mean is estimated by two-fold
+	// cross-validation, since a tree overfits its own points.
 	losses := make([]float64, len(inflations))
 	for half := range halves {
 		if trial := s.grow(halves[half]); trial.fine != nil {
@@ -77,7 +75,7 @@ func (t tree) inflated(b inflation) (components []Component) {
 
 // logSumOfRatios returns the log of the weighted sum of u over some points.
 func (s *space) logSumOfRatios(components []Component, points sample, logPriors []float64) float64 {
-	m := s.mix(components)
+	m := s.prepare(components)
 	terms := make([]float64, len(logPriors))
 	for i, x := range points.points {
 		terms[i] = math.Log(points.weights[i]) + logRatio(s.logDensity(&m, x)-logPriors[i], priorShare)

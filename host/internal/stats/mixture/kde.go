@@ -21,7 +21,7 @@ import (
 // KDE is a kernel density estimate of the continuous parameters: equally likely normals, centred
 // on some points, with twice their covariance (Beaumont and others 2009, as in section 6.2 of the paper).
 type KDE struct {
-	// Covered lists the parameters by their positions in the prior. Logged says whose logs are taken.
+	// Covered lists the parameters by their positions in the prior. Logged says which are on the log scale.
 	Covered []int
 	Logged  []bool
 	Centres [][]float64
@@ -39,7 +39,7 @@ func HasLog(d prior.Distribution) bool {
 	return low >= 0 && !d.Discrete()
 }
 
-// NewKDE fits one to a sample.
+// NewKDE fits a KDE to a sample.
 func NewKDE(p *prior.Prior, sample *core.Sample, logScale bool) (*KDE, error) {
 	k := &KDE{}
 	for i, d := range p.Marginals {
@@ -96,7 +96,8 @@ type kdeDensity struct {
 }
 
 func (d *kdeDensity) whiten(x []float64) []float64 {
-	blas64.Trsv(blas.Trans, d.cholesky.RawU().(mat.RawTriangular).RawTriangular(), blas64.Vector{N: len(x), Inc: 1, Data: x})
+	upper := d.cholesky.RawU().(mat.RawTriangular).RawTriangular()
+	blas64.Trsv(blas.Trans, upper, blas64.Vector{N: len(x), Inc: 1, Data: x})
 	return x
 }
 

@@ -29,20 +29,20 @@ type Density struct {
 // Bind ties a mixture to the prior that it was fitted under, whose constraints allow the share exp(logMass).
 func (m Mixture) Bind(p *prior.Prior, logMass float64) *Density {
 	proposal := &Density{Mixture: m, space: newSpace(p), logMass: logMass}
-	proposal.prepared = proposal.mix(m.Components)
+	proposal.prepared = proposal.prepare(m.Components)
 	return proposal
 }
 
-// Draw fills parameters and returns log u. A draw outside the prior is not made
-// again but gets −Inf, and so the density needs no constant that would have to be estimated.
+// Draw fills parameters and returns log u. A draw outside the prior gets −Inf and is not redrawn, so the density
+// has no normalising constant to estimate.
 func (p *Density) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) {
 	if rng.Float64() < p.PriorShare {
 		prior.Given(p.prior.Marginals).Sample(rng, parameters)
 	} else {
-		var room point
-		x := p.scratch(&room)
+		var buf buffer
+		x := p.scratch(&buf)
 		p.sample(p.pick(rng), rng, x)
-		p.place(x, parameters)
+		p.decode(x, parameters)
 	}
 	return p.LogRatio(parameters)
 }
@@ -51,7 +51,7 @@ func (p *Density) pick(rng *rand.Rand) *Component {
 	return &p.Components[pick(rng, len(p.Components), func(k int) float64 { return p.Components[k].Share })]
 }
 
-// pick returns one of n positions by their chances, which sum to 1.
+// pick draws an index below n from probabilities that sum to 1.
 func pick(rng *rand.Rand, n int, chance func(int) float64) (i int) {
 	for left := rng.Float64(); i < n-1; i++ {
 		if left -= chance(i); left < 0 {
@@ -63,9 +63,9 @@ func pick(rng *rand.Rand, n int, chance func(int) float64) (i int) {
 
 // LogRatio returns log u, the log of the prior's density over the proposal's, or −Inf outside the prior.
 func (p *Density) LogRatio(parameters []float64) float64 {
-	var room point
-	x := p.scratch(&room)
-	logPrior := p.locate(parameters, x)
+	var buf buffer
+	x := p.scratch(&buf)
+	logPrior := p.encode(parameters, x)
 	if math.IsInf(logPrior, -1) {
 		return logPrior
 	}
@@ -79,19 +79,20 @@ func logRatio(overPrior, priorShare float64) float64 {
 	return -larger - math.Log1p(math.Exp(min(fromMixture, fromPrior)-larger))
 }
 
-// LogPrior returns the log of the prior's density, but for a constant, on the scale on which Step is symmetric.
+// LogPrior returns the log prior density, up to a constant, on the scale on which Step is symmetric.
 func (p *Density) LogPrior(parameters []float64) float64 {
-	var room point
-	return p.locate(parameters, p.scratch(&room))
+	var buf buffer
+	return p.encode(parameters, p.scratch(&buf))
 }
 
-// Step fills parameters with a random step from some others, shaped like one of the
-// components. A step and its reverse are equally likely. Choices stay as they are.
+// Step fills parameters with a symmetric random-walk proposal around from, with the covariance of a random
+// component. Choices do not move.
 func (p *Density) Step(rng *rand.Rand, from, parameters []float64) (logRatio float64) {
-	var room, normalRoom point
-	x, normals, c := p.scratch(&room), p.scratch(&normalRoom), p.pick(rng)
-	p.locate(from, x)
-	// 2.38/√d times the posterior's spread (Roberts, Gelman and Gilks 1997), of which a component has about √2.
+	var buf, normalBuf buffer
+	x, normals, c := p.scratch(&buf), p.scratch(&normalBuf), p.pick(rng)
+	p.encode(from, x)
+	// The best step is 2.38/√d posterior standard deviations (Roberts, Gelman and Gilks 1997), and a component is
+	// about √2 times as wide as the posterior.
 	length := 1.7 / math.Sqrt(float64(len(c.Root)))
 	for j, row := range c.Root {
 		normals[j] = length * rng.NormFloat64()
@@ -101,6 +102,6 @@ func (p *Density) Step(rng *rand.Rand, from, parameters []float64) (logRatio flo
 			x[j] += math.Round(step)
 		}
 	}
-	p.place(x, parameters)
+	p.decode(x, parameters)
 	return p.LogRatio(parameters)
 }

@@ -111,7 +111,7 @@ func TestTheDensityIsStudentsInManyDimensions(t *testing.T) {
 	for j := range d {
 		c.Root = append(c.Root, append(make([]float64, j), 1))
 	}
-	x, m := make([]float64, d), s.mix([]Component{c})
+	x, m := make([]float64, d), s.prepare([]Component{c})
 	s.sample(&c, rand.New(rand.NewPCG(1, 1)), x)
 	scale := mat.NewDiagDense(d, slices.Repeat([]float64{6.0 / 8}, d)) // for a variance of 1
 	exact, _ := distmv.NewStudentsT(c.Centre, scale, 8, nil)

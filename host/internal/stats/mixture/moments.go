@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// moments fits one component, whose share is the number of observations, unless those are too few.
+// moments fits one component by its moments, with the total weight as its share. It fails if that is too small.
 func (s *space) moments(all sample) (c Component, ok bool) {
 	d := s.ordered
 	c = Component{Share: floats.Sum(all.weights), Centre: make([]float64, d)}
@@ -28,40 +28,32 @@ func (s *space) moments(all sample) (c Component, ok bool) {
 	if d == 0 {
 		return c, true
 	}
-	for i, x := range all.points {
-		floats.AddScaled(c.Centre, all.weights[i]/c.Share, x[:d])
-	}
-	// The divisor allows for the error in so few points, as a predictive distribution does.
-	covariance, away, divisor := make([]float64, d*d), make([]float64, d), c.Share-float64(d+2)
-	for i, x := range all.points {
-		floats.SubTo(away, x[:d], c.Centre)
-		for j := range d {
-			floats.AddScaled(covariance[j*d+j:(j+1)*d], all.weights[i]/divisor*away[j], away[j:])
-		}
-	}
-	for j, centre := range c.Centre {
-		// Points on a line, or all at one place, must still have a density.
-		covariance[j*d+j] += 1e-10*covariance[j*d+j] + 1e-28*centre*centre + 1e-200
+	points := mat.NewDense(len(all.points), len(s.columns), slices.Concat(all.points...))
+	var covariance mat.SymDense
+	stat.CovarianceMatrix(&covariance, points.Slice(0, len(all.points), 0, d), all.weights)
+	// Dividing by n − d − 2 allows for the error of the estimate, as a predictive distribution does.
+	covariance.ScaleSym((c.Share-1)/(c.Share-float64(d+2)), &covariance)
+	for j := range d {
+		c.Centre[j] = stat.Mean(mat.Col(nil, j, points), all.weights)
+		// The jitter gives a density even to points that are collinear or identical.
+		variance := covariance.At(j, j)*(1+1e-10) + 1e-28*c.Centre[j]*c.Centre[j] + 1e-200
 		if j >= s.continuous {
-			covariance[j*d+j] += 1.0 / 12
+			variance += 1.0 / 12 // the variance of rounding
 		}
+		covariance.SetSym(j, j, variance)
 	}
-	var (
-		cholesky mat.Cholesky
-		root     mat.TriDense
-	)
-	if !cholesky.Factorize(mat.NewSymDense(d, covariance)) {
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(&covariance) {
 		return c, false
 	}
-	cholesky.LTo(&root)
 	for j := range d {
-		c.Root = append(c.Root, mat.Row(nil, j, &root)[:j+1])
+		c.Root = append(c.Root, mat.Col(nil, j, cholesky.RawU())[:j+1])
 	}
 	return c, true
 }
 
-// halve cuts a component's points in two, across the direction along which they look most
-// like two groups: where kurtosis less squared skewness, which is 1 for two points, is least.
+// halve splits a component's points at their mean along the most bimodal direction. That is the one with the least
+// kurtosis minus squared skewness, which reaches its minimum of 1 for a two-point distribution.
 func (s *space) halve(all sample, c Component) []Component {
 	var best []float64
 	least := math.Inf(1)
@@ -78,12 +70,12 @@ func (s *space) halve(all sample, c Component) []Component {
 		}
 	}
 	var halves [2]sample
-	for i, place := range best {
-		half := &halves[0]
-		if place > 0 {
-			half = &halves[1]
+	for i, z := range best {
+		if z > 0 {
+			halves[1].add(all.points[i], all.weights[i])
+		} else {
+			halves[0].add(all.points[i], all.weights[i])
 		}
-		half.add(all.points[i], all.weights[i])
 	}
 	return s.fitEach(halves[:])
 }
@@ -106,13 +98,11 @@ func (s *space) projections(all sample, c Component) (projections [][]float64) {
 	if s.ordered < 2 {
 		return projections
 	}
-	var (
-		correlations mat.SymDense
-		eigen        mat.EigenSym
-		axes, along  mat.Dense
-	)
+	var correlations mat.SymDense
+	var eigen mat.EigenSym
 	ordered := standard.Slice(0, len(all.points), 0, s.ordered)
 	if correlations.SymOuterK(1, ordered.T()); eigen.Factorize(&correlations, true) {
+		var axes, along mat.Dense
 		eigen.VectorsTo(&axes)
 		along.Mul(ordered, &axes)
 		for j := range s.ordered {

@@ -7,13 +7,13 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
-// space gives the parameters that vary their coordinates: first the continuous
-// ones, each on its unbounded scale, then the integers, and then the position of each choice.
+// space maps the parameters that vary to coordinates: first the continuous ones, each on its unbounded scale, then
+// the integers, and then the index of each choice.
 type space struct {
 	prior *prior.Prior
 	// columns has each coordinate's position in the prior.
 	columns []int
-	// So many coordinates are continuous, and so many continuous or integer.
+	// continuous counts the continuous coordinates, and ordered those that are continuous or integer.
 	continuous, ordered int
 	scales              []prior.Scale
 	choices             [][]float64
@@ -45,19 +45,19 @@ func newSpace(p *prior.Prior) space {
 // Dimensions returns the number of parameters that vary.
 func Dimensions(p *prior.Prior) int { return len(newSpace(p).columns) }
 
-// point is room for the coordinates of the usual few parameters, to keep them off the heap.
-type point [16]float64
+// buffer keeps the coordinates of a small model off the heap.
+type buffer [16]float64
 
-func (s *space) scratch(room *point) []float64 {
-	if len(s.columns) <= len(room) {
-		return room[:len(s.columns)]
+func (s *space) scratch(buf *buffer) []float64 {
+	if len(s.columns) <= len(buf) {
+		return buf[:len(s.columns)]
 	}
 	return make([]float64, len(s.columns))
 }
 
-// locate fills x, and returns the log of the prior's density in these coordinates.
-// That is −Inf outside the prior, and at a bound, which is reached only by rounding.
-func (s *space) locate(parameters, x []float64) (logPrior float64) {
+// encode fills x with the coordinates of parameters, and returns the log prior density in those coordinates. That
+// is −Inf outside the prior, and at a bound, which is reached only by rounding.
+func (s *space) encode(parameters, x []float64) (logPrior float64) {
 	logPrior = s.prior.LogDensity(parameters)
 	for j, column := range s.columns {
 		if x[j] = parameters[column]; j < s.continuous {
@@ -73,8 +73,8 @@ func (s *space) locate(parameters, x []float64) (logPrior float64) {
 	return logPrior
 }
 
-// place undoes locate.
-func (s *space) place(x, parameters []float64) {
+// decode is the inverse of encode.
+func (s *space) decode(x, parameters []float64) {
 	copy(parameters, s.constants)
 	for j, column := range s.columns {
 		if parameters[column] = x[j]; j < s.continuous {

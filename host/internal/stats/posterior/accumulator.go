@@ -1,6 +1,7 @@
 package posterior
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,7 +13,8 @@ type Accumulator struct {
 	tolerance core.Tolerance
 	draws     int64
 	kept      core.Completions
-	// closest holds at least the smallest distances, one for each draw; bound is the largest that matters.
+	// closest holds the smallest distances, at most one per draw, and bound is the rank-th smallest at the last
+	// sort.
 	closest      []float64
 	least, bound float64
 	// pruneAt is the size of kept at which it is next worth pruning.
@@ -22,12 +24,13 @@ type Accumulator struct {
 	sums     sums
 }
 
-// hintRank is the number of acceptances for which a run without any is told a tolerance.
+// hintRank is the number of acceptances for which a tolerance is suggested when a run accepts nothing.
 const hintRank = 100
 
-// NewAccumulator returns an empty accumulator of draws with so many parameters.
+// NewAccumulator returns an empty accumulator for draws with the given number of parameters.
 func NewAccumulator(tolerance core.Tolerance, parameters int) *Accumulator {
-	return &Accumulator{tolerance: tolerance, kept: core.Completions{Width: parameters}, least: math.MaxFloat64, bound: math.MaxFloat64}
+	kept := core.Completions{Width: parameters}
+	return &Accumulator{tolerance: tolerance, kept: kept, least: math.MaxFloat64, bound: math.MaxFloat64}
 }
 
 // Add takes in the next batch.
@@ -50,18 +53,13 @@ func (a *Accumulator) Add(batch *core.Batch) {
 		if least < a.bound {
 			a.least = min(a.least, least)
 			if a.closest = append(a.closest, least); len(a.closest) >= 2*a.rank() {
-				a.tighten()
+				a.prune()
 			}
 		}
 	}
 }
 
-func (a *Accumulator) rank() int {
-	if a.tolerance.Accept > 0 {
-		return a.tolerance.Accept
-	}
-	return hintRank
-}
+func (a *Accumulator) rank() int { return cmp.Or(a.tolerance.Accept, hintRank) }
 
 // Limit is the largest distance that may yet be accepted. It never rises.
 func (a *Accumulator) Limit() float64 {
@@ -71,7 +69,7 @@ func (a *Accumulator) Limit() float64 {
 	return a.tolerance.Reach(a.least)
 }
 
-func (a *Accumulator) tighten() {
+func (a *Accumulator) prune() {
 	slices.Sort(a.closest)
 	if len(a.closest) < a.rank() {
 		return
@@ -112,10 +110,9 @@ func (a *Accumulator) Reaches(target float64, batch *core.Batch) (end int64, rea
 	return 0, false
 }
 
-// Closest returns the smallest distances in order: as many as Accept, or else a
-// hundred, if so many draws were completed.
+// Closest returns the smallest distances in order: at most Accept of them, or 100 if the tolerance is fixed.
 func (a *Accumulator) Closest() []float64 {
-	a.tighten()
+	a.prune()
 	return a.closest
 }
 
@@ -136,9 +133,11 @@ func (a *Accumulator) Sample() *core.Sample {
 func (a *Accumulator) SampleAt(tolerance core.Tolerance, rows int) *core.Sample {
 	s := newBuilder(tolerance, a.draws, a.kept.Width)
 	reach := s.Reach(a.least)
-	var within []core.Completion // what else is kept depends on when it came
+	// Copies beyond reach are left out, since whether they were kept depends on when they arrived.
+	tooFar := func(c core.Completion) bool { return c.Distance > reach }
+	var within []core.Completion
 	for first, copies := range a.kept.ByDraw() {
-		if within = slices.DeleteFunc(append(within[:0], copies...), func(e core.Completion) bool { return e.Distance > reach }); len(within) > 0 {
+		if within = slices.DeleteFunc(append(within[:0], copies...), tooFar); len(within) > 0 {
 			s.add(within, a.kept.ParametersOf(first), 0)
 		}
 		if s.Len() == rows {

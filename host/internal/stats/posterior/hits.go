@@ -8,8 +8,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// Hits returns how many acceptances some finite distances are worth: (ΣL)²/ΣL².
-// Each stands for so many as counts says, or for one if that is nil.
+// Hits returns the effective number of acceptances, (ΣL)²/ΣL², among some finite distances. counts holds their
+// frequencies, or is nil if each occurs once.
 func Hits(t core.Tolerance, distances, counts []float64) float64 {
 	if len(distances) == 0 {
 		return 0
@@ -28,8 +28,8 @@ func Hits(t core.Tolerance, distances, counts []float64) float64 {
 	return sum * sum / squares
 }
 
-// Widened returns about the tightest tolerance, not below t, at which some
-// distances are worth so many Hits. If none is, it returns one that spans them.
+// Widened returns about the tightest tolerance, not below t, at which Hits reaches hits. If there is none, it
+// returns one that admits all the distances.
 func Widened(t core.Tolerance, distances, counts []float64, hits float64) core.Tolerance {
 	enough := func(epsilon float64) bool { return Hits(t.At(epsilon), distances, counts) >= hits }
 	if len(distances) == 0 || enough(t.Epsilon) {

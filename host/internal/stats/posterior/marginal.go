@@ -28,7 +28,7 @@ func meanError(s *core.Sample, values []float64, mean float64) float64 {
 	return s.Error(terms)
 }
 
-// Describe returns the marginal of values under weights that sum to 1, but for its MeanSE.
+// Describe returns the marginal of values under weights that sum to 1. It leaves MeanSE unset.
 func Describe(values, weights []float64) core.Marginal {
 	quantiles := Quantiles(values, weights, 0.025, 0.5, 0.975)
 	m := core.Marginal{Q025: quantiles[0], Q500: quantiles[1], Q975: quantiles[2]}
@@ -36,7 +36,8 @@ func Describe(values, weights []float64) core.Marginal {
 	return m
 }
 
-// moments measures from origin, one of the values, which keeps a constant exactly constant.
+// moments returns the weighted mean and standard deviation. It centres on origin, one of the values, so that a
+// constant has exactly its own value as its mean and exactly 0 as its deviation.
 func moments(values, weights []float64, origin float64) (mean, sd float64) {
 	for i, x := range values {
 		mean += weights[i] * (x - origin)
@@ -48,7 +49,7 @@ func moments(values, weights []float64, origin float64) (mean, sd float64) {
 	return mean, math.Sqrt(sd)
 }
 
-// Quantiles returns, for each share, the least value that has so much of the weight at or below it.
+// Quantiles returns, for each share, the least value with at least that share of the weight at or below it.
 func Quantiles(values, weights []float64, shares ...float64) []float64 {
 	values, weights = slices.Clone(values), slices.Clone(weights)
 	stat.SortWeighted(values, weights)

@@ -9,7 +9,7 @@ import (
 // builder makes a sample, one draw at a time.
 type builder struct {
 	core.Sample
-	// sums are of the weights, and plain of the squared weights that plain ABC would have given.
+	// sums accumulates the weights, and plain the squared weights that plain ABC would have given.
 	sums, plain sums
 }
 
@@ -23,7 +23,8 @@ func (b *builder) add(copies []core.Completion, parameters []float64, logFactor 
 	if logWeight += logFactor; math.IsInf(logWeight, -1) {
 		return
 	}
-	b.Index, b.Distance, b.LogWeight = append(b.Index, copies[0].Draw), append(b.Distance, distance), append(b.LogWeight, logWeight)
+	b.Index, b.Distance = append(b.Index, copies[0].Draw), append(b.Distance, distance)
+	b.LogWeight = append(b.LogWeight, logWeight)
 	for j, value := range parameters {
 		b.Parameters[j] = append(b.Parameters[j], value)
 	}
@@ -43,7 +44,7 @@ func (b *builder) finish() *core.Sample {
 	b.ESS, b.PlainESS = b.sums.ess(), math.Exp(2*b.sums.logTotal()-b.plain.logTotal())
 	b.LogEvidence, b.Error = math.Inf(-1), IndependentError
 	if n := float64(b.Draws); b.Len() > 0 {
-		b.LogEvidence, b.EvidenceError = b.sums.logTotal()-math.Log(n), math.Sqrt(max(v.sum-1/n, 0))*v.widening()
+		b.LogEvidence, b.EvidenceError = b.sums.logTotal()-math.Log(n), math.Sqrt(max(v.sum-1/n, 0))*v.tFactor()
 	}
 	return &b.Sample
 }
@@ -54,7 +55,7 @@ func IndependentError(terms []float64) float64 {
 	for _, term := range terms {
 		v.add(term)
 	}
-	return math.Sqrt(v.sum) * v.widening()
+	return math.Sqrt(v.sum) * v.tFactor()
 }
 
 // variance is a sum of squared terms.
@@ -65,10 +66,9 @@ func (v *variance) add(term float64) {
 	v.squares += term * term * term * term
 }
 
-// widening allows for the variance being itself unsure when a few terms carry it. It
-// is Student's 97.5% point over the normal's, to first order, with (Σv)²/Σv² degrees
-// of freedom (Satterthwaite 1946).
-func (v *variance) widening() float64 {
+// tFactor widens a standard error whose variance rests on a few terms. It is the ratio of Student's 97.5% point to
+// the normal's, to first order, with (Σv)²/Σv² degrees of freedom (Satterthwaite 1946).
+func (v *variance) tFactor() float64 {
 	if !(v.squares > 0) || math.IsInf(v.squares, 1) {
 		return 1
 	}

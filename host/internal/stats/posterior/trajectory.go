@@ -10,7 +10,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// Trajectory is where some Markov chains have been. A state's weight is the number of iterations spent in it.
+// Trajectory records the states of some Markov chains. A state's weight is the number of iterations spent in it.
 type Trajectory struct {
 	// Tolerance is the one that the chains ran at.
 	Tolerance core.Tolerance
@@ -41,7 +41,7 @@ func (t *Trajectory) Move(chain int, iteration int64, copies []core.Completion, 
 	t.stays[chain] = append(t.stays[chain], stay{iteration, len(t.firsts) - 1})
 }
 
-// NewTrajectory returns that of some chains that have not started.
+// NewTrajectory returns an empty trajectory for the given number of chains.
 func NewTrajectory(chains int, tolerance core.Tolerance) *Trajectory {
 	return &Trajectory{Tolerance: tolerance, stays: make([][]stay, chains)}
 }
@@ -54,15 +54,15 @@ func (t *Trajectory) Visits() [][]core.Visit {
 	for chain, stays := range t.stays {
 		for i, s := range stays {
 			if s.From < t.Iterations && (i+1 == len(stays) || stays[i+1].From > s.From) {
-				visit := core.Visit{Iteration: s.From, Draw: t.states.Rows[t.firsts[s.State]].Draw, Parameters: t.parametersOf(s.State)}
-				visits[chain] = append(visits[chain], visit)
+				draw, parameters := t.states.Rows[t.firsts[s.State]].Draw, t.parametersOf(s.State)
+				visits[chain] = append(visits[chain], core.Visit{Iteration: s.From, Draw: draw, Parameters: parameters})
 			}
 		}
 	}
 	return visits
 }
 
-// eachStay cuts each chain's iterations into so many equal blocks, and reports how long each visit lasts in each.
+// eachStay cuts each chain's iterations into equal blocks, and reports how long each stay lasts in each block.
 func (t *Trajectory) eachStay(blocks int, report func(chain, block, state int, iterations float64)) {
 	length := float64(t.Iterations) / float64(blocks)
 	for chain, visits := range t.stays {
@@ -117,13 +117,13 @@ func (t *Trajectory) Sample(tolerance core.Tolerance) *core.Sample {
 // chains ties the rows of a sample to a trajectory.
 type chains struct {
 	*Trajectory
-	// Each state has its row or −1, and the iterations spent in it.
+	// For each state, rows holds its row in the sample or −1, and iterations the time spent in it.
 	rows       []int
 	iterations []float64
 }
 
-// error is the standard error of a sum with a term for each row, by Geyer's (1992) initial monotone
-// sequence on blocks of iterations. No chain's own mean is taken off, so chains that disagree raise it.
+// error is the standard error of a sum with a term for each row, by Geyer's (1992) initial monotone sequence on
+// blocks of iterations. The chains are not centred separately, so disagreement between them raises it.
 func (c *chains) error(terms []float64) float64 {
 	blocks := int(min(c.Iterations, 64))
 	sums := make([]float64, blocks*len(c.stays))
@@ -132,28 +132,28 @@ func (c *chains) error(terms []float64) float64 {
 			sums[chain*blocks+block] += terms[row] * iterations / c.iterations[state]
 		}
 	})
-	products := func(lag int) (sum float64) {
+	autocovariance := func(lag int) (sum float64) {
 		for chain := range slices.Chunk(sums, blocks) {
 			sum += floats.Dot(chain[min(lag, blocks):], chain[:blocks-min(lag, blocks)])
 		}
 		return sum
 	}
-	total, lag := -products(0), 0
+	total, lag := -autocovariance(0), 0
 	for pair := math.Inf(1); lag < blocks; lag += 2 {
-		if pair = min(pair, products(lag)+products(lag+1)); pair <= 0 {
+		if pair = min(pair, autocovariance(lag)+autocovariance(lag+1)); pair <= 0 {
 			break
 		}
 		total += 2 * pair
 	}
-	// Taking off the common mean has hidden a share of the variance.
-	total = max(total, products(0)) / (1 - float64(min(2*lag, blocks))/float64(len(sums)))
+	// Subtracting the overall mean biases the variance downwards, which the divisor corrects.
+	total = max(total, autocovariance(0)) / (1 - float64(min(2*lag, blocks))/float64(len(sums)))
 	var v variance
 	for chain := range slices.Chunk(sums, blocks) {
-		for stretch := range slices.Chunk(chain, max(lag, 1)) {
-			v.add(floats.Sum(stretch))
+		for batch := range slices.Chunk(chain, max(lag, 1)) {
+			v.add(floats.Sum(batch))
 		}
 	}
-	return math.Sqrt(total) * v.widening()
+	return math.Sqrt(total) * v.tFactor()
 }
 
 // RHat is the split R̂ of a parameter (Gelman and others 2013). It is 1 if the parameter
@@ -166,7 +166,8 @@ func (t *Trajectory) RHat(parameter int) float64 {
 		means[2*chain+half] += share * x
 		squares[2*chain+half] += share * x * x
 	})
-	within, between := max(floats.Sum(squares)-floats.Dot(means, means), 0)/float64(len(means)), stat.Variance(means, nil)
+	within := max(floats.Sum(squares)-floats.Dot(means, means), 0) / float64(len(means))
+	between := stat.Variance(means, nil)
 	if between == 0 {
 		return 1
 	}

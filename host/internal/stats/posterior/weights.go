@@ -1,6 +1,5 @@
-// Package posterior turns the completions of draws into a weighted sample, and the
-// sample into estimates with their errors. Weights are made and summed here
-// only.
+// Package posterior turns completed draws into a weighted sample, and the sample into estimates with their errors.
+// No other package computes weights.
 package posterior
 
 import (
@@ -40,8 +39,7 @@ func plainSquare(t core.Tolerance, copies []core.Completion) float64 {
 	return s.logTotal()
 }
 
-// sums holds the first two moments of weights, in units of exp(shift), so that
-// none overflows.
+// sums holds the sum of the weights and of their squares, in units of exp(shift) so that neither overflows.
 type sums struct{ shift, weights, squares float64 }
 
 func (s *sums) add(logWeight float64) {

@@ -24,9 +24,9 @@ type Boosted struct {
 	x, cuts [][]float64
 }
 
-// Boost fits y with at most so many trees, as many as help out of fold. Trees
-// find ridges and separate modes, and do not extrapolate. focus is as in Knots.
-func Boost(x [][]float64, y, focus []float64, mostTrees int) Boosted {
+// Boost fits y with at most maxTrees trees, stopping early by cross-validation. Trees can follow ridges and
+// separate modes, and do not extrapolate. focus is as in Knots.
+func Boost(x [][]float64, y, focus []float64, maxTrees int) Boosted {
 	g := newGrower(x, focus)
 	mean := floats.Sum(y) / float64(len(y))
 	result := Boosted{OutOfFold: make([]float64, len(y)), Importance: make([]float64, len(x)), x: x, cuts: g.cuts}
@@ -38,7 +38,7 @@ func Boost(x [][]float64, y, focus []float64, mostTrees int) Boosted {
 	}
 	var trees []Tree
 	least := floats.Dot(residuals[0], residuals[0])
-	for len(trees) < min(mostTrees, len(result.Trees)+patience) {
+	for len(trees) < min(maxTrees, len(result.Trees)+patience) {
 		loss := 0.0
 		for f := range folds {
 			g.grow(residuals[f], f, nil)

@@ -51,7 +51,7 @@ func BoxCoxTail(data Data, limit float64, focus []float64) *Predictor {
 	return &Predictor{Surface: surface}
 }
 
-// logShare is the log of the share of rows within the limit, with one more that is.
+// logShare returns the log of the share of rows within the limit, with a pseudocount of one so that it is finite.
 func logShare(data Data, rows []int, limit float64) float64 {
 	within := 1.0
 	for _, i := range rows {
@@ -90,15 +90,10 @@ func localBoxCox(data Data, rows []int, limit float64) func(x ...float64) float6
 	for j := range inputs {
 		design.Set(n+j, 1+j, 1) // a ridge, for an input that is constant here
 	}
-	var (
-		qr   mat.QR
-		best struct {
-			power, squares float64
-			coefficients   *mat.VecDense
-		}
-	)
+	var qr mat.QR
 	qr.Factorize(design)
-	best.squares = math.Inf(1)
+	var best *mat.VecDense
+	bestPower, minRSS := 0.0, math.Inf(1)
 	for _, power := range []float64{-1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5} {
 		y, coefficients := mat.NewVecDense(n+inputs, nil), new(mat.VecDense)
 		for k := range rows {
@@ -110,42 +105,37 @@ func localBoxCox(data Data, rows []int, limit float64) func(x ...float64) float6
 		}
 		residuals.MulVec(design, coefficients)
 		residuals.SubVec(y, &residuals)
-		if squares := mat.Dot(&residuals, &residuals); squares < best.squares {
-			best.power, best.squares, best.coefficients = power, squares, coefficients
+		if rss := mat.Dot(&residuals, &residuals); rss < minRSS {
+			best, bestPower, minRSS = coefficients, power, rss
 		}
 	}
-	sd := math.Sqrt(best.squares / float64(n-1-inputs))
+	sd := math.Sqrt(minRSS / float64(n-1-inputs))
 	return func(x ...float64) float64 {
-		if !(sd > 1e-9) || best.coefficients == nil {
+		if !(sd > 1e-9) || best == nil {
 			return logShare(data, rows, limit)
 		}
-		mean := mat.Dot(best.coefficients, mat.NewVecDense(1+inputs, basis(x...)))
-		return max(math.Log(distuv.Normal{Mu: mean, Sigma: sd}.CDF(transform(math.Log(limit), best.power))), LeastLogChance)
+		normal := distuv.Normal{Mu: mat.Dot(best, mat.NewVecDense(1+inputs, basis(x...))), Sigma: sd}
+		return max(math.Log(normal.CDF(transform(math.Log(limit), bestPower))), LeastLogChance)
 	}
 }
 
-// standardised returns the regressors of some inputs: 1, and each input in
-// standard deviations of the rows. It holds them to the rows' range.
+// standardised returns a function that gives the regressors of some inputs: 1, and each input clamped to its range
+// in rows and standardised there.
 func standardised(data Data, rows []int) func(x ...float64) []float64 {
-	var scales []func(float64) float64
-	for _, column := range data.X {
-		values := make([]float64, len(rows))
+	scales, values := make([]struct{ mean, sd, low, high float64 }, len(data.X)), make([]float64, len(rows))
+	for j, column := range data.X {
 		for k, i := range rows {
 			values[k] = column[i]
 		}
-		mean, sd := stat.MeanStdDev(values, nil)
-		low, high := slices.Min(values), slices.Max(values)
-		scales = append(scales, func(x float64) float64 {
-			if low == high {
-				return 0
-			}
-			return (min(max(x, low), high) - mean) / sd
-		})
+		scales[j].mean, scales[j].sd = stat.MeanStdDev(values, nil)
+		scales[j].low, scales[j].high = slices.Min(values), slices.Max(values)
 	}
 	return func(x ...float64) []float64 {
-		regressors := []float64{1}
-		for j, scale := range scales {
-			regressors = append(regressors, scale(x[j]))
+		regressors := append([]float64{1}, make([]float64, len(scales))...)
+		for j, s := range scales {
+			if s.low != s.high {
+				regressors[1+j] = (min(max(x[j], s.low), s.high) - s.mean) / s.sd
+			}
 		}
 		return regressors
 	}

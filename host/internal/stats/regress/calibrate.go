@@ -17,11 +17,10 @@ func (b Boosted) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, wi
 	if withInput {
 		data.X = append(data.X, b.x[top])
 	}
-	fitted := fit(data)
-	fitted.Link = link
-	values := fitted.PredictAll(data.X)
-
-	p := &Predictor{Offset: fitted.Offset, Trees: b.Trees, Score: &fitted.Curves[0], Curves: fitted.Curves[1:], Link: link}
+	p := fit(data)
+	p.Link = link
+	values := p.PredictAll(data.X)
+	p.Trees, p.Score, p.Curves = b.Trees, &p.Curves[0], p.Curves[1:]
 	if withInput {
 		p.Curves[0].Input = top
 	}
@@ -31,7 +30,7 @@ func (b Boosted) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, wi
 	return p, values
 }
 
-// asCurve joins the steps of trees on one input, which is smoother and far quicker to evaluate.
+// asCurve interpolates the steps of trees on a single input. The curve is smoother and far quicker to evaluate.
 func (p *Predictor) asCurve(cuts []float64) *Predictor {
 	knots := slices.Clone(cuts)
 	// Each step starts at its cut; the line should cross it halfway to the next.

@@ -54,14 +54,16 @@ func (p *Predictor) PredictAll(x [][]float64) []float64 {
 	return values
 }
 
-// Check says whether a predictor from a file can be evaluated on so many inputs.
+// Check says whether a predictor from a file can be evaluated on the given number of inputs.
 func (p *Predictor) Check(inputs int) error {
 	damaged := func(c Curve) bool {
 		return c.Input < 0 || c.Input >= inputs || len(c.X) == 0 || len(c.X) != len(c.Y) || !slices.IsSorted(c.X)
 	}
-	bad := slices.ContainsFunc(p.Curves, damaged) || p.Link != nil && damaged(*p.Link) || p.Score != nil && damaged(*p.Score)
+	bad := slices.ContainsFunc(p.Curves, damaged) ||
+		p.Link != nil && damaged(*p.Link) || p.Score != nil && damaged(*p.Score)
 	if s := p.Surface; s != nil {
-		bad = bad || inputs < 2 || len(s.Knots) == 0 || len(s.Knots) != len(s.Curves) || slices.ContainsFunc(s.Curves, damaged)
+		bad = bad || inputs < 2 || len(s.Knots) == 0 || len(s.Knots) != len(s.Curves) ||
+			slices.ContainsFunc(s.Curves, damaged)
 	}
 	for i := range p.Trees {
 		bad = bad || slices.Min(p.Trees[i].Inputs[:]) < 0 || slices.Max(p.Trees[i].Inputs[:]) >= inputs
@@ -83,15 +85,15 @@ type Surface struct {
 
 // At returns the surface's value.
 func (s *Surface) At(first, second float64) float64 {
-	j, beyond := locate(s.Knots, second)
+	j, frac := locate(s.Knots, second)
 	value := s.Curves[j].At(first)
-	if beyond > 0 {
-		value += beyond * (s.Curves[j+1].At(first) - value)
+	if frac > 0 {
+		value += frac * (s.Curves[j+1].At(first) - value)
 	}
 	return value
 }
 
-// Curve is a function of one input: straight between its knots, level beyond them.
+// Curve is a function of one input that is linear between its knots and constant beyond them.
 type Curve struct {
 	Input int       `json:"input"`
 	X     []float64 `json:"x"`
@@ -105,15 +107,15 @@ func (c *Curve) At(x float64) float64 {
 	if math.IsNaN(x) {
 		return c.Missing
 	}
-	i, beyond := locate(c.X, x)
-	if beyond == 0 {
+	i, frac := locate(c.X, x)
+	if frac == 0 {
 		return c.Y[i]
 	}
-	return c.Y[i] + beyond*(c.Y[i+1]-c.Y[i])
+	return c.Y[i] + frac*(c.Y[i+1]-c.Y[i])
 }
 
 // locate returns the last knot at or below x, and how far x is towards the next.
-func locate(knots []float64, x float64) (i int, beyond float64) {
+func locate(knots []float64, x float64) (i int, frac float64) {
 	if last := len(knots) - 1; !(x < knots[last]) {
 		return last, 0
 	} else if x <= knots[0] {

@@ -15,8 +15,8 @@ func Logistic(data Data) *Predictor {
 	total := floats.Sum(data.Weights)
 	rarer := max(min(hits, total-hits), 0) // rounding may put hits above total
 	m := newSplineModel(data, binomial, data.Y, int(min(max(1.2*math.Sqrt(rarer), 8), 28)))
-	return m.fit(math.Log((hits+0.5)/(total-hits+0.5)), func(deviance, freedom float64) float64 {
-		return deviance + 2*caution*freedom // AIC
+	return m.fit(math.Log((hits+0.5)/(total-hits+0.5)), func(deviance, edf float64) float64 {
+		return deviance + 2*dfInflation*edf // AIC
 	})
 }
 
@@ -27,8 +27,8 @@ func LogMean(data Data) *Predictor {
 	mean := floats.Dot(data.Y, data.Weights) / total
 	data.Y = floats.ScaleTo(make([]float64, len(data.Y)), 1/mean, data.Y)
 	m := newSplineModel(data, quasiPoisson, make([]float64, len(data.Y)), 12)
-	p := m.fit(0, func(deviance, freedom float64) float64 {
-		left := max(total-caution*freedom, 1)
+	p := m.fit(0, func(deviance, edf float64) float64 {
+		left := max(total-dfInflation*edf, 1)
 		return deviance / (left * left) // GCV, as the dispersion is unknown
 	})
 	p.Offset += math.Log(mean)
@@ -36,8 +36,8 @@ func LogMean(data Data) *Predictor {
 }
 
 const (
-	// caution counts each degree of freedom as more, since AIC and GCV smooth too little.
-	caution = 1.4
+	// dfInflation makes each degree of freedom count for more, since AIC and GCV tend to undersmooth.
+	dfInflation = 1.4
 	// ridge keeps coefficients finite where the classes are separated.
 	ridge = 1e-4
 )
@@ -86,8 +86,8 @@ type splineModel struct {
 }
 
 type cell struct {
-	index  int
-	beyond float64
+	index int
+	frac  float64
 }
 
 func newSplineModel(data Data, f family, focus []float64, knots int) *splineModel {
@@ -97,9 +97,9 @@ func newSplineModel(data Data, f family, focus []float64, knots int) *splineMode
 		for i, x := range column {
 			c := cell{len(m.knots[j]) - 1, 1}
 			if !math.IsNaN(x) {
-				c.index, c.beyond = locate(m.knots[j], x)
+				c.index, c.frac = locate(m.knots[j], x)
 			}
-			m.cells[i*len(data.X)+j] = cell{m.size + c.index, c.beyond}
+			m.cells[i*len(data.X)+j] = cell{m.size + c.index, c.frac}
 		}
 		m.size += len(m.knots[j]) + 1
 	}
@@ -109,16 +109,16 @@ func newSplineModel(data Data, f family, focus []float64, knots int) *splineMode
 	return m
 }
 
-// fit goes from smooth to rough while the criterion improves.
-func (m *splineModel) fit(offset float64, criterion func(deviance, freedom float64) float64) *Predictor {
+// fit lowers the smoothing parameter until the criterion has twice failed to improve.
+func (m *splineModel) fit(offset float64, criterion func(deviance, edf float64) float64) *Predictor {
 	start := make([]float64, m.size)
 	start[0] = offset
 	current := m.evaluate(start)
 	best, least := start, math.Inf(1)
 	for smoothing, worse := 1e3, 0; smoothing > 0.05 && worse < 2; smoothing /= 10 {
-		var freedom float64
-		current, freedom = m.maximise(current, m.penalty(smoothing))
-		if score := criterion(current.deviance, freedom); score < least {
+		var edf float64
+		current, edf = m.maximise(current, m.penalty(smoothing))
+		if score := criterion(current.deviance, edf); score < least {
 			best, least, worse = current.coefficients, score, 0
 		} else {
 			worse++
@@ -126,8 +126,8 @@ func (m *splineModel) fit(offset float64, criterion func(deviance, freedom float
 	}
 	p := &Predictor{Offset: best[0]}
 	for j, knots := range m.knots {
-		values := best[m.first[j]:][:len(knots)+1]
-		p.Curves = append(p.Curves, Curve{Input: j, X: knots, Y: slices.Clone(values[:len(knots)]), Missing: values[len(knots)]})
+		values, n := best[m.first[j]:], len(knots)
+		p.Curves = append(p.Curves, Curve{Input: j, X: knots, Y: slices.Clone(values[:n]), Missing: values[n]})
 	}
 	return p
 }
@@ -165,16 +165,16 @@ func relativeGaps(knots []float64) []float64 {
 	return gaps
 }
 
-// point is the unpenalised deviance at some coefficients, with the
-// log-likelihood's gradient and its negative Hessian.
-type point struct {
+// iterate is a point of Newton's method: the coefficients, their unpenalised deviance, and the log-likelihood's
+// gradient and negative Hessian.
+type iterate struct {
 	coefficients []float64
 	deviance     float64
 	gradient     []float64
 	information  *mat.SymDense
 }
 
-func (m *splineModel) evaluate(coefficients []float64) point {
+func (m *splineModel) evaluate(coefficients []float64) iterate {
 	n, inputs := m.size, len(m.knots)
 	gradient, upper := make([]float64, n), make([]float64, n*n)
 	logLikelihood := 0.0
@@ -182,7 +182,7 @@ func (m *splineModel) evaluate(coefficients []float64) point {
 		cells := m.cells[i*inputs : (i+1)*inputs]
 		eta := coefficients[0]
 		for _, c := range cells {
-			eta += (1-c.beyond)*coefficients[c.index] + c.beyond*coefficients[c.index+1]
+			eta += (1-c.frac)*coefficients[c.index] + c.frac*coefficients[c.index+1]
 		}
 		mean, variance, partition := m.family.at(eta)
 		weight := m.data.Weights[i]
@@ -191,49 +191,47 @@ func (m *splineModel) evaluate(coefficients []float64) point {
 		gradient[0] += residual
 		upper[0] += curvature
 		for j, c := range cells {
-			gradient[c.index] += (1 - c.beyond) * residual
-			gradient[c.index+1] += c.beyond * residual
-			left, right := (1-c.beyond)*curvature, c.beyond*curvature
+			gradient[c.index] += (1 - c.frac) * residual
+			gradient[c.index+1] += c.frac * residual
+			left, right := (1-c.frac)*curvature, c.frac*curvature
 			upper[c.index] += left
 			upper[c.index+1] += right
 			for _, d := range cells[j:] {
 				at := c.index*n + d.index
-				upper[at] += left * (1 - d.beyond)
-				upper[at+1] += left * d.beyond
-				upper[at+n] += right * (1 - d.beyond)
-				upper[at+n+1] += right * d.beyond
+				upper[at] += left * (1 - d.frac)
+				upper[at+1] += left * d.frac
+				upper[at+n] += right * (1 - d.frac)
+				upper[at+n+1] += right * d.frac
 			}
 		}
 	}
-	return point{coefficients, 2 * (m.saturated - logLikelihood), gradient, mat.NewSymDense(n, upper)}
+	return iterate{coefficients, 2 * (m.saturated - logLikelihood), gradient, mat.NewSymDense(n, upper)}
 }
 
 // maximise is Newton's method, with steps halved until they help. It returns the
 // best point and its effective degrees of freedom.
-func (m *splineModel) maximise(current point, penalty *mat.SymDense) (point, float64) {
-	objective := func(p point) float64 {
+func (m *splineModel) maximise(current iterate, penalty *mat.SymDense) (iterate, float64) {
+	objective := func(p iterate) float64 {
 		b := mat.NewVecDense(m.size, p.coefficients)
 		return p.deviance + mat.Inner(b, penalty, b)
 	}
-	var (
-		hessian  = mat.NewSymDense(m.size, nil)
-		cholesky mat.Cholesky
-		step     mat.VecDense
-	)
+	var cholesky mat.Cholesky
+	hessian, step := mat.NewSymDense(m.size, nil), mat.NewVecDense(m.size, nil)
 	for range 30 {
 		hessian.AddSym(current.information, penalty)
 		slope := mat.NewVecDense(m.size, nil)
 		slope.MulVec(penalty, mat.NewVecDense(m.size, current.coefficients))
 		slope.SubVec(mat.NewVecDense(m.size, current.gradient), slope)
-		if !cholesky.Factorize(hessian) || cholesky.SolveVecTo(&step, slope) != nil {
+		if !cholesky.Factorize(hessian) || cholesky.SolveVecTo(step, slope) != nil {
 			return current, math.Inf(1)
 		}
-		if mat.Dot(&step, slope) < 0.02 { // the fall in deviance that a full step promises
+		if mat.Dot(step, slope) < 0.02 { // the fall in deviance that a full step promises
 			break
 		}
 		improved := false
 		for size := 1.0; size > 1e-3 && !improved; size /= 2 {
-			next := m.evaluate(floats.AddScaledTo(make([]float64, m.size), current.coefficients, size, step.RawVector().Data))
+			trial := floats.AddScaledTo(make([]float64, m.size), current.coefficients, size, step.RawVector().Data)
+			next := m.evaluate(trial)
 			if improved = objective(next) < objective(current); improved {
 				current = next
 			}

@@ -7,9 +7,9 @@ const (
 	leaves = 1 << depth
 	bins   = 64
 
-	// leafPrior shrinks a leaf as so many rows of zero would.
+	// leafPrior is the L2 penalty on a leaf's value, which acts as that many extra rows with a residual of 0.
 	leafPrior = 4
-	leastLeaf = 5
+	minLeaf   = 5
 )
 
 // Tree is a full regression tree. Node i has the children 2i+1 and, for inputs at
@@ -32,12 +32,12 @@ func (t *Tree) At(x []float64) float64 {
 // grower fits trees to inputs in bins: a value's bin is the number of cuts at or below it, or 0 for NaN.
 type grower struct {
 	cuts [][]float64
-	// binned is by rows.
+	// binned holds the bin of every input, in row-major order.
 	binned []uint8
 	// shrink has 1/(n + leafPrior) for each count n.
 	shrink []float64
 
-	// These are of the tree under way.
+	// These fields belong to the tree that is being grown.
 	tree                  Tree
 	splitBins             [leaves - 1]uint8
 	residuals, importance []float64
@@ -74,7 +74,7 @@ func newGrower(x [][]float64, focus []float64) *grower {
 	return g
 }
 
-// grow fits one tree to the residuals outside a fold, and takes it off all of them.
+// grow fits one tree to the residuals outside a fold, and subtracts its predictions from all the residuals.
 func (g *grower) grow(residuals []float64, heldOut int, importance []float64) Tree {
 	g.residuals, g.importance, g.rows = residuals, importance, g.rows[:0]
 	for i := range residuals {
@@ -82,7 +82,7 @@ func (g *grower) grow(residuals []float64, heldOut int, importance []float64) Tr
 			g.rows = append(g.rows, int32(i))
 		}
 	}
-	g.divide(0, 0, g.rows, g.tally(g.rows, g.histograms[0]))
+	g.fitNode(0, 0, g.rows, g.fillHistogram(g.rows, g.histograms[0]))
 	for i := range residuals {
 		row, node := g.binned[i*len(g.cuts):], 0
 		for range depth {
@@ -93,7 +93,7 @@ func (g *grower) grow(residuals []float64, heldOut int, importance []float64) Tr
 	return g.tree
 }
 
-func (g *grower) tally(rows []int32, h histogram) histogram {
+func (g *grower) fillHistogram(rows []int32, h histogram) histogram {
 	clear(h)
 	for _, i := range rows {
 		residual := g.residuals[i]
@@ -106,8 +106,8 @@ func (g *grower) tally(rows []int32, h histogram) histogram {
 	return h
 }
 
-// divide fits a node and those below it to its rows. It reorders them, and uses up their histogram.
-func (g *grower) divide(node, level int, rows []int32, h histogram) {
+// fitNode fits a node and its descendants to rows. It reorders rows and overwrites their histogram h.
+func (g *grower) fitNode(node, level int, rows []int32, h histogram) {
 	s := g.bestSplit(h)
 	g.tree.Inputs[node], g.tree.Thresholds[node], g.splitBins[node] = s.input, math.MaxFloat64, uint8(s.bin)
 	if s.bin < bins {
@@ -127,20 +127,20 @@ func (g *grower) divide(node, level int, rows []int32, h histogram) {
 		rows[k], rows[left] = rows[left], i
 		left += bit(int(g.binned[int(i)*len(h)+s.input]) < s.bin)
 	}
-	// Only the smaller side is tallied; the other is what is left.
+	// Only the smaller side's histogram is computed. The other side's follows by subtraction.
 	sides, smaller := [2][]int32{rows[:left], rows[left:]}, bit(2*left > len(rows))
-	part := g.tally(sides[smaller], g.histograms[level+1])
+	part := g.fillHistogram(sides[smaller], g.histograms[level+1])
 	for input := range h {
 		for bin := range len(g.cuts[input]) + 1 {
 			h[input][bin].sum -= part[input][bin].sum
 			h[input][bin].count -= part[input][bin].count
 		}
 	}
-	g.divide(2*node+1+smaller, level+1, sides[smaller], part)
-	g.divide(2*node+2-smaller, level+1, sides[1-smaller], h)
+	g.fitNode(2*node+1+smaller, level+1, sides[smaller], part)
+	g.fitNode(2*node+2-smaller, level+1, sides[1-smaller], h)
 }
 
-// split sends the rows from a bin on to the second side. gain is the fall in squared error.
+// split sends the rows whose input is in bin or above to the second side. gain is the fall in squared error.
 type split struct {
 	input, bin int
 	gain       float64
@@ -152,16 +152,16 @@ func (g *grower) bestSplit(h histogram) split {
 	for _, t := range &h[0] {
 		all.sum, all.count = all.sum+t.sum, all.count+t.count
 	}
-	worth := func(t total) float64 { return t.sum * t.sum * g.shrink[t.count] }
-	best, unsplit := split{bin: bins, sides: [2]total{all}}, worth(all)
+	score := func(t total) float64 { return t.sum * t.sum * g.shrink[t.count] }
+	best, unsplit := split{bin: bins, sides: [2]total{all}}, score(all)
 	for input := range h {
 		var left total
 		for bin, t := range h[input][:len(g.cuts[input])+1] {
 			right := total{all.sum - left.sum, all.count - left.count}
-			if right.count < leastLeaf {
+			if right.count < minLeaf {
 				break
 			}
-			if gain := worth(left) + worth(right) - unsplit; gain > best.gain && t.count > 0 && left.count >= leastLeaf {
+			if gain := score(left) + score(right) - unsplit; gain > best.gain && t.count > 0 && left.count >= minLeaf {
 				best = split{input, bin, gain, [2]total{left, right}}
 			}
 			left.sum, left.count = left.sum+t.sum, left.count+t.count

@@ -31,7 +31,7 @@ func (s Streams) Seed(draw int64, branch int) uint64 {
 	if branch > 0 {
 		return at(wide, uint64(branch)) | 1
 	}
-	// Walking a permutation's cycle past zero permutes the other values.
+	// Cycle walking skips zero and keeps the map one-to-one on the other values.
 	small := s.permute(uint64(draw)%smallSeeds + 1)
 	if small == 0 {
 		small = s.permute(0)
@@ -39,7 +39,7 @@ func (s Streams) Seed(draw int64, branch int) uint64 {
 	return wide&^smallSeeds | small
 }
 
-// permute shuffles the 31-bit numbers: each step can be undone.
+// permute is a bijection on the 31-bit numbers, since each of its steps is invertible.
 func (s Streams) permute(x uint64) uint64 {
 	x = (x + s.seeds) * 0x7feb352d & smallSeeds
 	x ^= x >> 15
