@@ -77,7 +77,7 @@ func peersMoons(l *lab) {
 			{"pyABC, tuned", peerSetting{Tool: "pyabc", Wider: []float64{0.4, 0.15, 0.06, 0.03}, Early: 100, Local: true, Scaling: 1}},
 			{"ELFI, tuned", peerSetting{Tool: "elfi", Wider: []float64{0.4, 0.1}, Early: 200, Batch: 5000}},
 		},
-		ours: []entry{{"lazyabcd, in Go, defaults", ownModel("moons") + moonsCase}, {"lazyabcd, in Go, SMC", ownModel("moons") + moonsCase + `method = "smc"`}},
+		ours: []entry{{"lazyabcd, in Go, defaults", ownModel("two_moons") + moonsCase}, {"lazyabcd, in Go, SMC", ownModel("two_moons") + moonsCase + `method = "smc"`}},
 	})
 }
 

@@ -18,7 +18,9 @@ type lab struct {
 	folder, binary string
 	seeds          int
 	scale          float64
-	swiss          string
+	swiss, toads   string
+	// These are lists with commas.
+	tasks, observations, simulations string
 }
 
 // abort is the panic that ends the benchmarks with an error.
@@ -69,6 +71,8 @@ type result struct {
 	Gain        struct{ Estimated, Realised float64 }
 	Times       struct{ Tuning, Total float64 } `json:"cpu_seconds"`
 	Generations []struct{}
+	Method      string
+	Warnings    []string
 	// importing is what another tool takes besides cpu, to start and to end.
 	cpu, importing float64
 	folder         string

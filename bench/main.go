@@ -17,6 +17,12 @@ import (
 )
 
 var benchmarks = map[string]func(*lab){
+	"accuracy":        accuracy,
+	"calibration":     calibration,
+	"toads":           toads,
+	"scaling":         scaling,
+	"choice":          choice,
+	"peers-sbi":       peersSBI,
 	"kernel":          kernel,
 	"conservative":    conservative,
 	"auto":            auto,
@@ -43,13 +49,20 @@ var benchmarks = map[string]func(*lab){
 
 func main() {
 	if len(os.Args) == 3 && os.Args[1] == serveVerb {
-		pluginapi.Serve(models[os.Args[2]])
+		pluginapi.Serve(modelOf(os.Args[2]))
+		return
+	} else if len(os.Args) == 3 && os.Args[1] == simulateVerb {
+		simulateTask(os.Args[2])
 		return
 	}
 	var l lab
 	flag.IntVar(&l.seeds, "seeds", 3, "how many seeds to repeat each measurement with")
 	flag.Float64Var(&l.scale, "scale", 1, "multiplies the draws")
 	flag.StringVar(&l.swiss, "swiss", "", "the folder of the Swiss rainfall data")
+	flag.StringVar(&l.toads, "toads", "", "the `file` of the toads' positions")
+	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the accuracy tasks, with commas (default: all)")
+	flag.StringVar(&l.observations, "observations", "6,7,8,9,10", "their observations; tune on 1 to 5")
+	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "their sizes")
 	flag.Parse()
 	if err := l.runAll(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, err)

@@ -32,7 +32,7 @@ func methods(l *lab) {
 	}{
 		{"SIR, one parameter", paperCase, 1000},
 		{"SIR, one parameter", paperCase, 10_000},
-		{"Two moons", ownModel("moons") + moonsCase, 1000},
+		{"Two moons", ownModel("two_moons") + moonsCase, 1000},
 		// Only SMC gets there in time.
 		{"An outbreak with six parameters, for 90 s at most", ownModel("seir") + seirCase + `budget = "90s"`, 500},
 	} {

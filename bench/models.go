@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -24,20 +25,26 @@ var models = map[string]pluginapi.Simulator{
 		fmt.Println("slept", seconds)
 		return []float64{sim.Parameters[0] + sim.Rand.NormFloat64()}, nil
 	}},
-	"moons": &pluginapi.Model{Simulate: twoMoons},
+	"toads": newToads(),
 	"seir":  newSEIR(),
+}
+
+// modelOf returns one of the models, or that of a task.
+func modelOf(name string) pluginapi.Simulator {
+	if model := models[name]; model != nil {
+		return model
+	}
+	t := findTask(name)
+	return &pluginapi.Model{Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+		if y := t.simulate(sim.Parameters, sim.Rand); y != nil {
+			return y, nil
+		}
+		return nil, errors.New("the solver did not converge")
+	}}
 }
 
 func ownModel(name string) string {
 	return fmt.Sprintf("[model]\nplugin = [%q, %q, %q]\n", must(os.Executable()), serveVerb, name)
-}
-
-// twoMoons is the model of Greenberg, Nonnenmacher and Macke (2019), whose posterior is two thin crescents.
-func twoMoons(sim *pluginapi.Simulation) ([]float64, error) {
-	a, b := sim.Parameters[0], sim.Parameters[1]
-	sin, cos := math.Sincos(math.Pi * (sim.Rand.Float64() - 0.5))
-	radius := 0.1 + 0.01*sim.Rand.NormFloat64()
-	return []float64{radius*cos + 0.25 - math.Abs(a+b)/math.Sqrt2, radius*sin + (b-a)/math.Sqrt2}, nil
 }
 
 const moonsCase = `

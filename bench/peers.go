@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -55,12 +54,7 @@ type peerLab struct {
 
 // withPeers needs python3 and cc. It installs into the user's cache, once.
 func (l *lab) withPeers() peerLab {
-	folder := filepath.Join(must(os.UserCacheDir()), "lazyabcd-tools", "peers")
-	p := peerLab{lab: l, python: filepath.Join(folder, "bin", "python3")}
-	if _, err := os.Stat(p.python); err != nil {
-		launch(nil, "python3", "-m", "venv", folder)()
-	}
-	launch(nil, p.python, "-m", "pip", "install", "--quiet", "-r", "bench/peers/requirements.txt")()
+	p := peerLab{lab: l, python: environment("peers", "-r", "bench/peers/requirements.txt")}
 	p.env = []string{
 		"SIR_LIBRARY=" + l.compile("cc", "sir.c", "-shared", "-fPIC"), "PYTHONPATH=" + must(filepath.Abs("pluginapi/python/src")),
 		"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", // idle threads would count against them

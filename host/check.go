@@ -26,7 +26,9 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	p := m.pipeline
 	fmt.Fprintln(h.Stdout, path, "is valid.")
 	terminal.Observed(h.Stdout, m.description.Summaries, m.spec.Metric.Observed)
-	if len(m.description.Parameters) == 0 {
+	if m.spec.NoModel {
+		return nil
+	} else if len(m.description.Parameters) == 0 {
 		m.description.Parameters = p.Prior.Names
 		if len(p.Prior.Names) > 1 {
 			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Prior.Names, ", "))

@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
-	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
@@ -162,5 +162,5 @@ func (f *forward) resultNames(outcome pluginapi.Outcome) []string {
 	case pluginapi.LogLikelihood:
 		return []string{"log_likelihood"}
 	}
-	return files.SummaryNames(f.model.spec.SummaryNames, len(outcome.Values))
+	return core.SummaryNames(f.model.spec.SummaryNames, len(outcome.Values))
 }

@@ -33,6 +33,9 @@ func (h Host) start(ctx context.Context, p *config.Pipeline, use config.Use) (*m
 	if err := p.Prepare(ctx, use); err != nil {
 		return nil, err
 	}
+	if p.Plugin == nil {
+		return h.withoutModel(p, use)
+	}
 	command, err := p.Command(config.Bundled{Names: h.Bundled, Command: h.ServeBundled})
 	if err != nil {
 		return nil, err
@@ -59,4 +62,20 @@ func (h Host) start(ctx context.Context, p *config.Pipeline, use config.Use) (*m
 func (h Host) finish(m *model) {
 	m.pool.Close()
 	terminal.Printed(h.Stderr, m.pool.Printed())
+}
+
+// withoutModel is start for a pipeline that only reuses simulations. Its pool is never asked for a process.
+func (h Host) withoutModel(p *config.Pipeline, use config.Use) (m *model, err error) {
+	if use == config.ForSimulation {
+		return nil, p.Errorf("model", "there is no [model] to simulate")
+	}
+	m = &model{pipeline: p, pool: local.NewPool(local.Launch{})}
+	if m.description, err = p.DescribeTable(); err != nil {
+		return nil, err
+	}
+	if m.spec, err = p.Bind(m.description, use); err != nil {
+		return nil, err
+	}
+	m.spec.Origin.Version = h.Version
+	return m, nil
 }

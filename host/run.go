@@ -68,7 +68,11 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	if note := m.description.Note; note != "" {
 		name += " (" + note + ")"
 	}
-	fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
+	if m.spec.NoModel {
+		fmt.Fprintln(r.notes, "Learning from stored simulations; results go to", folder)
+	} else {
+		fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
+	}
 	terminal.Observed(r.notes, m.spec.SummaryNames, m.spec.Metric.Observed)
 	return r.steps(ctx)
 }

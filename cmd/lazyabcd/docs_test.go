@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pelletier/go-toml/v2"
+	"github.com/BurntSushi/toml"
 )
 
 type block struct{ language, text string }
@@ -141,11 +141,11 @@ func (p project) runPart(part string) {
 		whole["prior"] = map[string]any{strings.TrimSuffix(name, "}"): whole["prior"].(map[string]any)["R0"]}
 	}
 	if ofStep, isPart := given["step"].(map[string]any); isPart {
-		steps := whole["step"].([]any)
+		steps := whole["step"].([]map[string]any)
 		if strings.Contains(part, `"rough"`) {
-			steps = append([]any{map[string]any{"name": "rough", "draws": 300, "epsilon": 5}}, steps...)
+			steps = append([]map[string]any{{"name": "rough", "draws": 300, "epsilon": 5}}, steps...)
 		}
-		maps.Copy(steps[len(steps)-1].(map[string]any), ofStep)
+		maps.Copy(steps[len(steps)-1], ofStep)
 		given["step"] = steps
 	}
 	maps.Copy(whole, given)

@@ -31,6 +31,7 @@ func TestMain(m *testing.M) {
 		"lazyabcd":        main,
 		"walk-model":      func() { pluginapi.Serve(toy.Walk()) },
 		"walk-likelihood": func() { pluginapi.Serve(toy.WalkWithLikelihood(2, farDown)) },
+		"skewed-model":    skewedModel,
 		"brittle-walk":    brittleWalk,
 		"faulty-model":    faultyModel,
 	})
@@ -144,7 +145,9 @@ func TestScripts(t *testing.T) {
 }
 
 type stepSummary struct {
-	Name, Status                                string
+	Simulations                                 float64
+	Surrogate                                   struct{ Reused int }
+	Method, Name, Status                        string
 	EndedBy                                     string `json:"ended_by"`
 	Draws, Completed, Stopped, Failed, Accepted int
 	Epsilon, ESS, Evidence                      float64

@@ -73,7 +73,10 @@ name = "smc"
 method = "smc"
 ess = 200
 epsilon = 0.2
-adjust = "linear"`+cluster)
+adjust = "linear"
+[[step]]
+name = "learned"
+simulations = 150`+cluster)
 		p.env = []string{configuration}
 		local := p.run("local", "--set", "cluster.kind=none")
 		for i, s := range p.run("it's 100% shared") {
@@ -81,7 +84,7 @@ adjust = "linear"`+cluster)
 				t.Errorf("%+v against %+v", s, local[i])
 			}
 		}
-		p.sameFiles("local", "it's 100% shared", "auto/posterior.csv", "next/posterior.csv", "smc/posterior.csv", "smc/adjusted.csv")
+		p.sameFiles("local", "it's 100% shared", "auto/posterior.csv", "next/posterior.csv", "smc/posterior.csv", "smc/adjusted.csv", "learned/posterior.csv")
 		if left, _ := filepath.Glob(filepath.Join(p.folder, "*", "cluster", "*", "*.draws")); left != nil {
 			t.Error("files are left:", left)
 		}

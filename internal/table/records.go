@@ -104,3 +104,27 @@ func (t *Table) columns(headings []Cell) (columns []int, err error) {
 	}
 	return columns, nil
 }
+
+// Has says whether the header has a name, which need not be among those that were asked for.
+func (t *Table) Has(name string) bool {
+	header, _ := t.header()
+	return len(t.rows) > 0 && index(t.rows[header]).find(name) >= 0
+}
+
+// OtherHeadings returns those that are neither empty nor among some names, in order.
+func (t *Table) OtherHeadings(names []string) (others []string) {
+	if len(t.rows) == 0 {
+		return nil
+	}
+	header, _ := t.header()
+	places, taken := index(t.rows[header]), map[int]bool{}
+	for _, name := range names {
+		taken[places.find(name)] = true
+	}
+	for column, heading := range t.rows[header] {
+		if heading.Text != "" && !taken[column] {
+			others = append(others, heading.Text)
+		}
+	}
+	return others
+}

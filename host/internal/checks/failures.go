@@ -1,6 +1,7 @@
 package checks
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -13,13 +14,14 @@ import (
 // stopping can explain or, until the step's end, by more than chance can.
 func Failures(step *core.Record, t *core.Totals, atEnd bool) error {
 	counts := &t.Counts
-	allowed := step.MaxFailures * float64(counts.Draws)
+	most := cmp.Or(step.MostFailures, step.MaxFailures)
+	allowed := most * float64(counts.Draws)
 	margin := 4 * math.Sqrt(counts.PlainFailedVariance+allowed+1)
 	if atEnd {
 		margin = 2*math.Sqrt(counts.PlainFailedVariance) + 1e-6
 	}
 	// However many may fail, a model that never works is not run for long.
-	if hopeless := min(20/(1-step.MaxFailures), 1000); counts.Completed == 0 && float64(counts.Failed) >= hopeless {
+	if hopeless := min(20/(1-most), 1000); counts.Completed == 0 && float64(counts.Failed) >= hopeless {
 		_, first := describeFailures(step, t)
 		return fmt.Errorf("step %q: its first %s simulations all failed. The first was %s", step.Name, text.Grouped(counts.Failed), first)
 	}
@@ -35,7 +37,7 @@ func Failures(step *core.Record, t *core.Totals, atEnd bool) error {
 		why = "; this method draws most near the posterior, where more may fail than in the prior"
 	}
 	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g)%s. Mend the model, or raise that share for a posterior that is conditional on success. The first was %s",
-		step.Name, share, step.MaxFailures, why, first)
+		step.Name, share, most, why, first)
 }
 
 // describeFailures words how many failed, and the first, with what is needed to repeat it.

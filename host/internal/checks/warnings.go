@@ -20,6 +20,9 @@ func Warnings(r *core.Result) []string {
 		share, first := describeFailures(r.Record, &r.Totals)
 		warn("%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
 	}
+	if r.Surrogate != nil {
+		return append(all, surrogateWarnings(r)...)
+	}
 	if counts.Barred > 0 {
 		warn("the rule gave %s no chance of going on. The posterior is right only if none of them could have been accepted; if unsure, use 0.01 for 0",
 			text.Count(counts.Barred, "draw", "draws"))
@@ -88,6 +91,9 @@ func toRaise(r *core.Result) string {
 		return "accept and draws"
 	} else if r.Record.GaveUp != "" {
 		return core.ByDraws
+	}
+	if r.EndedBy == core.Settled || r.EndedBy == "" && r.Surrogate != nil {
+		return core.BySimulations
 	}
 	return cmp.Or(r.EndedBy, core.ByDraws)
 }

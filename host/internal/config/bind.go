@@ -9,6 +9,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -43,10 +44,15 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	if spec.Metric, err = p.metric(d); err != nil {
 		return nil, err
 	}
-	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0
+	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0 && !spec.NoModel
 	for _, step := range p.steps {
 		if err := cmp.Or(p.resolveTolerance(step, d), step.checkStopping(&spec.Problem)); err != nil {
 			return nil, err
+		}
+		if step.learns() {
+			if err := p.bindLearning(step, &spec); err != nil {
+				return nil, err
+			}
 		}
 		step.Settings = p.settings(step, &spec.Problem)
 		spec.Steps = append(spec.Steps, step.Step)
@@ -119,17 +125,19 @@ func (s *stepSection) checkStopping(m *core.Problem) error {
 // resolveTolerance decides what a step without a tolerance means. A model may give likelihoods
 // without declaring it, which is assumed if the pipeline has neither a tolerance nor data.
 func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) error {
-	openEnded := step.Method == smc.Name && (step.Size.Draws > 0 || step.Size.Budget > 0)
+	openEnded := step.learns() || step.Method == smc.Name && (step.Size.Draws+step.Size.Simulations > 0 || step.Size.Budget > 0)
 	mayGiveLikelihood := !d.GivesDistance && len(d.Summaries) == 0 && p.describeObserved(nil) == ""
 	switch {
 	case d.GivesLikelihood && (!step.Open || step.Tolerance.Kernel != core.Uniform):
 		// Switching a model over, for a comparison, should need no other edit.
 		step.Warnings = append(step.Warnings, "the model gives likelihoods, so the step's tolerance and kernel are not used")
 		fallthrough
-	case d.GivesLikelihood, step.Open && mayGiveLikelihood && !openEnded:
+	case d.GivesLikelihood, step.Open && mayGiveLikelihood && (!openEnded || step.learns()):
 		step.Tolerance, step.Open, step.Listed = core.Tolerance{Epsilon: 1, Kernel: core.Likelihood}, false, nil
 		step.Stopping.Epsilon1 = nil
 	case !step.Open || openEnded:
+	case !step.has("method") && !step.has("kernel") && !step.has("adjust"):
+		step.Method = auto.Name
 	case step.Method == importance.Name:
 		return step.Errorf("", "there is no tolerance; %s. If the model gives log-likelihoods, write likelihood = true in model.config", core.AddTolerance)
 	case step.Method == smc.Name:

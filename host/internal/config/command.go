@@ -57,9 +57,6 @@ func (p *Pipeline) build(ctx context.Context) error {
 
 // Prepare builds the model and records its files' checksums. Call it before the model starts and reads those files.
 func (p *Pipeline) Prepare(ctx context.Context, use Use) error {
-	if use == ForInference && len(p.steps) == 0 {
-		return p.Errorf("step", "there is no step; write [[step]] and under it, say, draws = 1e5 and accept = 200")
-	}
 	if err := p.build(ctx); err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ type fileState struct {
 // findFiles must come after model.build has run.
 func (p *Pipeline) findFiles() *modelFiles {
 	f := &modelFiles{named: map[string]string{}, onPath: map[string]string{}, watched: map[string]fileState{}, p: p}
-	f.visit("", p.node.child("model"))
+	f.visit("", p.section("model").node)
 	f.watch(p.section("observed").text("file", ""))
 	return f
 }

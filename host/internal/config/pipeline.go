@@ -58,6 +58,9 @@ func Parse(path string, source []byte, overrides []string) (p *Pipeline, err err
 	if err != nil {
 		return nil, err
 	}
+	if root.child("step") == nil { // one that chooses everything itself
+		root.value.(*tableNode).put("step", newTable(root.place))
+	}
 	for _, assignment := range overrides {
 		if err := override(root, assignment); err != nil {
 			return nil, err
@@ -89,11 +92,16 @@ func (p *Pipeline) read() {
 		p.fail("seed", "seed must be 0 or more, not %d", seed)
 	}
 	p.readModel(p.section("model"))
+	if p.spec.NoModel && !slices.ContainsFunc(stepNodes(p.node), func(n *node) bool { return n.child("reuse") != nil }) {
+		p.section("model").fail("", missingPlugin)
+	}
 	p.Prior = readPrior(p.Section)
 	p.spec.Seed, p.spec.Prior, p.Setup.Parameters = uint64(seed), p.Prior.PriorSpec, p.Prior.Names
 	p.readObserved(p.section("observed"))
 	p.readDistance(p.section("distance"))
-	p.readSteps()
+	if p.readSteps(); p.spec.NoModel {
+		p.checkWithoutModel()
+	}
 	p.readCluster(p.section("cluster"))
 }
 
@@ -112,7 +120,7 @@ func (p *Pipeline) readCluster(s Section) {
 			step.fail("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
 		}
 	}
-	p.Cluster = settings
+	p.Cluster, p.spec.Tasks = settings, settings.Jobs
 }
 
 // step returns the step with the given name, or nil.
@@ -133,8 +141,10 @@ func (p *Pipeline) Path(path string) string {
 
 func (p *Pipeline) readModel(s Section) {
 	s.allow("plugin", "build", "config", "timeout", "max_failures")
-	if !s.has("plugin") {
-		s.fail("", `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`)
+	if p.spec.NoModel = !p.has("model"); p.spec.NoModel {
+		return
+	} else if !s.has("plugin") {
+		s.fail("", missingPlugin)
 	}
 	p.Plugin, p.Build = s.texts("plugin"), s.texts("build")
 	p.spec.MaxFailures, p.spec.Timeout = s.number("max_failures", 0.1, 0, 1), s.duration("timeout")
@@ -173,3 +183,5 @@ func (p *Pipeline) readDistance(s Section) {
 		s.fail("scale", "each scale must be above 0, since differences are divided by it")
 	}
 }
+
+const missingPlugin = `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`

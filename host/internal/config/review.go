@@ -20,11 +20,16 @@ func Review(spec *core.Spec, r *conformance.Report) {
 	if len(r.Problems) > 0 {
 		return
 	}
-	failed, allowed := float64(r.Simulations-len(r.Results)), spec.MaxFailures*float64(r.Simulations)
-	if failed > allowed+3*math.Sqrt(allowed) {
-		r.Problems = append(r.Problems, fmt.Sprintf("More fail than model.max_failures allows (%g), so a run from the prior would end. Mend the model, narrow the prior or raise that share.", spec.MaxFailures))
+	most := spec.MaxFailures
+	if !slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.MostFailures == 0 }) {
+		most = learnedFailures
 	}
-	if spec.Metric.Scale == nil && !spec.ScaleFromPilot && r.Summaries > 1 && len(r.Results) >= 10 {
+	failed, allowed := float64(r.Simulations-len(r.Results)), most*float64(r.Simulations)
+	if failed > allowed+3*math.Sqrt(allowed) {
+		r.Problems = append(r.Problems, fmt.Sprintf("More fail than model.max_failures allows (%g), so a run from the prior would end. Mend the model, narrow the prior or raise that share.", most))
+	}
+	if spec.Metric.Scale == nil && !spec.ScaleFromPilot && slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.Samples == 0 }) &&
+		r.Summaries > 1 && len(r.Results) >= 10 {
 		adviseOnScale(spec.SummaryNames, r)
 	}
 }

@@ -53,7 +53,8 @@ func (s Section) has(key string) bool { return s.node.child(key) != nil }
 
 // keyLocations says where the keys that are most often misplaced belong.
 var keyLocations = map[string]string{
-	"seed": "at the top, above the first [table]", "constraints": "at the top, above the first [table]",
+	"simulations": "in [[step]], above its [step.…] tables",
+	"seed":        "at the top, above the first [table]", "constraints": "at the top, above the first [table]",
 	"draws": "in [[step]], above its [step.…] tables", "epsilon": "in [[step]], above its [step.…] tables",
 	"accept": "in [[step]], above its [step.…] tables", "tuning": "in [step.stopping]",
 	"stopping": "under a step: write [step.stopping]", "proposal": "under a step: write [step.proposal]",

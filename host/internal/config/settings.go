@@ -18,10 +18,13 @@ func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string
 	for s := step; s != nil; s = p.step(s.Proposal.From) {
 		key := "step." + s.Name
 		flatten(settings, key, s.node)
+		if s.Reused != nil {
+			settings[key+".reuse"] = describeReused(s.Reused)
+		}
 		if s.Stopping.RuleFile != "" {
 			settings[key+".stopping.rule"] = s.Stopping.RuleFile
 		}
-		for _, size := range []string{"draws", "ess", "budget"} {
+		for _, size := range []string{"simulations", "draws", "ess", "budget"} {
 			if s != step && s.has(size) { // extending an earlier step would move this one's proposal
 				settings[key+"."+size] = show(s.node.child(size))
 			}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/mcmc"
@@ -18,6 +19,8 @@ import (
 type stepSection struct {
 	Section
 	core.Step
+	// reuse has the paths of the runs and tables to learn from.
+	reuse []string
 }
 
 const (
@@ -54,8 +57,8 @@ func (p *Pipeline) readSteps() {
 }
 
 func (p *Pipeline) readStep(s Section) *stepSection {
-	s.allow("name", "method", "draws", "ess", "budget", "epsilon", "accept", "kernel", "adjust",
-		"chains", "proposal", "stopping")
+	s.allow("name", "method", "simulations", "draws", "ess", "budget", "epsilon", "accept", "kernel", "adjust",
+		"chains", "samples", "reuse", "proposal", "stopping")
 	step, methods := &stepSection{Section: s}, catalog.Names()
 	step.Name, step.Method = s.text("name", "main"), s.option("method", methods[0], methods...)
 	if !validStepName.MatchString(step.Name) {
@@ -63,10 +66,20 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 	}
 	step.Adjust = s.option("adjust", "none", "none", "linear") == "linear"
 	step.Size = core.Size{Draws: s.count("draws", maxDraws), ESS: s.number("ess", 0, 1, unbounded),
-		Budget: s.duration("budget")}
-	s.ignore("name", "draws", "ess", "budget", "adjust")
-	if step.Size == (core.Size{}) {
-		s.fail("", `nothing says when to end; add draws = 1e5, ess = 1000 or budget = "10m"`)
+		Budget: s.duration("budget"), Simulations: s.count("simulations", maxDraws)}
+	s.ignore("name", "simulations", "draws", "ess", "budget", "adjust", "samples")
+	if !s.has("method") && !s.has("epsilon") && !s.has("accept") && !p.keepsImportance(step) {
+		step.Method = auto.Name
+	}
+	if step.learns() {
+		step.readLearning()
+	} else if step.Size == (core.Size{}) {
+		s.fail("", `nothing says when to end; add simulations = 1000, draws = 1e5, ess = 1000 or budget = "10m"`)
+	}
+	for _, key := range []string{"samples", "reuse"} {
+		if s.has(key) && !step.learns() {
+			s.fail(key, `%s applies only to a learned likelihood; leave out the tolerance, or write method = "surrogate"`, key)
+		}
 	}
 	p.readMethod(step)
 	step.readTolerance()

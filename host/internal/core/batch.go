@@ -1,6 +1,7 @@
 package core
 
 import (
+	"math"
 	"slices"
 )
 
@@ -39,12 +40,24 @@ type Counts struct {
 	// Cost is in the model's seconds, with the engine's overhead. PlainCost is
 	// an unbiased estimate of what plain ABC would have spent on these draws.
 	Cost, PlainCost float64
+	// Whole counts the simulations that ran from start to end, or failed, and WholeCost is the model's for
+	// those. PartCost is the model's for the rest: those that were stopped, and copies from where they were made.
+	Whole               int64
+	WholeCost, PartCost float64
 	// PlainFailed likewise estimates how many would have failed, with the variance that stopping adds.
 	PlainFailed, PlainFailedVariance float64
 }
 
 // Stopped returns the number of draws stopped at any pause.
 func (c *Counts) Stopped() int64 { return c.Draws - c.Completed - c.Failed }
+
+// Simulations returns how many whole simulations would have cost as much as these draws.
+func (c *Counts) Simulations() float64 {
+	if c.WholeCost > 0 {
+		return float64(c.Whole) * (1 + c.PartCost/c.WholeCost)
+	}
+	return float64(c.Whole)
+}
 
 // Add takes in the counts of more draws.
 func (c *Counts) Add(more Counts) {
@@ -53,6 +66,9 @@ func (c *Counts) Add(more Counts) {
 	c.Failed += more.Failed
 	c.Barred += more.Barred
 	c.Copies += more.Copies
+	c.Whole += more.Whole
+	c.WholeCost += more.WholeCost
+	c.PartCost += more.PartCost
 	c.Cost += more.Cost
 	c.PlainCost += more.PlainCost
 	c.PlainFailed += more.PlainFailed
@@ -90,8 +106,8 @@ func (b *Batch) Cut(end int64) {
 		return
 	}
 	share := float64(end-b.First) / float64(b.Draws)
-	b.Copies = int64(share * float64(b.Copies))
-	for _, estimate := range []*float64{&b.Cost, &b.PlainCost, &b.PlainFailed, &b.PlainFailedVariance} {
+	b.Copies, b.Whole = int64(share*float64(b.Copies)), int64(math.Round(share*float64(b.Whole)))
+	for _, estimate := range []*float64{&b.Cost, &b.WholeCost, &b.PartCost, &b.PlainCost, &b.PlainFailed, &b.PlainFailedVariance} {
 		*estimate *= share
 	}
 	b.Statuses = b.Statuses[:end-b.First]

@@ -11,7 +11,13 @@ type Record struct {
 // History is the part of a record that changes as the step runs.
 type History struct {
 	Status string
+	// Chosen is the method that ran, if the step left that open.
+	Chosen string
 	Draws  int64
+	// Simulations is as in Counts.Simulations.
+	Simulations float64
+	// Settled says that the method sees no use in more draws.
+	Settled bool
 	// ESS is what Size.ESS is compared with. It is 0 if the tolerance is chosen afterwards.
 	ESS float64
 	// GaveUp says why the tolerance was judged to be out of reach.
@@ -50,10 +56,12 @@ const (
 
 // The values of Record.EndedBy.
 const (
-	ByDraws     = "draws"
-	ByESS       = "ess"
-	ByBudget    = "budget"
-	Unreachable = "unreachable"
+	ByDraws       = "draws"
+	ByESS         = "ess"
+	ByBudget      = "budget"
+	BySimulations = "simulations"
+	Settled       = "settled"
+	Unreachable   = "unreachable"
 )
 
 // EndedBy names the limit that the step has reached, if any.
@@ -61,10 +69,14 @@ func (r *Record) EndedBy() string {
 	switch size := r.Size; {
 	case size.Draws > 0 && r.Draws >= size.Draws:
 		return ByDraws
+	case size.Simulations > 0 && r.Simulations > float64(size.Simulations-1)+1e-6: // one more might be too many
+		return BySimulations
 	case size.ESS > 0 && r.ESS >= size.ESS:
 		return ByESS
 	case size.Budget > 0 && r.WallSeconds >= size.Budget.Seconds():
 		return ByBudget
+	case r.Settled:
+		return Settled
 	case r.GaveUp != "":
 		return Unreachable
 	}
@@ -88,6 +100,8 @@ type Progress struct {
 	// Accepted is −1, and ESS means nothing, if the tolerance is chosen afterwards.
 	Accepted int
 	ESS      float64
+	// Estimate is the answer so far in a few words, if the method has one.
+	Estimate string
 	// Done is the share of the nearest limit.
 	Done float64
 	// Waiting says what is holding the step up, if anything has been for a while.

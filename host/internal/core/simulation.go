@@ -55,3 +55,6 @@ type Replicate struct {
 	// Survival is the replicate's chance of getting from there to its end.
 	Survival float64
 }
+
+// Example is a simulation as a likelihood is learned from it. Summaries is nil if it failed.
+type Example struct{ Parameters, Summaries []float64 }

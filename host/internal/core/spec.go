@@ -3,7 +3,10 @@
 // (Result). It imports nothing of the host.
 package core
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Spec is a pipeline that has been checked against its model, and is ready to run.
 type Spec struct {
@@ -21,9 +24,12 @@ type Spec struct {
 type Problem struct {
 	Seed uint64
 	Model
-	Prior  PriorSpec
-	Metric Metric
-	Origin Origin
+	// Tasks is how many a cluster shares each round among, or 0. NoModel says that there is no model, only reused simulations.
+	Tasks   int
+	NoModel bool
+	Prior   PriorSpec
+	Metric  Metric
+	Origin  Origin
 	// Files has the checksums of the model's files by name, and Programs those of its programs on PATH.
 	Files, Programs map[string]string
 }
@@ -95,4 +101,15 @@ func (o Origin) Command(verb string) []string {
 		words = append(words, "--set", assignment)
 	}
 	return words
+}
+
+// SummaryNames returns the names that a model declares for its n summaries, or else y1, y2 and so on.
+func SummaryNames(declared []string, n int) (names []string) {
+	if len(declared) == n {
+		return declared
+	}
+	for i := range n {
+		names = append(names, fmt.Sprint("y", i+1))
+	}
+	return names
 }

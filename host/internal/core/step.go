@@ -12,10 +12,17 @@ type Step struct {
 	// Listed has the tolerances to pass through on the way to the step's own, if the user gives them.
 	Listed []float64
 	// Chains is the number of Markov chains, or 0.
-	Chains   int
-	Adjust   bool
-	Proposal Proposal
-	Stopping Stopping
+	Chains int
+	// Samples is the size of the sample from a learned likelihood, and Reused has the simulations made elsewhere to learn it from.
+	Samples int
+	Reused  []Example
+	// OwnScale asks for a scale from the step's pilot, though the pipeline gives none.
+	OwnScale bool
+	// MostFailures, unless it is 0, takes the place of the model's MaxFailures.
+	MostFailures float64
+	Adjust       bool
+	Proposal     Proposal
+	Stopping     Stopping
 	// Settings has all that bears on the step's draws, by dotted key, to compare with a stored step.
 	Settings map[string]string
 	// Warnings are those that follow from the settings alone.
@@ -33,6 +40,8 @@ type Size struct {
 	Draws  int64
 	ESS    float64
 	Budget time.Duration
+	// Simulations is as in Counts.Simulations.
+	Simulations int64
 }
 
 // Proposal is a step's [step.proposal] table. Its zero value is the prior.

@@ -8,19 +8,22 @@ import (
 
 // Summary is a step's entry in summary.json. What cannot be estimated is null.
 type Summary struct {
-	Name    string `json:"name"`
-	Method  string `json:"method"`
-	Status  string `json:"status"`
-	EndedBy string `json:"ended_by,omitempty"`
+	Name      string `json:"name"`
+	Method    string `json:"method"`
+	WhyMethod string `json:"why_method,omitempty"`
+	Status    string `json:"status"`
+	EndedBy   string `json:"ended_by,omitempty"`
 
 	Draws     int64 `json:"draws"`
 	Completed int64 `json:"completed"`
 	Stopped   int64 `json:"stopped"`
 	Failed    int64 `json:"failed"`
 	Accepted  int   `json:"accepted"`
+	// Simulations is as in Counts.Simulations.
+	Simulations float64 `json:"simulations"`
 
 	Kernel string `json:"kernel"`
-	// Epsilon is null for a likelihood that is not tempered.
+	// Epsilon is null for a likelihood that is learned, or not tempered.
 	Epsilon *float64  `json:"epsilon"`
 	Scale   []float64 `json:"scale,omitempty"`
 	ESS     float64   `json:"ess"`
@@ -30,6 +33,7 @@ type Summary struct {
 
 	Generations []Generation    `json:"generations,omitempty"`
 	Chains      *Chains         `json:"chains,omitempty"`
+	Surrogate   *Surrogate      `json:"surrogate,omitempty"`
 	Stopping    StoppingSummary `json:"stopping"`
 	CPU         CPUSummary      `json:"cpu_seconds"`
 	WallSeconds float64         `json:"wall_seconds"`
@@ -126,4 +130,52 @@ func (c *Chains) WorstRHat() (name string, worst float64) {
 		}
 	}
 	return name, worst
+}
+
+// Surrogate describes a likelihood that was learned from simulations.
+type Surrogate struct {
+	// Reused counts the simulations that were made elsewhere. Used counts all
+	// that the last fit was to, and Near those that lie within the posterior.
+	Reused int `json:"reused"`
+	Used   int `json:"used"`
+	Near   int `json:"near"`
+	// Rounds has the answer before each round that had one.
+	Rounds []Estimate `json:"rounds"`
+
+	// Factors describes each summary that the likelihood depends on.
+	Factors []Factor `json:"-"`
+	// Unmatched lists the summaries that were constant in the simulations, at another value than the observed one.
+	Unmatched []int `json:"-"`
+	// Beyond is the share of the posterior that lies outside the simulations.
+	Beyond float64 `json:"-"`
+	// Correlation is about that between the sample's draws and their ancestors, which should be near 0.
+	Correlation float64 `json:"-"`
+}
+
+// Estimate is the posterior as it was known after so many draws.
+type Estimate struct {
+	Draws      int64           `json:"draws"`
+	Parameters Named[Marginal] `json:"parameters"`
+}
+
+// Factor describes the learned distribution of one summary, under the posterior.
+type Factor struct {
+	// Summary is its position among the summaries.
+	Summary int
+	// Residual is by how many sd the observed value is off, on average. Noise is that sd, over the summary's spread in the simulations.
+	Residual, Noise float64
+	// Information has, for each parameter, about the share of its posterior precision that comes from this summary.
+	Information []float64
+}
+
+// Moved returns the largest change from some marginals to others, of a mean in units of the sd or of the log of an sd, and its position.
+func Moved(before, after []Marginal) (most float64, position int) {
+	for j, m := range after {
+		if b := before[j]; m.SD+b.SD > 0 {
+			if change := max(math.Abs(m.Mean-b.Mean)/max(m.SD, b.SD), min(math.Abs(math.Log(m.SD/b.SD)), 3)); change > most {
+				most, position = change, j
+			}
+		}
+	}
+	return most, position
 }

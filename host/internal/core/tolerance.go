@@ -7,7 +7,7 @@ import (
 // Kernel turns a distance d into the factor L of a weight.
 type Kernel string
 
-// The kernels. All but Likelihood are 1 at distance 0.
+// The kernels. The first three are 1 at distance 0.
 const (
 	// Uniform is the zero value.
 	Uniform      Kernel = ""
@@ -16,6 +16,8 @@ const (
 	// Likelihood is exp(−d/ε), where d is minus the log of a model's estimate of
 	// the likelihood (the paper's appendix A). An ε above 1 tempers it.
 	Likelihood Kernel = "likelihood"
+	// Learned marks a sample from a likelihood that was learned from simulations. It has no distances and no tolerance.
+	Learned Kernel = "learned"
 )
 
 // String returns the name that users know.

@@ -30,7 +30,7 @@ type Engine struct {
 // Run takes a step from where the store has it to its end. It returns the result so far
 // also with an error, unless there is none. asStored says that there was nothing to add.
 func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asStored bool, err error) {
-	s := &session{Engine: e, state: state{Record: e.records[name], store: e.Store}}
+	s := &session{Engine: e, state: state{Record: e.records[name], store: e.Store, workers: e.Executor.Workers()}}
 	s.keepWithin = func() float64 { return s.shared.Load().KeepWithin }
 	s.borrowScale()
 	if err := s.load(); err != nil {
@@ -38,7 +38,7 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 	}
 	if s.Status == core.StepFinished && s.EndedBy() != "" && !e.changed[name] || ctx.Err() != nil {
 		defer e.Clock.skip()
-		if s.Draws > 0 {
+		if s.Draws > 0 || s.Status == core.StepFinished {
 			result, err = s.publish()
 		}
 		return result, true, cmp.Or(err, ctx.Err())

@@ -36,6 +36,8 @@ type Executor interface {
 	Run(ctx context.Context, job Job) error
 	// Probe is as in package sampler.
 	Probe(ctx context.Context, config sampler.Config, pause int, draws []int64) (read core.Reader, err error)
+	// Workers returns about how many draws are made at once.
+	Workers() int
 	// Waiting says what is holding a job up, if anything has been for a while. It may be called at any time.
 	Waiting() string
 	// Used estimates the CPU that other processes have used since Close. Close ends them, and returns what they did use.

@@ -10,7 +10,10 @@ func (s *session) share() {
 	state := s.latest
 	p := &state.Progress
 	p.Step, p.Draws, p.Stopped = s.Name, s.Draws, s.Counts.Stopped()
-	for _, limit := range [][2]float64{{float64(s.Draws), float64(s.Size.Draws)}, {s.ESS, s.Size.ESS}, {s.WallSeconds, s.Size.Budget.Seconds()}} {
+	for _, limit := range [][2]float64{
+		{float64(s.Draws), float64(s.Size.Draws)}, {s.Simulations, float64(s.Size.Simulations)},
+		{s.ESS, s.Size.ESS}, {s.WallSeconds, s.Size.Budget.Seconds()},
+	} {
 		if limit[1] > 0 {
 			p.Done = min(1, max(p.Done, limit[0]/limit[1]))
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/checks"
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
@@ -19,18 +20,27 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	entry, err := catalog.Find(s.Record)
+	if err != nil {
+		return nil, err
+	}
 	sample, counts := r.Sample, s.Counts
-	r.Record, r.Totals, r.Title = s.Record, s.Totals, s.title
-	r.Name, r.Method, r.Status, r.EndedBy = s.Name, s.Method, s.Status, s.EndedBy()
+	if r.Simulations = math.Round(10*s.Simulations) / 10; len(s.configs) > 0 {
+		r.WhyMethod = s.round().Why
+	}
+	r.Record, r.Totals, r.Title = s.Record, s.Totals, entry.Title
+	r.Name, r.Method, r.Status, r.EndedBy = s.Name, entry.Name, s.Status, s.EndedBy()
 	r.Draws, r.Completed, r.Stopped, r.Failed = counts.Draws, counts.Completed, counts.Stopped(), counts.Failed
 	r.Accepted, r.Kernel, r.Scale, r.ESS = sample.Len(), sample.Kernel.String(), s.Metric.Scale, sample.ESS
-	if r.Evidence = evidence(sample, s.ConstantError); sample.Kernel != core.Likelihood || sample.Epsilon != 1 {
+	if r.Evidence = evidence(sample, s.ConstantError); sample.Kernel == core.Learned {
+		r.Scale = nil
+	} else if sample.Kernel != core.Likelihood || sample.Epsilon != 1 {
 		r.Epsilon = &sample.Epsilon
 	}
 	if sample.Len() > 0 {
 		r.Parameters = core.Named[core.Marginal]{Names: s.Layout.Parameters, Values: posterior.Marginals(sample)}
 	}
-	if sample.Len() > 0 && r.Chains == nil {
+	if sample.Len() > 0 && r.Chains == nil && sample.Kernel != core.Learned {
 		r.GainBeforeTuning = sample.ESS / sample.PlainESS * counts.PlainCost / counts.Cost
 		if r.Generations == nil { // plain ABC would have pooled its pilot
 			r.GainBeforeTuning *= float64(sample.Draws) / float64(counts.Draws)

@@ -21,7 +21,7 @@ func (e *Engine) Prepare(fresh bool) (outdated []string, resumes bool, err error
 	e.records, e.changed = map[string]*core.Record{}, map[string]bool{}
 	var redo []string
 	for _, step := range e.Spec.Steps {
-		record := &core.Record{Problem: e.Spec.Problem, Step: step, History: core.History{Unscaled: e.Spec.ScaleFromPilot}}
+		record := &core.Record{Problem: e.Spec.Problem, Step: step, History: core.History{Unscaled: e.Spec.ScaleFromPilot || step.OwnScale}}
 		if i := slices.IndexFunc(stored, func(r core.Record) bool { return r.Name == step.Name }); i >= 0 {
 			switch resumed, err := e.resume(*record, &stored[i], fresh); {
 			case err == nil:
@@ -29,7 +29,8 @@ func (e *Engine) Prepare(fresh bool) (outdated []string, resumes bool, err error
 				if len(differing(step.Settings, stored[i].Settings)) > 0 {
 					outdated = append(outdated, step.Name)
 				}
-				e.changed[step.Name] = slices.Contains(outdated, step.Name) || step.Adjust != stored[i].Adjust
+				e.changed[step.Name] = slices.Contains(outdated, step.Name) ||
+					step.Adjust != stored[i].Adjust || step.Samples != stored[i].Samples
 			case fresh || stored[i].Draws == 0: // without draws there is nothing to lose
 				redo = append(redo, step.Name)
 			default:
@@ -60,6 +61,9 @@ func (e *Engine) resume(now core.Record, stored *core.Record, fresh bool) (*core
 	}
 	if now.Size.Draws > 0 && now.Size.Draws < stored.Draws {
 		return nil, stepError(e.Spec, now.Name, "draws", "draws is %d, but %d are stored; it can only be raised. %s", now.Size.Draws, stored.Draws, cure)
+	}
+	if size := now.Size.Simulations; size > 0 && size != stored.Size.Simulations && float64(size) < stored.Simulations {
+		return nil, stepError(e.Spec, now.Name, "simulations", "simulations is %d, but %.0f are stored; it can only be raised. %s", size, stored.Simulations, cure)
 	}
 	if now.Size.ESS > 0 && now.Size.ESS != stored.Size.ESS && now.Size.ESS < stored.ESS && keys == nil {
 		return nil, stepError(e.Spec, now.Name, "ess", "ess is %g, but the stored draws have %.0f; it can only be raised. %s", now.Size.ESS, stored.ESS, cure)

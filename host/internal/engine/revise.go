@@ -20,10 +20,13 @@ func isPriorKey(key string) bool { return key == "constraints" || strings.HasPre
 // canRevise says whether a step's stored draws can serve after a setting has changed.
 // If not, why may add to the sentence that says so.
 func canRevise(key string, now, stored *core.Record) (why string, can bool) {
-	switch entry, _ := catalog.Find(stored.Method); {
-	case !entry.Revisable && toleranceKey.MatchString(key):
+	switch entry, _ := catalog.Find(stored); {
+	case entry.Refits && (isPriorKey(key) || key == "step."+now.Name+".reuse"):
+		return "", true
+	case entry.Refits && isMetricKey(key): // see below
+	case !entry.Reweights && toleranceKey.MatchString(key):
 		return ". For the same draws at another tolerance, use lazyabcd reweight", false
-	case !entry.Revisable:
+	case !entry.Reweights:
 		return "", false
 	case isPriorKey(key):
 		if err := covered(now.Prior, stored); err != nil {
@@ -32,6 +35,8 @@ func canRevise(key string, now, stored *core.Record) (why string, can bool) {
 		return "", true
 	case !isMetricKey(key):
 		return "", toleranceKey.MatchString(key)
+	}
+	switch {
 	case len(now.Metric.Observed) == 0 || len(now.Metric.Observed) != len(stored.Metric.Observed):
 		return "", false
 	case key == core.ObservedKey && (now.ReadsData || stored.ReadsData):
@@ -54,7 +59,9 @@ func adopt(now core.Record, stored *core.Record, keys []string) *core.Record {
 		now.Prior, now.Metric = stored.Prior, stored.Metric
 		revise(&now, prior, metric)
 	}
-	now.Revised = now.Revised || slices.ContainsFunc(keys, isMetricKey) || now.Tolerance.Kernel != stored.Tolerance.Kernel
+	// A likelihood that is refitted has to find its posterior anew.
+	entry, _ := catalog.Find(stored)
+	now.Revised = now.Revised || entry.Refits && len(keys) > 0 || slices.ContainsFunc(keys, isMetricKey) || now.Tolerance.Kernel != stored.Tolerance.Kernel
 	return &now
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
@@ -29,6 +30,9 @@ func newReviser(store Store, step *core.Record) (r *reviser, err error) {
 	r = &reviser{store: store, step: step, logFactors: make([]func([]float64) float64, len(step.Revisions))}
 	if r.prior, err = prior.Build(step.Prior); err != nil {
 		return nil, err
+	}
+	if entry, _ := catalog.Find(step); entry.Refits { // it takes its draws as they were made
+		return r, nil
 	}
 	for i, revision := range step.Revisions {
 		earlier, err := prior.Build(revision.Prior)

@@ -3,20 +3,27 @@ package engine
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
 )
 
-// scaleEnd is where the pilot for scale = "mad" ends: within the first round, since the
-// next needs its distances, and at 1,000 draws, which give each scale to about 4%.
-func (s *state) scaleEnd() int64 { return min(s.rounds[0].End, 1000) }
+// scaleEnd is where the pilot for scale = "mad" ends: within the method's first round, since
+// the next needs its distances, and at 1,000 draws, which give each scale to about 4%.
+func (s *state) scaleEnd() int64 {
+	if first := slices.IndexFunc(s.rounds, func(r lazy.Round) bool { return !r.Timing }); first >= 0 {
+		return max(min(s.rounds[first].End, 1000), s.rounds[first].First+1)
+	}
+	return math.MaxInt64
+}
 
 // borrowScale gives a step the scale that the first step's pilot has set, so that their distances agree.
 func (s *session) borrowScale() {
-	if first := s.records[s.Spec.Steps[0].Name]; s.Unscaled && !first.Unscaled {
+	if first := s.records[s.Spec.Steps[0].Name]; s.Unscaled && !first.Unscaled && first.Metric.Scale != nil {
 		revise(s.Record, s.Prior, first.Metric)
 		s.Unscaled, s.changed[s.Name] = false, true
 	}

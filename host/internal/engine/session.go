@@ -60,7 +60,7 @@ func (s *session) run(ctx context.Context) (err error) {
 // job returns the draws that can be made before the method or the engine must next look.
 func (s *session) job(deadline time.Time) Job {
 	s.share()
-	end := min(s.round().End, cmp.Or(s.Size.Draws, math.MaxInt64), s.latest.Barrier)
+	end := min(s.round().End, cmp.Or(s.Size.Draws, math.MaxInt64), s.latest.Barrier, s.checkpoint)
 	if s.Unscaled {
 		end = min(end, s.scaleEnd())
 	}
@@ -73,7 +73,7 @@ func (s *session) job(deadline time.Time) Job {
 
 // thin leaves a batch the simulations that were kept whatever their outcome, and those that may yet be accepted.
 func (s *session) thin(batch *core.Batch) {
-	s.Thinned = s.Thinned || batch.End() > sampler.KeptInFull(s.Layout, s.Metric)
+	s.Thinned = s.Thinned || batch.End() > s.configs[len(s.configs)-1].KeptInFull(s.Layout)
 	batch.Simulations = slices.DeleteFunc(batch.Simulations, func(kept core.Simulation) bool {
 		return !kept.Unselected && !s.Unscaled && batch.Completions.Rows[kept.Completion].Distance > s.latest.KeepWithin
 	})

@@ -26,12 +26,17 @@ type state struct {
 	probe      tune.Prober
 	keepWithin func() float64
 
-	method method.Method
-	title  string
-	latest method.State
+	method  method.Method
+	workers int
+	latest  method.State
 	// configs has one for each of the rounds that has begun.
 	rounds  []lazy.Round
 	configs []*sampler.Config
+	// checkpoint is the draw at which the simulations are next counted, if they are the step's size.
+	checkpoint int64
+	// counted is how many there were when that was set, after countedAt draws.
+	counted   float64
+	countedAt int64
 	// unpaused counts the traced simulations that finished, until one has reached a pause. It is then −1.
 	unpaused int
 }
@@ -39,7 +44,7 @@ type state struct {
 // load makes the state anew from the store.
 func (s *state) load() (err error) {
 	stored := s.Draws
-	s.Totals, s.configs, s.unpaused, s.Draws = core.Totals{}, nil, 0, 0
+	s.Totals, s.configs, s.unpaused, s.Draws, s.Simulations = core.Totals{}, nil, 0, 0, 0
 	if s.rounds, err = s.store.Rounds(s.Name); err != nil {
 		return err
 	}
@@ -57,17 +62,19 @@ func (s *state) load() (err error) {
 }
 
 func (s *state) newMethod() error {
-	entry, err := catalog.Find(s.Method)
+	entry, err := catalog.Find(&core.Record{Step: s.Step}) // a choice is made again from the rounds
 	if err != nil {
 		return err
 	}
-	setup := method.Setup{Record: s.Record, Prior: s.revisions.prior, Replay: s.revisions.replay}
+	setup := method.Setup{
+		Record: s.Record, Tolerance: s.Tolerance, Counts: &s.Counts, Workers: s.workers,
+		Prior: s.revisions.prior, Replay: s.revisions.replay,
+	}
 	setup.Draw = func(rng *rand.Rand, parameters []float64) float64 { return s.proposal.Draw(rng, parameters) }
 	setup.Probe = func(pause int, draws []int64) (core.Reader, error) {
 		return s.probe(pause, draws)
 	}
 	if s.method, err = entry.New(setup); err == nil {
-		s.title = entry.Title
 		s.askMethod()
 	}
 	return err
@@ -79,9 +86,11 @@ func (s *state) round() *lazy.Round { return &s.rounds[len(s.configs)-1] }
 // begin starts the round that the draws so far have reached, if there is one.
 func (s *state) begin() {
 	if next := len(s.configs); next < len(s.rounds) && s.rounds[next].First <= s.Draws {
+		s.Chosen = s.rounds[next].Method
 		config := s.method.Begin(&s.rounds[next])
 		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
 		s.configs, s.LearnedProposal = append(s.configs, config), s.LearnedProposal || s.rounds[next].Proposal != nil
+		s.setCheckpoint(1)
 		s.askMethod()
 	}
 }
@@ -96,13 +105,16 @@ func (s *state) observe(batch *core.Batch) {
 	if s.Draws = s.Counts.Draws; len(s.round().Rule.Decisions) == 0 {
 		s.Unstopped.Add(batch.Counts)
 	}
+	if s.Simulations = s.Counts.Simulations(); s.Draws >= s.checkpoint {
+		s.setCheckpoint((s.Simulations - s.counted + 1) / float64(s.Draws-s.countedAt+1))
+	}
 	s.Failures = append(s.Failures, batch.Failures[:min(len(batch.Failures), mostFailures-len(s.Failures))]...)
 	s.askMethod()
 }
 
 func (s *state) askMethod() {
 	s.latest = s.method.State()
-	s.ESS, s.GaveUp = s.latest.ESS, s.latest.GaveUp
+	s.ESS, s.Settled, s.GaveUp = s.latest.ESS, s.latest.Settled, s.latest.GaveUp
 }
 
 func (s *state) notePauses(traces []core.Trace) {
@@ -114,4 +126,16 @@ func (s *state) notePauses(traces []core.Trace) {
 		}
 	}
 	s.NeverPaused = len(s.Layout.Pauses) > 1 && s.unpaused >= 50
+}
+
+// setCheckpoint puts it where most of the simulations that are left will have been spent, given about what a draw costs.
+// Checkpoints follow from the draws alone, so a step ends at the same draw however it was batched.
+func (s *state) setCheckpoint(perDraw float64) {
+	if s.checkpoint, s.counted, s.countedAt = math.MaxInt64, s.Simulations, s.Draws; s.Size.Simulations == 0 {
+		return
+	}
+	if len(s.round().Rule.Decisions) > 0 || perDraw < 1 { // the cost is unsure, and splitting may raise it
+		perDraw *= 2
+	}
+	s.checkpoint = s.Draws + int64(max(min((float64(s.Size.Simulations)-s.Simulations)/perDraw, 1e15), 1))
 }

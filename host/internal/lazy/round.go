@@ -31,6 +31,13 @@ type Round struct {
 	FittedFor float64
 	// Starts has the first state of each Markov chain, if chains begin with this round.
 	Starts []ChainState
+	// Estimate has each parameter's marginal by the fit from which the proposal was made.
+	Estimate []core.Marginal
+
+	// Method is the one that was chosen for the step, if that was left open, and Why is the reason.
+	// Timing says that the round comes before the choice, and measures the model's speed.
+	Method, Why string
+	Timing      bool
 }
 
 // Forever is the End of a round that goes on until its step ends.

@@ -33,6 +33,11 @@ type Method interface {
 type Setup struct {
 	// Record is the engine's own, which it keeps up to date. The method must not change it.
 	*core.Record
+	// Tolerance is the record's, unless a method that chooses another sets it.
+	Tolerance core.Tolerance
+	// Counts are the engine's own too. Workers is how many simulate at once.
+	Counts  *core.Counts
+	Workers int
 	// Prior is built from the record's.
 	Prior *prior.Prior
 	// Draw fills parameters from the step's own proposal, and returns log u. Only a round's Propose may call it.
@@ -44,9 +49,10 @@ type Setup struct {
 
 // State is what the engine must know of a method between batches.
 type State struct {
-	// ESS and GaveUp may end the step; they are as in core.History.
-	ESS    float64
-	GaveUp string
+	// ESS, Settled and GaveUp may end the step; they are as in core.History.
+	ESS     float64
+	Settled bool
+	GaveUp  string
 	// Barrier is a draw that must not be begun until all before it have been observed.
 	Barrier int64
 	// Planned guesses how many draws the step will make, or is 0 if there is no telling.

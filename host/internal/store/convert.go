@@ -22,6 +22,7 @@ func storedStep(r core.Record) stepRecord {
 		Programs: r.Programs, Origin: originRecord(r.Origin), Size: sizeRecord(r.Size),
 		Tolerance: toleranceRecord(r.Tolerance), Open: r.Open, Adjust: r.Adjust, Warnings: r.Warnings,
 		Prior: storedPrior(r.Prior), Metric: metricRecord(r.Metric), Summaries: r.SummaryNames, ReadsData: r.ReadsData,
+		Samples: r.Samples, Reused: len(r.Reused) > 0, NoModel: r.NoModel, Chosen: r.Chosen, Simulations: r.Simulations,
 		Status: r.Status, Draws: r.Draws, ESS: r.ESS, CPU: cpuRecord(r.CPU), WallSeconds: r.WallSeconds,
 		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ConstantError: r.ConstantError, Thinned: r.Thinned,
 		Revised: r.Revised, Revisions: each(r.Revisions, func(v core.Revision) revisionRecord {
@@ -43,13 +44,14 @@ func (s stepRecord) load() core.Record {
 		Problem: core.Problem{
 			Seed: s.Seed, Model: core.Model{Layout: layout, SummaryNames: s.Summaries, ReadsData: s.ReadsData},
 			Prior: s.Prior.load(), Metric: core.Metric(s.Metric), Origin: core.Origin(s.Origin),
-			Files: s.Files, Programs: s.Programs,
+			Files: s.Files, Programs: s.Programs, NoModel: s.NoModel,
 		},
 		Step: core.Step{
 			Name: s.Name, Method: s.Method, Size: core.Size(s.Size), Tolerance: core.Tolerance(s.Tolerance),
-			Open: s.Open, Adjust: s.Adjust, Settings: s.Settings, Warnings: s.Warnings,
+			Open: s.Open, Adjust: s.Adjust, Settings: s.Settings, Warnings: s.Warnings, Samples: s.Samples,
 		},
 		History: core.History{
+			Chosen: s.Chosen, Simulations: s.Simulations,
 			Status: s.Status, Draws: s.Draws, ESS: s.ESS, CPU: core.CPU(s.CPU), WallSeconds: s.WallSeconds,
 			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ConstantError: s.ConstantError, Thinned: s.Thinned,
 			Revised: s.Revised, Revisions: each(s.Revisions, func(v revisionRecord) core.Revision {
@@ -72,7 +74,9 @@ func (p priorRecord) load() core.PriorSpec {
 func storedRound(r lazy.Round) (s roundRecord, err error) {
 	s = roundRecord{
 		First: r.First, End: r.End, Traced: r.Traced, Unpooled: r.Unpooled, Notes: notesRecord(r.Notes),
-		Plan: planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil},
+		Plan:     planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil},
+		Estimate: each(r.Estimate, func(m core.Marginal) marginalRecord { return marginalRecord(m) }),
+		Method:   r.Method, Why: r.Why, Timing: r.Timing,
 	}
 	if m := r.Proposal; m != nil {
 		components := each(m.Components, func(c mixture.Component) componentRecord { return componentRecord(c) })
@@ -95,6 +99,8 @@ func (s roundRecord) load() (lazy.Round, error) {
 		First: s.First, End: s.End, Rule: *rule, Traced: s.Traced, Unpooled: s.Unpooled,
 		Notes: lazy.TuningNotes(s.Notes), Generation: s.Plan.Generation, Tolerance: core.Tolerance(s.Plan.Tolerance),
 		TargetESS: s.Plan.TargetESS, Last: s.Plan.Last, FittedFor: s.Plan.FittedFor,
+		Estimate: each(s.Estimate, func(m marginalRecord) core.Marginal { return core.Marginal(m) }),
+		Method:   s.Method, Why: s.Why, Timing: s.Timing,
 	}
 	if m := s.Plan.Proposal; m != nil {
 		components := each(m.Components, func(c componentRecord) mixture.Component { return mixture.Component(c) })

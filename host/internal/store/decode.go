@@ -53,12 +53,21 @@ func (d *decoder) fill(values []float64) []float64 {
 	return values
 }
 
-func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, error) {
+// newDecoder takes data that end with their checksum.
+func newDecoder(data []byte) (*decoder, error) {
 	end := len(data) - crc32.Size
 	if end < 0 || crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {
 		return nil, errors.New("the checksum is wrong")
 	}
-	d, width := &decoder{data: data[:end]}, len(layout.Parameters)
+	return &decoder{data: data[:end]}, nil
+}
+
+func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, error) {
+	d, err := newDecoder(data)
+	if err != nil {
+		return nil, err
+	}
+	width := len(layout.Parameters)
 	b, version := &core.Batch{First: first}, int64(1)
 	if data[0] == 0 { // format 1 begins with the number of draws
 		_, version = d.count(), d.count()
@@ -87,6 +96,7 @@ func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, err
 	if version == 1 {
 		d.format1Simulations(b, layout)
 	} else {
+		b.Whole, b.WholeCost, b.PartCost = d.count(), d.number(), d.number()
 		d.simulations(b, layout)
 	}
 	if d.short || len(d.data) > 0 || b.Draws < 1 {

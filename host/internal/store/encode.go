@@ -9,7 +9,7 @@ import (
 )
 
 // A stored batch has a zero byte and its format, which format 1 lacks. Then come its counts, completions,
-// failures, traces and simulations, and a checksum. Counts are varints, and numbers little-endian float64s.
+// failures, traces, the costs of whole and partial simulations, the simulations, and a checksum. Counts are varints, and numbers little-endian float64s.
 //
 // A completion begins with a header: the step from the previous completion's draw,
 // and these flags for the values that differ from that completion's.
@@ -80,6 +80,8 @@ func encodeBatch(b *core.Batch) []byte {
 		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival, t.Replicate.Distance, t.Replicate.Survival)
 	}
 
+	e.counts(b.Whole)
+	e.numbers(b.WholeCost, b.PartCost)
 	e.counts(int64(len(b.Simulations)))
 	for i := range b.Simulations {
 		e.simulation(&b.Simulations[i], b)

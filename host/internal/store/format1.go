@@ -19,7 +19,10 @@ func migrateStep(s stepRecord) stepRecord {
 // format1Simulations reads the end of a batch of format 1. That has the summaries of
 // the completions near the data, which are unfit to learn from, and the moves of Markov chains.
 func (d *decoder) format1Simulations(b *core.Batch, layout core.Layout) {
-	if len(d.data) == 0 {
+	// The cost of a whole simulation is known only as an estimate, from what plain ABC would have spent.
+	b.Whole = b.Completed + b.Failed
+	b.WholeCost = min(b.PlainCost/float64(b.Draws)*float64(b.Whole), b.Cost)
+	if b.PartCost = b.Cost - b.WholeCost; len(d.data) == 0 {
 		return
 	}
 	for range d.length() {

@@ -11,7 +11,13 @@ import (
 // Records returns the steps in the order in which they began.
 func (s *Store) Records() ([]core.Record, error) {
 	steps, err := readRecords[stepRecord](s, `SELECT record FROM steps ORDER BY rowid`)
-	return each(steps, stepRecord.load), err
+	records := each(steps, stepRecord.load)
+	for i := 0; i < len(steps) && err == nil; i++ {
+		if steps[i].Reused {
+			err = s.readReused(&records[i])
+		}
+	}
+	return records, err
 }
 
 // Rounds returns a step's rounds in order.

@@ -33,7 +33,13 @@ type stepRecord struct {
 	} `json:"layout"`
 	Summaries []string `json:"summaries,omitempty"`
 	ReadsData bool     `json:"reads_data,omitempty"`
+	Samples   int      `json:"samples,omitempty"`
+	// Reused says that the table reused has a row for the step.
+	Reused  bool `json:"reused,omitempty"`
+	NoModel bool `json:"no_model,omitempty"`
 
+	Chosen        string           `json:"chosen,omitempty"`
+	Simulations   float64          `json:"simulations"`
 	Status        string           `json:"status"`
 	Draws         int64            `json:"draws"`
 	ESS           float64          `json:"ess"`
@@ -56,9 +62,10 @@ type (
 		Note     string   `json:"note,omitempty"`
 	}
 	sizeRecord struct {
-		Draws  int64         `json:"draws,omitempty"`
-		ESS    float64       `json:"ess,omitempty"`
-		Budget time.Duration `json:"budget_ns,omitempty"`
+		Draws       int64         `json:"draws,omitempty"`
+		ESS         float64       `json:"ess,omitempty"`
+		Budget      time.Duration `json:"budget_ns,omitempty"`
+		Simulations int64         `json:"simulations,omitempty"`
 	}
 	toleranceRecord struct {
 		Epsilon float64     `json:"epsilon"`
@@ -102,12 +109,16 @@ type roundRecord struct {
 	First int64 `json:"first"`
 	End   int64 `json:"end"`
 	// Rule is as in rule.json, which has a version of its own.
-	Rule     json.RawMessage `json:"rule"`
-	Traced   bool            `json:"traced,omitempty"`
-	Unpooled bool            `json:"unpooled,omitempty"`
-	Notes    notesRecord     `json:"notes,omitzero"`
-	Plan     planRecord      `json:"plan,omitzero"`
-	Starts   []startRecord   `json:"starts,omitempty"`
+	Rule     json.RawMessage  `json:"rule"`
+	Traced   bool             `json:"traced,omitempty"`
+	Unpooled bool             `json:"unpooled,omitempty"`
+	Notes    notesRecord      `json:"notes,omitzero"`
+	Plan     planRecord       `json:"plan,omitzero"`
+	Starts   []startRecord    `json:"starts,omitempty"`
+	Estimate []marginalRecord `json:"estimate,omitempty"`
+	Method   string           `json:"method,omitempty"`
+	Why      string           `json:"why,omitempty"`
+	Timing   bool             `json:"timing,omitempty"`
 }
 
 type (
@@ -134,6 +145,14 @@ type (
 		Centre  []float64   `json:"centre"`
 		Root    [][]float64 `json:"root"`
 		Choices [][]float64 `json:"choices,omitempty"`
+	}
+	marginalRecord struct {
+		Mean   float64 `json:"mean"`
+		MeanSE float64 `json:"mean_se"`
+		SD     float64 `json:"sd"`
+		Q025   float64 `json:"q025"`
+		Q500   float64 `json:"q500"`
+		Q975   float64 `json:"q975"`
 	}
 	startRecord struct {
 		Parameters []float64          `json:"parameters"`

@@ -52,6 +52,10 @@ CREATE TABLE IF NOT EXISTS ahead (
 	first INTEGER NOT NULL,
 	data  BLOB NOT NULL,
 	PRIMARY KEY (step, first)
+);
+CREATE TABLE IF NOT EXISTS reused (
+	step TEXT PRIMARY KEY REFERENCES steps ON DELETE CASCADE,
+	data BLOB NOT NULL
 );`
 
 // Store is an open run.
@@ -62,6 +66,8 @@ type Store struct {
 	lock *os.File
 
 	changes changes
+	// reusedOf names the step whose reused simulations have last been written.
+	reusedOf string
 	// pending is what the store has of one step's pending batches, once the changes are committed.
 	pending map[int64]*core.Batch
 }

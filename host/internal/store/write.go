@@ -55,6 +55,9 @@ func (s *Store) Commit(step core.Record) error {
 			}
 		}
 		execute(`INSERT INTO steps VALUES (?, ?) ON CONFLICT DO UPDATE SET record = excluded.record`, string(record))
+		if len(step.Reused) > 0 && s.reusedOf != step.Name {
+			execute(`INSERT OR REPLACE INTO reused VALUES (?, ?)`, encodeReused(step.Reused))
+		}
 		for first, round := range s.changes.rounds {
 			execute(`INSERT INTO rounds VALUES (?, ?, ?)`, first, string(round))
 		}
@@ -69,7 +72,7 @@ func (s *Store) Commit(step core.Record) error {
 		return err
 	})
 	if err == nil {
-		s.changes = changes{}
+		s.changes, s.reusedOf = changes{}, step.Name
 	}
 	return err
 }

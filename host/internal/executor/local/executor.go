@@ -150,3 +150,6 @@ func (e *Executor) Close() core.CPU {
 	e.cost, e.throughput = 0, throughput{}
 	return core.CPU{Model: e.processes.Close()}
 }
+
+// Workers returns their number.
+func (e *Executor) Workers() int { return len(e.workers) }

@@ -276,3 +276,6 @@ func (r *activeJob) dispatch(end int64) error {
 	}
 	return nil
 }
+
+// Workers counts one for each task, since it is not known how many CPUs they will get.
+func (c *Coordinator) Workers() int { return c.Jobs }

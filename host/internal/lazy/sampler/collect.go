@@ -50,6 +50,14 @@ func (s *Sampler) collectPath(id uint64) core.Status {
 	case failed:
 		status = core.Failed
 	}
+	switch {
+	case p.branch > 0:
+		s.batch.PartCost += p.cost - s.paths.numbersOf(id)[s.paths.width+int(p.splitAt)]
+	case p.state == stopped:
+		s.batch.PartCost += p.cost
+	default:
+		s.batch.Whole, s.batch.WholeCost = s.batch.Whole+1, s.batch.WholeCost+p.cost
+	}
 	if s.keeps(p) {
 		s.keep(id, status)
 	}

@@ -1,11 +1,18 @@
 package sampler
 
-import "github.com/lazyabcd/lazyabcd/host/internal/core"
+import (
+	"math"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
 
 // KeptInFull returns how many of a step's first draws have all their simulations kept: 100,000, or
 // as many as fit in 256 MB, but at least the 1,000 from which a distance's scale is estimated.
-func KeptInFull(layout core.Layout, metric core.Metric) int64 {
-	return int64(min(max(256<<20/8/(layout.Width()+len(metric.Observed)), 1000), 100_000))
+func (c *Config) KeptInFull(layout core.Layout) int64 {
+	if c.KeepAll {
+		return math.MaxInt64
+	}
+	return int64(min(max(256<<20/8/(layout.Width()+len(c.Metric.Observed)), 1000), 100_000))
 }
 
 // unselected says whether a draw is kept whatever its outcome. Past the first K draws, draw i

@@ -29,7 +29,9 @@ type Config struct {
 	Overhead lazy.Overhead
 	// Traced asks for the draws' traces.
 	Traced bool
-	Metric core.Metric
+	// KeepAll keeps every simulation in full, however many there are.
+	KeepAll bool
+	Metric  core.Metric
 	// Likelihood says that simulations are to end with a log-likelihood.
 	Likelihood bool
 	// KeepWithin returns the distance up to which a simulation may be accepted, and so is kept. Workers call it.
@@ -80,7 +82,7 @@ func (s *Sampler) Configure(config *Config) (err error) {
 	if s.policy, err = config.Rule.Bind(s.Layout); err != nil {
 		return err
 	}
-	s.Config, s.keptInFull = config, KeptInFull(s.Layout, config.Metric)
+	s.Config, s.keptInFull = config, config.KeptInFull(s.Layout)
 	s.orders.Halt, s.orders.Subset = nil, s.policy.Subset
 	for _, pause := range s.policy.Halts {
 		s.orders.Halt = append(s.orders.Halt, pause-1) // the model does not count start

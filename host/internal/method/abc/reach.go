@@ -22,7 +22,7 @@ const (
 
 // nextReview returns the first number of draws above some at which there is a review.
 func (b *Base) nextReview(draws int64) int64 {
-	if b.Size.Draws > 0 || b.Size.Budget > 0 {
+	if b.Size.Draws > 0 || b.Size.Simulations > 0 || b.Size.Budget > 0 {
 		return math.MaxInt64
 	}
 	review := int64(firstReview)

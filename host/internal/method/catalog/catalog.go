@@ -2,12 +2,16 @@
 package catalog
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/mcmc"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/surrogate"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
@@ -16,15 +20,18 @@ type Entry struct {
 	// Name is the value of the key method, and Title the name in words.
 	Name, Title string
 	New         func(method.Setup) (method.Method, error)
-	// Revisable says that stored draws stay valid under another tolerance, distance or narrower prior.
-	Revisable bool
+	// Reweights says that stored draws stay valid under another tolerance, distance or narrower prior.
+	// Refits says that they do under any prior and data, and need no weights.
+	Reweights, Refits bool
 }
 
 // Methods has the default first.
 var Methods = []Entry{
-	{Name: importance.Name, Title: "importance sampling", New: importance.New, Revisable: true},
+	{Name: importance.Name, Title: "importance sampling", New: importance.New, Reweights: true},
 	{Name: smc.Name, Title: "sequential Monte Carlo", New: smc.New},
 	{Name: mcmc.Name, Title: "Markov chain Monte Carlo", New: mcmc.New},
+	{Name: surrogate.Name, Title: "a learned likelihood", New: surrogate.New, Refits: true},
+	{Name: auto.Name, Title: "a pilot", New: auto.New},
 }
 
 // Names lists the methods' names.
@@ -35,8 +42,9 @@ func Names() (names []string) {
 	return names
 }
 
-// Find returns the method of a name, which may come from a store.
-func Find(name string) (Entry, error) {
+// Find returns the method that a step has run, or is to run. The step may come from a store.
+func Find(step *core.Record) (Entry, error) {
+	name := cmp.Or(step.Chosen, step.Method)
 	if i := slices.Index(Names(), name); i >= 0 {
 		return Methods[i], nil
 	}

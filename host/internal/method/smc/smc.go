@@ -22,6 +22,7 @@ const Name = "smc"
 type Method struct {
 	*abc.Base
 	schedule *schedule
+	balanced bool
 	// round is under way, and past describes the generations before its own.
 	round lazy.Round
 	past  []core.Generation
@@ -53,6 +54,10 @@ func (m *Method) Plan(done []lazy.Round) (lazy.Round, error) {
 // Next plans the round after the present one, but for its rule.
 func (m *Method) Next() lazy.Round {
 	round, draws := m.schedule.next(m.round, m.Current.Draws(), m.ess())
+	if m.balanced && round.Generation > m.round.Generation && !round.Last {
+		round = m.balance(round)
+		round.FittedFor = max(round.FittedFor, round.Tolerance.Epsilon)
+	}
 	round.First, round.End = m.Observed, m.Observed+draws
 	return round
 }
@@ -143,4 +148,29 @@ func (m *Method) Result(at *core.Tolerance) (*core.Result, error) {
 		r.Generations, r.GenerationsLabel = m.Generations(), "SMC"
 	}
 	return r, err
+}
+
+// NewBalanced returns one that, if the step has no tolerance, stops narrowing
+// where the error from the tolerance is about that from the sample's size.
+func NewBalanced(setup method.Setup) (method.Method, error) {
+	m, err := NewUpTo(setup, Name, 0)
+	m.balanced = setup.Open
+	return m, err
+}
+
+// balance makes a new generation the last, if the one after it would accept too few. With n draws and K summaries, the
+// best tolerance accepts a share in proportion to n^(−K/(K+4)) (Barber, Voss and Webster 2015).
+func (m *Method) balance(round lazy.Round) lazy.Round {
+	n, summaries := float64(m.State().Planned), float64(cmp.Or(len(m.Metric.Observed), mixture.Dimensions(m.Prior)))
+	if budget := m.Size.Budget.Seconds(); budget > 0 {
+		afforded := float64(m.Draws) * budget / m.WallSeconds
+		n = min(cmp.Or(n, afforded), afforded)
+	}
+	now := m.Current.Sample()
+	rate := now.PlainESS / float64(m.Current.Draws())
+	best := max(0.3*math.Pow(n, -summaries/(summaries+4)), 1.5*m.schedule.ess/max(n-float64(m.Draws), 1))
+	if m.round.Generation > 1 && rate < narrowing*best {
+		round.Last, round.Tolerance.Epsilon = true, now.Epsilon*math.Pow(min(best/rate, 1), 1/summaries)
+	}
+	return round
 }

@@ -24,7 +24,7 @@ func drive(t *testing.T, step core.Step) (rounds []lazy.Round, result *core.Resu
 	}})
 	own, _ := p.Propose(nil)
 	m, err := New(method.Setup{
-		Record: record, Prior: p, Draw: own.Draw, Replay: func(int64, int64, func(*core.Batch)) error { return nil },
+		Record: record, Tolerance: step.Tolerance, Prior: p, Draw: own.Draw, Replay: func(int64, int64, func(*core.Batch)) error { return nil },
 	})
 	for rng := rand.New(rand.NewPCG(1, 2)); err == nil && record.EndedBy() == ""; {
 		var round lazy.Round

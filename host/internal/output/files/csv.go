@@ -23,7 +23,8 @@ func writeRows(w io.Writer, r *core.Result, s *core.Sample) error {
 		for j, column := range columns {
 			row[1+j] = column[i]
 		}
-		out.Row(row)
+		out.Numbers(row...)
+		out.EndRow()
 	}
 	return out.Flush()
 }

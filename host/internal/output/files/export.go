@@ -2,7 +2,6 @@ package files
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -41,22 +40,11 @@ func (e Export) Header() {
 func (e Export) resultNames() []string {
 	switch summaries := len(e.Step.Metric.Observed); {
 	case summaries > 0:
-		return SummaryNames(e.Step.SummaryNames, summaries)
+		return core.SummaryNames(e.Step.SummaryNames, summaries)
 	case e.Step.Tolerance.Kernel == core.Likelihood:
 		return []string{"log_likelihood"}
 	}
 	return []string{"distance"}
-}
-
-// SummaryNames returns the names that a model declares for its n summaries, or else y1, y2 and so on.
-func SummaryNames(declared []string, n int) (names []string) {
-	if len(declared) == n {
-		return declared
-	}
-	for i := range n {
-		names = append(names, fmt.Sprint("y", i+1))
-	}
-	return names
 }
 
 // Batch writes a row for each of a batch's simulations.

@@ -56,7 +56,7 @@ func (s *builder) generations() section {
 
 func (s *builder) weighting() section {
 	n := float64(s.Sample.Len())
-	if n == 0 {
+	if n == 0 || s.Surrogate != nil {
 		return section{}
 	}
 	sorted := slices.Sorted(slices.Values(s.Sample.Weight))

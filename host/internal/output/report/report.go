@@ -78,7 +78,7 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 		return err
 	}
 	c.Sections = slices.DeleteFunc([]section{s.closest(), s.marginals(), s.pairs(), s.summaries(), s.tolerance(),
-		s.generations(), s.weighting(), s.effort(), rule}, func(s section) bool { return s.Title == "" })
+		s.generations(), s.rounds(), s.information(), s.weighting(), s.effort(), rule}, func(s section) bool { return s.Title == "" })
 	for _, f := range result.Failures {
 		repeated := slices.ContainsFunc(c.Failures, func(shown failure) bool { return shown.Message == f.Message })
 		if len(c.Failures) < maxFailures && !repeated {

@@ -56,11 +56,17 @@ func (s *builder) verdict() verdict {
 	}
 	notes := []string{fmt.Sprintf("The sample is worth %s independent draws. Another run would move a mean by about %s%% of its parameter's SD, or less.",
 		text.Grouped(int(math.Round(s.ESS))), text.Roughly(100*worst))}
+	if s.Surrogate != nil {
+		notes[0] = fmt.Sprintf("The likelihood was learned from %s simulations, of which %s lie within the posterior. "+
+			"It is an approximation, whose error is not in the error of the mean; more simulations make it smaller.", text.Grouped(s.Surrogate.Used), text.Grouped(s.Surrogate.Near))
+	}
 	if uninformed != nil {
 		notes = append(notes, fmt.Sprintf("The data say little about %s alone: the posterior is much like the prior.", list(uninformed)))
 	}
 	notes = append(notes, "The answer takes the model and the prior as given.")
-	if s.Sample.Kernel != core.Likelihood {
+	if s.Surrogate != nil {
+		notes[len(notes)-1] += " It uses the data only through their summaries."
+	} else if s.Sample.Kernel != core.Likelihood {
 		notes[len(notes)-1] += fmt.Sprintf(" It uses the data only through their summaries, matched to a tolerance of %.4g.", s.Sample.Epsilon)
 	}
 	if doubts != nil {

@@ -86,6 +86,9 @@ func (p *Progress) status(now core.Progress, at time.Time) (parts []string) {
 	if gained, took := now.Done-p.since.Done, at.Sub(p.sinceTime); gained > 0 && took >= time.Second {
 		parts = append(parts, roundedDuration(took.Seconds()*(1-now.Done)/gained)+" left")
 	}
+	if now.Estimate != "" {
+		parts = append(parts, now.Estimate)
+	}
 	if now.Accepted >= 0 {
 		parts = append(parts, "ESS "+compact(now.ESS))
 	}

@@ -24,6 +24,9 @@ func Step(w io.Writer, s *core.Result) {
 		}
 		fmt.Fprintf(w, "\n  Evidence  %s\n", s.Evidence)
 	}
+	if s.WhyMethod != "" {
+		fmt.Fprintf(w, "  Method    %s, since %s\n", s.Method, s.WhyMethod)
+	}
 	if s.Generations != nil {
 		fmt.Fprintf(w, "  %-9s %s\n", s.GenerationsLabel, generations(s))
 	}
@@ -48,6 +51,9 @@ func headline(s *core.Result) string {
 		status = " (its tolerance is out of reach)"
 	}
 	switch s.Kernel {
+	case core.Learned.String():
+		return fmt.Sprintf("Step %q%s: %s draws, from a likelihood that was learned from %s simulations",
+			s.Name, status, text.Grouped(s.Accepted), text.Grouped(int(s.Simulations)+s.Surrogate.Reused))
 	case core.Uniform.String():
 		kept = fmt.Sprintf("accepted within epsilon = %.4g", *s.Epsilon)
 	case core.Epanechnikov.String(), core.Gaussian.String():

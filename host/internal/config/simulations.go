@@ -1,0 +1,113 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/table"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+)
+
+const maxTableCells = 3_000_000
+
+// readSimulations reads a table in the form of export. Only the parameters that vary and the summaries must be there.
+func readSimulations(path string, s *stepSection, spec *core.Spec) (examples []core.Example, err error) {
+	t, columns, err := openSimulations(path, spec)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := t.Records()
+	for _, row := range rows {
+		cell := func(name string) table.Cell {
+			if i := slices.Index(columns.all, name); i >= 0 {
+				return row[i]
+			}
+			return table.Cell{}
+		}
+		status := strings.ToLower(cmp.Or(cell("status").Text, "completed"))
+		if status == "stopped" {
+			// Which simulations went on may have depended on how they began, which would bias the fit.
+			s.Warnings = append(s.Warnings, fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped from there on; "+
+				"if they are from a run, name its folder", text.Grouped(len(examples)), filepath.Base(path)))
+			break
+		} else if status != "completed" && status != "failed" {
+			return nil, t.Errorf(cell("status"), "a status must be completed, stopped or failed, not %.40q", status)
+		} else if cell("kept").Text == "near_data" {
+			continue
+		}
+		example := core.Example{Parameters: make([]float64, len(spec.Prior.Names))}
+		for j, name := range spec.Prior.Names {
+			if !slices.Contains(columns.all, name) {
+				example.Parameters[j] = spec.Prior.Specs[j].Values[0]
+			} else if example.Parameters[j], err = t.Number(cell(name)); err != nil {
+				return nil, err
+			}
+		}
+		summaries := row[len(row)-columns.summaries:]
+		if !slices.ContainsFunc(summaries, func(c table.Cell) bool { return !c.IsMissing() }) {
+			status = "failed"
+		}
+		for k := 0; k < len(summaries) && status == "completed"; k++ {
+			value, err := t.Number(summaries[k])
+			if err != nil {
+				return nil, err
+			}
+			example.Summaries = append(example.Summaries, value)
+		}
+		examples = append(examples, example)
+	}
+	return examples, err
+}
+
+// simulationColumns names those that are read, of which the last so many are the summaries.
+type simulationColumns struct {
+	all       []string
+	summaries int
+}
+
+// openSimulations takes the model's names for the summaries if it has any, and else the columns that are nothing else, in order.
+func openSimulations(path string, spec *core.Spec) (t *table.Table, columns simulationColumns, err error) {
+	if t, err = table.Read(path, spec.Prior.Names, maxTableCells); err != nil {
+		return nil, columns, err
+	}
+	for j, name := range spec.Prior.Names {
+		if isConstant := len(spec.Prior.Specs[j].Values) == 1; !isConstant || t.Has(name) {
+			columns.all = append(columns.all, name)
+		}
+	}
+	columns.all = append(columns.all, slices.DeleteFunc([]string{"status", "kept"}, func(name string) bool { return !t.Has(name) })...)
+	summaries := spec.SummaryNames
+	if len(summaries) == 0 {
+		summaries = t.OtherHeadings(append([]string{"draw"}, columns.all...))
+		if details := slices.Index(summaries, "copy"); details >= 0 && t.Has("survival") {
+			summaries = summaries[:details]
+		}
+		if want := len(spec.Metric.Observed); want > 0 && len(summaries) != want || len(summaries) == 0 {
+			return nil, columns, fmt.Errorf("%s has %s besides the parameters (%s), but the data have %s; give it a heading for each of %s, and then the summaries in the data's order",
+				path, text.Count(len(summaries), "column", "columns"), abbreviate(summaries), text.Count(want, "summary", "summaries"), abbreviate(spec.Prior.Names))
+		}
+	}
+	columns = simulationColumns{append(columns.all, summaries...), len(summaries)}
+	t, err = table.Read(path, columns.all, maxTableCells)
+	return t, columns, err
+}
+
+// DescribeTable returns what stands in for the description of a model that the pipeline leaves out. Its first table names the summaries.
+func (p *Pipeline) DescribeTable() (d pluginapi.Description, err error) {
+	first, spec := p.steps[0], p.spec
+	if info, err := os.Stat(p.Path(first.reuse[0])); err == nil && info.IsDir() {
+		return d, nil
+	}
+	spec.Metric.Observed = p.Setup.ObservedSummaries
+	_, columns, err := openSimulations(p.Path(first.reuse[0]), &spec)
+	if err != nil {
+		return d, first.Errorf("reuse", "reuse: %v", err)
+	}
+	return pluginapi.Description{Summaries: columns.all[len(columns.all)-columns.summaries:]}, nil
+}

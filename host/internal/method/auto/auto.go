@@ -1,0 +1,122 @@
+// Package auto chooses one of the other methods for a step, and its settings, and then hands over to it.
+package auto
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/method"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
+	"github.com/lazyabcd/lazyabcd/host/internal/method/surrogate"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
+)
+
+// Name is the method's in a pipeline.
+const Name = "auto"
+
+type choosing struct {
+	method.Setup
+	// chosen is nil during the rounds that time the model. timed has their batches, for the method to come.
+	chosen method.Method
+	timed  []*core.Batch
+	// timings counts those rounds, and choice is the first round after them.
+	timings int
+	choice  lazy.Round
+}
+
+// New returns the method for a step.
+func New(setup method.Setup) (method.Method, error) { return &choosing{Setup: setup}, nil }
+
+// build makes the method that a round names.
+func (m *choosing) build(round *lazy.Round) (method.Method, error) {
+	switch setup := m.Setup; round.Method {
+	case surrogate.Name:
+		return surrogate.New(setup)
+	case smc.Name:
+		return smc.NewBalanced(setup)
+	default:
+		setup.Tolerance = round.Tolerance
+		return importance.New(setup)
+	}
+}
+
+func (m *choosing) Plan(done []lazy.Round) (round lazy.Round, err error) {
+	if m.chosen != nil {
+		round, err = m.chosen.Plan(append([]lazy.Round{m.choice}, done[m.timings+1:]...))
+	} else if draws := m.moreTiming(); draws > 0 {
+		return lazy.Round{First: m.Draws, End: m.Draws + draws, Rule: stopping.Plain(core.Off), Timing: true}, nil
+	} else {
+		m.choice = m.choose()
+		first, err := m.build(&m.choice)
+		if err != nil {
+			return round, err
+		}
+		if round, err = first.Plan(nil); err != nil {
+			return round, err
+		}
+		round.First, round.End = m.Draws, max(round.End, m.Draws+1)
+	}
+	if round.Method, round.Why = m.choice.Method, m.choice.Why; round.Method == importance.Name {
+		round.Tolerance = m.choice.Tolerance
+	}
+	return round, err
+}
+
+func (m *choosing) Begin(round *lazy.Round) *sampler.Config {
+	if round.Timing {
+		m.timings++
+		return &sampler.Config{
+			Streams: stream.New(m.Seed, Name), Rule: round.Rule,
+			Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return m.Draw(rng, parameters) },
+		}
+	} else if m.chosen != nil {
+		return m.chosen.Begin(round)
+	}
+	// The draws so far were from the step's own proposal and not stopped, so they count as the start of the first round.
+	if m.choice = *round; m.timings > 0 {
+		m.choice.First = 0
+	}
+	m.chosen, _ = m.build(round) // it was built when the round was planned
+	config := m.chosen.Begin(&m.choice)
+	for _, batch := range m.timed {
+		m.chosen.Observe(batch)
+	}
+	return config
+}
+
+func (m *choosing) Observe(batch *core.Batch) {
+	if m.chosen != nil {
+		m.chosen.Observe(batch)
+	} else {
+		m.timed = append(m.timed, batch)
+	}
+}
+
+func (m *choosing) State() method.State {
+	if m.chosen != nil {
+		return m.chosen.State()
+	}
+	return method.State{Barrier: math.MaxInt64, KeepWithin: math.Inf(1), Progress: core.Progress{Accepted: -1}}
+}
+
+func (m *choosing) Result(at *core.Tolerance) (*core.Result, error) {
+	if m.chosen != nil {
+		return m.chosen.Result(at)
+	}
+	// The step has ended within its first few draws. The closest of those are all that can be given.
+	setup := m.Setup
+	setup.Tolerance = m.tolerance(float64(m.Draws))
+	few, err := importance.New(setup)
+	if err != nil {
+		return nil, err
+	}
+	for _, batch := range m.timed {
+		few.Observe(batch)
+	}
+	return few.Result(at)
+}

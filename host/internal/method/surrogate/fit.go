@@ -1,0 +1,130 @@
+package surrogate
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/tempering"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+)
+
+var (
+	// A proposal is the posterior with the likelihood to this power, and its covariances times inflation.
+	// Simulations from a somewhat wider region show better how the summaries change, and keep weak modes in view.
+	power     = tunable.Get("power", 0.5)
+	inflation = tunable.Get("inflation", 1.3)
+	// priorShare of its draws come from the prior, in case the fits have closed in on the wrong place.
+	priorShare = 0.03
+)
+
+// particles is the size of the population from which a proposal is made.
+func (m *learning) particles() int { return 600 + 40*m.dimensions }
+
+// fit is a learned likelihood, with a sample of its posterior.
+type fit struct {
+	model      *likelihood.Model
+	population *tempering.Population
+	// proposal is where to simulate next.
+	proposal *mixture.Mixture
+}
+
+// fitNear learns the likelihood where a proposal draws, or over the whole prior if that is nil.
+func (m *learning) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.Rand) (f fit) {
+	var narrow *mixture.Mixture
+	if proposal != nil {
+		narrow = &mixture.Mixture{PriorShare: 1e-9, Components: proposal.Components}
+	}
+	flat := func(parameters [][]float64) []float64 { return make([]float64, len(parameters)) }
+	near := tempering.New(m.Prior, m.logMass, narrow, flat, 1000, rng).Parameters
+	tunable.Log("fit of %d", len(m.examples))
+	f.model = likelihood.Fit(m.Prior, m.Metric.Observed, m.examples, likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
+	particles, memory, power, inflation := m.particles(), 0.3, power, inflation
+	if thorough { // the proposal is seldom needed
+		particles, memory, power, inflation = max(2*particles, 2000), 0.15, 1, inflation/power
+	}
+	f.population = tempering.New(m.Prior, m.logMass, proposal, f.model.Log, particles, rng)
+	f.population.Temper(power, memory)
+	if f.proposal = mixture.Approximate(m.Prior, f.population.Parameters, inflation); f.proposal != nil {
+		f.proposal.PriorShare = priorShare
+	}
+	f.population.Temper(1, memory)
+	return f
+}
+
+// locate is fitNear, but if there is no proposal and many simulations, as after a change of
+// the data, it closes in on the posterior by fitting again. So it does if the posterior is not near the proposal.
+func (m *learning) locate(proposal *mixture.Mixture, rng *rand.Rand) fit {
+	const mostFits = 6
+	f := m.fitNear(proposal, false, rng)
+	for fits := 1; fits < mostFits && (proposal == nil || m.strays(f)); fits++ {
+		used := f.model.Used
+		if f.model.Within(f.population.Parameters, m.examples) > used/2 || len(m.rounds) == 1 && m.reused == 0 && !m.Revised {
+			break
+		}
+		if f = m.fitNear(f.proposal, false, rng); f.model.Used > used*9/10 && !m.strays(f) {
+			break
+		}
+	}
+	return f
+}
+
+func (m *learning) strays(f fit) bool { return f.model.Beyond(f.population.Parameters) > 0.3 }
+
+func sampleOf(population *tempering.Population) *core.Sample {
+	n := len(population.Parameters)
+	s := &core.Sample{
+		Tolerance: core.Tolerance{Kernel: core.Learned}, Draws: int64(n), ESS: float64(n), Error: posterior.IndependentError,
+		LogEvidence: population.LogEvidence, EvidenceError: math.Sqrt(population.LogEvidenceVariance),
+		Parameters: make([][]float64, len(population.Parameters[0])), Weight: slices.Repeat([]float64{1 / float64(n)}, n),
+		Distance: slices.Repeat([]float64{math.NaN()}, n), LogWeight: slices.Repeat([]float64{population.LogEvidence}, n),
+	}
+	for i, row := range population.Parameters {
+		s.Index = append(s.Index, int64(i))
+		for j, x := range row {
+			s.Parameters[j] = append(s.Parameters[j], x)
+		}
+	}
+	return s
+}
+
+func (m *learning) Result(at *core.Tolerance) (r *core.Result, err error) {
+	if at != nil {
+		return nil, fault.Input("its likelihood is learned, and has no tolerance")
+	}
+	rule, about := stopping.Plain(core.Off), &core.Surrogate{Reused: m.reused, Rounds: []core.Estimate{}}
+	r = &core.Result{Summary: core.Summary{Surrogate: about}, Sample: &core.Sample{
+		Tolerance: core.Tolerance{Kernel: core.Learned}, Parameters: make([][]float64, len(m.Prior.Names)),
+	}}
+	if r.Rule, err = rule.Text(); m.successes < fewest(m.dimensions)/2+5 {
+		return r, err
+	}
+	for _, round := range m.rounds {
+		if round.Estimate != nil && !m.outdated(&round) {
+			about.Rounds = append(about.Rounds, core.Estimate{Draws: round.First, Parameters: core.Named[core.Marginal]{Names: m.Prior.Names, Values: round.Estimate}})
+		}
+	}
+	rng, proposal := m.random(), m.lastProposal()
+	if proposal == nil {
+		proposal = m.locate(nil, rng).proposal
+	}
+	f := m.fitNear(proposal, true, rng)
+	if m.strays(f) {
+		f = m.fitNear(m.locate(f.proposal, rng).proposal, true, rng)
+	}
+	f.population.Resize(m.Samples)
+	about.Correlation = f.population.Move(0.1, 100)
+	some := f.population.Parameters[:min(m.Samples, 1000)]
+	r.Sample, about.Used, about.Unmatched = sampleOf(f.population), f.model.Used, f.model.Unmatched
+	about.Near, about.Beyond = f.model.Within(some, m.examples), f.model.Beyond(some)
+	about.Factors = f.model.Describe(some[:min(len(some), 200)])
+	tunable.Log("done")
+	tunable.Done()
+	return r, err
+}

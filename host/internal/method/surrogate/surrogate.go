@@ -1,0 +1,147 @@
+// Package surrogate learns the likelihood from simulations, in rounds that close in on the posterior
+// (as in Papamakarios, Sterratt and Murray 2019), and samples the posterior from it.
+package surrogate
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/method"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Name is the method's in a pipeline.
+const Name = "surrogate"
+
+// The limits bound a fit's time and memory.
+const (
+	maxDimensions, maxSummaries = 30, 2000
+	maxSimulations, maxNumbers  = 1_000_000, 40_000_000
+)
+
+// mostSimulations returns the limit for a number of summaries.
+func mostSimulations(summaries int) int64 {
+	return int64(min(maxSimulations, maxNumbers/max(summaries, 1)))
+}
+
+// Check says why the method cannot serve a step, if so.
+func Check(p *prior.Prior, summaries int, step *core.Step) error {
+	size, d := cmp.Or(step.Size.Simulations, step.Size.Draws), likelihood.Dimensions(p)
+	switch most := mostSimulations(summaries); {
+	case summaries == 0:
+		return errors.New("a likelihood is learned from summaries, and the model gives none, or the pipeline no data")
+	case summaries > maxSummaries:
+		return fmt.Errorf("a likelihood can be learned for up to %s summaries, and there are %s", text.Grouped(maxSummaries), text.Grouped(summaries))
+	case d == 0:
+		return errors.New("no parameter varies, so there is no likelihood to learn")
+	case d > maxDimensions:
+		return fmt.Errorf("a likelihood can be learned for up to %d parameters, and there are %d (a choice of n values counts as n − 1)", maxDimensions, d)
+	case size+int64(len(step.Reused)) > most:
+		return fmt.Errorf("a likelihood of %s can be learned from up to %s simulations", text.Count(summaries, "summary", "summaries"), text.Grouped(most))
+	case size > 0 && size+int64(len(step.Reused)) < fewest(d):
+		return fmt.Errorf("a likelihood of %s needs at least %d simulations", text.Count(d, "parameter", "parameters"), fewest(d))
+	}
+	return nil
+}
+
+// fewest returns how many simulations with summaries a fit needs.
+func fewest(dimensions int) int64 { return int64(30 + 4*dimensions) }
+
+type learning struct {
+	method.Setup
+	streams stream.Streams
+	// logMass is the log of the share of the prior's marginals that its constraints allow, and massError its error.
+	logMass, massError float64
+	dimensions         int
+	// examples has the reused simulations and then the step's own, of which successes have summaries.
+	examples  []core.Example
+	successes int64
+	reused    int
+	// seen has a hash of each, since a run that is reused may have made the same ones.
+	seen   map[uint64]bool
+	rounds []lazy.Round
+}
+
+// New returns the method for a step.
+func New(setup method.Setup) (method.Method, error) {
+	mass, massError, err := setup.Prior.Mass()
+	m := &learning{
+		Setup: setup, logMass: math.Log(mass), massError: massError, dimensions: likelihood.Dimensions(setup.Prior), seen: map[uint64]bool{},
+		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))), // or it would repeat a run that it reuses
+	}
+	for _, example := range setup.Reused {
+		m.add(example)
+	}
+	m.reused = len(m.examples)
+	return m, err
+}
+
+func (m *learning) add(example core.Example) {
+	hash := uint64(0)
+	for _, x := range slices.Concat(example.Parameters, example.Summaries) {
+		hash = (bits.RotateLeft64(hash, 29) ^ math.Float64bits(x)) * 0x9e3779b97f4a7c15
+	}
+	// Only continuous parameters make a repeat unlikely by chance.
+	repeat := m.seen[hash] && slices.ContainsFunc(m.Prior.Marginals, func(d prior.Distribution) bool { return !d.Discrete() })
+	if repeat || !likelihood.Suits(m.Prior, example.Parameters) {
+		return
+	}
+	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, func(y float64) bool { return !(math.Abs(y) < 1e150) }) {
+		example.Summaries = nil
+	} else {
+		m.successes++
+	}
+	m.examples, m.seen[hash] = append(m.examples, example), true
+}
+
+// outdated says whether the prior or the data have changed since a round was planned.
+func (m *learning) outdated(round *lazy.Round) bool {
+	return len(m.Revisions) > 0 && round.First < m.Revisions[len(m.Revisions)-1].End
+}
+
+func (m *learning) Begin(round *lazy.Round) *sampler.Config {
+	m.rounds = append(m.rounds, *round)
+	draw := m.Draw
+	if round.Proposal != nil && !m.outdated(round) {
+		draw = round.Proposal.Bind(m.Prior, m.logMass).Draw
+	}
+	return &sampler.Config{
+		Streams: m.streams, Rule: round.Rule, KeepAll: true,
+		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) },
+	}
+}
+
+func (m *learning) Observe(batch *core.Batch) {
+	for _, s := range batch.Simulations {
+		if s.Status == core.Completed || s.Status == core.Failed {
+			m.add(core.Example{Parameters: s.Row[:m.Layout.LogRatio()], Summaries: s.Summaries})
+		}
+	}
+}
+
+func (m *learning) State() method.State {
+	state := method.State{Barrier: math.MaxInt64, ConstantError: m.massError, Progress: core.Progress{Accepted: -1}}
+	if state.Settled = m.NoModel; len(m.rounds) == 0 {
+		return state
+	}
+	round := &m.rounds[len(m.rounds)-1]
+	state.Planned, state.Settled = round.End, m.settled(round)
+	for j := 0; j < min(len(round.Estimate), 3) && !m.outdated(round); j++ {
+		e := round.Estimate[j]
+		state.Progress.Estimate += fmt.Sprintf(", %s %s ± %s", m.Prior.Names[j], text.ToPrecision(e.Mean, e.SD), text.ToPrecision(e.SD, e.SD))
+	}
+	state.Progress.Estimate = strings.TrimPrefix(state.Progress.Estimate, ", ")
+	return state
+}

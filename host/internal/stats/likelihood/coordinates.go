@@ -1,0 +1,185 @@
+package likelihood
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+)
+
+// coordinates turn parameters into the numbers that the fits go by. A constant has none, and a choice an indicator for each value but its first.
+type coordinates []coordinate
+
+type coordinate struct {
+	column           int
+	logged, discrete bool
+	// indicates is the value of a choice at which this is 1, or nil.
+	indicates *float64
+}
+
+func newCoordinates(p *prior.Prior) (c coordinates) {
+	for column, d := range p.Marginals {
+		if values := prior.Choices(d); values != nil {
+			for _, value := range values[1:] {
+				c = append(c, coordinate{column: column, discrete: true, indicates: &value})
+			}
+		} else if !prior.IsConstant(d) {
+			c = append(c, coordinate{column: column, logged: isLogged(p.Specs[column]), discrete: d.Discrete()})
+		}
+	}
+	return c
+}
+
+// Dimensions returns how many numbers a fit goes by: one for each parameter that varies, and more for a choice of over two values.
+func Dimensions(p *prior.Prior) int { return len(newCoordinates(p)) }
+
+func (c coordinates) of(parameters []float64) []float64 {
+	x := make([]float64, len(c))
+	for j, axis := range c {
+		switch value := parameters[axis.column]; {
+		case axis.logged:
+			x[j] = math.Log(max(value, 1e-300))
+		case axis.indicates == nil:
+			x[j] = value
+		case value == *axis.indicates:
+			x[j] = 1
+		}
+	}
+	return x
+}
+
+func (c coordinates) all(parameters [][]float64) [][]float64 {
+	points := make([][]float64, len(parameters))
+	for i := range points {
+		points[i] = c.of(parameters[i])
+	}
+	return points
+}
+
+// whitening is an affine map after which some points have the mean 0 and about the identity as their covariance.
+type whitening struct {
+	mean   []float64
+	matrix *mat.Dense
+}
+
+// newWhitening mixes only coordinates that are linked by partial correlations above linked. It keeps
+// the others apart, since a summary that depends on few parameters is then easier to learn.
+func newWhitening(points [][]float64, extraVariance []float64, linked float64) whitening {
+	d := len(points[0])
+	w, sds, data := whitening{mean: make([]float64, d)}, make([]float64, d), mat.NewDense(len(points), d, slices.Concat(points...))
+	var correlation mat.SymDense
+	stat.CovarianceMatrix(&correlation, data, nil)
+	for j := range d {
+		w.mean[j], sds[j] = stat.Mean(mat.Col(nil, j, data), nil), cmp.Or(math.Sqrt(correlation.At(j, j)+extraVariance[j]), 1)
+		for i := range j {
+			correlation.SetSym(i, j, correlation.At(i, j)/sds[i]/sds[j])
+		}
+		correlation.SetSym(j, j, 1+1e-9)
+	}
+	precision, group := matrixPower(&correlation, -1), make([]int, d)
+	for j := range d {
+		group[j] = j
+		for i := range j {
+			if math.Abs(precision.At(i, j)) >= linked*math.Sqrt(precision.At(i, i)*precision.At(j, j)) {
+				for l, old := 0, group[i]; l < j; l++ {
+					if group[l] == old {
+						group[l] = j
+					}
+				}
+			}
+		}
+	}
+	for j := range d {
+		for i := range j {
+			if group[i] != group[j] {
+				correlation.SetSym(i, j, 0)
+			}
+		}
+	}
+	w.matrix = mat.NewDense(d, d, nil)
+	w.matrix.Apply(func(_, j int, x float64) float64 { return x / sds[j] }, matrixPower(&correlation, -0.5))
+	return w
+}
+
+func matrixPower(a mat.Symmetric, power float64) *mat.SymDense {
+	result := mat.NewSymDense(a.SymmetricDim(), nil)
+	if err := result.PowPSD(a, power); err != nil { // too few points to span the space
+		for j := range a.SymmetricDim() {
+			result.SetSym(j, j, 1)
+		}
+	}
+	return result
+}
+
+// coordinate returns one of a point's, after the map.
+func (w whitening) coordinate(j int, x []float64) (z float64) {
+	for i, entry := range w.matrix.RawRowView(j) {
+		z += entry * (x[i] - w.mean[i])
+	}
+	return z
+}
+
+// region is an ellipsoid. It has room for every value of a choice.
+type region struct {
+	whitening
+	axes   coordinates
+	radius float64
+}
+
+func newRegion(points [][]float64, axes coordinates) region {
+	extra := make([]float64, len(axes))
+	for j, axis := range axes {
+		if axis.indicates != nil {
+			extra[j] = 1e6
+		} else if axis.discrete {
+			extra[j] = 0.25
+		}
+	}
+	r := region{whitening: newWhitening(points, extra, 0), axes: axes}
+	distances := make([]float64, len(points))
+	for i, x := range points {
+		distances[i] = r.distance(x)
+	}
+	slices.Sort(distances)
+	r.radius = max(math.Sqrt(float64(len(axes)))+tunable.Get("radius", 2), distances[len(distances)*99/100])
+	return r
+}
+
+func (r region) distance(x []float64) (squares float64) {
+	for j := range x {
+		z := r.coordinate(j, x)
+		squares += z * z
+	}
+	return math.Sqrt(squares)
+}
+
+// project moves a point from outside to the region's edge, and returns how far that was.
+func (r region) project(x []float64) (excess float64) {
+	distance := r.distance(x)
+	for j := 0; j < len(x) && distance > r.radius; j++ {
+		if r.axes[j].indicates == nil {
+			x[j] = r.mean[j] + (x[j]-r.mean[j])*r.radius/distance
+		}
+	}
+	return max(distance-r.radius, 0)
+}
+
+// Suits says whether a fit under a prior can learn from some parameters, which need not lie within that prior.
+func Suits(p *prior.Prior, parameters []float64) bool {
+	for column, d := range p.Marginals {
+		if (prior.Choices(d) != nil || prior.IsConstant(d)) && math.IsInf(d.LogDensity(parameters[column]), -1) ||
+			isLogged(p.Specs[column]) && parameters[column] < 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func isLogged(d core.DistributionSpec) bool {
+	return d.Family == "lognormal" || d.Family == "loguniform" || d.Family == "gamma" || d.Family == "exponential"
+}

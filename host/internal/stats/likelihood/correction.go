@@ -1,0 +1,153 @@
+package likelihood
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/network"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// correction is networks that predict the regressions' errors. One network serves all the factors,
+// so that in a series each learns from the others. A factor mixes them with its regression.
+type correction struct {
+	outputs  []output
+	networks []*network.Network
+	// weights has the networks' share in each factor.
+	weights []float64
+	// typical has each factor's mean log scale.
+	typical []float64
+}
+
+// Each network holds out one of so many parts of the simulations.
+const folds = 6
+
+// fitCorrection returns nil if the networks do no better than the regressions.
+func fitCorrection(outputs []output, coordinates [][]float64, base []prediction, cellAt func(k, i int) cell, options Options) *correction {
+	c := &correction{outputs: outputs}
+	for _, p := range base {
+		c.typical = append(c.typical, stat.Mean(p.logScale, nil))
+	}
+	e := c.examples(coordinates, base, cellAt)
+	size := math.Sqrt(float64(e.n*min(len(outputs), 16)) / 2000)
+	steps, members := tunable.Get("steps", 1500)*min(size, 4), 2
+	if options.Thorough {
+		steps, members = tunable.Get("thorough", 4000)*min(size, 8), int(tunable.Get("members", 4))
+	}
+	width := int(tunable.Get("width", 48))
+	if size > 4 {
+		width += 16
+	}
+	// ratios has the log of a network's density over the regression's, for each example that one held out.
+	ratios := slices.Repeat([]float64{math.NaN()}, e.n*len(outputs))
+	train := func(member int) {
+		rng := rand.New(rand.NewPCG(options.Seed, uint64(member)))
+		t := network.Training{MostSteps: int(max(steps, 500)), Patience: int(max(steps/5, 400))}
+		var fold []int
+		for example := range ratios {
+			if example%e.n%folds == member {
+				fold = append(fold, example)
+			} else {
+				t.Train = append(t.Train, example)
+			}
+		}
+		rng.Shuffle(len(fold), func(i, j int) { fold[i], fold[j] = fold[j], fold[i] })
+		t.HeldOut = fold[:min(len(fold), 10_000)]
+		n := network.New(rng, e.inputScales(), width, width, width)
+		n.Train(rng, e, t)
+		n.Losses(e, fold, n.NewBatch(chunk), func(example int, loss float64) {
+			ratios[example] = -loss - base[example/e.n].log[example%e.n]
+		})
+		c.networks[member] = n
+	}
+	// Two at a time, since the first two may show that there is nothing to correct.
+	for trained := 0; trained < members; trained += 2 {
+		c.networks = append(c.networks, nil, nil)
+		inParallel(2, func(i int) { train(trained + i) })
+		if c.weights = stack(ratios, e.n); slices.Max(c.weights) == 0 {
+			return nil
+		}
+	}
+	if tunable.Get("exit", 0) > 0 {
+		sum, n, b := 0.0, 0.0, 0.0
+		for i, r := range ratios {
+			if !math.IsNaN(r) {
+				sum += r
+				n++
+				b += base[i/e.n].log[i%e.n]
+			}
+		}
+		fmt.Printf("%.3f(%.3f) ", (sum+b)/n*float64(len(outputs)), b/n*float64(len(outputs)))
+		os.Exit(0)
+	} //TEMP
+	return c
+}
+
+// stack returns the networks' share in each factor, given the log ratios of the factors' n examples in turn. It is the
+// posterior mean under a prior that is learned from all the factors, or 0 where the networks add next to nothing.
+func stack(ratios []float64, n int) []float64 {
+	candidates := grid{0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98}
+	var data []grid
+	gain := 0.0
+	for factor := range slices.Chunk(ratios, n) {
+		var logs grid
+		for _, ratio := range factor {
+			for g, share := range candidates {
+				if !math.IsNaN(ratio) {
+					logs[g] += math.Log(1 - share + share*math.Exp(min(ratio, 30)))
+				}
+			}
+		}
+		best := slices.Max(logs[:])
+		for g := range logs {
+			logs[g] = math.Exp(logs[g] - best)
+		}
+		data = append(data, logs)
+	}
+	common, weights := shares(data), make([]float64, len(data))
+	for k, likelihoods := range data {
+		posterior := common.times(likelihoods)
+		if share := floats.Dot(posterior[:], candidates[:]); share > 0.15 {
+			weights[k] = share
+		}
+		gain += math.Log(floats.Dot(common[:], likelihoods[:]) / max(likelihoods[0], 1e-300))
+	}
+	tunable.Log("  stack gain %.1f weights %.2f", gain, weights[:min(len(weights), 20)])
+	if gain < tunable.Get("gate", 4) {
+		clear(weights)
+	}
+	return weights
+}
+
+// apply corrects the log densities of some predictions of the observed summaries.
+func (c *correction) apply(coordinates [][]float64, base []prediction) {
+	e := c.examples(coordinates, base, func(k, _ int) cell { return c.outputs[k].observed })
+	batch, losses := c.networks[0].NewBatch(simd.Pad(e.n, simd.TileRows)), newColumns(e.n, len(c.networks))
+	for k, share := range c.weights {
+		if share == 0 {
+			continue
+		}
+		for i := range e.n {
+			e.Input(k*e.n+i, batch.Input(i))
+		}
+		for member, n := range c.networks {
+			n.Forward(batch)
+			for i := range e.n {
+				losses[i][member] = e.Loss(k*e.n+i, batch.Output(i), false)
+			}
+		}
+		for i, own := range base[k].log {
+			most, sum := max(own, -slices.Min(losses[i])), 0.0
+			for _, loss := range losses[i] {
+				sum += math.Exp(-loss-most) / float64(len(c.networks))
+			}
+			base[k].log[i] = most + math.Log(share*sum+(1-share)*math.Exp(own-most))
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package likelihood
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// design has, by column, what the regressions go by at some points. A factor's features are, in order: the terms of the
+// basis; the residuals of the summaries before it; the sizes of the last few; and the last few times each coordinate.
+type design struct {
+	*basis
+	n                        int
+	coordinates, polynomials [][]float64
+	// residuals has each summary's from its mean given the parameters alone, and sizes a log of their magnitude.
+	residuals, sizes [][]float64
+	lags             int
+}
+
+const (
+	maxLags   = 64
+	shortLags = 3
+)
+
+func newDesign(b *basis, points [][]float64) *design {
+	d := &design{basis: b, n: len(points), coordinates: b.whitened(points)}
+	d.polynomials = b.evaluate(d.coordinates)
+	return d
+}
+
+// features returns how many a factor can have.
+func (d *design) features() int {
+	if d.lags == 0 {
+		return len(d.terms)
+	}
+	return len(d.terms) + d.lags + shortLags*(1+len(d.coordinates))
+}
+
+// The features of one class share a prior. The terms' classes are their degrees.
+const (
+	shortLagClass = maxDegree + 1 + iota
+	longLagClass
+	sizeClass
+	productClass
+	classes
+)
+
+// locate returns a feature's class, how many summaries it looks back, and which coordinate it has if it is a product.
+func (d *design) locate(feature int) (class, lag, coordinate int) {
+	switch j := feature - len(d.terms); {
+	case j < 0:
+		return d.terms[feature].degree, 0, 0
+	case j < min(shortLags, d.lags):
+		return shortLagClass, j + 1, 0
+	case j < d.lags:
+		return longLagClass, j + 1, 0
+	case j < d.lags+shortLags:
+		return sizeClass, j - d.lags + 1, 0
+	default:
+		j -= d.lags + shortLags
+		return productClass, j%shortLags + 1, j / shortLags
+	}
+}
+
+// column returns a feature of factor k, or nil if it has none such. A product is made in room.
+func (d *design) column(k, feature int, room []float64) []float64 {
+	switch class, lag, coordinate := d.locate(feature); {
+	case lag > k:
+		return nil
+	case lag == 0:
+		return d.polynomials[feature]
+	case class == sizeClass:
+		return d.sizes[k-lag]
+	case class == productClass:
+		return floats.MulTo(room, d.residuals[k-lag], d.coordinates[coordinate])
+	default:
+		return d.residuals[k-lag]
+	}
+}
+
+// linear is a weighted sum of some features.
+type linear struct {
+	features     []int
+	coefficients []float64
+}
+
+func (l linear) evaluate(d *design, k int) []float64 {
+	sum, room := make([]float64, d.n), make([]float64, d.n)
+	for a, feature := range l.features {
+		floats.AddScaled(sum, l.coefficients[a], d.column(k, feature, room))
+	}
+	return sum
+}
+
+// addResiduals notes those of the next summary, given its means. Outliers are clipped, or they would have all the leverage.
+func (d *design) addResiduals(values func(i int) float64, means []float64, spread float64) {
+	const farthest = 8
+	sizes := make([]float64, d.n)
+	for i, mean := range means {
+		r := min(max((values(i)-mean)/spread, -farthest), farthest)
+		means[i], sizes[i] = r, 0.5*math.Log(r*r+0.02)+0.5
+	}
+	d.residuals, d.sizes = append(d.residuals, means), append(d.sizes, sizes)
+}

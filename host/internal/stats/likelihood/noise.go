@@ -1,0 +1,70 @@
+package likelihood
+
+import "math"
+
+// terms describe a cell under a distribution of some location and scale. The derivatives
+// are of the log density, by the location in units of the scale and by the log of the scale.
+type terms struct {
+	// log is that of the density of a point, in units of the scale, or of the probability of an interval.
+	log                 float64
+	byLocation, byScale float64
+	// curvature is minus the second derivative by the location.
+	curvature float64
+}
+
+const logRoot2Pi = 0.9189385332046727
+
+// normalTerms are those of a standard normal, for the interval from low to high, or the point if they are equal.
+func normalTerms(low, high float64) terms {
+	if width := high - low; width < 0.05 {
+		z := (low + high) / 2
+		t := terms{-z*z/2 - logRoot2Pi, z, z*z - 1, 1}
+		if width > 0 {
+			t.log += math.Log(width)
+		}
+		return t
+	}
+	sign := 1.0
+	if low+high < 0 { // the upper tail has the more exact erfc
+		sign, low, high = -1, -high, -low
+	}
+	if low > 25 {
+		return terms{-low*low/2 - math.Log(low) - logRoot2Pi, sign * low, low * low, 1}
+	}
+	mass, atLow, atHigh := math.Erfc(low/math.Sqrt2)/2, math.Exp(-low*low/2-logRoot2Pi), 0.0
+	if high < 30 {
+		mass, atHigh = mass-math.Erfc(high/math.Sqrt2)/2, math.Exp(-high*high/2-logRoot2Pi)
+	} else {
+		high = 0
+	}
+	byLocation, byScale := (atLow-atHigh)/mass, (low*atLow-high*atHigh)/mass
+	return terms{math.Log(mass), sign * byLocation, byScale, byLocation*byLocation - byScale}
+}
+
+// wideScale is that of a regression's outliers, in units of its usual errors.
+const wideScale = 3.5
+
+// noiseTerms are those of a regression's errors: normal, but for a share of outliers. It also returns the chance that
+// this is one. The curvature is that of the EM algorithm, which is never negative.
+func noiseTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier float64) {
+	inverse := math.Exp(-logScale)
+	low, high := (c.low-mean)*inverse, (c.high-mean)*inverse
+	usual, wide := normalTerms(low, high), normalTerms(low/wideScale, high/wideScale)
+	if c.isPoint() {
+		usual.log, wide.log = usual.log-logScale, wide.log-logScale-math.Log(wideScale)
+	}
+	odds := outliers * math.Exp(min(wide.log-usual.log, 600))
+	isOutlier = odds / (odds + 1 - outliers)
+	if t.log = usual.log + math.Log(odds+1-outliers); isOutlier > 0.5 {
+		t.log = wide.log + math.Log(outliers/isOutlier)
+	}
+	// Beyond 3 sd of the outliers, a value pulls no harder.
+	tame := 9 / max(wide.byLocation*wide.byLocation, 9)
+	t.byLocation = (1-isOutlier)*usual.byLocation + isOutlier*tame*wide.byLocation/wideScale
+	t.byScale = (1-isOutlier)*usual.byScale + isOutlier*min(wide.byScale, 8)
+	t.curvature = (1-isOutlier)*usual.curvature + isOutlier*tame*wide.curvature/(wideScale*wideScale)
+	if z := math.Abs(wide.byLocation); z > 3 { // and the tail is that of a power
+		t.log += z*z/2 - 4.5 - 9*math.Log(z/3)
+	}
+	return t, isOutlier
+}

@@ -1,0 +1,254 @@
+package likelihood
+
+import (
+	"hash/maphash"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sort"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// cell is a summary's value on its transformed scale. A value that ties with others stands for the
+// interval up to the midpoints to its neighbours, which serves counts, 0/1 values and piles at a bound alike.
+// Otherwise low and high equal value.
+type cell struct{ value, low, high float64 }
+
+func (c cell) isPoint() bool { return c.low == c.high }
+
+// output is a summary that has a factor.
+type output struct {
+	summary  int
+	observed cell
+	// logSlope is the log of the Jacobian that takes the observed cell's density, or probability, to a density of the summary.
+	logSlope float64
+	// centre and spread are robust ones of the transformed values.
+	centre, spread float64
+	// binary says that it has two values, so that only a location can be learned.
+	binary bool
+}
+
+// transform is an increasing function that may make a summary more nearly normal.
+type transform struct{ apply, logSlope func(float64) float64 }
+
+// transforms returns the candidates for some distinct values in order. Those that do not apply are nil.
+func transforms(distinct []float64, median, spread float64) [5]*transform {
+	least, most := distinct[0], distinct[len(distinct)-1]
+	all := [5]*transform{{func(y float64) float64 { return y }, func(float64) float64 { return 0 }}}
+	if len(distinct) <= 2 {
+		return all
+	}
+	all[1] = &transform{
+		func(y float64) float64 { return spread * math.Asinh((y-median)/spread) },
+		func(y float64) float64 { return -math.Log(math.Hypot(1, (y-median)/spread)) },
+	}
+	if shift := 0.0; least >= 0 {
+		if least == 0 {
+			shift = distinct[1] / 2
+		}
+		all[2] = &transform{
+			func(y float64) float64 { return 2 * math.Sqrt(y+0.75*shift) },
+			func(y float64) float64 { return -0.5 * math.Log(y+0.75*shift) },
+		}
+		all[3] = &transform{
+			func(y float64) float64 { return math.Log(y + shift) },
+			func(y float64) float64 { return -math.Log(y + shift) },
+		}
+	}
+	if least > 0 && most < 1 {
+		all[4] = &transform{
+			func(y float64) float64 { return math.Log(y / (1 - y)) },
+			func(y float64) float64 { return -math.Log(y * (1 - y)) },
+		}
+	}
+	return all
+}
+
+// newOutputs chooses the summaries that get a factor and their transforms, and returns the cells of each.
+func newOutputs(d *design, summaries [][]float64, observed []float64) (outputs []output, cells [][]cell) {
+	columns := newColumns(len(observed), d.n)
+	for i, row := range summaries {
+		for k, y := range row {
+			columns[k][i] = y
+		}
+	}
+	kept, trend := informative(columns), newProjection(d)
+	candidates, scores := make([][5]*transform, len(kept)), make([][5]float64, len(kept))
+	inParallel(len(kept), func(i int) {
+		column := columns[kept[i]]
+		median, spread := medianAndSpread(column)
+		distinct := slices.Compact(slices.Sorted(slices.Values(append(slices.Clone(column), observed[kept[i]]))))
+		candidates[i] = transforms(distinct, median, 2*spread)
+		jittered := jitter(column, distinct)
+		for c, t := range candidates[i] {
+			if scores[i][c] = math.Inf(-1); t != nil {
+				scores[i][c] = trend.score(jittered, t)
+			}
+		}
+		// The noise allows for some outliers, and taming them bends relations that may be straight.
+		scores[i][1] -= tunable.Get("asinh", 0.04) * float64(d.n)
+	})
+	// Summaries on one scale can share what they learn, so one leaves the common transform only for a clear gain.
+	margin, totals := 4+0.01*float64(d.n), [5]float64{0: 3}
+	for i := range scores {
+		for c, score := range scores[i] {
+			totals[c] += max(score, slices.Max(scores[i][:])-margin)
+		}
+	}
+	for i, k := range kept {
+		scores[i][floats.MaxIdx(totals[:])] += margin
+		o, c := newOutput(columns[k], observed[k], candidates[i][floats.MaxIdx(scores[i][:])])
+		o.summary = k
+		outputs, cells = append(outputs, o), append(cells, c)
+	}
+	tunable.Log("  transforms %.0f", totals)
+	return outputs, cells
+}
+
+func newOutput(column []float64, observed float64, t *transform) (output, []cell) {
+	sorted := slices.Sorted(slices.Values(append(slices.Clone(column), observed)))
+	distinct := slices.Compact(slices.Clone(sorted))
+	lattice := 4*len(distinct) < 3*len(sorted)
+	cellOf := func(y float64) cell {
+		c := cell{t.apply(y), math.Inf(-1), math.Inf(1)}
+		first, _ := slices.BinarySearch(sorted, y)
+		rank, _ := slices.BinarySearch(distinct, y)
+		tied := first+2 < len(sorted) && sorted[first+2] == y
+		// A lone extreme must keep its distance, which an open interval would lose.
+		if atEnd := rank == 0 || rank == len(distinct)-1; !tied && len(distinct) > 2 && (!lattice || atEnd) {
+			return cell{c.value, c.value, c.value}
+		}
+		if rank > 0 {
+			c.low = t.apply((distinct[rank-1] + y) / 2)
+		}
+		if rank+1 < len(distinct) {
+			c.high = t.apply((distinct[rank+1] + y) / 2)
+		}
+		return c
+	}
+	o, cells, values := output{observed: cellOf(observed), binary: len(distinct) == 2}, make([]cell, len(column)), make([]float64, len(column))
+	for i, y := range column {
+		cells[i] = cellOf(y)
+		values[i] = cells[i].value
+	}
+	if o.centre, o.spread = medianAndSpread(values); o.observed.isPoint() {
+		o.logSlope = t.logSlope(observed)
+	} else if rank, _ := slices.BinarySearch(distinct, observed); rank > 0 && rank+1 < len(distinct) {
+		o.logSlope = -math.Log((distinct[rank+1] - distinct[rank-1]) / 2)
+	}
+	return o, cells
+}
+
+// jitter spreads tied values over their intervals, so that densities can be compared.
+func jitter(column, distinct []float64) []float64 {
+	if 4*len(distinct) >= 3*len(column) {
+		return column
+	}
+	jittered, rng := make([]float64, len(column)), rand.New(rand.NewPCG(1, 2))
+	for i, y := range column {
+		rank, _ := slices.BinarySearch(distinct, y)
+		low, high := distinct[max(rank-1, 0)], distinct[min(rank+1, len(distinct)-1)]
+		jittered[i] = (low + y + rng.Float64()*(high-low)) / 2
+	}
+	return jittered
+}
+
+// medianAndSpread returns a spread that is the sd for a normal sample, and above 0 unless all are equal.
+func medianAndSpread(values []float64) (median, spread float64) {
+	sorted := slices.Sorted(slices.Values(values))
+	n := len(sorted)
+	if median, spread = sorted[n/2], (sorted[n-1-n/10]-sorted[n/10])/2.563; spread == 0 {
+		spread = stat.StdDev(values, nil)
+	}
+	return median, spread
+}
+
+// informative lists the columns that vary, and are neither a monotone function of an earlier
+// one nor a linear function of several. Such a column adds nothing, and has no density.
+func informative(columns [][]float64) (kept []int) {
+	var span [][]float64
+	seen, order, seed := map[uint64]bool{}, make([]int, len(columns[0])), maphash.MakeSeed()
+	for k, column := range columns {
+		sorted := slices.Clone(column)
+		floats.ArgsortStable(sorted, order)
+		var rising, falling uint64 // sums of hashes of each row with its rank
+		for rank, first := 0, 0; rank < len(order); rank++ {
+			if sorted[rank] != sorted[first] {
+				first = rank
+			}
+			end := first + sort.Search(len(order)-first, func(i int) bool { return sorted[first+i] != sorted[first] })
+			rising += maphash.Comparable(seed, [2]int{order[rank], first})
+			falling += maphash.Comparable(seed, [2]int{order[rank], len(order) - end})
+		}
+		if sorted[0] == sorted[len(sorted)-1] || seen[rising] || seen[falling] {
+			continue
+		}
+		seen[rising] = true
+		rest := slices.Clone(column)
+		floats.AddConst(-stat.Mean(rest, nil), rest)
+		if len(span) < min(len(column)/2, 300) {
+			if !orthogonalise(span, rest, 1e-7*math.Sqrt(float64(len(rest)))*spreadOf(column)) {
+				continue
+			}
+			span = append(span, rest)
+		}
+		kept = append(kept, k)
+	}
+	return kept
+}
+
+func spreadOf(values []float64) float64 {
+	_, spread := medianAndSpread(values)
+	return spread
+}
+
+// orthogonalise takes from a column its parts along some orthonormal ones. If what is left
+// is longer than least, it scales that to the length 1 and returns true.
+func orthogonalise(others [][]float64, column []float64, least float64) bool {
+	for _, other := range others {
+		floats.AddScaled(column, -floats.Dot(other, column), other)
+	}
+	length := math.Sqrt(floats.Dot(column, column))
+	if length > least {
+		floats.Scale(1/length, column)
+	}
+	return length > least
+}
+
+// projection is least squares on the first terms of a basis, as orthonormal columns.
+type projection [][]float64
+
+func newProjection(d *design) (p projection) {
+	for _, column := range d.polynomials[:min(len(d.polynomials), 1+d.n/10, 40+2*len(d.coordinates))] {
+		if column = slices.Clone(column); orthogonalise(p, column, 1e-3) {
+			p = append(p, column)
+		}
+	}
+	return p
+}
+
+// score is the log-likelihood of a column under a quick regression of its transform, for both mean and log variance.
+func (p projection) score(column []float64, t *transform) (score float64) {
+	n := float64(len(column))
+	residuals, logs := make([]float64, len(column)), make([]float64, len(column))
+	for i, y := range column {
+		residuals[i], score = t.apply(y), score+t.logSlope(y)
+	}
+	orthogonalise(p, residuals, math.Inf(1))
+	floor := math.Pow(spreadOf(residuals)/30, 2) + 1e-300
+	for i, r := range residuals {
+		logs[i] = math.Log(r*r + floor)
+	}
+	rest, squares := slices.Clone(logs), 0.0
+	orthogonalise(p, rest, math.Inf(1))
+	for i, r := range residuals {
+		score, squares = score-(logs[i]-rest[i])/2, squares+(r*r+floor)*math.Exp(rest[i]-logs[i])
+	}
+	if score -= n / 2 * math.Log(squares/n); math.IsNaN(score - score) {
+		return -1e300
+	}
+	return score
+}

@@ -1,0 +1,103 @@
+package likelihood
+
+import "math"
+
+// A coefficient's prior is a mixture of normals with these variances, in units of its estimate's. The shares are
+// learned from the other coefficients (empirical Bayes, as in Stephens 2017), so sparse and dense problems each get their own.
+var gridVariances = [...]float64{0, 1.5, 6, 30, 300, 1e4, 1e6}
+
+type grid [len(gridVariances)]float64
+
+// likelihoods returns those of the mixture's parts, up to a factor, for an estimate that is t standard errors from the prior's mean.
+func likelihoods(t float64) (g grid) {
+	squares := min(t*t, 1e7)
+	for i, v := range gridVariances {
+		g[i] = math.Exp(-squares/2/(1+v)) / math.Sqrt(1+v)
+	}
+	return g
+}
+
+// times returns the normalised product of two sets of shares.
+func (g grid) times(other grid) grid {
+	total := 0.0
+	for i := range g {
+		g[i] *= other[i]
+		total += g[i]
+	}
+	for i := range g {
+		g[i] /= total
+	}
+	return g
+}
+
+func (g *grid) add(other grid, factor float64) {
+	for i := range g {
+		g[i] += factor * other[i]
+	}
+}
+
+// shares finds those of the mixture that makes some estimates most likely, by EM.
+func shares(all []grid) grid {
+	weak := grid{1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1}
+	current := weak
+	every := 1 + len(all)/3000
+	for range 25 {
+		counts := weak
+		for i := 0; i < len(all); i += every {
+			counts.add(current.times(all[i]), 1)
+		}
+		current = counts
+	}
+	return current.times(grid{1, 1, 1, 1, 1, 1, 1})
+}
+
+// priorVariance returns that of the normal prior which shrinks an estimate as much as the mixture does, given
+// the posterior shares of its parts. It is in units of the estimate's variance.
+func (g grid) priorVariance() float64 {
+	lost := 0.0
+	for i, v := range gridVariances {
+		lost += g[i] / (1 + v)
+	}
+	return 1/lost - 1
+}
+
+// shrink gives the coefficients of all the factors new priors. Each takes the shares of its class, tilted
+// towards those of the same feature in other factors, and those of the same class in its own factor.
+func shrink(d *design, predictors []*predictor) {
+	type member struct {
+		*coefficient
+		factor, feature int
+	}
+	var members [classes][]member
+	for k, p := range predictors {
+		for j := 1; j < len(p.all); j++ {
+			if class, _, _ := d.locate(j); p.all[j].variance > 0 && !p.all[j].shared {
+				members[class] = append(members[class], member{&p.all[j], k, j})
+			}
+		}
+	}
+	for _, class := range members {
+		data := make([]grid, len(class))
+		for i, m := range class {
+			data[i] = likelihoods(m.estimate / math.Sqrt(m.variance))
+		}
+		common, byFactor, byFeature := shares(data), make([]grid, len(predictors)), make([]grid, d.features())
+		for i, m := range class {
+			byFactor[m.factor].add(common.times(data[i]), 1)
+			byFeature[m.feature].add(common.times(data[i]), 1)
+		}
+		for i, m := range class {
+			const strength = 4
+			own, prior := common.times(data[i]), grid{}
+			for g := range prior {
+				others := func(counts grid) float64 { return max(counts[g]-own[g], 0) + strength*common[g] }
+				prior[g] = others(byFactor[m.factor]) * others(byFeature[m.feature]) / common[g]
+			}
+			// A prior tightens by steps, or features that can stand in for each other would all be dropped at once.
+			relative := max(prior.times(data[i]).priorVariance(), min(m.priorVariance/m.variance, 2)/4)
+			if m.priorVariance = relative * m.variance; relative < 0.1 {
+				m.priorVariance = 0
+			}
+		}
+	}
+}

@@ -1,0 +1,176 @@
+// Package tempering samples a posterior whose likelihood can be evaluated, by sequential Monte Carlo
+// (Del Moral, Doucet and Jasra 2006). It cannot leave the prior, and it gives the evidence.
+package tempering
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// Population is equally weighted draws from q^(1−t) · prior^t · L^power, where q is the proposal that it began with.
+type Population struct {
+	Parameters [][]float64
+	// LogEvidence is the log of that density's integral, and LogEvidenceVariance estimates its variance.
+	LogEvidence, LogEvidenceVariance float64
+
+	prior         *prior.Prior
+	logLikelihood func([][]float64) []float64
+	rng           *rand.Rand
+	// start is q, or nil for the prior. logMass is as in mixture.Mixture.Bind.
+	start    *mixture.Density
+	logMass  float64
+	states   []state
+	t, power float64
+}
+
+// state has a draw's log-likelihood, and the log of its prior density over q.
+type state struct{ logLikelihood, logRatio float64 }
+
+// New draws n from a proposal, or from the prior if that is nil. The prior's constraints allow the share exp(logMass).
+func New(p *prior.Prior, logMass float64, proposal *mixture.Mixture, logLikelihood func([][]float64) []float64, n int, rng *rand.Rand) *Population {
+	s := &Population{prior: p, logMass: logMass, logLikelihood: logLikelihood, rng: rng}
+	own, _ := p.Propose(nil) // the prior has been checked
+	draw, tries := own.Draw, 0.0
+	if proposal != nil {
+		s.start = proposal.Bind(p, logMass)
+		draw = s.start.Draw
+	}
+	for ; len(s.Parameters) < n; tries++ {
+		if x := make([]float64, len(p.Names)); !math.IsInf(draw(rng, x), -1) {
+			s.Parameters = append(s.Parameters, x)
+		}
+	}
+	s.states, s.LogEvidence = s.evaluate(s.Parameters), math.Log(float64(n)/tries)
+	s.LogEvidenceVariance = 1/float64(n) - 1/tries
+	return s
+}
+
+func (s *Population) evaluate(parameters [][]float64) []state {
+	states := make([]state, len(parameters))
+	for i, logLikelihood := range s.logLikelihood(parameters) {
+		if states[i].logLikelihood = logLikelihood; math.IsNaN(logLikelihood - logLikelihood) {
+			states[i].logLikelihood = -1e100
+		}
+		if s.start != nil {
+			states[i].logRatio = s.start.LogRatio(parameters[i])
+		}
+	}
+	return states
+}
+
+// Temper takes the population to prior · L^power, in steps that each halve the ESS. After each it moves
+// the draws until their correlation with where they were is about memory.
+func (s *Population) Temper(power, memory float64) {
+	const mostSteps = 60
+	for step := 1; s.t < 1 || s.power < power; step++ {
+		n, logWeights := float64(len(s.states)), make([]float64, len(s.states))
+		weights := make([]float64, len(s.states))
+		weigh := func(share float64) (ess, logTotal float64) {
+			for i, x := range s.states {
+				logWeights[i] = share * ((1-s.t)*x.logRatio + (power-s.power)*x.logLikelihood)
+			}
+			logTotal = floats.LogSumExp(logWeights)
+			for i, logWeight := range logWeights {
+				weights[i] = math.Exp(logWeight - logTotal)
+			}
+			return 1 / floats.Dot(weights, weights), logTotal
+		}
+		share := 1.0
+		ess, logTotal := weigh(share)
+		for ; ess < 0.4*n && step < mostSteps && share > 1e-30; ess, logTotal = weigh(share) {
+			share *= 0.8
+		}
+		s.LogEvidence, s.LogEvidenceVariance = s.LogEvidence+logTotal-math.Log(n), s.LogEvidenceVariance+1/ess-1/n
+		if s.t, s.power = s.t+share*(1-s.t), s.power+share*(power-s.power); share == 1 {
+			s.t, s.power = 1, power
+		}
+		s.resample(weights, len(weights))
+		s.Move(memory, 0)
+	}
+}
+
+func (s *Population) resample(weights []float64, n int) {
+	rows, parameters, states := posterior.Resample(weights, n), s.Parameters, s.states
+	s.rng.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
+	s.Parameters, s.states = nil, nil
+	for _, row := range rows {
+		s.Parameters, s.states = append(s.Parameters, parameters[row]), append(s.states, states[row])
+	}
+}
+
+// Resize repeats or drops draws until there are n. Move then makes them distinct.
+func (s *Population) Resize(n int) {
+	s.resample(slices.Repeat([]float64{1 / float64(len(s.states))}, len(s.states)), n)
+}
+
+// Move makes Metropolis-Hastings moves until the draws' correlation with where they were is about
+// memory, and then moves those that have stayed for up to so many more turns. It returns that correlation.
+func (s *Population) Move(memory float64, insistence int) (correlation float64) {
+	const mostSweeps = 60
+	fitted := mixture.Approximate(s.prior, s.Parameters[:min(len(s.Parameters), 2000)], 1.15)
+	if fitted == nil {
+		return 1
+	}
+	density, before := fitted.Bind(s.prior, s.logMass), slices.Clone(s.Parameters)
+	// remembered has about each draw's correlation. A jump ends it, and a step of the usual length leaves 1 − 3/d of it.
+	all, remembered := make([]int, len(before)), slices.Repeat([]float64{1}, len(before))
+	for i := range all {
+		all[i] = i
+	}
+	afterStep, jumped, sweep := 1-min(1.5/float64(mixture.Dimensions(s.prior)), 0.5), 1.0, 0
+	for ; sweep < mostSweeps && stat.Mean(remembered, nil) > memory; sweep++ {
+		jump := sweep%4 != 3 && jumped > 0.05 || sweep%8 == 0
+		moved := s.sweep(density, all, jump)
+		for _, i := range moved {
+			if remembered[i] *= afterStep; jump {
+				remembered[i] = 0
+			}
+		}
+		if jump {
+			jumped = float64(len(moved)) / float64(len(all))
+		}
+	}
+	for range insistence {
+		all = slices.DeleteFunc(all, func(i int) bool { return &s.Parameters[i][0] != &before[i][0] })
+		s.sweep(density, all, false)
+	}
+	tunable.Log("    moved %d at %.3f in %d sweeps, jumps %.2f, %d components", len(before), s.power, sweep, jumped, len(fitted.Components))
+	return stat.Mean(remembered, nil)
+}
+
+// sweep tries one move for each of some draws, and returns those that moved. A jump is
+// to an independent draw of the density, and a step is random and shaped like it.
+func (s *Population) sweep(density *mixture.Density, draws []int, jump bool) (moved []int) {
+	var (
+		proposed [][]float64
+		owners   []int
+		ratios   []float64
+	)
+	for _, i := range draws {
+		from, to, ratio := s.Parameters[i], make([]float64, len(s.prior.Names)), 0.0
+		if jump {
+			ratio = density.Draw(s.rng, to) - density.LogRatio(from)
+		} else {
+			density.Step(s.rng, from, to)
+			ratio = density.LogPrior(to) - density.LogPrior(from)
+		}
+		if ratio > math.Inf(-1) {
+			proposed, owners, ratios = append(proposed, to), append(owners, i), append(ratios, ratio)
+		}
+	}
+	for a, to := range s.evaluate(proposed) {
+		i, from := owners[a], s.states[owners[a]]
+		if math.Log(s.rng.Float64()) < ratios[a]+s.power*(to.logLikelihood-from.logLikelihood)-(1-s.t)*(to.logRatio-from.logRatio) {
+			s.Parameters[i], s.states[i], moved = proposed[a], to, append(moved, i)
+		}
+	}
+	return moved
+}

@@ -1,0 +1,152 @@
+package host
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"github.com/lazyabcd/lazyabcd/internal/toy"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// learned fits a model, whose parameters are in the prior's order, with only its number of simulations set.
+func learned(t *testing.T, pipeline string, simulations int, simulate func(x []float64, rng *rand.Rand) []float64) Result {
+	t.Helper()
+	result, err := Fit(t.Context(), Spec{Pipeline: fmt.Sprint(pipeline, "\n[[step]]\nsimulations = ", simulations), Simulator: func() pluginapi.Simulator {
+		return &pluginapi.Model{Simulate: func(s *pluginapi.Simulation) ([]float64, error) { return simulate(s.Parameters, s.Rand), nil }}
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// exactly weighs draws from a pipeline's prior by a likelihood, and returns each parameter's marginal and the evidence.
+func exactly(pipeline string, likelihood func(x []float64) float64) (marginals []core.Marginal, evidence float64) {
+	const n = 100_000
+	p := must(config.Parse("", []byte("model.plugin = 'x'\n"+pipeline), nil)).Prior
+	own, rng := must(p.Propose(nil)), rand.New(rand.NewPCG(1, 2))
+	columns, weights, x := make([][]float64, len(p.Names)), make([]float64, n), make([]float64, len(p.Names))
+	for i := range weights {
+		own.Draw(rng, x)
+		weights[i] = likelihood(x)
+		for j := range x {
+			columns[j] = append(columns[j], x[j])
+		}
+	}
+	evidence = floats.Sum(weights) / n
+	floats.Scale(1/evidence/n, weights)
+	for _, column := range columns {
+		marginals = append(marginals, posterior.Describe(column, weights))
+	}
+	return marginals, evidence
+}
+
+func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
+	poisson := func(mean, count float64) float64 { return distuv.Poisson{Lambda: mean}.Prob(count) }
+	for name, c := range map[string]struct {
+		pipeline   string
+		simulate   func(x []float64, rng *rand.Rand) []float64
+		likelihood func(x []float64) float64
+	}{
+		"an integer, a choice and a constant": {
+			"prior.n = { dist = 'integer', min = 1, max = 12 }\nprior.c = { dist = 'choice', values = [0, 5, 2], weights = [1, 1, 3] }\nprior.k = 2\nobserved.summaries = [8, 3]",
+			func(x []float64, rng *rand.Rand) []float64 {
+				return []float64{x[0] + x[1] + rng.NormFloat64(), x[1] + x[2]*rng.NormFloat64()}
+			},
+			func(x []float64) float64 { return normal(x[0]+x[1], 1)(8) * normal(x[1], 2)(3) },
+		},
+		"a constraint that cuts the posterior": {
+			"constraints = ['a < b']\nprior.a = { dist = 'beta', a = 2, b = 2 }\nprior.b = { dist = 'exponential', rate = 1 }\nobserved.summaries = [0.6, 0.5]",
+			func(x []float64, rng *rand.Rand) []float64 {
+				return []float64{x[0] + 0.2*rng.NormFloat64(), x[1] + 0.2*rng.NormFloat64()}
+			},
+			func(x []float64) float64 { return normal(x[0], 0.2)(0.6) * normal(x[1], 0.2)(0.5) },
+		},
+		"two unequal modes": {
+			"prior.a = { dist = 'normal', mean = 0.5, sd = 2 }\nobserved.summaries = [4]",
+			func(x []float64, rng *rand.Rand) []float64 { return []float64{x[0]*x[0] + 0.5*rng.NormFloat64()} },
+			func(x []float64) float64 { return normal(x[0]*x[0], 0.5)(4) },
+		},
+		"small counts": {
+			"prior.a = { dist = 'loguniform', min = 0.01, max = 100 }\nobserved.summaries = [0, 2, 0]",
+			func(x []float64, rng *rand.Rand) []float64 {
+				law := distuv.Poisson{Lambda: x[0], Src: rng}
+				return []float64{law.Rand(), law.Rand(), law.Rand()}
+			},
+			func(x []float64) float64 { return poisson(x[0], 0) * poisson(x[0], 2) * poisson(x[0], 0) },
+		},
+		"heavy tails": {
+			"prior.a = { dist = 'normal', mean = 0, sd = 2 }\nobserved.summaries = [1, 2]",
+			func(x []float64, rng *rand.Rand) []float64 {
+				return []float64{x[0] + rng.NormFloat64()/rng.NormFloat64(), x[0] + rng.NormFloat64()/rng.NormFloat64()}
+			},
+			func(x []float64) float64 {
+				return 1 / (math.Pi * math.Pi * (1 + (x[0]-1)*(x[0]-1)) * (1 + (x[0]-2)*(x[0]-2)))
+			},
+		},
+		"constant and duplicated summaries, in odd units": {
+			"prior.a = { dist = 'uniform', min = -5e-9, max = 5e-9 }\nobserved.summaries = [7, 1e12, 2, -1, 5]",
+			func(x []float64, rng *rand.Rand) []float64 {
+				u, v := 1e9*x[0]+rng.NormFloat64(), 1e9*x[0]+rng.NormFloat64()
+				return []float64{7, 1e12 * u, v, -u * u * u, u + 2*v}
+			},
+			func(x []float64) float64 { return normal(1e9*x[0], 1)(1) * normal(1e9*x[0], 1)(2) / 1e12 },
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			got := learned(t, c.pipeline, 1000, c.simulate).last
+			want, evidence := exactly(c.pipeline, c.likelihood)
+			if moved, _ := core.Moved(want, got.Parameters.Values); moved > 0.2 || math.Abs(*got.Log-math.Log(evidence)) > 0.3 || len(got.Warnings) > 0 {
+				t.Errorf("got %+v, the evidence %v and %q\nwant %+v and %g", got.Parameters.Values, got.Evidence, got.Warnings, want, evidence)
+			}
+		})
+	}
+}
+
+func TestDataThatTheModelCannotMakeAreWarnedOf(t *testing.T) {
+	for _, observed := range []string{"[0, 12, 1]", "[0, 0, 2]"} {
+		r := learned(t, "prior.a = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = "+observed, 300, func(x []float64, rng *rand.Rand) []float64 {
+			return []float64{x[0] + 0.3*rng.NormFloat64(), x[0] + rng.NormFloat64(), 1}
+		})
+		if !strings.Contains(strings.Join(r.Warnings, ""), "does not reproduce the data") {
+			t.Errorf("%s has the warnings %q", observed, r.Warnings)
+		}
+	}
+}
+
+// The walk's stages cost 1, 20 and 0.2, so what was spent can be worked out from where the draws stopped.
+func TestSimulationsAreASizeForEveryMethod(t *testing.T) {
+	for _, method := range methods {
+		for _, stopping := range []string{"off", "auto"} {
+			o := fit(t, toy.Walk, walkStep+"epsilon = 0.25\nsimulations = 6000", 1, "step.main.method="+method, "step.main.stopping.tuning="+stopping)
+			stopped := o.Counts.StoppedAt
+			spent := (float64(stopped[1]) + 21*float64(o.Draws-stopped[0]-stopped[1]) + 0.2*float64(o.Completed+o.Counts.Copies)) / 21.2
+			if o.EndedBy != "simulations" || o.Simulations <= 5999 || o.Simulations > 6001 || math.Abs(spent-6000) > 15 || stopping == "auto" && stopped[1] == 0 {
+				t.Errorf("%s with stopping %s: %d draws, %g simulations counted and %g spent", method, stopping, o.Draws, o.Simulations, spent)
+			}
+		}
+	}
+}
+
+func TestAutoPrefersABCWhereItCanBeExact(t *testing.T) {
+	o := fit(t, toy.Walk, walkStep+"simulations = 40_000", 1)
+	exact := toy.WalkAnswer(0, 2, 2, 0)
+	if m := o.first(); o.Method != "smc" || math.Abs(m.Mean-exact.Mean) > 4*m.MeanSE || math.Abs(m.SD/exact.SD-1) > 0.05 || o.ESS < 1000 {
+		t.Errorf("%+v", o.Summary)
+	}
+	for simulations, method := range map[int]string{1000: "importance", 20_000: "smc"} {
+		o = fit(t, withLikelihood, fmt.Sprint(walkStep, "simulations = ", simulations), 1)
+		if evidence, mean := o.errors(exact); o.Method != method || math.Abs(evidence) > 4 || math.Abs(mean) > 4 {
+			t.Errorf("%+v", o.Summary)
+		}
+	}
+}
