@@ -92,6 +92,14 @@ func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
 				return 1 / (math.Pi * math.Pi * (1 + (x[0]-1)*(x[0]-1)) * (1 + (x[0]-2)*(x[0]-2)))
 			},
 		},
+		"summaries that are functions of others": {
+			"prior.a = { dist = 'normal', mean = 0, sd = 1 }\nprior.b = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = [0.5, 2, 0.25, 2.25]",
+			func(x []float64, rng *rand.Rand) []float64 {
+				u, v := x[0]+0.3*rng.NormFloat64(), math.Exp(x[1]+0.3*rng.NormFloat64())
+				return []float64{u, v, u / v, u*u + v}
+			},
+			func(x []float64) float64 { return normal(x[0], 0.3)(0.5) * normal(x[1], 0.3)(math.Ln2) / 2 },
+		},
 		"constant and duplicated summaries, in odd units": {
 			"prior.a = { dist = 'uniform', min = -5e-9, max = 5e-9 }\nobserved.summaries = [7, 1e12, 2, -1, 5]",
 			func(x []float64, rng *rand.Rand) []float64 {

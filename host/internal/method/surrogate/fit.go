@@ -11,15 +11,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/tempering"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
-var (
+const (
 	// A proposal is the posterior with the likelihood to this power, and its covariances times inflation.
 	// Simulations from a somewhat wider region show better how the summaries change, and keep weak modes in view.
-	power     = tunable.Get("power", 0.5)
-	inflation = tunable.Get("inflation", 1.3)
+	power     = 0.5
+	inflation = 1.3
 	// priorShare of its draws come from the prior, in case the fits have closed in on the wrong place.
 	priorShare = 0.03
 )
@@ -43,7 +42,6 @@ func (m *learning) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.R
 	}
 	flat := func(parameters [][]float64) []float64 { return make([]float64, len(parameters)) }
 	near := tempering.New(m.Prior, m.logMass, narrow, flat, 1000, rng).Parameters
-	tunable.Log("fit of %d", len(m.examples))
 	f.model = likelihood.Fit(m.Prior, m.Metric.Observed, m.examples, likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
 	particles, memory, power, inflation := m.particles(), 0.3, power, inflation
 	if thorough { // the proposal is seldom needed
@@ -124,7 +122,5 @@ func (m *learning) Result(at *core.Tolerance) (r *core.Result, err error) {
 	r.Sample, about.Used, about.Unmatched = sampleOf(f.population), f.model.Used, f.model.Unmatched
 	about.Near, about.Beyond = f.model.Within(some, m.examples), f.model.Beyond(some)
 	about.Factors = f.model.Describe(some[:min(len(some), 200)])
-	tunable.Log("done")
-	tunable.Done()
 	return r, err
 }

@@ -12,19 +12,16 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 )
 
 const (
-	// The first round, from the prior, has this share of the simulations. The others share the rest evenly.
-	firstShare = 0.2
+	// The first round, from the prior, has this share of the simulations. The later rounds share the rest evenly.
+	firstShare, laterRounds = 0.2, 6
 	// A step without a size is planned at first as one of so many simulations, and then grows by this factor in each round.
 	usualSize, growth = 1000, 1.5
 	// Its answer has stopped moving when core.Moved is under this twice in a row.
 	stillBelow = 0.2
 )
-
-var laterRounds = tunable.Get("rounds", 6)
 
 // size returns the number of simulations that the step is given, or 0.
 func (m *learning) size() float64 {

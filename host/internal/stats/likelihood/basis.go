@@ -15,6 +15,9 @@ type basis struct {
 	recurrences [][]recurrence
 	// terms begins with the constant, and is in order of degree.
 	terms []term
+	// overlaps has, for each term above degree 2, the multiples of those before it that it is
+	// rid of, and last its divisor. A few far simulations would otherwise make such terms alike.
+	overlaps [][]float64
 }
 
 type recurrence struct{ a, b, c float64 }
@@ -52,7 +55,29 @@ func newBasis(points [][]float64) *basis {
 			b.terms = append(b.terms, pure...)
 		}
 	}
+	b.separate(b.evaluate(b.whitened(points)))
 	return b
+}
+
+// separate finds the overlaps, given the columns without them.
+func (b *basis) separate(columns [][]float64) {
+	n := float64(len(columns[0]))
+	for j, t := range b.terms {
+		if t.degree <= 2 {
+			continue
+		}
+		multiples := make([]float64, j+1)
+		for range 2 { // since the first terms are only nearly orthogonal
+			for i, other := range columns[:j] {
+				multiple := floats.Dot(columns[j], other) / max(floats.Dot(other, other), 1e-9)
+				floats.AddScaled(columns[j], -multiple, other)
+				multiples[i] += multiple
+			}
+		}
+		multiples[j] = max(math.Sqrt(floats.Dot(columns[j], columns[j])/n), 0.1)
+		floats.Scale(1/multiples[j], columns[j])
+		b.overlaps = append(b.overlaps, multiples)
+	}
 }
 
 // orthonormal is Stieltjes's procedure. It ends early if x has few distinct values.
@@ -103,6 +128,13 @@ func (b *basis) evaluate(whitened [][]float64) [][]float64 {
 	}
 	for i, t := range b.terms[1:] {
 		floats.MulTo(columns[i+1], columns[t.parent], powers[t.coordinate][t.power])
+	}
+	for _, multiples := range b.overlaps {
+		j := len(multiples) - 1
+		for i, multiple := range multiples[:j] {
+			floats.AddScaled(columns[j], -multiple, columns[i])
+		}
+		floats.Scale(1/multiples[j], columns[j])
 	}
 	return columns
 }

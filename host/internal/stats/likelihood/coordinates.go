@@ -7,7 +7,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 )
@@ -146,7 +145,7 @@ func newRegion(points [][]float64, axes coordinates) region {
 		distances[i] = r.distance(x)
 	}
 	slices.Sort(distances)
-	r.radius = max(math.Sqrt(float64(len(axes)))+tunable.Get("radius", 2), distances[len(distances)*99/100])
+	r.radius = max(math.Sqrt(float64(len(axes)))+2, distances[len(distances)*99/100])
 	return r
 }
 

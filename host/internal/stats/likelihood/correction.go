@@ -1,15 +1,12 @@
 package likelihood
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/network"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -35,12 +32,13 @@ func fitCorrection(outputs []output, coordinates [][]float64, base []prediction,
 		c.typical = append(c.typical, stat.Mean(p.logScale, nil))
 	}
 	e := c.examples(coordinates, base, cellAt)
+	// The size is 1 for a thousand simulations of two summaries. Training grows more slowly than the examples do.
 	size := math.Sqrt(float64(e.n*min(len(outputs), 16)) / 2000)
-	steps, members := tunable.Get("steps", 1500)*min(size, 4), 2
+	steps, members := 1500*min(size, 2.5), 2
 	if options.Thorough {
-		steps, members = tunable.Get("thorough", 4000)*min(size, 8), int(tunable.Get("members", 4))
+		steps, members = 4000*math.Pow(size, 0.7), 4
 	}
-	width := int(tunable.Get("width", 48))
+	width := 48
 	if size > 4 {
 		width += 16
 	}
@@ -74,18 +72,6 @@ func fitCorrection(outputs []output, coordinates [][]float64, base []prediction,
 			return nil
 		}
 	}
-	if tunable.Get("exit", 0) > 0 {
-		sum, n, b := 0.0, 0.0, 0.0
-		for i, r := range ratios {
-			if !math.IsNaN(r) {
-				sum += r
-				n++
-				b += base[i/e.n].log[i%e.n]
-			}
-		}
-		fmt.Printf("%.3f(%.3f) ", (sum+b)/n*float64(len(outputs)), b/n*float64(len(outputs)))
-		os.Exit(0)
-	} //TEMP
 	return c
 }
 
@@ -100,13 +86,13 @@ func stack(ratios []float64, n int) []float64 {
 		for _, ratio := range factor {
 			for g, share := range candidates {
 				if !math.IsNaN(ratio) {
-					logs[g] += math.Log(1 - share + share*math.Exp(min(ratio, 30)))
+					logs[g] += math.Log(1 - share + share*exp(min(ratio, 30)))
 				}
 			}
 		}
 		best := slices.Max(logs[:])
 		for g := range logs {
-			logs[g] = math.Exp(logs[g] - best)
+			logs[g] = exp(logs[g] - best)
 		}
 		data = append(data, logs)
 	}
@@ -118,8 +104,7 @@ func stack(ratios []float64, n int) []float64 {
 		}
 		gain += math.Log(floats.Dot(common[:], likelihoods[:]) / max(likelihoods[0], 1e-300))
 	}
-	tunable.Log("  stack gain %.1f weights %.2f", gain, weights[:min(len(weights), 20)])
-	if gain < tunable.Get("gate", 4) {
+	if gain < 4 {
 		clear(weights)
 	}
 	return weights
@@ -145,9 +130,9 @@ func (c *correction) apply(coordinates [][]float64, base []prediction) {
 		for i, own := range base[k].log {
 			most, sum := max(own, -slices.Min(losses[i])), 0.0
 			for _, loss := range losses[i] {
-				sum += math.Exp(-loss-most) / float64(len(c.networks))
+				sum += exp(-loss-most) / float64(len(c.networks))
 			}
-			base[k].log[i] = most + math.Log(share*sum+(1-share)*math.Exp(own-most))
+			base[k].log[i] = most + math.Log(share*sum+(1-share)*exp(own-most))
 		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/network"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 )
 
 // examples are what the networks see: number k·n + i is factor k at point i.
@@ -47,11 +46,11 @@ func (c *correction) examples(coordinates [][]float64, base []prediction, cellAt
 	for k, p := range base {
 		o := c.outputs[k]
 		for i, mean := range p.mean {
-			cell, inverse := cellAt(k, i), math.Exp(-p.logScale[i])
+			cell, inverse := cellAt(k, i), exp(-p.logScale[i])
 			x := example{
 				low: (cell.low - mean) * inverse, high: (cell.high - mean) * inverse, logScale: p.logScale[i],
 				value: squash((cell.value - o.centre) / o.spread), innovation: squash(p.innovation[i]),
-				mean: squash((mean - o.centre) / o.spread), scale: squash(p.logScale[i] - c.typical[k]),
+				mean: squash((p.shownMean[i] - o.centre) / o.spread), scale: squash(p.shownLogScale[i] - c.typical[k]),
 			}
 			if k > 0 {
 				last, rate := &e.all[(k-1)*n+i], 1/float32(min(k, 12))
@@ -71,9 +70,9 @@ func (e *examples) lags() int       { return min(e.factors-1, seenLags) }
 func (e *examples) inputScales() []float64 {
 	d, context := e.dimensions(), 4+2*e.lags()
 	scales := slices.Concat(
-		[]float64{0.7}, slices.Repeat([]float64{tunable.Get("init", 1) / math.Sqrt(float64(d))}, d),
+		[]float64{0.7}, slices.Repeat([]float64{1 / math.Sqrt(float64(d))}, d),
 		slices.Repeat([]float64{0.5 / math.Sqrt(float64(context))}, context), slices.Repeat([]float64{0.3}, 2),
-		slices.Repeat([]float64{tunable.Get("label", 0.1)}, min(e.factors, maxLabels)),
+		slices.Repeat([]float64{0.1}, min(e.factors, maxLabels)),
 	)
 	return append(scales, make([]float64, simd.Pad(len(scales), simd.TileRows)-len(scales))...)
 }
@@ -119,14 +118,14 @@ func (e *examples) Loss(number int, output []float32, differentiate bool) float6
 		logShare := min(max(float64(output[c]), -20), 20)
 		logScale := min(max(float64(output[2*components+c])+startLogScales[c], -7), 7)
 		mean := float64(output[components+c]) + startMeans[c] + shift
-		shares[c], inverses[c] = math.Exp(logShare), math.Exp(-logScale)
+		shares[c], inverses[c] = exp(logShare), exp(-logScale)
 		if parts[c] = normalTerms((x.low-mean)*inverses[c], (x.high-mean)*inverses[c]); x.low == x.high {
 			parts[c].log -= logScale + x.logScale
 		}
 		total, most = total+shares[c], max(most, parts[c].log)
 	}
 	for c := range parts {
-		chance[c] = shares[c] * math.Exp(parts[c].log-most)
+		chance[c] = shares[c] * exp(parts[c].log-most)
 		sum += chance[c]
 	}
 	if !differentiate {

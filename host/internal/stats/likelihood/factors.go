@@ -3,7 +3,6 @@ package likelihood
 import (
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -25,14 +24,28 @@ func fitFactors(points, summaries [][]float64, observed []float64, options Optio
 	if f.outputs, cells = newOutputs(d, summaries, observed); f.outputs == nil {
 		return f
 	}
-	// First the trends, for which every value counts as a point. Their residuals are then features.
+	all := f.regress(d, cells)
+	if found := redundant(d, all, f.spreads); found != nil {
+		for _, k := range slices.Backward(found) {
+			f.outputs, cells = slices.Delete(f.outputs, k, k+1), slices.Delete(cells, k, k+1)
+		}
+		all = f.regress(d, cells)
+	}
+	heldOut := make([]prediction, len(all))
+	f.regressions = make([]regression, len(all))
+	for k := range all {
+		f.regressions[k], heldOut[k] = all[k].finish()
+	}
+	f.correction = fitCorrection(f.outputs, d.coordinates, heldOut, func(k, i int) cell { return cells[k][i] }, options)
+	return f
+}
+
+// regress fits the trends, adds their residuals to the design's features, and then fits the factors' regressions.
+func (f *factors) regress(d *design, cells [][]cell) []*fitting {
+	f.trends, f.spreads, d.residuals, d.sizes, d.lags = nil, nil, nil, nil, 0
 	all := make([]*fitting, len(cells))
 	for k, o := range f.outputs {
-		values := make([]cell, d.n)
-		for i, c := range cells[k] {
-			values[i] = cell{c.value, c.value, c.value}
-		}
-		all[k] = newFitting(d, o, values, linear{[]int{0}, []float64{o.centre}}, slices.Repeat([]float64{o.centre}, d.n))
+		all[k] = newTrend(d, o, cells[k])
 	}
 	fitAll(d, all, 6, false)
 	d.lags = min(len(all)-1, maxLags)
@@ -41,14 +54,8 @@ func fitFactors(points, summaries [][]float64, observed []float64, options Optio
 		d.addResiduals(func(i int) float64 { return cells[k][i].value }, slices.Clone(trend.mean.fitted), f.spreads[k])
 		all[k] = newFitting(d, f.outputs[k], cells[k], trend.mean.linear, trend.mean.fitted)
 	}
-	fitAll(d, all, int(tunable.Get("iterations", 9)), true)
-	heldOut := make([]prediction, len(all))
-	f.regressions = make([]regression, len(all))
-	for k := range all {
-		f.regressions[k], heldOut[k] = all[k].finish()
-	}
-	f.correction = fitCorrection(f.outputs, d.coordinates, heldOut, func(k, i int) cell { return cells[k][i] }, options)
-	return f
+	fitAll(d, all, 9, true)
+	return all
 }
 
 // design returns the features at some points, given the observed summaries.

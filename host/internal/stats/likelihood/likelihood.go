@@ -15,7 +15,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -35,29 +34,36 @@ type Model struct {
 	region      region
 	// success is nil if no simulation failed.
 	success, summaries *factors
-	// Used is how many simulations it was fitted to.
+	// Used is how many simulations lie where it was fitted.
 	Used int
 	// Unmatched lists the summaries that were constant in them, at another value than the observed one.
 	Unmatched []int
 }
 
-// LeastSuccesses is the fewest simulations with summaries from which a likelihood is learned.
-const LeastSuccesses = 20
+// mostNumbers bounds those that a fit holds at once.
+const mostNumbers = 60_000_000
 
-// Fit learns the likelihood of the observed summaries. It needs LeastSuccesses simulations that did not fail.
+// Fit learns the likelihood of the observed summaries. It needs some tens of simulations that did not fail.
 func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options Options) *Model {
 	m := &Model{coordinates: newCoordinates(p)}
 	m.region = newRegion(m.coordinates.all(options.Near), m.coordinates)
 	var all, succeeded, flags, summaries [][]float64
-	for _, s := range m.nearest(simulations, len(observed)) {
+	near := m.nearest(simulations)
+	// A quick fit only steers the next round, and does with some of many. Any fit must stay within memory.
+	d := len(m.coordinates)
+	most := max(mostNumbers/(14*len(observed)+d*d/2+4*maxTerms), 1000)
+	if !options.Thorough {
+		most = min(most, 1000+100*d+len(near)/8)
+	}
+	for i := range min(most, len(near)) {
+		s := near[i*len(near)/min(most, len(near))]
 		x, flag := m.coordinates.of(s.Parameters), 0.0
 		if s.Summaries != nil {
 			succeeded, summaries, flag = append(succeeded, x), append(summaries, s.Summaries), 1
 		}
 		all, flags = append(all, x), append(flags, []float64{flag})
 	}
-	m.Used = len(all)
-	tunable.Log("  fit to %d of %d, radius %.2f", m.Used, len(simulations), m.region.radius)
+	m.Used = len(near)
 	if len(succeeded) < len(all) {
 		m.success = fitFactors(all, flags, []float64{1}, options)
 	}
@@ -70,22 +76,19 @@ func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options
 	return m
 }
 
-// nearest returns the simulations in the region, which it widens until they are enough and narrows until they fit in memory.
-func (m *Model) nearest(simulations []core.Example, summaries int) []core.Example {
+// nearest returns the simulations in the region, nearest first. It widens the region until they are enough.
+func (m *Model) nearest(simulations []core.Example) []core.Example {
 	distances, order := make([]float64, len(simulations)), make([]int, len(simulations))
 	for i, s := range simulations {
 		distances[i] = m.region.distance(m.coordinates.of(s.Parameters))
 	}
 	floats.ArgsortStable(distances, order)
-	const mostNumbers = 2e7
 	d := len(m.coordinates)
-	least := min(max(int(tunable.Get("leastshare", 0.25)*float64(len(order))), 40+15*d), 200+50*d)
-	most := max(mostNumbers/(8*summaries+d*d/2+maxTerms), 1000)
+	least := min(max(len(order)/4, 40+15*d), 200+50*d)
 	var near []core.Example
 	successes := 0
 	for rank, i := range order {
-		if successes >= least && distances[rank] > m.region.radius || successes >= LeastSuccesses && rank >= most {
-			m.region.radius = min(m.region.radius, distances[rank])
+		if successes >= least && distances[rank] > m.region.radius {
 			break
 		}
 		if near = append(near, simulations[i]); simulations[i].Summaries != nil {

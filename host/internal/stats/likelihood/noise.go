@@ -16,13 +16,13 @@ const logRoot2Pi = 0.9189385332046727
 
 // normalTerms are those of a standard normal, for the interval from low to high, or the point if they are equal.
 func normalTerms(low, high float64) terms {
-	if width := high - low; width < 0.05 {
-		z := (low + high) / 2
-		t := terms{-z*z/2 - logRoot2Pi, z, z*z - 1, 1}
-		if width > 0 {
-			t.log += math.Log(width)
-		}
-		return t
+	switch z, width := (low+high)/2, high-low; {
+	case width == 0:
+		return terms{-z*z/2 - logRoot2Pi, z, z*z - 1, 1}
+	case width*(math.Abs(z)+2) < 1.5: // two terms of a series give its probability to 0.2%
+		w := width * width / 12
+		factor := 1 + w*(z*z-1)/2
+		return terms{math.Log(width*factor) - z*z/2 - logRoot2Pi, z - w*z/factor, z*z - 1 - w*(2*z*z-1)/factor, 1 - w}
 	}
 	sign := 1.0
 	if low+high < 0 { // the upper tail has the more exact erfc
@@ -31,9 +31,9 @@ func normalTerms(low, high float64) terms {
 	if low > 25 {
 		return terms{-low*low/2 - math.Log(low) - logRoot2Pi, sign * low, low * low, 1}
 	}
-	mass, atLow, atHigh := math.Erfc(low/math.Sqrt2)/2, math.Exp(-low*low/2-logRoot2Pi), 0.0
+	mass, atLow, atHigh := math.Erfc(low/math.Sqrt2)/2, exp(-low*low/2-logRoot2Pi), 0.0
 	if high < 30 {
-		mass, atHigh = mass-math.Erfc(high/math.Sqrt2)/2, math.Exp(-high*high/2-logRoot2Pi)
+		mass, atHigh = mass-math.Erfc(high/math.Sqrt2)/2, exp(-high*high/2-logRoot2Pi)
 	} else {
 		high = 0
 	}
@@ -47,13 +47,13 @@ const wideScale = 3.5
 // noiseTerms are those of a regression's errors: normal, but for a share of outliers. It also returns the chance that
 // this is one. The curvature is that of the EM algorithm, which is never negative.
 func noiseTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier float64) {
-	inverse := math.Exp(-logScale)
+	inverse := exp(-logScale)
 	low, high := (c.low-mean)*inverse, (c.high-mean)*inverse
 	usual, wide := normalTerms(low, high), normalTerms(low/wideScale, high/wideScale)
 	if c.isPoint() {
 		usual.log, wide.log = usual.log-logScale, wide.log-logScale-math.Log(wideScale)
 	}
-	odds := outliers * math.Exp(min(wide.log-usual.log, 600))
+	odds := outliers * exp(min(wide.log-usual.log, 600))
 	isOutlier = odds / (odds + 1 - outliers)
 	if t.log = usual.log + math.Log(odds+1-outliers); isOutlier > 0.5 {
 		t.log = wide.log + math.Log(outliers/isOutlier)

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -89,7 +88,7 @@ func newOutputs(d *design, summaries [][]float64, observed []float64) (outputs [
 			}
 		}
 		// The noise allows for some outliers, and taming them bends relations that may be straight.
-		scores[i][1] -= tunable.Get("asinh", 0.04) * float64(d.n)
+		scores[i][1] -= 0.04 * float64(d.n)
 	})
 	// Summaries on one scale can share what they learn, so one leaves the common transform only for a clear gain.
 	margin, totals := 4+0.01*float64(d.n), [5]float64{0: 3}
@@ -104,7 +103,6 @@ func newOutputs(d *design, summaries [][]float64, observed []float64) (outputs [
 		o.summary = k
 		outputs, cells = append(outputs, o), append(cells, c)
 	}
-	tunable.Log("  transforms %.0f", totals)
 	return outputs, cells
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -21,16 +20,18 @@ type prediction struct {
 	mean, logScale []float64
 	// log is the log density of each point's cell, and innovation its standardised error.
 	log, innovation []float64
+	// shownMean and shownLogScale are what a network may see. Held-out ones would give away each point's own error.
+	shownMean, shownLogScale []float64
 }
 
 func (r *regression) predict(mean, logScale []float64, cellAt func(i int) cell) prediction {
-	p := prediction{mean, logScale, make([]float64, len(mean)), make([]float64, len(mean))}
+	p := prediction{mean, logScale, make([]float64, len(mean)), make([]float64, len(mean)), mean, logScale}
 	for i := range mean {
 		c := cellAt(i)
 		logScale[i] = min(max(logScale[i], r.leastLogScale), r.mostLogScale)
 		t, _ := noiseTerms(c, mean[i], logScale[i], r.outliers)
-		if p.log[i], p.innovation[i] = t.log, (c.value-mean[i])*math.Exp(-logScale[i]); !c.isPoint() {
-			p.innovation[i] = normalTerms((c.low-mean[i])*math.Exp(-logScale[i]), (c.high-mean[i])*math.Exp(-logScale[i])).byLocation
+		if p.log[i], p.innovation[i] = t.log, (c.value-mean[i])*exp(-logScale[i]); !c.isPoint() {
+			p.innovation[i] = normalTerms((c.low-mean[i])*exp(-logScale[i]), (c.high-mean[i])*exp(-logScale[i])).byLocation
 		}
 	}
 	return p
@@ -76,7 +77,7 @@ func (f *fitting) stepMean(d *design, k int) {
 	for i, c := range f.cells {
 		logScale := max(f.logScale.heldOut[i], f.floor())
 		t, _ := noiseTerms(c, f.mean.fitted[i], logScale, f.outliers)
-		inverse := math.Exp(-logScale)
+		inverse := exp(-logScale)
 		gradient[i], weights[i] = t.byLocation*inverse, max(t.curvature, 1e-4)*inverse*inverse
 		squares, curvature = squares+t.byLocation*t.byLocation, curvature+t.curvature
 	}
@@ -137,9 +138,6 @@ func fitAll(d *design, all []*fitting, iterations int, withScale bool) {
 			}
 		}
 	}
-	if withScale {
-		tunable.Log("  shared %d and %d; active %d and %d", len(chosen[0]), len(chosen[1]), len(means[len(means)-1].features), len(scales[len(means)-1].features))
-	}
 }
 
 // rescale sets one scale for all the simulations, from their held-out errors.
@@ -159,5 +157,16 @@ func (f *fitting) rescale() (spread float64) {
 func (f *fitting) finish() (regression, prediction) {
 	least, most := max(slices.Min(f.logScale.fitted), f.floor()), max(slices.Max(f.logScale.fitted), f.floor())
 	r := regression{f.mean.linear, f.logScale.linear, f.outliers, least, most}
-	return r, r.predict(f.mean.heldOut, f.logScale.heldOut, func(i int) cell { return f.cells[i] })
+	p := r.predict(f.mean.heldOut, f.logScale.heldOut, func(i int) cell { return f.cells[i] })
+	p.shownMean, p.shownLogScale = f.mean.fitted, f.logScale.fitted
+	return r, p
+}
+
+// newTrend starts a regression of the mean alone, for which every value counts as a point.
+func newTrend(d *design, o output, cells []cell) *fitting {
+	values := make([]cell, d.n)
+	for i, c := range cells {
+		values[i] = cell{c.value, c.value, c.value}
+	}
+	return newFitting(d, o, values, linear{[]int{0}, []float64{o.centre}}, slices.Repeat([]float64{o.centre}, d.n))
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -64,19 +63,23 @@ func (s smoother) predict(all []*coefficient) (means, variances []float64) {
 }
 
 // gain is by how much a smoother's predictions make the estimates more likely than a prediction of 0 does.
-func (s smoother) gain(all []*coefficient) (gain float64) {
+func (s smoother) gain(all []*coefficient) float64 {
 	means, variances := s.predict(all)
 	// The errors are mostly normal, but some are of any size.
 	logDensity := func(difference, variance float64) float64 {
 		squares := difference * difference / variance
-		return math.Log((math.Exp(-squares/2) + 0.1/math.Sqrt(4+squares)) / math.Sqrt(variance))
+		return math.Log((exp(-squares/2) + 0.1/math.Sqrt(4+squares)) / math.Sqrt(variance))
 	}
+	// A prediction must gain by its values, and not by the spread that it allows.
+	var smoothed, zero, wideZero float64
 	for k, c := range all {
 		if c.variance > 0 {
-			gain += logDensity(c.estimate-means[k], c.variance+variances[k]) - logDensity(c.estimate, c.variance)
+			smoothed += logDensity(c.estimate-means[k], c.variance+variances[k])
+			zero += logDensity(c.estimate, c.variance)
+			wideZero += logDensity(c.estimate, c.variance+variances[k])
 		}
 	}
-	return gain
+	return smoothed - max(zero, wideZero)
 }
 
 func across(predictors []*predictor, feature int) (all []*coefficient) {
@@ -86,21 +89,24 @@ func across(predictors []*predictor, feature int) (all []*coefficient) {
 	return all
 }
 
+// leastGain is more than the best of the smoothers gains by chance.
+const leastGain = 6
+
 // chooseShared returns the smoother of each feature that gains from one. It takes the priors off those
 // features, so that the next step gives estimates that can be averaged without bias.
 func chooseShared(d *design, predictors []*predictor) map[int]smoother {
 	gains, best, candidates := make([]float64, d.features()), make([]smoother, d.features()), smoothers(len(predictors))
-	inParallel(len(gains)-1, func(j int) {
-		all := across(predictors, j+1)
+	inParallel(len(gains), func(j int) {
+		all := across(predictors, j)
 		for _, s := range candidates {
-			if gain := s.gain(all); gain > gains[j+1] {
-				gains[j+1], best[j+1] = gain, s
+			if gain := s.gain(all); gain > gains[j] {
+				gains[j], best[j] = gain, s
 			}
 		}
 	})
 	order, chosen := make([]int, len(gains)), map[int]smoother{}
 	floats.ArgsortStable(gains, order)
-	for rank := len(order) - 1; gains[rank] > tunable.Get("sharegain", 3) && len(chosen) < min(d.n/8, maxTerms); rank-- {
+	for rank := len(order) - 1; rank >= 0 && gains[rank] > leastGain && len(chosen) < min(d.n/8, maxTerms); rank-- {
 		chosen[order[rank]] = best[order[rank]]
 		for _, c := range across(predictors, order[rank]) {
 			c.priorVariance, c.shared = math.Inf(1), true
@@ -124,6 +130,9 @@ func share(predictors []*predictor, chosen map[int]smoother) {
 		for k, c := range all {
 			c.priorMean = means[k]
 			c.priorVariance = variances[k] + common.times(data[k]).priorVariance()*(c.variance+variances[k])
+			if off := c.estimate - c.priorMean; off*off > 100*(c.variance+variances[k]) { // such as a summary in other units
+				c.priorVariance = math.Inf(1)
+			}
 		}
 	}
 }

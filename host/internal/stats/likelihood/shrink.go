@@ -1,6 +1,8 @@
 package likelihood
 
-import "math"
+import (
+	"math"
+)
 
 // A coefficient's prior is a mixture of normals with these variances, in units of its estimate's. The shares are
 // learned from the other coefficients (empirical Bayes, as in Stephens 2017), so sparse and dense problems each get their own.
@@ -12,7 +14,7 @@ type grid [len(gridVariances)]float64
 func likelihoods(t float64) (g grid) {
 	squares := min(t*t, 1e7)
 	for i, v := range gridVariances {
-		g[i] = math.Exp(-squares/2/(1+v)) / math.Sqrt(1+v)
+		g[i] = exp(-squares/2/(1+v)) / math.Sqrt(1+v)
 	}
 	return g
 }
@@ -24,8 +26,8 @@ func (g grid) times(other grid) grid {
 		g[i] *= other[i]
 		total += g[i]
 	}
-	for i := range g {
-		g[i] /= total
+	for i, inverse := 0, 1/total; i < len(g); i++ {
+		g[i] *= inverse
 	}
 	return g
 }
@@ -36,19 +38,23 @@ func (g *grid) add(other grid, factor float64) {
 	}
 }
 
-// shares finds those of the mixture that makes some estimates most likely, by EM.
+// shares finds those of the mixture that makes some estimates most likely, with a
+// preference for its first part. It is the EM algorithm, with steps of double length.
 func shares(all []grid) grid {
-	weak := grid{1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1}
-	current := weak
-	every := 1 + len(all)/3000
-	for range 25 {
+	weak, even := grid{2, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05}, grid{1, 1, 1, 1, 1, 1, 1}
+	current, every := grid{4, 1, 1, 1, 1, 1, 1}.times(even), 1+len(all)/2000
+	for step := range 40 {
 		counts := weak
 		for i := 0; i < len(all); i += every {
 			counts.add(current.times(all[i]), 1)
 		}
-		current = counts
+		counts = counts.times(even)
+		for g := 0; g < len(counts) && step > 2 && step < 38; g++ {
+			counts[g] *= min(max(counts[g]/current[g], 0.5), 2)
+		}
+		current = counts.times(even)
 	}
-	return current.times(grid{1, 1, 1, 1, 1, 1, 1})
+	return current
 }
 
 // priorVariance returns that of the normal prior which shrinks an estimate as much as the mixture does, given
@@ -61,8 +67,16 @@ func (g grid) priorVariance() float64 {
 	return 1/lost - 1
 }
 
+const (
+	// strength is how many coefficients a class's shares count for, beside those of a feature or a factor.
+	strength = 4
+	// A feature is left out if its prior's variance is under cutoff times its estimate's.
+	cutoff = 0.2
+)
+
 // shrink gives the coefficients of all the factors new priors. Each takes the shares of its class, tilted
 // towards those of the same feature in other factors, and those of the same class in its own factor.
+
 func shrink(d *design, predictors []*predictor) {
 	type member struct {
 		*coefficient
@@ -87,7 +101,7 @@ func shrink(d *design, predictors []*predictor) {
 			byFeature[m.feature].add(common.times(data[i]), 1)
 		}
 		for i, m := range class {
-			const strength = 4
+
 			own, prior := common.times(data[i]), grid{}
 			for g := range prior {
 				others := func(counts grid) float64 { return max(counts[g]-own[g], 0) + strength*common[g] }
@@ -95,7 +109,7 @@ func shrink(d *design, predictors []*predictor) {
 			}
 			// A prior tightens by steps, or features that can stand in for each other would all be dropped at once.
 			relative := max(prior.times(data[i]).priorVariance(), min(m.priorVariance/m.variance, 2)/4)
-			if m.priorVariance = relative * m.variance; relative < 0.1 {
+			if m.priorVariance = relative * m.variance; relative < cutoff {
 				m.priorVariance = 0
 			}
 		}

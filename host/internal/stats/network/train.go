@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 )
 
 // Examples are what a network learns from, by number.
@@ -27,9 +26,9 @@ type Training struct {
 // Train fits the network, and leaves it with the running average of its weights that had the least held-out loss.
 func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 	// Few examples need more regularisation, which the noise of small batches adds to.
-	scarcity := min(math.Pow(tunable.Get("scarce", 8000)/float64(len(t.Train)), 0.75), 1.5)
-	batchRows := simd.Pad(int(min(max(tunable.Get("batch", 0.5)*math.Sqrt(float64(len(t.Train))), 32), 192)), simd.TileRows)
-	rate, decay, lasso := tunable.Get("rate", 8e-3), tunable.Get("decay", 0.2)*scarcity, tunable.Get("lasso", 0.015)*scarcity
+	scarcity := min(math.Pow(8000/float64(len(t.Train)), 0.75), 1.5)
+	batchRows := simd.Pad(int(min(max(0.5*math.Sqrt(float64(len(t.Train))), 32), 192)), simd.TileRows)
+	rate, decay, lasso := 8e-3, 0.2*scarcity, 0.015*scarcity
 	zeros := func() []float32 { return make([]float32, len(n.weights)) }
 	gradient, first, second, scratch, best := zeros(), zeros(), zeros(), zeros(), slices.Clone(n.weights)
 	average, batch := &Network{n.widths, slices.Clone(n.weights)}, n.NewBatch(batchRows)
@@ -72,7 +71,6 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 			}
 		}
 	}
-	tunable.Log("    net best step %d of %d, loss %.4f", bestStep, t.MostSteps, least/float64(len(t.HeldOut)))
 	n.weights = best
 }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/tunable"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -115,7 +114,7 @@ func (s *Population) Resize(n int) {
 // memory, and then moves those that have stayed for up to so many more turns. It returns that correlation.
 func (s *Population) Move(memory float64, insistence int) (correlation float64) {
 	const mostSweeps = 60
-	fitted := mixture.Approximate(s.prior, s.Parameters[:min(len(s.Parameters), 2000)], 1.15)
+	fitted := mixture.Approximate(s.prior, s.Parameters[:min(len(s.Parameters), 800+40*len(s.prior.Names))], 1.15)
 	if fitted == nil {
 		return 1
 	}
@@ -142,7 +141,6 @@ func (s *Population) Move(memory float64, insistence int) (correlation float64) 
 		all = slices.DeleteFunc(all, func(i int) bool { return &s.Parameters[i][0] != &before[i][0] })
 		s.sweep(density, all, false)
 	}
-	tunable.Log("    moved %d at %.3f in %d sweeps, jumps %.2f, %d components", len(before), s.power, sweep, jumped, len(fitted.Components))
 	return stat.Mean(remembered, nil)
 }
 
