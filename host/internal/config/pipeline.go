@@ -120,7 +120,7 @@ func (p *Pipeline) readCluster(s Section) {
 			step.fail("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
 		}
 	}
-	p.Cluster, p.spec.Tasks = settings, settings.Jobs
+	p.Cluster, p.spec.ClusterWorkers = settings, settings.Workers()
 }
 
 // step returns the step with the given name, or nil.

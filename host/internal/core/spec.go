@@ -24,12 +24,12 @@ type Spec struct {
 type Problem struct {
 	Seed uint64
 	Model
-	// Tasks is how many a cluster shares each round among, or 0. NoModel says that there is no model, only reused simulations.
-	Tasks   int
-	NoModel bool
-	Prior   PriorSpec
-	Metric  Metric
-	Origin  Origin
+	// ClusterWorkers is how many simulate at once on a cluster, or 0. NoModel says that there is no model, only reused simulations.
+	ClusterWorkers int
+	NoModel        bool
+	Prior          PriorSpec
+	Metric         Metric
+	Origin         Origin
 	// Files has the checksums of the model's files by name, and Programs those of its programs on PATH.
 	Files, Programs map[string]string
 }

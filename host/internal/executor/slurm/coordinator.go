@@ -15,7 +15,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -277,5 +279,16 @@ func (r *activeJob) dispatch(end int64) error {
 	return nil
 }
 
-// Workers counts one for each task, since it is not known how many CPUs they will get.
-func (c *Coordinator) Workers() int { return c.Jobs }
+// Workers returns that of the settings.
+func (c *Coordinator) Workers() int { return c.Settings.Workers() }
+
+var cpusOption = regexp.MustCompile(`(?:^| )(?:--cpus-per-task[= ]|-c ?)(\d{1,4})\b`)
+
+// Workers returns how many simulate at once when all the tasks run.
+func (s *Settings) Workers() int {
+	cpus := 1
+	if match := cpusOption.FindStringSubmatch(strings.Join(s.Options, " ")); match != nil {
+		cpus, _ = strconv.Atoi(match[1]) // it is a few digits
+	}
+	return s.Jobs * max(cpus, 1)
+}

@@ -70,7 +70,7 @@ func (m *learning) Plan([]lazy.Round) (lazy.Round, error) {
 		}
 		m.propose(&round, draws < 0.03*have)
 	}
-	draws = max(draws, float64(m.Tasks)*2, 1)
+	draws = max(draws, float64(m.ClusterWorkers), 1)
 	if m.Size.Budget > 0 {
 		round.Notes.Spent = time.Since(began).Seconds()
 		draws = max(draws, float64(m.Workers))
