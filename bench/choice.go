@@ -18,7 +18,7 @@ import (
 // choice sets method = "auto" beside methods and tolerances that are picked by hand, each with the same time on one core.
 func choice(l *lab) {
 	budget := fmt.Sprintf("budget = \"%gs\"\n", max(2*l.scale, 0.3))
-	data := func(pipeline string) string { return pipeline[:strings.Index(pipeline, "epsilon")] }
+	data := func(pipeline string) string { return strings.Split(pipeline, "epsilon")[0] }
 	// With its likelihood, the SIR model gives the exact posterior at a great ESS.
 	long := l.startText(data(paperCase)+fmt.Sprintf("ess = %g", max(2e5*l.scale, 1000)), nil, "--set", "model.config.likelihood=true")()
 	rng, moons := rand.New(rand.NewPCG(1, 2)), [][]float64{}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -117,6 +119,24 @@ func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
 				t.Errorf("got %+v, the evidence %v and %q\nwant %+v and %g", got.Parameters.Values, got.Evidence, got.Warnings, want, evidence)
 			}
 		})
+	}
+}
+
+// Replicates at equal parameters, with equal outcomes, must all count. The exact posterior is beta(2, 2).
+func TestATableOnAGridIsReusedWhole(t *testing.T) {
+	table, rng, path := "p,heads\n", rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "grid.csv")
+	for i := range 3000 {
+		p := (float64(i%20) + 0.5) / 20
+		table += fmt.Sprintln(p, ",", distuv.Binomial{N: 2, P: p, Src: rng}.Rand())
+	}
+	if err := os.WriteFile(path, []byte(table), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	r := must(Fit(t.Context(), Spec{
+		Pipeline: fmt.Sprintf("prior.p = { dist = 'uniform', min = 0, max = 1 }\nobserved.summaries = [1]\nstep.reuse = %q", path),
+	})).last
+	if m := r.Parameters.Values[0]; r.Surrogate.Reused != 3000 || math.Abs(m.Mean-0.5) > 0.02 || math.Abs(m.SD-math.Sqrt(0.05)) > 0.02 {
+		t.Errorf("%+v from %+v", m, r.Surrogate)
 	}
 }
 

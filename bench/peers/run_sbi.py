@@ -31,7 +31,11 @@ def fit(job: dict[str, Any]) -> Any:
 
     def simulate(theta: Any) -> Any:
         request = json.dumps(natural(theta).tolist())
-        return scaled(torch.tensor(json.loads(subprocess.check_output(job["simulator"], input=request, text=True))).float())
+        return scaled(
+            torch.tensor(
+                json.loads(subprocess.check_output(job["simulator"], input=request, text=True))
+            ).float()
+        )
 
     learner = getattr(inference, job["tool"])(prior, show_progress_bars=False)
     proposal = prior
@@ -39,14 +43,20 @@ def fit(job: dict[str, Any]) -> Any:
         theta = proposal.sample((250,))
         extra = {"proposal": proposal} if job["tool"] == "NPE" else {}
         learner.append_simulations(theta, simulate(theta), **extra).train()
-        proposal = learner.build_posterior().set_default_x(scaled(torch.tensor(job["observed"]).float()))
+        proposal = learner.build_posterior().set_default_x(
+            scaled(torch.tensor(job["observed"]).float())
+        )
     return natural(proposal.sample((job["samples"],))).tolist()
 
 
 def main() -> None:
     job, began = json.loads(sys.argv[1]), time.process_time()
     torch.manual_seed(job["seed"])
-    with tempfile.TemporaryDirectory() as logs, contextlib.chdir(logs), contextlib.redirect_stdout(sys.stderr):
+    with (
+        tempfile.TemporaryDirectory() as logs,
+        contextlib.chdir(logs),
+        contextlib.redirect_stdout(sys.stderr),
+    ):
         sample = fit(job)
     print(json.dumps({"sample": sample, "cpu": time.process_time() - began}))
 

@@ -25,7 +25,7 @@ func skewedModel() {
 	}})
 }
 
-func skewedSuccess(rate float64) float64 { return 1 / (1 + math.Pow(rate/1.5, 3)) }
+func skewedSuccess(rate float64) float64 { return 1 / (1 + rate*rate*rate/3.375) }
 
 const skewed = `model.plugin = "skewed-model"
 prior.rate = { dist = "lognormal", meanlog = 0, sdlog = 0.8 }

@@ -52,9 +52,8 @@ func (p *Pipeline) bindLearning(s *stepSection, spec *core.Spec) (err error) {
 		return err
 	}
 	switch obstacle := surrogate.Check(p.Prior, summaries, &s.Step); {
-	case obstacle == nil && s.Size.ESS > 0: // its draws are all of equal weight
-		s.Samples, s.Size.ESS = max(s.Samples, int(min(s.Size.ESS, maxSamples))), 0
-	case obstacle == nil:
+	case obstacle == nil: // a surrogate's draws are all of equal weight
+		s.Samples = max(s.Samples, int(min(s.Size.ESS, maxSamples)))
 	case s.Method == surrogate.Name || s.has("reuse"):
 		return s.Errorf("method", `%v; change that, or use method = "smc"`, obstacle)
 	case s.Size == core.Size{} && s.Tolerance.Kernel == core.Likelihood:

@@ -39,9 +39,15 @@ func (p *Pipeline) readReused(s *stepSection, spec *core.Spec) (all []core.Examp
 			s.Warnings = append(s.Warnings, fmt.Sprintf("%s of the simulations in %s are left out, as they have other constants or choices than this prior",
 				text.Grouped(len(some)-len(usable)), name))
 		}
-		all = append(all, usable...)
+		all = p.withoutRepeats(all, usable)
 	}
 	return all, nil
+}
+
+// withoutRepeats appends the simulations of one more source, but for those whose parameters an earlier source had.
+func (p *Pipeline) withoutRepeats(earlier, more []core.Example) []core.Example {
+	seen := likelihood.Points(p.Prior, earlier)
+	return append(earlier, slices.DeleteFunc(more, func(e core.Example) bool { return seen[core.KeyOf(e.Parameters)] })...)
 }
 
 // describeReused tells sets of simulations apart.
@@ -65,6 +71,7 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		if err := p.sameModel(&record, s, spec); err != nil {
 			return nil, fmt.Errorf("%s is of another model: %w. If that does not matter, export its simulations and name the table", folder, err)
 		}
+		var own []core.Example
 		rounds, err := stored.Rounds(record.Name)
 		for i := 0; i < len(rounds) && err == nil; i++ {
 			if slices.ContainsFunc(rounds[i].Rule.Decisions, func(d stopping.Decision) bool { return d.Pause != core.StartName }) {
@@ -77,7 +84,7 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 						for _, name := range p.Prior.Names {
 							example.Parameters = append(example.Parameters, simulation.Row[slices.Index(record.Layout.Parameters, name)])
 						}
-						examples = append(examples, example)
+						own = append(own, example)
 					}
 				}
 			})
@@ -85,6 +92,7 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		if err != nil {
 			return nil, err
 		}
+		examples = p.withoutRepeats(examples, own) // steps with one proposal see the same simulations
 	}
 	return examples, err
 }

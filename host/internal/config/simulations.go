@@ -36,7 +36,8 @@ func readSimulations(path string, s *stepSection, spec *core.Spec) (examples []c
 			s.Warnings = append(s.Warnings, fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped from there on; "+
 				"if they are from a run, name its folder", text.Grouped(len(examples)), filepath.Base(path)))
 			break
-		} else if status != "completed" && status != "failed" {
+		}
+		if status != "completed" && status != "failed" {
 			return nil, t.Errorf(cell("status"), "a status must be completed, stopped or failed, not %.40q", status)
 		} else if cell("kept").Text == "near_data" {
 			continue

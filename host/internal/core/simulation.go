@@ -1,5 +1,7 @@
 package core
 
+import "encoding/binary"
+
 // Simulation is the full record of a draw's simulation, or of one copy of a split draw.
 type Simulation struct {
 	Draw int64
@@ -58,3 +60,9 @@ type Replicate struct {
 
 // Example is a simulation as a likelihood is learned from it. Summaries is nil if it failed.
 type Example struct{ Parameters, Summaries []float64 }
+
+// KeyOf returns a map key that is equal only for equal parameters.
+func KeyOf(parameters []float64) string {
+	key, _ := binary.Append(nil, binary.LittleEndian, parameters) // numbers can always be encoded
+	return string(key)
+}

@@ -20,19 +20,18 @@ type Assignment struct {
 
 // Drawing is the part of an assignment that its draws depend on. It is the same after a resume.
 type Drawing struct {
-	Step      string
-	Settings  map[string]string
-	Files     map[string]string `json:",omitempty"`
-	Metric    core.Metric
-	Revisions []core.Revision `json:",omitempty"`
-	Round     lazy.Round
-	KDE       *mixture.KDE
+	Step     string
+	Settings map[string]string
+	Files    map[string]string `json:",omitempty"`
+	Metric   core.Metric
+	Round    lazy.Round
+	KDE      *mixture.KDE
 }
 
 func (s *session) assignment() Assignment {
 	round := *s.round()
 	round.Notes = lazy.TuningNotes{}
-	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), Drawing{s.Name, s.Settings, s.Files, s.Metric, s.Revisions, round, s.kde}}
+	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), Drawing{s.Name, s.Settings, s.Files, s.Metric, round, s.kde}}
 }
 
 // Do runs a job with the configuration of the assignment. spec is the assignment's pipeline as it is now.
@@ -45,7 +44,7 @@ func (a *Assignment) Do(ctx context.Context, spec *core.Spec, executor Executor,
 		return spec.Errorf("observed", "the data have changed during the run; change them back to go on, or add --fresh")
 	}
 	s := &state{Record: &core.Record{Problem: spec.Problem, Step: step}, rounds: []lazy.Round{a.Round}}
-	s.Revisions, s.Chosen = a.Revisions, a.Round.Method
+	s.Chosen = a.Round.Method
 	s.Metric, s.Draws, s.keepWithin = a.Metric, a.Round.First, func() float64 { return a.KeepWithin }
 	if s.revisions, err = newReviser(nil, s.Record); err != nil {
 		return err

@@ -33,6 +33,8 @@ type Round struct {
 	Starts []ChainState
 	// Estimate has each parameter's marginal by the fit from which the proposal was made.
 	Estimate []core.Marginal
+	// PlannedFor is a checksum of the prior and the data, for a method that goes on after they have changed.
+	PlannedFor string
 
 	// Method is the one that was chosen for the step, if that was left open, and Why is the reason.
 	// Timing says that the round comes before the choice, and measures the model's speed.

@@ -76,7 +76,7 @@ func storedRound(r lazy.Round) (s roundRecord, err error) {
 		First: r.First, End: r.End, Traced: r.Traced, Unpooled: r.Unpooled, Notes: notesRecord(r.Notes),
 		Plan:     planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil},
 		Estimate: each(r.Estimate, func(m core.Marginal) marginalRecord { return marginalRecord(m) }),
-		Method:   r.Method, Why: r.Why, Timing: r.Timing,
+		Method:   r.Method, Why: r.Why, Timing: r.Timing, PlannedFor: r.PlannedFor,
 	}
 	if m := r.Proposal; m != nil {
 		components := each(m.Components, func(c mixture.Component) componentRecord { return componentRecord(c) })
@@ -100,7 +100,7 @@ func (s roundRecord) load() (lazy.Round, error) {
 		Notes: lazy.TuningNotes(s.Notes), Generation: s.Plan.Generation, Tolerance: core.Tolerance(s.Plan.Tolerance),
 		TargetESS: s.Plan.TargetESS, Last: s.Plan.Last, FittedFor: s.Plan.FittedFor,
 		Estimate: each(s.Estimate, func(m marginalRecord) core.Marginal { return core.Marginal(m) }),
-		Method:   s.Method, Why: s.Why, Timing: s.Timing,
+		Method:   s.Method, Why: s.Why, Timing: s.Timing, PlannedFor: s.PlannedFor,
 	}
 	if m := s.Plan.Proposal; m != nil {
 		components := each(m.Components, func(c componentRecord) mixture.Component { return mixture.Component(c) })

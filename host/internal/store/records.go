@@ -109,16 +109,17 @@ type roundRecord struct {
 	First int64 `json:"first"`
 	End   int64 `json:"end"`
 	// Rule is as in rule.json, which has a version of its own.
-	Rule     json.RawMessage  `json:"rule"`
-	Traced   bool             `json:"traced,omitempty"`
-	Unpooled bool             `json:"unpooled,omitempty"`
-	Notes    notesRecord      `json:"notes,omitzero"`
-	Plan     planRecord       `json:"plan,omitzero"`
-	Starts   []startRecord    `json:"starts,omitempty"`
-	Estimate []marginalRecord `json:"estimate,omitempty"`
-	Method   string           `json:"method,omitempty"`
-	Why      string           `json:"why,omitempty"`
-	Timing   bool             `json:"timing,omitempty"`
+	Rule       json.RawMessage  `json:"rule"`
+	Traced     bool             `json:"traced,omitempty"`
+	Unpooled   bool             `json:"unpooled,omitempty"`
+	Notes      notesRecord      `json:"notes,omitzero"`
+	Plan       planRecord       `json:"plan,omitzero"`
+	Starts     []startRecord    `json:"starts,omitempty"`
+	Estimate   []marginalRecord `json:"estimate,omitempty"`
+	Method     string           `json:"method,omitempty"`
+	Why        string           `json:"why,omitempty"`
+	Timing     bool             `json:"timing,omitempty"`
+	PlannedFor string           `json:"planned_for,omitempty"`
 }
 
 type (

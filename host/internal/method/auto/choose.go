@@ -49,11 +49,15 @@ const leastForSMC = 5000
 func (m *choosing) choose() lazy.Round {
 	n, summaries := m.affordable(), len(m.Metric.Observed)
 	size := text.Count(int64(n), "simulation", "simulations")
-	if m.Size.Budget > 0 {
-		size = "about " + text.Grouped(int64(math.Round(n/math.Pow(10, math.Floor(math.Log10(n))))*math.Pow(10, math.Floor(math.Log10(n))))) + " simulations"
+	if unit := math.Pow(10, math.Floor(math.Log10(n))); m.Size.Budget > 0 {
+		size = "about " + text.Count(int64(unit*math.Round(n/unit)), "simulation", "simulations")
 	}
 	match := "come close to " + text.Count(summaries, "summary", "summaries")
-	obstacle := surrogate.Check(m.Prior, summaries, &m.Step)
+	step := m.Step
+	if m.Size.Budget > 0 && n < leastForSMC { // which may be too few to learn from
+		step.Size.Simulations = int64(math.Ceil(n))
+	}
+	obstacle := surrogate.Check(m.Prior, summaries, &step)
 	switch {
 	case obstacle == nil && len(m.Reused) > 0:
 		return lazy.Round{Method: surrogate.Name, Why: "only a learned likelihood can reuse simulations"}

@@ -13,6 +13,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/abc"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 // Name is the method's in a pipeline.
@@ -171,6 +172,9 @@ func (m *Method) balance(round lazy.Round) lazy.Round {
 	best := max(0.3*math.Pow(n, -summaries/(summaries+4)), 1.5*m.schedule.ess/max(n-float64(m.Draws), 1))
 	if m.round.Generation > 1 && rate < narrowing*best {
 		round.Last, round.Tolerance.Epsilon = true, now.Epsilon*math.Pow(min(best/rate, 1), 1/summaries)
+		// The distances may level off above 0.
+		reached := posterior.Widened(m.Tolerance, now.Distance, nil, abc.LeastESS)
+		round.Tolerance.Epsilon = min(max(round.Tolerance.Epsilon, reached.Epsilon), now.Epsilon)
 	}
 	return round
 }

@@ -49,7 +49,7 @@ func (m *learning) fitSeconds() (seconds float64) {
 }
 
 func (m *learning) Plan([]lazy.Round) (lazy.Round, error) {
-	round, began := lazy.Round{First: m.Draws, Rule: stopping.Plain(core.Off)}, time.Now()
+	round, began := lazy.Round{First: m.Draws, Rule: stopping.Plain(core.Off), PlannedFor: m.problem}, time.Now()
 	have, left := float64(len(m.examples)), m.affordable()
 	if m.size() > 0 {
 		left = min(left, m.size()-m.Simulations)

@@ -4,10 +4,10 @@ package surrogate
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -69,33 +69,30 @@ type learning struct {
 	examples  []core.Example
 	successes int64
 	reused    int
-	// seen has a hash of each, since a run that is reused may have made the same ones.
-	seen   map[uint64]bool
-	rounds []lazy.Round
+	// seen has the parameters of the reused ones, since this step may have made them itself.
+	seen map[string]bool
+	// problem tells apart the priors and data that rounds were planned for.
+	problem string
+	rounds  []lazy.Round
 }
 
 // New returns the method for a step.
 func New(setup method.Setup) (method.Method, error) {
 	mass, massError, err := setup.Prior.Mass()
 	m := &learning{
-		Setup: setup, logMass: math.Log(mass), massError: massError, dimensions: likelihood.Dimensions(setup.Prior), seen: map[uint64]bool{},
+		Setup: setup, logMass: math.Log(mass), massError: massError, dimensions: likelihood.Dimensions(setup.Prior),
+		problem: fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed))),
 		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))), // or it would repeat a run that it reuses
 	}
 	for _, example := range setup.Reused {
 		m.add(example)
 	}
-	m.reused = len(m.examples)
+	m.reused, m.seen = len(m.examples), likelihood.Points(setup.Prior, setup.Reused)
 	return m, err
 }
 
 func (m *learning) add(example core.Example) {
-	hash := uint64(0)
-	for _, x := range slices.Concat(example.Parameters, example.Summaries) {
-		hash = (bits.RotateLeft64(hash, 29) ^ math.Float64bits(x)) * 0x9e3779b97f4a7c15
-	}
-	// Only continuous parameters make a repeat unlikely by chance.
-	repeat := m.seen[hash] && slices.ContainsFunc(m.Prior.Marginals, func(d prior.Distribution) bool { return !d.Discrete() })
-	if repeat || !likelihood.Suits(m.Prior, example.Parameters) {
+	if m.seen[core.KeyOf(example.Parameters)] || !likelihood.Suits(m.Prior, example.Parameters) {
 		return
 	}
 	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, func(y float64) bool { return !(math.Abs(y) < 1e150) }) {
@@ -103,13 +100,11 @@ func (m *learning) add(example core.Example) {
 	} else {
 		m.successes++
 	}
-	m.examples, m.seen[hash] = append(m.examples, example), true
+	m.examples = append(m.examples, example)
 }
 
 // outdated says whether the prior or the data have changed since a round was planned.
-func (m *learning) outdated(round *lazy.Round) bool {
-	return len(m.Revisions) > 0 && round.First < m.Revisions[len(m.Revisions)-1].End
-}
+func (m *learning) outdated(round *lazy.Round) bool { return round.PlannedFor != m.problem }
 
 func (m *learning) Begin(round *lazy.Round) *sampler.Config {
 	m.rounds = append(m.rounds, *round)

@@ -52,6 +52,9 @@ func (e Export) Batch(batch *core.Batch) {
 	out, width := e.Out, e.Step.Layout.LogRatio()
 	unknown := slices.Repeat([]float64{math.NaN()}, max(len(e.Step.Metric.Observed), 1))
 	for _, s := range batch.Simulations {
+		if math.IsInf(s.Row[width], -1) { // a draw outside the prior is no simulation
+			continue
+		}
 		out.Numbers(float64(s.Draw))
 		out.Numbers(s.Row[:width]...)
 		out.Text(cmp.Or(statusNames[s.Status], "stopped"))

@@ -182,3 +182,16 @@ func Suits(p *prior.Prior, parameters []float64) bool {
 func isLogged(d core.DistributionSpec) bool {
 	return d.Family == "lognormal" || d.Family == "loguniform" || d.Family == "gamma" || d.Family == "exponential"
 }
+
+// Points returns the set of some simulations' parameters, by core.KeyOf, so that the same simulation is not taken
+// from two sources. Going by summaries too would select by outcome. If no parameter is continuous, equal ones
+// are no sign of a repeat, and the set is empty.
+func Points(p *prior.Prior, simulations []core.Example) map[string]bool {
+	points := map[string]bool{}
+	if slices.ContainsFunc(p.Marginals, func(d prior.Distribution) bool { return !d.Discrete() }) {
+		for _, s := range simulations {
+			points[core.KeyOf(s.Parameters)] = true
+		}
+	}
+	return points
+}

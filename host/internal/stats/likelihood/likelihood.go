@@ -47,7 +47,6 @@ const mostNumbers = 60_000_000
 func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options Options) *Model {
 	m := &Model{coordinates: newCoordinates(p)}
 	m.region = newRegion(m.coordinates.all(options.Near), m.coordinates)
-	var all, succeeded, flags, summaries [][]float64
 	near := m.nearest(simulations)
 	// A quick fit only steers the next round, and does with some of many. Any fit must stay within memory.
 	d := len(m.coordinates)
@@ -55,25 +54,32 @@ func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options
 	if !options.Thorough {
 		most = min(most, 1000+100*d+len(near)/8)
 	}
-	for i := range min(most, len(near)) {
-		s := near[i*len(near)/min(most, len(near))]
-		x, flag := m.coordinates.of(s.Parameters), 0.0
-		if s.Summaries != nil {
-			succeeded, summaries, flag = append(succeeded, x), append(summaries, s.Summaries), 1
+	succeeded := slices.DeleteFunc(slices.Clone(near), func(s core.Example) bool { return s.Summaries == nil })
+	if m.Used = len(near); len(succeeded) < len(near) {
+		points, flags := m.spaced(near, most)
+		for i := range flags {
+			flags[i] = []float64{float64(min(len(flags[i]), 1))}
 		}
-		all, flags = append(all, x), append(flags, []float64{flag})
+		m.success = fitFactors(points, flags, []float64{1}, options)
 	}
-	m.Used = len(near)
-	if len(succeeded) < len(all) {
-		m.success = fitFactors(all, flags, []float64{1}, options)
-	}
-	m.summaries = fitFactors(succeeded, summaries, observed, options)
+	points, summaries := m.spaced(succeeded, most)
+	m.summaries = fitFactors(points, summaries, observed, options)
 	for k, value := range observed {
 		if value != summaries[0][k] && !slices.ContainsFunc(summaries, func(s []float64) bool { return s[k] != summaries[0][k] }) {
 			m.Unmatched = append(m.Unmatched, k)
 		}
 	}
 	return m
+}
+
+// spaced returns the coordinates and summaries of up to so many simulations, evenly spaced among some.
+func (m *Model) spaced(simulations []core.Example, most int) (points, summaries [][]float64) {
+	n := min(most, len(simulations))
+	for i := range n {
+		s := simulations[i*len(simulations)/n]
+		points, summaries = append(points, m.coordinates.of(s.Parameters)), append(summaries, s.Summaries)
+	}
+	return points, summaries
 }
 
 // nearest returns the simulations in the region, nearest first. It widens the region until they are enough.

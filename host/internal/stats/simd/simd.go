@@ -5,7 +5,10 @@ package simd
 import "math"
 
 // Multiply works on tiles of this shape. The other functions take slices whose length is a multiple of TileColumns.
-const TileRows, TileColumns = 4, 16
+const (
+	TileRows    = 4
+	TileColumns = 16
+)
 
 // Pad rounds n up to a multiple of unit.
 func Pad(n, unit int) int { return (n + unit - 1) / unit * unit }
