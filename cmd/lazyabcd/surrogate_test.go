@@ -50,11 +50,11 @@ var skewedPrior = distuv.LogNormal{Mu: 0, Sigma: 0.8}.Prob
 // would be off by over half an sd. Without the summary's Jacobian, the evidence would be four times too high.
 func TestTheSurrogateGivesAnExactPosteriorAndRefitsForFree(t *testing.T) {
 	t.Parallel()
-	p := newProject(t, skewed+"simulations = 2000")
+	p := newProject(t, skewed+"simulations = 5000")
 	s := p.run("out")[0]
 	s.matchesSkewed(t, skewedPrior, 4)
 	columns := strings.Split(strings.Split(p.read("out/main/posterior.csv"), "\n")[1], ",")
-	if s.Method != "surrogate" || s.Simulations != 2000 || s.Accepted != 4000 || columns[2] != "" || len(s.Warnings) != 1 {
+	if s.Method != "surrogate" || s.Simulations != 5000 || s.Accepted != 4000 || columns[2] != "" || len(s.Warnings) != 1 {
 		t.Errorf("%+v, with the row %q", s, columns)
 	}
 	simulations := p.succeed("export", "out")
@@ -66,7 +66,7 @@ func TestTheSurrogateGivesAnExactPosteriorAndRefitsForFree(t *testing.T) {
 	if s = p.run("out", far...)[0]; !strings.Contains(strings.Join(s.Warnings, ""), "too few simulations") {
 		t.Errorf("a posterior far from all simulations has the warnings %q", s.Warnings)
 	}
-	s = p.run("out", append(far, "--set", "step.main.simulations=3500")...)[0]
+	s = p.run("out", append(far, "--set", "step.main.simulations=7000")...)[0]
 	if m := s.Parameters["rate"]; math.Abs(math.Log(m.Q500)+6.969) > 0.1 || len(s.Warnings) != 1 {
 		t.Errorf("more simulations gave %+v and %q", m, s.Warnings)
 	}
@@ -74,12 +74,12 @@ func TestTheSurrogateGivesAnExactPosteriorAndRefitsForFree(t *testing.T) {
 
 func TestOtherRunsAndTablesAreReused(t *testing.T) {
 	t.Parallel()
-	p := newProject(t, skewed+"draws = 2500\naccept = 100\nstopping.tuning = 'off'")
+	p := newProject(t, skewed+"draws = 10_000\naccept = 100\nstopping.tuning = 'off'")
 	p.run("old", "--set", "model.max_failures=0.9")
 	p.write("table.csv", p.succeed("export", "old", "--details"))
 	p.write("p.toml", skewed+"simulations = 100\nreuse = ['old', 'table.csv']")
 	s := p.run("new")[0]
-	if s.matchesSkewed(t, skewedPrior, 4); s.Surrogate.Reused != 2500 || s.Simulations != 100 {
+	if s.matchesSkewed(t, skewedPrior, 4); s.Surrogate.Reused != 10_000 || s.Simulations != 100 {
 		t.Errorf("%+v", s)
 	}
 	_, alone, _ := strings.Cut(skewed, "\n")
