@@ -25,7 +25,10 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	defer h.finish(m)
 	p := m.pipeline
 	fmt.Fprintln(h.Stdout, path, "is valid.")
-	terminal.Observed(h.Stdout, m.description.Summaries, m.spec.Metric.Observed)
+	terminal.Observed(h.Stdout, m.spec)
+	for _, warning := range m.spec.Steps[0].Warnings {
+		terminal.Warn(h.Stderr, "%s", warning)
+	}
 	if m.spec.NoModel {
 		return nil
 	} else if len(m.description.Parameters) == 0 {

@@ -57,7 +57,7 @@ func TestAChangeOfMindGivesWhatANewRunWould(t *testing.T) {
 	folder := t.TempDir()
 	for i, set := range [][]string{
 		nil, {"distance.scale=[1, 10]"}, {"distance.scale=mad"}, {"distance.kind=max", "step.main.accept=500"},
-		{"observed.summaries=[0, 1]"}, {"step.main.kernel=gaussian"}, nil,
+		{"observed.summaries=[0, 1]"}, {"step.main.kernel=gaussian"}, {"observed.ignore=early"}, {"observed.summaries=[nan, 3]"}, nil,
 	} {
 		got, begun, err := refit(t, folder, set...)
 		want, _, _ := refit(t, "", set...)

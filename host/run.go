@@ -73,7 +73,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	} else {
 		fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
 	}
-	terminal.Observed(r.notes, m.spec.SummaryNames, m.spec.Metric.Observed)
+	terminal.Observed(r.notes, m.spec)
 	return r.steps(ctx)
 }
 

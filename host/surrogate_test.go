@@ -178,3 +178,20 @@ func TestAutoPrefersABCWhereItCanBeExact(t *testing.T) {
 		}
 	}
 }
+
+// Of three readings the second is missing and the third ignored. The exact posterior is N(0.5, 1/2).
+func TestEveryMethodLeavesOutMissingAndIgnoredValues(t *testing.T) {
+	const data = "prior.mu = { dist = 'normal', mean = 0, sd = 1 }\nobserved = { summaries = [1, nan, 50], ignore = 'y3' }\ndistance.scale = 'mad'\n[[step]]\n"
+	for _, step := range []string{
+		"simulations = 1000", "ess = 1500\nepsilon = 0.5\nadjust = 'linear'", "ess = 1500\nepsilon = 0.1\nmethod = 'smc'", "ess = 1500\nepsilon = 0.1\nmethod = 'mcmc'",
+	} {
+		o := outcome{must(Fit(t.Context(), Spec{Pipeline: data + step, Simulator: func() pluginapi.Simulator {
+			return &pluginapi.Model{CountsWork: true, Simulate: func(s *pluginapi.Simulation) ([]float64, error) {
+				return []float64{s.Parameters[0] + s.Rand.NormFloat64(), math.NaN(), s.Parameters[0]}, nil
+			}}
+		}})).last}
+		if m := o.first(); math.Abs(m.Mean-0.5) > 0.08 || math.Abs(m.SD-math.Sqrt(0.5)) > 0.06 || len(o.Warnings) > 0 {
+			t.Errorf("%q gives %+v and %q", step, m, o.Warnings)
+		}
+	}
+}

@@ -47,14 +47,14 @@ func (t *Table) belowNames(header int) (cells []Cell, err error) {
 }
 
 func (t *Table) besideNames() (cells []Cell, err error) {
-	// A name may follow a row name and a value.
-	for column := range 3 {
+	const mostBeforeNames = 20
+	for column := range mostBeforeNames {
 		labels := make([]Cell, len(t.rows))
 		for i, row := range t.rows {
 			labels[i] = at(row, column)
 		}
 		found := index(labels).of(t.names)
-		if len(slices.Compact(slices.Sorted(slices.Values(found)))) < len(t.names) {
+		if len(slices.Compact(slices.Sorted(slices.Values(found)))) < len(t.names) || column >= 3 && len(t.names) == 1 {
 			continue
 		}
 		rows, firsts := make([][]Cell, len(found)), map[string]int{}

@@ -19,7 +19,7 @@ func (t *Table) hasRowNames(rows [][]Cell, width int, firstIsWanted bool) bool {
 		return true
 	}
 	if len(rows) == 1 && (rows[0][0].Text == "0" || rows[0][0].Text == "1") {
-		return t.decimalComma && (width > 1 || !threeDigits.MatchString(rows[0][1].Text)) // and not 1,5 or 1 500
+		return t.separator != ',' && (width > 1 || !threeDigits.MatchString(rows[0][1].Text)) // and not 1,5 or 1 500
 	}
 	// Otherwise the first heading may be that of the labels.
 	return t.areLabels(rows, 0) && (firstIsWanted || t.areLabels(rows, 1))
@@ -69,7 +69,9 @@ func counts(rows [][]Cell, column int) bool {
 
 var (
 	// totals label the rows that people add below a table.
-	totals      = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
+	totals = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
+	// sums label a row that is nothing else.
+	sums        = []string{"total", "totals", "grandtotal", "sum", "summe", "gesamt", "insgesamt", "totaal", "totale", "suma", "somme"}
 	threeDigits = regexp.MustCompile(`^\d{3}\b`)
 	yearLike    = regexp.MustCompile(`^\PL*\d\PL*\pL?$`)
 )
@@ -79,7 +81,11 @@ func (t *Table) checkLabels(rows, records [][]Cell, column int) error {
 	isOdd := func(row []Cell) bool { return column == 0 && slices.Contains(totals, key(row[0].Text)) }
 	numbered := counts(rows, column)
 	if numbered {
-		isOdd = func(row []Cell) bool { return !yearLike.MatchString(at(row, column).Text) }
+		isOdd = func(row []Cell) bool {
+			return !yearLike.MatchString(at(row, column).Text) && readDates([]Cell{at(row, column)}) == nil
+		}
+	} else if isDate := func(row []Cell) bool { return looksLikeDate(at(row, column).Text) }; most(rows, isDate) {
+		isOdd = func(row []Cell) bool { return !strings.ContainsAny(at(row, column).Text, "0123456789") }
 	} else if column > 0 || most(rows, isOdd) {
 		return nil
 	}

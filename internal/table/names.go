@@ -5,16 +5,18 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
-// key makes names alike that differ only in case and spacing.
+// key makes names alike that differ only in case, spacing, how accents are encoded, and the apostrophe that Writer may add.
 func key(name string) string {
 	return strings.Map(func(r rune) rune {
 		if strings.ContainsRune(" _.-:\u00a0", r) {
 			return -1
 		}
 		return r
-	}, strings.ToLower(name))
+	}, strings.ToLower(norm.NFC.String(strings.TrimPrefix(name, "'"))))
 }
 
 // places says where each name first stands among some cells.
@@ -63,6 +65,7 @@ func (t *Table) adoptHeader(source []byte) (err error) {
 	if first < 0 || t.rows[first][0].Line == 1 || t.Mentions() {
 		return nil
 	}
+	var other []Cell // a comment just above the numbers that has a word for each, but not all the names
 	body := t.rows[first:]
 	above := bytes.SplitN(source, []byte("\n"), body[0][0].Line)
 	for line := max(len(above)-mostAboveHeader, 1); line < len(above); line++ {
@@ -71,13 +74,23 @@ func (t *Table) adoptHeader(source []byte) (err error) {
 			header := split(written, line, separators)
 			found := index(header).of(t.names)
 			all, fits := len(found) == len(t.names), len(header) == t.width(body[0]) || len(header) == len(body) && len(body[0]) == 1
-			if all && fits && found != nil {
+			switch {
+			case all && fits && found != nil:
 				t.rows, t.widths[line] = slices.Insert(body, 0, header), len(header)
 				return nil
-			} else if (all || fits) && !slices.IsSorted(found) {
+			case (all || fits) && !slices.IsSorted(found):
 				err = fmt.Errorf("%s:%d: the line has names in an order of its own; make it a header, with just a name for each column", t.path, line)
+			case all:
+				other = nil
+			case fits && first == 0 && line == len(above)-1 && len(t.names) > 1:
+				other = header
 			}
 		}
+	}
+	if other != nil && index(other).of(t.names) != nil {
+		t.rows, t.widths[other[0].Line] = slices.Insert(body, 0, other), len(other)
+	} else if other != nil {
+		t.warn(other[0], "the comment may name the numbers otherwise than the model does; they are read in the model's order")
 	}
 	return err
 }

@@ -14,50 +14,81 @@ var ErrNoColumn = errors.New("there is no column")
 // Records returns the cells of the named columns, for each row below the header that has any.
 // Other columns are left aside.
 func (t *Table) Records() (records [][]Cell, err error) {
-	if len(t.rows) == 0 {
-		return nil, fmt.Errorf("%s is empty", t.path)
-	}
 	header, _ := t.header()
-	headings, body := t.rows[header], t.rows[header+1:]
-	columns, err := t.columns(headings)
+	f, columns, err := t.frame(header)
 	if err != nil {
 		return nil, err
 	}
-	if len(body)*len(columns) > t.maxCells {
-		return nil, fmt.Errorf("%s has %s rows, far too many; is it the right file?", t.path, text.Grouped(len(body)))
+	f.rows = slices.DeleteFunc(f.rows, func(row []Cell) bool {
+		return !slices.ContainsFunc(pick(row, columns), func(c Cell) bool { return !c.IsMissing() })
+	})
+	for _, row := range f.rows {
+		records = append(records, pick(row, columns))
 	}
-	width := t.width(headings)
-	if t.hasRowNames(body, width, slices.Contains(columns, 0)) {
-		width++
+	t.use(slices.Concat(records...))
+	return records, t.checkRows(f, columns)
+}
+
+// frame is a header and the rows below it, in step: row names that have no heading are given an empty one.
+type frame struct {
+	headings []Cell
+	rows     [][]Cell
+}
+
+func pick(row []Cell, columns []int) (cells []Cell) {
+	for _, column := range columns {
+		cells = append(cells, at(row, column))
+	}
+	return cells
+}
+
+// frame also returns the columns of the table's names.
+func (t *Table) frame(header int) (f frame, columns []int, err error) {
+	if len(t.rows) == 0 {
+		return f, nil, fmt.Errorf("%s is empty", t.path)
+	}
+	f = frame{slices.Clone(t.rows[header]), slices.Clone(t.rows[header+1:])}
+	if columns, err = t.columns(f.headings); err != nil {
+		return f, nil, err
+	}
+	if len(f.rows)*len(columns) > t.maxCells {
+		return f, nil, fmt.Errorf("%s has %s rows, far too many; is it the right file?", t.path, text.Grouped(len(f.rows)))
+	}
+	line := f.headings[0].Line
+	for width := t.width(f.headings); len(f.headings) < width; {
+		f.headings = append(f.headings, at(f.headings, len(f.headings)))
+	}
+	if t.hasRowNames(f.rows, len(f.headings), slices.Contains(columns, 0)) {
+		f.headings = slices.Insert(f.headings, 0, Cell{Line: line, Column: 1})
 		for i := range columns {
 			columns[i]++
 		}
 	}
-	var rows [][]Cell
-	for _, row := range body {
-		if len(row) > width {
-			return nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; give every column a heading, row names too, and if it has decimal commas, write points", headings[0].Line)
-		} else if len(row) < width && t.byBlanks {
-			return nil, t.Errorf(at(row, len(row)), "the row is shorter than the header on line %d, and with blanks between cells there is no telling what is missing; "+
-				"write NA for it, and no blank within a heading", headings[0].Line)
-		}
-		var record []Cell
-		for _, column := range columns {
-			record = append(record, at(row, column))
-		}
-		if slices.ContainsFunc(record, func(c Cell) bool { return !c.IsMissing() }) {
-			rows, records = append(rows, row), append(records, record)
+	for _, row := range f.rows {
+		if len(row) > len(f.headings) {
+			return f, nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; give every column a heading, row names too, and if it has decimal commas, write points", line)
+		} else if len(row) < len(f.headings) && t.separator == ' ' {
+			return f, nil, t.Errorf(at(row, len(row)), "the row is shorter than the header on line %d, and with blanks between cells there is no telling what is missing; "+
+				"write NA for it, and no blank within a heading", line)
 		}
 	}
-	// A label, such as the year, comes first, after a row name, or last.
-	for _, column := range []int{0, 1, width - 1} {
+	return f, columns, nil
+}
+
+// checkRows refuses rows that their labels show to be no records. A label, such as the year, comes first, after a row name, or last.
+func (t *Table) checkRows(f frame, columns []int) error {
+	records := make([][]Cell, len(f.rows))
+	for i, row := range f.rows {
+		records[i] = pick(row, columns)
+	}
+	for _, column := range []int{0, 1, len(f.headings) - 1} {
 		if !slices.Contains(columns, column) {
-			if err := t.checkLabels(rows, records, column); err != nil {
-				return nil, err
+			if err := t.checkLabels(f.rows, records, column); err != nil {
+				return err
 			}
 		}
 	}
-	return records, nil
+	return nil
 }
 
 // header returns the first row that has the most of the names, and how many that is.

@@ -10,6 +10,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -17,6 +18,9 @@ import (
 
 // Table is the rows of a file that have anything in them.
 type Table struct {
+	// Warnings are the doubts about what has been read.
+	Warnings []string
+
 	path string
 	// names are those of the columns or rows that are wanted.
 	names []string
@@ -24,13 +28,12 @@ type Table struct {
 	// widths has each row's, by its line, with the empty cells at its end that rows lacks.
 	widths   map[int]int
 	maxCells int
-	// decimalComma says that a comma within a cell cannot be a separator.
-	decimalComma bool
-	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and shows no decimal point.
+	// separator is 0 for a sheet of a workbook.
+	separator rune
+	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and the cells in use show no decimal point.
 	doubtfulPoint bool
-	// plainComma says that 1,500 is one and a half, since other cells have decimal commas.
+	// plainComma says that 1,500 is one and a half, since other cells in use have decimal commas.
 	plainComma bool
-	byBlanks   bool
 }
 
 const (
@@ -42,6 +45,9 @@ const (
 // Read splits a file in which some names are wanted at semicolons, tabs, commas or blanks.
 // It refuses one with more than so many cells.
 func Read(path string, names []string, maxCells int) (*Table, error) {
+	if IsWorkbook(path) {
+		return ReadSheet(path, "", names, maxCells)
+	}
 	source, err := text.ReadFile(path, maxFileSize)
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", path, err)
@@ -66,8 +72,7 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 	if separator == ' ' {
 		source = blanks.ReplaceAll(source, []byte(" "))
 	}
-	t := &Table{path: path, names: names, widths: map[int]int{}, maxCells: maxCells, decimalComma: separator != ',', byBlanks: separator == ' '}
-	t.doubtfulPoint = t.decimalComma && (separator == ';' || commaNumber.Match(source)) && !pointNumber.Match(source)
+	t := &Table{path: path, names: names, widths: map[int]int{}, maxCells: maxCells, separator: separator}
 	reader, lines := csv.NewReader(bytes.NewReader(source)), bytes.Split(source, []byte("\n"))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
 	reader.TrimLeadingSpace = separator != '\t'
@@ -84,15 +89,20 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 			line, place := reader.FieldPos(i)
 			written := lines[line-1]
 			row[i] = Cell{strings.TrimSpace(field), line, i + 1, place <= len(written) && written[place-1] == '"'}
-			t.plainComma = t.plainComma || strings.Contains(field, ",") && commaDecimal.MatchString(row[i].Text)
 		}
-		for len(row) > 0 && row[len(row)-1].Text == "" {
-			row = row[:len(row)-1]
-		}
-		if len(row) > 0 {
-			if t.rows, t.widths[row[0].Line] = append(t.rows, row), len(fields); t.byBlanks {
-				t.widths[row[0].Line] = len(row)
-			}
+		t.addRow(row)
+	}
+}
+
+// addRow leaves out an empty row, but for the lone "" that is pandas's missing value.
+func (t *Table) addRow(row []Cell) {
+	width := len(row)
+	for len(row) > 0 && row[len(row)-1].Text == "" && (width > 1 || !row[0].quoted || len(t.rows) == 0) {
+		row = row[:len(row)-1]
+	}
+	if len(row) > 0 {
+		if t.rows, t.widths[row[0].Line] = append(t.rows, row), width; t.separator == ' ' {
+			t.widths[row[0].Line] = len(row)
 		}
 	}
 }
@@ -101,7 +111,7 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 func (t *Table) trimMargin() {
 	margin := t.maxCells
 	for _, row := range t.rows {
-		margin = min(margin, slices.IndexFunc(row, func(c Cell) bool { return c.Text != "" }))
+		margin = min(margin, slices.IndexFunc(row, func(c Cell) bool { return c.Text != "" || len(row) == 1 }))
 	}
 	for i, row := range t.rows {
 		t.widths[row[0].Line] -= margin
@@ -117,8 +127,6 @@ var (
 	blanks    = regexp.MustCompile(`[ \t]+`)
 	// blankSeparated is a line whose commas, if any, are decimal ones.
 	blankSeparated = regexp.MustCompile(`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
-	commaNumber    = regexp.MustCompile(`\d,\d`)
-	pointNumber    = regexp.MustCompile(`(?m)\d\.(\d{1,2}|\d{4,})([^\d,]|$)|(\d{4}|\b0)\.\d`)
 	quoted         = regexp.MustCompile(`"[^"\n]*"`)
 )
 
@@ -146,7 +154,7 @@ func separatorOf(source []byte) rune {
 		return 2*len(slices.DeleteFunc(slices.Clone(lines), has)) < len(lines)
 	}
 	for _, separator := range ";\t," {
-		if separator == ',' && mostHave(blankSeparated.Match) {
+		if separator == ',' && mostHave(blankSeparated.Match) && !labelsEndInNumbers(source) {
 			break
 		}
 		if mostHave(func(line []byte) bool { return bytes.ContainsRune(line, separator) }) {
@@ -154,4 +162,34 @@ func separatorOf(source []byte) rune {
 		}
 	}
 	return ' '
+}
+
+// labelAndValue is a line such as "Week 1,3", and commaHeader one such as "Week,Cases".
+var (
+	labelAndValue = regexp.MustCompile(`^ *"?[^,]*\pL[^,]* (\d+)(,[^, ]*)+ *$`)
+	commaHeader   = regexp.MustCompile(`^[^,]*(, ?[^, \d][^,]*)+$`)
+)
+
+// labelsEndInNumbers says that what looks like a word and a decimal comma is a label and a value: the
+// header has as many commas as the rows or, if there is none, the numbers before the commas count up.
+func labelsEndInNumbers(source []byte) bool {
+	lines := slices.DeleteFunc(bytes.Split(source, []byte("\n")), func(line []byte) bool { return len(bytes.Trim(line, " \t,")) == 0 })
+	first, rising, next := len(lines), 0, 0
+	for ; first > 0; first-- {
+		match := labelAndValue.FindSubmatch(lines[first-1])
+		if match == nil {
+			break
+		}
+		number, _ := strconv.Atoi(string(match[1]))
+		if number+1 == next {
+			rising++
+		}
+		next = number
+	}
+	if first == len(lines) {
+		return false
+	}
+	commas := func(line []byte) int { return bytes.Count(line, []byte(",")) }
+	return first > 0 && commaHeader.Match(lines[first-1]) && commas(lines[first-1]) == commas(lines[first]) ||
+		rising >= 2 && rising == len(lines)-first-1
 }

@@ -25,7 +25,7 @@ func TestNoTextBecomesAFormula(t *testing.T) {
 }
 
 func FuzzTable(f *testing.F) {
-	for _, seed := range []string{"site,x,y\na,1,2\n", "Title\n\n\"\";\"x\"\n\"1\";1,5\n", "x y\n\"1\" 1 NA\n", "# 7,x\n1,2\n", "n,value\nx,1\n7,2\n", "y,x,7\n1,1,1\n2,2,2\n3,3,3\n", "sep=;\n# c\n1\t2\n\"a\nb\",\"\"\"\n"} {
+	for _, seed := range []string{"site,x,y\na,1,2\n", "date,x\nJan 1,2\nJan 2,\nJan 4,3\n", "Title\n\n\"\";\"x\"\n\"1\";1,5\n", "x y\n\"1\" 1 NA\n", "# 7,x\n1,2\n", "n,value\nx,1\n7,2\n", "y,x,7\n1,1,1\n2,2,2\n3,3,3\n", "sep=;\n# c\n1\t2\n\"a\nb\",\"\"\"\n"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, source []byte) {
@@ -37,6 +37,12 @@ func FuzzTable(f *testing.F) {
 		labelled, _ := table.Labelled()
 		cells = append(cells, labelled...)
 		table.Mentions()
+		for _, q := range []Query{{}, {Gaps: Missing}, {Columns: []string{"x"}}, {By: "x"}, {Where: []Condition{{"x", "1"}}}} {
+			series, labels, _ := table.Series(q)
+			if _, err := table.Values(series); len(labels) != len(series) {
+				t.Fatal(series, labels, err)
+			}
+		}
 		records, _ := table.Records()
 		for _, record := range records {
 			cells = append(cells, record...)

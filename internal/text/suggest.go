@@ -62,3 +62,14 @@ func assign(format string, names []string, values []float64) string {
 	}
 	return strings.Join(parts, ", ")
 }
+
+// Clip leaves out the middle of each line that has more than so many bytes.
+func Clip(text string, most int) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		if len(line) > most {
+			lines[i] = strings.ToValidUTF8(line[:most/2]+" … "+line[len(line)-most/2:], "")
+		}
+	}
+	return strings.Join(lines, "\n")
+}

@@ -21,7 +21,7 @@ func surrogateWarnings(r *core.Result) (all []string) {
 		warn("there is no result yet, as too few simulations have ended with summaries to learn from; %s", more)
 		return all
 	}
-	names, misfits, noiseless := core.SummaryNames(r.Record.SummaryNames, len(r.Record.Metric.Observed)), s.Unmatched, 0
+	names, misfits, noiseless := r.Record.UsedNames(), s.Unmatched, 0
 	// A normal error passes this limit in one of all the summaries less than once in 10,000 times.
 	limit := math.Sqrt(2*math.Log(float64(len(names)))) + 3.9
 	for _, f := range s.Factors {

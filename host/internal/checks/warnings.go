@@ -51,7 +51,7 @@ func Warnings(r *core.Result) []string {
 			sample.ESS, 2*lowESS, toRaise(r), math.Ceil(2*lowESS/sample.ESS), orElse(r))
 	}
 	// The kernel is that of normal errors in the summaries, whose distance is seldom more than √d + 3 of their sd.
-	if closest, usual := r.Closest, 3+math.Sqrt(float64(max(len(r.Record.Metric.Observed), 1))); sample.Kernel == core.Gaussian && len(closest) > 0 && closest[0] > usual*sample.Epsilon {
+	if closest, usual := r.Closest, 3+math.Sqrt(float64(max(len(r.Record.Metric.Data()), 1))); sample.Kernel == core.Gaussian && len(closest) > 0 && closest[0] > usual*sample.Epsilon {
 		warn("no simulation came near the data: the closest was at %.4g, and epsilon is %.4g. The result is only what fits least badly; check the data, the model and the prior, or widen the tolerance",
 			closest[0], sample.Epsilon)
 	}

@@ -41,7 +41,8 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	if use == ForSimulation {
 		return &spec, nil
 	}
-	if spec.Metric, err = p.metric(d); err != nil {
+	warnings, err := p.bindData(&spec, d)
+	if err != nil {
 		return nil, err
 	}
 	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0 && !spec.NoModel
@@ -54,6 +55,7 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 				return nil, err
 			}
 		}
+		step.Warnings = append(step.Warnings, warnings...)
 		step.Settings = p.settings(step, &spec.Problem)
 		spec.Steps = append(spec.Steps, step.Step)
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
@@ -13,42 +12,124 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// metric returns the distance to the data. It is empty if the model compares with the data itself.
-func (p *Pipeline) metric(d pluginapi.Description) (core.Metric, error) {
-	m := p.spec.Metric
-	m.Observed = p.Setup.ObservedSummaries
-	if d.GivesDistance || d.GivesLikelihood {
-		return core.Metric{}, nil
+// dataSection is the [observed] table.
+type dataSection struct {
+	query  table.Query
+	sheet  string
+	ignore []string
+	// values are the data's summaries once the model is known, with NaN for a missing one.
+	values []float64
+}
+
+// tableKeys say which part of a file the data are.
+var tableKeys = []string{"column", "by", "where", "gaps", "sheet"}
+
+func (p *Pipeline) readObserved(s Section) {
+	s.allow(append([]string{"summaries", "file", "ignore"}, tableKeys...)...)
+	if s.has("summaries") && s.has("file") {
+		s.fail("file", "give either summaries or file, not both")
 	}
-	key := "observed.summaries"
-	if p.Setup.ObservedFile != "" {
-		key, m.Observed = "observed.file", d.Observed
+	p.Setup.ObservedSummaries = list(s, "summaries", "numbers", func(value any) (float64, bool) {
+		number, isFinite := asFinite(value)
+		return number, isFinite || math.IsNaN(number)
+	})
+	if s.has("file") {
+		p.Setup.ObservedFile = p.Path(s.text("file", ""))
 	}
-	if p.Setup.ObservedFile != "" && len(m.Observed) == 0 && len(d.Summaries) <= maxSummaries {
-		var err error
-		if m.Observed, err = readSummaries(p.Setup.ObservedFile, d.Summaries); err != nil {
-			return m, p.Errorf(key, "observed: %v", err)
+	for _, key := range tableKeys {
+		if s.has(key) && !s.has("file") {
+			s.fail(key, "%s applies only to a file; add file, or remove it", key)
 		}
 	}
-	if n := max(len(m.Observed), len(d.Summaries)); n > maxSummaries {
-		return m, p.Errorf(key, "observed: there are %s summaries, and the limit is %s; ABC works best with few, so have the model condense them",
+	if s.has("sheet") && !table.IsWorkbook(p.Setup.ObservedFile) {
+		s.fail("sheet", "sheet applies only to an .xlsx file; remove it")
+	}
+	p.data = dataSection{sheet: s.text("sheet", ""), ignore: s.texts("ignore"), query: table.Query{
+		Columns: s.texts("column"), By: s.text("by", ""), Gaps: s.option("gaps", "", table.Missing, table.Skip),
+	}}
+	where := s.section("where")
+	for _, column := range where.keys() {
+		switch value := where.node.child(column).value.(type) {
+		case *tableNode, []*node:
+			where.fail(column, `%s must be one text, number or date, as in where = { region = "north" }`, column)
+		default:
+			p.data.query.Where = append(p.data.query.Where, table.Condition{Column: column, Value: fmt.Sprint(value)})
+		}
+	}
+	if names := p.data.query.Names(); len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names) {
+		s.fail("column", "a column is named twice among column, by and where; name each once")
+	}
+}
+
+// bindData gives a spec its data and its metric, which is empty if the model compares with the data itself.
+func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings []string, err error) {
+	s, values, key := p.section("observed"), p.Setup.ObservedSummaries, "summaries"
+	compares := d.GivesDistance || d.GivesLikelihood
+	for _, key := range append([]string{"ignore"}, tableKeys...) {
+		if s.has(key) && (compares || len(d.Observed) > 0 && key != "ignore") {
+			return nil, s.Errorf(key, "%s does not apply, since the model reads the data itself; remove it", key)
+		}
+	}
+	if compares {
+		return nil, nil
+	}
+	if p.Setup.ObservedFile != "" {
+		key, values = "file", d.Observed
+	}
+	if p.Setup.ObservedFile != "" && len(values) == 0 && len(d.Summaries) <= maxSummaries {
+		file, err := p.data.read(p.Setup.ObservedFile, d.Summaries)
+		if err != nil {
+			return nil, s.Errorf(key, "%v", err)
+		}
+		values, spec.Labels, warnings = file.values, file.labels, file.warnings
+	}
+	m := p.spec.Metric
+	switch n := max(len(values), len(d.Summaries)); {
+	case n > maxSummaries:
+		return nil, s.Errorf(key, "there are %s summaries, and the limit is %s; ABC works best with few, so have the model condense them",
 			text.Grouped(n), text.Grouped(maxSummaries))
+	case slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }):
+		return nil, s.Errorf(key, "the summaries of the data are not all finite: %g", values)
+	case len(d.Summaries) > 0 && len(values) != len(d.Summaries) && key == "file":
+		return nil, s.Errorf(key, "the model gives %s (%s), but the file has %d (%s); see that it has one number for each, in that order",
+			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(values), abbreviate(strings.Fields(strings.Trim(fmt.Sprint(values), "[]"))))
+	case len(d.Summaries) > 0 && len(values) != len(d.Summaries):
+		return nil, s.Errorf(key, "the model gives %s (%s), but the pipeline has %d; write [observed] summaries = […] with one number for each, in that order",
+			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(values))
+	case m.Scale != nil && len(m.Scale) != len(values):
+		return nil, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
+			text.Count(len(m.Scale), "number", "numbers"), text.Count(len(values), "summary", "summaries"))
+	case len(values) == 0:
+		return nil, nil
 	}
-	if slices.ContainsFunc(m.Observed, func(x float64) bool { return math.IsNaN(x - x) }) {
-		return m, p.Errorf(key, "observed: the summaries of the data are not all finite: %g", m.Observed)
+	spec.Metric, p.data.values = m, values
+	return warnings, p.leaveOut(spec)
+}
+
+// leaveOut marks the summaries that are missing or ignored.
+func (p *Pipeline) leaveOut(spec *core.Spec) error {
+	values, s := p.data.values, p.section("observed")
+	names, leftOut := core.SummaryNames(spec.SummaryNames, len(values)), make([]bool, len(values))
+	spec.Ignored, spec.Metric.Observed = make([]bool, len(values)), slices.Clone(values)
+	for _, name := range p.data.ignore {
+		k := slices.Index(names, name)
+		if k < 0 {
+			k = slices.Index(spec.Labels, name)
+		}
+		if k < 0 {
+			return s.Errorf("ignore", "there is no summary %q; %s", name, text.Suggest(name, slices.Concat(names, spec.Labels)))
+		}
+		spec.Ignored[k] = true
 	}
-	if len(d.Summaries) > 0 && len(m.Observed) != len(d.Summaries) {
-		return m, p.Errorf(key, "observed: the model gives %s (%s), but the pipeline has %d; write [observed] summaries = […] with one number for each, in that order",
-			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(m.Observed))
+	for k, value := range values {
+		if leftOut[k] = spec.Ignored[k] || math.IsNaN(value); leftOut[k] {
+			spec.Metric.Observed[k], spec.Metric.LeftOut = 0, leftOut
+		}
 	}
-	if m.Scale != nil && len(m.Scale) != len(m.Observed) {
-		return m, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
-			text.Count(len(m.Scale), "number", "numbers"), text.Count(len(m.Observed), "summary", "summaries"))
+	if !slices.Contains(leftOut, false) {
+		return s.Errorf("", "every summary is missing or ignored, so there is nothing to fit")
 	}
-	if len(m.Observed) == 0 {
-		return core.Metric{}, nil
-	}
-	return m, nil
+	return nil
 }
 
 func abbreviate(names []string) string {
@@ -56,63 +137,4 @@ func abbreviate(names []string) string {
 		return strings.Join(names[:6], ", ") + ", …, " + names[len(names)-1]
 	}
 	return strings.Join(names, ", ")
-}
-
-// ambiguousOrder reports whether a file's labels for the summaries may be ordered unlike the model's names.
-func ambiguousOrder(words, names []string) bool {
-	if numbers := numbering(words); numbers != nil {
-		return !slices.IsSorted(numbers)
-	}
-	numbers := numbering(names)
-	return numbers == nil || !slices.IsSorted(numbers)
-}
-
-// numbering returns the numeric suffixes of names that differ only in those, such as V1 and V2, or else nil.
-func numbering(names []string) (numbers []int) {
-	stem := strings.TrimRight(names[0], "0123456789")
-	for _, name := range names {
-		rest, hasStem := strings.CutPrefix(name, stem)
-		number, err := strconv.Atoi(rest)
-		if !hasStem || err != nil {
-			return nil
-		}
-		numbers = append(numbers, number)
-	}
-	return numbers
-}
-
-// readSummaries takes one row or one column of numbers. If the model's names
-// stand above or beside them, those give the order.
-func readSummaries(path string, names []string) ([]float64, error) {
-	t, err := table.Read(path, names, 5*maxSummaries)
-	if err != nil {
-		return nil, err
-	}
-	cells, err := t.Labelled()
-	if err != nil {
-		return nil, err
-	} else if cells == nil {
-		var labels []table.Cell
-		if cells, labels, err = t.Vector(); err != nil {
-			return nil, err
-		}
-		if len(names) > 1 && t.Mentions() {
-			return nil, fmt.Errorf("%s names only some of the model's summaries above or beside their numbers; it needs all of %s", path, abbreviate(names))
-		}
-		words := make([]string, len(labels))
-		for i, label := range labels {
-			words[i] = label.Text
-		}
-		if len(names) > 1 && len(words) == len(names) && ambiguousOrder(words, names) {
-			return nil, fmt.Errorf("%s:%d: the file names %s, but the model %s, so their order is in doubt; give the file the model's names",
-				path, labels[0].Line, abbreviate(words), abbreviate(names))
-		}
-	}
-	values := make([]float64, len(cells))
-	for i, cell := range cells {
-		if values[i], err = t.Number(cell); err != nil {
-			return nil, err
-		}
-	}
-	return values, nil
 }

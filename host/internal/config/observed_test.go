@@ -10,6 +10,11 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/saved"
 )
 
+func readSummaries(path string, names []string) ([]float64, error) {
+	file, err := dataSection{}.read(path, names)
+	return file.values, err
+}
+
 func readText(t *testing.T, folder, content string) ([]float64, error) {
 	path := filepath.Join(folder, "o.csv")
 	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
@@ -67,21 +72,18 @@ func TestASummaryFileAsItIsSaved(t *testing.T) {
 
 func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 	for content, want := range map[string]string{
-		"":                                       "no row of numbers",
-		"1.5,NA":                                 "o.csv:1: column 2: the value is missing",
-		"NA\n1.5\n20":                            "o.csv:1: column 1: the value is missing",
-		"1,500;20":                               "thousands or decimals",
-		"1.500;20,5":                             "thousands or decimals",
-		"PK\x03\x04":                             "save it as CSV",
-		strings.Repeat("1,", 1e5+1):              "limit of 100,000 cells",
-		"1_5,20":                                 "not a number",
-		"1,2\n3,4":                               "several rows and several columns",
-		"Total,Day of peak\n20,1.5":              "o.csv:1: the file names Total, Day of peak, but the model peak_day, size",
-		"what,value\ntotal,20\nday,1.5":          "o.csv:2: the file names total, day",
-		"\"\",\"total\",\"day\"\n\"1\",20,1.5":   "the file names total, day",
-		"name,a,b\nsize,20,2\npeak_day,1.5,0.1":  "o.csv:3: there are numbers in both columns 2 and 3",
-		"name,value\nsize,20\npeak_day,1,5":      "in both columns",
-		"name,value,se\nsize,20,\npeak_day,,0.1": "o.csv:3: column 2: the value is missing",
+		"":                                      "no row of numbers",
+		"1,500;20":                              "thousands or decimals",
+		"1.500;20,5":                            "thousands or decimals",
+		"PK\x03\x04":                            "save it as CSV",
+		strings.Repeat("1,", 1e5+1):             "limit of 100,000 cells",
+		"1_5,20":                                "not a number",
+		"1,2\n3,4":                              "several rows and several columns",
+		"Total,Day of peak\n20,1.5":             "o.csv:1: the file names Total, Day of peak, but the model peak_day, size",
+		"what,value\ntotal,20\nday,1.5":         "o.csv:2: the file names total, day",
+		"\"\",\"total\",\"day\"\n\"1\",20,1.5":  "the file names total, day",
+		"name,a,b\nsize,20,2\npeak_day,1.5,0.1": "o.csv:3: there are numbers in both columns 2 and 3",
+		"name,value\nsize,20\npeak_day,1,5":     "in both columns",
 		"size,20\npeak_day,1\nsize,30\npeak_day,2": `o.csv:3: column 1: "size" is on line 1 too`,
 		"size,peak_day\n20,1\nsize,peak_day\n30,2": "several rows",
 		"size,peak_day\n20,1.5,2020":               "o.csv:2: column 3: the row has more cells",
@@ -90,7 +92,7 @@ func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 		"obs,name,se\n20,size,2\n1.5,peak_day,0.1": "both columns 1 and 3",
 		"# size(n) peak_day(d)\n20 1.5":            "an order of its own",
 		"y2,y1\n20,1.5":                            "order is in doubt",
-		"year,count\n1,20\n2,30":                   "summarise=f",
+		"year,count,area\n1,20,5\n2,30,6":          "summarise=f",
 		"size,peak\n20,1.5":                        "names only some",
 		"peak_day,size\n1,2\n3,4":                  "several rows",
 	} {

@@ -36,6 +36,7 @@ type Pipeline struct {
 
 	// spec lacks its steps, and what depends on the model.
 	spec  core.Spec
+	data  dataSection
 	steps []*stepSection
 	files *modelFiles
 }
@@ -153,17 +154,6 @@ func (p *Pipeline) readModel(s Section) {
 	var err error
 	if p.Setup.Config, err = json.Marshal(s.section("config").node.plain()); err != nil {
 		s.fail("config", "config cannot hold inf or nan; write a large number, or a text for the model to read")
-	}
-}
-
-func (p *Pipeline) readObserved(s Section) {
-	s.allow("summaries", "file")
-	if s.has("summaries") && s.has("file") {
-		s.fail("file", "give either summaries or file, not both")
-	}
-	p.Setup.ObservedSummaries = s.numbers("summaries")
-	if s.has("file") {
-		p.Setup.ObservedFile = p.Path(s.text("file", ""))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // reservedNames are taken by the columns of posterior.csv and of rules.
@@ -33,7 +34,7 @@ func readPrior(top Section) *prior.Prior {
 	}
 	for _, source := range list(top, "constraints", "texts in quotes", as[string]) {
 		if err := p.Constrain(source); err != nil {
-			top.fail("constraints", "constraint %q: %v", source, err)
+			top.fail("constraints", "constraint %q: %v", text.Clip(source, 100), err)
 		}
 	}
 	if _, err := p.Propose(nil); err != nil {

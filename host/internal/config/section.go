@@ -38,7 +38,7 @@ func (s Section) Errorf(key, format string, arguments ...any) error {
 	if s.label != "" {
 		message = s.label + ": " + message
 	}
-	return fault.Input("%s: %s", at.place(), message)
+	return fault.Input("%s: %s", at.place(), text.Clip(message, 700))
 }
 
 // bailout is the panic that ends reading at the first error. Parse recovers it.

@@ -36,7 +36,10 @@ func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string
 	}
 	// This is not a pipeline key. Its name sorts after the real keys, so a change in one of those is reported first.
 	settings["the model's list of pauses"] = "[" + strings.Join(pauses, ", ") + "]"
-	settings[core.ObservedKey] = p.describeObserved(problem.Metric.Observed)
+	settings[core.ObservedKey] = p.describeObserved(p.data.values)
+	if ignore := p.section("observed").node.child("ignore"); ignore != nil {
+		settings[core.IgnoreKey] = show(ignore)
+	}
 	return settings
 }
 

@@ -73,7 +73,8 @@ type Copy struct {
 	// Row is the draw's in the sample, and Share the copy's part of that row's weight.
 	Row             int
 	Share, Distance float64
-	Summaries       []float64
+	// Summaries has those that are not left out.
+	Summaries []float64
 }
 
 // AtTolerance has each parameter's marginal at one tolerance.

@@ -14,6 +14,9 @@ type Spec struct {
 	Steps []Step
 	// ScaleFromPilot says that the metric's scale is to be estimated from the first draws.
 	ScaleFromPilot bool
+	// Labels is nil, or has for each summary what stands beside it in the data file. Ignored marks those that ignore names.
+	Labels  []string
+	Ignored []bool
 	// Errorf returns an input error at the line of a dotted key, such as "step.main.draws".
 	Errorf func(key, format string, arguments ...any) error
 	// CheckFiles fails if the model or the data have been edited since the run began.
@@ -82,7 +85,26 @@ type Metric struct {
 	Observed []float64
 	// Scale is nil, or as long as Observed.
 	Scale []float64
+	// LeftOut is nil, or marks the summaries that are missing from the data or are to be ignored. Their observed values are 0.
+	LeftOut []bool
 }
+
+// Used returns those of some values, one for each summary, whose summaries are not left out.
+func Used[T any](m *Metric, values []T) []T {
+	if m.LeftOut == nil || len(values) == 0 {
+		return values
+	}
+	used := make([]T, 0, len(values))
+	for k, value := range values {
+		if !m.LeftOut[k] {
+			used = append(used, value)
+		}
+	}
+	return used
+}
+
+// Data returns the observed values that are used.
+func (m *Metric) Data() []float64 { return Used(m, m.Observed) }
 
 // Origin says how a step was last run, so that it can be repeated.
 type Origin struct {
@@ -112,4 +134,9 @@ func SummaryNames(declared []string, n int) (names []string) {
 		names = append(names, fmt.Sprint("y", i+1))
 	}
 	return names
+}
+
+// UsedNames returns a name for each summary that is not left out.
+func (p *Problem) UsedNames() []string {
+	return Used(&p.Metric, SummaryNames(p.SummaryNames, len(p.Metric.Observed)))
 }

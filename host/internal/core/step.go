@@ -32,6 +32,9 @@ type Step struct {
 // ObservedKey is the key in Step.Settings that describes the data. Its value is empty if there are none.
 const ObservedKey = "observed"
 
+// IgnoreKey is the one that lists the summaries to ignore.
+const IgnoreKey = "observed.ignore"
+
 // AddTolerance is the cure for a step that needs a tolerance and has none.
 const AddTolerance = "add epsilon, or accept = 200 to keep the closest 200 draws"
 

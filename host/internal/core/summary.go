@@ -160,7 +160,7 @@ type Estimate struct {
 
 // Factor describes the learned distribution of one summary, under the posterior.
 type Factor struct {
-	// Summary is its position among the summaries.
+	// Summary is its position among the summaries that are not left out.
 	Summary int
 	// Residual is by how many sd the observed value is off, on average. Noise is that sd, over the summary's spread in the simulations.
 	Residual, Noise float64

@@ -78,6 +78,9 @@ func remeasure(batch *core.Batch, metric *core.Metric) {
 			continue
 		}
 		d := distance.To(metric, s.Summaries)
+		if math.IsNaN(d) { // in a summary that was left out when it was made
+			d = math.Inf(1)
+		}
 		batch.Completions.Rows[s.Completion].Distance = d
 		i, traced := slices.BinarySearchFunc(batch.Traces, s.Draw, func(t core.Trace, draw int64) int { return cmp.Compare(t.Draw, draw) })
 		if traced && s.Copy == 0 {

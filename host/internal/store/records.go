@@ -87,6 +87,7 @@ type (
 		Kind     string    `json:"kind"`
 		Observed []float64 `json:"observed"`
 		Scale    []float64 `json:"scale,omitempty"`
+		LeftOut  []bool    `json:"left_out,omitempty"`
 	}
 	pauseRecord struct {
 		Name       string   `json:"name"`

@@ -52,7 +52,7 @@ func (b *Base) adjust(r *core.Result) error {
 	if missing > 1e-6 {
 		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the tolerance that it ran with")
 	}
-	a, err := adjust.Linear(b.Prior, b.Metric.Observed, r.Sample, r.Copies)
+	a, err := adjust.Linear(b.Prior, b.Metric.Data(), r.Sample, r.Copies)
 	if err == nil {
 		r.AdjustedSample, r.Extrapolates = &a.Sample, a.Extrapolates
 		r.Adjusted = &core.Named[core.Marginal]{Names: b.Layout.Parameters, Values: a.Marginals}
@@ -79,7 +79,7 @@ func (b *Base) copies(p *Population, sample *core.Sample, rows int) (copies []co
 			}
 			own, distance := posterior.Weigh(sample.Tolerance, batch.Completions.Rows[s.Completion:][:1])
 			if share := math.Exp(own - logWeight); share > 0 {
-				copies = append(copies, core.Copy{Row: row, Share: share, Distance: distance, Summaries: slices.Clone(s.Summaries)})
+				copies = append(copies, core.Copy{Row: row, Share: share, Distance: distance, Summaries: slices.Clone(core.Used(&b.Metric, s.Summaries))})
 			}
 		}
 	})

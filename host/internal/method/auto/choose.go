@@ -47,7 +47,7 @@ const leastForSMC = 5000
 
 // choose returns a round that has only the method, the reason and, for importance sampling, the tolerance.
 func (m *choosing) choose() lazy.Round {
-	n, summaries := m.affordable(), len(m.Metric.Observed)
+	n, summaries := m.affordable(), len(m.Metric.Data())
 	size := text.Count(int64(n), "simulation", "simulations")
 	if unit := math.Pow(10, math.Floor(math.Log10(n))); m.Size.Budget > 0 {
 		size = "about " + text.Count(int64(unit*math.Round(n/unit)), "simulation", "simulations")

@@ -162,7 +162,7 @@ func NewBalanced(setup method.Setup) (method.Method, error) {
 // balance makes a new generation the last, if the one after it would accept too few. With n draws and K summaries, the
 // best tolerance accepts a share in proportion to n^(−K/(K+4)) (Barber, Voss and Webster 2015).
 func (m *Method) balance(round lazy.Round) lazy.Round {
-	n, summaries := float64(m.State().Planned), float64(cmp.Or(len(m.Metric.Observed), mixture.Dimensions(m.Prior)))
+	n, summaries := float64(m.State().Planned), float64(cmp.Or(len(m.Metric.Data()), mixture.Dimensions(m.Prior)))
 	if budget := m.Size.Budget.Seconds(); budget > 0 {
 		afforded := float64(m.Draws) * budget / m.WallSeconds
 		n = min(cmp.Or(n, afforded), afforded)

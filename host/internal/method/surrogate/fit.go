@@ -42,7 +42,7 @@ func (m *learning) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.R
 	}
 	flat := func(parameters [][]float64) []float64 { return make([]float64, len(parameters)) }
 	near := tempering.New(m.Prior, m.logMass, narrow, flat, 1000, rng).Parameters
-	f.model = likelihood.Fit(m.Prior, m.Metric.Observed, m.examples, likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
+	f.model = likelihood.Fit(m.Prior, m.Metric.Data(), m.examples, likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
 	particles, memory, power, inflation := m.particles(), 0.3, power, inflation
 	if thorough { // the proposal is seldom needed
 		particles, memory, power, inflation = max(2*particles, 2000), 0.15, 1, inflation/power

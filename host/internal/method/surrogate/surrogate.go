@@ -81,7 +81,7 @@ func New(setup method.Setup) (method.Method, error) {
 	mass, massError, err := setup.Prior.Mass()
 	m := &learning{
 		Setup: setup, logMass: math.Log(mass), massError: massError, dimensions: likelihood.Dimensions(setup.Prior),
-		problem: fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed))),
+		problem: fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut))),
 		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))), // or it would repeat a run that it reuses
 	}
 	for _, example := range setup.Reused {
@@ -95,6 +95,7 @@ func (m *learning) add(example core.Example) {
 	if m.seen[core.KeyOf(example.Parameters)] || !likelihood.Suits(m.Prior, example.Parameters) {
 		return
 	}
+	example.Summaries = core.Used(&m.Metric, example.Summaries)
 	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, func(y float64) bool { return !(math.Abs(y) < 1e150) }) {
 		example.Summaries = nil
 	} else {

@@ -84,6 +84,7 @@ func checkComparable(folders []string, results []*core.Result) error {
 			"Give the second the first's kernel" + again + "; a likelihood compares only with a likelihood"},
 		{"data", func(r *core.Result) any { return r.Record.Settings[core.ObservedKey] },
 			"Give the second the first's [observed], with the same summaries in the same order" + again},
+		{"summaries to ignore", func(r *core.Result) any { return r.Record.Settings[core.IgnoreKey] }, "Give the second the first's ignore" + again},
 		{"distance", func(r *core.Result) any { return r.Record.Metric.Kind },
 			fmt.Sprintf("Write kind = %q in the second's [distance]%s", first.Record.Metric.Kind, again)},
 		{"scale of the distance", func(r *core.Result) any { return scaleOf(r) },

@@ -16,7 +16,8 @@ import (
 
 // summaries shows how the accepted simulations lie around the data.
 func (s *builder) summaries() section {
-	observed := s.Record.Metric.Observed
+	scale, names := core.Used(&s.Record.Metric, s.Record.Metric.Scale), core.Used(&s.Record.Metric, s.Record.SummaryNames)
+	observed := s.Record.Metric.Data()
 	copies := s.Copies[:min(len(s.Copies), 3000)]
 	if len(copies) == 0 {
 		return section{}
@@ -29,8 +30,8 @@ func (s *builder) summaries() section {
 	outside := 0
 	for k, value := range observed {
 		origin, unit := 0.0, 1.0
-		if s.Record.Metric.Scale != nil && len(observed) > 1 {
-			origin, unit = value, s.Record.Metric.Scale[k]
+		if scale != nil && len(observed) > 1 {
+			origin, unit = value, scale[k]
 		}
 		for i, c := range copies {
 			values[i] = (c.Summaries[k] - origin) / unit
@@ -51,11 +52,11 @@ func (s *builder) summaries() section {
 			text.Count(outside, "summary", "summaries"), len(observed))
 	}
 	if len(observed) == 1 {
-		part.Figures = []*figure{oneSummary(append(s.Record.SummaryNames, "summary")[0], values, weights, observed[0])}
+		part.Figures = []*figure{oneSummary(append(names, "summary")[0], values, weights, observed[0])}
 		return part
 	}
 	value := "value"
-	if s.Record.Metric.Scale != nil {
+	if scale != nil {
 		value = "scaled difference from the data"
 	}
 	const name = "simulated summaries against the data"
@@ -76,8 +77,8 @@ func (s *builder) summaries() section {
 		c.band([]float64{lows[k], highs[k]}, []float64{y - 0.3, y - 0.3}, []float64{y + 0.3, y + 0.3})
 		c.line([]float64{medians[k], medians[k]}, []float64{y - 0.3, y + 0.3}, blue, legend)
 		ticks, legend = append(ticks, plot.Tick{Value: y, Label: fmt.Sprint("summary ", k+1)}), ""
-		if len(s.Record.SummaryNames) == len(observed) {
-			ticks[k].Label = label(s.Record.SummaryNames[k], 18)
+		if len(names) == len(observed) {
+			ticks[k].Label = label(names[k], 18)
 		}
 	}
 	c.dots(data, positions, orange, 2.2, "data")

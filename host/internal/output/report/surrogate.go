@@ -42,7 +42,7 @@ func (s *builder) information() section {
 		"A bar is about the share of what is known of a parameter that comes from one summary, beyond what the summaries before it have said. " +
 			"What the bars leave over comes from other summaries or from the prior.",
 	}}
-	names := core.SummaryNames(s.Record.SummaryNames, len(s.Record.Metric.Observed))
+	names := s.Record.UsedNames()
 	for _, j := range s.varying {
 		factors := slices.SortedStableFunc(slices.Values(s.Surrogate.Factors), func(a, b core.Factor) int {
 			return cmp.Compare(b.Information[j], a.Information[j])

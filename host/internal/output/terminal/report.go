@@ -3,9 +3,11 @@ package terminal
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/pluginapi/conformance"
 )
 
@@ -22,21 +24,37 @@ func Printed(w io.Writer, output string) {
 	fmt.Fprintln(w, "\nThe model printed:\n  | "+strings.Join(lines, "\n  | "))
 }
 
-// Observed writes the summaries that simulations are compared with, so that misread data are easy to spot.
-func Observed(w io.Writer, names []string, values []float64) {
-	const most = 20
+// Observed writes the summaries that simulations are compared with, beside their names and labels, so that a misreading shows.
+func Observed(w io.Writer, spec *core.Spec) {
+	const first, last = 16, 3
 	var items []string
-	for i, value := range values[:min(len(values), most)] {
-		items = append(items, fmt.Sprintf("%.6g", value))
-		if len(names) > 0 {
-			items[i] = names[i] + " = " + items[i]
+	missing, ignored, values := 0, 0, spec.Metric.Observed
+	for k, value := range values {
+		item := fmt.Sprintf("%.6g", value)
+		if spec.Ignored != nil && spec.Ignored[k] {
+			item, ignored = "ignored", ignored+1
+		} else if spec.Metric.LeftOut != nil && spec.Metric.LeftOut[k] {
+			item, missing = "NA", missing+1
 		}
+		switch named, labelled := len(spec.SummaryNames) > 0, spec.Labels != nil; {
+		case named && labelled && spec.Labels[k] != spec.SummaryNames[k]:
+			item = fmt.Sprintf("%s (%.40s) = %s", spec.SummaryNames[k], spec.Labels[k], item)
+		case named:
+			item = spec.SummaryNames[k] + " = " + item
+		case labelled:
+			item = fmt.Sprintf("%.40s = %s", spec.Labels[k], item)
+		}
+		items = append(items, item)
 	}
-	if len(values) > most {
-		items = append(items, "…")
+	if len(items) > first+1+last {
+		items = slices.Replace(items, first, len(items)-last, "…")
 	}
-	if len(items) > 0 {
-		fmt.Fprintln(w, "Observed:", strings.Join(items, ", "))
+	line := strings.Join(items, ", ")
+	if missing+ignored > 0 {
+		line += fmt.Sprintf("; of these %d, %d missing and %d ignored are left out", len(values), missing, ignored)
+	}
+	if line != "" {
+		fmt.Fprintln(w, "Observed:", line)
 	}
 }
 

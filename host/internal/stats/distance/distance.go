@@ -7,16 +7,20 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Kinds lists the names that a metric's Kind may take; the first is the default.
 var Kinds = []string{"l2", "l1", "max"}
 
 // To returns the distance of summaries, which are as many as the observed ones.
-// It is NaN if one of them is.
+// It is NaN if one that is used is.
 func To(m *core.Metric, summaries []float64) float64 {
 	var sum, squares, largest float64
 	for i, observed := range m.Observed {
+		if m.LeftOut != nil && m.LeftOut[i] {
+			continue
+		}
 		difference := math.Abs(summaries[i] - observed)
 		if m.Scale != nil {
 			difference /= m.Scale[i]
@@ -45,6 +49,9 @@ func MAD(summaries [][]float64, weights []float64, width int) []float64 {
 		}
 		for i := range column {
 			column[i] = summaries[i][j]
+		}
+		if floats.HasNaN(column) { // only one that is left out can be
+			continue
 		}
 		median, sum, total := posterior.Quantiles(column, weights, 0.5)[0], 0.0, 0.0
 		for i := range column {
