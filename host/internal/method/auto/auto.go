@@ -16,12 +16,13 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 )
 
-// Name is the method's in a pipeline.
+// Name is the method's name in a pipeline.
 const Name = "auto"
 
-type choosing struct {
+// chooser implements method.Method. It times the model if the step has a budget, and then delegates.
+type chooser struct {
 	method.Setup
-	// chosen is nil during the rounds that time the model. timed has their batches, for the method to come.
+	// chosen is nil during the rounds that time the model. timed keeps their batches for the chosen method.
 	chosen method.Method
 	timed  []*core.Batch
 	// timings counts those rounds, and choice is the first round after them.
@@ -30,10 +31,10 @@ type choosing struct {
 }
 
 // New returns the method for a step.
-func New(setup method.Setup) (method.Method, error) { return &choosing{Setup: setup}, nil }
+func New(setup method.Setup) (method.Method, error) { return &chooser{Setup: setup}, nil }
 
 // build makes the method that a round names.
-func (m *choosing) build(round *lazy.Round) (method.Method, error) {
+func (m *chooser) build(round *lazy.Round) (method.Method, error) {
 	switch setup := m.Setup; round.Method {
 	case surrogate.Name:
 		return surrogate.New(setup)
@@ -45,7 +46,7 @@ func (m *choosing) build(round *lazy.Round) (method.Method, error) {
 	}
 }
 
-func (m *choosing) Plan(done []lazy.Round) (round lazy.Round, err error) {
+func (m *chooser) Plan(done []lazy.Round) (round lazy.Round, err error) {
 	if m.chosen != nil {
 		round, err = m.chosen.Plan(append([]lazy.Round{m.choice}, done[m.timings+1:]...))
 	} else if draws := m.moreTiming(); draws > 0 {
@@ -67,7 +68,7 @@ func (m *choosing) Plan(done []lazy.Round) (round lazy.Round, err error) {
 	return round, err
 }
 
-func (m *choosing) Begin(round *lazy.Round) *sampler.Config {
+func (m *chooser) Begin(round *lazy.Round) *sampler.Config {
 	if round.Timing {
 		m.timings++
 		return &sampler.Config{
@@ -77,7 +78,8 @@ func (m *choosing) Begin(round *lazy.Round) *sampler.Config {
 	} else if m.chosen != nil {
 		return m.chosen.Begin(round)
 	}
-	// The draws so far were from the step's own proposal and not stopped, so they count as the start of the first round.
+	// The timing draws came from the step's own proposal and were not stopped early, so they count as the start of the
+	// first round.
 	if m.choice = *round; m.timings > 0 {
 		m.choice.First = 0
 	}
@@ -89,7 +91,7 @@ func (m *choosing) Begin(round *lazy.Round) *sampler.Config {
 	return config
 }
 
-func (m *choosing) Observe(batch *core.Batch) {
+func (m *chooser) Observe(batch *core.Batch) {
 	if m.chosen != nil {
 		m.chosen.Observe(batch)
 	} else {
@@ -97,14 +99,14 @@ func (m *choosing) Observe(batch *core.Batch) {
 	}
 }
 
-func (m *choosing) State() method.State {
+func (m *chooser) State() method.State {
 	if m.chosen != nil {
 		return m.chosen.State()
 	}
 	return method.State{Barrier: math.MaxInt64, KeepWithin: math.Inf(1), Progress: core.Progress{Accepted: -1}}
 }
 
-func (m *choosing) Result(at *core.Tolerance) (*core.Result, error) {
+func (m *chooser) Result(at *core.Tolerance) (*core.Result, error) {
 	if m.chosen != nil {
 		return m.chosen.Result(at)
 	}

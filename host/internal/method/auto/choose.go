@@ -11,8 +11,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// moreTiming returns how many more draws to time. Only a budget needs any: they double until they have taken a while.
-func (m *choosing) moreTiming() int64 {
+// moreTiming returns how many more draws to time. Only a step with a budget needs any. Their total doubles until it
+// reaches mostDraws or they have taken enoughSeconds.
+func (m *chooser) moreTiming() int64 {
 	const mostDraws, enoughSeconds = 128, 0.3
 	if m.Size.Budget == 0 || m.Draws >= mostDraws || m.Counts.WholeCost > enoughSeconds {
 		return 0
@@ -21,11 +22,12 @@ func (m *choosing) moreTiming() int64 {
 }
 
 // affordable returns about how many simulations the step's size allows, or 0 if it has none.
-func (m *choosing) affordable() float64 {
+func (m *chooser) affordable() float64 {
 	n := math.Inf(1)
 	if m.Size.Budget > 0 {
-		const engine = 2e-6
-		n = m.Size.Budget.Seconds() * float64(m.Workers) / (m.Counts.WholeCost/max(float64(m.Counts.Whole), 1) + engine)
+		const overhead = 2e-6 // the engine's own seconds for each draw
+		n = m.Size.Budget.Seconds() * float64(m.Workers) /
+			(m.Counts.WholeCost/max(float64(m.Counts.Whole), 1) + overhead)
 	}
 	for _, size := range []int64{m.Size.Simulations, m.Size.Draws} {
 		if size > 0 {
@@ -46,7 +48,7 @@ func neededForABC(summaries int) float64 { return 4000 * math.Pow(5, float64(sum
 const leastForSMC = 5000
 
 // choose returns a round that has only the method, the reason and, for importance sampling, the tolerance.
-func (m *choosing) choose() lazy.Round {
+func (m *chooser) choose() lazy.Round {
 	n, summaries := m.affordable(), len(m.Metric.Data())
 	size := text.Count(int64(n), "simulation", "simulations")
 	if unit := math.Pow(10, math.Floor(math.Log10(n))); m.Size.Budget > 0 {
@@ -62,24 +64,34 @@ func (m *choosing) choose() lazy.Round {
 	case obstacle == nil && len(m.Reused) > 0:
 		return lazy.Round{Method: surrogate.Name, Why: "only a learned likelihood can reuse simulations"}
 	case obstacle == nil && n == 0:
-		return lazy.Round{Method: surrogate.Name, Why: "the step has no size, and a learned likelihood settles with the fewest simulations"}
+		return lazy.Round{
+			Method: surrogate.Name,
+			Why:    "the step has no size, and a learned likelihood settles with the fewest simulations",
+		}
 	case obstacle == nil && n < neededForABC(summaries):
 		return lazy.Round{Method: surrogate.Name, Why: size + " are too few for ABC to " + match}
 	case obstacle == nil:
-		return lazy.Round{Method: smc.Name, Why: size + " are enough for ABC to " + match + ", and it needs no learned likelihood"}
+		return lazy.Round{
+			Method: smc.Name,
+			Why:    size + " are enough for ABC to " + match + ", and it needs no learned likelihood",
+		}
 	}
 	why := obstacle.Error()
 	if m.Tolerance.Kernel == core.Likelihood {
 		why = "the model gives likelihoods"
 	}
 	if n > 0 && n < leastForSMC {
-		return lazy.Round{Method: importance.Name, Tolerance: m.tolerance(n), Why: why + "; and " + size + " are too few for generations"}
+		return lazy.Round{
+			Method: importance.Name, Tolerance: m.tolerance(n),
+			Why: why + "; and " + size + " are too few for generations",
+		}
 	}
 	return lazy.Round{Method: smc.Name, Why: why}
 }
 
-// tolerance is that of importance sampling with n simulations.
-func (m *choosing) tolerance(n float64) core.Tolerance {
+// tolerance returns the tolerance for importance sampling with n simulations. It accepts the closest 3.2·√n (about 100
+// of 1,000), but at most a fifth of them.
+func (m *chooser) tolerance(n float64) core.Tolerance {
 	if m.Tolerance.Kernel == core.Likelihood {
 		return m.Tolerance
 	}

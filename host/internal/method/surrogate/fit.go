@@ -24,7 +24,7 @@ const (
 )
 
 // particles is the size of the population from which a proposal is made.
-func (m *learning) particles() int { return 600 + 40*m.dimensions }
+func (m *learner) particles() int { return 600 + 40*m.dimensions }
 
 // fit is a learned likelihood, with a sample of its posterior.
 type fit struct {
@@ -35,53 +35,59 @@ type fit struct {
 }
 
 // fitNear learns the likelihood where a proposal draws, or over the whole prior if that is nil.
-func (m *learning) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.Rand) (f fit) {
+func (m *learner) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.Rand) (f fit) {
 	var narrow *mixture.Mixture
 	if proposal != nil {
 		narrow = &mixture.Mixture{PriorShare: 1e-9, Components: proposal.Components}
 	}
 	flat := func(parameters [][]float64) []float64 { return make([]float64, len(parameters)) }
 	near := tempering.New(m.Prior, m.logMass, narrow, flat, 1000, rng).Parameters
-	f.model = likelihood.Fit(m.Prior, m.Metric.Data(), m.examples, likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
-	particles, memory, power, inflation := m.particles(), 0.3, power, inflation
+	f.model = likelihood.Fit(m.Prior, m.Metric.Data(), m.examples,
+		likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
+	particles, correlation, power, inflation := m.particles(), 0.3, power, inflation
 	if thorough { // the proposal is seldom needed
-		particles, memory, power, inflation = max(2*particles, 2000), 0.15, 1, inflation/power
+		particles, correlation, power, inflation = max(2*particles, 2000), 0.15, 1, inflation/power
 	}
 	f.population = tempering.New(m.Prior, m.logMass, proposal, f.model.Log, particles, rng)
-	f.population.Temper(power, memory)
+	f.population.Temper(power, correlation)
 	if f.proposal = mixture.Approximate(m.Prior, f.population.Parameters, inflation); f.proposal != nil {
 		f.proposal.PriorShare = priorShare
 	}
-	f.population.Temper(1, memory)
+	f.population.Temper(1, correlation)
 	return f
 }
 
-// locate is fitNear, but if there is no proposal and many simulations, as after a change of
-// the data, it closes in on the posterior by fitting again. So it does if the posterior is not near the proposal.
-func (m *learning) locate(proposal *mixture.Mixture, rng *rand.Rand) fit {
+// locate makes a quick fit, and refits around the posterior found if there was no proposal or the fit extrapolates.
+// That lets it close in when many simulations are already there, as after a change of the data.
+func (m *learner) locate(proposal *mixture.Mixture, rng *rand.Rand) fit {
 	const mostFits = 6
 	f := m.fitNear(proposal, false, rng)
-	for fits := 1; fits < mostFits && (proposal == nil || m.strays(f)); fits++ {
+	for fits := 1; fits < mostFits && (proposal == nil || m.extrapolates(f)); fits++ {
 		used := f.model.Used
-		if f.model.Within(f.population.Parameters, m.examples) > used/2 || len(m.rounds) == 1 && m.reused == 0 && !m.Revised {
+		if f.model.Within(f.population.Parameters, m.examples) > used/2 ||
+			len(m.rounds) == 1 && m.reused == 0 && !m.Revised {
 			break
 		}
-		if f = m.fitNear(f.proposal, false, rng); f.model.Used > used*9/10 && !m.strays(f) {
+		if f = m.fitNear(f.proposal, false, rng); f.model.Used > used*9/10 && !m.extrapolates(f) {
 			break
 		}
 	}
 	return f
 }
 
-func (m *learning) strays(f fit) bool { return f.model.Beyond(f.population.Parameters) > 0.3 }
+// extrapolates says whether much of a fit's posterior lies outside the region in which it was learned.
+func (m *learner) extrapolates(f fit) bool { return f.model.Beyond(f.population.Parameters) > 0.3 }
 
 func sampleOf(population *tempering.Population) *core.Sample {
 	n := len(population.Parameters)
 	s := &core.Sample{
-		Tolerance: core.Tolerance{Kernel: core.Learned}, Draws: int64(n), ESS: float64(n), Error: posterior.IndependentError,
+		Tolerance: core.Tolerance{Kernel: core.Learned}, Draws: int64(n), ESS: float64(n),
+		Error:       posterior.IndependentError,
 		LogEvidence: population.LogEvidence, EvidenceError: math.Sqrt(population.LogEvidenceVariance),
-		Parameters: make([][]float64, len(population.Parameters[0])), Weight: slices.Repeat([]float64{1 / float64(n)}, n),
-		Distance: slices.Repeat([]float64{math.NaN()}, n), LogWeight: slices.Repeat([]float64{population.LogEvidence}, n),
+		Parameters: make([][]float64, len(population.Parameters[0])),
+		Weight:     slices.Repeat([]float64{1 / float64(n)}, n),
+		Distance:   slices.Repeat([]float64{math.NaN()}, n),
+		LogWeight:  slices.Repeat([]float64{population.LogEvidence}, n),
 	}
 	for i, row := range population.Parameters {
 		s.Index = append(s.Index, int64(i))
@@ -92,7 +98,7 @@ func sampleOf(population *tempering.Population) *core.Sample {
 	return s
 }
 
-func (m *learning) Result(at *core.Tolerance) (r *core.Result, err error) {
+func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 	if at != nil {
 		return nil, fault.Input("its likelihood is learned, and has no tolerance")
 	}
@@ -100,12 +106,15 @@ func (m *learning) Result(at *core.Tolerance) (r *core.Result, err error) {
 	r = &core.Result{Summary: core.Summary{Surrogate: about}, Sample: &core.Sample{
 		Tolerance: core.Tolerance{Kernel: core.Learned}, Parameters: make([][]float64, len(m.Prior.Names)),
 	}}
-	if r.Rule, err = rule.Text(); m.successes < fewest(m.dimensions)/2+5 {
+	if r.Rule, err = rule.Text(); m.successes < minSuccesses(m.dimensions)/2+5 {
 		return r, err
 	}
 	for _, round := range m.rounds {
 		if round.Estimate != nil && !m.outdated(&round) {
-			about.Rounds = append(about.Rounds, core.Estimate{Draws: round.First, Parameters: core.Named[core.Marginal]{Names: m.Prior.Names, Values: round.Estimate}})
+			about.Rounds = append(about.Rounds, core.Estimate{
+				Draws:      round.First,
+				Parameters: core.Named[core.Marginal]{Names: m.Prior.Names, Values: round.Estimate},
+			})
 		}
 	}
 	rng, proposal := m.random(), m.lastProposal()
@@ -113,7 +122,7 @@ func (m *learning) Result(at *core.Tolerance) (r *core.Result, err error) {
 		proposal = m.locate(nil, rng).proposal
 	}
 	f := m.fitNear(proposal, true, rng)
-	if m.strays(f) {
+	if m.extrapolates(f) {
 		f = m.fitNear(m.locate(f.proposal, rng).proposal, true, rng)
 	}
 	f.population.Resize(m.Samples)

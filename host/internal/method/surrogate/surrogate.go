@@ -22,7 +22,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// Name is the method's in a pipeline.
+// Name is the method's name in a pipeline.
 const Name = "surrogate"
 
 // The limits bound a fit's time and memory.
@@ -31,47 +31,52 @@ const (
 	maxSimulations, maxNumbers  = 1_000_000, 40_000_000
 )
 
-// mostSimulations returns the limit for a number of summaries.
-func mostSimulations(summaries int) int64 {
+// simulationLimit returns the most simulations that a fit can take, given the number of summaries.
+func simulationLimit(summaries int) int64 {
 	return int64(min(maxSimulations, maxNumbers/max(summaries, 1)))
 }
 
 // Check says why the method cannot serve a step, if so.
 func Check(p *prior.Prior, summaries int, step *core.Step) error {
 	size, d := cmp.Or(step.Size.Simulations, step.Size.Draws), likelihood.Dimensions(p)
-	switch most := mostSimulations(summaries); {
+	switch most := simulationLimit(summaries); {
 	case summaries == 0:
 		return errors.New("a likelihood is learned from summaries, and the model gives none, or the pipeline no data")
 	case summaries > maxSummaries:
-		return fmt.Errorf("a likelihood can be learned for up to %s summaries, and there are %s", text.Grouped(maxSummaries), text.Grouped(summaries))
+		return fmt.Errorf("a likelihood can be learned for up to %s summaries, and there are %s",
+			text.Grouped(maxSummaries), text.Grouped(summaries))
 	case d == 0:
 		return errors.New("no parameter varies, so there is no likelihood to learn")
 	case d > maxDimensions:
-		return fmt.Errorf("a likelihood can be learned for up to %d parameters, and there are %d (a choice of n values counts as n − 1)", maxDimensions, d)
+		return fmt.Errorf("a likelihood can be learned for up to %d parameters, and there are %d (a choice of n values counts as n − 1)",
+			maxDimensions, d)
 	case size+int64(len(step.Reused)) > most:
-		return fmt.Errorf("a likelihood of %s can be learned from up to %s simulations", text.Count(summaries, "summary", "summaries"), text.Grouped(most))
-	case size > 0 && size+int64(len(step.Reused)) < fewest(d):
-		return fmt.Errorf("a likelihood of %s needs at least %d simulations", text.Count(d, "parameter", "parameters"), fewest(d))
+		return fmt.Errorf("a likelihood of %s can be learned from up to %s simulations",
+			text.Count(summaries, "summary", "summaries"), text.Grouped(most))
+	case size > 0 && size+int64(len(step.Reused)) < minSuccesses(d):
+		return fmt.Errorf("a likelihood of %s needs at least %d simulations",
+			text.Count(d, "parameter", "parameters"), minSuccesses(d))
 	}
 	return nil
 }
 
-// fewest returns how many simulations with summaries a fit needs.
-func fewest(dimensions int) int64 { return int64(30 + 4*dimensions) }
+// minSuccesses returns how many simulations with summaries a fit needs.
+func minSuccesses(dimensions int) int64 { return int64(30 + 4*dimensions) }
 
-type learning struct {
+// learner implements method.Method.
+type learner struct {
 	method.Setup
 	streams stream.Streams
 	// logMass is the log of the share of the prior's marginals that its constraints allow, and massError its error.
 	logMass, massError float64
 	dimensions         int
-	// examples has the reused simulations and then the step's own, of which successes have summaries.
+	// examples has the reused simulations and then the step's own. successes counts those that have summaries.
 	examples  []core.Example
 	successes int64
 	reused    int
-	// seen has the parameters of the reused ones, since this step may have made them itself.
+	// seen has the parameters of the reused simulations, so that one that the step repeats is not counted twice.
 	seen map[string]bool
-	// problem tells apart the priors and data that rounds were planned for.
+	// problem is a hash of the prior and the data, which shows whether a round was planned for the current ones.
 	problem string
 	rounds  []lazy.Round
 }
@@ -79,10 +84,12 @@ type learning struct {
 // New returns the method for a step.
 func New(setup method.Setup) (method.Method, error) {
 	mass, massError, err := setup.Prior.Mass()
-	m := &learning{
+	m := &learner{
 		Setup: setup, logMass: math.Log(mass), massError: massError, dimensions: likelihood.Dimensions(setup.Prior),
-		problem: fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut))),
-		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))), // or it would repeat a run that it reuses
+		problem: fmt.Sprintf("%.8x",
+			sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut))),
+		// The streams depend on the number reused, or the step would repeat the draws of a run that it reuses.
+		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))),
 	}
 	for _, example := range setup.Reused {
 		m.add(example)
@@ -91,12 +98,14 @@ func New(setup method.Setup) (method.Method, error) {
 	return m, err
 }
 
-func (m *learning) add(example core.Example) {
+func (m *learner) add(example core.Example) {
 	if m.seen[core.KeyOf(example.Parameters)] || !likelihood.Suits(m.Prior, example.Parameters) {
 		return
 	}
 	example.Summaries = core.Used(&m.Metric, example.Summaries)
-	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, func(y float64) bool { return !(math.Abs(y) < 1e150) }) {
+	// A summary that is NaN, or whose square could overflow, makes the simulation count as failed.
+	unusable := func(y float64) bool { return !(math.Abs(y) < 1e150) }
+	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, unusable) {
 		example.Summaries = nil
 	} else {
 		m.successes++
@@ -105,9 +114,9 @@ func (m *learning) add(example core.Example) {
 }
 
 // outdated says whether the prior or the data have changed since a round was planned.
-func (m *learning) outdated(round *lazy.Round) bool { return round.PlannedFor != m.problem }
+func (m *learner) outdated(round *lazy.Round) bool { return round.PlannedFor != m.problem }
 
-func (m *learning) Begin(round *lazy.Round) *sampler.Config {
+func (m *learner) Begin(round *lazy.Round) *sampler.Config {
 	m.rounds = append(m.rounds, *round)
 	draw := m.Draw
 	if round.Proposal != nil && !m.outdated(round) {
@@ -119,7 +128,7 @@ func (m *learning) Begin(round *lazy.Round) *sampler.Config {
 	}
 }
 
-func (m *learning) Observe(batch *core.Batch) {
+func (m *learner) Observe(batch *core.Batch) {
 	for _, s := range batch.Simulations {
 		if s.Status == core.Completed || s.Status == core.Failed {
 			m.add(core.Example{Parameters: s.Row[:m.Layout.LogRatio()], Summaries: s.Summaries})
@@ -127,7 +136,7 @@ func (m *learning) Observe(batch *core.Batch) {
 	}
 }
 
-func (m *learning) State() method.State {
+func (m *learner) State() method.State {
 	state := method.State{Barrier: math.MaxInt64, ConstantError: m.massError, Progress: core.Progress{Accepted: -1}}
 	if state.Settled = m.NoModel; len(m.rounds) == 0 {
 		return state
@@ -136,7 +145,8 @@ func (m *learning) State() method.State {
 	state.Planned, state.Settled = round.End, m.settled(round)
 	for j := 0; j < min(len(round.Estimate), 3) && !m.outdated(round); j++ {
 		e := round.Estimate[j]
-		state.Progress.Estimate += fmt.Sprintf(", %s %s ± %s", m.Prior.Names[j], text.ToPrecision(e.Mean, e.SD), text.ToPrecision(e.SD, e.SD))
+		state.Progress.Estimate += fmt.Sprintf(", %s %s ± %s",
+			m.Prior.Names[j], text.ToPrecision(e.Mean, e.SD), text.ToPrecision(e.SD, e.SD))
 	}
 	state.Progress.Estimate = strings.TrimPrefix(state.Progress.Estimate, ", ")
 	return state

@@ -15,18 +15,20 @@ type basis struct {
 	recurrences [][]recurrence
 	// terms begins with the constant, and is in order of degree.
 	terms []term
-	// overlaps has, for each term above degree 2, the multiples of those before it that it is
-	// rid of, and last its divisor. A few far simulations would otherwise make such terms alike.
-	overlaps [][]float64
+	// projections has, for each term above degree 2, the Gram-Schmidt coefficients of the terms before it, followed by
+	// its norm. Without that step, a few outlying simulations would make such terms nearly collinear.
+	projections [][]float64
 }
 
 type recurrence struct{ a, b, c float64 }
 
-// term is an earlier one, of earlier coordinates, times one coordinate's polynomial of some power.
+// term is a product: the term at index parent, which involves only earlier coordinates, times the polynomial of the
+// given power in one coordinate. degree is the product's total degree.
 type term struct{ parent, coordinate, power, degree int }
 
 const (
-	// Degrees above 2 are added while there are at most maxTerms.
+	// maxTerms is the base of the limit on terms above degree 2. The limit grows with the simulations, to three times
+	// this.
 	maxDegree, maxTerms = 6, 130
 	// linkedAbove is the partial correlation from which two coordinates are whitened together.
 	linkedAbove = 0.4
@@ -39,6 +41,7 @@ func newBasis(points [][]float64) *basis {
 		b.recurrences = append(b.recurrences, orthonormal(x))
 	}
 	for degree := 1; degree <= maxDegree; degree++ {
+		// all has every term of this degree, and pure those in a single coordinate, for when all are too many.
 		var all, pure []term
 		for parent, t := range b.terms {
 			for j := t.coordinate + 1; j < d; j++ {
@@ -55,12 +58,12 @@ func newBasis(points [][]float64) *basis {
 			b.terms = append(b.terms, pure...)
 		}
 	}
-	b.separate(b.evaluate(b.whitened(points)))
+	b.gramSchmidt(b.evaluate(b.whitened(points)))
 	return b
 }
 
-// separate finds the overlaps, given the columns without them.
-func (b *basis) separate(columns [][]float64) {
+// gramSchmidt orthogonalises the columns of the terms above degree 2 in place, and records the projections.
+func (b *basis) gramSchmidt(columns [][]float64) {
 	n := float64(len(columns[0]))
 	for j, t := range b.terms {
 		if t.degree <= 2 {
@@ -76,11 +79,12 @@ func (b *basis) separate(columns [][]float64) {
 		}
 		multiples[j] = max(math.Sqrt(floats.Dot(columns[j], columns[j])/n), 0.1)
 		floats.Scale(1/multiples[j], columns[j])
-		b.overlaps = append(b.overlaps, multiples)
+		b.projections = append(b.projections, multiples)
 	}
 }
 
-// orthonormal is Stieltjes's procedure. It ends early if x has few distinct values.
+// orthonormal returns the three-term recurrences of the polynomials that are orthonormal over x, by Stieltjes's
+// procedure. It ends early if x has few distinct values.
 func orthonormal(x []float64) (recurrences []recurrence) {
 	before, now := make([]float64, len(x)), slices.Repeat([]float64{1}, len(x))
 	for r := (recurrence{}); len(recurrences) < maxDegree; before, now = now, before {
@@ -129,7 +133,7 @@ func (b *basis) evaluate(whitened [][]float64) [][]float64 {
 	for i, t := range b.terms[1:] {
 		floats.MulTo(columns[i+1], columns[t.parent], powers[t.coordinate][t.power])
 	}
-	for _, multiples := range b.overlaps {
+	for _, multiples := range b.projections {
 		j := len(multiples) - 1
 		for i, multiple := range multiples[:j] {
 			floats.AddScaled(columns[j], -multiple, columns[i])

@@ -11,7 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// coordinates turn parameters into the numbers that the fits go by. A constant has none, and a choice an indicator for each value but its first.
+// coordinates map parameters to the covariates of a fit. A constant parameter has no coordinate, and a choice has an
+// indicator for each value but its first.
 type coordinates []coordinate
 
 type coordinate struct {
@@ -34,7 +35,8 @@ func newCoordinates(p *prior.Prior) (c coordinates) {
 	return c
 }
 
-// Dimensions returns how many numbers a fit goes by: one for each parameter that varies, and more for a choice of over two values.
+// Dimensions returns the number of covariates of a fit: one for each parameter that varies, but n − 1 for a choice of n
+// values.
 func Dimensions(p *prior.Prior) int { return len(newCoordinates(p)) }
 
 func (c coordinates) of(parameters []float64) []float64 {
@@ -70,11 +72,13 @@ type whitening struct {
 // the others apart, since a summary that depends on few parameters is then easier to learn.
 func newWhitening(points [][]float64, extraVariance []float64, linked float64) whitening {
 	d := len(points[0])
-	w, sds, data := whitening{mean: make([]float64, d)}, make([]float64, d), mat.NewDense(len(points), d, slices.Concat(points...))
+	w, sds := whitening{mean: make([]float64, d)}, make([]float64, d)
+	data := mat.NewDense(len(points), d, slices.Concat(points...))
 	var correlation mat.SymDense
 	stat.CovarianceMatrix(&correlation, data, nil)
 	for j := range d {
-		w.mean[j], sds[j] = stat.Mean(mat.Col(nil, j, data), nil), cmp.Or(math.Sqrt(correlation.At(j, j)+extraVariance[j]), 1)
+		w.mean[j] = stat.Mean(mat.Col(nil, j, data), nil)
+		sds[j] = cmp.Or(math.Sqrt(correlation.At(j, j)+extraVariance[j]), 1)
 		for i := range j {
 			correlation.SetSym(i, j, correlation.At(i, j)/sds[i]/sds[j])
 		}
@@ -115,7 +119,7 @@ func matrixPower(a mat.Symmetric, power float64) *mat.SymDense {
 	return result
 }
 
-// coordinate returns one of a point's, after the map.
+// coordinate returns coordinate j of the whitened point.
 func (w whitening) coordinate(j int, x []float64) (z float64) {
 	for i, entry := range w.matrix.RawRowView(j) {
 		z += entry * (x[i] - w.mean[i])
@@ -123,7 +127,7 @@ func (w whitening) coordinate(j int, x []float64) (z float64) {
 	return z
 }
 
-// region is an ellipsoid. It has room for every value of a choice.
+// region is the ellipsoid within which a fit is trusted. It includes every value of a choice.
 type region struct {
 	whitening
 	axes   coordinates
@@ -131,6 +135,7 @@ type region struct {
 }
 
 func newRegion(points [][]float64, axes coordinates) region {
+	// Extra variance makes an indicator irrelevant to the distance, and gives an integer an sd of at least ½.
 	extra := make([]float64, len(axes))
 	for j, axis := range axes {
 		if axis.indicates != nil {
@@ -149,6 +154,7 @@ func newRegion(points [][]float64, axes coordinates) region {
 	return r
 }
 
+// distance returns the Mahalanobis distance of a point from the centre.
 func (r region) distance(x []float64) (squares float64) {
 	for j := range x {
 		z := r.coordinate(j, x)

@@ -11,8 +11,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// correction is networks that predict the regressions' errors. One network serves all the factors,
-// so that in a series each learns from the others. A factor mixes them with its regression.
+// correction is an ensemble of networks that predict the distribution of the regressions' errors. Each network serves
+// all the factors, so that the summaries of a series learn from each other. A factor's density is a mixture of the
+// ensemble's and its regression's.
 type correction struct {
 	outputs  []output
 	networks []*network.Network
@@ -22,11 +23,13 @@ type correction struct {
 	typical []float64
 }
 
-// Each network holds out one of so many parts of the simulations.
+// folds is the number of parts into which the simulations are split. Each network holds out a different one.
 const folds = 6
 
 // fitCorrection returns nil if the networks do no better than the regressions.
-func fitCorrection(outputs []output, coordinates [][]float64, base []prediction, cellAt func(k, i int) cell, options Options) *correction {
+func fitCorrection(
+	outputs []output, coordinates [][]float64, base []prediction, cellAt func(k, i int) cell, options Options,
+) *correction {
 	c := &correction{outputs: outputs}
 	for _, p := range base {
 		c.typical = append(c.typical, stat.Mean(p.logScale, nil))
@@ -75,8 +78,9 @@ func fitCorrection(outputs []output, coordinates [][]float64, base []prediction,
 	return c
 }
 
-// stack returns the networks' share in each factor, given the log ratios of the factors' n examples in turn. It is the
-// posterior mean under a prior that is learned from all the factors, or 0 where the networks add next to nothing.
+// stack returns the networks' mixture weight in each factor, given the held-out log density ratios, n for each factor
+// in turn. A weight is the posterior mean under a prior that is learned from all the factors, or 0 where the networks
+// add next to nothing.
 func stack(ratios []float64, n int) []float64 {
 	candidates := grid{0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98}
 	var data []grid
@@ -96,7 +100,7 @@ func stack(ratios []float64, n int) []float64 {
 		}
 		data = append(data, logs)
 	}
-	common, weights := shares(data), make([]float64, len(data))
+	common, weights := mixtureWeights(data), make([]float64, len(data))
 	for k, likelihoods := range data {
 		posterior := common.times(likelihoods)
 		if share := floats.Dot(posterior[:], candidates[:]); share > 0.15 {
@@ -104,6 +108,7 @@ func stack(ratios []float64, n int) []float64 {
 		}
 		gain += math.Log(floats.Dot(common[:], likelihoods[:]) / max(likelihoods[0], 1e-300))
 	}
+	// gain is the log Bayes factor for using the networks at all.
 	if gain < 4 {
 		clear(weights)
 	}

@@ -6,13 +6,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// design has, by column, what the regressions go by at some points. A factor's features are, in order: the terms of the
-// basis; the residuals of the summaries before it; the sizes of the last few; and the last few times each coordinate.
+// design is the regressions' design matrix at some points, by column. A factor's features are, in order: the terms of
+// the basis; the residuals of the summaries before it; the log magnitudes of the last few residuals; and the last few
+// residuals times each coordinate.
 type design struct {
 	*basis
 	n                        int
 	coordinates, polynomials [][]float64
-	// residuals has each summary's from its mean given the parameters alone, and sizes a log of their magnitude.
+	// residuals has each summary's standardised residual from its mean given the parameters alone, and sizes the log of
+	// that residual's magnitude.
 	residuals, sizes [][]float64
 	lags             int
 }
@@ -28,7 +30,7 @@ func newDesign(b *basis, points [][]float64) *design {
 	return d
 }
 
-// features returns how many a factor can have.
+// features returns the number of features that a factor can have.
 func (d *design) features() int {
 	if d.lags == 0 {
 		return len(d.terms)
@@ -62,8 +64,9 @@ func (d *design) locate(feature int) (class, lag, coordinate int) {
 	}
 }
 
-// column returns a feature of factor k, or nil if it has none such. A product is made in room.
-func (d *design) column(k, feature int, room []float64) []float64 {
+// column returns a feature of factor k, or nil if its lag reaches before the first summary. A product is written to
+// scratch.
+func (d *design) column(k, feature int, scratch []float64) []float64 {
 	switch class, lag, coordinate := d.locate(feature); {
 	case lag > k:
 		return nil
@@ -72,7 +75,7 @@ func (d *design) column(k, feature int, room []float64) []float64 {
 	case class == sizeClass:
 		return d.sizes[k-lag]
 	case class == productClass:
-		return floats.MulTo(room, d.residuals[k-lag], d.coordinates[coordinate])
+		return floats.MulTo(scratch, d.residuals[k-lag], d.coordinates[coordinate])
 	default:
 		return d.residuals[k-lag]
 	}
@@ -85,19 +88,21 @@ type linear struct {
 }
 
 func (l linear) evaluate(d *design, k int) []float64 {
-	sum, room := make([]float64, d.n), make([]float64, d.n)
+	sum, scratch := make([]float64, d.n), make([]float64, d.n)
 	for a, feature := range l.features {
-		floats.AddScaled(sum, l.coefficients[a], d.column(k, feature, room))
+		floats.AddScaled(sum, l.coefficients[a], d.column(k, feature, scratch))
 	}
 	return sum
 }
 
-// addResiduals notes those of the next summary, given its means. Outliers are clipped, or they would have all the leverage.
+// addResiduals appends the residuals of the next summary, and overwrites means with them. Outliers are clipped, or they
+// would have all the leverage.
 func (d *design) addResiduals(values func(i int) float64, means []float64, spread float64) {
 	const farthest = 8
 	sizes := make([]float64, d.n)
 	for i, mean := range means {
 		r := min(max((values(i)-mean)/spread, -farthest), farthest)
+		// 0.02 keeps the log finite, and adding 0.5 about centres it for a standard normal residual.
 		means[i], sizes[i] = r, 0.5*math.Log(r*r+0.02)+0.5
 	}
 	d.residuals, d.sizes = append(d.residuals, means), append(d.sizes, sizes)

@@ -8,7 +8,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
 )
 
-// examples are what the networks see: number k·n + i is factor k at point i.
+// examples is the networks' training set. Example k·n + i is factor k at point i.
 type examples struct {
 	n, factors int
 	// coordinates are by point.
@@ -19,20 +19,21 @@ type examples struct {
 type example struct {
 	// low and high bound the cell, in units of the regression's prediction.
 	low, high, logScale float64
-	// The rest are inputs, for this factor or later ones. drift and unrest are running means of earlier innovations and their sizes.
-	value, innovation, mean, scale, drift, unrest float32
+	// The rest are inputs, for this factor or later ones. drift and volatility are running means of the earlier
+	// innovations (standardised errors) and of their log magnitudes.
+	value, innovation, mean, scale, drift, volatility float32
 }
 
 const (
-	// The networks see so many earlier summaries, and predict a slope on the last few innovations.
+	// The networks see the last seenLags summaries, and predict a slope on each of the last slopeLags innovations.
 	seenLags, slopeLags = 6, 4
-	// Up to so many factors get an input each. More share overlapping ones.
+	// Up to maxLabels factors get a one-hot input each. With more, a factor interpolates between two such inputs.
 	maxLabels = 48
-	// The outputs are the log share, the mean and the log scale of each of so many normals, and then the slopes.
+	// The outputs are the log weights, means and log scales of a mixture of normals, and then the slopes.
 	components = (network.Outputs - slopeLags) / 3
 )
 
-// squash leaves usual values nearly alone, and brings outliers within reach.
+// squash is a soft clip to ±6, which leaves usual values nearly unchanged.
 func squash(x float64) float32 { return float32(x / math.Sqrt(1+min(x*x, 1e300)/36)) }
 
 func (c *correction) examples(coordinates [][]float64, base []prediction, cellAt func(k, i int) cell) *examples {
@@ -55,7 +56,8 @@ func (c *correction) examples(coordinates [][]float64, base []prediction, cellAt
 			if k > 0 {
 				last, rate := &e.all[(k-1)*n+i], 1/float32(min(k, 12))
 				size := float32(0.5*math.Log(float64(last.innovation*last.innovation)+0.003) + 0.55)
-				x.drift, x.unrest = last.drift+rate*(last.innovation-last.drift), last.unrest+rate*(size-last.unrest)
+				x.drift = last.drift + rate*(last.innovation-last.drift)
+				x.volatility = last.volatility + rate*(size-last.volatility)
 			}
 			e.all[k*n+i] = x
 		}
@@ -66,7 +68,7 @@ func (c *correction) examples(coordinates [][]float64, base []prediction, cellAt
 func (e *examples) dimensions() int { return len(e.coordinates) / e.n }
 func (e *examples) lags() int       { return min(e.factors-1, seenLags) }
 
-// inputScales returns the sd of each input's first weights. They are small for those that mostly do not matter.
+// inputScales returns the sd of each input's initial weights. It is small for inputs that seldom matter.
 func (e *examples) inputScales() []float64 {
 	d, context := e.dimensions(), 4+2*e.lags()
 	scales := slices.Concat(
@@ -82,7 +84,7 @@ func (e *examples) Input(number int, input []float32) {
 	k, i, d, x := number/e.n, number%e.n, e.dimensions(), &e.all[number]
 	clear(input)
 	input = append(append(input[:0], 1), e.coordinates[i*d:][:d]...)
-	input = append(input, x.mean, x.scale, x.drift, x.unrest)
+	input = append(input, x.mean, x.scale, x.drift, x.volatility)
 	for lag := 1; lag <= e.lags(); lag++ {
 		if input = append(input, 0, 0); lag <= k {
 			earlier := &e.all[number-lag*e.n]
@@ -110,9 +112,9 @@ func (e *examples) Loss(number int, output []float32, differentiate bool) float6
 		shift += float64(slopes[lag-1]) * innovations[lag-1]
 	}
 	var (
-		parts                    [components]terms
-		shares, inverses, chance [components]float64
-		total, sum, most         = 0.0, 0.0, math.Inf(-1)
+		parts                            [components]terms
+		shares, inverses, responsibility [components]float64
+		total, sum, most                 = 0.0, 0.0, math.Inf(-1)
 	)
 	for c := range parts {
 		logShare := min(max(float64(output[c]), -20), 20)
@@ -125,23 +127,23 @@ func (e *examples) Loss(number int, output []float32, differentiate bool) float6
 		total, most = total+shares[c], max(most, parts[c].log)
 	}
 	for c := range parts {
-		chance[c] = shares[c] * exp(parts[c].log-most)
-		sum += chance[c]
+		responsibility[c] = shares[c] * exp(parts[c].log-most)
+		sum += responsibility[c]
 	}
 	if !differentiate {
 		loss, usual := -most-math.Log(sum/total), 0.0
 		if x.low == x.high {
 			usual = x.logScale
 		}
-		// Far out, it grows only as a log, so that one outlier cannot decide when training ends.
+		// Far out, the loss grows only as a log, so that one outlier cannot decide when training ends.
 		return min(loss, usual+10+5*math.Log1p(max(loss-usual-10, 0)/5))
 	}
 	byShift := 0.0
 	for c, part := range parts {
-		chance := chance[c] / sum
-		byMean := chance * min(max(part.byLocation, -4), 4) * inverses[c]
-		output[c], output[components+c] = float32(shares[c]/total-chance), float32(-byMean)
-		output[2*components+c], byShift = float32(-chance*min(part.byScale, 15)), byShift+byMean
+		responsibility := responsibility[c] / sum
+		byMean := responsibility * min(max(part.byLocation, -4), 4) * inverses[c]
+		output[c], output[components+c] = float32(shares[c]/total-responsibility), float32(-byMean)
+		output[2*components+c], byShift = float32(-responsibility*min(part.byScale, 15)), byShift+byMean
 	}
 	for lag := range slopes {
 		slopes[lag] = float32(-byShift * innovations[lag])

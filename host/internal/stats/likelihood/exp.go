@@ -18,6 +18,7 @@ func exp(x float64) float64 {
 		x = 700
 	}
 	const step, offset = math.Ln2 / 256, 1023 << 8 // which makes n positive, and is the exponent's bias
+	// With x = (n − offset)·step + r, 2^(n/256) comes from the exponent bits and the table, and eʳ from its series.
 	n := int64(x*(1/step) + (offset + 0.5))
 	r := x - float64(n-offset)*step
 	return math.Float64frombits(uint64(n>>8)<<52) * powersOfTwo[n&255] * (1 + r*(1+r/2))

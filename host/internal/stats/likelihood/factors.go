@@ -72,7 +72,8 @@ func (f *factors) design(points [][]float64) *design {
 func (f *factors) predict(d *design) []prediction {
 	all := make([]prediction, len(f.outputs))
 	for k, r := range f.regressions {
-		all[k] = r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), func(int) cell { return f.outputs[k].observed })
+		observed := func(int) cell { return f.outputs[k].observed }
+		all[k] = r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), observed)
 	}
 	return all
 }
@@ -86,6 +87,6 @@ func (f *factors) addLogs(points [][]float64, sums []float64) {
 	}
 	for k, p := range predictions {
 		floats.Add(sums, p.log)
-		floats.AddConst(f.outputs[k].logSlope, sums)
+		floats.AddConst(f.outputs[k].logJacobian, sums)
 	}
 }

@@ -34,46 +34,48 @@ type Model struct {
 	region      region
 	// success is nil if no simulation failed.
 	success, summaries *factors
-	// Used is how many simulations lie where it was fitted.
+	// Used is the number of simulations in the region of the fit.
 	Used int
-	// Unmatched lists the summaries that were constant in them, at another value than the observed one.
+	// Unmatched lists the summaries that were constant in those simulations, at a value other than the observed one.
 	Unmatched []int
 }
 
-// mostNumbers bounds those that a fit holds at once.
-const mostNumbers = 60_000_000
+// maxFloats bounds the number of floats that a fit holds at once.
+const maxFloats = 60_000_000
 
 // Fit learns the likelihood of the observed summaries. It needs some tens of simulations that did not fail.
 func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options Options) *Model {
 	m := &Model{coordinates: newCoordinates(p)}
 	m.region = newRegion(m.coordinates.all(options.Near), m.coordinates)
 	near := m.nearest(simulations)
-	// A quick fit only steers the next round, and does with some of many. Any fit must stay within memory.
+	// Any fit must stay within memory; the divisor is about the floats held for each simulation. A quick fit only
+	// steers the next round, so a subsample is enough for it.
 	d := len(m.coordinates)
-	most := max(mostNumbers/(14*len(observed)+d*d/2+4*maxTerms), 1000)
+	most := max(maxFloats/(14*len(observed)+d*d/2+4*maxTerms), 1000)
 	if !options.Thorough {
 		most = min(most, 1000+100*d+len(near)/8)
 	}
 	succeeded := slices.DeleteFunc(slices.Clone(near), func(s core.Example) bool { return s.Summaries == nil })
 	if m.Used = len(near); len(succeeded) < len(near) {
-		points, flags := m.spaced(near, most)
+		points, flags := m.thin(near, most)
 		for i := range flags {
 			flags[i] = []float64{float64(min(len(flags[i]), 1))}
 		}
 		m.success = fitFactors(points, flags, []float64{1}, options)
 	}
-	points, summaries := m.spaced(succeeded, most)
+	points, summaries := m.thin(succeeded, most)
 	m.summaries = fitFactors(points, summaries, observed, options)
 	for k, value := range observed {
-		if value != summaries[0][k] && !slices.ContainsFunc(summaries, func(s []float64) bool { return s[k] != summaries[0][k] }) {
+		differs := func(s []float64) bool { return s[k] != summaries[0][k] }
+		if value != summaries[0][k] && !slices.ContainsFunc(summaries, differs) {
 			m.Unmatched = append(m.Unmatched, k)
 		}
 	}
 	return m
 }
 
-// spaced returns the coordinates and summaries of up to so many simulations, evenly spaced among some.
-func (m *Model) spaced(simulations []core.Example, most int) (points, summaries [][]float64) {
+// thin returns the coordinates and summaries of an evenly spaced subsample of the simulations, no larger than most.
+func (m *Model) thin(simulations []core.Example, most int) (points, summaries [][]float64) {
 	n := min(most, len(simulations))
 	for i := range n {
 		s := simulations[i*len(simulations)/n]
@@ -108,8 +110,8 @@ func (m *Model) nearest(simulations []core.Example) []core.Example {
 // chunk is how many parameter values are evaluated together.
 const chunk = 64
 
-// Log returns the log-likelihood at each of some parameter values. Beyond the
-// simulations that it was fitted to, it falls away from its value at their edge.
+// Log returns the log-likelihood at each of some parameter values. Outside the region of the fit, it is the value at
+// the region's edge less a quadratic penalty.
 func (m *Model) Log(parameters [][]float64) []float64 {
 	logs := make([]float64, len(parameters))
 	inParallel((len(parameters)+chunk-1)/chunk, func(c int) {
@@ -127,7 +129,7 @@ func (m *Model) Log(parameters [][]float64) []float64 {
 	return logs
 }
 
-// Describe returns how each factor fits, given a sample of the posterior. It goes by the regressions alone.
+// Describe returns diagnostics of each factor, given a sample of the posterior. It ignores the networks.
 func (m *Model) Describe(sample [][]float64) []core.Factor {
 	f, n := m.summaries, float64(len(sample))
 	at := f.predict(f.design(m.coordinates.all(sample)))
@@ -139,7 +141,8 @@ func (m *Model) Describe(sample [][]float64) []core.Factor {
 		}
 	}
 	for j := range sample[0] {
-		// The Fisher information of a normal, for a move of one posterior sd, found from swapping values between draws.
+		// This is the Fisher information of a normal for a move of one posterior sd. Each draw takes parameter j from
+		// the next draw. That move has twice the posterior's variance, hence the division by 2.
 		moved := make([][]float64, len(sample))
 		for i := range moved {
 			moved[i] = slices.Clone(sample[i])
@@ -148,7 +151,8 @@ func (m *Model) Describe(sample [][]float64) []core.Factor {
 		total := 0.0
 		for k, there := range f.predict(f.design(m.coordinates.all(moved))) {
 			for i := range moved {
-				shift, stretch := (there.mean[i]-at[k].mean[i])*math.Exp(-at[k].logScale[i]), there.logScale[i]-at[k].logScale[i]
+				shift := (there.mean[i] - at[k].mean[i]) * math.Exp(-at[k].logScale[i])
+				stretch := there.logScale[i] - at[k].logScale[i]
 				fits[k].Information[j] += (shift*shift + 2*stretch*stretch) / (2 * n)
 			}
 			total += fits[k].Information[j]
@@ -176,7 +180,7 @@ func inParallel(n int, work func(i int)) {
 	workers.Wait()
 }
 
-// Beyond returns the share of some parameter values that lie outside the simulations that it was fitted to.
+// Beyond returns the share of a sample that lies outside the region of the fit.
 func (m *Model) Beyond(sample [][]float64) (share float64) {
 	for _, x := range m.coordinates.all(sample) {
 		if m.region.distance(x) > m.region.radius {

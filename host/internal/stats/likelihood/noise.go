@@ -5,7 +5,7 @@ import "math"
 // terms describe a cell under a distribution of some location and scale. The derivatives
 // are of the log density, by the location in units of the scale and by the log of the scale.
 type terms struct {
-	// log is that of the density of a point, in units of the scale, or of the probability of an interval.
+	// log is the log density of a point, in units of the scale, or the log probability of an interval.
 	log                 float64
 	byLocation, byScale float64
 	// curvature is minus the second derivative by the location.
@@ -28,6 +28,7 @@ func normalTerms(low, high float64) terms {
 	if low+high < 0 { // the upper tail has the more exact erfc
 		sign, low, high = -1, -high, -low
 	}
+	// Far in the tail erfc nears underflow, so the probability is taken as φ(low)/low (Mills's ratio).
 	if low > 25 {
 		return terms{-low*low/2 - math.Log(low) - logRoot2Pi, sign * low, low * low, 1}
 	}
@@ -41,11 +42,12 @@ func normalTerms(low, high float64) terms {
 	return terms{math.Log(mass), sign * byLocation, byScale, byLocation*byLocation - byScale}
 }
 
-// wideScale is that of a regression's outliers, in units of its usual errors.
+// wideScale is the scale of a regression's outliers, in units of its usual errors.
 const wideScale = 3.5
 
-// noiseTerms are those of a regression's errors: normal, but for a share of outliers. It also returns the chance that
-// this is one. The curvature is that of the EM algorithm, which is never negative.
+// noiseTerms returns the terms of a cell under a regression's errors, a contaminated normal with the given share of
+// outliers, and the probability that the cell is an outlier. The curvature is that of the EM algorithm, which is never
+// negative.
 func noiseTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier float64) {
 	inverse := exp(-logScale)
 	low, high := (c.low-mean)*inverse, (c.high-mean)*inverse
@@ -58,12 +60,12 @@ func noiseTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier fl
 	if t.log = usual.log + math.Log(odds+1-outliers); isOutlier > 0.5 {
 		t.log = wide.log + math.Log(outliers/isOutlier)
 	}
-	// Beyond 3 sd of the outliers, a value pulls no harder.
-	tame := 9 / max(wide.byLocation*wide.byLocation, 9)
-	t.byLocation = (1-isOutlier)*usual.byLocation + isOutlier*tame*wide.byLocation/wideScale
+	// Beyond 3 sd of the outlier component, a value's influence declines, as under a power-law tail.
+	damping := 9 / max(wide.byLocation*wide.byLocation, 9)
+	t.byLocation = (1-isOutlier)*usual.byLocation + isOutlier*damping*wide.byLocation/wideScale
 	t.byScale = (1-isOutlier)*usual.byScale + isOutlier*min(wide.byScale, 8)
-	t.curvature = (1-isOutlier)*usual.curvature + isOutlier*tame*wide.curvature/(wideScale*wideScale)
-	if z := math.Abs(wide.byLocation); z > 3 { // and the tail is that of a power
+	t.curvature = (1-isOutlier)*usual.curvature + isOutlier*damping*wide.curvature/(wideScale*wideScale)
+	if z := math.Abs(wide.byLocation); z > 3 { // the matching power-law tail of the density
 		t.log += z*z/2 - 4.5 - 9*math.Log(z/3)
 	}
 	return t, isOutlier

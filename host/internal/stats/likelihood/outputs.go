@@ -22,18 +22,19 @@ func (c cell) isPoint() bool { return c.low == c.high }
 type output struct {
 	summary  int
 	observed cell
-	// logSlope is the log of the Jacobian that takes the observed cell's density, or probability, to a density of the summary.
-	logSlope float64
-	// centre and spread are robust ones of the transformed values.
+	// logJacobian converts the observed cell's log density, or log probability, to a log density of the summary.
+	logJacobian float64
+	// centre and spread are robust estimates of the location and scale of the transformed values.
 	centre, spread float64
-	// binary says that it has two values, so that only a location can be learned.
+	// binary says that the summary has two values, so that only a location can be learned.
 	binary bool
 }
 
 // transform is an increasing function that may make a summary more nearly normal.
-type transform struct{ apply, logSlope func(float64) float64 }
+type transform struct{ apply, logJacobian func(float64) float64 }
 
-// transforms returns the candidates for some distinct values in order. Those that do not apply are nil.
+// transforms returns the candidates for a summary's sorted distinct values: identity, asinh, square root, log and
+// logit. Those that do not apply are nil.
 func transforms(distinct []float64, median, spread float64) [5]*transform {
 	least, most := distinct[0], distinct[len(distinct)-1]
 	all := [5]*transform{{func(y float64) float64 { return y }, func(float64) float64 { return 0 }}}
@@ -87,7 +88,7 @@ func newOutputs(d *design, summaries [][]float64, observed []float64) (outputs [
 				scores[i][c] = trend.score(jittered, t)
 			}
 		}
-		// The noise allows for some outliers, and taming them bends relations that may be straight.
+		// asinh is penalised: the noise already allows for outliers, and asinh bends relations that may be linear.
 		scores[i][1] -= 0.04 * float64(d.n)
 	})
 	// Summaries on one scale can share what they learn, so one leaves the common transform only for a clear gain.
@@ -127,15 +128,16 @@ func newOutput(column []float64, observed float64, t *transform) (output, []cell
 		}
 		return c
 	}
-	o, cells, values := output{observed: cellOf(observed), binary: len(distinct) == 2}, make([]cell, len(column)), make([]float64, len(column))
+	o := output{observed: cellOf(observed), binary: len(distinct) == 2}
+	cells, values := make([]cell, len(column)), make([]float64, len(column))
 	for i, y := range column {
 		cells[i] = cellOf(y)
 		values[i] = cells[i].value
 	}
 	if o.centre, o.spread = medianAndSpread(values); o.observed.isPoint() {
-		o.logSlope = t.logSlope(observed)
+		o.logJacobian = t.logJacobian(observed)
 	} else if rank, _ := slices.BinarySearch(distinct, observed); rank > 0 && rank+1 < len(distinct) {
-		o.logSlope = -math.Log((distinct[rank+1] - distinct[rank-1]) / 2)
+		o.logJacobian = -math.Log((distinct[rank+1] - distinct[rank-1]) / 2)
 	}
 	return o, cells
 }
@@ -154,7 +156,8 @@ func jitter(column, distinct []float64) []float64 {
 	return jittered
 }
 
-// medianAndSpread returns a spread that is the sd for a normal sample, and above 0 unless all are equal.
+// medianAndSpread returns the median and the interdecile range over 2.563, which is that range for a standard normal.
+// If the range is 0, the spread is the sd.
 func medianAndSpread(values []float64) (median, spread float64) {
 	sorted := slices.Sorted(slices.Values(values))
 	n := len(sorted)
@@ -203,8 +206,8 @@ func spreadOf(values []float64) float64 {
 	return spread
 }
 
-// orthogonalise takes from a column its parts along some orthonormal ones. If what is left
-// is longer than least, it scales that to the length 1 and returns true.
+// orthogonalise subtracts from a column its projections on some orthonormal columns. If the remainder is longer than
+// least, it normalises the remainder and returns true.
 func orthogonalise(others [][]float64, column []float64, least float64) bool {
 	for _, other := range others {
 		floats.AddScaled(column, -floats.Dot(other, column), other)
@@ -233,7 +236,7 @@ func (p projection) score(column []float64, t *transform) (score float64) {
 	n := float64(len(column))
 	residuals, logs := make([]float64, len(column)), make([]float64, len(column))
 	for i, y := range column {
-		residuals[i], score = t.apply(y), score+t.logSlope(y)
+		residuals[i], score = t.apply(y), score+t.logJacobian(y)
 	}
 	orthogonalise(p, residuals, math.Inf(1))
 	floor := math.Pow(spreadOf(residuals)/30, 2) + 1e-300
@@ -245,6 +248,7 @@ func (p projection) score(column []float64, t *transform) (score float64) {
 	for i, r := range residuals {
 		score, squares = score-(logs[i]-rest[i])/2, squares+(r*r+floor)*math.Exp(rest[i]-logs[i])
 	}
+	// x − x is NaN exactly when x is not finite.
 	if score -= n / 2 * math.Log(squares/n); math.IsNaN(score - score) {
 		return -1e300
 	}

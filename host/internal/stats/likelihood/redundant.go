@@ -10,14 +10,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// redundant lists the factors whose summary is a smooth function of a few earlier ones, as a ratio is. Such a summary adds
-// nothing, and would do harm: its fit errs least near some parameters, and that would pass for evidence in their favour.
+// redundant lists the factors whose summary is a smooth function of a few earlier ones, as a ratio is. Such a summary
+// adds nothing, and would do harm: its fit errs least near some parameters, and that would pass for evidence in their
+// favour.
 func redundant(d *design, all []*fitting, spreads []float64) (found []int) {
 	const mostTried = 40
-	misses, shares, order := make([]float64, len(all)), make([]float64, len(all)), make([]int, len(all))
+	errorSpreads, shares, order := make([]float64, len(all)), make([]float64, len(all)), make([]int, len(all))
 	for k, f := range all {
-		misses[k] = f.miss()
-		shares[k] = misses[k] / spreads[k]
+		errorSpreads[k] = f.heldOutSpread()
+		shares[k] = errorSpreads[k] / spreads[k]
 	}
 	floats.ArgsortStable(shares, order)
 	suspects := order[:min(sort.SearchFloat64s(shares, 0.5), mostTried)]
@@ -27,8 +28,9 @@ func redundant(d *design, all []*fitting, spreads []float64) (found []int) {
 		sources := mainSources(d, k, all[k].mean.linear)
 		for _, n := range slices.Compact([]int{min(2, len(sources)), min(4, len(sources))}) {
 			if n > 0 && !flags[k] {
-				miss := missFrom(all[k], all, sources[:n])
-				flags[k] = miss < 0.03*spreads[k] && (miss < misses[k]/2 || miss < 3e-4*all[k].spread)
+				errorSpread := spreadGiven(all[k], all, sources[:n])
+				flags[k] = errorSpread < 0.03*spreads[k] &&
+					(errorSpread < errorSpreads[k]/2 || errorSpread < 3e-4*all[k].spread)
 			}
 		}
 	})
@@ -40,8 +42,8 @@ func redundant(d *design, all []*fitting, spreads []float64) (found []int) {
 	return found
 }
 
-// miss returns the robust spread of a regression's held-out errors.
-func (f *fitting) miss() float64 {
+// heldOutSpread returns the robust spread of a regression's held-out errors.
+func (f *fitting) heldOutSpread() float64 {
 	residuals := make([]float64, len(f.cells))
 	for i, c := range f.cells {
 		residuals[i] = c.value - f.mean.heldOut[i]
@@ -62,8 +64,9 @@ func mainSources(d *design, k int, mean linear) (sources []int) {
 	return sources
 }
 
-// missFrom returns by how much a polynomial of some other summaries, without the parameters, misses a factor's.
-func missFrom(target *fitting, all []*fitting, sources []int) float64 {
+// spreadGiven returns the held-out spread of a summary when it is regressed on polynomials of the source summaries
+// alone, without the parameters.
+func spreadGiven(target *fitting, all []*fitting, sources []int) float64 {
 	n := min(len(target.cells), 1500)
 	points := newColumns(n, len(sources))
 	for i := range points {
@@ -74,5 +77,5 @@ func missFrom(target *fitting, all []*fitting, sources []int) float64 {
 	d := newDesign(newBasis(points), points)
 	f := newTrend(d, target.output, target.cells[:n])
 	fitAll(d, []*fitting{f}, 8, false)
-	return f.miss()
+	return f.heldOutSpread()
 }

@@ -15,12 +15,13 @@ type regression struct {
 	outliers, leastLogScale, mostLogScale float64
 }
 
-// prediction is a regression's at some points.
+// prediction is a regression's predictive distribution at some points.
 type prediction struct {
 	mean, logScale []float64
 	// log is the log density of each point's cell, and innovation its standardised error.
 	log, innovation []float64
-	// shownMean and shownLogScale are what a network may see. Held-out ones would give away each point's own error.
+	// shownMean and shownLogScale are the in-sample values, which the networks get as inputs. Held-out values would
+	// leak each point's own error.
 	shownMean, shownLogScale []float64
 }
 
@@ -31,7 +32,9 @@ func (r *regression) predict(mean, logScale []float64, cellAt func(i int) cell) 
 		logScale[i] = min(max(logScale[i], r.leastLogScale), r.mostLogScale)
 		t, _ := noiseTerms(c, mean[i], logScale[i], r.outliers)
 		if p.log[i], p.innovation[i] = t.log, (c.value-mean[i])*exp(-logScale[i]); !c.isPoint() {
-			p.innovation[i] = normalTerms((c.low-mean[i])*exp(-logScale[i]), (c.high-mean[i])*exp(-logScale[i])).byLocation
+			// An interval's innovation is the mean of the standard normal truncated to it.
+			low, high := (c.low-mean[i])*exp(-logScale[i]), (c.high-mean[i])*exp(-logScale[i])
+			p.innovation[i] = normalTerms(low, high).byLocation
 		}
 	}
 	return p
@@ -45,7 +48,8 @@ type fitting struct {
 	outliers       float64
 }
 
-// newFitting starts from some means, with no prior on the linear terms and the last summary's residual.
+// newFitting starts a regression from some means. The prior is flat on the features of start, the terms up to degree 1
+// and the previous summary's residual.
 func newFitting(d *design, o output, cells []cell, start linear, means []float64) *fitting {
 	f := &fitting{output: o, cells: cells, outliers: 0.01}
 	residuals := make([]float64, d.n)
@@ -58,9 +62,12 @@ func newFitting(d *design, o output, cells []cell, start linear, means []float64
 	}
 	constant := slices.Repeat([]float64{logScale}, d.n)
 	f.mean = predictor{start, make([]coefficient, d.features()), means, slices.Clone(means)}
-	f.logScale = predictor{linear{[]int{0}, []float64{logScale}}, make([]coefficient, d.features()), constant, slices.Clone(constant)}
+	f.logScale = predictor{
+		linear{[]int{0}, []float64{logScale}}, make([]coefficient, d.features()), constant, slices.Clone(constant),
+	}
 	for j := range f.mean.all {
-		if class, lag, _ := d.locate(j); class <= 1 || class == shortLagClass && lag == 1 || slices.Contains(start.features, j) {
+		class, lag, _ := d.locate(j)
+		if class <= 1 || class == shortLagClass && lag == 1 || slices.Contains(start.features, j) {
 			f.mean.all[j].priorVariance = math.Inf(1)
 		}
 	}
@@ -68,9 +75,10 @@ func newFitting(d *design, o output, cells []cell, start linear, means []float64
 	return f
 }
 
-// floor keeps the likelihood finite if the model has no noise.
+// floor returns the least log scale, which keeps the likelihood finite if the model has no noise.
 func (f *fitting) floor() float64 { return math.Log(1e-4 * f.spread) }
 
+// stepMean takes one step of iteratively reweighted least squares for the mean of factor k.
 func (f *fitting) stepMean(d *design, k int) {
 	gradient, weights := make([]float64, d.n), make([]float64, d.n)
 	var squares, curvature float64
@@ -85,7 +93,8 @@ func (f *fitting) stepMean(d *design, k int) {
 	f.mean.step(d, k, gradient, weights)
 }
 
-// stepScale goes by the held-out errors, since the others are too small where the mean is flexible.
+// stepScale takes one step of Fisher scoring for the log scale, for which a normal has the information 2. It uses the
+// held-out errors, since in-sample errors are too small where the mean is flexible.
 func (f *fitting) stepScale(d *design, k int, first bool) {
 	if f.binary {
 		return
@@ -96,7 +105,9 @@ func (f *fitting) stepScale(d *design, k int, first bool) {
 		t, isOutlier := noiseTerms(c, f.mean.heldOut[i], max(f.logScale.fitted[i], f.floor()), f.outliers)
 		if gradient[i], weights[i] = t.byScale, 2; math.IsInf(c.high-c.low, 1) {
 			weights[i] = min(max(t.curvature+t.byScale*t.byScale, 0.01), 2)
-		} else if first && c.isPoint() { // the log of an error's size gets near in one step, where scoring creeps
+		} else if first && c.isPoint() {
+			// Regressing log |error| gets close in one step, where scoring is slow.
+			// For a standard normal z, the mean of log |z| is −0.635.
 			size := max(math.Log(math.Abs(c.value-f.mean.heldOut[i])), f.logScale.fitted[i]-6)
 			gradient[i] = 2 * (size + 0.635 - f.logScale.fitted[i])
 		}

@@ -10,8 +10,8 @@ import (
 // In a series, or among replicates, a feature's coefficient changes little from one summary to the next, or to the
 // next but one. Its prior is then centred on what the neighbouring factors have found, which removes most of the noise.
 
-// smoother predicts a factor's coefficient from those at multiples of period on either side, up to so many of
-// them. It fits a parabola to those, or with reach = 0 takes the mean of all.
+// smoother predicts a factor's coefficient from those of the factors at multiples of period from it. It fits a parabola
+// to up to reach of them on either side, or with reach = 0 takes the precision-weighted mean of all.
 type smoother struct{ period, reach int }
 
 func smoothers(factors int) (all []smoother) {
@@ -89,7 +89,7 @@ func across(predictors []*predictor, feature int) (all []*coefficient) {
 	return all
 }
 
-// leastGain is more than the best of the smoothers gains by chance.
+// leastGain, a log-likelihood ratio, is more than the best of the smoothers gains by chance.
 const leastGain = 6
 
 // chooseShared returns the smoother of each feature that gains from one. It takes the priors off those
@@ -126,11 +126,12 @@ func share(predictors []*predictor, chosen map[int]smoother) {
 				data[k] = likelihoods((c.estimate - means[k]) / math.Sqrt(c.variance+variances[k]))
 			}
 		}
-		common := shares(data)
+		common := mixtureWeights(data)
 		for k, c := range all {
 			c.priorMean = means[k]
 			c.priorVariance = variances[k] + common.times(data[k]).priorVariance()*(c.variance+variances[k])
-			if off := c.estimate - c.priorMean; off*off > 100*(c.variance+variances[k]) { // such as a summary in other units
+			// An estimate over 10 sd from its prediction, as for a summary in other units, gets a flat prior.
+			if off := c.estimate - c.priorMean; off*off > 100*(c.variance+variances[k]) {
 				c.priorVariance = math.Inf(1)
 			}
 		}

@@ -4,13 +4,16 @@ import (
 	"math"
 )
 
-// A coefficient's prior is a mixture of normals with these variances, in units of its estimate's. The shares are
-// learned from the other coefficients (empirical Bayes, as in Stephens 2017), so sparse and dense problems each get their own.
+// A coefficient's prior is a mixture of normals with these variances, in units of its estimate's variance. The weights
+// are learned from the other coefficients (empirical Bayes, as in Stephens 2017), so the prior adapts to both sparse
+// and dense problems.
 var gridVariances = [...]float64{0, 1.5, 6, 30, 300, 1e4, 1e6}
 
+// grid has a weight or a likelihood for each component of a mixture.
 type grid [len(gridVariances)]float64
 
-// likelihoods returns those of the mixture's parts, up to a factor, for an estimate that is t standard errors from the prior's mean.
+// likelihoods returns each component's likelihood, up to a factor, for an estimate that is t standard errors from the
+// prior's mean.
 func likelihoods(t float64) (g grid) {
 	squares := min(t*t, 1e7)
 	for i, v := range gridVariances {
@@ -19,7 +22,7 @@ func likelihoods(t float64) (g grid) {
 	return g
 }
 
-// times returns the normalised product of two sets of shares.
+// times returns the normalised elementwise product, such as the posterior from a prior and likelihoods.
 func (g grid) times(other grid) grid {
 	total := 0.0
 	for i := range g {
@@ -38,9 +41,9 @@ func (g *grid) add(other grid, factor float64) {
 	}
 }
 
-// shares finds those of the mixture that makes some estimates most likely, with a
-// preference for its first part. It is the EM algorithm, with steps of double length.
-func shares(all []grid) grid {
+// mixtureWeights estimates a mixture's weights from its components' likelihoods for each observation, with
+// pseudo-counts that favour the first component. It is the EM algorithm, over-relaxed to steps of double length.
+func mixtureWeights(all []grid) grid {
 	weak, even := grid{2, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05}, grid{1, 1, 1, 1, 1, 1, 1}
 	current, every := grid{4, 1, 1, 1, 1, 1, 1}.times(even), 1+len(all)/2000
 	for step := range 40 {
@@ -57,8 +60,8 @@ func shares(all []grid) grid {
 	return current
 }
 
-// priorVariance returns that of the normal prior which shrinks an estimate as much as the mixture does, given
-// the posterior shares of its parts. It is in units of the estimate's variance.
+// priorVariance returns the variance of the normal prior that shrinks an estimate as much as the mixture does, given
+// the components' posterior weights. It is in units of the estimate's variance.
 func (g grid) priorVariance() float64 {
 	lost := 0.0
 	for i, v := range gridVariances {
@@ -68,15 +71,14 @@ func (g grid) priorVariance() float64 {
 }
 
 const (
-	// strength is how many coefficients a class's shares count for, beside those of a feature or a factor.
+	// strength is the pseudo-count of a class's weights, when they are combined with those of a feature or a factor.
 	strength = 4
 	// A feature is left out if its prior's variance is under cutoff times its estimate's.
 	cutoff = 0.2
 )
 
-// shrink gives the coefficients of all the factors new priors. Each takes the shares of its class, tilted
+// shrink gives the coefficients of all the factors new priors. Each takes the mixture weights of its class, tilted
 // towards those of the same feature in other factors, and those of the same class in its own factor.
-
 func shrink(d *design, predictors []*predictor) {
 	type member struct {
 		*coefficient
@@ -95,13 +97,12 @@ func shrink(d *design, predictors []*predictor) {
 		for i, m := range class {
 			data[i] = likelihoods(m.estimate / math.Sqrt(m.variance))
 		}
-		common, byFactor, byFeature := shares(data), make([]grid, len(predictors)), make([]grid, d.features())
+		common, byFactor, byFeature := mixtureWeights(data), make([]grid, len(predictors)), make([]grid, d.features())
 		for i, m := range class {
 			byFactor[m.factor].add(common.times(data[i]), 1)
 			byFeature[m.feature].add(common.times(data[i]), 1)
 		}
 		for i, m := range class {
-
 			own, prior := common.times(data[i]), grid{}
 			for g := range prior {
 				others := func(counts grid) float64 { return max(counts[g]-own[g], 0) + strength*common[g] }

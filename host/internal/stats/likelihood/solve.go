@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// predictor is a linear one that is being fitted, with a normal prior on each coefficient.
+// predictor is a linear predictor that is being fitted, with a normal prior on each coefficient.
 type predictor struct {
 	linear
 	// all has an element for each feature.
@@ -26,13 +26,13 @@ type predictor struct {
 type coefficient struct {
 	// The prior's variance is 0 for a feature that is left out, and +Inf for no prior.
 	priorMean, priorVariance float64
-	// estimate is what the data say without this coefficient's own prior. Its variance is 0 if there is no such feature.
+	// estimate is the coefficient's value without its own prior. Its variance is 0 if the factor lacks the feature.
 	estimate, variance float64
 	// shared says that the prior comes from other factors, and is no longer to be changed.
 	shared bool
 }
 
-// active lists the features that have a prior variance, or of too many those that the data support best.
+// active lists the features whose prior variance is above 0. If they are too many, it keeps the best supported.
 func (p *predictor) active(d *design, k int) (features []int) {
 	for j, c := range p.all {
 		if _, lag, _ := d.locate(j); c.priorVariance > 0 && lag <= k {
@@ -53,16 +53,16 @@ func (p *predictor) active(d *design, k int) (features []int) {
 	return features
 }
 
-// step is one of Newton's method, given the log-likelihood's derivative by each fitted value and minus its
-// second derivative. It also brings every feature's estimate up to date, and overwrites the gradient.
+// step takes one Newton step, given the log-likelihood's derivative by each fitted value and minus its second
+// derivative. It also updates every feature's estimate, and overwrites the gradient.
 func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 	features := p.active(d, k)
 	size := len(features)
 	next, columns := linear{features, make([]float64, size)}, make([][]float64, size)
-	room, fitted := make([]float64, d.n), make([]float64, d.n)
+	scratch, fitted := make([]float64, d.n), make([]float64, d.n)
 	for a, j := range features {
-		if columns[a] = d.column(k, j, room); &columns[a][0] == &room[0] {
-			columns[a] = slices.Clone(room)
+		if columns[a] = d.column(k, j, scratch); &columns[a][0] == &scratch[0] {
+			columns[a] = slices.Clone(scratch)
 		}
 		if old, found := slices.BinarySearch(p.features, j); found {
 			next.coefficients[a] = p.coefficients[old]
@@ -78,20 +78,21 @@ func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 	}
 	move(fitted)
 	rows := newWeightedRows(columns, weights)
-	gram, precisions, pull := rows.gram(), make([]float64, size), make([]float64, size)
+	gram, precisions, score := rows.gram(), make([]float64, size), make([]float64, size)
 	for a, j := range features {
 		precisions[a] = max(1/p.all[j].priorVariance, 2e-6*gram.At(a, a), 1e-200)
-		pull[a] = floats.Dot(columns[a], gradient) - (next.coefficients[a]-p.all[j].priorMean)/p.all[j].priorVariance
+		score[a] = floats.Dot(columns[a], gradient) - (next.coefficients[a]-p.all[j].priorMean)/p.all[j].priorVariance
 	}
 	covariance := invert(gram, precisions)
 	for a := range features {
-		change := floats.Dot(covariance.RawRowView(a), pull)
+		change := floats.Dot(covariance.RawRowView(a), score)
 		next.coefficients[a] += change
 		floats.AddScaled(fitted, change, columns[a])
 	}
 	move(fitted)
 	p.linear = next
 	for i, leverage := range rows.leverages(covariance) {
+		// The leave-one-out formula is exact for least squares. The cap keeps it stable for isolated points.
 		leverage = min(max(leverage, 0), 0.9)
 		p.heldOut[i] = fitted[i] - leverage/(1-leverage)*gradient[i]/weights[i]
 	}
@@ -102,7 +103,7 @@ func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 			total, own := 1/covariance.At(a, a), 1/c.priorVariance
 			c.variance = 1 / max(total-own, 1e-6*total)
 			c.estimate = (total*next.coefficients[a] - own*c.priorMean) * c.variance
-		} else if x := d.column(k, j, room); x != nil {
+		} else if x := d.column(k, j, scratch); x != nil {
 			var slope, curvature float64
 			for i, w := range weights {
 				slope, curvature = slope+x[i]*gradient[i], curvature+x[i]*x[i]*w
@@ -137,11 +138,14 @@ type weightedRows struct {
 	unit           float64
 }
 
-// rowsAtOnce fit in the processor's cache, and can be summed in float32.
+// rowsAtOnce is a number of rows that fits in the processor's cache, and can be summed accurately in float32.
 const rowsAtOnce = 128
 
 func newWeightedRows(columns [][]float64, weights []float64) weightedRows {
-	r := weightedRows{n: len(weights), size: len(columns), width: simd.Pad(len(columns), simd.TileColumns), unit: math.Sqrt(slices.Max(weights))}
+	r := weightedRows{
+		n: len(weights), size: len(columns), width: simd.Pad(len(columns), simd.TileColumns),
+		unit: math.Sqrt(slices.Max(weights)),
+	}
 	r.numbers = make([]float32, simd.Pad(r.n, rowsAtOnce)*r.width)
 	for i, w := range weights {
 		row, root := r.numbers[i*r.width:][:r.size], math.Sqrt(w)/r.unit

@@ -39,7 +39,7 @@ func New(rng *rand.Rand, scales []float64, hidden ...int) *Network {
 	return n
 }
 
-// layer returns one matrix of some numbers that are laid out like the weights.
+// layer returns one layer's matrix from a slice that is laid out like the weights.
 func (n *Network) layer(numbers []float32, layer int) []float32 {
 	for l := range layer {
 		numbers = numbers[n.widths[l]*n.widths[l+1]:]
@@ -53,11 +53,12 @@ type Batch struct {
 	values, slopes [][]float32
 }
 
-// NewBatch returns room for so many rows, which must be a multiple of simd.TileRows.
+// NewBatch returns a batch with the given number of rows, which must be a multiple of simd.TileRows.
 func (n *Network) NewBatch(rows int) *Batch {
 	b := &Batch{rows: rows}
 	for _, width := range n.widths {
-		b.values, b.slopes = append(b.values, make([]float32, rows*width)), append(b.slopes, make([]float32, rows*width))
+		b.values = append(b.values, make([]float32, rows*width))
+		b.slopes = append(b.slopes, make([]float32, rows*width))
 	}
 	return b
 }

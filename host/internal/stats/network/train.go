@@ -19,7 +19,8 @@ type Examples interface {
 type Training struct {
 	// Train and HeldOut list the examples.
 	Train, HeldOut []int
-	// It ends after MostSteps, or once the held-out loss has not fallen for Patience steps and for a third of all so far.
+	// Training ends after MostSteps, or once the held-out loss has not fallen for Patience steps and for a third of all
+	// the steps so far.
 	MostSteps, Patience int
 }
 
@@ -38,12 +39,13 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 	}
 	least, bestStep, chosen := heldOutLoss(), 0, make([]int, batchRows)
 	every := max(50, 2*len(t.HeldOut)/batchRows)
-	for step, next := 1, len(t.Train); step <= t.MostSteps && step-bestStep <= max(t.Patience, step/3, 2*every); step++ {
+	next := len(t.Train)
+	for step := 1; step <= t.MostSteps && step-bestStep <= max(t.Patience, step/3, 2*every); step++ {
 		for row := range chosen {
 			if next == len(t.Train) {
 				next = 0
 			}
-			// One more step of a shuffle, so that each epoch has every example once.
+			// This is one step of a Fisher-Yates shuffle, so that each epoch has every example once.
 			other := next + rng.IntN(len(t.Train)-next)
 			t.Train[next], t.Train[other] = t.Train[other], t.Train[next]
 			chosen[row], next = t.Train[next], next+1
@@ -55,6 +57,7 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 		}
 		n.backward(batch, gradient, scratch)
 		steps := float64(step)
+		// The learning rate warms up over 30 steps, and falls linearly to 5% over about the second half.
 		speed := rate * min(steps/30, 1, 0.05+2*(1-steps/float64(t.MostSteps)))
 		adam := simd.Adam{
 			First: 0.1, Second: float32(max(0.01, 1/steps)), Averaging: float32(min(1, max(10/steps, 0.003))),
@@ -74,7 +77,8 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 	n.weights = best
 }
 
-// pruneInputs shortens the weights of each input by a length, as the group lasso does, so that useless inputs drop out.
+// pruneInputs is the group lasso's soft threshold: it lowers the root mean square of each input's weights by length, so
+// that useless inputs drop out.
 func (n *Network) pruneInputs(length float64) {
 	for weights := range slices.Chunk(n.layer(n.weights, 0), n.widths[1]) {
 		squares := float32(1e-20)

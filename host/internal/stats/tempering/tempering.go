@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// Population is equally weighted draws from q^(1−t) · prior^t · L^power, where q is the proposal that it began with.
+// Population is an equally weighted sample of q^(1−t) · prior^t · L^power, where q is the initial proposal.
 type Population struct {
 	Parameters [][]float64
 	// LogEvidence is the log of that density's integral, and LogEvidenceVariance estimates its variance.
@@ -33,8 +33,12 @@ type Population struct {
 // state has a draw's log-likelihood, and the log of its prior density over q.
 type state struct{ logLikelihood, logRatio float64 }
 
-// New draws n from a proposal, or from the prior if that is nil. The prior's constraints allow the share exp(logMass).
-func New(p *prior.Prior, logMass float64, proposal *mixture.Mixture, logLikelihood func([][]float64) []float64, n int, rng *rand.Rand) *Population {
+// New returns n draws from a proposal, or from the prior if the proposal is nil. logMass is the log of the share of the
+// prior's marginals that its constraints allow.
+func New(
+	p *prior.Prior, logMass float64, proposal *mixture.Mixture,
+	logLikelihood func([][]float64) []float64, n int, rng *rand.Rand,
+) *Population {
 	s := &Population{prior: p, logMass: logMass, logLikelihood: logLikelihood, rng: rng}
 	own, _ := p.Propose(nil) // the prior has been checked
 	draw, tries := own.Draw, 0.0
@@ -55,6 +59,7 @@ func New(p *prior.Prior, logMass float64, proposal *mixture.Mixture, logLikeliho
 func (s *Population) evaluate(parameters [][]float64) []state {
 	states := make([]state, len(parameters))
 	for i, logLikelihood := range s.logLikelihood(parameters) {
+		// x − x is NaN exactly when x is not finite. A finite stand-in keeps NaN out of the weights.
 		if states[i].logLikelihood = logLikelihood; math.IsNaN(logLikelihood - logLikelihood) {
 			states[i].logLikelihood = -1e100
 		}
@@ -65,9 +70,9 @@ func (s *Population) evaluate(parameters [][]float64) []state {
 	return states
 }
 
-// Temper takes the population to prior · L^power, in steps that each halve the ESS. After each it moves
-// the draws until their correlation with where they were is about memory.
-func (s *Population) Temper(power, memory float64) {
+// Temper takes the population to prior · L^power, in steps that each keep an ESS of at least 40% of the draws. After
+// each step it resamples, and moves the draws as Move does.
+func (s *Population) Temper(power, maxCorrelation float64) {
 	const mostSteps = 60
 	for step := 1; s.t < 1 || s.power < power; step++ {
 		n, logWeights := float64(len(s.states)), make([]float64, len(s.states))
@@ -92,7 +97,7 @@ func (s *Population) Temper(power, memory float64) {
 			s.t, s.power = 1, power
 		}
 		s.resample(weights, len(weights))
-		s.Move(memory, 0)
+		s.Move(maxCorrelation, 0)
 	}
 }
 
@@ -110,42 +115,45 @@ func (s *Population) Resize(n int) {
 	s.resample(slices.Repeat([]float64{1 / float64(len(s.states))}, len(s.states)), n)
 }
 
-// Move makes Metropolis-Hastings moves until the draws' correlation with where they were is about
-// memory, and then moves those that have stayed for up to so many more turns. It returns that correlation.
-func (s *Population) Move(memory float64, insistence int) (correlation float64) {
+// Move makes Metropolis-Hastings moves until the draws' estimated correlation with their starting points is at most
+// maxCorrelation, or for 60 sweeps. Draws that have not moved then get up to extraSweeps more tries. It returns the
+// estimated correlation.
+func (s *Population) Move(maxCorrelation float64, extraSweeps int) (correlation float64) {
 	const mostSweeps = 60
 	fitted := mixture.Approximate(s.prior, s.Parameters[:min(len(s.Parameters), 800+40*len(s.prior.Names))], 1.15)
 	if fitted == nil {
 		return 1
 	}
 	density, before := fitted.Bind(s.prior, s.logMass), slices.Clone(s.Parameters)
-	// remembered has about each draw's correlation. A jump ends it, and a step of the usual length leaves 1 − 3/d of it.
-	all, remembered := make([]int, len(before)), slices.Repeat([]float64{1}, len(before))
+	// correlations estimates each draw's correlation with its starting point. An accepted jump sets it to 0, and an
+	// accepted step in d dimensions multiplies it by 1 − 1.5/d, or by ½ if that is more.
+	all, correlations := make([]int, len(before)), slices.Repeat([]float64{1}, len(before))
 	for i := range all {
 		all[i] = i
 	}
-	afterStep, jumped, sweep := 1-min(1.5/float64(mixture.Dimensions(s.prior)), 0.5), 1.0, 0
-	for ; sweep < mostSweeps && stat.Mean(remembered, nil) > memory; sweep++ {
-		jump := sweep%4 != 3 && jumped > 0.05 || sweep%8 == 0
+	afterStep, jumpRate, sweep := 1-min(1.5/float64(mixture.Dimensions(s.prior)), 0.5), 1.0, 0
+	for ; sweep < mostSweeps && stat.Mean(correlations, nil) > maxCorrelation; sweep++ {
+		// Three sweeps in four are jumps while over 5% of jumps are accepted, and otherwise one in eight.
+		jump := sweep%4 != 3 && jumpRate > 0.05 || sweep%8 == 0
 		moved := s.sweep(density, all, jump)
 		for _, i := range moved {
-			if remembered[i] *= afterStep; jump {
-				remembered[i] = 0
+			if correlations[i] *= afterStep; jump {
+				correlations[i] = 0
 			}
 		}
 		if jump {
-			jumped = float64(len(moved)) / float64(len(all))
+			jumpRate = float64(len(moved)) / float64(len(all))
 		}
 	}
-	for range insistence {
+	for range extraSweeps {
 		all = slices.DeleteFunc(all, func(i int) bool { return &s.Parameters[i][0] != &before[i][0] })
 		s.sweep(density, all, false)
 	}
-	return stat.Mean(remembered, nil)
+	return stat.Mean(correlations, nil)
 }
 
-// sweep tries one move for each of some draws, and returns those that moved. A jump is
-// to an independent draw of the density, and a step is random and shaped like it.
+// sweep tries one move for each of some draws, and returns those that moved. A jump is an independence proposal from
+// the density, and a step is a random-walk proposal shaped like it.
 func (s *Population) sweep(density *mixture.Density, draws []int, jump bool) (moved []int) {
 	var (
 		proposed [][]float64
@@ -166,7 +174,8 @@ func (s *Population) sweep(density *mixture.Density, draws []int, jump bool) (mo
 	}
 	for a, to := range s.evaluate(proposed) {
 		i, from := owners[a], s.states[owners[a]]
-		if math.Log(s.rng.Float64()) < ratios[a]+s.power*(to.logLikelihood-from.logLikelihood)-(1-s.t)*(to.logRatio-from.logRatio) {
+		if math.Log(s.rng.Float64()) <
+			ratios[a]+s.power*(to.logLikelihood-from.logLikelihood)-(1-s.t)*(to.logRatio-from.logRatio) {
 			s.Parameters[i], s.states[i], moved = proposed[a], to, append(moved, i)
 		}
 	}
