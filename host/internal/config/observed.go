@@ -90,6 +90,10 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 			text.Grouped(n), text.Grouped(maxSummaries))
 	case slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }):
 		return nil, s.Errorf(key, "the summaries of the data are not all finite: %g", values)
+	case len(d.Summaries) > 0 && len(values) != len(d.Summaries) && spec.NoModel:
+		return nil, p.steps[0].Errorf("reuse", "reuse: besides the prior's parameters, %s has %s (%s), but the data have %d; "+
+			"name a table that lazyabcd export wrote, and give the prior all its parameters",
+			p.steps[0].reuse[0], text.Count(len(d.Summaries), "column", "columns"), abbreviate(d.Summaries), len(values))
 	case len(d.Summaries) > 0 && len(values) != len(d.Summaries) && key == "file":
 		return nil, s.Errorf(key, "the model gives %s (%s), but the file has %d (%s); see that it has one number for each, in that order",
 			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(values), abbreviate(strings.Fields(strings.Trim(fmt.Sprint(values), "[]"))))

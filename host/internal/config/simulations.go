@@ -89,6 +89,10 @@ func openSimulations(path string, spec *core.Spec) (t *table.Table, columns simu
 		if details := slices.Index(summaries, "copy"); details >= 0 && t.Has("survival") {
 			summaries = summaries[:details]
 		}
+		// Numbered headings, such as the y1, y2 and so on of export, give the order themselves.
+		if len(summaries) > 0 && numbering(summaries) != nil {
+			slices.SortStableFunc(summaries, func(a, b string) int { return numbering([]string{a})[0] - numbering([]string{b})[0] })
+		}
 		if want := len(spec.Metric.Observed); want > 0 && len(summaries) != want || len(summaries) == 0 {
 			return nil, columns, fmt.Errorf("%s has %s besides the parameters (%s), but the data have %s; give it a heading for each of %s, and then the summaries in the data's order",
 				path, text.Count(len(summaries), "column", "columns"), abbreviate(summaries), text.Count(want, "summary", "summaries"), abbreviate(spec.Prior.Names))

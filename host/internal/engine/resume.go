@@ -100,7 +100,7 @@ func differing(a, b map[string]string) (keys []string) {
 		}
 	}
 	slices.Sort(keys)
-	return keys
+	return slices.Compact(keys)
 }
 
 // MarkOutdated warns in the stored steps that were taken out of their pipeline before the rest of it changed.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -37,8 +38,11 @@ func canRevise(key string, now, stored *core.Record) (why string, can bool) {
 		return "", toleranceKey.MatchString(key)
 	}
 	switch {
-	case len(now.Metric.Observed) == 0 || len(now.Metric.Observed) != len(stored.Metric.Observed):
+	case len(now.Metric.Observed) == 0:
 		return "", false
+	case len(now.Metric.Observed) != len(stored.Metric.Observed):
+		return fmt.Sprintf(", which have %d summaries and not %d. A redo discards them, so first see with lazyabcd check that the model gives %[2]d",
+			len(stored.Metric.Observed), len(now.Metric.Observed)), false
 	case key == core.ObservedKey && (now.ReadsData || stored.ReadsData):
 		return ", which may depend on the data, since the model reads that file itself", false
 	case stored.Thinned:

@@ -52,8 +52,12 @@ func headline(s *core.Result) string {
 	}
 	switch s.Kernel {
 	case core.Learned.String():
-		return fmt.Sprintf("Step %q%s: %s draws, from a likelihood that was learned from %s simulations",
-			s.Name, status, text.Grouped(s.Accepted), text.Grouped(int(s.Simulations)+s.Surrogate.Reused))
+		reused := ""
+		if s.Surrogate.Reused > 0 {
+			reused = ", of which " + text.Grouped(s.Surrogate.Reused) + " were reused"
+		}
+		return fmt.Sprintf("Step %q%s: %s draws, from a likelihood that was learned from %s simulations%s",
+			s.Name, status, text.Grouped(s.Accepted), text.Grouped(int(s.Simulations)+s.Surrogate.Reused), reused)
 	case core.Uniform.String():
 		kept = fmt.Sprintf("accepted within epsilon = %.4g", *s.Epsilon)
 	case core.Epanechnikov.String(), core.Gaussian.String():
