@@ -59,11 +59,9 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 			return nil, nil, err
 		}
 	}
-	columns, by := named[:len(q.Columns)], -1
+	columns, by := named[:len(q.Columns)], t.timeColumn(f, named)
 	if q.By != "" {
 		by = named[len(named)-1]
-	} else {
-		by = t.timeColumn(f, named)
 	}
 	if len(columns) == 0 {
 		columns = t.numberColumns(f, append(named, by))
