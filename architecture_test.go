@@ -85,7 +85,7 @@ func TestTheArchitecturePageMatchesTheCode(t *testing.T) {
 	page, _ := os.ReadFile("docs/architecture.md")
 	folders, _ := filepath.Glob("host/internal/*")
 	var listed []string
-	for _, row := range regexp.MustCompile("(?m)^\\| `(\\w+)` \\|").FindAllStringSubmatch(string(page), -1) {
+	for _, row := range regexp.MustCompile("(?m)^\\| `([a-z]+)` \\|").FindAllStringSubmatch(string(page), -1) {
 		listed = append(listed, row[1])
 	}
 	if !slices.Equal(listed, layers) || len(folders) != len(layers) {
