@@ -113,11 +113,7 @@ func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			simulations := 1000
-			if name == "small counts" { // they need more; see docs/surrogate.md
-				simulations = 4000
-			}
-			got := learned(t, c.pipeline, simulations, c.simulate).last
+			got := learned(t, c.pipeline, 1000, c.simulate).last
 			want, evidence := exactly(c.pipeline, c.likelihood)
 			if moved, _ := core.Moved(want, got.Parameters.Values); moved > 0.2 || math.Abs(*got.Log-math.Log(evidence)) > 0.3 || len(got.Warnings) > 0 {
 				t.Errorf("got %+v, the evidence %v and %q\nwant %+v and %g", got.Parameters.Values, got.Evidence, got.Warnings, want, evidence)

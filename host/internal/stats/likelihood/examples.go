@@ -17,8 +17,8 @@ type examples struct {
 }
 
 type example struct {
-	// low and high bound the cell, in units of the regression's prediction.
-	low, high, logScale float64
+	// These are as in a prediction.
+	low, high, logUnit float64
 	// The rest are inputs, for this factor or later ones. drift and volatility are running means of the earlier
 	// innovations (standardised errors) and of their log magnitudes.
 	value, innovation, mean, scale, drift, volatility float32
@@ -47,11 +47,10 @@ func (c *correction) examples(coordinates [][]float64, base []prediction, cellAt
 	for k, p := range base {
 		o := c.outputs[k]
 		for i, mean := range p.mean {
-			cell, inverse := cellAt(k, i), exp(-p.logScale[i])
 			x := example{
-				low: (cell.low - mean) * inverse, high: (cell.high - mean) * inverse, logScale: p.logScale[i],
-				value: squash((cell.value - o.centre) / o.spread), innovation: squash(p.innovation[i]),
-				mean: squash((p.shownMean[i] - o.centre) / o.spread), scale: squash(p.shownLogScale[i] - c.typical[k]),
+				low: p.low[i], high: p.high[i], logUnit: p.logUnit[i],
+				value: squash((cellAt(k, i).value - o.centre) / o.spread), innovation: squash(p.innovation[i]),
+				mean: squash((mean - o.centre) / o.spread), scale: squash(p.logScale[i] - c.typical[k]),
 			}
 			if k > 0 {
 				last, rate := &e.all[(k-1)*n+i], 1/float32(min(k, 12))
@@ -122,7 +121,7 @@ func (e *examples) Loss(number int, output []float32, differentiate bool) float6
 		mean := float64(output[components+c]) + startMeans[c] + shift
 		shares[c], inverses[c] = exp(logShare), exp(-logScale)
 		if parts[c] = normalTerms((x.low-mean)*inverses[c], (x.high-mean)*inverses[c]); x.low == x.high {
-			parts[c].log -= logScale + x.logScale
+			parts[c].log -= logScale + x.logUnit
 		}
 		total, most = total+shares[c], max(most, parts[c].log)
 	}
@@ -131,10 +130,7 @@ func (e *examples) Loss(number int, output []float32, differentiate bool) float6
 		sum += responsibility[c]
 	}
 	if !differentiate {
-		loss, usual := -most-math.Log(sum/total), 0.0
-		if x.low == x.high {
-			usual = x.logScale
-		}
+		loss, usual := -most-math.Log(sum/total), x.logUnit
 		// Far out, the loss grows only as a log, so that one outlier cannot decide when training ends.
 		return min(loss, usual+10+5*math.Log1p(max(loss-usual-10, 0)/5))
 	}

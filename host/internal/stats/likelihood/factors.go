@@ -36,6 +36,7 @@ func fitFactors(points, summaries [][]float64, observed []float64, options Optio
 	for k := range all {
 		f.regressions[k], heldOut[k] = all[k].finish()
 	}
+	f.preferCounts(d, cells, heldOut)
 	f.correction = fitCorrection(f.outputs, d.coordinates, heldOut, func(k, i int) cell { return cells[k][i] }, options)
 	return f
 }
@@ -72,8 +73,7 @@ func (f *factors) design(points [][]float64) *design {
 func (f *factors) predict(d *design) []prediction {
 	all := make([]prediction, len(f.outputs))
 	for k, r := range f.regressions {
-		observed := func(int) cell { return f.outputs[k].observed }
-		all[k] = r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), observed)
+		all[k] = r.predictObserved(d, k)
 	}
 	return all
 }
@@ -87,6 +87,6 @@ func (f *factors) addLogs(points [][]float64, sums []float64) {
 	}
 	for k, p := range predictions {
 		floats.Add(sums, p.log)
-		floats.AddConst(f.outputs[k].logJacobian, sums)
+		floats.AddConst(f.outputs[k].observed.logJacobian, sums)
 	}
 }

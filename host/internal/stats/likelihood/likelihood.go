@@ -51,7 +51,7 @@ func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options
 	// Any fit must stay within memory; the divisor is about the floats held for each simulation. A quick fit only
 	// steers the next round, so a subsample is enough for it.
 	d := len(m.coordinates)
-	most := max(maxFloats/(14*len(observed)+d*d/2+4*maxTerms), 1000)
+	most := max(maxFloats/(19*len(observed)+d*d/2+4*maxTerms), 1000)
 	if !options.Thorough {
 		most = min(most, 1000+100*d+len(near)/8)
 	}

@@ -65,3 +65,23 @@ func TestReplicatesShareWhatTheyLearn(t *testing.T) {
 		t.Errorf("the log-likelihood's error varies by %.2f over the posterior", sd)
 	}
 }
+
+// The tail matters: one unlikely count can decide where a posterior lies.
+func TestSmallCountsHaveTheirProbabilities(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var points, counts [][]float64
+	for range 1000 {
+		x := -0.8 + 1.4*rng.NormFloat64()
+		points, counts = append(points, []float64{x}), append(counts, []float64{distuv.Poisson{Lambda: math.Exp(x), Src: rng}.Rand()})
+	}
+	at := [][]float64{{-3}, {-1.5}, {0}, {1}}
+	for _, count := range []float64{0, 1, 2, 4} {
+		logs := make([]float64, len(at))
+		fitFactors(points, counts, []float64{count}, Options{}).addLogs(at, logs)
+		for i, x := range at {
+			if want := (distuv.Poisson{Lambda: math.Exp(x[0])}).LogProb(count); math.Abs(logs[i]-want) > 0.05+0.03*math.Abs(want) {
+				t.Errorf("the log probability of %g at a log mean of %g is %.2f, not %.2f", count, x[0], logs[i], want)
+			}
+		}
+	}
+}

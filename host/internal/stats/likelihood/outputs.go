@@ -14,16 +14,21 @@ import (
 // cell is a summary's value on its transformed scale. A value that ties with others stands for the
 // interval up to the midpoints to its neighbours, which serves counts, 0/1 values and piles at a bound alike.
 // Otherwise low and high equal value.
-type cell struct{ value, low, high float64 }
+type cell struct {
+	value, low, high float64
+	// raw is the summary itself. logJacobian converts the cell's log density, or log probability, to raw's log density.
+	raw, logJacobian float64
+}
+
+func point(value float64) cell { return cell{value: value, low: value, high: value} }
 
 func (c cell) isPoint() bool { return c.low == c.high }
 
 // output is a summary that has a factor.
 type output struct {
-	summary  int
-	observed cell
-	// logJacobian converts the observed cell's log density, or log probability, to a log density of the summary.
-	logJacobian float64
+	summary   int
+	observed  cell
+	transform *transform
 	// centre and spread are robust estimates of the location and scale of the transformed values.
 	centre, spread float64
 	// binary says that the summary has two values, so that only a location can be learned.
@@ -112,13 +117,13 @@ func newOutput(column []float64, observed float64, t *transform) (output, []cell
 	distinct := slices.Compact(slices.Clone(sorted))
 	lattice := 4*len(distinct) < 3*len(sorted)
 	cellOf := func(y float64) cell {
-		c := cell{t.apply(y), math.Inf(-1), math.Inf(1)}
+		c := cell{value: t.apply(y), low: math.Inf(-1), high: math.Inf(1), raw: y}
 		first, _ := slices.BinarySearch(sorted, y)
 		rank, _ := slices.BinarySearch(distinct, y)
 		tied := first+2 < len(sorted) && sorted[first+2] == y
 		// A lone extreme must keep its distance, which an open interval would lose.
 		if atEnd := rank == 0 || rank == len(distinct)-1; !tied && len(distinct) > 2 && (!lattice || atEnd) {
-			return cell{c.value, c.value, c.value}
+			return cell{c.value, c.value, c.value, y, t.logJacobian(y)}
 		}
 		if rank > 0 {
 			c.low = t.apply((distinct[rank-1] + y) / 2)
@@ -126,19 +131,18 @@ func newOutput(column []float64, observed float64, t *transform) (output, []cell
 		if rank+1 < len(distinct) {
 			c.high = t.apply((distinct[rank+1] + y) / 2)
 		}
+		if rank > 0 && rank+1 < len(distinct) {
+			c.logJacobian = -math.Log((distinct[rank+1] - distinct[rank-1]) / 2)
+		}
 		return c
 	}
-	o := output{observed: cellOf(observed), binary: len(distinct) == 2}
+	o := output{observed: cellOf(observed), transform: t, binary: len(distinct) == 2}
 	cells, values := make([]cell, len(column)), make([]float64, len(column))
 	for i, y := range column {
 		cells[i] = cellOf(y)
 		values[i] = cells[i].value
 	}
-	if o.centre, o.spread = medianAndSpread(values); o.observed.isPoint() {
-		o.logJacobian = t.logJacobian(observed)
-	} else if rank, _ := slices.BinarySearch(distinct, observed); rank > 0 && rank+1 < len(distinct) {
-		o.logJacobian = -math.Log((distinct[rank+1] - distinct[rank-1]) / 2)
-	}
+	o.centre, o.spread = medianAndSpread(values)
 	return o, cells
 }
 

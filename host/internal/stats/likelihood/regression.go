@@ -8,8 +8,15 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// regression is one factor's distribution: noise whose mean and log scale are linear in the features.
-type regression struct {
+// regression is one factor's distribution.
+type regression interface {
+	// predictObserved predicts the observed summary of factor k at a design's points.
+	predictObserved(d *design, k int) prediction
+}
+
+// normalRegression is noise whose mean and log scale are linear in the features.
+type normalRegression struct {
+	observed       cell
 	mean, logScale linear
 	// outliers is as in noiseTerms. The log scale is kept within the range that it had at the simulations.
 	outliers, leastLogScale, mostLogScale float64
@@ -17,24 +24,35 @@ type regression struct {
 
 // prediction is a regression's predictive distribution at some points.
 type prediction struct {
+	// mean and logScale are in-sample values even in a held-out prediction. The networks get them as inputs, and held-out
+	// values would leak each point's own error.
 	mean, logScale []float64
 	// log is the log density of each point's cell, and innovation its standardised error.
 	log, innovation []float64
-	// shownMean and shownLogScale are the in-sample values, which the networks get as inputs. Held-out values would
-	// leak each point's own error.
-	shownMean, shownLogScale []float64
+	// low and high bound the cell in standard units. logUnit is the log of that unit, if the cell is a point.
+	low, high, logUnit []float64
 }
 
-func (r *regression) predict(mean, logScale []float64, cellAt func(i int) cell) prediction {
-	p := prediction{mean, logScale, make([]float64, len(mean)), make([]float64, len(mean)), mean, logScale}
-	for i := range mean {
-		c := cellAt(i)
-		logScale[i] = min(max(logScale[i], r.leastLogScale), r.mostLogScale)
-		t, _ := noiseTerms(c, mean[i], logScale[i], r.outliers)
-		if p.log[i], p.innovation[i] = t.log, (c.value-mean[i])*exp(-logScale[i]); !c.isPoint() {
-			// An interval's innovation is the mean of the standard normal truncated to it.
-			low, high := (c.low-mean[i])*exp(-logScale[i]), (c.high-mean[i])*exp(-logScale[i])
-			p.innovation[i] = normalTerms(low, high).byLocation
+func newPrediction(n int) prediction {
+	c := newColumns(7, n)
+	return prediction{c[0], c[1], c[2], c[3], c[4], c[5], c[6]}
+}
+
+func (r *normalRegression) predictObserved(d *design, k int) prediction {
+	return r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), func(int) cell { return r.observed })
+}
+
+func (r *normalRegression) predict(means, logScales []float64, cellAt func(i int) cell) prediction {
+	p := newPrediction(len(means))
+	for i, mean := range means {
+		c, logScale := cellAt(i), min(max(logScales[i], r.leastLogScale), r.mostLogScale)
+		t, _ := noiseTerms(c, mean, logScale, r.outliers)
+		inverse := exp(-logScale)
+		p.mean[i], p.logScale[i], p.log[i] = mean, logScale, t.log
+		if p.low[i], p.high[i] = (c.low-mean)*inverse, (c.high-mean)*inverse; c.isPoint() {
+			p.innovation[i], p.logUnit[i] = p.low[i], logScale
+		} else { // the mean of the standard normal, truncated to the interval
+			p.innovation[i] = normalTerms(p.low[i], p.high[i]).byLocation
 		}
 	}
 	return p
@@ -48,8 +66,19 @@ type fitting struct {
 	outliers       float64
 }
 
-// newFitting starts a regression from some means. The prior is flat on the features of start, the terms up to degree 1
+// newMean starts a predictor from some means. The prior is flat on the features of start, the terms up to degree 1
 // and the previous summary's residual.
+func newMean(d *design, start linear, means []float64) predictor {
+	p := predictor{start, make([]coefficient, d.features()), means, slices.Clone(means)}
+	for j := range p.all {
+		class, lag, _ := d.locate(j)
+		if class <= 1 || class == shortLagClass && lag == 1 || slices.Contains(start.features, j) {
+			p.all[j].priorVariance = math.Inf(1)
+		}
+	}
+	return p
+}
+
 func newFitting(d *design, o output, cells []cell, start linear, means []float64) *fitting {
 	f := &fitting{output: o, cells: cells, outliers: 0.01}
 	residuals := make([]float64, d.n)
@@ -61,15 +90,9 @@ func newFitting(d *design, o output, cells []cell, start linear, means []float64
 		f.outliers = 0.03 // which gives about the tails of the logistic distribution
 	}
 	constant := slices.Repeat([]float64{logScale}, d.n)
-	f.mean = predictor{start, make([]coefficient, d.features()), means, slices.Clone(means)}
+	f.mean = newMean(d, start, means)
 	f.logScale = predictor{
 		linear{[]int{0}, []float64{logScale}}, make([]coefficient, d.features()), constant, slices.Clone(constant),
-	}
-	for j := range f.mean.all {
-		class, lag, _ := d.locate(j)
-		if class <= 1 || class == shortLagClass && lag == 1 || slices.Contains(start.features, j) {
-			f.mean.all[j].priorVariance = math.Inf(1)
-		}
 	}
 	f.logScale.all[0].priorVariance = math.Inf(1)
 	return f
@@ -128,24 +151,30 @@ func fitAll(d *design, all []*fitting, iterations int, withScale bool) {
 	for _, f := range all {
 		means, scales = append(means, &f.mean), append(scales, &f.logScale)
 	}
-	heads, chosen := [][]*predictor{means, scales}, [2]map[int]smoother{}
+	heads := [][]*predictor{means}
+	if withScale {
+		heads = append(heads, scales)
+	}
+	iterate(d, iterations, heads, func(k, iteration int) {
+		if all[k].stepMean(d, k); withScale {
+			all[k].stepScale(d, k, iteration == 1)
+		} else {
+			all[k].rescale()
+		}
+	})
+}
+
+// iterate alternates between a step of each factor's fit and new priors. A head has one predictor for each factor.
+func iterate(d *design, iterations int, heads [][]*predictor, step func(k, iteration int)) {
+	chosen := make([]map[int]smoother, len(heads))
 	for iteration := range iterations {
-		inParallel(len(all), func(k int) {
-			if all[k].stepMean(d, k); withScale {
-				all[k].stepScale(d, k, iteration == 1)
-			} else {
-				all[k].rescale()
-			}
-		})
-		for h, predictors := range heads {
-			if h == 1 && !withScale || iteration == iterations-1 {
-				break
-			}
-			switch shrink(d, predictors); iteration {
+		inParallel(len(heads[0]), func(k int) { step(k, iteration) })
+		for h := 0; h < len(heads) && iteration < iterations-1; h++ {
+			switch shrink(d, heads[h]); iteration {
 			case iterations - 4:
-				chosen[h] = chooseShared(d, predictors)
+				chosen[h] = chooseShared(d, heads[h])
 			case iterations - 3:
-				share(predictors, chosen[h])
+				share(heads[h], chosen[h])
 			}
 		}
 	}
@@ -167,9 +196,9 @@ func (f *fitting) rescale() (spread float64) {
 // finish returns the regression, and its prediction of each simulation as if that had been left out.
 func (f *fitting) finish() (regression, prediction) {
 	least, most := max(slices.Min(f.logScale.fitted), f.floor()), max(slices.Max(f.logScale.fitted), f.floor())
-	r := regression{f.mean.linear, f.logScale.linear, f.outliers, least, most}
+	r := &normalRegression{f.observed, f.mean.linear, f.logScale.linear, f.outliers, least, most}
 	p := r.predict(f.mean.heldOut, f.logScale.heldOut, func(i int) cell { return f.cells[i] })
-	p.shownMean, p.shownLogScale = f.mean.fitted, f.logScale.fitted
+	p.mean, p.logScale = f.mean.fitted, f.logScale.fitted
 	return r, p
 }
 
@@ -177,7 +206,7 @@ func (f *fitting) finish() (regression, prediction) {
 func newTrend(d *design, o output, cells []cell) *fitting {
 	values := make([]cell, d.n)
 	for i, c := range cells {
-		values[i] = cell{c.value, c.value, c.value}
+		values[i] = point(c.value)
 	}
 	return newFitting(d, o, values, linear{[]int{0}, []float64{o.centre}}, slices.Repeat([]float64{o.centre}, d.n))
 }
