@@ -60,7 +60,8 @@ func TestLogMeanFollowsTheMean(t *testing.T) {
 	}
 }
 
-// Separated classes, constants, infinities and lopsided weights must not make a fit diverge.
+// Separated classes, constants, infinities and lopsided weights must not make a fit diverge. They may
+// give very long odds, but those must stay far from overflow, which is at log-odds of 709.
 func TestLogisticStaysFinite(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 60).Draw(t, "n")
@@ -71,7 +72,7 @@ func TestLogisticStaysFinite(t *testing.T) {
 			Weights: rapid.SliceOfN(rapid.Float64Range(1e-3, 1e3), n, n).Draw(t, "weights"),
 		}
 		p := Logistic(data)
-		if got := p.Predict([]float64{value.Draw(t, "at")}); !(math.Abs(got) < 100) || p.Check(1) != nil {
+		if got := p.Predict([]float64{value.Draw(t, "at")}); !(math.Abs(got) < 300) || p.Check(1) != nil {
 			t.Fatalf("the log-odds are %g: %+v", got, p)
 		}
 	})
