@@ -20,6 +20,7 @@ var benchmarks = map[string]func(*lab){
 	"accuracy":        accuracy,
 	"calibration":     calibration,
 	"toads":           toads,
+	"lynx":            lynx,
 	"scaling":         scaling,
 	"choice":          choice,
 	"peers-sbi":       peersSBI,

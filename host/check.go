@@ -32,9 +32,9 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	if m.spec.NoModel {
 		return nil
 	} else if len(m.description.Parameters) == 0 {
-		m.description.Parameters = p.Prior.Names
+		m.description.Parameters = p.Setup.Parameters
 		if len(p.Prior.Names) > 1 {
-			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Prior.Names, ", "))
+			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Setup.Parameters, ", "))
 		}
 	}
 	fmt.Fprint(h.Stdout, "Trying the model on draws from the prior…\n\n")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
@@ -33,6 +35,7 @@ type forward struct {
 
 	model    *model
 	proposal *prior.Truncated
+	noise    *noise.Model
 	streams  stream.Streams
 	varying  []int
 	out      *table.Writer
@@ -41,26 +44,32 @@ type forward struct {
 
 // newForward fixes the parameters that at gives as NAME=VALUE.
 func newForward(m *model, at []string, out io.Writer) (f *forward, err error) {
-	fixed := *m.pipeline.Prior
-	fixed.Marginals = slices.Clone(fixed.Marginals)
-	var given []string
+	names, given := m.pipeline.Prior.Names, map[int]float64{}
 	for _, assignment := range at {
 		name, written := assignment, ""
 		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may contain "=" too
 			name, written = assignment[:last], assignment[last+1:]
 		}
 		value, err := strconv.ParseFloat(written, 64)
-		switch {
-		case !slices.Contains(fixed.Names, name):
-			return nil, fault.Input("--at %s: the prior has no parameter %q; %s", assignment, name, text.Suggest(name, fixed.Names))
+		column := slices.Index(names, name)
+		switch _, twice := given[column]; {
+		case column < 0:
+			return nil, fault.Input("--at %s: the prior has no parameter %q; %s", assignment, name, text.Suggest(name, names))
 		case err != nil || math.IsNaN(value-value):
 			return nil, fault.Input("--at %s: write NAME=NUMBER, such as %s=1.5, with one --at for each parameter", assignment, name)
-		case slices.Contains(given, name):
+		case twice:
 			return nil, fault.Input("--at %s: %s is given twice; simulate at one point at a time", assignment, name)
 		}
-		given, fixed.Marginals[slices.Index(fixed.Names, name)] = append(given, name), prior.Constant(value)
+		given[column] = value
+	}
+	fixed, err := m.pipeline.Prior.Fixed(given)
+	if err != nil {
+		return nil, fault.Input("--at %s: %v", strings.Join(at, " --at "), err)
 	}
 	f = &forward{model: m, streams: stream.New(m.spec.Seed, "simulate"), out: table.NewWriter(out)}
+	if f.noise, err = noise.New(&m.spec.Metric, names); err != nil {
+		return nil, err
+	}
 	if f.proposal, err = fixed.Propose(nil); err != nil {
 		return nil, fault.Input("--at %s breaks the pipeline's constraints", strings.Join(at, " --at "))
 	}
@@ -128,7 +137,22 @@ func (f *forward) simulate(ctx context.Context, worker int, first int64, rows []
 			rows[outcome.ID].outcome = outcome
 		}
 	}
+	for i := 0; i < len(rows) && f.noise != nil; i++ {
+		f.addNoise(&rows[i], request.Seeds[i])
+	}
 	return nil
+}
+
+// addNoise turns a model's outputs into data, as they might have been measured.
+func (f *forward) addNoise(r *row, seed uint64) {
+	if r.outcome.Kind != pluginapi.Summaries {
+		return
+	}
+	source := stream.New(seed, "noise").Parameters(0)
+	data, err := f.noise.Sample(rand.New(&source), r.parameters, r.outcome.Values)
+	if r.outcome.Values = data; err != nil {
+		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: err.Error()}
+	}
 }
 
 func (f *forward) write(r row) {

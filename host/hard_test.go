@@ -29,7 +29,9 @@ func twoStages(hidden func(parameters []float64) float64, before, after, cost fl
 	}
 }
 
-func noise(_ float64, rng *rand.Rand) [2]float64 { return [2]float64{rng.NormFloat64(), rng.Float64()} }
+func unrelated(_ float64, rng *rand.Rand) [2]float64 {
+	return [2]float64{rng.NormFloat64(), rng.Float64()}
+}
 
 func unusable(_ float64, rng *rand.Rand) [2]float64 {
 	return [2]float64{7, []float64{math.NaN(), math.Inf(1), math.Inf(-1)}[rng.IntN(3)]}
@@ -55,12 +57,12 @@ func TestHardModelsComeToNoHarm(t *testing.T) {
 		mean func(p0 float64) float64
 		sd   float64
 	}{
-		{"noise", twoStages(weak, 1, 1, 10e-3, noise), 1, 1, 0.05, 0.85, func(p float64) float64 { return 0.1 * p }, math.Sqrt2},
-		{"noise, and copies that are all alike", twoStages(weak, 1, 0, 0.2e-3, noise), 1, 1, 0.05, 0.85, func(p float64) float64 { return 0.1 * p }, 1},
+		{"noise", twoStages(weak, 1, 1, 10e-3, unrelated), 1, 1, 0.05, 0.85, func(p float64) float64 { return 0.1 * p }, math.Sqrt2},
+		{"noise, and copies that are all alike", twoStages(weak, 1, 0, 0.2e-3, unrelated), 1, 1, 0.05, 0.85, func(p float64) float64 { return 0.1 * p }, 1},
 		{"constant and NaN statistics", twoStages(weak, 1, 1, 10e-3, unusable), 1, 1, 0.05, 0.85, func(p float64) float64 { return 0.1 * p }, math.Sqrt2},
-		{"two modes", twoStages(func(p []float64) float64 { return (p[0] - 0.3) * (p[0] - 0.3) }, 0.1, 0.1, 10e-3, noise), 1, 2, 0.1, 2,
+		{"two modes", twoStages(func(p []float64) float64 { return (p[0] - 0.3) * (p[0] - 0.3) }, 0.1, 0.1, 10e-3, unrelated), 1, 2, 0.1, 2,
 			func(p float64) float64 { return (p - 0.3) * (p - 0.3) }, 0.1 * math.Sqrt2},
-		{"a curved ridge", twoStages(func(p []float64) float64 { return p[1] + p[0]*p[0] + p[0]/2 }, 0.05, 0.05, 10e-3, noise), 2, 2, 0.05, 2,
+		{"a curved ridge", twoStages(func(p []float64) float64 { return p[1] + p[0]*p[0] + p[0]/2 }, 0.05, 0.05, 10e-3, unrelated), 2, 2, 0.05, 2,
 			func(p float64) float64 { return p*p + p/2 }, math.Sqrt(1.005)},
 		{"ten parameters", twoStages(func(p []float64) float64 { return floats.Sum(p[:10]) }, 0.5, 0.5, 10e-3, plainly), 10, 3, 0.15, 1.5,
 			func(p float64) float64 { return p }, math.Sqrt(9.5)},

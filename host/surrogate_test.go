@@ -10,45 +10,20 @@ import (
 	"testing"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// learned fits a model, whose parameters are in the prior's order, with only its number of simulations set.
-func learned(t *testing.T, pipeline string, simulations int, simulate func(x []float64, rng *rand.Rand) []float64) Result {
-	t.Helper()
-	result, err := Fit(t.Context(), Spec{Pipeline: fmt.Sprint(pipeline, "\n[[step]]\nsimulations = ", simulations), Simulator: func() pluginapi.Simulator {
-		return &pluginapi.Model{Simulate: func(s *pluginapi.Simulation) ([]float64, error) { return simulate(s.Parameters, s.Rand), nil }}
-	}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
-}
-
-// exactly weighs draws from a pipeline's prior by a likelihood, and returns each parameter's marginal and the evidence.
-func exactly(pipeline string, likelihood func(x []float64) float64) (marginals []core.Marginal, evidence float64) {
-	const n = 100_000
+// drawsOf returns a function that draws from a pipeline's prior.
+func drawsOf(pipeline string) func(*rand.Rand) []float64 {
 	p := must(config.Parse("", []byte("model.plugin = 'x'\n"+pipeline), nil)).Prior
-	own, rng := must(p.Propose(nil)), rand.New(rand.NewPCG(1, 2))
-	columns, weights, x := make([][]float64, len(p.Names)), make([]float64, n), make([]float64, len(p.Names))
-	for i := range weights {
+	own := must(p.Propose(nil))
+	return func(rng *rand.Rand) []float64 {
+		x := make([]float64, len(p.Names))
 		own.Draw(rng, x)
-		weights[i] = likelihood(x)
-		for j := range x {
-			columns[j] = append(columns[j], x[j])
-		}
+		return x
 	}
-	evidence = floats.Sum(weights) / n
-	floats.Scale(1/evidence/n, weights)
-	for _, column := range columns {
-		marginals = append(marginals, posterior.Describe(column, weights))
-	}
-	return marginals, evidence
 }
 
 func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
@@ -113,11 +88,7 @@ func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			got := learned(t, c.pipeline, 1000, c.simulate).last
-			want, evidence := exactly(c.pipeline, c.likelihood)
-			if moved, _ := core.Moved(want, got.Parameters.Values); moved > 0.2 || math.Abs(*got.Log-math.Log(evidence)) > 0.3 || len(got.Warnings) > 0 {
-				t.Errorf("got %+v, the evidence %v and %q\nwant %+v and %g", got.Parameters.Values, got.Evidence, got.Warnings, want, evidence)
-			}
+			problem{c.pipeline, nil, c.simulate, drawsOf(c.pipeline), c.likelihood}.check(t, 0.2, "simulations = 1000")
 		})
 	}
 }
@@ -142,9 +113,9 @@ func TestATableOnAGridIsReusedWhole(t *testing.T) {
 
 func TestDataThatTheModelCannotMakeAreWarnedOf(t *testing.T) {
 	for _, observed := range []string{"[0, 12, 1]", "[0, 0, 2]"} {
-		r := learned(t, "prior.a = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = "+observed, 300, func(x []float64, rng *rand.Rand) []float64 {
+		r := problem{pipeline: "prior.a = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = " + observed, simulate: func(x []float64, rng *rand.Rand) []float64 {
 			return []float64{x[0] + 0.3*rng.NormFloat64(), x[0] + rng.NormFloat64(), 1}
-		})
+		}}.fit(t, "simulations = 300", "")
 		if !strings.Contains(strings.Join(r.Warnings, ""), "does not reproduce the data") {
 			t.Errorf("%s has the warnings %q", observed, r.Warnings)
 		}

@@ -19,6 +19,7 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 	d, err := c.remote.Describe(ctx, &wire.Setup{
 		Config:            string(setup.Config),
 		Parameters:        setup.Parameters,
+		Optional:          setup.Optional,
 		ObservedFile:      setup.ObservedFile,
 		ObservedSummaries: setup.ObservedSummaries,
 	})

@@ -26,6 +26,7 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 	d, err := s.simulator.Describe(ctx, Setup{
 		Config:            []byte(setup.Config),
 		Parameters:        setup.Parameters,
+		Optional:          setup.Optional,
 		ObservedFile:      setup.ObservedFile,
 		ObservedSummaries: setup.ObservedSummaries,
 	})

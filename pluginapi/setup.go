@@ -14,12 +14,31 @@ import (
 type Setup struct {
 	// Config is model.config as a JSON object. See [Setup.Decode].
 	Config []byte
-	// Parameters are the keys of the prior, in order.
+	// Parameters are what a model gets unless it names its own: the prior's, in order, but for those that are derived
+	// or that the noise uses. A vector b is b[0], b[1] and so on.
 	Parameters []string
 	// At most one of these is set. The path is absolute. Statistics may depend on the data, but summaries
 	// only if [Description.Observed] is given: the host compares stored summaries with other data.
 	ObservedFile      string
 	ObservedSummaries []float64
+	// Optional are those that a model may name or leave out: the ones that are held back from Parameters, and those that
+	// other priors depend on.
+	Optional []string
+}
+
+// Expand returns some names of parameters, with the elements of each vector in place of its name.
+func (s Setup) Expand(names []string) (expanded []string) {
+	offered := slices.Concat(s.Parameters, s.Optional)
+	for _, name := range names {
+		i := 0
+		for ; !slices.Contains(offered, name) && slices.Contains(offered, fmt.Sprintf("%s[%d]", name, i)); i++ {
+			expanded = append(expanded, fmt.Sprintf("%s[%d]", name, i))
+		}
+		if i == 0 {
+			expanded = append(expanded, name)
+		}
+	}
+	return expanded
 }
 
 // SetupError is a fault in the user's pipeline. If Describe returns one, the

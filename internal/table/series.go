@@ -20,6 +20,8 @@ type Query struct {
 	Where []Condition
 	// Gaps says what a time that has no row is: Missing, Skip, or if it is empty, an error.
 	Gaps string
+	// Also names further columns, which go with the series. Their cells follow its own, and have no labels.
+	Also []string
 }
 
 // Condition is a column and the value that it must have.
@@ -40,6 +42,11 @@ func (q Query) Names() []string {
 	if q.By != "" {
 		names = append(names, q.By)
 	}
+	for _, name := range q.Also {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
 	return names
 }
 
@@ -59,9 +66,9 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 			return nil, nil, err
 		}
 	}
-	columns, by := named[:len(q.Columns)], t.timeColumn(f, named)
+	columns, by := named[:len(q.Columns)], t.timeColumn(f, named[:len(q.Columns)+len(q.Where)])
 	if q.By != "" {
-		by = named[len(named)-1]
+		by = named[slices.Index(t.names, q.By)]
 	}
 	if len(columns) == 0 {
 		columns = t.numberColumns(f, append(named, by))
@@ -101,6 +108,13 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 				label = f.headings[column].Text + " " + label
 			}
 			cells, labels = append(cells, cell), append(labels, label)
+		}
+	}
+	for _, name := range q.Also {
+		for _, i := range order {
+			if cells = append(cells, Cell{}); i != gap {
+				cells[len(cells)-1] = at(f.rows[i], named[slices.Index(t.names, name)])
+			}
 		}
 	}
 	return cells, labels, err

@@ -73,3 +73,11 @@ func Clip(text string, most int) string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+// Sentence ends a text with a full stop, unless it is a question.
+func Sentence(s string) string {
+	if strings.HasSuffix(s, "?") {
+		return s
+	}
+	return s + "."
+}

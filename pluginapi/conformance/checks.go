@@ -95,7 +95,7 @@ func (c *checker) varies() error {
 		others[i].seed = seeds.Uint64() | 1
 	}
 	again, err := c.run(others, pluginapi.Orders{})
-	if err == nil && c.differs(again) < 0 {
+	if c.report.Deterministic = err == nil && c.differs(again) < 0; c.report.Deterministic {
 		add(&c.report.Warnings, "Other seeds gave the same %d results. That is fine if the model is deterministic. "+
 			"If it is random, it is using a fixed seed of its own, and the posterior will be wrong.", len(again))
 	} else if c.repeatable {

@@ -20,6 +20,8 @@ type Report struct {
 	Passed, Problems, Warnings []string
 	// Simulations is how many draws were tried, and Summaries how many summaries each gave.
 	Simulations, Summaries int
+	// Deterministic says that other seeds gave the same results.
+	Deterministic bool
 	// Results has the summaries, or other result, of each that did not fail.
 	Results [][]float64
 	// Seconds is the mean cost of a simulation.

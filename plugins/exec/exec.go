@@ -26,6 +26,8 @@ type model struct {
 	setup       pluginapi.Setup
 	description pluginapi.Description
 	here        string
+	// offered are all the parameters that it may take.
+	offered []string
 	// known are the placeholders, and used the names that reach the program by any way.
 	known []string
 	used  map[string]bool
@@ -81,7 +83,13 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 	m.setup, m.used, m.description.Summaries = setup, map[string]bool{}, c.Summaries
 	m.description.GivesLikelihood = c.Likelihood
 	m.known = []string{seedName, firstSeedName, hereName}
-	for _, name := range setup.Parameters {
+	m.offered = slices.Clone(setup.Parameters)
+	for _, name := range setup.Optional {
+		if !slices.Contains(m.offered, name) {
+			m.offered = append(m.offered, name)
+		}
+	}
+	for _, name := range m.offered {
 		if slices.Contains(m.known, name) {
 			return d, &pluginapi.SetupError{Key: "prior." + name, Message: "is a placeholder of its own; rename the parameter"}
 		}
@@ -91,10 +99,15 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 	if err := cmp.Or(m.adoptFiles(c.Files), conventions[c.Convention].adopt(m, c)); err != nil {
 		return d, err
 	}
-	for _, name := range setup.Parameters {
-		if !m.used[name] {
+	for _, name := range m.offered {
+		if m.used[name] {
+			m.description.Parameters = append(m.description.Parameters, name)
+		} else if !slices.Contains(setup.Optional, name) {
 			return d, &pluginapi.SetupError{Key: "prior." + name, Message: "never reaches the program; put its placeholder into the command, stdin or a template"}
 		}
+	}
+	if m.setup.Parameters = m.description.Parameters; slices.Equal(m.setup.Parameters, setup.Parameters) {
+		m.description.Parameters = nil // so that check shows their order
 	}
 	m.description.IgnoresSeed = !m.used[seedName] && !m.used[firstSeedName]
 	return m.description, nil

@@ -80,12 +80,12 @@ func (m *model) adoptPESTTemplates(table map[string]string) error {
 	for _, t := range templates {
 		t.Narrow(widths)
 	}
-	for _, name := range m.setup.Parameters {
+	for _, name := range m.offered {
 		spelt[strings.ToLower(name)] = name
 	}
 	for _, field := range slices.Sorted(maps.Keys(widths)) {
 		if spelt[field] == "" {
-			return serial.Refuse("templates", "the field %q is not in the prior; %s", field, text.Suggest(field, m.setup.Parameters))
+			return serial.Refuse("templates", "the field %q is not in the prior; %s", field, text.Suggest(field, m.offered))
 		} else if field == seedName && widths[field] < seedWidth {
 			return serial.Refuse("templates", "the field seed must be %d characters wide, with its markers", seedWidth)
 		}

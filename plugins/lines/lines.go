@@ -46,7 +46,7 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 		return d, serial.Refuse("command", "%v", err)
 	}
 	m.summaries = cmp.Or(len(m.Summaries), len(setup.ObservedSummaries))
-	return pluginapi.Description{Parameters: m.Parameters, Summaries: m.Summaries, Pauses: m.Pauses, GivesLikelihood: m.Likelihood, Note: program.Show(m.Command)}, nil
+	return pluginapi.Description{Parameters: setup.Expand(m.Parameters), Summaries: m.Summaries, Pauses: m.Pauses, GivesLikelihood: m.Likelihood, Note: program.Show(m.Command)}, nil
 }
 
 func runLine(parameters []float64, seed uint64) string {

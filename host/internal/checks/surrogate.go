@@ -38,8 +38,8 @@ func surrogateWarnings(r *core.Result) (all []string) {
 	}
 	if len(s.Factors) == 0 {
 		warn("no summary varies among the simulations, so they say nothing of the parameters; check the model")
-	} else if noiseless == len(s.Factors) {
-		warn("the model seems to have no noise, so the posterior's width only shows the error of the fit, and shrinks with more simulations; add the noise of the measurements to its summaries")
+	} else if noiseless == len(s.Factors) && !r.Deterministic && !r.Record.Metric.HasNoise() {
+		warn("the model seems to have no noise, so the posterior's width only shows the error of the fit, and shrinks with more simulations; %s", core.AddNoise)
 	}
 	if few := 20 + 5*len(r.Sample.Parameters); s.Near < few || s.Beyond > 0.1 {
 		warn("the posterior lies where there are too few simulations (%s within it), so it rests on extrapolation; %s", text.Grouped(s.Near), more)

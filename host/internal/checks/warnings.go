@@ -20,6 +20,9 @@ func Warnings(r *core.Result) []string {
 		share, first := describeFailures(r.Record, &r.Totals)
 		warn("%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
 	}
+	if r.Deterministic && !r.Record.Metric.HasNoise() {
+		warn("the model is deterministic, so the posterior's width shows only how closely the data were matched, and shrinks with more simulations. Give the errors of the data: %s", core.AddNoise)
+	}
 	if r.Surrogate != nil {
 		return append(all, surrogateWarnings(r)...)
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
-	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -38,12 +37,13 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	if spec.Layout, err = layout(p.Prior.Names, d.Pauses); err != nil {
 		return nil, p.Errorf("model.plugin", "model: %v", err)
 	}
-	if use == ForSimulation {
-		return &spec, nil
+	if use == ForSimulation && !p.data.noise.needsData() {
+		spec.Metric.Noise = p.spec.Metric.Noise
+		return &spec, p.bindNoise(&spec, nil)
 	}
 	warnings, err := p.bindData(&spec, d)
-	if err != nil {
-		return nil, err
+	if err != nil || use == ForSimulation {
+		return &spec, err
 	}
 	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0 && !spec.NoModel
 	for _, step := range p.steps {
@@ -60,25 +60,6 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 		spec.Steps = append(spec.Steps, step.Step)
 	}
 	return &spec, nil
-}
-
-// order returns the position in the prior of each parameter that the model wants.
-func (p *Pipeline) order(wanted []string) (positions []int, err error) {
-	if len(wanted) == 0 {
-		wanted = p.Prior.Names
-	}
-	for _, name := range p.Prior.Names {
-		if !slices.Contains(wanted, name) {
-			return nil, p.Errorf("prior."+name, "prior: the model has no parameter %q; %s", name, text.Suggest(name, wanted))
-		}
-	}
-	for _, name := range wanted {
-		if !slices.Contains(p.Prior.Names, name) {
-			return nil, p.Errorf("prior", "prior: the model needs the parameter %q; give it a distribution or a constant", name)
-		}
-		positions = append(positions, slices.Index(p.Prior.Names, name))
-	}
-	return positions, nil
 }
 
 func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) {
@@ -129,10 +110,16 @@ func (s *stepSection) checkStopping(m *core.Problem) error {
 func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) error {
 	openEnded := step.learns() || step.Method == smc.Name && (step.Size.Draws+step.Size.Simulations > 0 || step.Size.Budget > 0)
 	mayGiveLikelihood := !d.GivesDistance && len(d.Summaries) == 0 && p.describeObserved(nil) == ""
+	source := "the model gives likelihoods"
+	if p.spec.Metric.HasNoise() {
+		source, d.GivesLikelihood = "noise gives the likelihood", true
+	}
 	switch {
+	case p.spec.Metric.HasNoise() && step.Adjust:
+		return step.Errorf("adjust", "noise gives the likelihood, so there is no tolerance to adjust for; remove adjust")
 	case d.GivesLikelihood && (!step.Open || step.Tolerance.Kernel != core.Uniform):
 		// Switching a model over, for a comparison, should need no other edit.
-		step.Warnings = append(step.Warnings, "the model gives likelihoods, so the step's tolerance and kernel are not used")
+		step.Warnings = append(step.Warnings, source+", so the step's tolerance and kernel are not used")
 		fallthrough
 	case d.GivesLikelihood, step.Open && mayGiveLikelihood && (!openEnded || step.learns()):
 		step.Tolerance, step.Open, step.Listed = core.Tolerance{Epsilon: 1, Kernel: core.Likelihood}, false, nil

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,6 +37,8 @@ func numbering(names []string) (numbers []int) {
 type dataFile struct {
 	values           []float64
 	labels, warnings []string
+	// also has the numbers in each of the query's further columns.
+	also [][]float64
 }
 
 // read returns the summaries in a file, given the model's names for them.
@@ -65,6 +68,20 @@ func (s dataSection) read(path string, names []string) (file dataFile, err error
 	}
 	if err != nil {
 		return file, err
+	}
+	if n := len(file.labels); s.query.Also != nil {
+		for column := range slices.Chunk(cells[n:], (len(cells)-n)/len(s.query.Also)) {
+			numbers := make([]float64, len(column))
+			for i, cell := range column {
+				if numbers[i] = math.NaN(); !cell.IsMissing() {
+					if numbers[i], err = t.Number(cell); err != nil {
+						return file, err
+					}
+				}
+			}
+			file.also = append(file.also, numbers)
+		}
+		cells = cells[:n]
 	}
 	file.values, err = t.Values(cells)
 	file.warnings = t.Warnings

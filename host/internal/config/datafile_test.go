@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/saved"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/xuri/excelize/v2"
 )
 
@@ -130,8 +130,9 @@ func TestASeriesIsNeverMisread(t *testing.T) {
 }
 
 func TestNumberedSummariesOfAReusedTableGoByTheirNumbers(t *testing.T) {
-	spec := &core.Spec{Problem: core.Problem{Prior: core.PriorSpec{Names: []string{"a"}, Specs: make([]core.DistributionSpec, 1)}}}
-	examples, err := readSimulations(writeData(t, t.TempDir(), "y10,a,y2,status\n30,1,20,completed\n,2,,failed"), &stepSection{}, spec)
+	p, _ := Parse("", []byte("model.plugin = 'x'\nprior.a = { dist = 'exponential', rate = 1 }"), nil)
+	spec, _ := p.Bind(pluginapi.Description{}, ForSimulation)
+	examples, err := p.readSimulations(writeData(t, t.TempDir(), "y10,a,y2,status\n30,1,20,completed\n,2,,failed"), &stepSection{}, spec)
 	if fmt.Sprint(examples) != "[{[1] [20 30]} {[2] []}]" {
 		t.Error(examples, err)
 	}

@@ -51,7 +51,7 @@ func (p *Pipeline) bindLearning(s *stepSection, spec *core.Spec) (err error) {
 	if s.Reused, err = p.readReused(s, spec); err != nil {
 		return err
 	}
-	switch obstacle := surrogate.Check(p.Prior, summaries, &s.Step); {
+	switch obstacle := surrogate.Check(p.Prior, &spec.Problem, &s.Step); {
 	case obstacle == nil: // a surrogate's draws are all of equal weight
 		s.Samples = max(s.Samples, int(min(s.Size.ESS, maxSamples)))
 	case s.Method == surrogate.Name || s.has("reuse"):
@@ -61,7 +61,7 @@ func (p *Pipeline) bindLearning(s *stepSection, spec *core.Spec) (err error) {
 	case s.Open && s.Size.Simulations+s.Size.Draws == 0 && s.Size.Budget == 0:
 		return s.Errorf("", `%v, so the step needs a size for ABC; add simulations = 100_000 or budget = "10m"`, obstacle)
 	}
-	s.OwnScale = s.Method == auto.Name && summaries > 1 && !p.section("distance").has("scale")
+	s.OwnScale = s.Method == auto.Name && summaries > 1 && !spec.Metric.HasNoise() && !p.section("distance").has("scale")
 	return nil
 }
 

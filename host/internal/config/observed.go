@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
@@ -17,6 +18,7 @@ type dataSection struct {
 	query  table.Query
 	sheet  string
 	ignore []string
+	noise  noiseSection
 	// values are the data's summaries once the model is known, with NaN for a missing one.
 	values []float64
 }
@@ -25,7 +27,7 @@ type dataSection struct {
 var tableKeys = []string{"column", "by", "where", "gaps", "sheet"}
 
 func (p *Pipeline) readObserved(s Section) {
-	s.allow(append([]string{"summaries", "file", "ignore"}, tableKeys...)...)
+	s.allow(append([]string{"summaries", "file", "ignore", "noise"}, tableKeys...)...)
 	if s.has("summaries") && s.has("file") {
 		s.fail("file", "give either summaries or file, not both")
 	}
@@ -59,6 +61,7 @@ func (p *Pipeline) readObserved(s Section) {
 	if names := p.data.query.Names(); len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names) {
 		s.fail("column", "a column is named twice among column, by and where; name each once")
 	}
+	p.readNoise(s)
 }
 
 // bindData gives a spec its data and its metric, which is empty if the model compares with the data itself.
@@ -70,18 +73,23 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 			return nil, s.Errorf(key, "%s does not apply, since the model reads the data itself; remove it", key)
 		}
 	}
-	if compares {
+	if s.has("noise") && (compares || len(d.Observed) > 0 && p.data.noise.columns != nil) {
+		return nil, s.Errorf("noise", "this noise does not apply, since the model reads the data itself; remove it, or have the model return its outputs")
+	} else if compares {
 		return nil, nil
 	}
+	var cells [][]float64
 	if p.Setup.ObservedFile != "" {
 		key, values = "file", d.Observed
 	}
 	if p.Setup.ObservedFile != "" && len(values) == 0 && len(d.Summaries) <= maxSummaries {
 		file, err := p.data.read(p.Setup.ObservedFile, d.Summaries)
-		if err != nil {
+		if err != nil && slices.ContainsFunc(p.data.noise.columns, func(name string) bool { return strings.Contains(err.Error(), strconv.Quote(name)) }) {
+			return nil, s.Errorf("noise", "%s A name in noise must be a parameter under [prior], or a column of that file", text.Sentence(err.Error()))
+		} else if err != nil {
 			return nil, s.Errorf(key, "%v", err)
 		}
-		values, spec.Labels, warnings = file.values, file.labels, file.warnings
+		values, spec.Labels, warnings, cells = file.values, file.labels, file.warnings, file.also
 	}
 	m := p.spec.Metric
 	switch n := max(len(values), len(d.Summaries)); {
@@ -103,11 +111,19 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 	case m.Scale != nil && len(m.Scale) != len(values):
 		return nil, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
 			text.Count(len(m.Scale), "number", "numbers"), text.Count(len(values), "summary", "summaries"))
+	case len(values) == 0 && m.HasNoise():
+		return nil, s.Errorf("noise", "noise needs data; add summaries or file")
 	case len(values) == 0:
 		return nil, nil
 	}
+	if m.HasNoise() && p.has("distance") {
+		m.Scale, spec.ScaleFromPilot, warnings = nil, false, append(warnings, "noise gives the likelihood, so [distance] is not used")
+	}
 	spec.Metric, p.data.values = m, values
-	return warnings, p.leaveOut(spec)
+	if err := p.leaveOut(spec); err != nil {
+		return nil, err
+	}
+	return warnings, p.bindNoise(spec, cells)
 }
 
 // leaveOut marks the summaries that are missing or ignored.

@@ -35,10 +35,13 @@ type Pipeline struct {
 	Cluster *slurm.Settings
 
 	// spec lacks its steps, and what depends on the model.
-	spec  core.Spec
-	data  dataSection
-	steps []*stepSection
-	files *modelFiles
+	spec core.Spec
+	// priorKeys has each parameter's key in [prior], and earlier the settings that stand for earlier runs' posteriors.
+	priorKeys []string
+	earlier   map[string]string
+	data      dataSection
+	steps     []*stepSection
+	files     *modelFiles
 }
 
 // Load reads a pipeline and applies overrides of the form KEY=VALUE.
@@ -96,9 +99,10 @@ func (p *Pipeline) read() {
 	if p.spec.NoModel && !slices.ContainsFunc(stepNodes(p.node), func(n *node) bool { return n.child("reuse") != nil }) {
 		p.section("model").fail("", missingPlugin)
 	}
-	p.Prior = readPrior(p.Section)
-	p.spec.Seed, p.spec.Prior, p.Setup.Parameters = uint64(seed), p.Prior.PriorSpec, p.Prior.Names
+	p.readPrior()
+	p.spec.Seed, p.spec.Prior = uint64(seed), p.Prior.PriorSpec
 	p.readObserved(p.section("observed"))
+	p.offerParameters()
 	p.readDistance(p.section("distance"))
 	if p.readSteps(); p.spec.NoModel {
 		p.checkWithoutModel()

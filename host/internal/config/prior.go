@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -14,62 +15,99 @@ import (
 // reservedNames are taken by the columns of posterior.csv and of rules.
 var reservedNames = []string{"draw", "distance", "weight", "log_weight", core.LogRatioName}
 
-func readPrior(top Section) *prior.Prior {
-	s := top.section("prior")
-	if len(s.keys()) == 0 {
-		s.fail("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
-	}
-	if len(s.keys()) > maxParameters {
-		s.fail("", "there are %d parameters, and the limit is %d; put constants into model.config", len(s.keys()), maxParameters)
-	}
-	p := &prior.Prior{}
-	for _, name := range s.keys() {
-		if name == "" || slices.Contains(reservedNames, name) || strings.ContainsFunc(name, unicode.IsControl) {
-			s.fail(name, "a parameter cannot be called %q; rename it (the results use %s)", name, strings.Join(reservedNames, ", "))
-		}
-		if _, isList := s.node.child(name).value.([]*node); isList && name == "constraints" {
-			s.fail(name, "the key %q belongs %s", name, keyLocations[name])
-		}
-		checkSpec(s, name, p.Add(name, readSpec(s, name)))
-	}
-	for _, source := range list(top, "constraints", "texts in quotes", as[string]) {
-		if err := p.Constrain(source); err != nil {
-			top.fail("constraints", "constraint %q: %v", text.Clip(source, 100), err)
-		}
-	}
-	if _, err := p.Propose(nil); err != nil {
-		top.fail("constraints", "the constraints leave next to nothing of the prior: %v; loosen them, or narrow the prior towards them", err)
-	}
-	return p
+// priorReader expands the keys of [prior] into parameters.
+type priorReader struct {
+	Section
+	core.PriorSpec
+	// keyOf has each parameter's key.
+	keyOf []string
 }
 
-func readSpec(parent Section, name string) core.DistributionSpec {
-	n := parent.node.child(name)
-	if constant, ok := asFinite(n.value); ok {
-		return core.DistributionSpec{Family: "choice", Values: []float64{constant}}
+func (p *Pipeline) readPrior() {
+	r := &priorReader{Section: p.section("prior")}
+	if len(r.keys()) == 0 {
+		r.fail("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
 	}
-	if _, ok := n.value.(*tableNode); !ok {
-		parent.fail(name, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, name, show(n))
+	if len(r.keys()) > maxParameters {
+		r.fail("", "there are %d parameters, and the limit is %d; put constants into model.config", len(r.keys()), maxParameters)
 	}
-	s := parent.section(name)
-	if !s.has("dist") {
-		known := []string{"dist"}
+	runs := earlierRuns{pipeline: p, reader: r}
+	for _, key := range r.keys() {
+		if key == "" || slices.Contains(reservedNames, key) || strings.ContainsFunc(key, unicode.IsControl) {
+			r.fail(key, "a parameter cannot be called %q; rename it (the results use %s)", key, strings.Join(reservedNames, ", "))
+		}
+		if _, isList := r.node.child(key).value.([]*node); isList && key == "constraints" {
+			r.fail(key, "the key %q belongs %s", key, keyLocations[key])
+		}
+		switch family := familyOf(r.Section, key, slices.Concat(prior.Families, jointFamilies)); family {
+		case prior.Posterior:
+			runs.add(key)
+		case prior.Dirichlet, prior.MVNormal:
+			r.add(key, true, readJoint(r.section(key), key, family)...)
+		default:
+			specs, isVector := readElements(r.Section, key, family, r.Names)
+			r.add(key, isVector, specs...)
+		}
+	}
+	runs.fit()
+	var err error
+	if p.Prior, err = prior.Build(r.PriorSpec); err != nil {
+		if wrong, ok := errors.AsType[*prior.SpecError](err); ok {
+			checkSpec(r.Section, r.keyOf[wrong.Column], err)
+		}
+		r.fail("", "%v", err)
+	}
+	p.priorKeys = r.keyOf
+	for _, source := range list(p.Section, "constraints", "texts in quotes", as[string]) {
+		if err := p.Prior.Constrain(source); err != nil {
+			p.fail("constraints", "constraint %q: %v", text.Clip(source, 100), err)
+		}
+	}
+	if _, err := p.Prior.Propose(nil); err != nil {
+		p.fail("constraints", "the constraints leave next to nothing of the prior: %v; loosen them, or narrow the prior towards them", err)
+	}
+}
+
+// add appends the parameters of one key.
+func (r *priorReader) add(key string, isVector bool, specs ...core.DistributionSpec) {
+	if n := len(r.Names) + len(specs); n > maxParameters {
+		r.fail(key, "with its elements there are %d parameters, and the limit is %d", n, maxParameters)
+	}
+	for i, spec := range specs {
+		name := key
+		if isVector {
+			name = formula.Element(key, i)
+		}
+		if isVector && r.has(name) {
+			r.fail(name, "%s is an element of the vector %s already; rename one", name, key)
+		}
+		r.Names, r.Specs, r.keyOf = append(r.Names, name), append(r.Specs, spec), append(r.keyOf, key)
+	}
+}
+
+var jointFamilies = []string{prior.Dirichlet, prior.MVNormal, prior.Posterior}
+
+// familyOf returns the distribution that a key names, or "" for a constant.
+func familyOf(parent Section, key string, families []string) string {
+	n := parent.node.child(key)
+	if _, isConstant := asFinite(n.value); isConstant {
+		return ""
+	} else if _, isTable := n.value.(*tableNode); !isTable {
+		parent.fail(key, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, key, show(n))
+	}
+	s := parent.section(key)
+	if !s.has("dist") && s.has(prior.Derived) {
+		return prior.Derived
+	} else if !s.has("dist") {
+		known := []string{"dist", "size", prior.Derived, "alpha", "cov", "run"}
 		for _, family := range prior.Families {
 			known = append(known, prior.Keys(family)...)
 		}
 		slices.Sort(known)
 		s.allow(slices.Compact(known)...)
-		s.fail("", "the key dist is missing; choose from %s", strings.Join(prior.Families, ", "))
+		s.fail("", "the key dist is missing; choose from %s", strings.Join(families, ", "))
 	}
-	spec := core.DistributionSpec{Family: s.option("dist", "", prior.Families...), Numbers: map[string]float64{}}
-	s.allow(append(prior.Keys(spec.Family), "dist")...)
-	spec.Values, spec.Weights = s.numbers("values"), s.numbers("weights")
-	for _, key := range s.keys() {
-		if key != "dist" && key != "values" && key != "weights" {
-			spec.Numbers[key] = scalar(s, key, noDefault, "a number", asNumber)
-		}
-	}
-	return spec
+	return s.option("dist", "", families...)
 }
 
 func checkSpec(parent Section, name string, err error) {

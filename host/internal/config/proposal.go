@@ -54,10 +54,16 @@ func (p *Pipeline) readFrom(s Section) core.Proposal {
 	if method := p.step(name).Method; method != importance.Name {
 		s.fail("from", `step %q uses %s, and only an importance step has a quantile to learn from; smc and mcmc learn their own proposals`, name, method)
 	}
-	if !slices.ContainsFunc(p.Prior.Marginals, func(d prior.Distribution) bool { return !d.Discrete() }) {
-		s.fail("from", "a mixture needs a continuous parameter, and the prior has none; use given")
+	var covered []prior.Distribution
+	for column, d := range p.Prior.Marginals {
+		if mixture.Covers(p.Prior, column) {
+			covered = append(covered, d)
+		}
 	}
-	if proposal.LogScale && !slices.ContainsFunc(p.Prior.Marginals, mixture.HasLog) {
+	if covered == nil {
+		s.fail("from", `a mixture needs a continuous parameter that is independent in the prior, and there is none; use given, or method = "smc"`)
+	}
+	if proposal.LogScale && !slices.ContainsFunc(covered, mixture.HasLog) {
 		s.fail("scale", "every continuous parameter can be negative, so none has a log; leave scale out")
 	}
 	return proposal
@@ -70,7 +76,10 @@ func (p *Pipeline) readGiven(s Section) (given map[string]core.DistributionSpec,
 		if i < 0 {
 			s.fail(name, "%q is not in the prior; %s", name, text.Suggest(name, p.Prior.Names))
 		}
-		given[name] = readSpec(s, name)
+		if !p.Prior.IsIndependent(i) {
+			s.fail(name, `%s depends on other parameters, so it is drawn from its prior; leave it out, or use method = "smc"`, name)
+		}
+		given[name] = readIndependent(s, name)
 		proposed, err := prior.New(given[name])
 		checkSpec(s, name, err)
 		marginal := p.Prior.Marginals[i]

@@ -15,23 +15,25 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // readReused returns the simulations of the runs and tables that a step names under reuse.
 func (p *Pipeline) readReused(s *stepSection, spec *core.Spec) (all []core.Example, err error) {
+	inputs := likelihood.NewInputs(p.Prior, spec.Inputs())
 	for _, name := range s.reuse {
 		var some []core.Example
 		if info, statErr := os.Stat(p.Path(name)); statErr == nil && info.IsDir() {
 			some, err = p.readRun(p.Path(name), s, spec)
 		} else {
-			some, err = readSimulations(p.Path(name), s, spec)
+			some, err = p.readSimulations(p.Path(name), s, spec)
 		}
 		if err != nil {
 			return nil, s.Errorf("reuse", "reuse: %v", err)
 		}
-		usable := slices.DeleteFunc(slices.Clone(some), func(e core.Example) bool { return !likelihood.Suits(p.Prior, e.Parameters) })
+		usable := slices.DeleteFunc(slices.Clone(some), func(e core.Example) bool { return !inputs.Suits(e.Parameters) })
 		if len(usable) == 0 {
 			return nil, s.Errorf("reuse", "reuse: %s has no simulation to learn from. It needs some that no rule could have stopped, "+
 				"that were stored whatever their outcome, and that have this prior's constants", name)
@@ -39,15 +41,15 @@ func (p *Pipeline) readReused(s *stepSection, spec *core.Spec) (all []core.Examp
 			s.Warnings = append(s.Warnings, fmt.Sprintf("%s of the simulations in %s are left out, as they have other constants or choices than this prior",
 				text.Grouped(len(some)-len(usable)), name))
 		}
-		all = p.withoutRepeats(all, usable)
+		all = withoutRepeats(inputs, all, usable)
 	}
 	return all, nil
 }
 
 // withoutRepeats appends the simulations of one more source, but for those whose parameters an earlier source had.
-func (p *Pipeline) withoutRepeats(earlier, more []core.Example) []core.Example {
-	seen := likelihood.Points(p.Prior, earlier)
-	return append(earlier, slices.DeleteFunc(more, func(e core.Example) bool { return seen[core.KeyOf(e.Parameters)] })...)
+func withoutRepeats(inputs likelihood.Inputs, earlier, more []core.Example) []core.Example {
+	seen := inputs.Keys(earlier)
+	return append(earlier, slices.DeleteFunc(more, func(e core.Example) bool { return seen[inputs.Key(e.Parameters)] })...)
 }
 
 // describeReused tells sets of simulations apart.
@@ -80,11 +82,8 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 			err = stored.Replay(&record, rounds[i].First, min(rounds[i].End, record.Draws), func(batch *core.Batch) {
 				for _, simulation := range batch.Simulations {
 					if simulation.Unselected && (simulation.Status == core.Completed || simulation.Status == core.Failed) {
-						example := core.Example{Summaries: simulation.Summaries}
-						for _, name := range p.Prior.Names {
-							example.Parameters = append(example.Parameters, simulation.Row[slices.Index(record.Layout.Parameters, name)])
-						}
-						own = append(own, example)
+						parameters := p.complete(record.Layout.Parameters, simulation.Row)
+						own = append(own, core.Example{Parameters: parameters, Summaries: simulation.Summaries})
 					}
 				}
 			})
@@ -92,7 +91,7 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		if err != nil {
 			return nil, err
 		}
-		examples = p.withoutRepeats(examples, own) // steps with one proposal see the same simulations
+		examples = withoutRepeats(likelihood.NewInputs(p.Prior, spec.Inputs()), examples, own) // steps with one proposal see the same simulations
 	}
 	return examples, err
 }
@@ -102,7 +101,8 @@ func (p *Pipeline) sameModel(other *core.Record, s *stepSection, spec *core.Spec
 	sorted := func(texts []string) []string { return slices.Sorted(slices.Values(texts)) }
 	ours := p.settings(s, &spec.Problem)
 	switch {
-	case !slices.Equal(sorted(other.Layout.Parameters), sorted(p.Prior.Names)):
+	case !slices.Equal(sorted(namesAt(other.Layout.Parameters, other.Inputs())), sorted(namesAt(p.Prior.Names, spec.Inputs()))),
+		slices.ContainsFunc(p.needed(spec.Inputs()), func(name string) bool { return !slices.Contains(other.Layout.Parameters, name) }):
 		return fmt.Errorf("its parameters are %s", abbreviate(other.Layout.Parameters))
 	case len(other.Metric.Observed) != len(spec.Metric.Observed) || !spec.NoModel && !slices.Equal(other.SummaryNames, spec.SummaryNames):
 		return errors.New("it has other summaries")
@@ -125,3 +125,25 @@ func (p *Pipeline) sameModel(other *core.Record, s *stepSection, spec *core.Spec
 
 // folderPart matches the start of a quoted path, up to its last slash.
 var folderPart = regexp.MustCompile(`"[^" ]*/`)
+
+// needed names the parameters whose values must be known of a simulation made elsewhere, given the model's inputs.
+func (p *Pipeline) needed(inputs []int) []string {
+	isConstant := func(column int) bool { return prior.IsConstant(p.Prior.Marginals[column]) }
+	return namesAt(p.Prior.Names, slices.DeleteFunc(p.Prior.Roots(inputs), isConstant))
+}
+
+// complete returns all the prior's parameters, given the values of some. The others are constants, are derived, or
+// do not matter to the model.
+func (p *Pipeline) complete(names []string, values []float64) []float64 {
+	parameters := make([]float64, len(p.Prior.Names))
+	for column, name := range p.Prior.Names {
+		if i := slices.Index(names, name); i >= 0 {
+			parameters[column] = values[i]
+		} else if p.Prior.IsDerived(column) {
+			parameters[column] = p.Prior.Value(column, parameters)
+		} else if prior.IsConstant(p.Prior.Marginals[column]) {
+			parameters[column], _ = p.Prior.Marginals[column].Bounds()
+		}
+	}
+	return parameters
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -28,7 +29,17 @@ func Review(spec *core.Spec, r *conformance.Report) {
 	if failed > allowed+3*math.Sqrt(allowed) {
 		r.Problems = append(r.Problems, fmt.Sprintf("More fail than model.max_failures allows (%g), so a run from the prior would end. Mend the model, narrow the prior or raise that share.", most))
 	}
-	if spec.Metric.Scale == nil && !spec.ScaleFromPilot && slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.Samples == 0 }) &&
+	if r.Deterministic {
+		r.Warnings = slices.DeleteFunc(r.Warnings, func(w string) bool {
+			return strings.HasPrefix(w, "Other seeds gave the same") && spec.Metric.HasNoise()
+		})
+		if spec.Metric.HasNoise() {
+			r.Passed = append(r.Passed, "The model is deterministic, and noise gives the errors of the data.")
+		} else if r.Summaries > 0 {
+			r.Warnings = append(r.Warnings, "A deterministic model has no likelihood without the errors of the data; "+core.AddNoise+".")
+		}
+	}
+	if spec.Metric.Scale == nil && !spec.Metric.HasNoise() && !spec.ScaleFromPilot && slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.Samples == 0 }) &&
 		r.Summaries > 1 && len(r.Results) >= 10 {
 		adviseOnScale(spec.SummaryNames, r)
 	}

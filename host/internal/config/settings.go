@@ -3,6 +3,7 @@ package config
 import (
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
@@ -14,6 +15,13 @@ func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string
 	settings := map[string]string{"prior": strings.Join(p.Prior.Names, ", ")}
 	for _, key := range []string{"seed", "constraints", "model", "prior", "distance"} {
 		flatten(settings, key, p.node.child(key))
+	}
+	maps.Copy(settings, p.earlier)
+	if inputs := problem.Inputs(); len(inputs) < len(p.Prior.Names) {
+		settings["the model's list of parameters"] = fmt.Sprint(namesAt(p.Prior.Names, inputs))
+	}
+	if problem.Metric.HasNoise() {
+		settings[core.NoiseKey] = p.describeNoise(problem.Metric.Noise)
 	}
 	for s := step; s != nil; s = p.step(s.Proposal.From) {
 		key := "step." + s.Name
@@ -81,4 +89,11 @@ func flatten(settings map[string]string, key string, n *node) {
 	for name, member := range table.nodes {
 		flatten(settings, key+"."+name, member)
 	}
+}
+
+func namesAt(names []string, positions []int) (some []string) {
+	for _, i := range positions {
+		some = append(some, names[i])
+	}
+	return some
 }

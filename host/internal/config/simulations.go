@@ -17,8 +17,8 @@ import (
 const maxTableCells = 3_000_000
 
 // readSimulations reads a table in the form of export. Only the parameters that vary and the summaries must be there.
-func readSimulations(path string, s *stepSection, spec *core.Spec) (examples []core.Example, err error) {
-	t, columns, err := openSimulations(path, spec)
+func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec) (examples []core.Example, err error) {
+	t, columns, err := openSimulations(path, spec, p.needed(spec.Inputs()))
 	if err != nil {
 		return nil, err
 	}
@@ -42,14 +42,13 @@ func readSimulations(path string, s *stepSection, spec *core.Spec) (examples []c
 		} else if cell("kept").Text == "near_data" {
 			continue
 		}
-		example := core.Example{Parameters: make([]float64, len(spec.Prior.Names))}
-		for j, name := range spec.Prior.Names {
-			if !slices.Contains(columns.all, name) {
-				example.Parameters[j] = spec.Prior.Specs[j].Values[0]
-			} else if example.Parameters[j], err = t.Number(cell(name)); err != nil {
+		values := make([]float64, columns.parameters)
+		for j := range values {
+			if values[j], err = t.Number(row[j]); err != nil {
 				return nil, err
 			}
 		}
+		example := core.Example{Parameters: p.complete(columns.all[:columns.parameters], values)}
 		summaries := row[len(row)-columns.summaries:]
 		if !slices.ContainsFunc(summaries, func(c table.Cell) bool { return !c.IsMissing() }) {
 			status = "failed"
@@ -66,22 +65,23 @@ func readSimulations(path string, s *stepSection, spec *core.Spec) (examples []c
 	return examples, err
 }
 
-// simulationColumns names those that are read, of which the last so many are the summaries.
+// simulationColumns names those that are read, of which the first so many are parameters and the last summaries.
 type simulationColumns struct {
-	all       []string
-	summaries int
+	all                   []string
+	parameters, summaries int
 }
 
 // openSimulations takes the model's names for the summaries if it has any, and else the columns that are nothing else, in order.
-func openSimulations(path string, spec *core.Spec) (t *table.Table, columns simulationColumns, err error) {
+func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Table, columns simulationColumns, err error) {
 	if t, err = table.Read(path, spec.Prior.Names, maxTableCells); err != nil {
 		return nil, columns, err
 	}
-	for j, name := range spec.Prior.Names {
-		if isConstant := len(spec.Prior.Specs[j].Values) == 1; !isConstant || t.Has(name) {
+	for _, name := range spec.Prior.Names {
+		if slices.Contains(needed, name) || t.Has(name) {
 			columns.all = append(columns.all, name)
 		}
 	}
+	columns.parameters = len(columns.all)
 	columns.all = append(columns.all, slices.DeleteFunc([]string{"status", "kept"}, func(name string) bool { return !t.Has(name) })...)
 	summaries := spec.SummaryNames
 	if len(summaries) == 0 {
@@ -98,7 +98,7 @@ func openSimulations(path string, spec *core.Spec) (t *table.Table, columns simu
 				path, text.Count(len(summaries), "column", "columns"), abbreviate(summaries), text.Count(want, "summary", "summaries"), abbreviate(spec.Prior.Names))
 		}
 	}
-	columns = simulationColumns{append(columns.all, summaries...), len(summaries)}
+	columns.all, columns.summaries = append(columns.all, summaries...), len(summaries)
 	t, err = table.Read(path, columns.all, maxTableCells)
 	return t, columns, err
 }
@@ -106,13 +106,30 @@ func openSimulations(path string, spec *core.Spec) (t *table.Table, columns simu
 // DescribeTable returns what stands in for the description of a model that the pipeline leaves out. Its first table names the summaries.
 func (p *Pipeline) DescribeTable() (d pluginapi.Description, err error) {
 	first, spec := p.steps[0], p.spec
-	if info, err := os.Stat(p.Path(first.reuse[0])); err == nil && info.IsDir() {
+	path := p.Path(first.reuse[0])
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		if records, _ := readRecords(path); len(records) > 0 { // an error is given when its simulations are read
+			d.Parameters = namesAt(records[0].Layout.Parameters, records[0].Inputs())
+		}
 		return d, nil
 	}
 	spec.Metric.Observed = p.Setup.ObservedSummaries
-	_, columns, err := openSimulations(p.Path(first.reuse[0]), &spec)
+	var required []int
+	for column, name := range p.Prior.Names {
+		if !slices.Contains(p.Setup.Optional, name) {
+			required = append(required, column)
+		}
+	}
+	_, columns, err := openSimulations(path, &spec, p.needed(required))
 	if err != nil {
 		return d, first.Errorf("reuse", "reuse: %v", err)
 	}
-	return pluginapi.Description{Summaries: columns.all[len(columns.all)-columns.summaries:]}, nil
+	// The table's parameters count as the model's, as they would for a model that names none.
+	for column, name := range p.Prior.Names {
+		if slices.Contains(required, column) || slices.Contains(columns.all[:columns.parameters], name) && slices.Contains(p.Setup.Parameters, name) {
+			d.Parameters = append(d.Parameters, name)
+		}
+	}
+	d.Summaries = columns.all[len(columns.all)-columns.summaries:]
+	return d, nil
 }

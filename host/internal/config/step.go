@@ -81,14 +81,14 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 			s.fail(key, `%s applies only to a learned likelihood; leave out the tolerance, or write method = "surrogate"`, key)
 		}
 	}
-	p.readMethod(step)
+	step.readChains()
 	step.readTolerance()
 	step.Proposal, step.Warnings = p.readProposal(s.section("proposal"))
 	step.Stopping = p.readStopping(s.section("stopping"), step)
 	return step
 }
 
-func (p *Pipeline) readMethod(s *stepSection) {
+func (s *stepSection) readChains() {
 	if s.Method == mcmc.Name {
 		s.Chains = int(scalar(s.Section, "chains", defaultChains, "a whole number", asWhole))
 		if s.Chains < 2 || s.Chains > maxChains {
@@ -96,11 +96,6 @@ func (p *Pipeline) readMethod(s *stepSection) {
 		}
 	} else if s.has("chains") {
 		s.fail("chains", `chains applies only to method = "mcmc"`)
-	}
-	for column := 0; column < len(p.Prior.Names) && s.Method != importance.Name; column++ {
-		if err := p.Prior.CheckEdges(column); err != nil {
-			s.fail("method", "%v", err)
-		}
 	}
 }
 

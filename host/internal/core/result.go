@@ -10,6 +10,8 @@ type Result struct {
 
 	// Title is the method's name in words, and GenerationsLabel what it calls its generations.
 	Title, GenerationsLabel string
+	// Deterministic says that the model was found to give equal summaries for equal parameters.
+	Deterministic bool
 	// Shortfall completes "the step ended before …", if the method had to fall back on an earlier sample.
 	Shortfall string
 	// Reweighted says that the result is at another tolerance than the step ran with.

@@ -5,6 +5,7 @@ package core
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -55,6 +56,16 @@ type Model struct {
 	MaxFailures float64
 }
 
+// Inputs returns the positions in the prior of the parameters that the model gets.
+func (m *Model) Inputs() (columns []int) {
+	for column := range m.Layout.Parameters {
+		if m.Order == nil || slices.Contains(m.Order, column) { // format 1 has no order, and sent all
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
 // Arrange appends a draw's parameters to a request's, in the model's order.
 func (m *Model) Arrange(request, parameters []float64) []float64 {
 	for _, column := range m.Order {
@@ -63,7 +74,8 @@ func (m *Model) Arrange(request, parameters []float64) []float64 {
 	return request
 }
 
-// PriorSpec is a prior as a pipeline gives it: independent parameters, given that some conditions hold.
+// PriorSpec is a prior as a pipeline gives it: each parameter's distribution given the earlier ones, and
+// conditions that must hold. A vector is a parameter for each element, with a name such as b[0].
 type PriorSpec struct {
 	Names      []string
 	Specs      []DistributionSpec
@@ -74,8 +86,25 @@ type PriorSpec struct {
 type DistributionSpec struct {
 	Family string
 	// Numbers has the family's keys, such as mean and sd, and min and max if they are given.
-	Numbers         map[string]float64
+	Numbers map[string]float64
+	// Values and Weights are a choice's, or else a joint distribution's alpha or mean, and its covariance by rows.
 	Values, Weights []float64
+	// Formulas has the keys that depend on earlier parameters. A list's elements have keys such as "weights.0".
+	Formulas map[string]string
+	// Joint is a label that the parameters of one joint distribution share. The first of them has its keys.
+	Joint string
+	// Components are those of the mixture that stands for an earlier run's posterior.
+	Components []Component
+}
+
+// Component is a multivariate normal distribution of some coordinates, times an independent categorical one for each
+// of some choices.
+type Component struct {
+	Share  float64
+	Centre []float64
+	// Root is the Cholesky factor of the covariance, by rows, up to the diagonal.
+	Root    [][]float64
+	Choices [][]float64
 }
 
 // Metric defines the distance: a norm of the summaries' differences from Observed, each divided
@@ -87,7 +116,28 @@ type Metric struct {
 	Scale []float64
 	// LeftOut is nil, or marks the summaries that are missing from the data or are to be ignored. Their observed values are 0.
 	LeftOut []bool
+	// Noise, if it has any law, takes the norm's place: the distance is then minus the log-likelihood.
+	Noise Noise
 }
+
+// Noise says that the data are the model's outputs with errors of measurement.
+type Noise struct {
+	Laws []NoiseLaw
+	// Of has the position of each summary's law, or −1 if it has none. If it is nil, all have the first.
+	Of []int
+	// Columns names what formulas use from the data file, and Cells has a row of that for each summary.
+	Columns []string
+	Cells   [][]float64
+}
+
+// NoiseLaw is a family of errors, with a formula for each of its keys.
+type NoiseLaw struct {
+	Family string
+	Keys   map[string]string
+}
+
+// HasNoise says whether the pipeline gives the errors of measurement.
+func (m *Metric) HasNoise() bool { return len(m.Noise.Laws) > 0 }
 
 // Used returns those of some values, one for each summary, whose summaries are not left out.
 func Used[T any](m *Metric, values []T) []T {
@@ -98,6 +148,16 @@ func Used[T any](m *Metric, values []T) []T {
 	for k, value := range values {
 		if !m.LeftOut[k] {
 			used = append(used, value)
+		}
+	}
+	return used
+}
+
+// Positions lists the summaries that are used.
+func (m *Metric) Positions() (used []int) {
+	for k := range m.Observed {
+		if m.LeftOut == nil || !m.LeftOut[k] {
+			used = append(used, k)
 		}
 	}
 	return used

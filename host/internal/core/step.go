@@ -32,11 +32,17 @@ type Step struct {
 // ObservedKey is the key in Step.Settings that describes the data. Its value is empty if there are none.
 const ObservedKey = "observed"
 
-// IgnoreKey is the one that lists the summaries to ignore.
-const IgnoreKey = "observed.ignore"
+// IgnoreKey is the one that lists the summaries to ignore, and NoiseKey the one that describes the noise.
+const (
+	IgnoreKey = "observed.ignore"
+	NoiseKey  = "observed.noise"
+)
 
 // AddTolerance is the cure for a step that needs a tolerance and has none.
 const AddTolerance = "add epsilon, or accept = 200 to keep the closest 200 draws"
+
+// AddNoise is the cure for a deterministic model.
+const AddNoise = `under [observed], add a line such as noise = { dist = "normal", sd = 0.1 }`
 
 // Size ends a step at whichever limit comes first. Zero is no limit.
 type Size struct {

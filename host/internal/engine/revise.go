@@ -14,7 +14,7 @@ import (
 var toleranceKey = regexp.MustCompile(`^step\.[^.]+\.(epsilon|accept|kernel)$`)
 
 func isMetricKey(key string) bool {
-	return key == core.ObservedKey || key == core.IgnoreKey || strings.HasPrefix(key, "distance.")
+	return key == core.ObservedKey || key == core.IgnoreKey || key == core.NoiseKey || strings.HasPrefix(key, "distance.")
 }
 func isPriorKey(key string) bool { return key == "constraints" || strings.HasPrefix(key, "prior.") }
 

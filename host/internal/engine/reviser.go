@@ -10,6 +10,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
@@ -19,6 +20,7 @@ type reviser struct {
 	store Store
 	step  *core.Record
 	prior *prior.Prior
+	noise *noise.Model
 	// logFactors has an element for each of the step's revisions: the log of the
 	// present prior's density over that revision's, or nil if they are the same.
 	logFactors []func(parameters []float64) float64
@@ -29,6 +31,9 @@ type reviser struct {
 func newReviser(store Store, step *core.Record) (r *reviser, err error) {
 	r = &reviser{store: store, step: step, logFactors: make([]func([]float64) float64, len(step.Revisions))}
 	if r.prior, err = prior.Build(step.Prior); err != nil {
+		return nil, err
+	}
+	if r.noise, err = noise.New(&step.Metric, step.Prior.Names); err != nil {
 		return nil, err
 	}
 	if entry, _ := catalog.Find(step); entry.Refits { // it takes its draws as they were made
@@ -61,7 +66,7 @@ func (r *reviser) replay(first, end int64, take func(*core.Batch)) error {
 	return r.store.Replay(r.step, first, end, func(batch *core.Batch) {
 		if i := slices.IndexFunc(r.step.Revisions, func(v core.Revision) bool { return batch.First < v.End }); i >= 0 {
 			if !reflect.DeepEqual(r.step.Revisions[i].Metric, r.step.Metric) {
-				remeasure(batch, &r.step.Metric)
+				r.remeasure(batch)
 			}
 			if r.logFactors[i] != nil {
 				reweigh(batch, r.step.Layout.LogRatio(), r.logFactors[i])
@@ -72,12 +77,16 @@ func (r *reviser) replay(first, end int64, take func(*core.Batch)) error {
 }
 
 // remeasure gives a batch that has all its summaries the distances of another metric.
-func remeasure(batch *core.Batch, metric *core.Metric) {
+func (r *reviser) remeasure(batch *core.Batch) {
 	for _, s := range batch.Simulations {
-		if len(s.Summaries) == 0 {
+		if len(s.Summaries) == 0 || s.Status != core.Completed {
 			continue
 		}
-		d := distance.To(metric, s.Summaries)
+		d := distance.To(&r.step.Metric, s.Summaries)
+		if r.noise != nil {
+			log, _ := r.noise.LogLikelihood(s.Row[:r.step.Layout.LogRatio()], s.Summaries) // −Inf after an error
+			d = 0 - log
+		}
 		if math.IsNaN(d) { // in a summary that was left out when it was made
 			d = math.Inf(1)
 		}

@@ -68,7 +68,7 @@ func (s *state) newMethod() error {
 	}
 	setup := method.Setup{
 		Record: s.Record, Tolerance: s.Tolerance, Counts: &s.Counts, Workers: s.workers,
-		Prior: s.revisions.prior, Replay: s.revisions.replay,
+		Prior: s.revisions.prior, Noise: s.revisions.noise, Replay: s.revisions.replay,
 	}
 	setup.Draw = func(rng *rand.Rand, parameters []float64) float64 { return s.proposal.Draw(rng, parameters) }
 	setup.Probe = func(pause int, draws []int64) (core.Reader, error) {
@@ -89,6 +89,7 @@ func (s *state) begin() {
 		s.Chosen = s.rounds[next].Method
 		config := s.method.Begin(&s.rounds[next])
 		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
+		config.Noise = s.revisions.noise
 		s.configs, s.LearnedProposal = append(s.configs, config), s.LearnedProposal || s.rounds[next].Proposal != nil
 		s.setCheckpoint(1)
 		s.askMethod()

@@ -9,6 +9,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
@@ -38,8 +39,9 @@ type Setup struct {
 	// Counts are the engine's own too. Workers is how many simulate at once.
 	Counts  *core.Counts
 	Workers int
-	// Prior is built from the record's.
+	// Prior and Noise are built from the record's. Noise may be nil.
 	Prior *prior.Prior
+	Noise *noise.Model
 	// Draw fills parameters from the step's own proposal, and returns log u. Only a round's Propose may call it.
 	Draw func(rng *rand.Rand, parameters []float64) (logRatio float64)
 	// Replay reads the step's batches again, from the one that begins at first until end is reached.

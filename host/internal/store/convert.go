@@ -21,12 +21,12 @@ func storedStep(r core.Record) stepRecord {
 		Format: format, Name: r.Name, Method: r.Method, Seed: r.Seed, Settings: r.Settings, Files: r.Files,
 		Programs: r.Programs, Origin: originRecord(r.Origin), Size: sizeRecord(r.Size),
 		Tolerance: toleranceRecord(r.Tolerance), Open: r.Open, Adjust: r.Adjust, Warnings: r.Warnings,
-		Prior: storedPrior(r.Prior), Metric: metricRecord(r.Metric), Summaries: r.SummaryNames, ReadsData: r.ReadsData,
+		Prior: storedPrior(r.Prior), Metric: storedMetric(r.Metric), Order: r.Order, Summaries: r.SummaryNames, ReadsData: r.ReadsData,
 		Samples: r.Samples, Reused: len(r.Reused) > 0, NoModel: r.NoModel, Chosen: r.Chosen, Simulations: r.Simulations,
 		Status: r.Status, Draws: r.Draws, ESS: r.ESS, CPU: cpuRecord(r.CPU), WallSeconds: r.WallSeconds,
 		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ConstantError: r.ConstantError, Thinned: r.Thinned,
 		Revised: r.Revised, Revisions: each(r.Revisions, func(v core.Revision) revisionRecord {
-			return revisionRecord{v.End, storedPrior(v.Prior), metricRecord(v.Metric)}
+			return revisionRecord{v.End, storedPrior(v.Prior), storedMetric(v.Metric)}
 		}),
 	}
 	s.Layout.Parameters = r.Layout.Parameters
@@ -42,8 +42,8 @@ func (s stepRecord) load() core.Record {
 	layout := core.Layout{Parameters: s.Layout.Parameters, Pauses: pauses}
 	return core.Record{
 		Problem: core.Problem{
-			Seed: s.Seed, Model: core.Model{Layout: layout, SummaryNames: s.Summaries, ReadsData: s.ReadsData},
-			Prior: s.Prior.load(), Metric: core.Metric(s.Metric), Origin: core.Origin(s.Origin),
+			Seed: s.Seed, Model: core.Model{Layout: layout, Order: s.Order, SummaryNames: s.Summaries, ReadsData: s.ReadsData},
+			Prior: s.Prior.load(), Metric: s.Metric.load(), Origin: core.Origin(s.Origin),
 			Files: s.Files, Programs: s.Programs, NoModel: s.NoModel,
 		},
 		Step: core.Step{
@@ -55,20 +55,41 @@ func (s stepRecord) load() core.Record {
 			Status: s.Status, Draws: s.Draws, ESS: s.ESS, CPU: core.CPU(s.CPU), WallSeconds: s.WallSeconds,
 			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ConstantError: s.ConstantError, Thinned: s.Thinned,
 			Revised: s.Revised, Revisions: each(s.Revisions, func(v revisionRecord) core.Revision {
-				return core.Revision{End: v.End, Prior: v.Prior.load(), Metric: core.Metric(v.Metric)}
+				return core.Revision{End: v.End, Prior: v.Prior.load(), Metric: v.Metric.load()}
 			}),
 		},
 	}
 }
 
 func storedPrior(p core.PriorSpec) priorRecord {
-	specs := each(p.Specs, func(d core.DistributionSpec) distributionRecord { return distributionRecord(d) })
+	specs := each(p.Specs, func(d core.DistributionSpec) distributionRecord {
+		components := each(d.Components, func(c core.Component) componentRecord { return componentRecord(c) })
+		return distributionRecord{d.Family, d.Numbers, d.Values, d.Weights, d.Formulas, d.Joint, components}
+	})
 	return priorRecord{p.Names, specs, p.Conditions}
 }
 
 func (p priorRecord) load() core.PriorSpec {
-	specs := each(p.Specs, func(d distributionRecord) core.DistributionSpec { return core.DistributionSpec(d) })
+	specs := each(p.Specs, func(d distributionRecord) core.DistributionSpec {
+		return core.DistributionSpec{
+			Family: d.Family, Numbers: d.Numbers, Values: d.Values, Weights: d.Weights, Formulas: d.Formulas, Joint: d.Joint,
+			Components: each(d.Components, func(c componentRecord) core.Component { return core.Component(c) }),
+		}
+	})
 	return core.PriorSpec{Names: p.Names, Specs: specs, Conditions: p.Conditions}
+}
+
+func storedMetric(m core.Metric) metricRecord {
+	laws := each(m.Noise.Laws, func(l core.NoiseLaw) lawRecord { return lawRecord(l) })
+	return metricRecord{m.Kind, m.Observed, m.Scale, m.LeftOut, noiseRecord{laws, m.Noise.Of, m.Noise.Columns, m.Noise.Cells}}
+}
+
+func (m metricRecord) load() core.Metric {
+	laws := each(m.Noise.Laws, func(l lawRecord) core.NoiseLaw { return core.NoiseLaw(l) })
+	return core.Metric{
+		Kind: m.Kind, Observed: m.Observed, Scale: m.Scale, LeftOut: m.LeftOut,
+		Noise: core.Noise{Laws: laws, Of: m.Noise.Of, Columns: m.Noise.Columns, Cells: m.Noise.Cells},
+	}
 }
 
 func storedRound(r lazy.Round) (s roundRecord, err error) {

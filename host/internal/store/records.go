@@ -31,6 +31,7 @@ type stepRecord struct {
 		Parameters []string      `json:"parameters"`
 		Pauses     []pauseRecord `json:"pauses"`
 	} `json:"layout"`
+	Order     []int    `json:"order,omitempty"`
 	Summaries []string `json:"summaries,omitempty"`
 	ReadsData bool     `json:"reads_data,omitempty"`
 	Samples   int      `json:"samples,omitempty"`
@@ -78,16 +79,30 @@ type (
 		Conditions []string             `json:"constraints,omitempty"`
 	}
 	distributionRecord struct {
-		Family  string             `json:"dist"`
-		Numbers map[string]float64 `json:"numbers,omitempty"`
-		Values  []float64          `json:"values,omitempty"`
-		Weights []float64          `json:"weights,omitempty"`
+		Family     string             `json:"dist"`
+		Numbers    map[string]float64 `json:"numbers,omitempty"`
+		Values     []float64          `json:"values,omitempty"`
+		Weights    []float64          `json:"weights,omitempty"`
+		Formulas   map[string]string  `json:"formulas,omitempty"`
+		Joint      string             `json:"joint,omitempty"`
+		Components []componentRecord  `json:"components,omitempty"`
 	}
 	metricRecord struct {
-		Kind     string    `json:"kind"`
-		Observed []float64 `json:"observed"`
-		Scale    []float64 `json:"scale,omitempty"`
-		LeftOut  []bool    `json:"left_out,omitempty"`
+		Kind     string      `json:"kind"`
+		Observed []float64   `json:"observed"`
+		Scale    []float64   `json:"scale,omitempty"`
+		LeftOut  []bool      `json:"left_out,omitempty"`
+		Noise    noiseRecord `json:"noise,omitzero"`
+	}
+	noiseRecord struct {
+		Laws    []lawRecord `json:"laws"`
+		Of      []int       `json:"of,omitempty"`
+		Columns []string    `json:"columns,omitempty"`
+		Cells   [][]float64 `json:"cells,omitempty"`
+	}
+	lawRecord struct {
+		Family string            `json:"dist"`
+		Keys   map[string]string `json:"keys,omitempty"`
 	}
 	pauseRecord struct {
 		Name       string   `json:"name"`

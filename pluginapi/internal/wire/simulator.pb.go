@@ -12,11 +12,12 @@
 package wire
 
 import (
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
+
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -97,14 +98,17 @@ type Setup struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The pipeline's model.config as a JSON object.
 	Config string `protobuf:"bytes,1,opt,name=config,proto3" json:"config,omitempty"`
-	// The keys of the pipeline's prior, in order.
+	// What a model gets unless it names its parameters: the prior's, in order, but for those that are derived or
+	// that the noise uses. A vector b is b[0], b[1] and so on.
 	Parameters []string `protobuf:"bytes,2,rep,name=parameters,proto3" json:"parameters,omitempty"`
 	// At most one of these is set. The path is absolute. Statistics may depend on the data, but summaries
 	// only if Description.observed is given: the host compares stored summaries with other data.
 	ObservedFile      string    `protobuf:"bytes,3,opt,name=observed_file,json=observedFile,proto3" json:"observed_file,omitempty"`
 	ObservedSummaries []float64 `protobuf:"fixed64,4,rep,packed,name=observed_summaries,json=observedSummaries,proto3" json:"observed_summaries,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// Those that a model may name or leave out: the ones held back above, and those that other priors depend on.
+	Optional      []string `protobuf:"bytes,5,rep,name=optional,proto3" json:"optional,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Setup) Reset() {
@@ -165,9 +169,16 @@ func (x *Setup) GetObservedSummaries() []float64 {
 	return nil
 }
 
+func (x *Setup) GetOptional() []string {
+	if x != nil {
+		return x.Optional
+	}
+	return nil
+}
+
 type Description struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The parameters in the order in which Start wants them. Empty: all of the prior's, in its order.
+	// The parameters in the order in which Start wants them. Empty: Setup.parameters.
 	Parameters []string `protobuf:"bytes,1,rep,name=parameters,proto3" json:"parameters,omitempty"`
 	// Empty if the model does not name its summaries, or has none.
 	Summaries []string `protobuf:"bytes,2,rep,name=summaries,proto3" json:"summaries,omitempty"`
@@ -921,14 +932,15 @@ var File_simulator_proto protoreflect.FileDescriptor
 
 const file_simulator_proto_rawDesc = "" +
 	"\n" +
-	"\x0fsimulator.proto\x12\vlazyabcd.v1\"\x93\x01\n" +
+	"\x0fsimulator.proto\x12\vlazyabcd.v1\"\xaf\x01\n" +
 	"\x05Setup\x12\x16\n" +
 	"\x06config\x18\x01 \x01(\tR\x06config\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x02 \x03(\tR\n" +
 	"parameters\x12#\n" +
 	"\robserved_file\x18\x03 \x01(\tR\fobservedFile\x12-\n" +
-	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\"\xc2\x03\n" +
+	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\x12\x1a\n" +
+	"\boptional\x18\x05 \x03(\tR\boptional\"\xc2\x03\n" +
 	"\vDescription\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +

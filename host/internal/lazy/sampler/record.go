@@ -74,9 +74,11 @@ var (
 func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 	id, values, metric := outcome.ID, outcome.Values, &s.Metric
 	switch isLikelihood := outcome.Kind == pluginapi.LogLikelihood; {
+	case s.Noise != nil && outcome.Kind != pluginapi.Summaries:
+		s.fail(id, "the model gave a distance or a likelihood, but noise needs its outputs; return those, or remove observed.noise")
 	case isLikelihood && !s.Likelihood:
 		return ErrLikelihood
-	case !isLikelihood && s.Likelihood:
+	case !isLikelihood && s.Likelihood && s.Noise == nil:
 		return ErrNoLikelihood
 	case outcome.Kind != pluginapi.Summaries && len(values) != 1:
 		return fmt.Errorf("the model gave %d numbers for one distance or log-likelihood", len(values))
@@ -89,12 +91,22 @@ func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 	default:
 		p := &s.paths.all[id]
 		p.summary = values[0]
-		if s.finish(id, distance.To(metric, values)); s.keeps(p) {
+		if s.measure(id, values); s.keeps(p) {
 			s.paths.summaries = append(s.paths.summaries, values...)
 			p.summariesEnd = int32(len(s.paths.summaries))
 		}
 	}
 	return nil
+}
+
+func (s *Sampler) measure(id uint64, summaries []float64) {
+	if s.Noise == nil {
+		s.finish(id, distance.To(&s.Metric, summaries))
+	} else if log, err := s.Noise.LogLikelihood(s.parameters(id), summaries); err != nil {
+		s.fail(id, err.Error())
+	} else {
+		s.finish(id, 0-log)
+	}
 }
 
 func (s *Sampler) recordPause(outcome *pluginapi.Outcome) error {

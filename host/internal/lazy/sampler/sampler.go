@@ -11,6 +11,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -32,8 +33,9 @@ type Config struct {
 	// KeepAll keeps every simulation in full, however many there are.
 	KeepAll bool
 	Metric  core.Metric
-	// Likelihood says that simulations are to end with a log-likelihood.
+	// Likelihood says that a distance is minus a log-likelihood. The model gives that, unless Noise is set.
 	Likelihood bool
+	Noise      *noise.Model
 	// KeepWithin returns the distance up to which a simulation may be accepted, and so is kept. Workers call it.
 	KeepWithin func() float64
 }

@@ -70,7 +70,7 @@ func (b *Base) copies(p *Population, sample *core.Sample, rows int) (copies []co
 		weighed, logWeight := int64(-1), 0.0
 		for _, s := range batch.Simulations {
 			row, accepted := slices.BinarySearch(index, s.Draw)
-			if !accepted || len(s.Summaries) == 0 {
+			if !accepted || len(s.Summaries) == 0 || s.Status != core.Completed {
 				continue
 			}
 			if s.Draw != weighed {

@@ -28,6 +28,7 @@ type chooser struct {
 	// timings counts those rounds, and choice is the first round after them.
 	timings int
 	choice  lazy.Round
+	first   firstDraws
 }
 
 // New returns the method for a step.
@@ -41,7 +42,10 @@ func (m *chooser) build(round *lazy.Round) (method.Method, error) {
 	case smc.Name:
 		return smc.NewBalanced(setup)
 	default:
-		setup.Tolerance = round.Tolerance
+		// Noise may have been added to the pipeline since, or taken away.
+		if setup.Tolerance = round.Tolerance; (round.Tolerance.Kernel == core.Likelihood) != (m.Tolerance.Kernel == core.Likelihood) {
+			setup.Tolerance = m.tolerance(m.affordable())
+		}
 		return importance.New(setup)
 	}
 }
@@ -69,6 +73,14 @@ func (m *chooser) Plan(done []lazy.Round) (round lazy.Round, err error) {
 }
 
 func (m *chooser) Begin(round *lazy.Round) *sampler.Config {
+	config := m.begin(round)
+	if round.First < replicatedBelow {
+		replicate(config)
+	}
+	return config
+}
+
+func (m *chooser) begin(round *lazy.Round) *sampler.Config {
 	if round.Timing {
 		m.timings++
 		return &sampler.Config{
@@ -92,7 +104,7 @@ func (m *chooser) Begin(round *lazy.Round) *sampler.Config {
 }
 
 func (m *chooser) Observe(batch *core.Batch) {
-	if m.chosen != nil {
+	if m.first.observe(batch); m.chosen != nil {
 		m.chosen.Observe(batch)
 	} else {
 		m.timed = append(m.timed, batch)
@@ -107,6 +119,14 @@ func (m *chooser) State() method.State {
 }
 
 func (m *chooser) Result(at *core.Tolerance) (*core.Result, error) {
+	r, err := m.result(at)
+	if err == nil {
+		r.Deterministic = m.first.deterministic(m.Layout.LogRatio())
+	}
+	return r, err
+}
+
+func (m *chooser) result(at *core.Tolerance) (*core.Result, error) {
 	if m.chosen != nil {
 		return m.chosen.Result(at)
 	}

@@ -55,11 +55,14 @@ func (m *chooser) choose() lazy.Round {
 		size = "about " + text.Count(int64(unit*math.Round(n/unit)), "simulation", "simulations")
 	}
 	match := "come close to " + text.Count(summaries, "summary", "summaries")
+	if m.Noise != nil {
+		match = "weigh " + text.Count(summaries, "value", "values") + " by their noise"
+	}
 	step := m.Step
 	if m.Size.Budget > 0 && n < leastForSMC { // which may be too few to learn from
 		step.Size.Simulations = int64(math.Ceil(n))
 	}
-	obstacle := surrogate.Check(m.Prior, summaries, &step)
+	obstacle := surrogate.Check(m.Prior, &m.Problem, &step)
 	switch {
 	case obstacle == nil && len(m.Reused) > 0:
 		return lazy.Round{Method: surrogate.Name, Why: "only a learned likelihood can reuse simulations"}
@@ -77,7 +80,7 @@ func (m *chooser) choose() lazy.Round {
 		}
 	}
 	why := obstacle.Error()
-	if m.Tolerance.Kernel == core.Likelihood {
+	if m.Tolerance.Kernel == core.Likelihood && m.Noise == nil {
 		why = "the model gives likelihoods"
 	}
 	if n > 0 && n < leastForSMC {

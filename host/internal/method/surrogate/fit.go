@@ -24,7 +24,7 @@ const (
 )
 
 // particles is the size of the population from which a proposal is made.
-func (m *learner) particles() int { return 600 + 40*m.dimensions }
+func (m *learner) particles() int { return 600 + 40*max(m.dimensions, mixture.Dimensions(m.Prior)) }
 
 // fit is a learned likelihood, with a sample of its posterior.
 type fit struct {
@@ -42,8 +42,11 @@ func (m *learner) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.Ra
 	}
 	flat := func(parameters [][]float64) []float64 { return make([]float64, len(parameters)) }
 	near := tempering.New(m.Prior, m.logMass, narrow, flat, 1000, rng).Parameters
-	f.model = likelihood.Fit(m.Prior, m.Metric.Data(), m.examples,
-		likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()})
+	if options := (likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()}); m.Noise != nil {
+		f.model = likelihood.FitNoisy(m.inputs, m.Noise, m.examples, options)
+	} else {
+		f.model = likelihood.Fit(m.inputs, m.Metric.Data(), m.examples, options)
+	}
 	particles, correlation, power, inflation := m.particles(), 0.3, power, inflation
 	if thorough { // the proposal is seldom needed
 		particles, correlation, power, inflation = max(2*particles, 2000), 0.15, 1, inflation/power
@@ -130,6 +133,6 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 	some := f.population.Parameters[:min(m.Samples, 1000)]
 	r.Sample, about.Used, about.Unmatched = sampleOf(f.population), f.model.Used, f.model.Unmatched
 	about.Near, about.Beyond = f.model.Within(some, m.examples), f.model.Beyond(some)
-	about.Factors = f.model.Describe(some[:min(len(some), 200)])
+	about.Factors = f.model.Describe(m.Prior, some[:min(len(some), 200)])
 	return r, err
 }

@@ -17,6 +17,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -28,7 +30,9 @@ const Name = "surrogate"
 // The limits bound a fit's time and memory.
 const (
 	maxDimensions, maxSummaries = 30, 2000
-	maxSimulations, maxNumbers  = 1_000_000, 40_000_000
+	// maxFree bounds the parameters that vary, with those that the likelihood does not depend on.
+	maxFree                    = 60
+	maxSimulations, maxNumbers = 1_000_000, 40_000_000
 )
 
 // simulationLimit returns the most simulations that a fit can take, given the number of summaries.
@@ -37,8 +41,13 @@ func simulationLimit(summaries int) int64 {
 }
 
 // Check says why the method cannot serve a step, if so.
-func Check(p *prior.Prior, summaries int, step *core.Step) error {
-	size, d := cmp.Or(step.Size.Simulations, step.Size.Draws), likelihood.Dimensions(p)
+func Check(p *prior.Prior, problem *core.Problem, step *core.Step) error {
+	measurement, err := noise.New(&problem.Metric, p.Names)
+	if err != nil {
+		return err
+	}
+	size, summaries := cmp.Or(step.Size.Simulations, step.Size.Draws), len(problem.Metric.Data())
+	d := likelihood.NewInputs(p, problem.Inputs()).With(measurement).Dimensions()
 	switch most := simulationLimit(summaries); {
 	case summaries == 0:
 		return errors.New("a likelihood is learned from summaries, and the model gives none, or the pipeline no data")
@@ -50,6 +59,8 @@ func Check(p *prior.Prior, summaries int, step *core.Step) error {
 	case d > maxDimensions:
 		return fmt.Errorf("a likelihood can be learned for up to %d parameters, and there are %d (a choice of n values counts as n − 1)",
 			maxDimensions, d)
+	case mixture.Dimensions(p) > maxFree:
+		return fmt.Errorf("a learned likelihood can be sampled for up to %d parameters, and there are %d", maxFree, mixture.Dimensions(p))
 	case size+int64(len(step.Reused)) > most:
 		return fmt.Errorf("a likelihood of %s can be learned from up to %s simulations",
 			text.Count(summaries, "summary", "summaries"), text.Grouped(most))
@@ -69,7 +80,9 @@ type learner struct {
 	streams stream.Streams
 	// logMass is the log of the share of the prior's marginals that its constraints allow, and massError its error.
 	logMass, massError float64
-	dimensions         int
+	inputs             likelihood.Inputs
+	// dimensions counts the covariates of a fit.
+	dimensions int
 	// examples has the reused simulations and then the step's own. successes counts those that have summaries.
 	examples  []core.Example
 	successes int64
@@ -85,22 +98,25 @@ type learner struct {
 func New(setup method.Setup) (method.Method, error) {
 	mass, massError, err := setup.Prior.Mass()
 	m := &learner{
-		Setup: setup, logMass: math.Log(mass), massError: massError, dimensions: likelihood.Dimensions(setup.Prior),
+		Setup: setup, logMass: math.Log(mass), massError: massError, inputs: likelihood.NewInputs(setup.Prior, setup.Inputs()),
 		problem: fmt.Sprintf("%.8x",
-			sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut))),
+			sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut, setup.Metric.Noise))),
 		// The streams depend on the number reused, or the step would repeat the draws of a run that it reuses.
 		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))),
 	}
+	m.dimensions = m.inputs.With(setup.Noise).Dimensions()
 	for _, example := range setup.Reused {
 		m.add(example)
 	}
-	m.reused, m.seen = len(m.examples), likelihood.Points(setup.Prior, setup.Reused)
+	m.reused, m.seen = len(m.examples), m.inputs.Keys(setup.Reused)
 	return m, err
 }
 
 func (m *learner) add(example core.Example) {
-	if m.seen[core.KeyOf(example.Parameters)] || !likelihood.Suits(m.Prior, example.Parameters) {
+	if m.seen[m.inputs.Key(example.Parameters)] || !m.inputs.Suits(example.Parameters) {
 		return
+	} else if m.Noise != nil && m.Noise.CheckOutputs(example.Summaries) != nil {
+		example.Summaries = nil
 	}
 	example.Summaries = core.Used(&m.Metric, example.Summaries)
 	// A summary that is NaN, or whose square could overflow, makes the simulation count as failed.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -21,6 +22,9 @@ func (s *builder) summaries() section {
 	copies := s.Copies[:min(len(s.Copies), 3000)]
 	if len(copies) == 0 {
 		return section{}
+	}
+	if s.Record.Metric.HasNoise() {
+		copies = s.measured(copies)
 	}
 	weights, values := make([]float64, len(copies)), make([]float64, len(copies))
 	for i, c := range copies {
@@ -85,6 +89,22 @@ func (s *builder) summaries() section {
 	c.Y.Tick.Marker, c.Y.Width, c.Y.Tick.Length, c.Y.Max = ticks, 0, 0, 0.9
 	part.Figures = []*figure{c.render(name, 75+18*vg.Length(len(positions)))}
 	return part
+}
+
+// measured returns simulations with noise added to their outputs.
+func (s *builder) measured(copies []core.Copy) []core.Copy {
+	metric, rng, noisy := &s.Record.Metric, fixedRandom(), slices.Clone(copies)
+	model, _ := noise.New(metric, s.prior.Names) // the result was made with it
+	parameters := make([]float64, len(s.prior.Names))
+	for i, c := range copies {
+		for j := range parameters {
+			parameters[j] = s.Sample.Parameters[j][c.Row]
+		}
+		if data := model.SampleUsed(rng, parameters, c.Summaries); data != nil {
+			noisy[i].Summaries = data
+		}
+	}
+	return noisy
 }
 
 func thinned(values []float64, every int) (kept []float64) {

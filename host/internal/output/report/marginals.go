@@ -153,13 +153,13 @@ func (s *builder) discreteMarginal(j int, values []float64) *figure {
 // priorDensity allows for the constraints by simulation, with the same other parameters at every x.
 func (s *builder) priorDensity(j int, x float64) float64 {
 	density := math.Exp(s.prior.Marginals[j].LogDensity(x))
-	if len(s.prior.Constraints) == 0 {
+	if len(s.prior.Constraints) == 0 || !s.prior.IsIndependent(j) {
 		return density
 	}
 	if s.trials == nil {
 		for rng := fixedRandom(); len(s.trials) < 2000; {
 			trial := make([]float64, len(s.prior.Names))
-			prior.Given(s.prior.Marginals).Sample(rng, trial)
+			s.prior.Sample(rng, trial)
 			if s.trials = append(s.trials, trial); s.prior.Allows(trial) {
 				s.allowed++
 			}
@@ -168,7 +168,8 @@ func (s *builder) priorDensity(j int, x float64) float64 {
 	allowed, row := 0.0, make([]float64, len(s.prior.Names))
 	for _, trial := range s.trials {
 		copy(row, trial)
-		if row[j] = x; s.prior.Allows(row) {
+		row[j] = x
+		if s.prior.Derive(row); s.prior.Allows(row) {
 			allowed++
 		}
 	}

@@ -60,15 +60,17 @@ func Linear(p *prior.Prior, observed []float64, sample *core.Sample, copies []co
 	}
 	row := make([]float64, len(fits))
 	for i := range copies {
-		// Where the whole shift would break a constraint, a part of it is taken.
+		// Where the whole shift would leave the prior, a part of it is taken.
 		for _, part := range []float64{1, 0.5, 0.25, 0.125, 0} {
 			for j := range fits {
 				row[j] = fits[j].at(i, part)
-				a.Parameters[j][i] = row[j]
 			}
-			if p.Allows(row) {
+			if p.Derive(row); p.Supports(row) {
 				break
 			}
+		}
+		for j, value := range row {
+			a.Parameters[j][i] = value
 		}
 	}
 	for j, values := range a.Parameters {

@@ -24,6 +24,19 @@ import (
 type Scope struct {
 	Names   []string
 	Columns []int
+	// In the formula for one of a vector's Size elements, another vector's bare name means its same Element.
+	Element, Size int
+	// Uses, if it is set, is told each column that a formula reads.
+	Uses func(column int)
+}
+
+// InOrder returns the scope of a row that has a column for each name.
+func InOrder(names []string) Scope {
+	s := Scope{Names: names}
+	for column := range names {
+		s.Columns = append(s.Columns, column)
+	}
+	return s
 }
 
 // Formula returns an expression's value for a row; true is 1 and false is 0.
@@ -113,12 +126,7 @@ func (s Scope) compile(node ast.Node) (Formula, error) {
 	case *ast.BoolNode:
 		return constant(indicator(n.Value)), nil
 	case *ast.IdentifierNode, *ast.MemberNode:
-		i := slices.Index(s.Names, n.String())
-		if i < 0 {
-			return nil, fmt.Errorf("%q is not known here; %s", n.String(), text.Suggest(n.String(), s.Names))
-		}
-		column := s.Columns[i]
-		return func(row []float64) float64 { return row[column] }, nil
+		return s.variable(n.String())
 	case *ast.UnaryNode:
 		return s.apply(prefixes[n.Operator], n.Node)
 	case *ast.BinaryNode:
@@ -175,6 +183,8 @@ func (s Scope) binary(n *ast.BinaryNode) (Formula, error) {
 
 func (s Scope) call(name string, arguments []ast.Node) (Formula, error) {
 	switch {
+	case name == "sum" || name == "mean":
+		return s.reduce(name, arguments)
 	case functions[name] != nil && len(arguments) == 1:
 		return s.apply(functions[name], arguments[0])
 	case extremes[name] != nil && len(arguments) > 1:
@@ -182,6 +192,6 @@ func (s Scope) call(name string, arguments []ast.Node) (Formula, error) {
 	case functions[name] != nil, extremes[name] != nil:
 		return nil, fmt.Errorf("%s cannot take %s", name, text.Count(len(arguments), "argument", "arguments"))
 	}
-	known := append(slices.Sorted(maps.Keys(functions)), "max", "min")
+	known := append(slices.Sorted(maps.Keys(functions)), "max", "mean", "min", "sum")
 	return nil, fmt.Errorf("there is no function %q; %s", name, text.Suggest(name, known))
 }

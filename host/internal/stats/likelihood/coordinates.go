@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -18,26 +17,26 @@ type coordinates []coordinate
 type coordinate struct {
 	column           int
 	logged, discrete bool
+	// scale is used only if it compresses heavy tails.
+	scale prior.Scale
 	// indicates is the value of a choice at which this is 1, or nil.
 	indicates *float64
 }
 
-func newCoordinates(p *prior.Prior) (c coordinates) {
-	for column, d := range p.Marginals {
+// newCoordinates returns those that tell some parameters' values.
+func newCoordinates(p *prior.Prior, columns []int) (c coordinates) {
+	for _, column := range p.Determining(columns) {
+		d := p.Marginals[column]
 		if values := prior.Choices(d); values != nil {
 			for _, value := range values[1:] {
 				c = append(c, coordinate{column: column, discrete: true, indicates: &value})
 			}
-		} else if !prior.IsConstant(d) {
-			c = append(c, coordinate{column: column, logged: isLogged(p.Specs[column]), discrete: d.Discrete()})
+		} else {
+			c = append(c, coordinate{column: column, logged: p.IsLogged(column), discrete: d.Discrete(), scale: prior.ScaleOf(d)})
 		}
 	}
 	return c
 }
-
-// Dimensions returns the number of covariates of a fit: one for each parameter that varies, but n − 1 for a choice of n
-// values.
-func Dimensions(p *prior.Prior) int { return len(newCoordinates(p)) }
 
 func (c coordinates) of(parameters []float64) []float64 {
 	x := make([]float64, len(c))
@@ -45,6 +44,8 @@ func (c coordinates) of(parameters []float64) []float64 {
 		switch value := parameters[axis.column]; {
 		case axis.logged:
 			x[j] = math.Log(max(value, 1e-300))
+		case axis.scale.Compresses():
+			x[j], _ = axis.scale.To(value)
 		case axis.indicates == nil:
 			x[j] = value
 		case value == *axis.indicates:
@@ -172,32 +173,4 @@ func (r region) project(x []float64) (excess float64) {
 		}
 	}
 	return max(distance-r.radius, 0)
-}
-
-// Suits says whether a fit under a prior can learn from some parameters, which need not lie within that prior.
-func Suits(p *prior.Prior, parameters []float64) bool {
-	for column, d := range p.Marginals {
-		if (prior.Choices(d) != nil || prior.IsConstant(d)) && math.IsInf(d.LogDensity(parameters[column]), -1) ||
-			isLogged(p.Specs[column]) && parameters[column] < 0 {
-			return false
-		}
-	}
-	return true
-}
-
-func isLogged(d core.DistributionSpec) bool {
-	return d.Family == "lognormal" || d.Family == "loguniform" || d.Family == "gamma" || d.Family == "exponential"
-}
-
-// Points returns the set of some simulations' parameters, by core.KeyOf, so that the same simulation is not taken
-// from two sources. Going by summaries too would select by outcome. If no parameter is continuous, equal ones
-// are no sign of a repeat, and the set is empty.
-func Points(p *prior.Prior, simulations []core.Example) map[string]bool {
-	points := map[string]bool{}
-	if slices.ContainsFunc(p.Marginals, func(d prior.Distribution) bool { return !d.Discrete() }) {
-		for _, s := range simulations {
-			points[core.KeyOf(s.Parameters)] = true
-		}
-	}
-	return points
 }

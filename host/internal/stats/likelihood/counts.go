@@ -3,6 +3,8 @@ package likelihood
 import (
 	"math"
 	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 )
 
 // A normal on a transformed scale gets the tails of small counts wrong by tens of percent. So a summary that is a count
@@ -18,10 +20,7 @@ var sizes = [...]float64{1e6, 3000, 1000, 400, 200, 100, 50, 25, 14, 8, 5, 3, 2,
 func countMean(logMean float64) float64 { return exp(min(max(logMean, -30), 40)) }
 
 func (l negativeBinomial) logProbability(count, mean float64) float64 {
-	together, _ := math.Lgamma(count + l.size)
-	own, _ := math.Lgamma(l.size)
-	factorial, _ := math.Lgamma(count + 1)
-	return together - own - factorial + count*math.Log(mean/(mean+l.size)) - l.size*math.Log1p(mean/l.size)
+	return noise.LogNegativeBinomial(count, mean, l.size)
 }
 
 // score returns about the normal score of the chance of a count or less: the signed root of the deviance, with a

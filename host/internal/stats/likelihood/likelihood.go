@@ -7,16 +7,13 @@
 package likelihood
 
 import (
-	"math"
 	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Options say where a fit must be good, and how hard to try.
@@ -30,10 +27,12 @@ type Options struct {
 
 // Model is a learned likelihood. It is safe for concurrent use.
 type Model struct {
-	coordinates coordinates
-	region      region
-	// success is nil if no simulation failed.
+	// coordinates are those of the fit, and inputs those of the model alone.
+	coordinates, inputs coordinates
+	region              region
+	// success is nil if no simulation failed. One of summaries and emulator is nil.
 	success, summaries *factors
+	emulator           *emulator
 	// Used is the number of simulations in the region of the fit.
 	Used int
 	// Unmatched lists the summaries that were constant in those simulations, at a value other than the observed one.
@@ -44,26 +43,9 @@ type Model struct {
 const maxFloats = 60_000_000
 
 // Fit learns the likelihood of the observed summaries. It needs some tens of simulations that did not fail.
-func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options Options) *Model {
-	m := &Model{coordinates: newCoordinates(p)}
-	m.region = newRegion(m.coordinates.all(options.Near), m.coordinates)
-	near := m.nearest(simulations)
-	// Any fit must stay within memory; the divisor is about the floats held for each simulation. A quick fit only
-	// steers the next round, so a subsample is enough for it.
-	d := len(m.coordinates)
-	most := max(maxFloats/(19*len(observed)+d*d/2+4*maxTerms), 1000)
-	if !options.Thorough {
-		most = min(most, 1000+100*d+len(near)/8)
-	}
-	succeeded := slices.DeleteFunc(slices.Clone(near), func(s core.Example) bool { return s.Summaries == nil })
-	if m.Used = len(near); len(succeeded) < len(near) {
-		points, flags := m.thin(near, most)
-		for i := range flags {
-			flags[i] = []float64{float64(min(len(flags[i]), 1))}
-		}
-		m.success = fitFactors(points, flags, []float64{1}, options)
-	}
-	points, summaries := m.thin(succeeded, most)
+func Fit(in Inputs, observed []float64, simulations []core.Example, options Options) *Model {
+	m, succeeded := newModel(in, len(observed), simulations, options)
+	points, summaries := m.split(succeeded)
 	m.summaries = fitFactors(points, summaries, observed, options)
 	for k, value := range observed {
 		differs := func(s []float64) bool { return s[k] != summaries[0][k] }
@@ -74,11 +56,39 @@ func Fit(p *prior.Prior, observed []float64, simulations []core.Example, options
 	return m
 }
 
-// thin returns the coordinates and summaries of an evenly spaced subsample of the simulations, no larger than most.
-func (m *Model) thin(simulations []core.Example, most int) (points, summaries [][]float64) {
-	n := min(most, len(simulations))
-	for i := range n {
-		s := simulations[i*len(simulations)/n]
+// newModel chooses the region, learns the chance of success there, and returns the simulations to learn the rest from.
+func newModel(in Inputs, summaries int, simulations []core.Example, options Options) (*Model, []core.Example) {
+	m := &Model{coordinates: in.coordinates, inputs: in.coordinates}
+	m.region = newRegion(m.coordinates.all(options.Near), m.coordinates)
+	near := m.nearest(simulations)
+	// Any fit must stay within memory; the divisor is about the floats held for each simulation. A quick fit only
+	// steers the next round, so a subsample is enough for it.
+	d := len(m.coordinates)
+	most := max(maxFloats/(19*summaries+d*d/2+4*maxTerms), 1000)
+	if !options.Thorough {
+		most = min(most, 1000+100*d+len(near)/8)
+	}
+	succeeded := slices.DeleteFunc(slices.Clone(near), func(s core.Example) bool { return s.Summaries == nil })
+	if m.Used = len(near); len(succeeded) < len(near) {
+		points, flags := m.split(thin(near, most))
+		for i := range flags {
+			flags[i] = []float64{float64(min(len(flags[i]), 1))}
+		}
+		m.success = fitFactors(points, flags, []float64{1}, options)
+	}
+	return m, thin(succeeded, most)
+}
+
+// thin returns an evenly spaced subsample of the simulations, no larger than most.
+func thin(simulations []core.Example, most int) (some []core.Example) {
+	for i, n := 0, min(most, len(simulations)); i < n; i++ {
+		some = append(some, simulations[i*len(simulations)/n])
+	}
+	return some
+}
+
+func (m *Model) split(simulations []core.Example) (points, summaries [][]float64) {
+	for _, s := range simulations {
 		points, summaries = append(points, m.coordinates.of(s.Parameters)), append(summaries, s.Summaries)
 	}
 	return points, summaries
@@ -115,53 +125,23 @@ const chunk = 64
 func (m *Model) Log(parameters [][]float64) []float64 {
 	logs := make([]float64, len(parameters))
 	inParallel((len(parameters)+chunk-1)/chunk, func(c int) {
-		points := m.coordinates.all(parameters[c*chunk : min((c+1)*chunk, len(parameters))])
+		some := parameters[c*chunk : min((c+1)*chunk, len(parameters))]
+		points := m.coordinates.all(some)
 		sums := logs[c*chunk:][:len(points)]
 		for i, x := range points {
 			excess := m.region.project(x)
 			sums[i] = -2 * excess * excess
 		}
-		m.summaries.addLogs(points, sums)
+		if m.emulator != nil {
+			m.emulator.addLogs(points, some, sums)
+		} else {
+			m.summaries.addLogs(points, sums)
+		}
 		if m.success != nil {
 			m.success.addLogs(points, sums)
 		}
 	})
 	return logs
-}
-
-// Describe returns diagnostics of each factor, given a sample of the posterior. It ignores the networks.
-func (m *Model) Describe(sample [][]float64) []core.Factor {
-	f, n := m.summaries, float64(len(sample))
-	at := f.predict(f.design(m.coordinates.all(sample)))
-	fits := make([]core.Factor, len(f.outputs))
-	for k, o := range f.outputs {
-		fits[k] = core.Factor{
-			Summary: o.summary, Residual: stat.Mean(at[k].innovation, nil),
-			Noise: math.Exp(stat.Mean(at[k].logScale, nil)) / o.spread, Information: make([]float64, len(sample[0])),
-		}
-	}
-	for j := range sample[0] {
-		// This is the Fisher information of a normal for a move of one posterior sd. Each draw takes parameter j from
-		// the next draw. That move has twice the posterior's variance, hence the division by 2.
-		moved := make([][]float64, len(sample))
-		for i := range moved {
-			moved[i] = slices.Clone(sample[i])
-			moved[i][j] = sample[(i+1)%len(sample)][j]
-		}
-		total := 0.0
-		for k, there := range f.predict(f.design(m.coordinates.all(moved))) {
-			for i := range moved {
-				shift := (there.mean[i] - at[k].mean[i]) * math.Exp(-at[k].logScale[i])
-				stretch := there.logScale[i] - at[k].logScale[i]
-				fits[k].Information[j] += (shift*shift + 2*stretch*stretch) / (2 * n)
-			}
-			total += fits[k].Information[j]
-		}
-		for k := range fits {
-			fits[k].Information[j] /= max(total, 1)
-		}
-	}
-	return fits
 }
 
 // inParallel calls work with each number below n, on all cores.
@@ -192,9 +172,12 @@ func (m *Model) Beyond(sample [][]float64) (share float64) {
 
 // Within counts the simulations that lie in the ellipsoid of a sample.
 func (m *Model) Within(sample [][]float64, simulations []core.Example) (n int) {
-	r := newRegion(m.coordinates.all(sample), m.coordinates)
+	if m.inputs == nil {
+		return len(simulations)
+	}
+	r := newRegion(m.inputs.all(sample), m.inputs)
 	for _, s := range simulations {
-		if r.distance(m.coordinates.of(s.Parameters)) <= r.radius {
+		if r.distance(m.inputs.of(s.Parameters)) <= r.radius {
 			n++
 		}
 	}

@@ -3,6 +3,8 @@ package mixture
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
 // Component is a multivariate Student's t distribution on the continuous coordinates. Each integer coordinate is a
@@ -49,6 +51,6 @@ func (s *space) sample(c *Component, rng *rand.Rand, x []float64) {
 		z[j] = (x[j] - centre) / row[j]
 	}
 	for j, chances := range c.Choices {
-		x[s.ordered+j] = float64(pick(rng, len(chances), func(i int) float64 { return chances[i] }))
+		x[s.ordered+j] = float64(prior.Pick(rng, len(chances), func(i int) float64 { return chances[i] }))
 	}
 }

@@ -33,6 +33,11 @@ type KDE struct {
 // so widely that a hundred give nearly the same density, in a hundredth of the time.
 const kernels = 100
 
+// Covers says whether a KDE would draw a parameter. The others come from the prior, given those.
+func Covers(p *prior.Prior, column int) bool {
+	return p.IsIndependent(column) && !p.Marginals[column].Discrete()
+}
+
 // HasLog says whether a KDE on the log scale would take a parameter's log.
 func HasLog(d prior.Distribution) bool {
 	low, _ := d.Bounds()
@@ -43,7 +48,7 @@ func HasLog(d prior.Distribution) bool {
 func NewKDE(p *prior.Prior, sample *core.Sample, logScale bool) (*KDE, error) {
 	k := &KDE{}
 	for i, d := range p.Marginals {
-		if !d.Discrete() {
+		if Covers(p, i) {
 			k.Covered, k.Logged = append(k.Covered, i), append(k.Logged, logScale && HasLog(d))
 		}
 	}

@@ -37,7 +37,9 @@ func (m Mixture) Bind(p *prior.Prior, logMass float64) *Density {
 // has no normalising constant to estimate.
 func (p *Density) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) {
 	if rng.Float64() < p.PriorShare {
-		prior.Given(p.prior.Marginals).Sample(rng, parameters)
+		if !p.prior.Sample(rng, parameters) {
+			return math.Inf(-1)
+		}
 	} else {
 		var buf buffer
 		x := p.scratch(&buf)
@@ -48,17 +50,7 @@ func (p *Density) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) 
 }
 
 func (p *Density) pick(rng *rand.Rand) *Component {
-	return &p.Components[pick(rng, len(p.Components), func(k int) float64 { return p.Components[k].Share })]
-}
-
-// pick draws an index below n from probabilities that sum to 1.
-func pick(rng *rand.Rand, n int, chance func(int) float64) (i int) {
-	for left := rng.Float64(); i < n-1; i++ {
-		if left -= chance(i); left < 0 {
-			break
-		}
-	}
-	return i
+	return &p.Components[prior.Pick(rng, len(p.Components), func(k int) float64 { return p.Components[k].Share })]
 }
 
 // LogRatio returns log u, the log of the prior's density over the proposal's, or −Inf outside the prior.

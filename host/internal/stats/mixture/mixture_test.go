@@ -22,6 +22,8 @@ var specs = []core.DistributionSpec{
 	{Family: "uniform", Numbers: map[string]float64{"min": -1, "max": 5}},
 	{Family: "loguniform", Numbers: map[string]float64{"min": 0.01, "max": 100}},
 	{Family: "gamma", Numbers: map[string]float64{"shape": 0.7, "rate": 2}},
+	{Family: "gamma", Numbers: map[string]float64{"shape": 0.001, "rate": 0.001}},
+	{Family: "cauchy", Numbers: map[string]float64{"location": 1, "scale": 2}},
 	{Family: "integer", Numbers: map[string]float64{"min": 0, "max": 3}},
 	{Family: "integer", Numbers: map[string]float64{"min": -500, "max": 500}},
 	{Family: "choice", Values: []float64{7, -1, 2.5}, Weights: []float64{1, 2, 3}},
@@ -31,11 +33,11 @@ var specs = []core.DistributionSpec{
 // If the density is that of the draws, u has the mean 1, and weighs them back to the prior.
 func TestTheDensityIsThatOfTheDraws(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p, rng := &prior.Prior{}, rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 1))
-		for i, spec := range rapid.SliceOfN(rapid.SampledFrom(specs), 1, 4).Draw(t, "prior") {
-			if err := p.Add(string(rune('a'+i)), spec); err != nil {
-				t.Fatal(err)
-			}
+		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 1))
+		chosen := rapid.SliceOfN(rapid.SampledFrom(specs), 1, 4).Draw(t, "prior")
+		p, err := prior.Build(core.PriorSpec{Names: []string{"a", "b", "c", "d"}[:len(chosen)], Specs: chosen})
+		if err != nil {
+			t.Fatal(err)
 		}
 		// The sample is the prior's, tilted so that its parameters are correlated.
 		points, weights, above := make([][]float64, 400), make([]float64, 400), 0.0
@@ -73,10 +75,8 @@ func TestTheDensityIsThatOfTheDraws(t *testing.T) {
 
 // One normal around either sample would waste more than nine draws in ten.
 func TestItFollowsModesAndRidges(t *testing.T) {
-	p, rng := &prior.Prior{}, rand.New(rand.NewPCG(1, 2))
-	for _, name := range []string{"x", "y"} {
-		_ = p.Add(name, core.DistributionSpec{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 50}})
-	}
+	wide, rng := core.DistributionSpec{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 50}}, rand.New(rand.NewPCG(1, 2))
+	p, _ := prior.Build(core.PriorSpec{Names: []string{"x", "y"}, Specs: []core.DistributionSpec{wide, wide}})
 	for name, c := range map[string]struct {
 		point   func() []float64
 		entropy float64

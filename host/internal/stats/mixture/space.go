@@ -19,21 +19,30 @@ type space struct {
 	choices             [][]float64
 	// constants has a value for each parameter, which matters for those that do not vary.
 	constants []float64
+	// late lists the parameters that are derived, or whose bounds move with earlier ones. moving has the coordinate of
+	// each of the second kind.
+	moving map[int]int
+	late   []int
 }
 
 func newSpace(p *prior.Prior) space {
-	s := space{prior: p}
+	s := space{prior: p, moving: map[int]int{}}
 	var integers, choices []int
 	for column, d := range p.Marginals {
 		low, _ := d.Bounds()
 		s.constants = append(s.constants, low)
 		switch values := prior.Choices(d); {
+		case p.IsDerived(column):
+			s.late = append(s.late, column)
 		case prior.IsConstant(d):
 		case values != nil:
 			choices, s.choices = append(choices, column), append(s.choices, values)
 		case d.Discrete():
 			integers = append(integers, column)
 		default:
+			if p.HasMovingBounds(column) {
+				s.moving[column], s.late = len(s.columns), append(s.late, column)
+			}
 			s.columns, s.scales = append(s.columns, column), append(s.scales, prior.ScaleOf(d))
 		}
 	}
@@ -61,7 +70,11 @@ func (s *space) encode(parameters, x []float64) (logPrior float64) {
 	logPrior = s.prior.LogDensity(parameters)
 	for j, column := range s.columns {
 		if x[j] = parameters[column]; j < s.continuous {
-			z, logSlope := s.scales[j].To(x[j])
+			scale := s.scales[j]
+			if _, moves := s.moving[column]; moves {
+				scale = s.prior.ScaleAt(column, parameters)
+			}
+			z, logSlope := scale.To(x[j])
 			x[j], logPrior = z, logPrior-logSlope
 		} else if j >= s.ordered {
 			x[j] = float64(slices.Index(s.choices[j-s.ordered], x[j]))
@@ -81,6 +94,13 @@ func (s *space) decode(x, parameters []float64) {
 			parameters[column] = s.scales[j].From(x[j])
 		} else if j >= s.ordered {
 			parameters[column] = s.choices[j-s.ordered][int(x[j])]
+		}
+	}
+	for _, column := range s.late {
+		if j, moves := s.moving[column]; moves {
+			parameters[column] = s.prior.ScaleAt(column, parameters).From(x[j])
+		} else {
+			parameters[column] = s.prior.Value(column, parameters)
 		}
 	}
 }

@@ -94,6 +94,9 @@ func IsConstant(d Distribution) bool {
 
 // Choices returns the values of a choice, and nil for any other distribution.
 func Choices(d Distribution) []float64 {
+	if e, isEstimate := d.(estimate); isEstimate {
+		return e.choices
+	}
 	listed, _ := d.(choice)
 	return listed.values
 }
@@ -122,6 +125,9 @@ func Uncovered(prior, proposal Distribution) float64 {
 	listed, isListed := prior.(choice)
 	if !isListed {
 		listed, isListed = proposal.(choice)
+	}
+	if s, isSteep := prior.(steep); isSteep {
+		prior = s.continuous
 	}
 	switch p := prior.(type) {
 	case continuous:

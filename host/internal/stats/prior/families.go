@@ -12,13 +12,16 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// SpecError says which key of a Spec is at fault.
-type SpecError struct{ Key, Message string }
+// SpecError says which key of a spec is at fault, and from Build, which parameter's.
+type SpecError struct {
+	Column       int
+	Key, Message string
+}
 
 func (e *SpecError) Error() string { return e.Message }
 
 func refuse(key, format string, arguments ...any) error {
-	return &SpecError{key, fmt.Sprintf(format, arguments...)}
+	return &SpecError{Key: key, Message: fmt.Sprintf(format, arguments...)}
 }
 
 type family struct {
@@ -36,11 +39,16 @@ var families = map[string]family{
 	"gamma":       {required: []string{"shape"}, optional: []string{"rate", "scale"}, positive: []string{"shape", "rate", "scale"}, build: newGamma},
 	"exponential": {required: []string{"rate"}, positive: []string{"rate"}, build: newExponential},
 	"beta":        {required: []string{"a", "b"}, positive: []string{"a", "b"}, build: newBeta},
+	"student":     {required: []string{"df", "mean", "sd"}, positive: []string{"df", "sd"}, build: newStudent},
+	"cauchy":      {required: []string{"location", "scale"}, positive: []string{"scale"}, build: newCauchy},
+	"triangular":  {required: []string{"min", "mode", "max"}, build: newTriangular},
 	"choice":      {optional: []string{"values", "weights"}, build: newChoice},
 }
 
-// Families lists the names that Spec.Family may take.
-var Families = []string{"uniform", "loguniform", "integer", "normal", "lognormal", "gamma", "exponential", "beta", "choice"}
+// Families lists the distributions of one parameter.
+var Families = []string{
+	"uniform", "loguniform", "integer", "normal", "lognormal", "gamma", "exponential", "beta", "student", "cauchy", "triangular", "choice",
+}
 
 // Keys lists the keys that a family takes.
 func Keys(name string) []string {
@@ -51,9 +59,20 @@ func Keys(name string) []string {
 	return keys
 }
 
+// Requires says whether a family must have a key.
+func Requires(name, key string) bool { return slices.Contains(families[name].required, key) }
+
 // New checks a spec of one of the Families. Its errors are of type *SpecError.
 func New(spec core.DistributionSpec) (Distribution, error) {
-	f := families[spec.Family]
+	f, known := families[spec.Family]
+	if !known {
+		return nil, refuse("dist", "the distribution %q is from a newer lazyabcd; please upgrade", spec.Family)
+	}
+	for key, value := range spec.Numbers {
+		if math.IsNaN(value) {
+			return nil, refuse(key, "%s is not a number", key)
+		}
+	}
 	for _, key := range f.required {
 		if value, given := spec.Numbers[key]; !given {
 			return nil, refuse("dist", "%s needs the key %s", spec.Family, key)
@@ -149,9 +168,13 @@ func newGamma(s core.DistributionSpec) (Distribution, error) {
 		rate = 1 / scale
 	}
 	shape := s.Numbers["shape"]
-	return truncate(s, distuv.Gamma{Alpha: shape, Beta: rate}, 0, math.Inf(1), func(rng *rand.Rand) float64 {
+	d, err := truncate(s, distuv.Gamma{Alpha: shape, Beta: rate}, 0, math.Inf(1), func(rng *rand.Rand) float64 {
 		return distuv.Gamma{Alpha: shape, Beta: rate, Src: rng}.Rand()
 	})
+	if err != nil || shape >= 1 {
+		return d, err
+	}
+	return withEdges(d.(continuous), false), nil
 }
 
 func newExponential(s core.DistributionSpec) (Distribution, error) {
@@ -161,9 +184,42 @@ func newExponential(s core.DistributionSpec) (Distribution, error) {
 
 func newBeta(s core.DistributionSpec) (Distribution, error) {
 	a, b := s.Numbers["a"], s.Numbers["b"]
-	return truncate(s, distuv.Beta{Alpha: a, Beta: b}, 0, 1, func(rng *rand.Rand) float64 {
+	d, err := truncate(s, distuv.Beta{Alpha: a, Beta: b}, 0, 1, func(rng *rand.Rand) float64 {
+		if max(a, b) < 0.02 {
+			return smallBeta(a, b, rng)
+		}
 		return distuv.Beta{Alpha: a, Beta: b, Src: rng}.Rand()
 	})
+	if err != nil || min(a, b) >= 1 {
+		return d, err
+	}
+	return withEdges(d.(continuous), true), nil
+}
+
+func newStudent(s core.DistributionSpec) (Distribution, error) {
+	return student(s, distuv.StudentsT{Mu: s.Numbers["mean"], Sigma: s.Numbers["sd"], Nu: s.Numbers["df"]})
+}
+
+func newCauchy(s core.DistributionSpec) (Distribution, error) {
+	return student(s, distuv.StudentsT{Mu: s.Numbers["location"], Sigma: s.Numbers["scale"], Nu: 1})
+}
+
+func student(s core.DistributionSpec, l distuv.StudentsT) (Distribution, error) {
+	if l.Nu < 0.5 {
+		return nil, refuse("df", "df must be at least 0.5, not %g, or draws could overflow", l.Nu)
+	}
+	return truncate(s, l, math.Inf(-1), math.Inf(1), func(rng *rand.Rand) float64 {
+		return distuv.StudentsT{Mu: l.Mu, Sigma: l.Sigma, Nu: l.Nu, Src: rng}.Rand()
+	})
+}
+
+func newTriangular(s core.DistributionSpec) (Distribution, error) {
+	low, high := bounds(s)
+	mode := s.Numbers["mode"]
+	if mode < low || mode > high {
+		return nil, refuse("mode", "mode (%g) must lie from min (%g) to max (%g)", mode, low, high)
+	}
+	return byQuantile(s, distuv.NewTriangle(low, high, mode, nil))
 }
 
 func newIntegers(s core.DistributionSpec) (Distribution, error) {
@@ -191,7 +247,7 @@ func newChoice(s core.DistributionSpec) (Distribution, error) {
 	var c choice
 	for i, value := range s.Values {
 		switch {
-		case weights[i] < 0:
+		case weights[i] < 0 || !isFinite(weights[i]):
 			return nil, refuse("weights", "weights must be 0 or more, not %g", weights[i])
 		case slices.Index(s.Values, value) < i:
 			return nil, refuse("values", "values has %g twice; list it once, and use weights to favour it", value)

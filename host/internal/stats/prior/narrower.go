@@ -1,7 +1,6 @@
 package prior
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -26,6 +25,9 @@ func (p *Prior) Covers(other *Prior) error {
 		if reflect.DeepEqual(p.Specs[j], other.Specs[j]) {
 			continue
 		}
+		if !p.IsIndependent(j) || !other.IsIndependent(j) {
+			return fmt.Errorf("only an independent parameter's prior can be narrowed, which %s is not", p.Names[j])
+		}
 		narrow, low, high, beyond := other.Marginals[j], math.Inf(1), math.Inf(-1), 0
 		for range 10 * draws {
 			x := d.Sample(rng)
@@ -38,9 +40,6 @@ func (p *Prior) Covers(other *Prior) error {
 		}
 		if d.Discrete() != narrow.Discrete() || Uncovered(narrow, d) > 1e-9 || beyond > draws/100 {
 			return fmt.Errorf("the new prior of %s reaches where the stored draws do not", p.Names[j])
-		}
-		if err := cmp.Or(p.CheckEdges(j), other.CheckEdges(j)); err != nil {
-			return err
 		}
 	}
 	own, err := other.Propose(nil)

@@ -1,30 +1,54 @@
 package prior
 
 import (
+	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
+	"gonum.org/v1/gonum/floats/scalar"
 )
 
-// Prior is independent parameters, given that the constraints hold.
+// Prior is a product of each parameter's distribution given the earlier ones, given that the constraints hold.
 type Prior struct {
 	core.PriorSpec
+	// Marginals are exact for independent parameters. For the others they have only the support right, and are
+	// otherwise estimates that are good enough for a figure.
 	Marginals   []Distribution
 	Constraints []formula.Formula
+
+	// independent is nil at each parameter that is not, and terms draw those, in order.
+	independent Given
+	terms       []*term
+	// termOf is nil at each independent parameter.
+	termOf []*term
 }
 
-// Build returns the prior of a spec, which may come from a store.
+// Build returns the prior of a spec, which may come from a store. A parameter's error is a *SpecError.
 func Build(d core.PriorSpec) (*Prior, error) {
-	p := &Prior{}
-	for i, spec := range d.Specs {
-		if _, known := families[spec.Family]; !known || len(d.Names) != len(d.Specs) {
-			return nil, fmt.Errorf("parameter %d of the prior is damaged", i+1)
+	n := len(d.Names)
+	if n != len(d.Specs) {
+		return nil, errors.New("the prior is damaged")
+	}
+	p := &Prior{PriorSpec: core.PriorSpec{Names: d.Names, Specs: d.Specs}, independent: make(Given, n), termOf: make([]*term, n)}
+	for column, spec := range d.Specs {
+		var err error
+		if spec.Formulas == nil && spec.Joint == "" {
+			p.independent[column], err = New(spec)
+		} else if p.termOf[column] == nil {
+			err = p.addTerm(column)
 		}
-		if err := p.Add(d.Names[i], spec); err != nil {
+		if wrong, ok := errors.AsType[*SpecError](err); ok {
+			wrong.Column = column
 			return nil, err
 		}
+	}
+	if err := p.estimateMarginals(); err != nil {
+		return nil, err
 	}
 	for _, condition := range d.Conditions {
 		if err := p.Constrain(condition); err != nil {
@@ -34,28 +58,9 @@ func Build(d core.PriorSpec) (*Prior, error) {
 	return p, nil
 }
 
-// Add appends a parameter. Its errors are as those of New.
-func (p *Prior) Add(name string, spec core.DistributionSpec) error {
-	marginal, err := New(spec)
-	if err != nil {
-		return err
-	}
-	for key, number := range spec.Numbers {
-		if math.IsInf(number, 0) { // a bound that cuts nothing, and that JSON cannot hold
-			delete(spec.Numbers, key)
-		}
-	}
-	p.Names, p.Specs, p.Marginals = append(p.Names, name), append(p.Specs, spec), append(p.Marginals, marginal)
-	return nil
-}
-
-// Constrain adds a condition on the parameters so far.
+// Constrain adds a condition on the parameters.
 func (p *Prior) Constrain(condition string) error {
-	scope := formula.Scope{Names: p.Names}
-	for column := range p.Names {
-		scope.Columns = append(scope.Columns, column)
-	}
-	constraint, err := formula.CompileCondition(condition, scope)
+	constraint, err := formula.CompileCondition(condition, formula.InOrder(p.Names))
 	if err == nil {
 		p.Conditions, p.Constraints = append(p.Conditions, condition), append(p.Constraints, constraint)
 	}
@@ -72,11 +77,78 @@ func (p *Prior) Allows(parameters []float64) bool {
 	return true
 }
 
-// LogDensity returns the log of the product of the marginals, or −Inf outside the
-// prior. It is not scaled up for the part that the constraints cut away.
+// Supports says whether parameters, of which the independent ones are within their bounds, lie in the prior.
+func (p *Prior) Supports(parameters []float64) bool {
+	return p.Allows(parameters) && !slices.ContainsFunc(p.terms, func(t *term) bool { return !isFinite(t.logDensity(parameters)) })
+}
+
+// IsIndependent says whether a parameter has a distribution of its own, which depends on no other.
+func (p *Prior) IsIndependent(column int) bool { return p.termOf[column] == nil }
+
+// Sample draws the parameters, ignoring the constraints. It returns false if a formula gave no distribution or value.
+func (p *Prior) Sample(rng *rand.Rand, parameters []float64) bool {
+	p.independent.Sample(rng, parameters)
+	return p.complete(rng, parameters) == nil
+}
+
+// complete draws the parameters that are not independent, given those that are.
+func (p *Prior) complete(rng *rand.Rand, parameters []float64) *SpecError {
+	for _, t := range p.terms {
+		if wrong := t.sample(rng, parameters); wrong != nil {
+			return wrong
+		}
+	}
+	return nil
+}
+
+// LogDensity returns the log density, or −Inf outside the prior. It is not scaled up for the part that the
+// constraints cut away. Derived parameters must be up to date.
 func (p *Prior) LogDensity(parameters []float64) float64 {
-	if sum := Given(p.Marginals).LogDensity(parameters); isFinite(sum) && p.Allows(parameters) {
+	sum := p.independent.LogDensity(parameters)
+	for i := 0; i < len(p.terms) && isFinite(sum); i++ {
+		sum += p.terms[i].logDensity(parameters)
+	}
+	if isFinite(sum) && p.Allows(parameters) {
 		return sum
 	}
 	return math.Inf(-1)
+}
+
+// Fixed returns the prior with some parameters held at values, and the later ones drawn given those.
+func (p *Prior) Fixed(values map[int]float64) (*Prior, error) {
+	fixed := *p
+	fixed.Marginals, fixed.independent, fixed.terms = slices.Clone(p.Marginals), slices.Clone(p.independent), nil
+	isOpen := func(column int) bool {
+		_, given := values[column]
+		return !given && !IsConstant(p.Marginals[column])
+	}
+	for _, column := range slices.Sorted(maps.Keys(values)) {
+		needed := p.Roots([]int{column})
+		if t := p.termOf[column]; t != nil && p.Specs[column].Joint != "" {
+			needed = slices.DeleteFunc(slices.Clone(t.columns), p.IsDerived)
+		}
+		if i := slices.IndexFunc(needed, isOpen); i >= 0 {
+			return nil, fmt.Errorf("%s is tied to %s, so give that too", p.Names[column], p.Names[needed[i]])
+		}
+		if fixed.Marginals[column] = Constant(values[column]); !p.IsDerived(column) {
+			fixed.independent[column] = fixed.Marginals[column]
+		}
+	}
+	for _, t := range p.terms {
+		open := *t
+		open.columns = slices.DeleteFunc(slices.Clone(t.columns), func(column int) bool { return fixed.independent[column] != nil })
+		if len(open.columns) > 0 {
+			fixed.terms = append(fixed.terms, &open)
+		}
+	}
+	row, rng := make([]float64, len(p.Names)), rand.New(rand.NewPCG(1, 1))
+	if !fixed.Sample(rng, row) {
+		return nil, errors.New("a formula of the prior has no valid value there")
+	}
+	for _, column := range slices.Sorted(maps.Keys(values)) {
+		if !scalar.EqualWithinAbsOrRel(row[column], values[column], 1e-9, 1e-4) {
+			return nil, fmt.Errorf("%s follows from the others, and is %g there; leave it out", p.Names[column], row[column])
+		}
+	}
+	return &fixed, nil
 }

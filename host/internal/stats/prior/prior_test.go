@@ -3,12 +3,12 @@ package prior
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
 )
 
 type numbers = map[string]float64
@@ -19,6 +19,14 @@ func must(family string, n numbers) Distribution {
 		panic(err)
 	}
 	return d
+}
+
+func build(family string, n numbers, names []string, conditions ...string) *Prior {
+	p, err := Build(core.PriorSpec{Names: names, Specs: slices.Repeat([]core.DistributionSpec{{Family: family, Numbers: n}}, len(names)), Conditions: conditions})
+	if err != nil {
+		panic(err)
+	}
+	return p
 }
 
 func within4SE(t *testing.T, what string, values []float64, want, extraError float64) {
@@ -49,6 +57,9 @@ func TestDrawsAndDensitiesAgree(t *testing.T) {
 		"cut exponential":  {must("exponential", numbers{"rate": 1, "min": -3, "max": 1}), 1 - 1/(math.E-1)},
 		"beta":             {must("beta", numbers{"a": 2, "b": 6}), 0.25},
 		"beta's low end":   {must("beta", numbers{"a": 2, "b": 1, "max": 0.3}), 0.2},
+		"student":          {must("student", numbers{"df": 9, "mean": 2, "sd": 1.5}), 2},
+		"cut cauchy":       {must("cauchy", numbers{"location": 0, "scale": 1, "min": 0, "max": 1}), 2 * math.Ln2 / math.Pi},
+		"triangular":       {must("triangular", numbers{"min": 1, "mode": 1, "max": 4}), 2},
 		"integer":          {must("integer", numbers{"min": -2, "max": 5}), 1.5},
 		"weighted choices": {weighted, 4},
 	} {
@@ -77,9 +88,7 @@ func TestDrawsAndDensitiesAgree(t *testing.T) {
 
 // On the triangle a < b of the unit square, the mean of a is 1/3. Under any proposal, E[u] is 1.
 func TestConstraintsArePartOfThePrior(t *testing.T) {
-	unit := must("uniform", numbers{"min": 0, "max": 1})
-	ordered, _ := formula.CompileCondition("a < b", formula.Scope{Names: []string{"a", "b"}, Columns: []int{0, 1}})
-	p := &Prior{PriorSpec: core.PriorSpec{Names: []string{"a", "b"}}, Marginals: []Distribution{unit, unit}, Constraints: []formula.Formula{ordered}}
+	p := build("uniform", numbers{"min": 0, "max": 1}, []string{"a", "b"}, "a < b")
 	for name, density := range map[string]Density{"the prior": nil, "a proposal that spills over": Given{must("normal", numbers{"mean": 0.7, "sd": 0.6}), nil}} {
 		proposal, err := p.Propose(density)
 		if err != nil {
@@ -117,17 +126,22 @@ func TestUncovered(t *testing.T) {
 	}
 }
 
-func TestEdgesThatDrawsRoundTo(t *testing.T) {
-	steep, flat := must("beta", numbers{"a": 0.1, "b": 0.1}), must("uniform", numbers{"min": 0, "max": 1})
-	if _, err := (&Prior{PriorSpec: core.PriorSpec{Names: []string{"a"}}, Marginals: []Distribution{steep}}).Propose(Given{flat}); err == nil {
-		t.Error("a prior with mass where its density is infinite was given a proposal")
-	}
-	proposal, _ := (&Prior{PriorSpec: core.PriorSpec{Names: []string{"a"}}, Marginals: []Distribution{flat}}).Propose(Given{steep})
-	rng, ratios := rand.New(rand.NewPCG(1, 2)), make([]float64, 400_000)
-	for i := range ratios {
-		if ratios[i] = math.Exp(proposal.Draw(rng, []float64{0})); ratios[i] == 0 {
-			t.Fatal("u is 0")
+// Whichever is the prior and whichever the proposal, u has the mean 1.
+func TestEdgesThatDrawsWouldRoundTo(t *testing.T) {
+	steep, steeper, flat := numbers{"a": 0.1, "b": 0.1}, numbers{"a": 0.001, "b": 0.003}, numbers{"a": 1, "b": 1}
+	for _, pair := range [][2]numbers{{flat, steep}, {steeper, {"a": 0.002, "b": 0.002}}, {steep, {"a": 0.05, "b": 0.05}}} {
+		proposal, err := build("beta", pair[0], []string{"a"}).Propose(Given{must("beta", pair[1])})
+		if err != nil {
+			t.Fatal(err)
 		}
+		rng, x, ratios, weighted := rand.New(rand.NewPCG(1, 2)), []float64{0}, make([]float64, 100_000), make([]float64, 100_000)
+		for i := range ratios {
+			if ratios[i] = math.Exp(proposal.Draw(rng, x)); ratios[i] == 0 {
+				t.Fatal("u is 0")
+			}
+			weighted[i] = ratios[i] * x[0]
+		}
+		within4SE(t, "E[u]", ratios, 1, proposal.RelativeError)
+		within4SE(t, "E[u·a]", weighted, pair[0]["a"]/(pair[0]["a"]+pair[0]["b"]), proposal.RelativeError)
 	}
-	within4SE(t, "E[u]", ratios, 1, proposal.RelativeError)
 }

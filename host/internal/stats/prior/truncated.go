@@ -2,7 +2,6 @@ package prior
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,7 +10,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 )
 
-// Density stands in for the prior on some of the parameters.
+// Density stands in for the prior on some of the independent parameters.
 type Density interface {
 	// Columns lists those parameters, by their positions in the prior.
 	Columns() []int
@@ -72,16 +71,13 @@ var ErrNoRoom = errors.New("fewer than 1 in 10,000 draws are allowed")
 // Propose returns the proposal that draws from density, or from the prior itself if that is nil.
 func (p *Prior) Propose(density Density) (*Truncated, error) {
 	if density == nil {
-		own := &Truncated{prior: p, kept: p.Marginals}
+		own := &Truncated{prior: p, kept: p.independent}
 		_, _, err := own.allowedShare(0.3) // only to refuse; the share cancels
 		return own, err
 	}
-	proposal := &Truncated{prior: p, density: density, replaced: density.Columns(), kept: slices.Clone(p.Marginals)}
+	proposal := &Truncated{prior: p, density: density, replaced: density.Columns(), kept: slices.Clone(p.independent)}
 	for _, i := range proposal.replaced {
 		proposal.kept[i] = nil
-		if err := p.CheckEdges(i); err != nil {
-			return nil, err
-		}
 	}
 	priorShare, priorError, err := p.Mass()
 	if err != nil {
@@ -97,7 +93,7 @@ const precision = 1e-3
 
 // Mass estimates the share of the marginals that the constraints allow.
 func (p *Prior) Mass() (share, relativeError float64, err error) {
-	return (&Truncated{prior: p, kept: p.Marginals}).allowedShare(precision)
+	return (&Truncated{prior: p, kept: p.independent}).allowedShare(precision)
 }
 
 // Nth returns the parameters of a draw of some streams.
@@ -105,18 +101,6 @@ func (p *Truncated) Nth(streams stream.Streams, index int64) []float64 {
 	source, parameters := streams.Parameters(index), make([]float64, len(p.kept))
 	p.Draw(rand.New(&source), parameters)
 	return parameters
-}
-
-// CheckEdges says whether a parameter can be drawn from anything but its prior.
-func (p *Prior) CheckEdges(column int) error {
-	source, d := stream.New(0, "edges").Parameters(0), p.Marginals[column]
-	rng := rand.New(&source)
-	for range 10_000 {
-		if !isFinite(d.LogDensity(d.Sample(rng))) {
-			return fmt.Errorf("the prior of %s is so steep at an edge that its draws round to it, where no density can be weighed; give it a min or max just inside", p.Names[column])
-		}
-	}
-	return nil
 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x - x) }
@@ -146,7 +130,7 @@ func (p *Truncated) try(rng *rand.Rand, parameters []float64) (logPrior float64,
 	if given, isGiven := p.density.(Given); !isFinite(logPrior) || isGiven && !isFinite(given.LogDensity(parameters)) {
 		return 0, false
 	}
-	return logPrior, p.prior.Allows(parameters)
+	return logPrior, p.prior.complete(rng, parameters) == nil && p.prior.Allows(parameters)
 }
 
 // allowedShare estimates the chance that a try is allowed, to about the given

@@ -107,7 +107,9 @@ class BatchRunner:
         self, rows: NDArray[np.float64], seeds: NDArray[np.uint64]
     ) -> tuple[int, NDArray[np.float64]]:
         signature = self._signature
-        arguments: dict[str, Any] = dict(zip(signature.parameters, rows.T.copy(), strict=True))
+        arguments: dict[str, Any] = {
+            key: rows[:, place].copy() for key, place in signature.places.items()
+        }
         if signature.takes_rng:
             arguments["rng"] = BatchRandom(seeds)
         if signature.takes_seed:

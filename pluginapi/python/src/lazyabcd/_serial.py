@@ -67,10 +67,11 @@ class SerialRunner:
     def start(self, request: Any) -> Outcomes:
         """Take new simulations to their first halt."""
         names, values, seeds = self._signature.parameters, list(request.parameters), request.seeds
+        places = list(self._signature.places.items())
 
         def begin(i: int) -> _Simulation:
             row = values[i * len(names) : (i + 1) * len(names)]
-            return self._begin(dict(zip(names, row, strict=True)), seeds[i])
+            return self._begin({key: row[place] for key, place in places}, seeds[i])
 
         return self._answer(request, begin)
 
@@ -94,6 +95,8 @@ class SerialRunner:
 
     def _begin(self, arguments: dict[str, Any], seed: int) -> _Simulation:
         signature, rng = self._signature, None
+        for name in signature.vectors:
+            arguments[name] = np.array(arguments[name])
         for name in signature.whole:
             if not arguments[name].is_integer():
                 raise MisuseError(f'{name} is an int; give its prior dist = "integer"')

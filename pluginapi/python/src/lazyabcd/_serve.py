@@ -33,8 +33,9 @@ def serve(
     - With `batch`, a function that takes an array for each parameter and returns an array
       with a row for each simulation, or a list of such arrays.
 
-    Its arguments are filled by name, from the prior and from `model.config`. `rng` is a seeded
-    numpy Generator, or with `batch` a `BatchRandom`; `seed` is from 1 to 2**31 - 1.
+    Its arguments are filled by name, from the prior and from `model.config`; a vector is an
+    array. `rng` is a seeded numpy Generator, or with `batch` a `BatchRandom`; `seed` is from 1
+    to 2**31 - 1.
 
     `summaries` names the summaries, and `pauses` the statistics of each pause, in order.
     `summarise` takes the path of `observed.file` and returns the observed summaries.
@@ -51,7 +52,8 @@ def serve(
 
     def describe(setup: Any) -> Any:
         try:
-            signature = Signature(model, setup.parameters, json.loads(setup.config or "{}"))
+            config = json.loads(setup.config or "{}")
+            signature = Signature(model, setup.parameters, setup.optional, config)
             observed = _observe(summarise, setup.observed_file)
         except RefusalError as wrong:
             refusal = {"key": wrong.key, "message": str(wrong), "choices": wrong.choices}
@@ -67,7 +69,7 @@ def serve(
                 states=runner.snapshot(request.ids)
             )
         return _wire.message("Description")(
-            parameters=setup.parameters,
+            parameters=signature.parameters,
             summaries=summaries,
             pauses=[{"name": name, "statistics": names} for name, names in pauses.items()],
             observed=observed,

@@ -20,7 +20,7 @@ type Text struct{ parts []part }
 // part is some plain text, and then a placeholder unless name is empty.
 type part struct{ before, name, format string }
 
-const name = `[\pL_][\pL\pN_.]*`
+const name = `[\pL_][\pL\pN_.]*(?:\[\d+\])?`
 
 var pattern = regexp.MustCompile(`\$\{[^{}]*\}|\{(\{` + name + `\})\}|\{(` + name + `)(?::(0?\d{0,3}(?:\.\d{1,2})?[defgEG]))?\}`)
 
@@ -30,7 +30,11 @@ func Parse(source string, known []string) (Text, error) {
 	from := 0
 	for _, at := range pattern.FindAllStringSubmatchIndex(source, -1) {
 		p := part{before: source[from:at[0]]}
+		// An element such as {a[1]} may be the program's own text, as in awk, unless it is a parameter.
+		inner, _, _ := strings.Cut(strings.Trim(source[at[0]:at[1]], "{}"), ":")
 		switch from = at[1]; {
+		case strings.HasSuffix(inner, "]") && !slices.Contains(known, inner):
+			p.before += source[at[0]:at[1]]
 		case at[2] >= 0:
 			p.before += source[at[2]:at[3]]
 		case at[4] < 0:
@@ -44,20 +48,13 @@ func Parse(source string, known []string) (Text, error) {
 				if strings.Contains(strings.TrimSpace(source), "\n") {
 					where = fmt.Sprintf(" on line %d", 1+strings.Count(source[:at[0]], "\n"))
 				}
-				return t, fmt.Errorf("{%s}%s is not a placeholder; %s For the braces themselves, write {{%s}}", p.name, where, sentence(text.Suggest(p.name, known)), p.name)
+				return t, fmt.Errorf("{%s}%s is not a placeholder; %s For the braces themselves, write {{%s}}", p.name, where, text.Sentence(text.Suggest(p.name, known)), p.name)
 			}
 		}
 		t.parts = append(t.parts, p)
 	}
 	t.parts = append(t.parts, part{before: source[from:]})
 	return t, nil
-}
-
-func sentence(s string) string {
-	if strings.HasSuffix(s, "?") {
-		return s
-	}
-	return s + "."
 }
 
 // Names lists the placeholders.

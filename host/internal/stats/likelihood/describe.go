@@ -1,0 +1,57 @@
+package likelihood
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"gonum.org/v1/gonum/stat"
+)
+
+// Describe returns diagnostics of each factor, given a sample of the posterior. It ignores the networks.
+func (m *Model) Describe(p *prior.Prior, sample [][]float64) []core.Factor {
+	at, n := m.predict(sample), float64(len(sample))
+	fits := make([]core.Factor, len(at))
+	for k := range fits {
+		fits[k] = core.Factor{Summary: k, Residual: stat.Mean(at[k].innovation, nil), Noise: 1, Information: make([]float64, len(sample[0]))}
+		if m.summaries != nil {
+			o := m.summaries.outputs[k]
+			fits[k].Summary, fits[k].Noise = o.summary, math.Exp(stat.Mean(at[k].logScale, nil))/o.spread
+		}
+	}
+	for j := range sample[0] {
+		// This is the Fisher information of a normal for a move of one posterior sd. Each draw takes parameter j from
+		// the next draw. That move has twice the posterior's variance, hence the division by 2.
+		moved := make([][]float64, len(sample))
+		for i := range moved {
+			moved[i] = slices.Clone(sample[i])
+			if moved[i][j] = sample[(i+1)%len(sample)][j]; !p.IsDerived(j) {
+				p.Derive(moved[i])
+			}
+		}
+		total := 0.0
+		for k, there := range m.predict(moved) {
+			for i := range moved {
+				shift := (there.mean[i] - at[k].mean[i]) * math.Exp(-at[k].logScale[i])
+				stretch := there.logScale[i] - at[k].logScale[i]
+				if gain := (shift*shift + 2*stretch*stretch) / (2 * n); gain < math.Inf(1) { // the move may leave the prior
+					fits[k].Information[j] += gain
+				}
+			}
+			total += fits[k].Information[j]
+		}
+		for k := range fits {
+			fits[k].Information[j] /= max(total, 1)
+		}
+	}
+	return fits
+}
+
+func (m *Model) predict(parameters [][]float64) []prediction {
+	points := m.coordinates.all(parameters)
+	if m.emulator != nil {
+		return m.emulator.predict(points, parameters)
+	}
+	return m.summaries.predict(m.summaries.design(points))
+}

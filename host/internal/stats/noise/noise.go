@@ -1,0 +1,238 @@
+// Package noise gives the likelihood of data that are a model's outputs with known kinds of error.
+package noise
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// Model is the errors of all the summaries. It is safe for concurrent use.
+type Model struct {
+	metric *core.Metric
+	laws   []compiled
+	// Parameters lists those that its formulas read, by their positions in the prior.
+	Parameters []int
+}
+
+type compiled struct {
+	*law
+	family string
+	// formulas read a row of the parameters and then a summary's cells. varies says that they read any cell.
+	formulas []formula.Formula
+	varies   bool
+}
+
+// Error is a fault in one key of a law, or in its data if Key is empty. Summary is −1 if it is no one summary's.
+type Error struct {
+	Law, Summary int
+	Key, Message string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// New returns the noise of a metric, or nil if it has none.
+func New(metric *core.Metric, parameters []string) (*Model, error) {
+	if !metric.HasNoise() {
+		return nil, nil //nolint:nilnil // nil is a model without noise
+	}
+	m, scope := &Model{metric: metric}, formula.InOrder(slices.Concat(parameters, metric.Noise.Columns))
+	for i, spec := range metric.Noise.Laws {
+		c := compiled{law: laws[spec.Family], family: spec.Family}
+		if c.law == nil {
+			return nil, fmt.Errorf("the noise %q is from a newer lazyabcd; please upgrade", spec.Family)
+		}
+		scope.Uses = func(column int) {
+			if column >= len(parameters) {
+				c.varies = true
+			} else if !slices.Contains(m.Parameters, column) {
+				m.Parameters = append(m.Parameters, column)
+			}
+		}
+		for _, key := range c.keys {
+			f, err := formula.Compile(spec.Keys[key], scope)
+			if err != nil {
+				return nil, &Error{i, -1, key, fmt.Sprintf("%q: %v", text.Clip(spec.Keys[key], 100), err)}
+			}
+			c.formulas = append(c.formulas, f)
+		}
+		m.laws = append(m.laws, c)
+	}
+	return m, nil
+}
+
+// Errors is the noise at one set of parameters.
+type Errors struct {
+	*Model
+	// own has an element for each summary. Its law is nil if it has none, or if its keys are not valid.
+	own []summary
+	// err is the first fault in the keys of a summary that is used.
+	err *Error
+}
+
+type summary struct {
+	*compiled
+	keys values
+}
+
+// At returns the errors of n summaries at some parameters.
+func (m *Model) At(parameters []float64, n int) Errors {
+	e, spec := Errors{Model: m, own: make([]summary, n)}, &m.metric.Noise
+	row := append(make([]float64, 0, len(parameters)+len(spec.Columns)), parameters...)
+	for k := range e.own {
+		position := m.lawOf(k)
+		if position < 0 {
+			continue
+		}
+		c := &m.laws[position]
+		if k > 0 && e.own[k-1].compiled == c && !c.varies {
+			e.own[k] = e.own[k-1]
+			continue
+		}
+		if e.own[k].compiled = c; c.varies {
+			row = append(row[:len(parameters)], spec.Cells[k]...)
+		}
+		for j, f := range c.formulas {
+			e.own[k].keys[j] = f(row)
+			if must := checkKey(c.keys[j], e.own[k].keys[j]); must != "" {
+				if e.own[k].compiled = nil; e.err == nil && m.uses(k) {
+					e.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %g", c.keys[j], must, e.own[k].keys[j])}
+				}
+			}
+		}
+	}
+	return e
+}
+
+// lawOf returns the position of a summary's law, or −1.
+func (m *Model) lawOf(k int) int {
+	if m.metric.Noise.Of == nil {
+		return 0
+	}
+	return m.metric.Noise.Of[k]
+}
+
+func (m *Model) uses(k int) bool { return m.metric.LeftOut == nil || !m.metric.LeftOut[k] }
+
+// rounding is how far a solver's output may stray beyond its bounds, and still count as at them.
+const rounding = 1e-6
+
+// CheckOutputs says why some outputs have no likelihood, if so.
+func (m *Model) CheckOutputs(outputs []float64) error {
+	for k, output := range outputs {
+		if !m.uses(k) {
+			continue
+		} else if own := &m.laws[m.lawOf(k)]; !(output >= own.least-rounding && output <= own.most+rounding) {
+			return fmt.Errorf("the model's output number %d is %g, but %s noise needs %s", k+1, output, own.family, own.needs)
+		}
+	}
+	return nil
+}
+
+func (e Errors) check(outputs []float64) error {
+	if e.err != nil {
+		return e.err
+	}
+	return e.CheckOutputs(outputs)
+}
+
+// Log returns the log density of observed summary k, given its output. It brings an output within its bounds.
+func (e Errors) Log(k int, output float64) float64 {
+	own := e.own[k]
+	if own.compiled == nil {
+		return math.Inf(-1)
+	}
+	return own.logDensity(e.metric.Observed[k], min(max(output, own.least), own.most), own.keys)
+}
+
+// Residual returns the deviance residual of observed summary k, which is about standard normal if the output is right.
+func (e Errors) Residual(k int, output float64) float64 {
+	best := e.metric.Observed[k]
+	if own := e.own[k]; own.compiled != nil && own.family == "binomial" {
+		best /= max(own.keys[0], 1)
+	}
+	return math.Copysign(math.Sqrt(min(max(2*(e.Log(k, best)-e.Log(k, output)), 0), 1e6)), best-output)
+}
+
+// LogLikelihood returns the log density of the data, given some parameters and the model's outputs there.
+func (m *Model) LogLikelihood(parameters, outputs []float64) (sum float64, err error) {
+	e := m.At(parameters, len(outputs))
+	if err := e.check(outputs); err != nil {
+		return math.Inf(-1), err
+	}
+	for k, output := range outputs {
+		if m.uses(k) {
+			sum += e.Log(k, output)
+		}
+	}
+	return sum, nil
+}
+
+// Sample returns data as they might be measured. A summary that is left out, and has no valid law or output, is NaN.
+func (m *Model) Sample(rng *rand.Rand, parameters, outputs []float64) ([]float64, error) {
+	if n := len(m.metric.Observed); n > 0 && n != len(outputs) {
+		return nil, fmt.Errorf("the model gave %s, but [observed] has %d", text.Count(len(outputs), "summary", "summaries"), n)
+	}
+	e, data := m.At(parameters, len(outputs)), make([]float64, len(outputs))
+	if err := e.check(outputs); err != nil {
+		return nil, err
+	}
+	for k, own := range e.own {
+		if data[k] = math.NaN(); own.compiled != nil && !math.IsNaN(outputs[k]) {
+			data[k] = own.sample(rng, min(max(outputs[k], own.least), own.most), own.keys)
+		}
+	}
+	return data, nil
+}
+
+// CheckData says why the noise cannot have made the data, or is not valid at one of some draws from the prior.
+func (m *Model) CheckData(draws [][]float64) (wrong *Error, at []float64) {
+	observed := m.metric.Observed
+	possible := make([]bool, len(observed))
+	var e Errors
+	for _, parameters := range draws {
+		if e = m.At(parameters, max(len(observed), 1)); e.err != nil {
+			return e.err, parameters
+		}
+		for k, y := range observed {
+			possible[k] = possible[k] || m.uses(k) && (e.own[k].family != "binomial" || y <= e.own[k].keys[0])
+		}
+	}
+	for k, y := range observed {
+		if !m.uses(k) {
+			continue
+		}
+		own := e.own[k]
+		must := own.data(y)
+		if !possible[k] {
+			must = fmt.Sprintf("at most its trials, %g", own.keys[0])
+		}
+		if must != "" {
+			return &Error{m.lawOf(k), k, "", fmt.Sprintf("with %s noise a value must be %s, not %g", own.family, must, y)}, nil
+		}
+	}
+	return nil, nil
+}
+
+// Used returns the positions of the summaries that are not left out, and how many there are in all.
+func (m *Model) Used() (positions []int, all int) {
+	return m.metric.Positions(), len(m.metric.Observed)
+}
+
+// Data returns the observed values that are used.
+func (m *Model) Data() []float64 { return m.metric.Data() }
+
+// SampleUsed is Sample for only the summaries that are not left out. It returns nil after an error.
+func (m *Model) SampleUsed(rng *rand.Rand, parameters, used []float64) []float64 {
+	outputs := make([]float64, len(m.metric.Observed))
+	for i, k := range m.metric.Positions() {
+		outputs[k] = used[i]
+	}
+	data, _ := m.Sample(rng, parameters, outputs)
+	return core.Used(m.metric, data)
+}
