@@ -140,6 +140,9 @@ func (p project) runPart(part string) {
 	if name := regexp.MustCompile("rate}|drift").FindString(part); name != "" {
 		whole["prior"] = map[string]any{strings.TrimSuffix(name, "}"): whole["prior"].(map[string]any)["R0"]}
 	}
+	if strings.Contains(part, "noise =") {
+		whole["step"] = []map[string]any{{"method": "importance"}}
+	}
 	if ofStep, isPart := given["step"].(map[string]any); isPart {
 		steps := whole["step"].([]map[string]any)
 		if strings.Contains(part, `"rough"`) {

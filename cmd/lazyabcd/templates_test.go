@@ -74,6 +74,7 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 		{"screening/screening.toml", []string{"python3"}, []string{"draws=6000", "accept=50"}, map[string][2]float64{"birth": {1, 1.5}, "predation": {0.005, 0.01}}},
 		{"genetics/bottleneck.toml", []string{"scrm", "awk"}, []string{"draws=1000"}, map[string][2]float64{"size": {12_000, 15_000}}},
 		{"tuberculosis/tuberculosis.toml", []string{"go"}, []string{"simulations=300"}, map[string][2]float64{"net_transmission": {0.69, 1.3}}},
+		{"lynx-hare/lynx-hare.toml", []string{"go"}, []string{"simulations=1000"}, map[string][2]float64{"hare_growth": {0.55, 0.3}, "error[1]": {0.25, 0.2}}},
 		{"growth/growth.toml", []string{"go"}, []string{"draws=1e5", "accept=200"}, map[string][2]float64{"capacity": {800, 400}}},
 	} {
 		t.Run(filepath.Dir(c.pipeline), func(t *testing.T) {

@@ -51,7 +51,9 @@ func Observed(w io.Writer, spec *core.Spec) {
 	}
 	line := strings.Join(items, ", ")
 	if missing+ignored > 0 {
-		line += fmt.Sprintf("; of these %d, %d missing and %d ignored are left out", len(values), missing, ignored)
+		counts := []string{fmt.Sprint(missing, " missing"), fmt.Sprint(ignored, " ignored")}
+		counts = slices.DeleteFunc(counts, func(count string) bool { return strings.HasPrefix(count, "0 ") })
+		line += fmt.Sprintf("; left out of these %d: %s", len(values), strings.Join(counts, " and "))
 	}
 	if line != "" {
 		fmt.Fprintln(w, "Observed:", line)

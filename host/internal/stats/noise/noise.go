@@ -101,7 +101,7 @@ func (m *Model) At(parameters []float64, n int) Errors {
 			e.own[k].keys[j] = f(row)
 			if must := checkKey(c.keys[j], e.own[k].keys[j]); must != "" {
 				if e.own[k].compiled = nil; e.err == nil && m.uses(k) {
-					e.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %g", c.keys[j], must, e.own[k].keys[j])}
+					e.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %.6g", c.keys[j], must, e.own[k].keys[j])}
 				}
 			}
 		}

@@ -82,7 +82,7 @@ func New(spec core.DistributionSpec) (Distribution, error) {
 	}
 	for _, key := range f.positive {
 		if value, given := spec.Numbers[key]; given && (value <= 0 || math.IsInf(value, 0)) {
-			return nil, refuse(key, "%s must be above 0 and finite, not %g", key, value)
+			return nil, refuse(key, "%s must be above 0 and finite, not %.6g", key, value)
 		}
 	}
 	low, high := bounds(spec)
