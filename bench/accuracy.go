@@ -44,7 +44,7 @@ func (l *lab) chosenTasks(usual []*task) (chosen []*task) {
 }
 
 func findTask(name string) *task {
-	for _, t := range slices.Concat(publishedTasks, ownTasks) {
+	for _, t := range slices.Concat(publishedTasks, ownTasks, verdictTasks) {
 		if t.name == name {
 			return t
 		}
@@ -139,7 +139,23 @@ func accuracy(l *lab) {
 			fmt.Printf("| %s | %.3f | %s | %s | %.1f | %d |\n", t.name, stat.Mean(own, nil), strings.Trim(fmt.Sprintf("%.2f", own), "[]"), published, cpu, warned)
 		}
 		fmt.Printf("| Mean of the published tasks | %.3f |\n| Mean of our own | %.3f |\n\n", stat.Mean(means[true], nil), stat.Mean(means[false], nil))
+		printVerdicts(scores, results)
 	}
+}
+
+// printVerdicts counts the runs of each verdict by their C2ST.
+func printVerdicts(scores []float64, results []result) {
+	fmt.Println("| C2ST | ok | caution | unreliable |\n|---|--:|--:|--:|")
+	for edges, i := []float64{0, 0.6, 0.7, 0.8, 0.9, 1}, 1; i < len(edges); i++ {
+		counts := map[string]int{}
+		for run, score := range scores {
+			if score > edges[i-1] && score <= edges[i] {
+				counts[results[run].Verdict]++
+			}
+		}
+		fmt.Printf("| Up to %g | %d | %d | %d |\n", edges[i], counts["ok"], counts["caution"], counts["unreliable"])
+	}
+	fmt.Println()
 }
 
 // calibration fits data sets from the prior, and prints how often the 90% intervals hold the truth.

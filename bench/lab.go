@@ -73,6 +73,8 @@ type result struct {
 	Generations []struct{}
 	Method      string
 	Warnings    []string
+	Verdict     string
+	Checks      []struct{ Name, Verdict, Message string }
 	// importing is what another tool takes besides cpu, to start and to end.
 	cpu, importing float64
 	folder         string

@@ -19,6 +19,7 @@ import (
 var benchmarks = map[string]func(*lab){
 	"accuracy":        accuracy,
 	"calibration":     calibration,
+	"verdicts":        verdicts,
 	"toads":           toads,
 	"lynx":            lynx,
 	"scaling":         scaling,

@@ -26,8 +26,8 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	p := m.pipeline
 	fmt.Fprintln(h.Stdout, path, "is valid.")
 	terminal.Observed(h.Stdout, m.spec)
-	for _, warning := range m.spec.Steps[0].Warnings {
-		terminal.Warn(h.Stderr, "%s", warning)
+	for i := range m.spec.Steps {
+		h.warnBeforehand(m, &m.spec.Steps[i])
 	}
 	if m.spec.NoModel {
 		return nil

@@ -2,10 +2,13 @@ package host
 
 import (
 	"flag"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
+	"sync"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -72,6 +75,7 @@ func TestBiasAndCoverage(t *testing.T) {
 		source string
 		exact  toy.Answer
 	}
+	pools := newPools(t)
 	walking, surveying := problem{toy.Walk, walk, walkAnswer}, problem{survey, surveyed, surveyAnswer}
 	for _, c := range []struct {
 		name string
@@ -99,7 +103,7 @@ func TestBiasAndCoverage(t *testing.T) {
 			var evidences, means, evidenceErrors, meanErrors, gains []float64
 			asMeant := 0
 			for seed := range *seeds {
-				o := fit(t, c.build, c.source+c.settings, seed+1)
+				o := fit(t, c.build, c.source+c.settings, ownSeed(t, seed))
 				e, m := o.errors(c.exact)
 				evidences, means = append(evidences, o.evidence()-c.exact.Evidence), append(means, o.first().Mean-c.exact.Mean)
 				evidenceErrors, meanErrors = append(evidenceErrors, e), append(meanErrors, m)
@@ -112,29 +116,79 @@ func TestBiasAndCoverage(t *testing.T) {
 				t.Errorf("only %d runs had the kind of rule that this case is about", asMeant)
 			}
 			t.Logf("mean gain %.1f", stat.Mean(gains, nil))
-			checkEstimates(t, "evidence", evidences, evidenceErrors)
-			checkEstimates(t, "mean", means, meanErrors)
+			pools.check(t, "", "evidence", evidences, evidenceErrors)
+			pools.check(t, "", "mean", means, meanErrors)
 		})
 	}
 }
 
-// checkEstimates takes each run's error, as it is and in its stated standard errors.
-func checkEstimates(t *testing.T, what string, errors, standardised []float64) {
-	t.Helper()
-	n, covered := float64(len(errors)), 0.0
-	for _, z := range standardised {
-		if math.Abs(z) <= 1.96 {
-			covered++
+// ownSeed gives each test seeds of its own, so that their runs are independent and can be pooled.
+func ownSeed(t *testing.T, seed int) int {
+	return int(crc32.ChecksumIEEE([]byte(t.Name()))%1e6)*1000 + seed
+}
+
+// pools gather the runs of several cases, since those of one are too few to tell 85% from 95%.
+type pools struct {
+	sync.Mutex
+	standardised map[string][]float64
+}
+
+func newPools(t *testing.T) *pools {
+	p := &pools{standardised: map[string][]float64{}}
+	t.Cleanup(func() {
+		for name, standardised := range p.standardised {
+			if !errorsHold(standardised) {
+				t.Errorf("%s: the real errors are %.2f times the stated ones", name, rootMeanSquare(standardised))
+			}
 		}
-	}
+	})
+	return p
+}
+
+// check takes each run's error, as it is and in its stated standard errors.
+func (p *pools) check(t *testing.T, pool, what string, errors, standardised []float64) {
+	t.Helper()
+	n, covered := float64(len(errors)), float64(floats.Count(func(z float64) bool { return math.Abs(z) <= 1.96 }, standardised))
 	mean, sd := stat.MeanStdDev(errors, nil)
-	bias, spread := mean/sd*math.Sqrt(n), stat.StdDev(standardised, nil)
+	bias, spread := mean/sd*math.Sqrt(n), rootMeanSquare(standardised)
 	t.Logf("%-8s bias %+.1f standard errors, coverage %.1f%%, real over stated error %.2f", what, bias, 100*covered/n, spread)
 	if !(math.Abs(bias) < 4) {
 		t.Errorf("the %s is biased", what)
 	}
-	// Coverage must be from 91% to 98%, give or take what so many seeds can tell.
-	if covered/n < 0.91-3*math.Sqrt(0.91*0.09/n) || covered/n > 0.98+3*math.Sqrt(0.98*0.02/n) || math.Abs(math.Log(spread)) > 0.1+3/math.Sqrt(2*n) {
+	if covered/n < 0.91-3*math.Sqrt(0.91*0.09/n) || math.Abs(math.Log(spread)) > 0.1+3/math.Sqrt(2*n) {
 		t.Errorf("the stated errors of the %s are wrong", what)
+	}
+	p.Lock()
+	defer p.Unlock()
+	p.standardised[pool+" "+what] = append(p.standardised[pool+" "+what], standardised...)
+}
+
+func rootMeanSquare(values []float64) float64 {
+	return floats.Norm(values, 2) / math.Sqrt(float64(len(values)))
+}
+
+// errorsHold goes by the spread, which is a sharper test than a count. At a coverage of 85% it is 1.36.
+func errorsHold(standardised []float64) bool {
+	spread := rootMeanSquare(standardised)
+	return spread > 0.8 && spread < 1.18
+}
+
+func TestTheTestOfCoverageFailsAt85Percent(t *testing.T) {
+	const smallestPool, repeats = 125, 1000
+	rng := rand.New(rand.NewPCG(1, 1))
+	for coverage, want := range map[float64]bool{0.85: false, 0.95: true} {
+		right := 0
+		for range repeats {
+			standardised := make([]float64, smallestPool)
+			for i := range standardised {
+				standardised[i] = rng.NormFloat64() * 1.96 / distuv.UnitNormal.Quantile((1+coverage)/2)
+			}
+			if errorsHold(standardised) == want {
+				right++
+			}
+		}
+		if right < 0.97*repeats {
+			t.Errorf("a coverage of %g is judged rightly only %d times in %d", coverage, right, repeats)
+		}
 	}
 }

@@ -6,10 +6,11 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"gonum.org/v1/gonum/floats"
 )
 
 // problem is a pipeline with its model, and what is needed to work out its posterior without the host.
@@ -23,13 +24,17 @@ type problem struct {
 	likelihood func(x []float64) float64
 }
 
-func (p problem) fit(t *testing.T, step, store string) *core.Result {
-	t.Helper()
-	result, err := Fit(t.Context(), Spec{Pipeline: p.pipeline + "\n[[step]]\n" + step, Store: store, Workers: 1, Simulator: func() pluginapi.Simulator {
+func (p problem) spec(step, store string) Spec {
+	return Spec{Pipeline: p.pipeline + "\n[[step]]\n" + step, Store: store, Workers: 1, Simulator: func() pluginapi.Simulator {
 		return &pluginapi.Model{Parameters: p.takes, CountsWork: true, Simulate: func(s *pluginapi.Simulation) ([]float64, error) {
 			return p.simulate(s.Parameters, s.Rand), nil
 		}}
-	}})
+	}}
+}
+
+func (p problem) fit(t *testing.T, step, store string) *core.Result {
+	t.Helper()
+	result, err := Fit(t.Context(), p.spec(step, store))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -59,11 +64,17 @@ func (p problem) exact() (marginals []core.Marginal, evidence float64) {
 // check holds each of some steps to the exact means and sds, within so many sds, and to the exact evidence.
 func (p problem) check(t *testing.T, within float64, steps ...string) {
 	t.Helper()
+	p.checkFlagged(t, within, nil, steps...)
+}
+
+// checkFlagged is check for data that should fail some checks.
+func (p problem) checkFlagged(t *testing.T, within float64, flags []string, steps ...string) {
+	t.Helper()
 	want, evidence := p.exact()
 	for _, step := range steps {
 		got := p.fit(t, step, "")
 		moved, j := core.Moved(want, got.Parameters.Values)
-		if !(moved < within && math.Abs(*got.Log-math.Log(evidence)) < 1.5*within) || len(got.Warnings) > 0 {
+		if !(moved < within && math.Abs(*got.Log-math.Log(evidence)) < 1.5*within) || !slices.Equal(flagged(got), flags) {
 			t.Errorf("%q gives %s %+v, the evidence %.4g and %q\nwant %+v and %.4g", step, got.Parameters.Names[j], got.Parameters.Values[j], *got.Value, got.Warnings, want[j], evidence)
 		}
 	}

@@ -34,7 +34,8 @@ type Result struct {
 	// Parameters has the draws from the posterior by name. Weights has their weights, which sum to 1.
 	Parameters map[string][]float64
 	Weights    []float64
-	// Warnings are the reasons to doubt the answer.
+	// Verdict is "ok", "caution" or "unreliable". Warnings are the reasons to doubt the answer.
+	Verdict  string
 	Warnings []string
 	// Summary is the text of summary.json, for all the steps.
 	Summary []byte
@@ -51,22 +52,8 @@ func Fit(ctx context.Context, spec Spec) (_ Result, err error) {
 		return Result{}, err
 	}
 	defer processes.Close()
-	var stored *store.Store
-	if spec.Store == "" {
-		stored, err = store.InMemory()
-	} else {
-		stored, err = store.Create(spec.Store)
-	}
-	if err != nil {
-		return Result{}, err
-	}
-	defer func() { err = cmp.Or(err, stored.Close()) }()
-	e.Store, e.Executor = stored, local.New(e.Spec.Model, workersOrDefault(spec.Workers), processes)
-	_, _, err = e.Prepare(false)
-	results := make([]*core.Result, len(e.Spec.Steps))
-	for i := 0; i < len(results) && err == nil; i++ {
-		results[i], _, err = e.Run(ctx, e.Spec.Steps[i].Name)
-	}
+	e.Executor = local.New(e.Spec.Model, workersOrDefault(spec.Workers), processes)
+	results, err := runQuietly(ctx, e, spec.Store)
 	if err != nil {
 		return Result{}, err
 	}
@@ -76,7 +63,27 @@ func Fit(ctx context.Context, spec Spec) (_ Result, err error) {
 	for j, column := range last.Sample.Parameters {
 		parameters[e.Spec.Layout.Parameters[j]] = column
 	}
-	return Result{parameters, last.Sample.Weight, last.Warnings, summary.Bytes(), last}, err
+	return Result{parameters, last.Sample.Weight, string(last.Verdict), last.Warnings, summary.Bytes(), last}, err
+}
+
+// runQuietly runs all the steps of an engine into a folder's store or, if that is empty, into memory.
+func runQuietly(ctx context.Context, e engine.Engine, folder string) (results []*core.Result, err error) {
+	var stored *store.Store
+	if folder == "" {
+		stored, err = store.InMemory()
+	} else {
+		stored, err = store.Create(folder)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = cmp.Or(err, stored.Close()) }()
+	e.Store, results = stored, make([]*core.Result, len(e.Spec.Steps))
+	_, _, err = e.Prepare(false)
+	for i := 0; i < len(results) && err == nil; i++ {
+		results[i], _, err = e.Run(ctx, e.Spec.Steps[i].Name)
+	}
+	return results, err
 }
 
 // start reads the pipeline into an engine, and starts its model.

@@ -4,81 +4,42 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
-	"github.com/lazyabcd/lazyabcd/internal/fault"
-	"github.com/lazyabcd/lazyabcd/internal/table"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// forward runs a model without inference. A row has the parameters that vary, and then the summaries.
+// forward runs a model without inference, and adds any noise to its outputs.
 type forward struct {
+	model   *model
+	noise   *noise.Model
+	streams stream.Streams
 	// seed, if set, is handed to the model as it is.
 	seed uint64
-	// written counts the rows. A simulation that fails gets none.
-	written      int64
-	firstFailure string
+	// draw returns a simulation's parameters. take gets those that finish, in order, and flush follows each wave.
+	draw  func(streams stream.Streams, index int64) []float64
+	take  func(row)
+	flush func() error
 
-	model    *model
-	proposal *prior.Truncated
-	noise    *noise.Model
-	streams  stream.Streams
-	varying  []int
-	out      *table.Writer
-	width    int
+	// made counts the simulations, and finished those that did not fail. Each of those gave width numbers.
+	made, finished int64
+	width          int
+	firstFailure   string
 }
 
-// newForward fixes the parameters that at gives as NAME=VALUE.
-func newForward(m *model, at []string, out io.Writer) (f *forward, err error) {
-	names, given := m.pipeline.Prior.Names, map[int]float64{}
-	for _, assignment := range at {
-		name, written := assignment, ""
-		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may contain "=" too
-			name, written = assignment[:last], assignment[last+1:]
-		}
-		value, err := strconv.ParseFloat(written, 64)
-		column := slices.Index(names, name)
-		switch _, twice := given[column]; {
-		case column < 0:
-			return nil, fault.Input("--at %s: the prior has no parameter %q; %s", assignment, name, text.Suggest(name, names))
-		case err != nil || math.IsNaN(value-value):
-			return nil, fault.Input("--at %s: write NAME=NUMBER, such as %s=1.5, with one --at for each parameter", assignment, name)
-		case twice:
-			return nil, fault.Input("--at %s: %s is given twice; simulate at one point at a time", assignment, name)
-		}
-		given[column] = value
-	}
-	fixed, err := m.pipeline.Prior.Fixed(given)
-	if err != nil {
-		return nil, fault.Input("--at %s: %v", strings.Join(at, " --at "), err)
-	}
-	f = &forward{model: m, streams: stream.New(m.spec.Seed, "simulate"), out: table.NewWriter(out)}
-	if f.noise, err = noise.New(&m.spec.Metric, names); err != nil {
-		return nil, err
-	}
-	if f.proposal, err = fixed.Propose(nil); err != nil {
-		return nil, fault.Input("--at %s breaks the pipeline's constraints", strings.Join(at, " --at "))
-	}
-	for column, d := range fixed.Marginals {
-		if !prior.IsConstant(d) {
-			f.varying = append(f.varying, column)
-		}
-	}
-	return f, nil
+// newForward returns one whose random numbers are apart from those with another label.
+func newForward(m *model, label string) (f *forward, err error) {
+	f = &forward{model: m, streams: stream.New(m.spec.Seed, label), flush: func() error { return nil }}
+	f.noise, err = noise.New(&m.spec.Metric, m.pipeline.Prior.Names)
+	return f, err
 }
 
 type row struct {
@@ -89,9 +50,11 @@ type row struct {
 // maxInitialFailures is how many simulations may fail, with none finished, before run gives up.
 const maxInitialFailures = 20
 
-// run makes n simulations, in waves that grow while they are quick, so that rows appear steadily.
+// run makes n more simulations, in waves that grow while they are quick, so that rows appear steadily.
 func (f *forward) run(ctx context.Context, n int64, workers int) error {
-	for first, size := int64(0), int64(1); first < n && (f.written > 0 || first < maxInitialFailures); {
+	n += f.made
+	for size := int64(1); f.made < n && (f.finished > 0 || f.made < maxInitialFailures); {
+		first := f.made
 		began, wave := time.Now(), make([]row, min(size*int64(workers), n-first))
 		group, groupCtx := errgroup.WithContext(ctx)
 		for worker, part := range slices.Collect(slices.Chunk(wave, int(size))) {
@@ -101,14 +64,17 @@ func (f *forward) run(ctx context.Context, n int64, workers int) error {
 			return err
 		}
 		for _, r := range wave {
-			f.write(r)
+			f.accept(r)
 		}
-		if err := f.out.Flush(); err != nil {
+		if err := f.flush(); err != nil {
 			return err
 		}
-		if first += int64(len(wave)); time.Since(began) < time.Second/4 {
+		if f.made += int64(len(wave)); time.Since(began) < time.Second/4 {
 			size = min(2*size, 4096)
 		}
+	}
+	if f.finished == 0 {
+		return fmt.Errorf("no simulation finished. The first was %s", f.firstFailure)
 	}
 	return nil
 }
@@ -121,7 +87,7 @@ func (f *forward) simulate(ctx context.Context, worker int, first int64, rows []
 	var request pluginapi.StartRequest
 	for i := range rows {
 		index := first + int64(i)
-		rows[i].parameters = f.proposal.Nth(f.streams, index)
+		rows[i].parameters = f.draw(f.streams, index)
 		rows[i].outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: "the model gave no outcome"}
 		request.IDs = append(request.IDs, uint64(i))
 		request.Seeds = append(request.Seeds, cmp.Or(f.seed, f.streams.Seed(index, 0)))
@@ -155,36 +121,14 @@ func (f *forward) addNoise(r *row, seed uint64) {
 	}
 }
 
-func (f *forward) write(r row) {
-	parameters := f.model.spec.Layout.Parameters
-	if values := r.outcome.Values; f.written > 0 && len(values) != f.width && r.outcome.Kind != pluginapi.Failed {
-		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed,
-			Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width)}
+func (f *forward) accept(r row) {
+	if values := r.outcome.Values; f.finished > 0 && len(values) != f.width && r.outcome.Kind != pluginapi.Failed {
+		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width)}
 	}
-	if r.outcome.Kind == pluginapi.Failed {
-		if f.firstFailure == "" {
-			f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(parameters, r.parameters), r.outcome.Message)
-		}
-		return
+	if r.outcome.Kind != pluginapi.Failed {
+		f.finished, f.width = f.finished+1, len(r.outcome.Values)
+		f.take(r)
+	} else if f.firstFailure == "" {
+		f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(f.model.spec.Layout.Parameters, r.parameters), r.outcome.Message)
 	}
-	var names []string
-	var values []float64
-	for _, column := range f.varying {
-		names, values = append(names, parameters[column]), append(values, r.parameters[column])
-	}
-	if f.written++; f.written == 1 {
-		f.width = len(r.outcome.Values)
-		f.out.Header(append(names, f.resultNames(r.outcome)...))
-	}
-	f.out.Row(append(values, r.outcome.Values...))
-}
-
-func (f *forward) resultNames(outcome pluginapi.Outcome) []string {
-	switch outcome.Kind {
-	case pluginapi.Distance:
-		return []string{"distance"}
-	case pluginapi.LogLikelihood:
-		return []string{"log_likelihood"}
-	}
-	return core.SummaryNames(f.model.spec.SummaryNames, len(outcome.Values))
 }

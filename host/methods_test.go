@@ -21,6 +21,7 @@ const walkStep = "prior.mu = { dist = 'normal', mean = 0, sd = 2 }\nobserved.sum
 func withLikelihood() *toy.Staged { return toy.WalkWithLikelihood(2, farDown) }
 
 func TestCoverageOfMethodsAndKernels(t *testing.T) {
+	pools := newPools(t)
 	gaussian, adjusted := toy.WalkAnswer(0, 2, 2, 0.2), toy.WalkAnswer(0, 2, 2, 0)
 	gaussian.Evidence *= 0.2 * math.Sqrt(2*math.Pi)
 	// Everything is normal and linear, so adjustment takes even a wide tolerance to the exact posterior.
@@ -43,7 +44,7 @@ func TestCoverageOfMethodsAndKernels(t *testing.T) {
 				var evidences, means, evidenceErrors, meanErrors, spreads []float64
 				lazy := 0
 				for seed := range *seeds {
-					o := fit(t, c.build, walkStep+"ess = 400\n"+c.settings, seed+1, "step.main.method="+method)
+					o := fit(t, c.build, walkStep+"ess = 400\n"+c.settings, ownSeed(t, seed), "step.main.method="+method)
 					e, m := o.errors(c.exact)
 					evidences, means = append(evidences, o.evidence()-c.exact.Evidence), append(means, o.first().Mean-c.exact.Mean)
 					evidenceErrors, meanErrors, spreads = append(evidenceErrors, e), append(meanErrors, m), append(spreads, o.first().SD/c.exact.SD)
@@ -54,8 +55,8 @@ func TestCoverageOfMethodsAndKernels(t *testing.T) {
 						t.Fatalf("seed %d: %+v", seed, o.Summary)
 					}
 				}
-				checkEstimates(t, "evidence", evidences, evidenceErrors)
-				checkEstimates(t, "mean", means, meanErrors)
+				pools.check(t, method, "evidence", evidences, evidenceErrors)
+				pools.check(t, method, "mean", means, meanErrors)
 				if mean, sd := stat.MeanStdDev(spreads, nil); math.Abs(mean-1) > 0.005+4*sd/math.Sqrt(float64(*seeds)) {
 					t.Errorf("the sd is %.3f times the exact one", mean)
 				}
@@ -86,6 +87,7 @@ func (o outcome) mass(event func(parameters []float64) bool) (mass, se float64) 
 }
 
 func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
+	pools := newPools(t)
 	const sd, epsilon = 0.1 * math.Sqrt2, 0.03
 	// The modes are at −1.2 and 1.8, where the prior is six times lower.
 	parabola := func(p []float64) float64 { return 4 * (p[0] - 0.3) * (p[0] - 0.3) }
@@ -137,7 +139,7 @@ func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
 				source := fmt.Sprintf("%s\nobserved.summaries = [%g]\n[[step]]\ness = 400\nepsilon = %g\nmethod = '%s'\n", c.prior, c.observed, epsilon, method)
 				var evidences, masses, evidenceErrors, massErrors []float64
 				for seed := range *seeds {
-					o := fit(t, twoStages(c.hidden, 0.1, 0.1, 10e-3, plainly), source, seed+1)
+					o := fit(t, twoStages(c.hidden, 0.1, 0.1, 10e-3, plainly), source, ownSeed(t, seed))
 					got, se := o.mass(c.event)
 					masses, massErrors = append(masses, got-mass/evidence), append(massErrors, (got-mass/evidence)/se)
 					evidences, evidenceErrors = append(evidences, *o.Value-evidence/allowed), append(evidenceErrors, (*o.Value-evidence/allowed) / *o.SE)
@@ -146,8 +148,8 @@ func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
 					}
 				}
 				t.Logf("the exact mass is %.3f", mass/evidence)
-				checkEstimates(t, "evidence", evidences, evidenceErrors)
-				checkEstimates(t, "mass", masses, massErrors)
+				pools.check(t, "", "evidence", evidences, evidenceErrors)
+				pools.check(t, "", "mass", masses, massErrors)
 			})
 		}
 	}
@@ -198,16 +200,21 @@ func TestSMCDoesNotGiveUpWhileItGains(t *testing.T) {
 	}
 }
 
-func TestSMCReturnsItsLastWholeGeneration(t *testing.T) {
-	for _, settings := range []string{"draws = 2500\ness = 500", "draws = 3000\nepsilon = 1e-5"} {
-		o := fit(t, toy.Walk, walkStep+"method = 'smc'\n"+settings, 1)
-		n, exact := len(o.Generations), toy.Integrate(-12, 12, normal(0, 2), toy.WalkLikelihood(2, *o.Epsilon))
-		if evidence, mean := o.errors(exact); n < 3 || *o.Epsilon != o.Generations[n-2].Epsilon || !(math.Abs(evidence) < 4 && math.Abs(mean) < 4) {
-			t.Errorf("%s: off by %.1f and %.1f standard errors at %g, of %v", settings, evidence, mean, *o.Epsilon, o.Generations)
-		}
-		open := !strings.Contains(settings, "epsilon")
-		if warned := strings.Contains(strings.Join(o.Warnings, ""), "last whole generation"); warned == open || open && o.ESS < 500 {
-			t.Errorf("%s: an ESS of %.0f, and %q", settings, o.ESS, o.Warnings)
+func TestSMCSizesItsGenerationsToItsDraws(t *testing.T) {
+	for _, settings := range []string{"", "ess = 500", "epsilon = 1e-5", "kernel = 'gaussian'"} {
+		for draws := 1500; draws < 6000; draws += 700 {
+			o := fit(t, toy.Walk, fmt.Sprintf("%smethod = 'smc'\ndraws = %d\n%s", walkStep, draws, settings), 1)
+			if last := o.Generations[len(o.Generations)-1]; last.Unused && last.Draws > o.Draws/10 || !last.Unused && last.Epsilon != *o.Epsilon {
+				t.Errorf("%s, %d draws: the result is at %g, of %v", settings, draws, *o.Epsilon, o.Generations)
+			}
+			exact := toy.Integrate(-12, 12, normal(0, 2), toy.WalkLikelihood(2, *o.Epsilon))
+			if evidence, mean := o.errors(exact); o.Kernel == "uniform" && !(math.Abs(evidence) < 4 && math.Abs(mean) < 4) {
+				t.Errorf("%s, %d draws: off by %.1f and %.1f standard errors", settings, draws, evidence, mean)
+			}
+			open := !strings.Contains(settings, "epsilon")
+			if warned := strings.Contains(strings.Join(o.Warnings, ""), "last whole generation"); warned == open || settings == "ess = 500" && o.ESS < 500 {
+				t.Errorf("%s, %d draws: an ESS of %.0f, and %q", settings, draws, o.ESS, o.Warnings)
+			}
 		}
 	}
 }

@@ -8,10 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
 // growth has the outputs 0.1·e^(a·t) at the times 0, 1 and 2. Only the noise may use s.
@@ -38,6 +39,7 @@ func TestEachNoiseGivesItsExactPosterior(t *testing.T) {
 	counts := growth([]float64{0, 1, 3}, "dist = 'poisson'", func(y, mean, _ float64) float64 { return distuv.Poisson{Lambda: mean}.Prob(y) })
 	binomial := growth([]float64{1, 6, 8}, "dist = 'binomial', trials = 20", func(y, p, _ float64) float64 { return distuv.Binomial{N: 20, P: p}.Prob(y) })
 	counts.takes, binomial.takes = nil, nil
+	flags := map[string][]string{"poisson": {"bounds"}} // no mean in the prior is near its 3
 	for name, p := range map[string]problem{
 		"normal": growth([]float64{0.2, 0.1, 0.5}, "dist = 'normal', sd = 's / 3'", func(y, mean, s float64) float64 { return normal(mean, s/3)(y) }),
 		"lognormal": growth([]float64{0.12, 0.15, 0.5}, "dist = 'lognormal', sdlog = 's'", func(y, median, s float64) float64 {
@@ -54,7 +56,7 @@ func TestEachNoiseGivesItsExactPosterior(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			p.check(t, 0.1, bySMC, bySurrogate)
+			p.checkFlagged(t, 0.1, flags[name], bySMC, bySurrogate)
 		})
 	}
 }

@@ -4,16 +4,29 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
 	"github.com/lazyabcd/lazyabcd/host/internal/output/report"
 )
 
 // Report rewrites a run's report from its store, and prints its path. The run may still be going.
 func (h Host) Report(folder string) error {
-	return readRun(folder, "", func(run storedRun) error {
+	if err := writeReport(folder, nil); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintln(h.Stdout, filepath.Join(folder, files.ReportFile))
+	return err
+}
+
+// writeReport takes the result of one step as known, unless that is nil.
+func writeReport(folder string, known *core.Result) error {
+	return readRun(folder, "", func(run storedRun) (err error) {
 		var page report.Report
 		for _, step := range run.steps {
-			result, err := run.result(step, nil)
+			result := known
+			if known == nil || known.Name != step.Name {
+				result, err = run.result(step, nil)
+			}
 			if err == nil {
 				err = page.Add(folder, result)
 			}
@@ -21,10 +34,6 @@ func (h Host) Report(folder string) error {
 				return err
 			}
 		}
-		if err := page.Write(folder); err != nil {
-			return err
-		}
-		_, err := fmt.Fprintln(h.Stdout, filepath.Join(folder, files.ReportFile))
-		return err
+		return page.Write(folder)
 	})
 }

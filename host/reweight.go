@@ -31,7 +31,7 @@ func (h Host) Reweight(folder string, options ReweightOptions) error {
 				return err
 			}
 			results = append(results, result)
-			h.show(result, options.JSON)
+			h.show(result, options.JSON, nil)
 			fmt.Fprintln(h.Stderr, "Written to", written)
 		}
 		if options.JSON {

@@ -9,8 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/checks"
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
@@ -32,7 +34,12 @@ type RunOptions struct {
 	// Set holds overrides of the form KEY=VALUE.
 	Set                []string
 	Fresh, Quiet, JSON bool
+	// Strict makes Run return ErrUnreliable if that is a step's verdict.
+	Strict bool
 }
+
+// ErrUnreliable says that a run has finished with an answer that cannot be relied on.
+var ErrUnreliable = errors.New("the answer is unreliable")
 
 // Run runs the steps of a pipeline in order, or resumes them. If ctx is cancelled,
 // it keeps what is done and returns context.Canceled.
@@ -44,10 +51,13 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 		return err
 	}
 	defer m.pool.Close()
-	folder := cmp.Or(options.Out, filepath.Join("runs", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	folder := cmp.Or(options.Out, usualFolder(path))
 	executor, where, err := h.executor(m, folder, workersOrDefault(options.Workers))
 	if err != nil {
 		return err
+	}
+	if absolute, err := filepath.Abs(folder); err == nil {
+		m.spec.Origin.FromRun, _ = filepath.Rel(absolute, m.pipeline.File) // both are absolute
 	}
 	stored, err := store.Create(folder)
 	if err != nil {
@@ -55,7 +65,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	}
 	defer func() { err = cmp.Or(err, stored.Close()) }()
 
-	r := &run{Host: h, folder: folder, json: options.JSON, notes: h.Stderr}
+	r := &run{Host: h, folder: folder, json: options.JSON, strict: options.Strict, notes: h.Stderr, said: map[string][]string{}}
 	if options.Quiet {
 		r.notes = io.Discard
 	}
@@ -74,7 +84,18 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 		fmt.Fprintf(r.notes, "Running %s in %s; results go to %s\n", name, where, folder)
 	}
 	terminal.Observed(r.notes, m.spec)
+	for i := range m.spec.Steps {
+		if step := &m.spec.Steps[i]; !r.engine.IsFinished(step.Name) {
+			h.warnBeforehand(m, step)
+			r.said[step.Name] = step.Warnings
+		}
+	}
 	return r.steps(ctx)
+}
+
+// usualFolder returns where a pipeline's results go by default.
+func usualFolder(path string) string {
+	return filepath.Join("runs", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 }
 
 // executor returns what will make a run's draws, and words for it.
@@ -93,11 +114,13 @@ func (h Host) executor(m *model, folder string, workers int) (engine.Executor, s
 // run is one call of Run.
 type run struct {
 	Host
-	engine engine.Engine
-	folder string
-	json   bool
+	engine       engine.Engine
+	folder       string
+	json, strict bool
 	// notes gets what --quiet hides.
 	notes io.Writer
+	// said has each step's warnings that were shown before it ran.
+	said map[string][]string
 }
 
 func (r *run) prepare(fresh bool) error {
@@ -132,7 +155,7 @@ func (r *run) steps(ctx context.Context) (failure error) {
 				if asStored && result.Status == core.StepFinished {
 					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", step.Name)
 				}
-				r.show(result, r.json)
+				r.show(result, r.json, r.said[step.Name])
 				shown = true
 			}
 		}
@@ -152,14 +175,27 @@ func (r *run) steps(ctx context.Context) (failure error) {
 	if errors.Is(failure, context.Canceled) {
 		fmt.Fprintln(r.Stderr, "Interrupted. What is done is kept; the same command goes on from there.")
 	}
+	if i := slices.IndexFunc(results, func(s *core.Result) bool { return s.Verdict == core.Unreliable }); failure == nil && r.strict && i >= 0 {
+		return fmt.Errorf("step %q: %w", results[i].Name, ErrUnreliable)
+	}
 	return failure
 }
 
-func (h Host) show(result *core.Result, json bool) {
+// warnBeforehand says what is known to be wrong with a step before it runs.
+func (h Host) warnBeforehand(m *model, step *core.Step) {
+	for _, warning := range slices.Concat(step.Warnings, checks.Beforehand(step, &m.spec.Problem, m.pipeline.Prior)) {
+		terminal.Warn(h.Stderr, "step %q: %s", step.Name, warning)
+	}
+}
+
+// show prints a result, and those of its warnings that have not been said.
+func (h Host) show(result *core.Result, json bool, said []string) {
 	if !json {
 		terminal.Step(h.Stdout, result)
 	}
 	for _, warning := range result.Warnings {
-		terminal.Warn(h.Stderr, "step %q: %s", result.Name, warning)
+		if !slices.Contains(said, warning) {
+			terminal.Warn(h.Stderr, "step %q: %s", result.Name, warning)
+		}
 	}
 }

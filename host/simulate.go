@@ -2,11 +2,19 @@ package host
 
 import (
 	"context"
-	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/table"
 	"github.com/lazyabcd/lazyabcd/internal/text"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
 // SimulateOptions are the flags of simulate.
@@ -27,21 +35,81 @@ func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions
 		return err
 	}
 	defer h.finish(m)
-	job, err := newForward(m, options.At, h.Stdout)
+	fixed, err := fixAt(m.pipeline.Prior, options.At)
 	if err != nil {
 		return err
 	}
-	if job.seed = options.ModelSeed; job.seed != 0 {
-		options.N = 1
+	proposal, err := fixed.Propose(nil)
+	if err != nil {
+		return fault.Input("--at %s breaks the pipeline's constraints", strings.Join(options.At, " --at "))
 	}
-	if err := job.run(ctx, options.N, workersOrDefault(options.Workers)); err != nil {
+	job, err := newForward(m, "simulate")
+	if err != nil {
 		return err
 	}
-	if job.written == 0 {
-		return fmt.Errorf("no simulation finished. The first was %s", job.firstFailure)
+	if job.draw, job.seed = proposal.Nth, options.ModelSeed; job.seed != 0 {
+		options.N = 1
 	}
-	if job.written < options.N {
-		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(options.N-job.written, "simulation", "simulations"), job.firstFailure)
+	return h.printRows(ctx, job, fixed.Varying(), options.N, options.Workers, func(row) {})
+}
+
+// fixAt returns a prior with the parameters fixed that at gives as NAME=VALUE.
+func fixAt(p *prior.Prior, at []string) (*prior.Prior, error) {
+	names, given := p.Names, map[int]float64{}
+	for _, assignment := range at {
+		name, written := assignment, ""
+		if last := strings.LastIndex(assignment, "="); last >= 0 { // a name may contain "=" too
+			name, written = assignment[:last], assignment[last+1:]
+		}
+		value, err := strconv.ParseFloat(written, 64)
+		column := slices.Index(names, name)
+		switch _, twice := given[column]; {
+		case column < 0:
+			return nil, fault.Input("--at %s: the prior has no parameter %q; %s", assignment, name, text.Suggest(name, names))
+		case err != nil || math.IsNaN(value-value):
+			return nil, fault.Input("--at %s: write NAME=NUMBER, such as %s=1.5, with one --at for each parameter", assignment, name)
+		case twice:
+			return nil, fault.Input("--at %s: %s is given twice; simulate at one point at a time", assignment, name)
+		}
+		given[column] = value
 	}
-	return nil
+	fixed, err := p.Fixed(given)
+	if err != nil {
+		return nil, fault.Input("--at %s: %v", strings.Join(at, " --at "), err)
+	}
+	return fixed, nil
+}
+
+// printRows makes n simulations, and prints some of their parameters and then their results as CSV. One that fails
+// gets no row. also is called for each that does.
+func (h Host) printRows(ctx context.Context, job *forward, columns []int, n int64, workers int, also func(row)) error {
+	out, spec := table.NewWriter(h.Stdout), job.model.spec
+	job.flush = out.Flush
+	job.take = func(r row) {
+		var names []string
+		var values []float64
+		for _, column := range columns {
+			names, values = append(names, spec.Layout.Parameters[column]), append(values, r.parameters[column])
+		}
+		if job.finished == 1 {
+			out.Header(append(names, resultNames(spec, r.outcome)...))
+		}
+		out.Row(append(values, r.outcome.Values...))
+		also(r)
+	}
+	err := job.run(ctx, n, workersOrDefault(workers))
+	if err == nil && job.finished < n {
+		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(n-job.finished, "simulation", "simulations"), job.firstFailure)
+	}
+	return err
+}
+
+func resultNames(spec *core.Spec, outcome pluginapi.Outcome) []string {
+	switch outcome.Kind {
+	case pluginapi.Distance:
+		return []string{"distance"}
+	case pluginapi.LogLikelihood:
+		return []string{"log_likelihood"}
+	}
+	return core.SummaryNames(spec.SummaryNames, len(outcome.Values))
 }

@@ -26,6 +26,7 @@ import (
 const (
 	exitFailed      = 1
 	exitBadInput    = 2
+	exitUnreliable  = 3
 	exitInterrupted = 130
 )
 
@@ -39,6 +40,9 @@ func main() {
 	case err == nil:
 	case errors.Is(err, context.Canceled):
 		os.Exit(exitInterrupted)
+	case errors.Is(err, host.ErrUnreliable):
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(exitUnreliable)
 	case !understood:
 		fmt.Fprintf(os.Stderr, "%v\nSee %s --help\n", err, command.CommandPath())
 		os.Exit(exitBadInput)
@@ -67,7 +71,8 @@ func rootCommand() *cobra.Command {
 hopeless simulations early, at random, and reweights the rest: the same
 posterior for less CPU.
 
-Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
+Exit status: 0 done, 1 the run failed, 2 bad input, 3 unreliable (with --strict),
+130 interrupted.`,
 		Example:       "  lazyabcd init sir\n  lazyabcd check pipeline.toml\n  lazyabcd run pipeline.toml",
 		Version:       version(),
 		SilenceErrors: true,
@@ -84,7 +89,7 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`,
 		return h.Task(command.Context(), arguments[0])
 	}}
 	h.RunTask = []string{self, task.Name()}
-	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), reweightCommand(h), compareCommand(h), exportCommand(h), serve, task, &cobra.Command{
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), predictCommand(h), calibrateCommand(h), reweightCommand(h), compareCommand(h), exportCommand(h), serve, task, &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,

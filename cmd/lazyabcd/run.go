@@ -33,5 +33,6 @@ same command goes on from there. Raising draws, ess or budget extends a run.`,
 	flags.BoolVar(&options.Fresh, "fresh", false, "redo the stored steps that have changed, and those that depend on them")
 	flags.BoolVar(&options.Quiet, "quiet", false, "show no progress")
 	flags.BoolVar(&options.JSON, "json", false, "print summary.json and nothing else on stdout")
+	flags.BoolVar(&options.Strict, "strict", false, "exit with 3 if a step's verdict is unreliable")
 	return command
 }

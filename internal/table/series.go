@@ -6,8 +6,9 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/lazyabcd/lazyabcd/internal/text"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // Query says which of a table's cells are a series.
@@ -96,7 +97,11 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 			return nil, nil, nil
 		}
 	}
+	if by >= 0 {
+		t.TimeHeading = f.headings[by].Text
+	}
 	for _, column := range columns {
+		t.SeriesHeadings = append(t.SeriesHeadings, f.headings[column].Text)
 		for _, i := range order {
 			cell, label := Cell{}, "gap"
 			if i != gap && by >= 0 {

@@ -20,6 +20,9 @@ import (
 type Table struct {
 	// Warnings are the doubts about what has been read.
 	Warnings []string
+	// SeriesHeadings and TimeHeading are those of the columns that Series has read.
+	SeriesHeadings []string
+	TimeHeading    string
 
 	path string
 	// names are those of the columns or rows that are wanted.

@@ -81,3 +81,19 @@ func Sentence(s string) string {
 	}
 	return s + "."
 }
+
+// List words the names at the first few of some positions.
+func List(names []string, positions []int) string {
+	const most = 5
+	var some []string
+	for _, position := range positions[:min(len(positions), most)] {
+		some = append(some, Clip(names[position], 60))
+	}
+	if len(positions) > most {
+		some = append(some, fmt.Sprint(len(positions)-most, " more"))
+	}
+	if last := len(some) - 1; last > 0 {
+		return strings.Join(some[:last], ", ") + " and " + some[last]
+	}
+	return some[0]
+}

@@ -40,6 +40,14 @@ func Failures(step *core.Record, t *core.Totals, atEnd bool) error {
 		step.Name, share, most, why, first)
 }
 
+func (j *judge) failures() finding {
+	if len(j.Failures) == 0 {
+		return found(core.OK, "no simulation failed")
+	}
+	share, first := describeFailures(j.Record, &j.Totals)
+	return found(core.Caution, "%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
+}
+
 // describeFailures words how many failed, and the first, with what is needed to repeat it.
 func describeFailures(step *core.Record, t *core.Totals) (share, first string) {
 	share = fmt.Sprintf("%s of %s draws failed", text.Grouped(t.Counts.Failed), text.Grouped(t.Counts.Draws))

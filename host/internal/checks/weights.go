@@ -1,19 +1,64 @@
 package checks
 
 import (
+	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
+
+// Under lowESS the intervals are rough, and under fewestESS they mean little.
+const lowESS, fewestESS = 100, 20
+
+func (j *judge) weights() finding {
+	sample := j.Sample
+	if sample.Len() == 0 || j.Surrogate != nil {
+		return finding{}
+	}
+	n, share, heavy := heavyWeights(sample.Weight, sample.Parameters)
+	heavy = heavy && j.Chains == nil
+	var doubts []string
+	if sample.ESS < lowESS {
+		doubts = append(doubts, fmt.Sprintf("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small", sample.ESS))
+	}
+	if heavy {
+		doubts = append(doubts, fmt.Sprintf("a few weights carry the result: %s%% of it rests on %s of the %s accepted, which were given little chance "+
+			"and yet came close, as draws from a second mode would", text.Roughly(100*share), text.Grouped(n), text.Grouped(sample.Len())))
+	}
+	if doubts == nil {
+		return found(core.OK, "the sample is worth %s independent draws", text.Grouped(int(math.Round(sample.ESS))))
+	}
+	return found(severe(sample.ESS < fewestESS), "%s; %s", strings.Join(doubts, "; and "), j.moreESS())
+}
+
+func (j *judge) moreESS() string {
+	times := max(math.Ceil(2*lowESS/j.Sample.ESS), 2)
+	switch {
+	case j.Reweighted:
+		return "choose a wider tolerance, or extend the step"
+	case j.Record.Tolerance.Accept > 0:
+		return fmt.Sprintf("raise accept and %s about %.0f times%s", j.sizeKey(), times, j.fresh())
+	case j.Accept > 0: // which auto chose for the step's size
+		return j.more() + addFresh
+	case j.Status != core.StepFinished:
+		return j.more()
+	case j.Sample.Kernel == core.Likelihood && j.Generations == nil && times > 10:
+		return `write method = "smc"` + addFresh
+	}
+	return fmt.Sprintf("%s about %.0f times", j.more(), times)
+}
 
 // heavyWeights finds the fewest draws that hold a third of Σw², on which the errors
 // rest. If they are a handful among many, the errors are themselves unsure.
 // That matters only if they hold a part of the posterior, or of its spread, that would show.
 func heavyWeights(weights []float64, parameters [][]float64) (n int, share float64, heavy bool) {
-	const leastShare, leastSpread = 0.01, 0.05
+	const leastShare, leastSpread = 0.04, 0.2
 	left, squares, third := slices.Clone(weights), 0.0, floats.Dot(weights, weights)/3
 	var heaviest []int
 	for squares <= third {
@@ -31,26 +76,4 @@ func heavyWeights(weights []float64, parameters [][]float64) (n int, share float
 		}
 		return theirs > leastSpread*variance
 	})
-}
-
-// widerThanTuned compares the tolerance with the one that the last rule was made
-// for. A manual rule counts as made for the step's own.
-func widerThanTuned(r *core.Result) (tunedFor float64, wider bool) {
-	sample := r.Sample
-	switch {
-	case r.Record.Revised: // its tolerance may be in other units
-		return 0, false
-	case r.Stopping.TunedFor != nil:
-		tunedFor = *r.Stopping.TunedFor
-	case len(r.Stopping.GoesBy.Names) > 0 && r.Record.Tolerance.Accept == 0 && r.Generations == nil:
-		tunedFor = r.Record.Tolerance.Epsilon
-	default:
-		return 0, false
-	}
-	within := floats.Count(func(distance float64) bool { return distance <= tunedFor }, sample.Distance)
-	// A tolerance that was chosen afterwards is bound to differ a little from the guess.
-	if r.Record.Tolerance.Accept > 0 && !r.Reweighted && 2*within > sample.Len() {
-		return 0, false
-	}
-	return tunedFor, sample.Epsilon > tunedFor
 }

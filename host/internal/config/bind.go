@@ -55,6 +55,7 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 				return nil, err
 			}
 		}
+		step.AdaptiveScale = step.OwnScale || p.adaptiveScale && spec.ScaleFromPilot
 		step.Warnings = append(step.Warnings, warnings...)
 		step.Settings = p.settings(step, &spec.Problem)
 		spec.Steps = append(spec.Steps, step.Step)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/table"
 )
 
@@ -38,7 +39,8 @@ type dataFile struct {
 	values           []float64
 	labels, warnings []string
 	// also has the numbers in each of the query's further columns.
-	also [][]float64
+	also   [][]float64
+	series core.Series
 }
 
 // read returns the summaries in a file, given the model's names for them.
@@ -84,7 +86,7 @@ func (s dataSection) read(path string, names []string) (file dataFile, err error
 		cells = cells[:n]
 	}
 	file.values, err = t.Values(cells)
-	file.warnings = t.Warnings
+	file.warnings, file.series = t.Warnings, core.Series{Columns: t.SeriesHeadings, Time: t.TimeHeading}
 	return file, err
 }
 

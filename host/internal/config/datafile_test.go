@@ -12,9 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lazyabcd/lazyabcd/internal/saved"
-	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/saved"
 )
 
 // readData reads a file under some keys of [observed], for a model that does not name its summaries.
@@ -131,7 +132,7 @@ func TestASeriesIsNeverMisread(t *testing.T) {
 
 func TestNumberedSummariesOfAReusedTableGoByTheirNumbers(t *testing.T) {
 	p, _ := Parse("", []byte("model.plugin = 'x'\nprior.a = { dist = 'exponential', rate = 1 }"), nil)
-	spec, _ := p.Bind(pluginapi.Description{}, ForSimulation)
+	spec := &core.Spec{Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}}}
 	examples, err := p.readSimulations(writeData(t, t.TempDir(), "y10,a,y2,status\n30,1,20,completed\n,2,,failed"), &stepSection{}, spec)
 	if fmt.Sprint(examples) != "[{[1] [20 30]} {[2] []}]" {
 		t.Error(examples, err)

@@ -89,7 +89,7 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 		} else if err != nil {
 			return nil, s.Errorf(key, "%v", err)
 		}
-		values, spec.Labels, warnings, cells = file.values, file.labels, file.warnings, file.also
+		values, spec.Labels, spec.Series, warnings, cells = file.values, file.labels, file.series, file.warnings, file.also
 	}
 	m := p.spec.Metric
 	switch n := max(len(values), len(d.Summaries)); {

@@ -37,11 +37,12 @@ type Pipeline struct {
 	// spec lacks its steps, and what depends on the model.
 	spec core.Spec
 	// priorKeys has each parameter's key in [prior], and earlier the settings that stand for earlier runs' posteriors.
-	priorKeys []string
-	earlier   map[string]string
-	data      dataSection
-	steps     []*stepSection
-	files     *modelFiles
+	priorKeys     []string
+	earlier       map[string]string
+	data          dataSection
+	adaptiveScale bool
+	steps         []*stepSection
+	files         *modelFiles
 }
 
 // Load reads a pipeline and applies overrides of the form KEY=VALUE.
@@ -167,8 +168,9 @@ func (p *Pipeline) readDistance(s Section) {
 	if n := s.node.child("scale"); n == nil {
 		return
 	} else if written, isText := n.value.(string); isText {
-		if p.spec.ScaleFromPilot = written == "mad"; s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
-			s.fail("scale", `scale must be "none", "mad" or a list with a number for each summary, not %q`, written)
+		p.adaptiveScale = written == "adaptive"
+		if p.spec.ScaleFromPilot = written == "mad" || p.adaptiveScale; s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
+			s.fail("scale", `scale must be "none", "mad", "adaptive" or a list with a number for each summary, not %q`, written)
 		}
 		return
 	}

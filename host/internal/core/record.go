@@ -29,6 +29,8 @@ type History struct {
 	// Unscaled says that the metric's scale, and so each distance, waits for the end of a pilot.
 	// ScaleInDoubt says that the pilot's proposal left out much of the prior.
 	Unscaled, ScaleInDoubt bool
+	// ScaleError is the relative standard error of that scale's geometric mean.
+	ScaleError float64
 	// ConstantError is the relative error of an estimated normalising constant that all weights share.
 	ConstantError float64
 	// Thinned says that some simulations are stored without their summaries.

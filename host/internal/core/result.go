@@ -16,6 +16,8 @@ type Result struct {
 	Shortfall string
 	// Reweighted says that the result is at another tolerance than the step ran with.
 	Reweighted bool
+	// LogEvidenceSEGivenScale leaves out the error of a scale that was estimated.
+	LogEvidenceSEGivenScale float64
 	// Accept is how many draws the user asked to accept, or 0.
 	Accept int
 
@@ -25,9 +27,13 @@ type Result struct {
 	NotAdjusted    error
 	// Extrapolates says that the adjustment reaches beyond the accepted summaries.
 	Extrapolates bool
-	// Closest has the smallest distances in order, and Copies the simulations behind the sample's first rows.
+	// Closest has the smallest distances in order, and Copies the simulations behind some of the sample's rows.
 	Closest []float64
 	Copies  []Copy
+	// Pilot has the summaries of the step's first simulations, wherever they ended.
+	Pilot [][]float64
+	// Residuals is nil unless the likelihood of the summaries is known or learned.
+	Residuals *Residuals
 	// Tighter has the answer at some tolerances up to the result's own, the tightest first.
 	Tighter []AtTolerance
 
@@ -53,10 +59,10 @@ type Totals struct {
 // Sample is the draws of positive weight, in draw order, by column.
 type Sample struct {
 	Tolerance
-	// Draws counts those of weight zero too.
-	Draws      int64
-	Index      []int64
-	Parameters [][]float64
+	// Draws counts those of weight zero too. Independent ones are consecutive, from First on.
+	Draws, First int64
+	Index        []int64
+	Parameters   [][]float64
 	// Distance is the least among a draw's copies. Weight sums to 1, and LogWeight is not normalised.
 	Distance, Weight, LogWeight []float64
 	// ESS is the effective sample size. PlainESS estimates what plain ABC would get from the same draws.
@@ -70,18 +76,34 @@ type Sample struct {
 // Len returns the number of rows.
 func (s *Sample) Len() int { return len(s.Index) }
 
+// Row returns the parameters of one row.
+func (s *Sample) Row(i int) []float64 {
+	row := make([]float64, len(s.Parameters))
+	for j, column := range s.Parameters {
+		row[j] = column[i]
+	}
+	return row
+}
+
 // Copy is one simulation of an accepted draw. A draw that was split has several.
 type Copy struct {
 	// Row is the draw's in the sample, and Share the copy's part of that row's weight.
 	Row             int
 	Share, Distance float64
+	// Weight is what it counts for among the result's copies.
+	Weight float64
 	// Summaries has those that are not left out.
 	Summaries []float64
 }
 
+// RowsToCheck returns how many simulations of so many summaries the checks and figures look at.
+func RowsToCheck(summaries int) int { return min(1000, 50+200_000/max(summaries, 1)) }
+
 // AtTolerance has each parameter's marginal at one tolerance.
 type AtTolerance struct {
-	Epsilon   float64
+	Epsilon float64
+	// Share is its number of rows over the sample's.
+	Share     float64
 	Marginals []Marginal
 }
 

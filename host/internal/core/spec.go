@@ -15,8 +15,7 @@ type Spec struct {
 	Steps []Step
 	// ScaleFromPilot says that the metric's scale is to be estimated from the first draws.
 	ScaleFromPilot bool
-	// Labels is nil, or has for each summary what stands beside it in the data file. Ignored marks those that ignore names.
-	Labels  []string
+	// Ignored marks the summaries that ignore names.
 	Ignored []bool
 	// Errorf returns an input error at the line of a dotted key, such as "step.main.draws".
 	Errorf func(key, format string, arguments ...any) error
@@ -34,8 +33,17 @@ type Problem struct {
 	Prior          PriorSpec
 	Metric         Metric
 	Origin         Origin
+	// Labels is nil, or has for each summary what stands beside it in the data file.
+	Labels []string
+	Series Series
 	// Files has the checksums of the model's files by name, and Programs those of its programs on PATH.
 	Files, Programs map[string]string
+}
+
+// Series has the headings of the data's columns, which follow one another, and of their times. It is empty if the data are no series.
+type Series struct {
+	Columns []string
+	Time    string
 }
 
 // Model is what the host knows of a simulator.
@@ -174,6 +182,8 @@ type Origin struct {
 	Set            []string
 	// Note is what the model said of itself.
 	Note string
+	// FromRun is the pipeline's path from the run's folder.
+	FromRun string
 }
 
 // Command returns the words of one of lazyabcd's commands on the same pipeline.
@@ -196,7 +206,10 @@ func SummaryNames(declared []string, n int) (names []string) {
 	return names
 }
 
-// UsedNames returns a name for each summary that is not left out.
+// UsedNames returns a name for each summary that is not left out: the model's, or else its label in the data file.
 func (p *Problem) UsedNames() []string {
+	if len(p.SummaryNames) == 0 && p.Labels != nil {
+		return Used(&p.Metric, p.Labels)
+	}
 	return Used(&p.Metric, SummaryNames(p.SummaryNames, len(p.Metric.Observed)))
 }

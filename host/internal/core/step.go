@@ -18,6 +18,8 @@ type Step struct {
 	Reused  []Example
 	// OwnScale asks for a scale from the step's pilot, though the pipeline gives none.
 	OwnScale bool
+	// AdaptiveScale asks SMC to estimate the scale again for each generation.
+	AdaptiveScale bool
 	// MostFailures, unless it is 0, takes the place of the model's MaxFailures.
 	MostFailures float64
 	Adjust       bool

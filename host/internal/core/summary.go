@@ -38,7 +38,10 @@ type Summary struct {
 	CPU         CPUSummary      `json:"cpu_seconds"`
 	WallSeconds float64         `json:"wall_seconds"`
 	Gain        Gain            `json:"gain"`
-	Warnings    []string        `json:"warnings"`
+	// Verdict is the worst of the checks', and Warnings has the messages of those that are not OK.
+	Verdict  Verdict  `json:"verdict"`
+	Checks   []Check  `json:"checks"`
+	Warnings []string `json:"warnings"`
 }
 
 // Evidence is 0 without an acceptance. Only its log can be given if it is beyond a float's range.
@@ -65,6 +68,8 @@ type Generation struct {
 	Epsilon float64 `json:"epsilon"`
 	Draws   int64   `json:"draws"`
 	ESS     float64 `json:"ess"`
+	// Unused marks a last generation that ended too soon to be the result.
+	Unused bool `json:"unused,omitempty"`
 }
 
 // Chains describes the Markov chains that a sample came from.
@@ -150,6 +155,19 @@ type Surrogate struct {
 	Beyond float64 `json:"-"`
 	// Correlation is about that between the sample's draws and their ancestors, which should be near 0.
 	Correlation float64 `json:"-"`
+	// Nearby has the summaries of some simulations that lie within the posterior.
+	Nearby     [][]float64 `json:"-"`
+	Validation `json:"-"`
+}
+
+// Validation is what fits that each leave out some of the simulations show.
+type Validation struct {
+	// Cases counts the left-out simulations that were treated as data. Coverage is the share of their parameters that
+	// the 90% intervals held. It is not measured if the known noise is applied to predicted outputs.
+	Cases                int
+	Coverage, CoverageSE float64
+	// Errors estimates by how many sds each parameter's mean or sd would differ with other simulations.
+	Errors []float64
 }
 
 // Estimate is the posterior as it was known after so many draws.
@@ -162,8 +180,8 @@ type Estimate struct {
 type Factor struct {
 	// Summary is its position among the summaries that are not left out.
 	Summary int
-	// Residual is by how many sd the observed value is off, on average. Noise is that sd, over the summary's spread in the simulations.
-	Residual, Noise float64
+	// Noise is its sd, over its spread in the simulations.
+	Noise float64
 	// Information has, for each parameter, about the share of its posterior precision that comes from this summary.
 	Information []float64
 }

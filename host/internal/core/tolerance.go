@@ -74,10 +74,10 @@ func (t Tolerance) Log(distance float64) float64 {
 	return log
 }
 
-// Negligible is the log of the ratio to the largest L beyond which a draw is left out of a sample.
+// Negligible is the log of the ratio to the largest weight beyond which a draw is left out of a sample.
 const Negligible = 50
 
-// Reach returns the largest distance that counts, given the least that there is.
+// Reach returns the largest distance whose L is not negligible, given the least that there is.
 func (t Tolerance) Reach(least float64) float64 {
 	switch t.Kernel {
 	case Gaussian:

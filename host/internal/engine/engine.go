@@ -68,6 +68,11 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 	return result, false, err
 }
 
+// IsFinished says whether the store has a step to its end, as far as its record shows.
+func (e *Engine) IsFinished(name string) bool {
+	return e.records[name].Status == core.StepFinished && e.records[name].EndedBy() != ""
+}
+
 func (s *session) publish() (*core.Result, error) {
 	result, err := s.result(nil)
 	if err == nil && s.Publish != nil {

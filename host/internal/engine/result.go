@@ -31,10 +31,10 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 	r.Record, r.Totals, r.Title = s.Record, s.Totals, entry.Title
 	r.Name, r.Method, r.Status, r.EndedBy = s.Name, entry.Name, s.Status, s.EndedBy()
 	r.Draws, r.Completed, r.Stopped, r.Failed = counts.Draws, counts.Completed, counts.Stopped(), counts.Failed
-	r.Accepted, r.Kernel, r.Scale, r.ESS = sample.Len(), sample.Kernel.String(), s.Metric.Scale, sample.ESS
-	if r.Evidence = evidence(sample, s.ConstantError); sample.Kernel == core.Learned {
-		r.Scale = nil
-	} else if sample.Kernel != core.Likelihood || sample.Epsilon != 1 {
+	r.Accepted, r.Kernel, r.ESS = sample.Len(), sample.Kernel.String(), sample.ESS
+	r.LogEvidenceSEGivenScale = math.Hypot(sample.EvidenceError, s.ConstantError)
+	r.Evidence = evidence(sample, math.Hypot(r.LogEvidenceSEGivenScale, s.evidenceErrorFromScale(r)))
+	if sample.Kernel != core.Learned && (sample.Kernel != core.Likelihood || sample.Epsilon != 1) {
 		r.Epsilon = &sample.Epsilon
 	}
 	if sample.Len() > 0 {
@@ -48,12 +48,12 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 	}
 	describeStopping(r, rule)
 	r.UpdateTime()
-	r.Warnings = checks.Warnings(r)
+	checks.Judge(r, s.revisions.prior)
 	return r, nil
 }
 
-func evidence(sample *core.Sample, constantError float64) core.Evidence {
-	relativeError, value := math.Hypot(sample.EvidenceError, constantError), math.Exp(sample.LogEvidence)
+func evidence(sample *core.Sample, relativeError float64) core.Evidence {
+	value := math.Exp(sample.LogEvidence)
 	switch {
 	case sample.Len() == 0:
 		return core.Evidence{Value: &value, SE: &value}

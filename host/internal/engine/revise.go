@@ -55,7 +55,7 @@ func canRevise(key string, now, stored *core.Record) (why string, can bool) {
 func adopt(now core.Record, stored *core.Record, keys []string) *core.Record {
 	prior, metric, fromPilot := now.Prior, now.Metric, now.Unscaled
 	if now.History = stored.History; slices.Contains(keys, "distance.scale") {
-		now.Unscaled, now.ScaleInDoubt = fromPilot, false
+		now.Unscaled, now.ScaleInDoubt, now.ScaleError = fromPilot, false, 0
 	} else if fromPilot {
 		metric.Scale = stored.Metric.Scale
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 // scaleEnd is where the pilot for scale = "mad" ends: within the method's first round, since
-// the next needs its distances, and at 1,000 draws, which give each scale to about 4%.
+// the next needs its distances, and at 1,000 draws, which give each scale to within about 5% to 10%.
 func (s *state) scaleEnd() int64 {
 	if first := slices.IndexFunc(s.rounds, func(r lazy.Round) bool { return !r.Timing }); first >= 0 {
 		return max(min(s.rounds[first].End, 1000), s.rounds[first].First+1)
@@ -25,7 +25,7 @@ func (s *state) scaleEnd() int64 {
 func (s *session) borrowScale() {
 	if first := s.records[s.Spec.Steps[0].Name]; s.Unscaled && !first.Unscaled && first.Metric.Scale != nil {
 		revise(s.Record, s.Prior, first.Metric)
-		s.Unscaled, s.changed[s.Name] = false, true
+		s.Unscaled, s.ScaleError, s.changed[s.Name] = false, first.ScaleError, true
 	}
 }
 
@@ -56,10 +56,25 @@ func (s *session) scaleIfDue() error {
 		return err
 	}
 	metric := s.Metric
-	metric.Scale = distance.MAD(summaries, weights, len(metric.Observed))
+	metric.Scale, s.ScaleError = distance.MAD(summaries, weights, metric.Observed), distance.MADError(summaries, weights, &metric)
 	revise(s.Record, s.Prior, metric)
 	// The weights' mean is the share of the prior that the pilot has seen, and few that carry it may be too few.
 	sum, succeeded := floats.Sum(weights), float64(end)*(1-float64(counts.Failed)/float64(counts.Draws))
 	s.Unscaled, s.ScaleInDoubt = false, proposed && (sum < 0.8*succeeded || sum*sum < 20*floats.Dot(weights, weights))
 	return s.load()
+}
+
+// evidenceErrorFromScale returns the relative error that an estimated scale gives the evidence at a tolerance that
+// the user has fixed. A larger scale acts as a wider tolerance does, so a tighter one shows how much it matters.
+func (s *state) evidenceErrorFromScale(r *core.Result) float64 {
+	const narrowing = 0.7
+	sample := r.Sample
+	if s.ScaleError == 0 || r.Scale == nil || r.Accept > 0 || s.Open && !r.Reweighted || sample.Len() == 0 {
+		return 0
+	}
+	share, tighter := 0.0, sample.At(narrowing*sample.Epsilon)
+	for i, d := range sample.Distance {
+		share += sample.Weight[i] * math.Exp(tighter.Log(d)-sample.Log(d))
+	}
+	return s.ScaleError * math.Log(max(share, 0.5/sample.ESS)) / math.Log(narrowing)
 }

@@ -89,7 +89,9 @@ func (s *state) begin() {
 		s.Chosen = s.rounds[next].Method
 		config := s.method.Begin(&s.rounds[next])
 		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
-		config.Noise = s.revisions.noise
+		if config.Noise = s.revisions.noise; s.rounds[next].Scale != nil {
+			config.Metric.Scale = s.rounds[next].Scale
+		}
 		s.configs, s.LearnedProposal = append(s.configs, config), s.LearnedProposal || s.rounds[next].Proposal != nil
 		s.setCheckpoint(1)
 		s.askMethod()

@@ -24,6 +24,8 @@ type Round struct {
 	// Generation counts from 1. The rounds of a generation share their Tolerance, and make one sample.
 	Generation int
 	Tolerance  core.Tolerance
+	// Scale, unless it is nil, takes the place of the metric's in this generation.
+	Scale []float64
 	// The generation is complete after a round that leaves it with TargetESS. The Last goes on until the step ends.
 	TargetESS float64
 	Last      bool

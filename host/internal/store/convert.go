@@ -22,9 +22,10 @@ func storedStep(r core.Record) stepRecord {
 		Programs: r.Programs, Origin: originRecord(r.Origin), Size: sizeRecord(r.Size),
 		Tolerance: toleranceRecord(r.Tolerance), Open: r.Open, Adjust: r.Adjust, Warnings: r.Warnings,
 		Prior: storedPrior(r.Prior), Metric: storedMetric(r.Metric), Order: r.Order, Summaries: r.SummaryNames, ReadsData: r.ReadsData,
+		Labels: r.Labels, Series: seriesRecord(r.Series),
 		Samples: r.Samples, Reused: len(r.Reused) > 0, NoModel: r.NoModel, Chosen: r.Chosen, Simulations: r.Simulations,
 		Status: r.Status, Draws: r.Draws, ESS: r.ESS, CPU: cpuRecord(r.CPU), WallSeconds: r.WallSeconds,
-		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ConstantError: r.ConstantError, Thinned: r.Thinned,
+		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ScaleError: r.ScaleError, ConstantError: r.ConstantError, Thinned: r.Thinned,
 		Revised: r.Revised, Revisions: each(r.Revisions, func(v core.Revision) revisionRecord {
 			return revisionRecord{v.End, storedPrior(v.Prior), storedMetric(v.Metric)}
 		}),
@@ -44,7 +45,7 @@ func (s stepRecord) load() core.Record {
 		Problem: core.Problem{
 			Seed: s.Seed, Model: core.Model{Layout: layout, Order: s.Order, SummaryNames: s.Summaries, ReadsData: s.ReadsData},
 			Prior: s.Prior.load(), Metric: s.Metric.load(), Origin: core.Origin(s.Origin),
-			Files: s.Files, Programs: s.Programs, NoModel: s.NoModel,
+			Files: s.Files, Programs: s.Programs, NoModel: s.NoModel, Labels: s.Labels, Series: core.Series(s.Series),
 		},
 		Step: core.Step{
 			Name: s.Name, Method: s.Method, Size: core.Size(s.Size), Tolerance: core.Tolerance(s.Tolerance),
@@ -53,7 +54,7 @@ func (s stepRecord) load() core.Record {
 		History: core.History{
 			Chosen: s.Chosen, Simulations: s.Simulations,
 			Status: s.Status, Draws: s.Draws, ESS: s.ESS, CPU: core.CPU(s.CPU), WallSeconds: s.WallSeconds,
-			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ConstantError: s.ConstantError, Thinned: s.Thinned,
+			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ScaleError: s.ScaleError, ConstantError: s.ConstantError, Thinned: s.Thinned,
 			Revised: s.Revised, Revisions: each(s.Revisions, func(v revisionRecord) core.Revision {
 				return core.Revision{End: v.End, Prior: v.Prior.load(), Metric: v.Metric.load()}
 			}),
@@ -95,7 +96,7 @@ func (m metricRecord) load() core.Metric {
 func storedRound(r lazy.Round) (s roundRecord, err error) {
 	s = roundRecord{
 		First: r.First, End: r.End, Traced: r.Traced, Unpooled: r.Unpooled, Notes: notesRecord(r.Notes),
-		Plan:     planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil},
+		Plan:     planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil, r.Scale},
 		Estimate: each(r.Estimate, func(m core.Marginal) marginalRecord { return marginalRecord(m) }),
 		Method:   r.Method, Why: r.Why, Timing: r.Timing, PlannedFor: r.PlannedFor,
 	}
@@ -119,7 +120,7 @@ func (s roundRecord) load() (lazy.Round, error) {
 	r := lazy.Round{
 		First: s.First, End: s.End, Rule: *rule, Traced: s.Traced, Unpooled: s.Unpooled,
 		Notes: lazy.TuningNotes(s.Notes), Generation: s.Plan.Generation, Tolerance: core.Tolerance(s.Plan.Tolerance),
-		TargetESS: s.Plan.TargetESS, Last: s.Plan.Last, FittedFor: s.Plan.FittedFor,
+		TargetESS: s.Plan.TargetESS, Last: s.Plan.Last, FittedFor: s.Plan.FittedFor, Scale: s.Plan.Scale,
 		Estimate: each(s.Estimate, func(m marginalRecord) core.Marginal { return core.Marginal(m) }),
 		Method:   s.Method, Why: s.Why, Timing: s.Timing, PlannedFor: s.PlannedFor,
 	}

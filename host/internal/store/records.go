@@ -31,10 +31,12 @@ type stepRecord struct {
 		Parameters []string      `json:"parameters"`
 		Pauses     []pauseRecord `json:"pauses"`
 	} `json:"layout"`
-	Order     []int    `json:"order,omitempty"`
-	Summaries []string `json:"summaries,omitempty"`
-	ReadsData bool     `json:"reads_data,omitempty"`
-	Samples   int      `json:"samples,omitempty"`
+	Order     []int        `json:"order,omitempty"`
+	Summaries []string     `json:"summaries,omitempty"`
+	Labels    []string     `json:"labels,omitempty"`
+	Series    seriesRecord `json:"series,omitzero"`
+	ReadsData bool         `json:"reads_data,omitempty"`
+	Samples   int          `json:"samples,omitempty"`
 	// Reused says that the table reused has a row for the step.
 	Reused  bool `json:"reused,omitempty"`
 	NoModel bool `json:"no_model,omitempty"`
@@ -48,6 +50,7 @@ type stepRecord struct {
 	WallSeconds   float64          `json:"wall_seconds"`
 	Unscaled      bool             `json:"unscaled,omitempty"`
 	ScaleInDoubt  bool             `json:"scale_in_doubt,omitempty"`
+	ScaleError    float64          `json:"mad_error,omitempty"`
 	ConstantError float64          `json:"scale_error"`
 	Thinned       bool             `json:"thinned,omitempty"`
 	Revisions     []revisionRecord `json:"revisions,omitempty"`
@@ -61,6 +64,11 @@ type (
 		Pipeline string   `json:"pipeline"`
 		Set      []string `json:"set,omitempty"`
 		Note     string   `json:"note,omitempty"`
+		FromRun  string   `json:"from_run,omitempty"`
+	}
+	seriesRecord struct {
+		Columns []string `json:"columns"`
+		Time    string   `json:"time,omitempty"`
 	}
 	sizeRecord struct {
 		Draws       int64         `json:"draws,omitempty"`
@@ -152,6 +160,7 @@ type (
 		Last       bool            `json:"last,omitempty"`
 		FittedFor  float64         `json:"aim"`
 		Proposal   *mixtureRecord  `json:"cloud,omitempty"`
+		Scale      []float64       `json:"scale,omitempty"`
 	}
 	mixtureRecord struct {
 		PriorShare float64           `json:"prior_share"`

@@ -58,7 +58,7 @@ func (b *Base) Advance(round *lazy.Round) {
 
 // Config returns how to make the draws of a round that begins, from a proposal.
 func (b *Base) Config(round *lazy.Round, draw func(*rand.Rand, []float64) float64) *sampler.Config {
-	b.Current.rule = round.Rule
+	b.Current.rule, b.Current.scale, b.Current.learned = round.Rule, round.Scale, b.Current.learned || round.Proposal != nil
 	return &sampler.Config{
 		Streams: b.streams, Overhead: b.Tuner.Overhead, Rule: round.Rule, Traced: round.Traced,
 		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) },

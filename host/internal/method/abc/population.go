@@ -14,6 +14,9 @@ type Population struct {
 	// Chains is nil if the draws are independent.
 	Chains Chains
 
+	// scale is nil for the metric's own. learned says that the method fitted its proposals.
+	scale   []float64
+	learned bool
 	// rule is its last, and learnedFrom the first draw that the rule may have been tuned on.
 	rule        stopping.Rule
 	learnedFrom int64
@@ -50,7 +53,7 @@ func (p *Population) add(batch *core.Batch) {
 
 func (p *Population) posterior() *core.Sample {
 	independent := p.Sample()
-	if p.Chains == nil {
+	if independent.First = p.First; p.Chains == nil {
 		return independent
 	}
 	sample := p.Chains.Sample(p.Tolerance())
@@ -71,5 +74,12 @@ func (b *Base) reweighted(p *Population, at core.Tolerance) (*Population, error)
 	}
 	other := *p
 	other.Accumulator = posterior.NewAccumulator(at, len(b.Layout.Parameters))
-	return &other, b.Replay(p.First, p.End, other.add)
+	if err := b.Replay(p.First, p.End, other.add); err != nil {
+		return nil, err
+	}
+	if epsilon := p.Sample().Epsilon; p.learned && other.Sample().Epsilon > epsilon {
+		return nil, fault.Input("its draws were aimed at the posterior for epsilon = %.4g, and miss much of that for a wider one; "+
+			"choose a tighter --epsilon or a smaller --accept, or run a step at the wider tolerance", epsilon)
+	}
+	return &other, nil
 }

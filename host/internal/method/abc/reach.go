@@ -39,7 +39,7 @@ func (b *Base) whyUnreachable(ess float64) string {
 		return "there is next to no effective sample at it after " + text.Grouped(b.Observed) + " draws"
 	}
 	closest := slices.Clone(now.Closest())
-	if b.Previous != nil {
+	if b.Previous != nil && slices.Equal(b.Previous.scale, now.scale) {
 		closest = append(closest, b.Previous.Closest()...)
 	}
 	slices.Sort(closest)

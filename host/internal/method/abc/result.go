@@ -21,6 +21,9 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 		}
 	}
 	r = &core.Result{Sample: p.posterior(), Closest: p.Closest(), Reweighted: p != own, Accept: b.Tolerance.Accept}
+	if r.Scale = b.Metric.Scale; p.scale != nil {
+		r.Scale = p.scale
+	}
 	if r.Reweighted {
 		r.Accept = at.Accept
 	}
@@ -33,15 +36,23 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 		}
 	}
 	r.Tighter = tighter(p, r.Sample)
-	// Adjustment needs all the rows, and a figure only the first few.
-	rows := min(r.Sample.Len(), 1000, 1+200_000/max(len(b.Metric.Observed), 1))
-	if b.Adjust {
-		rows = r.Sample.Len()
+	// Adjustment needs all the rows, and the checks and figures only some.
+	most := core.RowsToCheck(len(b.Metric.Data()))
+	if r.Pilot, err = b.pilot(most / 2); err != nil {
+		return nil, err
+	} else if b.Adjust {
+		most = r.Sample.Len()
 	}
-	if r.Copies, err = b.copies(p, r.Sample, rows); err == nil && b.Adjust && rows > 0 {
+	if r.Copies, err = b.copies(p, r.Sample, most); err != nil || r.Sample.Len() == 0 {
+		return r, err
+	}
+	if b.Adjust {
 		r.NotAdjusted = b.adjust(r)
 	}
-	return r, err
+	if b.Noise != nil && len(r.Copies) > 0 {
+		r.Residuals = b.residuals(r)
+	}
+	return r, nil
 }
 
 func (b *Base) adjust(r *core.Result) error {
@@ -50,7 +61,7 @@ func (b *Base) adjust(r *core.Result) error {
 		missing -= c.Share * r.Sample.Weight[c.Row]
 	}
 	if missing > 1e-6 {
-		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the tolerance that it ran with")
+		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the tolerance that it ran with; remove adjust")
 	}
 	a, err := adjust.Linear(b.Prior, b.Metric.Data(), r.Sample, r.Copies)
 	if err == nil {
@@ -58,32 +69,6 @@ func (b *Base) adjust(r *core.Result) error {
 		r.Adjusted = &core.Named[core.Marginal]{Names: b.Layout.Parameters, Values: a.Marginals}
 	}
 	return err
-}
-
-// copies reads the simulations behind a sample's first rows, as far as their summaries are stored.
-func (b *Base) copies(p *Population, sample *core.Sample, rows int) (copies []core.Copy, err error) {
-	if rows == 0 {
-		return nil, nil
-	}
-	index := sample.Index[:rows]
-	err = b.Replay(p.learnedFrom, index[rows-1]+1, func(batch *core.Batch) { // chains start from earlier draws
-		weighed, logWeight := int64(-1), 0.0
-		for _, s := range batch.Simulations {
-			row, accepted := slices.BinarySearch(index, s.Draw)
-			if !accepted || len(s.Summaries) == 0 || s.Status != core.Completed {
-				continue
-			}
-			if s.Draw != weighed {
-				weighed = s.Draw
-				logWeight, _ = posterior.Weigh(sample.Tolerance, batch.Completions.Of(s.Draw))
-			}
-			own, distance := posterior.Weigh(sample.Tolerance, batch.Completions.Rows[s.Completion:][:1])
-			if share := math.Exp(own - logWeight); share > 0 {
-				copies = append(copies, core.Copy{Row: row, Share: share, Distance: distance, Summaries: slices.Clone(core.Used(&b.Metric, s.Summaries))})
-			}
-		}
-	})
-	return copies, err
 }
 
 // traces reads enough for a figure of those that a population's rule may have been learned from.
@@ -118,7 +103,7 @@ func tighter(p *Population, sample *core.Sample) (answers []core.AtTolerance) {
 			part = p.Chains.Sample(at)
 		}
 		if part.ESS >= fewestRows/2 {
-			answers = append(answers, core.AtTolerance{Epsilon: at.Epsilon, Marginals: posterior.Marginals(part)})
+			answers = append(answers, core.AtTolerance{Epsilon: at.Epsilon, Share: min(float64(part.Len())/float64(sample.Len()), 1), Marginals: posterior.Marginals(part)})
 		}
 	}
 	return answers

@@ -12,6 +12,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method/mcmc"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/surrogate"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
@@ -23,13 +24,15 @@ type Entry struct {
 	// Reweights says that stored draws stay valid under another tolerance, distance or narrower prior.
 	// Refits says that they do under any prior and data, and need no weights.
 	Reweights, Refits bool
+	// FewestDraws, unless it is nil, returns how many the method needs to do better than plain ABC.
+	FewestDraws func(*prior.Prior) int64
 }
 
 // Methods has the default first.
 var Methods = []Entry{
 	{Name: importance.Name, Title: "importance sampling", New: importance.New, Reweights: true},
-	{Name: smc.Name, Title: "sequential Monte Carlo", New: smc.New},
-	{Name: mcmc.Name, Title: "Markov chain Monte Carlo", New: mcmc.New},
+	{Name: smc.Name, Title: "sequential Monte Carlo", New: smc.New, FewestDraws: smc.FewestDraws},
+	{Name: mcmc.Name, Title: "Markov chain Monte Carlo", New: mcmc.New, FewestDraws: smc.FewestDraws},
 	{Name: surrogate.Name, Title: "a learned likelihood", New: surrogate.New, Refits: true},
 	{Name: auto.Name, Title: "a pilot", New: auto.New},
 }

@@ -18,9 +18,11 @@ type history struct{ rounds []*roundSample }
 type roundSample struct {
 	draws       int64
 	completions core.Completions
-	// widest is the tolerance at which they are still wanted, and least their least distance.
+	// widest is the tolerance at which they are still wanted.
 	widest core.Tolerance
-	least  float64
+	cutoff posterior.Cutoff
+	// simulations is empty unless the scale adapts.
+	simulations simulations
 }
 
 const (
@@ -30,14 +32,14 @@ const (
 )
 
 func (h *history) begin(widest core.Tolerance) {
-	h.rounds = append(h.rounds[max(len(h.rounds)+1-remembered, 0):], &roundSample{widest: widest, least: math.MaxFloat64})
+	h.rounds = append(h.rounds[max(len(h.rounds)+1-remembered, 0):], &roundSample{widest: widest})
 }
 
 func (h *history) add(batch *core.Batch) {
 	s := h.rounds[len(h.rounds)-1]
 	s.draws, s.completions.Width = s.draws+batch.Draws, batch.Completions.Width
 	for i, completion := range batch.Completions.Rows {
-		if s.least = min(s.least, completion.Distance); completion.Distance <= s.widest.Reach(s.least) {
+		if s.cutoff.Observe(completion); s.cutoff.Keeps(s.widest, completion) {
 			s.completions.Append(completion, batch.Completions.ParametersOf(i))
 		}
 	}
@@ -52,6 +54,33 @@ func (h *history) distances() (distances []float64) {
 		}
 	}
 	return distances
+}
+
+// hits returns the effective number of acceptances at a tolerance, given the distances. Where the data lie in the
+// prior's tail, the largest L go with the least u, and the weights are far more even than L alone.
+func (h *history) hits(t core.Tolerance, distances []float64) float64 {
+	return max(posterior.Hits(t, distances, nil), h.evenness(t))
+}
+
+// evenness returns the ESS of the weights under a kernel that has no edge, and otherwise 0.
+func (h *history) evenness(t core.Tolerance) (ess float64) {
+	for i := 0; i < len(h.rounds) && !t.Kernel.Bounded(); i++ {
+		ess += posterior.ExpectedESS(t, &h.rounds[i].completions, nil)
+	}
+	return ess
+}
+
+// widened returns about the tightest tolerance, not below t, that has so many hits.
+func (h *history) widened(t core.Tolerance, distances []float64, hits float64) core.Tolerance {
+	const step, widestRatio = 1.1, 100
+	byKernel := posterior.Widened(t, distances, nil, hits)
+	// The weights are even only around the tolerances that the proposals were made for, so there is no bisecting.
+	for epsilon := max(t.Epsilon, byKernel.Epsilon/widestRatio); epsilon < byKernel.Epsilon; epsilon *= step {
+		if h.evenness(t.At(epsilon)) >= hits {
+			return t.At(epsilon)
+		}
+	}
+	return byKernel
 }
 
 // posterior returns a weighted sample at a tolerance. It is only to learn from, so each round
@@ -110,5 +139,14 @@ func (h *history) rate(tolerance core.Tolerance, proposal *mixture.Density) floa
 			distances, counts = append(distances, completion.Distance), append(counts, count)
 		}
 	}
-	return posterior.Hits(tolerance, distances, counts) * float64(s.completions.Len()) / float64(max(n, 1)) / float64(s.draws)
+	hits := posterior.Hits(tolerance, distances, counts)
+	if !tolerance.Kernel.Bounded() {
+		some := s.completions
+		var logRatio func([]float64) float64
+		if some.Shorten(n); proposal != nil {
+			logRatio = proposal.LogRatio
+		}
+		hits = max(hits, posterior.ExpectedESS(tolerance, &some, logRatio))
+	}
+	return hits * float64(s.completions.Len()) / float64(max(n, 1)) / float64(s.draws)
 }

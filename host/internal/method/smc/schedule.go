@@ -9,7 +9,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/abc"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
@@ -44,13 +43,18 @@ const (
 func newSchedule(setup method.Setup, logMass, ess float64) *schedule {
 	s := &schedule{
 		prior: setup.Prior, logMass: logMass, target: setup.Tolerance, listed: setup.Listed, open: setup.Open,
-		ess: ess, hits: float64(120 + 30*mixture.Dimensions(setup.Prior)),
+		ess: ess, hits: hitsFor(setup.Prior),
 	}
 	if s.open { // any generation may turn out to be the last
 		s.ess = max(setup.Size.ESS, 2*s.hits)
 	}
 	return s
 }
+
+func hitsFor(p *prior.Prior) float64 { return float64(120 + 30*mixture.Dimensions(p)) }
+
+// FewestDraws returns about how many draws a step needs before its second generation is of use.
+func FewestDraws(p *prior.Prior) int64 { return int64((mostHits + 2) * hitsFor(p)) }
 
 // first plans the pilot, but for its rule.
 func (s *schedule) first() lazy.Round {
@@ -89,15 +93,16 @@ func (s *schedule) next(last lazy.Round, draws int64, ess float64) (lazy.Round, 
 	if len(distances) < int(s.hits) { // most simulations failed, or were stopped
 		return round, 2 * draws
 	}
-	reachable := posterior.Widened(s.target, distances, nil, s.hits)
+	reachable := s.widened(s.target, distances, s.hits)
 	if reachable.Epsilon = min(reachable.Epsilon, last.FittedFor); complete(last, ess) {
 		round = s.following(last, reachable, distances)
+		round.Scale = last.Scale
 	}
 	// A round is fitted for its own tolerance, as soon as there are hits enough.
 	round.FittedFor, round.Proposal = min(max(reachable.Epsilon, round.Tolerance.Epsilon), last.FittedFor), last.Proposal
 	// In many dimensions a somewhat wider posterior is hardly wider in each, and its further points are worth more.
 	hits := s.hits * min(max(float64(mixture.Dimensions(s.prior))/2, 1), mostHits)
-	if points, weights := s.posterior(posterior.Widened(s.target.At(round.FittedFor), distances, nil, hits)); len(points) > 0 {
+	if points, weights := s.posterior(s.widened(s.target.At(round.FittedFor), distances, hits)); len(points) > 0 {
 		round.Proposal = cmp.Or(mixture.Fit(s.prior, points, weights), last.Proposal)
 	}
 	if round.Generation == last.Generation {
@@ -113,11 +118,11 @@ func (s *schedule) following(last lazy.Round, reachable core.Tolerance, distance
 	case s.listed != nil:
 		return s.fromList(next.Generation)
 	case s.open:
-		next.Tolerance, next.TargetESS = posterior.Widened(s.target, distances, nil, s.ess/2), s.ess
+		next.Tolerance, next.TargetESS = s.widened(s.target, distances, s.ess/2), s.ess
 		if next.Tolerance.Epsilon == 0 {
 			return s.final(next.Generation)
 		}
-	case posterior.Hits(s.target, distances, nil) >= nearlyThere*s.hits:
+	case s.history.hits(s.target, distances) >= nearlyThere*s.hits:
 		// Another generation would be thrown away, where the rounds of the last are all kept.
 		return s.final(next.Generation)
 	}
@@ -129,16 +134,21 @@ func (s *schedule) following(last lazy.Round, reachable core.Tolerance, distance
 
 // firstSize is that of a generation's first round: enough to narrow the tolerance again, or to complete the generation.
 func (s *schedule) firstSize(round lazy.Round, before int64) int64 {
-	var proposal *mixture.Density
-	if round.Proposal != nil {
-		proposal = round.Proposal.Bind(s.prior, s.logMass)
-	}
+	proposal := s.density(round)
 	// The rate flatters a proposal that was fitted to the same draws, and a tighter tolerance is seldom much easier.
 	draws := max((narrowing-1)*s.hits/min(s.rate(s.target.At(round.FittedFor), proposal), 1), 0.7*float64(before))
 	if round.TargetESS > 0 {
 		draws = min(draws, 1.3*round.TargetESS/min(s.rate(round.Tolerance, proposal), 1))
 	}
 	return int64(max(min(draws, mostGrowth*float64(before)), s.hits))
+}
+
+// density returns that of a round's learned proposal, or nil if it has none.
+func (s *schedule) density(round lazy.Round) *mixture.Density {
+	if round.Proposal == nil {
+		return nil
+	}
+	return round.Proposal.Bind(s.prior, s.logMass)
 }
 
 // laterSize doubles a generation, unless less will complete it.

@@ -13,7 +13,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/abc"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 // Name is the method's in a pipeline.
@@ -44,7 +43,8 @@ func NewUpTo(setup method.Setup, name string, ess float64) (*Method, error) {
 // Plan implements method.Method.
 func (m *Method) Plan(done []lazy.Round) (lazy.Round, error) {
 	if len(done) > 0 {
-		return m.Tune(m.Next())
+		round, err := m.Tune(m.Next())
+		return m.rescale(round), err
 	}
 	pilot, err := m.Tuner.Next(nil, 0)
 	round := m.schedule.first()
@@ -58,6 +58,9 @@ func (m *Method) Next() lazy.Round {
 	if m.balanced && round.Generation > m.round.Generation && !round.Last {
 		round = m.balance(round)
 		round.FittedFor = max(round.FittedFor, round.Tolerance.Epsilon)
+	}
+	if round.Generation > m.round.Generation && m.Listed == nil {
+		round, draws = m.afford(round, draws)
 	}
 	round.First, round.End = m.Observed, m.Observed+draws
 	return round
@@ -73,9 +76,7 @@ func (m *Method) Tune(round lazy.Round) (lazy.Round, error) {
 }
 
 // Density returns that of a round's learned proposal.
-func (m *Method) Density(round lazy.Round) *mixture.Density {
-	return round.Proposal.Bind(m.Prior, m.schedule.logMass)
-}
+func (m *Method) Density(round lazy.Round) *mixture.Density { return m.schedule.density(round) }
 
 // Reached says whether the present generation is at the step's tolerance, and complete.
 func (m *Method) Reached() bool {
@@ -97,6 +98,9 @@ func (m *Method) Begin(round *lazy.Round) *sampler.Config {
 		m.Advance(round)
 		m.Tuner.Forget()
 	}
+	if !slices.Equal(round.Scale, m.round.Scale) {
+		m.schedule.remeasure(m.metricWith(round.Scale))
+	}
 	m.round = *round
 	m.schedule.begin(m.Tolerance.At(round.FittedFor))
 	if round.Proposal == nil {
@@ -112,7 +116,9 @@ func (m *Method) Observe(batch *core.Batch) {
 		target = m.Size.ESS
 	}
 	m.Add(batch, target)
-	m.schedule.add(batch)
+	if m.schedule.add(batch); m.AdaptiveScale && !m.round.Last {
+		m.schedule.keepSimulations(batch, m.round.Tolerance.Epsilon)
+	}
 }
 
 // State implements method.Method. Only the last generation counts towards the step's ESS.
@@ -141,12 +147,16 @@ func (m *Method) Result(at *core.Tolerance) (*core.Result, error) {
 	case shown == nil || m.EndedBy() == core.ByESS,
 		round.Tolerance == m.Tolerance && ess >= abc.LeastESS, // a rough answer at the right tolerance beats a firm one at a wider
 		round.TargetESS > 0 && ess >= round.TargetESS,
+		ess >= usefulESS && (!m.Open || m.Size.ESS == 0),
 		complete(round, ess) && (m.Observed == round.End || round.First > m.Current.First):
 		shown = m.Current
 	}
 	r, err := m.ResultOf(shown, at)
 	if err == nil {
 		r.Generations, r.GenerationsLabel = m.Generations(), "SMC"
+		if n := len(r.Generations); shown != m.Current && n > len(m.past) {
+			r.Generations[n-1].Unused = true
+		}
 	}
 	return r, err
 }
@@ -157,24 +167,4 @@ func NewBalanced(setup method.Setup) (method.Method, error) {
 	m, err := NewUpTo(setup, Name, 0)
 	m.balanced = setup.Open
 	return m, err
-}
-
-// balance makes a new generation the last, if the one after it would accept too few. With n draws and K summaries, the
-// best tolerance accepts a share in proportion to n^(−K/(K+4)) (Barber, Voss and Webster 2015).
-func (m *Method) balance(round lazy.Round) lazy.Round {
-	n, summaries := float64(m.State().Planned), float64(cmp.Or(len(m.Metric.Data()), mixture.Dimensions(m.Prior)))
-	if budget := m.Size.Budget.Seconds(); budget > 0 {
-		afforded := float64(m.Draws) * budget / m.WallSeconds
-		n = min(cmp.Or(n, afforded), afforded)
-	}
-	now := m.Current.Sample()
-	rate := now.PlainESS / float64(m.Current.Draws())
-	best := max(0.3*math.Pow(n, -summaries/(summaries+4)), 1.5*m.schedule.ess/max(n-float64(m.Draws), 1))
-	if m.round.Generation > 1 && rate < narrowing*best {
-		round.Last, round.Tolerance.Epsilon = true, now.Epsilon*math.Pow(min(best/rate, 1), 1/summaries)
-		// The distances may level off above 0.
-		reached := posterior.Widened(m.Tolerance, now.Distance, nil, abc.LeastESS)
-		round.Tolerance.Epsilon = min(max(round.Tolerance.Epsilon, reached.Epsilon), now.Epsilon)
-	}
-	return round
 }

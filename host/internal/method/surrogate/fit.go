@@ -67,7 +67,7 @@ func (m *learner) locate(proposal *mixture.Mixture, rng *rand.Rand) fit {
 	f := m.fitNear(proposal, false, rng)
 	for fits := 1; fits < mostFits && (proposal == nil || m.extrapolates(f)); fits++ {
 		used := f.model.Used
-		if f.model.Within(f.population.Parameters, m.examples) > used/2 ||
+		if len(f.model.Within(f.population.Parameters, m.examples)) > used/2 ||
 			len(m.rounds) == 1 && m.reused == 0 && !m.Revised {
 			break
 		}
@@ -132,7 +132,21 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 	about.Correlation = f.population.Move(0.1, 100)
 	some := f.population.Parameters[:min(m.Samples, 1000)]
 	r.Sample, about.Used, about.Unmatched = sampleOf(f.population), f.model.Used, f.model.Unmatched
-	about.Near, about.Beyond = f.model.Within(some, m.examples), f.model.Beyond(some)
-	about.Factors = f.model.Describe(m.Prior, some[:min(len(some), 200)])
+	near, few := f.model.Within(some, m.examples), some[:min(len(some), 200)]
+	about.Near, about.Beyond, about.Nearby = len(near), f.model.Beyond(some), m.data(near, rng)
+	about.Factors, about.Validation, r.Residuals = f.model.Describe(m.Prior, few), f.model.Validate(some), f.model.Residuals(few)
 	return r, err
+}
+
+// data returns the summaries of the last few hundred of some simulations, with any noise added.
+func (m *learner) data(simulations []core.Example, rng *rand.Rand) (rows [][]float64) {
+	for _, s := range simulations[max(len(simulations)-300, 0):] {
+		if s.Summaries != nil && m.Noise != nil {
+			s.Summaries = m.Noise.SampleUsed(rng, s.Parameters, s.Summaries)
+		}
+		if s.Summaries != nil {
+			rows = append(rows, s.Summaries)
+		}
+	}
+	return rows
 }

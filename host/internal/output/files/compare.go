@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 // Comparison is what compare prints.
@@ -36,6 +37,8 @@ type Compared struct {
 	// Probability is the model's posterior probability, given equal prior probabilities.
 	Probability   float64  `json:"probability"`
 	ProbabilitySE *float64 `json:"probability_se"`
+
+	result *core.Result
 }
 
 // Compare computes Bayes factors for some steps, where results[i] comes from the run in folders[i]. It
@@ -50,9 +53,10 @@ func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 			return nil, fmt.Errorf("%s: the chains of step %q have no independent draw near the data, and so no evidence; raise its size", folders[i], r.Name)
 		}
 		c.Kernel, c.Epsilon = r.Kernel, r.Epsilon
-		c.Models = append(c.Models, &Compared{Run: folders[i], Step: r.Name, ESS: r.ESS, Evidence: r.Evidence})
-		if r.Status != core.StepFinished {
-			r.Warnings = append(r.Warnings, "the step has not finished")
+		c.Models = append(c.Models, &Compared{Run: folders[i], Step: r.Name, ESS: r.ESS, Evidence: r.Evidence, result: r})
+		if j := slices.IndexFunc(results, func(o *core.Result) bool { return o.Record.Seed == r.Record.Seed }); j < i && r.Chains != nil {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s and %s have the same seed, but the errors take chains for independent; run one with another --seed",
+				folders[j], folders[i]))
 		}
 		for _, warning := range r.Warnings {
 			c.Warnings = append(c.Warnings, folders[i]+": "+warning)
@@ -109,7 +113,7 @@ func scaleOf(r *core.Result) string {
 	return strings.ReplaceAll(fmt.Sprint(r.Scale), " ", ", ")
 }
 
-// setBayesFactors sets the Bayes factors and probabilities, with delta-method errors for independent runs.
+// setBayesFactors sets the Bayes factors and probabilities, with errors by the delta method.
 func (c *Comparison) setBayesFactors() error {
 	known := slices.DeleteFunc(slices.Clone(c.Models), func(m *Compared) bool { return m.Log == nil })
 	if len(known) == 0 {
@@ -117,10 +121,7 @@ func (c *Comparison) setBayesFactors() error {
 	}
 	best, total := slices.MaxFunc(known, func(a, b *Compared) int { return cmp.Compare(*a.Log, *b.Log) }), 0.0
 	for _, m := range known {
-		m.LogBayesFactor, m.LogBayesFactorSE = new(*m.Log-*best.Log), new(0.0)
-		if m != best {
-			*m.LogBayesFactorSE = math.Hypot(*m.LogSE, *best.LogSE)
-		}
+		m.LogBayesFactor, m.LogBayesFactorSE = new(*m.Log-*best.Log), new(standardError([]*Compared{m, best}, []float64{1, -1}))
 		m.BayesFactor = math.Exp(*m.LogBayesFactor)
 		m.BayesFactorSE, total = new(m.BayesFactor**m.LogBayesFactorSE), total+m.BayesFactor
 	}
@@ -128,17 +129,34 @@ func (c *Comparison) setBayesFactors() error {
 		if m.Probability = m.BayesFactor / total; len(known) < len(c.Models) {
 			continue // an evidence of 0 has no standard error to propagate
 		}
-		m.ProbabilitySE = new(0.0)
 		// The slope of log pᵢ in log Zⱼ is δᵢⱼ − pⱼ.
-		for _, other := range known {
-			slope := -other.BayesFactor / total
-			if other == m {
-				slope++
+		slopes := make([]float64, len(known))
+		for j, other := range known {
+			if slopes[j] = -other.BayesFactor / total; other == m {
+				slopes[j]++
 			}
-			*m.ProbabilitySE = math.Hypot(*m.ProbabilitySE, m.Probability*slope**other.LogSE)
 		}
+		m.ProbabilitySE = new(m.Probability * standardError(known, slopes))
 	}
 	return nil
+}
+
+// standardError returns that of a sum of log evidences times some slopes. Runs with one seed share their random
+// numbers, so their errors are correlated. They share their scale too, so its error does not count.
+func standardError(models []*Compared, slopes []float64) float64 {
+	variance := 0.0
+	for i, first := range models {
+		for j, second := range models {
+			a, b, correlation := first.result, second.result, 0.0
+			if a == b {
+				correlation = 1
+			} else if a.Record.Seed == b.Record.Seed && a.Chains == nil && b.Chains == nil && a.Surrogate == nil {
+				correlation = posterior.EvidenceCorrelation(a.Sample, b.Sample)
+			}
+			variance += slopes[i] * slopes[j] * correlation * a.LogEvidenceSEGivenScale * b.LogEvidenceSEGivenScale
+		}
+	}
+	return math.Sqrt(max(variance, 0))
 }
 
 // Encode writes the comparison as JSON.

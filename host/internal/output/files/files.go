@@ -16,17 +16,19 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/whole"
 )
 
-// The first two names are in a run's folder, and the others in a step's.
+// The first three names are in a run's folder, and the others in a step's.
 const (
-	summaryFile = "summary.json"
-	ReportFile  = "report.html"
+	summaryFile     = "summary.json"
+	ReportFile      = "report.html"
+	CalibrationFile = "calibration.html"
 
-	posteriorFile = "posterior.csv"
-	adjustedFile  = "adjusted.csv"
-	chainsFile    = "chains.csv"
-	failuresFile  = "failures.csv"
-	ruleFile      = "rule.json"
-	FiguresFolder = "figures"
+	posteriorFile   = "posterior.csv"
+	adjustedFile    = "adjusted.csv"
+	chainsFile      = "chains.csv"
+	failuresFile    = "failures.csv"
+	ruleFile        = "rule.json"
+	predictionsFile = "predictions.json"
+	FiguresFolder   = "figures"
 )
 
 // WriteStep writes a step's files under folder.
@@ -76,7 +78,7 @@ func writeIf(wanted bool, folder, file string, write func(io.Writer) error) erro
 func RemoveStep(folder, name string) error {
 	patterns := []string{summaryFile, ReportFile}
 	for _, within := range []string{".", "epsilon-*", "accept-*"} {
-		for _, file := range []string{posteriorFile, adjustedFile, chainsFile, failuresFile, ruleFile, summaryFile} {
+		for _, file := range []string{posteriorFile, adjustedFile, chainsFile, failuresFile, ruleFile, predictionsFile, summaryFile} {
 			patterns = append(patterns, path.Join(name, within, file))
 		}
 	}
@@ -85,7 +87,7 @@ func RemoveStep(folder, name string) error {
 
 // RemoveFigures removes the figures of a step's report.
 func RemoveFigures(folder, name string) error {
-	return remove(folder, path.Join(name, FiguresFolder, "[0-9][0-9]-*.svg"))
+	return remove(folder, path.Join(name, FiguresFolder, "[0-9][0-9]-*.svg"), path.Join(name, FiguresFolder, "[0-9][0-9][0-9]-*.svg"))
 }
 
 func remove(folder string, patterns ...string) error {
@@ -120,6 +122,14 @@ func WriteSummary(folder string, results ...*core.Result) error {
 	return Replace(filepath.Join(folder, summaryFile), func(w io.Writer) error { return EncodeSummary(w, results...) })
 }
 
+// EncodeCalibration writes what calibrate prints as JSON.
+func EncodeCalibration(w io.Writer, c *core.Calibration) error {
+	return writeJSON(w, struct {
+		Format int `json:"format"`
+		*core.Calibration
+	}{1, c})
+}
+
 func writeJSON(w io.Writer, value any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
@@ -132,5 +142,5 @@ func Replace(name string, write func(io.Writer) error) error { return whole.Writ
 
 // RemovePartial removes what a killed run left half written.
 func RemovePartial(folder string) error {
-	return remove(folder, "*"+whole.Partial, "*/*"+whole.Partial)
+	return remove(folder, "*"+whole.Partial, "*/*"+whole.Partial, "*/*/*"+whole.Partial)
 }

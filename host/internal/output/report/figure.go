@@ -22,6 +22,7 @@ import (
 var (
 	blue     = color.NRGBA{0x1b, 0x6c, 0xa8, 0xff}
 	paleBlue = color.NRGBA{0xb9, 0xd5, 0xea, 0xff}
+	midBlue  = color.NRGBA{0x7d, 0xb0, 0xd6, 0xff}
 	faint    = color.NRGBA{0x1b, 0x6c, 0xa8, 0x66}
 	orange   = color.NRGBA{0xd5, 0x5e, 0x00, 0xff}
 	grey     = color.NRGBA{0x5a, 0x65, 0x70, 0xff}
@@ -31,6 +32,7 @@ var (
 // figure is a rendered chart. Its Name serves as the accessible label and in the file name.
 type figure struct {
 	Name string
+	Wide bool
 	svg  []byte
 }
 
@@ -45,18 +47,28 @@ type chart struct {
 	*plot.Plot
 	logX, logY bool
 	drawn      bool
+	width      vg.Length
+	// legend is drawn above the plot, where it can cover nothing.
+	legend []entry
 }
 
+type entry struct {
+	name      string
+	thumbnail plot.Thumbnailer
+}
+
+// A figure is usualWidth points wide, or wideWidth if it has a row to itself.
+const usualWidth, wideWidth = 260, 560
+
 func newChart(x, y string) *chart {
-	c := &chart{Plot: plot.New()}
+	c := &chart{Plot: plot.New(), width: usualWidth}
 	sans := func(size vg.Length) font.Font { return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size} }
 	for i, axis := range []*plot.Axis{&c.X, &c.Y} {
-		axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = label([]string{x, y}[i], 40), sans(11), 3
+		axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = label([]string{x, y}[i], 100), sans(11), 3
 		axis.Tick.Label.Font, axis.Tick.Label.Color, axis.Tick.Length = sans(10), grey, 4
 		axis.Color, axis.Tick.Color, axis.Padding, axis.Tick.Marker = grey, grey, 3, roundTicks{}
 	}
-	c.Legend.TextStyle.Font, c.Legend.Top, c.Legend.ThumbnailWidth = sans(10), true, 14
-	c.Title.TextStyle.Font, c.Title.TextStyle.Color, c.Legend.Padding = sans(11), grey, 2
+	c.Title.TextStyle.Font, c.Title.TextStyle.Color, c.Legend.TextStyle.Font = sans(11), grey, sans(10)
 	return c
 }
 
@@ -99,19 +111,23 @@ func (c *chart) line(xs, ys []float64, colour color.Color, name string) *plotter
 		c.Add(line)
 	}
 	if name != "" {
-		c.Legend.Add(name, line)
+		c.legend = append(c.legend, entry{name, line})
 	}
 	return line
 }
 
 var dashes = []vg.Length{4, 3}
 
-// band fills the area between two lines.
-func (c *chart) band(xs, lows, highs []float64) {
+// band fills the area between two lines, with an entry in the legend if it has a name.
+func (c *chart) band(xs, lows, highs []float64, colour color.Color, name string) {
 	upper := c.points(xs, highs)
 	slices.Reverse(upper)
-	if outline := append(c.points(xs, lows), upper...); len(outline) > 2 {
-		c.Add(&plotter.Polygon{XYs: []plotter.XYs{outline}, Color: paleBlue})
+	band := &plotter.Polygon{XYs: []plotter.XYs{append(c.points(xs, lows), upper...)}, Color: colour}
+	if len(band.XYs[0]) > 2 {
+		c.Add(band)
+	}
+	if name != "" {
+		c.legend = append(c.legend, entry{name, band})
 	}
 }
 
@@ -122,7 +138,7 @@ func (c *chart) dots(xs, ys []float64, colour color.Color, radius vg.Length, nam
 		c.Add(dots)
 	}
 	if name != "" {
-		c.Legend.Add(name, dots)
+		c.legend = append(c.legend, entry{name, dots})
 	}
 }
 
@@ -136,18 +152,19 @@ func (c *chart) histogram(edges, heights []float64, name string) {
 	line.FillColor, line.Width = paleBlue, 1
 }
 
-// headroom starts the y axis at 0, and extends it to fit a legend with that many entries above the data.
-func (c *chart) headroom(entries int) { c.Y.Min, c.Y.Max = 0, c.Y.Max*(1.04+0.11*float64(entries)) }
+// fromZero starts the y axis at 0, and leaves a little room above the data.
+func (c *chart) fromZero() { c.Y.Min, c.Y.Max = 0, 1.04*c.Y.Max }
 
 // bars draws a labelled bar for each share, the first on top.
 func bars(name string, labels []string, shares []float64) *figure {
 	c := newChart(name+", %", "")
+	c.X.Label.Position = draw.PosRight // long ticks leave the axis too short to centre it on
 	var ticks plot.ConstantTicks
 	for i, share := range shares {
 		y, x := -float64(i), 100*share
 		corners := c.points([]float64{0, x, x, 0}, []float64{y - 0.35, y - 0.35, y + 0.35, y + 0.35})
 		c.Add(&plotter.Polygon{XYs: []plotter.XYs{corners}, Color: blue})
-		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%s  %.1f%%", label(labels[i], 20), x)})
+		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%s  %.1f%%", shortened(label(labels[i], 40), c.Y.Tick.Label, 110), x)})
 	}
 	c.Y.Tick.Marker, c.Y.Tick.Length, c.Y.Width, c.X.Min, c.X.Max = ticks, 0, 0, 0, 100
 	return c.render(name, 45+16*vg.Length(len(shares)))
@@ -170,11 +187,42 @@ func (c *chart) render(name string, height vg.Length) *figure {
 			axis.Min, axis.Max = axis.Min-room, axis.Max+room
 		}
 	}
-	canvas := vgsvg.New(260, height)
-	c.Draw(draw.Crop(draw.New(canvas), 1, -5, 1, -3))
+	canvas := vgsvg.New(c.width, height)
+	// The margins allow for a browser's font, which may be a little wider.
+	area := c.drawLegend(draw.Crop(draw.New(canvas), 2, -8, 3, -4))
+	c.X.Label.Text = shortened(c.X.Label.Text, c.X.Label.TextStyle, c.width-100)
+	c.Y.Label.Text = shortened(c.Y.Label.Text, c.Y.Label.TextStyle, area.Size().Y-55)
+	c.Draw(area)
 	var svg bytes.Buffer
 	_, _ = canvas.WriteTo(&svg) // writing to a buffer cannot fail
 	// These fonts have the same metrics, and every system has one of them.
-	return &figure{name, bytes.ReplaceAll(svg.Bytes(), []byte(`style="font-family:Liberation Sans;`),
+	return &figure{name, c.width > usualWidth, bytes.ReplaceAll(svg.Bytes(), []byte(`style="font-family:Liberation Sans;`),
 		[]byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))}
+}
+
+// drawLegend puts the entries in a row at the top of an area, and returns what is left of it.
+func (c *chart) drawLegend(area draw.Canvas) draw.Canvas {
+	const height, key = 10, 14
+	if c.legend == nil {
+		return area
+	}
+	style, x := c.Legend.TextStyle, area.Max.X
+	style.YAlign = draw.YCenter
+	for _, e := range slices.Backward(c.legend) {
+		x -= 1.12 * style.Width(e.name)
+		area.FillText(style, vg.Point{X: x, Y: area.Max.Y - height/2 + 1}, e.name)
+		box := vg.Rectangle{Min: vg.Point{X: x - key - 4, Y: area.Max.Y - height + 1}, Max: vg.Point{X: x - 4, Y: area.Max.Y - 1}}
+		e.thumbnail.Thumbnail(&draw.Canvas{Canvas: area.Canvas, Rectangle: box})
+		x -= key + 14
+	}
+	return draw.Crop(area, 0, 0, 0, -height-6)
+}
+
+// shortened takes the middle out of a text that is too wide, since names often differ at their ends.
+func shortened(text string, style draw.TextStyle, width vg.Length) string {
+	runes := []rune(text)
+	for keep := len(runes) - 1; style.Width(text) > width && keep > 2; keep-- {
+		text = string(runes[:keep-keep/3]) + "…" + string(runes[len(runes)-keep/3:])
+	}
+	return text
 }

@@ -1,15 +1,16 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot/vg"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"gonum.org/v1/gonum/floats"
 )
 
 // fixedRandom returns random numbers that are the same in every report.
@@ -44,23 +45,22 @@ func (s *builder) priorRange(j int) (low, high float64) {
 	return low, high
 }
 
-func (s *builder) marginals() section {
-	if s.Sample.Len() == 0 || s.varying == nil {
-		return section{}
+// marginals returns a figure for each of the first parameters.
+func (s *builder) marginals() (figures []*figure) {
+	varying := s.prior.Varying()
+	for i := 0; i < min(len(varying), maxMarginals) && s.Sample.Len() > 0; i++ {
+		c := s.marginal(varying[i])
+		c.fromZero()
+		height := vg.Length(185)
+		if len(varying) == 1 {
+			c.width, height = wideWidth, 250
+		}
+		figures = append(figures, c.render("posterior of "+s.prior.Names[varying[i]], height))
 	}
-	part := section{Title: "Posterior against prior", Text: []string{
-		"The posterior is what is known of each parameter after seeing the data, and the prior what was assumed before. Where the two are alike, the data have said little.",
-	}}
-	for _, j := range s.varying {
-		part.Figures = append(part.Figures, s.marginal(j))
-	}
-	if len(s.varying) == maxPanels && s.varying[maxPanels-1] < len(s.prior.Names)-1 {
-		part.Text = append(part.Text, fmt.Sprintf("The figures are of the first %d parameters.", maxPanels))
-	}
-	return part
+	return figures
 }
 
-func (s *builder) marginal(j int) *figure {
+func (s *builder) marginal(j int) *chart {
 	d, name := s.prior.Marginals[j], s.prior.Names[j]
 	low, high, logged := s.posteriorRange(j)
 	c := newChart(name, "density")
@@ -108,14 +108,11 @@ func (s *builder) marginal(j int) *figure {
 	}
 	width := to(edges[1]) - to(edges[0])
 	c.histogram(edges, binned(s.Sample.Parameters[j], s.Sample.Weight, edges, width), "posterior")
-	entries := 2
 	if a := s.AdjustedSample; a != nil && !d.Discrete() {
 		c.line(centres, binned(a.Parameters[j], a.Weight, edges, width), orange, "adjusted")
-		entries++
 	}
 	c.line(centres, densities, grey, "prior").Dashes = dashes
-	c.headroom(entries)
-	return c.finish("posterior of " + name)
+	return c
 }
 
 // binned returns the weight in each bin, divided by width.
@@ -130,7 +127,7 @@ func binned(values, weights, edges []float64, width float64) []float64 {
 }
 
 // discreteMarginal plots the probability of each value of a parameter that has few.
-func (s *builder) discreteMarginal(j int, values []float64) *figure {
+func (s *builder) discreteMarginal(j int, values []float64) *chart {
 	c, values := newChart(s.prior.Names[j], "probability"), slices.Sorted(slices.Values(values))
 	gap, shares := math.Inf(1), map[float64]float64{}
 	for i, x := range s.Sample.Parameters[j] {
@@ -146,8 +143,7 @@ func (s *builder) discreteMarginal(j int, values []float64) *figure {
 	}
 	c.histogram(edges, heights[:len(heights)-1], "posterior")
 	c.dots(values, chances, grey, 2, "prior")
-	c.headroom(2)
-	return c.finish("posterior of " + s.prior.Names[j])
+	return c
 }
 
 // priorDensity allows for the constraints by simulation, with the same other parameters at every x.

@@ -6,21 +6,22 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 const maxPairs = 8
 
 func (s *builder) pairs() section {
-	if len(s.varying) < 2 || s.Sample.Len() == 0 {
+	varying := s.prior.Varying()
+	varying = varying[:min(len(varying), maxMarginals)]
+	if len(varying) < 2 || s.Sample.Len() == 0 {
 		return section{}
 	}
-	rows, rng := slices.Compact(posterior.Resample(s.Sample.Weight, 400)), fixedRandom()
+	rows, rng := posterior.Resample(s.Sample.Weight, 2000), fixedRandom()
 	columns := map[int][]float64{}
-	for _, j := range s.varying {
+	for _, j := range varying {
 		for _, i := range rows {
 			x := s.Sample.Parameters[j][i]
 			if s.prior.Specs[j].Family == "integer" {
@@ -34,9 +35,9 @@ func (s *builder) pairs() section {
 		correlation float64
 	}
 	var all []pair
-	for k, x := range s.varying {
-		for _, y := range s.varying[k+1:] {
-			all = append(all, pair{x, y, weightedCorrelation(s.Sample, x, y)})
+	for k, x := range varying {
+		for _, y := range varying[k+1:] {
+			all = append(all, pair{x, y, correlation(columns[x], columns[y])})
 		}
 	}
 	part := section{Title: "Parameters together", Text: []string{
@@ -53,18 +54,22 @@ func (s *builder) pairs() section {
 		_, _, c.logX = s.posteriorRange(p.x)
 		_, _, c.logY = s.posteriorRange(p.y)
 		c.Title.Text = fmt.Sprintf("correlation %.2f", p.correlation)
-		c.dots(columns[p.x], columns[p.y], faint, 1.6, "")
+		c.dots(everyFifth(columns[p.x]), everyFifth(columns[p.y]), faint, 1.6, "")
 		part.Figures = append(part.Figures, c.render(s.prior.Names[p.y]+" against "+s.prior.Names[p.x], 220))
 	}
 	return part
 }
 
-func weightedCorrelation(sample *core.Sample, x, y int) float64 {
-	// stat takes weights as counts and divides by their sum less 1, so make that sum large.
-	weights := floats.ScaleTo(make([]float64, len(sample.Weight)), 1e9, sample.Weight)
-	correlation := stat.Correlation(sample.Parameters[x], sample.Parameters[y], weights)
-	if math.IsNaN(correlation) {
-		return 0
+func correlation(xs, ys []float64) float64 {
+	if r := stat.Correlation(xs, ys, nil); !math.IsNaN(r) {
+		return r
 	}
-	return correlation
+	return 0
+}
+
+func everyFifth(values []float64) (some []float64) {
+	for five := range slices.Chunk(values, 5) {
+		some = append(some, five[0])
+	}
+	return some
 }

@@ -5,9 +5,6 @@ package report
 import (
 	_ "embed"
 	"fmt"
-	"html/template"
-	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -28,9 +25,11 @@ type Report struct {
 // chapter is one step.
 type chapter struct {
 	*core.Result
-	Verdict  verdict
-	Sections []section
-	Failures []failure
+	Findings verdict
+	// Posterior has the figures that come first. Details are the sections on how the run was tuned, which are folded away.
+	Posterior         []*figure
+	Sections, Details []section
+	Failures          []failure
 }
 
 type section struct {
@@ -49,7 +48,7 @@ type failure struct {
 type builder struct {
 	*core.Result
 	prior *prior.Prior
-	// varying lists the parameters that get figures: the first maxPanels that are not constants.
+	// varying lists the parameters that get figures beyond their marginals: the first maxPanels that are not constants.
 	varying []int
 	// trials are draws from the prior's marginals, and allowed counts those that satisfy the constraints.
 	trials  [][]float64
@@ -57,8 +56,9 @@ type builder struct {
 }
 
 const (
-	maxPanels   = 12
-	maxFailures = 5
+	maxPanels    = 12
+	maxMarginals = 60
+	maxFailures  = 5
 )
 
 // Add makes a step's chapter, and saves its figures under the run's folder. The result's times may still change.
@@ -67,18 +67,15 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 	if s.prior, err = prior.Build(result.Record.Prior); err != nil {
 		return err
 	}
-	for j, d := range s.prior.Marginals {
-		if !prior.IsConstant(d) && len(s.varying) < maxPanels {
-			s.varying = append(s.varying, j)
-		}
-	}
-	c := &chapter{Result: result, Verdict: s.verdict()}
+	s.varying = s.prior.Varying()
+	s.varying = s.varying[:min(len(s.varying), maxPanels)]
+	c := &chapter{Result: result, Findings: s.verdict(), Posterior: drawn(s.marginals())}
 	rule, err := s.rule()
 	if err != nil {
 		return err
 	}
-	c.Sections = slices.DeleteFunc([]section{s.closest(), s.marginals(), s.pairs(), s.summaries(), s.tolerance(),
-		s.generations(), s.rounds(), s.information(), s.weighting(), s.effort(), rule}, func(s section) bool { return s.Title == "" })
+	c.Sections = present(s.closest(), s.summaries(files.ReadPredictions(folder, result)), s.pairs(), s.tolerance(), s.rounds(), s.information())
+	c.Details = present(s.generations(), s.weighting(), s.effort(), rule)
 	for _, f := range result.Failures {
 		repeated := slices.ContainsFunc(c.Failures, func(shown failure) bool { return shown.Message == f.Message })
 		if len(c.Failures) < maxFailures && !repeated {
@@ -90,6 +87,18 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 	return c.saveFigures(folder)
 }
 
+// present leaves out the sections that do not apply, and the figures that had nothing to draw.
+func present(sections ...section) []section {
+	for i := range sections {
+		sections[i].Figures = drawn(sections[i].Figures)
+	}
+	return slices.DeleteFunc(sections, func(s section) bool { return s.Title == "" })
+}
+
+func drawn(figures []*figure) []*figure {
+	return slices.DeleteFunc(figures, func(f *figure) bool { return f == nil })
+}
+
 func (c *chapter) saveFigures(folder string) error {
 	if err := files.RemoveFigures(folder, c.Name); err != nil {
 		return err
@@ -98,15 +107,13 @@ func (c *chapter) saveFigures(folder string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	n := 0
-	for i := range c.Sections {
-		c.Sections[i].Figures = slices.DeleteFunc(c.Sections[i].Figures, func(f *figure) bool { return f == nil })
-		for _, f := range c.Sections[i].Figures {
-			n++
-			name := fmt.Sprintf("%02d-%s.svg", n, slug(f.Name))
-			if err := os.WriteFile(filepath.Join(folder, name), f.svg, 0o666); err != nil {
-				return err
-			}
+	figures := slices.Clip(c.Posterior)
+	for _, part := range slices.Concat(c.Sections, c.Details) {
+		figures = append(figures, part.Figures...)
+	}
+	for i, f := range figures {
+		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%02d-%s.svg", i+1, slug(f.Name))), f.svg, 0o666); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -120,21 +127,10 @@ func slug(name string) string {
 	return fmt.Sprintf("%.60s", strings.Join(words, "-"))
 }
 
-//go:embed report.html
-var source string
-
 // Write writes the page into the run's folder.
 func (r *Report) Write(folder string) error {
-	page, err := template.New("").Funcs(template.FuncMap{
-		"at":      text.ToPrecision,
-		"seconds": func(s float64) string { return strings.ReplaceAll(text.Seconds(s), " ", "\u00a0") },
-		"grouped": text.Grouped[int64],
-		"whole":   func(x float64) string { return text.Grouped(int64(math.Round(x))) },
-		"command": func(o core.Origin) string { return text.Command(o.Command("run")...) },
-		"base":    filepath.Base,
-	}).Parse(source)
-	if err != nil || len(r.Chapters) == 0 {
-		return err
+	if len(r.Chapters) == 0 {
+		return nil
 	}
-	return files.Replace(filepath.Join(folder, files.ReportFile), func(w io.Writer) error { return page.Execute(w, r) })
+	return writePage(folder, files.ReportFile, r)
 }

@@ -127,7 +127,7 @@ func sweep(rule *stopping.Rule) *figure {
 	c.logX, c.Title.Text = true, "stopping more, or less"
 	c.line(stopping.SweepFactors, rule.Sweep, blue, "")
 	c.dots([]float64{1}, []float64{rule.Sweep[slices.Index(stopping.SweepFactors, 1)]}, orange, 2.5, "")
-	c.headroom(0)
+	c.fromZero()
 	return c.finish("gain against lambda")
 }
 
@@ -136,6 +136,6 @@ func subsets(rule *stopping.Rule) *figure {
 	for _, subset := range rule.BySubset {
 		c.dots([]float64{float64(subset.Parts)}, []float64{subset.Gain}, blue, 2, "")
 	}
-	c.headroom(0)
+	c.fromZero()
 	return c.finish("gain against the number of parts")
 }

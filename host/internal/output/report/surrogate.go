@@ -24,7 +24,7 @@ func (s *builder) rounds() section {
 			draws, lows, means, highs = append(draws, float64(estimate.Draws)), append(lows, m.Q025), append(means, m.Mean), append(highs, m.Q975)
 		}
 		c := newChart("draws so far", s.prior.Names[j])
-		c.band(draws, lows, highs)
+		c.band(draws, lows, highs, paleBlue, "")
 		c.line(draws, means, blue, "")
 		c.dots(draws, means, blue, 2, "")
 		part.Figures = append(part.Figures, c.render(s.prior.Names[j]+" by round", 160))

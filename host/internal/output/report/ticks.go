@@ -26,7 +26,7 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 			ticks = append(ticks, plot.Tick{Value: value, Label: tickLabel(k * step)})
 			width += len(ticks[len(ticks)-1].Label) + 2
 		}
-		if width <= 40 || most == 2 {
+		if width <= 35 || most == 2 {
 			return ticks
 		}
 	}

@@ -36,8 +36,26 @@ func Step(w io.Writer, s *core.Result) {
 			c.Count, text.Grouped(c.Iterations), 100*c.Acceptance, rHat, name)
 	}
 	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
-	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n\n", text.Seconds(s.CPU.Total),
+	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n", text.Seconds(s.CPU.Total),
 		text.Seconds(s.CPU.Model), text.Seconds(s.CPU.Engine), text.Seconds(s.CPU.Tuning), text.Seconds(s.WallSeconds))
+	verdict(w, s)
+}
+
+// verdict names the checks that have not passed. Their messages are the warnings.
+func verdict(w io.Writer, s *core.Result) {
+	var names []string
+	for _, check := range s.Checks {
+		if check.Verdict != core.OK {
+			names = append(names, check.Name)
+		} else if check.Name == core.InformationCheck {
+			fmt.Fprintf(w, "  Note      %s\n", check.Message)
+		}
+	}
+	line := fmt.Sprintf("%s. %s", s.Verdict, s.Verdict.Headline())
+	if names != nil {
+		line += fmt.Sprintf(" The warnings say why (%s).", strings.Join(slices.Compact(names), ", "))
+	}
+	fmt.Fprintf(w, "  Verdict   %s\n\n", line)
 }
 
 func headline(s *core.Result) string {
@@ -69,19 +87,23 @@ func headline(s *core.Result) string {
 
 // generations lists the tolerances, abbreviated to the first and last few if there are many.
 func generations(s *core.Result) string {
-	var tolerances []string
+	tolerances, unused := []string{}, ""
 	for _, g := range s.Generations {
-		tolerances = append(tolerances, fmt.Sprintf("%.3g", g.Epsilon))
+		if g.Unused {
+			unused = fmt.Sprintf("; %s went into another, which was too short to use", text.Count(g.Draws, "draw", "draws"))
+		} else {
+			tolerances = append(tolerances, fmt.Sprintf("%.3g", g.Epsilon))
+		}
 	}
-	if n := len(tolerances); n > 8 {
+	n := len(tolerances)
+	if n > 8 {
 		tolerances = slices.Replace(tolerances, 3, n-4, "…")
 	}
 	what := "epsilon"
 	if s.Kernel == core.Likelihood.String() {
 		what = "the temperature"
 	}
-	count := text.Count(len(s.Generations), "generation", "generations")
-	return fmt.Sprintf("%s, at %s %s", count, what, strings.Join(tolerances, ", "))
+	return fmt.Sprintf("%s, at %s %s%s", text.Count(n, "generation", "generations"), what, strings.Join(tolerances, ", "), unused)
 }
 
 func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) {

@@ -72,7 +72,7 @@ func TestAnExactRelationIsFound(t *testing.T) {
 		t.Error("data far outside the summaries went unnoticed")
 	}
 	sample, copies = accepted(p, 12, 1, summarise)
-	if _, err := Linear(p, []float64{0, 0}, sample, copies); err == nil || !strings.Contains(err.Error(), "ESS of 15") {
+	if _, err := Linear(p, []float64{0, 0}, sample, copies); err == nil || !strings.Contains(err.Error(), "ESS of up to 15") {
 		t.Error(err)
 	}
 }

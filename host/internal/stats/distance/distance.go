@@ -6,8 +6,6 @@ import (
 	"math"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Kinds lists the names that a metric's Kind may take; the first is the default.
@@ -37,32 +35,4 @@ func To(m *core.Metric, summaries []float64) float64 {
 	default:
 		return math.Sqrt(squares)
 	}
-}
-
-// MAD returns each summary's median absolute deviation from its median. Where most
-// values are equal it takes the mean one, and where that fails too, 1.
-func MAD(summaries [][]float64, weights []float64, width int) []float64 {
-	spreads, column := make([]float64, width), make([]float64, len(summaries))
-	for j := range spreads {
-		if spreads[j] = 1; len(summaries) == 0 {
-			continue
-		}
-		for i := range column {
-			column[i] = summaries[i][j]
-		}
-		if floats.HasNaN(column) { // only one that is left out can be
-			continue
-		}
-		median, sum, total := posterior.Quantiles(column, weights, 0.5)[0], 0.0, 0.0
-		for i := range column {
-			column[i] = math.Abs(column[i] - median)
-			sum, total = sum+weights[i]*column[i], total+weights[i]
-		}
-		for _, spread := range []float64{sum / total, posterior.Quantiles(column, weights, 0.5)[0]} {
-			if spread > 0 && !math.IsInf(spread, 1) {
-				spreads[j] = spread
-			}
-		}
-	}
-	return spreads
 }

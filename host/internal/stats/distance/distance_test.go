@@ -2,7 +2,11 @@ package distance
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
@@ -15,6 +19,24 @@ func TestKinds(t *testing.T) {
 		}
 		if got := To(m, []float64{math.NaN(), math.Inf(1)}); !math.IsNaN(got) {
 			t.Errorf("%s of a NaN is %g", kind, got)
+		}
+	}
+}
+
+func TestScalesIgnoreRoundingAndOutliers(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var rows [][]float64
+	for range 1000 {
+		u := rng.Float64()
+		rows = append(rows, []float64{(0.3 + u) - u, (1 + u) - u - 1, float64(float32(1+u) - float32(u)), 1e-6 * rng.NormFloat64(), 1e9 + float64(rng.IntN(9)), rng.NormFloat64()})
+	}
+	observed, weights := []float64{0.3, 0, 1, 0, 1e9 + 4, 50}, slices.Repeat([]float64{1}, len(rows))
+	for name, c := range map[string][2][]float64{
+		"MAD":    {MAD(rows, weights, observed), {1, 1, 1, 0.6745e-6, 2, 0.6745}},
+		"Robust": {Robust(rows, weights, observed), {1, 1, 1, 0.6745e-6, 2, 50.67}},
+	} {
+		if !floats.EqualApprox(floats.DivTo(make([]float64, len(observed)), c[0], c[1]), weights[:len(observed)], 0.1) {
+			t.Errorf("%s gives %g, not %g", name, c[0], c[1])
 		}
 	}
 }

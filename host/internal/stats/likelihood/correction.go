@@ -5,10 +5,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/network"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/network"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
 )
 
 // correction is an ensemble of networks that predict the distribution of the regressions' errors. Each network serves
@@ -39,7 +40,7 @@ func fitCorrection(
 	size := math.Sqrt(float64(e.n*min(len(outputs), 16)) / 2000)
 	steps, members := 1500*min(size, 2.5), 2
 	if options.Thorough {
-		steps, members = 4000*math.Pow(size, 0.7), 4
+		steps, members = 4000*math.Pow(size, 0.7), partialFits
 	}
 	width := 48
 	if size > 4 {
@@ -115,9 +116,9 @@ func stack(ratios []float64, n int) []float64 {
 	return weights
 }
 
-// apply corrects the log densities of some predictions of the observed summaries.
-func (c *correction) apply(coordinates [][]float64, base []prediction) {
-	e := c.examples(coordinates, base, func(k, _ int) cell { return c.outputs[k].observed })
+// apply corrects the log densities of some predictions of a cell for each factor.
+func (c *correction) apply(coordinates [][]float64, base []prediction, cells []cell) {
+	e := c.examples(coordinates, base, func(k, _ int) cell { return cells[k] })
 	batch, losses := c.networks[0].NewBatch(simd.Pad(e.n, simd.TileRows)), newColumns(e.n, len(c.networks))
 	for k, share := range c.weights {
 		if share == 0 {

@@ -41,9 +41,13 @@ type countRegression struct {
 	output  output
 }
 
-func (r *countRegression) predictObserved(d *design, k int) prediction {
+func (r *countRegression) predictCell(d *design, k int, c cell) prediction {
 	logMeans := r.logMean.evaluate(d, k)
-	return r.predict(logMeans, logMeans, func(int) float64 { return r.output.observed.raw })
+	return r.predict(logMeans, logMeans, func(int) float64 { return c.raw })
+}
+
+func (r *countRegression) without(fold int) regression {
+	return &countRegression{r.negativeBinomial, r.logMean.without(fold), r.output}
 }
 
 // predict gives means and scales on the output's transformed scale, as a normal regression does.

@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Describe returns diagnostics of each factor, given a sample of the posterior. It ignores the networks.
@@ -14,7 +15,7 @@ func (m *Model) Describe(p *prior.Prior, sample [][]float64) []core.Factor {
 	at, n := m.predict(sample), float64(len(sample))
 	fits := make([]core.Factor, len(at))
 	for k := range fits {
-		fits[k] = core.Factor{Summary: k, Residual: stat.Mean(at[k].innovation, nil), Noise: 1, Information: make([]float64, len(sample[0]))}
+		fits[k] = core.Factor{Summary: k, Noise: 1, Information: make([]float64, len(sample[0]))}
 		if m.summaries != nil {
 			o := m.summaries.outputs[k]
 			fits[k].Summary, fits[k].Noise = o.summary, math.Exp(stat.Mean(at[k].logScale, nil))/o.spread
@@ -53,5 +54,27 @@ func (m *Model) predict(parameters [][]float64) []prediction {
 	if m.emulator != nil {
 		return m.emulator.predict(points, parameters)
 	}
-	return m.summaries.predict(m.summaries.design(points))
+	_, all := m.summaries.predict(points, m.summaries.observed())
+	return all
+}
+
+// Residuals returns those of the data, given a sample of the posterior. It ignores the networks.
+func (m *Model) Residuals(sample [][]float64) *core.Residuals {
+	if e := m.emulator; e != nil {
+		outputs := newColumns(len(sample), len(e.outputs))
+		for k, column := range e.evaluate(m.coordinates.all(sample)) {
+			for i, standardised := range column {
+				outputs[i][k] = e.outputs[k].output(standardised)
+			}
+		}
+		return e.noise.Residuals(sample, outputs)
+	}
+	r := &core.Residuals{}
+	for k, p := range m.predict(sample) {
+		r.Summaries, r.Observed = append(r.Summaries, m.summaries.outputs[k].summary), append(r.Observed, stat.Mean(p.innovation, nil))
+	}
+	for _, t := range m.summaries.trials {
+		r.Simulated = append(r.Simulated, t.residuals)
+	}
+	return r
 }

@@ -17,6 +17,8 @@ type design struct {
 	// that residual's magnitude.
 	residuals, sizes [][]float64
 	lags             int
+	// validates asks for partial fits too, and isLast says that the present step is the one to make them in.
+	validates, isLast bool
 }
 
 const (
@@ -85,6 +87,12 @@ func (d *design) column(k, feature int, scratch []float64) []float64 {
 type linear struct {
 	features     []int
 	coefficients []float64
+	// partial has the coefficients of each partial fit, if there are any.
+	partial [][]float64
+}
+
+func constant(value float64) linear {
+	return linear{features: []int{0}, coefficients: []float64{value}}
 }
 
 func (l linear) evaluate(d *design, k int) []float64 {

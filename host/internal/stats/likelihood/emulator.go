@@ -6,9 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
-	"gonum.org/v1/gonum/floats"
 )
 
 // emulator predicts a model's outputs from its inputs, and applies the known noise to them. Nothing then has to be
@@ -55,7 +56,7 @@ func FitNoisy(in Inputs, errors *noise.Model, simulations []core.Example, option
 	simulations = redraw(in, simulations, options.Near, rng)
 	if in.Dimensions() > 0 {
 		m, succeeded := newModel(in, len(observed), simulations, options)
-		m.emulator = fitEmulator(m, errors, succeeded)
+		m.emulator = fitEmulator(m, errors, succeeded, options.Thorough)
 		if near, misses := m.emulator.misses(succeeded); misses < tolerable {
 			if options.Thorough && misses > negligible {
 				m.emulator.setShifts(near, rng)
@@ -90,11 +91,12 @@ func redraw(in Inputs, simulations []core.Example, sample [][]float64, rng *rand
 	return redrawn
 }
 
-func fitEmulator(m *Model, errors *noise.Model, simulations []core.Example) *emulator {
+func fitEmulator(m *Model, errors *noise.Model, simulations []core.Example, validates bool) *emulator {
 	points, outputs := m.split(simulations)
 	e := &emulator{basis: newBasis(points), noise: errors}
 	e.positions, e.summaries = errors.Used()
 	d := newDesign(e.basis, points)
+	d.validates = validates
 	e.outputs = regressOutputs(d, outputs, false)
 	for k, logged := range regressOutputs(d, outputs, true) {
 		if logged.missesBy() < e.outputs[k].missesBy() {

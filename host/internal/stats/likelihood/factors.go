@@ -15,6 +15,8 @@ type factors struct {
 	spreads     []float64
 	regressions []regression
 	correction  *correction
+	// trials is empty unless the fit is thorough.
+	trials []trial
 }
 
 func fitFactors(points, summaries [][]float64, observed []float64, options Options) *factors {
@@ -24,12 +26,12 @@ func fitFactors(points, summaries [][]float64, observed []float64, options Optio
 	if f.outputs, cells = newOutputs(d, summaries, observed); f.outputs == nil {
 		return f
 	}
-	all := f.regress(d, cells)
+	all := f.regress(d, cells, options.Thorough)
 	if found := redundant(d, all, f.spreads); found != nil {
 		for _, k := range slices.Backward(found) {
 			f.outputs, cells = slices.Delete(f.outputs, k, k+1), slices.Delete(cells, k, k+1)
 		}
-		all = f.regress(d, cells)
+		all = f.regress(d, cells, options.Thorough)
 	}
 	heldOut := make([]prediction, len(all))
 	f.regressions = make([]regression, len(all))
@@ -38,18 +40,21 @@ func fitFactors(points, summaries [][]float64, observed []float64, options Optio
 	}
 	f.preferCounts(d, cells, heldOut)
 	f.correction = fitCorrection(f.outputs, d.coordinates, heldOut, func(k, i int) cell { return cells[k][i] }, options)
+	if options.Thorough {
+		f.trials = newTrials(points, cells, heldOut)
+	}
 	return f
 }
 
 // regress fits the trends, adds their residuals to the design's features, and then fits the factors' regressions.
-func (f *factors) regress(d *design, cells [][]cell) []*fitting {
-	f.trends, f.spreads, d.residuals, d.sizes, d.lags = nil, nil, nil, nil, 0
+func (f *factors) regress(d *design, cells [][]cell, validates bool) []*fitting {
+	f.trends, f.spreads, d.residuals, d.sizes, d.lags, d.validates = nil, nil, nil, nil, 0, false
 	all := make([]*fitting, len(cells))
 	for k, o := range f.outputs {
 		all[k] = newTrend(d, o, cells[k])
 	}
 	fitAll(d, all, 6, false)
-	d.lags = min(len(all)-1, maxLags)
+	d.lags, d.validates = min(len(all)-1, maxLags), validates
 	for k, trend := range all {
 		f.trends, f.spreads = append(f.trends, trend.mean.linear), append(f.spreads, trend.rescale())
 		d.addResiduals(func(i int) float64 { return cells[k][i].value }, slices.Clone(trend.mean.fitted), f.spreads[k])
@@ -59,34 +64,38 @@ func (f *factors) regress(d *design, cells [][]cell) []*fitting {
 	return all
 }
 
-// design returns the features at some points, given the observed summaries.
-func (f *factors) design(points [][]float64) *design {
-	d := newDesign(f.basis, points)
-	d.lags = min(len(f.outputs)-1, maxLags)
+// observed returns the data's cell for each factor.
+func (f *factors) observed() []cell {
+	cells := make([]cell, len(f.outputs))
 	for k, o := range f.outputs {
-		d.addResiduals(func(int) float64 { return o.observed.value }, f.trends[k].evaluate(d, k), f.spreads[k])
+		cells[k] = o.observed
 	}
-	return d
+	return cells
 }
 
-// predict returns the regressions' predictions of the observed summaries.
-func (f *factors) predict(d *design) []prediction {
-	all := make([]prediction, len(f.outputs))
-	for k, r := range f.regressions {
-		all[k] = r.predictObserved(d, k)
+// predict returns the features at some points, and the regressions' predictions of some summaries there.
+func (f *factors) predict(points [][]float64, cells []cell) (*design, []prediction) {
+	d, all := newDesign(f.basis, points), make([]prediction, len(cells))
+	d.lags = min(len(cells)-1, maxLags)
+	for k, c := range cells {
+		d.addResiduals(func(int) float64 { return c.value }, f.trends[k].evaluate(d, k), f.spreads[k])
+		all[k] = f.regressions[k].predictCell(d, k, c)
 	}
-	return all
+	return d, all
 }
 
-// addLogs adds the log-likelihood at each point to its sum.
+// addLogs adds the log-likelihood of the data at each point to its sum.
 func (f *factors) addLogs(points [][]float64, sums []float64) {
-	d := f.design(points)
-	predictions := f.predict(d)
+	f.addLogsOf(f.observed(), points, sums)
+}
+
+func (f *factors) addLogsOf(cells []cell, points [][]float64, sums []float64) {
+	d, predictions := f.predict(points, cells)
 	if f.correction != nil {
-		f.correction.apply(d.coordinates, predictions)
+		f.correction.apply(d.coordinates, predictions, cells)
 	}
 	for k, p := range predictions {
 		floats.Add(sums, p.log)
-		floats.AddConst(f.outputs[k].observed.logJacobian, sums)
+		floats.AddConst(cells[k].logJacobian, sums)
 	}
 }

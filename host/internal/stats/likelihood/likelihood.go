@@ -12,8 +12,9 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
 // Options say where a fit must be good, and how hard to try.
@@ -170,16 +171,16 @@ func (m *Model) Beyond(sample [][]float64) (share float64) {
 	return share
 }
 
-// Within counts the simulations that lie in the ellipsoid of a sample.
-func (m *Model) Within(sample [][]float64, simulations []core.Example) (n int) {
+// Within returns the simulations that lie in the ellipsoid of a sample.
+func (m *Model) Within(sample [][]float64, simulations []core.Example) (within []core.Example) {
 	if m.inputs == nil {
-		return len(simulations)
+		return simulations
 	}
 	r := newRegion(m.inputs.all(sample), m.inputs)
 	for _, s := range simulations {
 		if r.distance(m.inputs.of(s.Parameters)) <= r.radius {
-			n++
+			within = append(within, s)
 		}
 	}
-	return n
+	return within
 }

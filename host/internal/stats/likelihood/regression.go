@@ -10,13 +10,14 @@ import (
 
 // regression is one factor's distribution.
 type regression interface {
-	// predictObserved predicts the observed summary of factor k at a design's points.
-	predictObserved(d *design, k int) prediction
+	// predictCell predicts one value of factor k's summary at a design's points.
+	predictCell(d *design, k int, c cell) prediction
+	// without returns the partial fit that leaves out a fold.
+	without(fold int) regression
 }
 
 // normalRegression is noise whose mean and log scale are linear in the features.
 type normalRegression struct {
-	observed       cell
 	mean, logScale linear
 	// outliers is as in noiseTerms. The log scale is kept within the range that it had at the simulations.
 	outliers, leastLogScale, mostLogScale float64
@@ -38,8 +39,14 @@ func newPrediction(n int) prediction {
 	return prediction{c[0], c[1], c[2], c[3], c[4], c[5], c[6]}
 }
 
-func (r *normalRegression) predictObserved(d *design, k int) prediction {
-	return r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), func(int) cell { return r.observed })
+func (r *normalRegression) predictCell(d *design, k int, c cell) prediction {
+	return r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), func(int) cell { return c })
+}
+
+func (r *normalRegression) without(fold int) regression {
+	partial := *r
+	partial.mean, partial.logScale = r.mean.without(fold), r.logScale.without(fold)
+	return &partial
 }
 
 func (r *normalRegression) predict(means, logScales []float64, cellAt func(i int) cell) prediction {
@@ -89,10 +96,10 @@ func newFitting(d *design, o output, cells []cell, start linear, means []float64
 	if o.binary {
 		f.outliers = 0.03 // which gives about the tails of the logistic distribution
 	}
-	constant := slices.Repeat([]float64{logScale}, d.n)
+	same := slices.Repeat([]float64{logScale}, d.n)
 	f.mean = newMean(d, start, means)
 	f.logScale = predictor{
-		linear{[]int{0}, []float64{logScale}}, make([]coefficient, d.features()), constant, slices.Clone(constant),
+		constant(logScale), make([]coefficient, d.features()), same, slices.Clone(same),
 	}
 	f.logScale.all[0].priorVariance = math.Inf(1)
 	return f
@@ -168,6 +175,7 @@ func fitAll(d *design, all []*fitting, iterations int, withScale bool) {
 func iterate(d *design, iterations int, heads [][]*predictor, step func(k, iteration int)) {
 	chosen := make([]map[int]smoother, len(heads))
 	for iteration := range iterations {
+		d.isLast = iteration == iterations-1
 		inParallel(len(heads[0]), func(k int) { step(k, iteration) })
 		for h := 0; h < len(heads) && iteration < iterations-1; h++ {
 			switch shrink(d, heads[h]); iteration {
@@ -196,7 +204,7 @@ func (f *fitting) rescale() (spread float64) {
 // finish returns the regression, and its prediction of each simulation as if that had been left out.
 func (f *fitting) finish() (regression, prediction) {
 	least, most := max(slices.Min(f.logScale.fitted), f.floor()), max(slices.Max(f.logScale.fitted), f.floor())
-	r := &normalRegression{f.observed, f.mean.linear, f.logScale.linear, f.outliers, least, most}
+	r := &normalRegression{f.mean.linear, f.logScale.linear, f.outliers, least, most}
 	p := r.predict(f.mean.heldOut, f.logScale.heldOut, func(i int) cell { return f.cells[i] })
 	p.mean, p.logScale = f.mean.fitted, f.logScale.fitted
 	return r, p
@@ -208,5 +216,5 @@ func newTrend(d *design, o output, cells []cell) *fitting {
 	for i, c := range cells {
 		values[i] = point(c.value)
 	}
-	return newFitting(d, o, values, linear{[]int{0}, []float64{o.centre}}, slices.Repeat([]float64{o.centre}, d.n))
+	return newFitting(d, o, values, constant(o.centre), slices.Repeat([]float64{o.centre}, d.n))
 }

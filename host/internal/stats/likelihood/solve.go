@@ -5,13 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas32"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/simd"
 )
 
 // predictor is a linear predictor that is being fitted, with a normal prior on each coefficient.
@@ -58,7 +59,7 @@ func (p *predictor) active(d *design, k int) (features []int) {
 func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 	features := p.active(d, k)
 	size := len(features)
-	next, columns := linear{features, make([]float64, size)}, make([][]float64, size)
+	next, columns := linear{features: features, coefficients: make([]float64, size)}, make([][]float64, size)
 	scratch, fitted := make([]float64, d.n), make([]float64, d.n)
 	for a, j := range features {
 		if columns[a] = d.column(k, j, scratch); &columns[a][0] == &scratch[0] {
@@ -90,7 +91,9 @@ func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 		floats.AddScaled(fitted, change, columns[a])
 	}
 	move(fitted)
-	p.linear = next
+	if p.linear = next; d.validates && d.isLast {
+		p.partial = partialCoefficients(next.coefficients, columns, gradient, weights, gram, precisions)
+	}
 	for i, leverage := range rows.leverages(covariance) {
 		// The leave-one-out formula is exact for least squares. The cap keeps it stable for isolated points.
 		leverage = min(max(leverage, 0), 0.9)

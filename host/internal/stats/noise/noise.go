@@ -142,21 +142,14 @@ func (e Errors) check(outputs []float64) error {
 }
 
 // Log returns the log density of observed summary k, given its output. It brings an output within its bounds.
-func (e Errors) Log(k int, output float64) float64 {
+func (e Errors) Log(k int, output float64) float64 { return e.log(k, e.metric.Observed[k], output) }
+
+func (e Errors) log(k int, y, output float64) float64 {
 	own := e.own[k]
 	if own.compiled == nil {
 		return math.Inf(-1)
 	}
-	return own.logDensity(e.metric.Observed[k], min(max(output, own.least), own.most), own.keys)
-}
-
-// Residual returns the deviance residual of observed summary k, which is about standard normal if the output is right.
-func (e Errors) Residual(k int, output float64) float64 {
-	best := e.metric.Observed[k]
-	if own := e.own[k]; own.compiled != nil && own.family == "binomial" {
-		best /= max(own.keys[0], 1)
-	}
-	return math.Copysign(math.Sqrt(min(max(2*(e.Log(k, best)-e.Log(k, output)), 0), 1e6)), best-output)
+	return own.logDensity(y, min(max(output, own.least), own.most), own.keys)
 }
 
 // LogLikelihood returns the log density of the data, given some parameters and the model's outputs there.

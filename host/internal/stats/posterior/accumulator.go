@@ -17,6 +17,7 @@ type Accumulator struct {
 	// sort.
 	closest      []float64
 	least, bound float64
+	cutoff       Cutoff
 	// pruneAt is the size of kept at which it is next worth pruning.
 	pruneAt int
 	// With a fixed tolerance, these are always up to date.
@@ -37,16 +38,16 @@ func NewAccumulator(tolerance core.Tolerance, parameters int) *Accumulator {
 func (a *Accumulator) Add(batch *core.Batch) {
 	a.draws += batch.Draws
 	for first, copies := range batch.Completions.ByDraw() {
-		limit, least := a.Limit(), math.Inf(1)
+		widest, before, least := a.widest(), a.kept.Len(), math.Inf(1)
 		for i := range copies {
 			least = min(least, copies[i].Distance)
-			if copies[i].Distance <= limit {
+			if a.cutoff.Observe(copies[i]); a.cutoff.Keeps(widest, copies[i]) {
 				a.kept.Append(copies[i], batch.Completions.ParametersOf(first+i))
 			}
 		}
 		if a.tolerance.Accept == 0 {
 			logWeight, _ := Weigh(a.tolerance, copies)
-			if a.sums.add(logWeight); least <= limit {
+			if a.sums.add(logWeight); a.kept.Len() > before {
 				a.accepted++
 			}
 		}
@@ -61,12 +62,15 @@ func (a *Accumulator) Add(batch *core.Batch) {
 
 func (a *Accumulator) rank() int { return cmp.Or(a.tolerance.Accept, hintRank) }
 
-// Limit is the largest distance that may yet be accepted. It never rises.
-func (a *Accumulator) Limit() float64 {
+// Limit is the largest distance whose L is not negligible. It never rises.
+func (a *Accumulator) Limit() float64 { return a.widest().Reach(a.least) }
+
+// widest returns the widest tolerance that the sample may yet have.
+func (a *Accumulator) widest() core.Tolerance {
 	if a.tolerance.Accept > 0 {
-		return a.tolerance.Admitting(a.bound).Reach(a.least)
+		return a.tolerance.Admitting(a.bound)
 	}
-	return a.tolerance.Reach(a.least)
+	return a.tolerance
 }
 
 func (a *Accumulator) prune() {
@@ -79,9 +83,9 @@ func (a *Accumulator) prune() {
 	if a.kept.Len() < a.pruneAt {
 		return
 	}
-	n, limit := 0, a.Limit()
+	n, widest := 0, a.widest()
 	for i, completion := range a.kept.Rows {
-		if completion.Distance <= limit {
+		if a.cutoff.Keeps(widest, completion) {
 			a.kept.Rows[n] = completion
 			copy(a.kept.ParametersOf(n), a.kept.ParametersOf(i))
 			n++
@@ -132,9 +136,17 @@ func (a *Accumulator) Sample() *core.Sample {
 // SampleAt returns the first rows of the sample at a tolerance that is no wider than the accumulator's.
 func (a *Accumulator) SampleAt(tolerance core.Tolerance, rows int) *core.Sample {
 	s := newBuilder(tolerance, a.draws, a.kept.Width)
-	reach := s.Reach(a.least)
-	// Copies beyond reach are left out, since whether they were kept depends on when they arrived.
-	tooFar := func(c core.Completion) bool { return c.Distance > reach }
+	heaviest := math.Inf(-1)
+	for _, c := range a.kept.Rows {
+		heaviest = max(heaviest, logProduct(tolerance, c))
+	}
+	// Negligible copies are left out, since whether they were kept depends on when they arrived.
+	tooFar := func(c core.Completion) bool {
+		if tolerance.Kernel.Bounded() {
+			return c.Distance > tolerance.Epsilon
+		}
+		return logProduct(tolerance, c) < heaviest-core.Negligible
+	}
 	var within []core.Completion
 	for first, copies := range a.kept.ByDraw() {
 		if within = slices.DeleteFunc(append(within[:0], copies...), tooFar); len(within) > 0 {

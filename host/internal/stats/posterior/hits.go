@@ -58,3 +58,22 @@ func Widened(t core.Tolerance, distances, counts []float64, hits float64) core.T
 	}
 	return t.At(max(high, low))
 }
+
+// ExpectedESS returns the ESS that the draws behind some completions have at a tolerance, had none been stopped.
+// If logRatio is not nil, it is what as many draws would have from another proposal, for which that gives log u.
+func ExpectedESS(t core.Tolerance, c *core.Completions, logRatio func(parameters []float64) float64) float64 {
+	var weights, squares sums
+	for i, completion := range c.Rows {
+		logL, next := t.Log(completion.Distance), completion.LogRatio
+		if logRatio != nil {
+			next = logRatio(c.ParametersOf(i))
+		}
+		logWeight := completion.LogRatio + logL - math.Log(completion.Survival)
+		weights.add(logWeight)
+		squares.add(logWeight + next + logL)
+	}
+	if squares.weights == 0 {
+		return 0
+	}
+	return math.Exp(2*weights.logTotal() - squares.logTotal())
+}

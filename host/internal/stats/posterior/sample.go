@@ -2,6 +2,7 @@ package posterior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
@@ -47,6 +48,32 @@ func (b *builder) finish() *core.Sample {
 		b.LogEvidence, b.EvidenceError = b.sums.logTotal()-math.Log(n), math.Sqrt(max(v.sum-1/n, 0))*v.tFactor()
 	}
 	return &b.Sample
+}
+
+// EvidenceCorrelation estimates the correlation between the evidences of two samples of independent draws, where draws
+// with the same number may have shared their random numbers.
+func EvidenceCorrelation(a, b *core.Sample) float64 {
+	covariance := func(a, b *core.Sample) (sum float64) {
+		// Over the draws that both have, this is the sum of (wa − 1/Na)·(wb − 1/Nb).
+		first, end := max(a.First, b.First), min(a.First+a.Draws, b.First+b.Draws)
+		for _, pair := range [][2]*core.Sample{{a, b}, {b, a}} {
+			own, other := pair[0], pair[1]
+			for i, draw := range own.Index {
+				if draw < first || draw >= end {
+					continue
+				}
+				sum -= own.Weight[i] / float64(other.Draws)
+				if j, shared := slices.BinarySearch(other.Index, draw); shared {
+					sum += own.Weight[i] * other.Weight[j] / 2
+				}
+			}
+		}
+		return sum + float64(max(end-first, 0))/float64(a.Draws)/float64(b.Draws)
+	}
+	if product := covariance(a, a) * covariance(b, b); product > 0 {
+		return covariance(a, b) / math.Sqrt(product)
+	}
+	return 0
 }
 
 // IndependentError returns the standard error of a sum of independent terms whose mean is 0.

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sort"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Distribution is the law of one parameter.
@@ -117,6 +119,20 @@ func (c choice) LogDensity(x float64) float64 {
 
 func (c choice) Bounds() (low, high float64) { return slices.Min(c.values), slices.Max(c.values) }
 func (choice) Discrete() bool                { return true }
+
+// NormalScore returns the normal quantile of a distribution's share below x, within ±8. It is 0 for a discrete one.
+func NormalScore(d Distribution, x float64) float64 {
+	share := 0.5
+	if s, isSteep := d.(steep); isSteep {
+		d = s.continuous
+	}
+	if c, isContinuous := d.(continuous); isContinuous {
+		share = (c.law.CDF(x) - c.below) / c.mass
+	} else if e, isEstimate := d.(estimate); isEstimate && !e.discrete {
+		share = (float64(sort.SearchFloat64s(e.draws, x)) + 0.5) / float64(len(e.draws)+1)
+	}
+	return distuv.UnitNormal.Quantile(min(max(share, 1e-15), 1-1e-15))
+}
 
 // Uncovered returns the share of a prior that a proposal can never draw.
 func Uncovered(prior, proposal Distribution) float64 {

@@ -8,9 +8,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats/scalar"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
-	"gonum.org/v1/gonum/floats/scalar"
 )
 
 // Prior is a product of each parameter's distribution given the earlier ones, given that the constraints hold.
@@ -80,6 +81,16 @@ func (p *Prior) Allows(parameters []float64) bool {
 // Supports says whether parameters, of which the independent ones are within their bounds, lie in the prior.
 func (p *Prior) Supports(parameters []float64) bool {
 	return p.Allows(parameters) && !slices.ContainsFunc(p.terms, func(t *term) bool { return !isFinite(t.logDensity(parameters)) })
+}
+
+// Varying lists the parameters that are not constants.
+func (p *Prior) Varying() (columns []int) {
+	for column, d := range p.Marginals {
+		if !IsConstant(d) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
 }
 
 // IsIndependent says whether a parameter has a distribution of its own, which depends on no other.

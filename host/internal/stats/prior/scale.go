@@ -16,10 +16,13 @@ type Scale struct {
 	centre, width float64
 }
 
+// Identity returns the scale that changes nothing.
+func Identity() Scale { return Scale{low: math.Inf(-1), high: math.Inf(1)} }
+
 // ScaleOf returns the scale of a distribution. That of a discrete one changes nothing.
 func ScaleOf(d Distribution) Scale {
 	if d.Discrete() {
-		return Scale{low: math.Inf(-1), high: math.Inf(1)}
+		return Identity()
 	}
 	var s Scale
 	s.low, s.high = d.Bounds()
