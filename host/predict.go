@@ -18,6 +18,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -39,11 +40,12 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 		result, err = run.result(run.steps[len(run.steps)-1], nil)
 		return err
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if result.Sample.Len() == 0 {
+	case result.Sample.Len() == 0:
 		return fault.Input("%s: step %q has no posterior to predict from: %s", folder, result.Name, strings.Join(result.Warnings, "; "))
-	} else if result.Verdict != core.OK {
+	case result.Verdict != core.OK:
 		terminal.Warn(h.Stderr, "the verdict on step %q is %s, and its predictions are no better; its report says why", result.Name, result.Verdict)
 	}
 	m, err := h.reopen(ctx, folder, result.Record.Origin, options.Set)
@@ -54,8 +56,15 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	job, err := newForward(m, "predict")
 	if err != nil {
 		return err
-	} else if job.draw, err = posteriorDraws(result, m.pipeline.Prior, options.N); err != nil {
+	} else if job.draw, err = posteriorDraws(result, m, options.N); err != nil {
 		return err
+	}
+	for index := range min(options.N, 1000) {
+		if parameters := job.draw(job.streams, index); len(options.Set) > 0 && !m.pipeline.Prior.Allows(parameters) {
+			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; leave their rows out, or set the other parameters too",
+				text.Rounded(m.pipeline.Prior.Names, parameters))
+			break
+		}
 	}
 	forReport, columns := len(options.Set) == 0, make([]int, len(m.pipeline.Prior.Names))
 	for name, checksum := range result.Record.Files {
@@ -103,13 +112,18 @@ func (h Host) reopen(ctx context.Context, folder string, origin core.Origin, set
 
 // posteriorDraws returns a function that gives n draws from a result's posterior, as parameters of a prior that may
 // have been overridden. A parameter whose prior is not as it was follows the new one.
-func posteriorDraws(result *core.Result, now *prior.Prior, n int64) (func(stream.Streams, int64) []float64, error) {
-	sample, before := cmp.Or(result.AdjustedSample, result.Sample), result.Record.Prior
+func posteriorDraws(result *core.Result, m *model, n int64) (func(stream.Streams, int64) []float64, error) {
+	sample, before, now := cmp.Or(result.AdjustedSample, result.Sample), result.Record.Prior, m.pipeline.Prior
+	used := slices.Concat(m.spec.Order, m.pipeline.NoiseParameters())
 	source := make([]int, len(now.Names))
 	for column, name := range now.Names {
 		source[column] = slices.Index(before.Names, name)
 		if old := source[column]; old >= 0 && fmt.Sprint(before.Specs[old]) != fmt.Sprint(now.Specs[column]) {
 			source[column] = -1
+			wasOnlyReported := before.Specs[old].Family == prior.Derived && !slices.Contains(result.Record.Order, old)
+			if !now.IsDerived(column) && (wasOnlyReported && slices.Contains(m.spec.Order, column) || !slices.Contains(now.Roots(used), column)) {
+				return nil, fault.Input("--set: the model does not take %s, and the other parameters keep their posterior, so it cannot change the predictions; set those instead", name)
+			}
 		}
 		if source[column] < 0 && !now.IsIndependent(column) && !now.IsDerived(column) {
 			return nil, fault.Input("--set: the new prior of %s depends on other parameters, which predict cannot combine with the posterior; "+

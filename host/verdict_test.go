@@ -81,6 +81,16 @@ func TestEachFaultIsFoundByItsOwnCheck(t *testing.T) {
 		}, []string{closest}, "scale", "y2 is constant but for rounding"},
 		{"the parameter is ignored", wide + "observed.summaries = [1]", func(_ []float64, rng *rand.Rand) []float64 { return []float64{rng.NormFloat64()} },
 			[]string{"draws = 1e4\naccept = 1000", bySurrogate}, "information", "every parameter is much like its prior"},
+		{"a constrained prior with heavy tails is ignored", "prior.a = { dist = 'cauchy', location = 0, scale = 1 }\nprior.b = { dist = 'lognormal', meanlog = 0, sdlog = 2 }\n" +
+			"constraints = ['a > b']\nobserved.summaries = [1]", func(_ []float64, rng *rand.Rand) []float64 { return []float64{rng.NormFloat64()} },
+			[]string{"draws = 1e4\naccept = 1000\nstopping.tuning = 'off'"}, "information", "every parameter is much like its prior"},
+		{"in the tail of one of many dependent priors", "prior.m = { dist = 'normal', mean = 0, sd = 0.1 }\nprior.x = { dist = 'normal', mean = 'm', sd = 1, size = 9 }\n" +
+			"observed = { summaries = [6], noise = { dist = 'normal', sd = 0.3 } }", func(x []float64, _ *rand.Rand) []float64 { return x[len(x)-1:] },
+			[]string{"method = 'smc'\ndraws = 6e4"}, "bounds", "x[8]"},
+		{"a choice that is nearly certain", "prior.k = { dist = 'choice', values = [0, 1] }\nprior.mu = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = [0.9, 0.5]",
+			plusNoise(0.25), []string{bySurrogate}, "", ""},
+		{"adjusted under a Gaussian kernel", wide + "observed.summaries = [1, 2]", twice,
+			[]string{"draws = 3e4\nepsilon = 1.5\nkernel = 'gaussian'\nadjust = 'linear'\nstopping.tuning = 'off'"}, "", ""},
 		{"too few simulations", standardNormals(4) + "observed.summaries = [1, 0.5, 1, 2]", func(x []float64, rng *rand.Rand) []float64 {
 			return plusNoise(0.1)([]float64{x[0] * x[1], math.Sin(2 * x[1]), x[2] + x[0]*x[3], math.Exp(x[3])}, rng)
 		}, []string{"simulations = 90"}, "settled", "raise simulations"},

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -28,7 +29,7 @@ func TestPredictionsFollowThePosterior(t *testing.T) {
 	// The proposal is lopsided, so that predictions which ignored the weights would be far off.
 	p.run("out", "--set", "step.main.proposal.given.mu={dist='normal', mean=3.5, sd=1.5}")
 	output := p.succeed("predict", "out", "-n", "3000")
-	columns, name := p.columns(output), strings.Split(output[:strings.Index(output, "\n")], ",")[1]
+	columns, name := p.columns(output), strings.Split(strings.Fields(output)[0], ",")[1]
 	mean, sd := stat.MeanStdDev(columns[name], nil)
 	if distinct := len(slices.Compact(slices.Sorted(slices.Values(columns[name])))); distinct != 3000 || !strings.HasPrefix(output, "mu,") ||
 		math.Abs(mean-exact.Mean) > 0.2 || math.Abs(sd-math.Sqrt(exact.SD*exact.SD+0.75)) > 0.12 {
@@ -46,6 +47,18 @@ func TestPredictionsFollowThePosterior(t *testing.T) {
 	}
 	if p.run("out", "--set", "step.main.proposal.given.mu={dist='normal', mean=3.5, sd=1.5}", "--set", "step.main.epsilon=0.2"); strings.Contains(p.read("out/report.html"), gained) {
 		t.Error("the report has predictions of an earlier posterior")
+	}
+}
+
+func TestAScenarioMustReachTheModel(t *testing.T) {
+	p := newProject(t, strings.Replace(walkPipeline, "observed.", "prior.twice = { formula = '2 * mu' }\nconstraints = ['mu > 0']\nobserved.", 1))
+	p.run("out")
+	refused, broken := p.command("predict", "out", "--set", "prior.twice=3"), p.command("predict", "out", "--set", "prior.mu=-4")
+	if _ = refused.Run(); refused.ProcessState.ExitCode() != exitBadInput || !strings.Contains(fmt.Sprint(refused.Stderr), "twice") {
+		t.Error(refused.ProcessState, refused.Stderr)
+	}
+	if output, err := broken.Output(); err != nil || !strings.Contains(fmt.Sprint(broken.Stderr), "break the prior's constraints") || p.columns(string(output))["twice"][0] != -8 {
+		t.Error(err, broken.Stderr)
 	}
 }
 

@@ -13,8 +13,15 @@ func (t *Table) Vector() (cells, labels []Cell, err error) {
 	rows := t.rows
 	// A word and a number are a title if a later row has no name.
 	lacksName := func(row []Cell) bool { return !t.hasName(row) }
-	for len(rows) > 0 && (t.isText(rows[0]) || t.isWord(rows[0][0]) && lacksName(rows[len(rows)-1])) {
-		if len(header) > 1 && t.lacksValue(rows[0]) { // the first value is missing
+	// An empty cell in quotes below a title is no missing value if a header follows, or if there is a number for each name.
+	isSpacer := func() bool {
+		return len(rows) > 1 && len(rows[0]) == 1 && rows[0][0].Text == "" && (t.isText(rows[1]) || len(rows) == len(t.names)+1 || len(rows) == 2 && len(rows[1]) > 1)
+	}
+	for len(rows) > 0 && (isSpacer() || t.isText(rows[0]) || t.isWord(rows[0][0]) && lacksName(rows[len(rows)-1])) {
+		if isSpacer() {
+			header, rows = nil, rows[1:]
+			continue
+		} else if len(header) > 1 && t.lacksValue(rows[0]) { // the first value is missing
 			break
 		}
 		header, rows = rows[0], rows[1:]

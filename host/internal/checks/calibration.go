@@ -86,7 +86,8 @@ func (c *Calibration) Summary() *core.Calibration {
 		case 2*distuv.UnitNormal.Survival(math.Abs(above)*math.Sqrt(12*n)) < limit:
 			warn(core.Caution, "the posterior of %s is biased: on average %.0f%% of it lies below the truth, and half should; raise the step's size", name, 100*(above+0.5))
 		case distuv.Binomial{N: n, P: 0.5}.CDF(math.Round(n*(1-r.Coverage[0].Held))) < limit:
-			warn(core.Caution, "the intervals for %s are wider than they need be: those of 50%% hold the truth %.0f%% of the time; raise the step's size", name, 100*r.Coverage[0].Held)
+			warn(core.Caution, "the intervals for %s are wider than they need be: those of 50%% hold the truth %.0f%% of the time; "+
+				"tighten the step's tolerance if it has one, or raise its size", name, 100*r.Coverage[0].Held)
 		}
 	}
 	return s

@@ -17,6 +17,8 @@ type judge struct {
 	names   []string
 	// blur is what the tolerance does to the answer, or nil if that cannot be measured.
 	blur *blur
+	// fromPrior keeps what priorDraws has made.
+	fromPrior [][]float64
 	// misfit says that the model cannot make the data, wherever in the prior it is run.
 	misfit bool
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
-	"github.com/lazyabcd/lazyabcd/host/internal/method/surrogate"
 )
 
 // A cure must be one that the next run accepts, so it names only keys that the step has or may have.
@@ -51,7 +50,7 @@ const addFresh = ", and run with --fresh"
 // learnInstead asks for a learned likelihood, or returns "" if that cannot serve.
 func (j *judge) learnInstead() string {
 	const simulations = 2000
-	if surrogate.Check(j.prior, &j.Record.Problem, &core.Step{Size: core.Size{Simulations: simulations}}) != nil {
+	if !catalog.CanLearn(j.prior, &j.Record.Problem, simulations) {
 		return ""
 	}
 	return fmt.Sprintf(`give the step only method = "surrogate" and simulations = %d, which needs no tolerance%s`, simulations, addFresh)

@@ -17,7 +17,9 @@ const mendModel = "The answer is only what fits least badly; check the data, the
 
 // fit asks whether the model can make the data.
 func (j *judge) fit() finding {
-	if j.Residuals != nil {
+	if j.Residuals != nil && j.Surrogate == nil && !j.hasSample() { // the best of a few draws need not fit
+		return finding{}
+	} else if j.Residuals != nil {
 		return j.fitByResiduals()
 	}
 	// The Gaussian kernel is that of normal errors in the summaries, whose distance is seldom more than √K + 3 of their sd.

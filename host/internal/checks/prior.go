@@ -124,14 +124,23 @@ func (j *judge) freshForPrior() string {
 	return addFresh
 }
 
-// priorDraws returns sorted draws from a parameter's marginal prior.
+// priorDraws returns sorted draws from a parameter's marginal prior, within any constraints.
 func (j *judge) priorDraws(column int) []float64 {
-	rng, draws := rand.New(rand.NewPCG(1, 2)), make([]float64, 2000)
-	for i := range draws {
-		draws[i] = j.prior.Marginals[column].Sample(rng)
+	if j.fromPrior == nil {
+		j.fromPrior = make([][]float64, len(j.prior.Names))
+		rng, row := rand.New(rand.NewPCG(1, 2)), make([]float64, len(j.prior.Names))
+		proposal, _ := j.prior.Propose(nil) // the step has drawn from it
+		for range 2000 {
+			proposal.Draw(rng, row)
+			for c, x := range row {
+				j.fromPrior[c] = append(j.fromPrior[c], x)
+			}
+		}
+		for _, draws := range j.fromPrior {
+			slices.Sort(draws)
+		}
 	}
-	slices.Sort(draws)
-	return draws
+	return j.fromPrior[column]
 }
 
 // information names the parameters whose posterior is much like their prior. It blames the data only if no
@@ -142,9 +151,7 @@ func (j *judge) information() finding {
 	}
 	var same []int
 	for _, column := range j.varying {
-		draws, m := j.priorDraws(column), j.answer()[column]
-		mean, sd := stat.MeanStdDev(draws, nil)
-		if math.Abs(m.SD/sd-1) < 0.1 && math.Abs(m.Mean-mean) < 0.2*sd && j.followsPrior(column, draws) && (j.blur == nil || j.blur.off[column] <= tolerableError) {
+		if j.followsPrior(column) && (j.blur == nil || j.blur.off[column] <= tolerableError) {
 			same = append(same, column)
 		}
 	}
@@ -165,16 +172,34 @@ func (j *judge) information() finding {
 		strings.Replace(why, "that alone", "each alone", 1))
 }
 
-// followsPrior says whether a parameter's posterior has about a fifth of its weight in each fifth of some sorted draws.
-func (j *judge) followsPrior(column int, draws []float64) bool {
+// followsPrior says whether a parameter's ranks among draws from the prior are spread as those draws' own are: in their
+// mean and sd, and in each fifth. Ranks serve for heavy tails too.
+func (j *judge) followsPrior(column int) bool {
+	draws, sample := j.priorDraws(column), cmp.Or(j.AdjustedSample, j.Sample)
+	ranks := func(values []float64) (ranks []float64) {
+		for _, x := range values {
+			ranks = append(ranks, float64(sort.SearchFloat64s(draws, x))/float64(len(draws)))
+		}
+		return ranks
+	}
+	var values []float64
+	rows, weights := posterior.SomeRows(sample, 4000)
+	for _, row := range rows {
+		values = append(values, sample.Parameters[column][row])
+	}
+	before, after := ranks(draws), ranks(values)
+	priorMean, priorSD := stat.PopMeanStdDev(before, nil)
+	if mean, sd := stat.PopMeanStdDev(after, weights); !(math.Abs(sd/priorSD-1) < 0.08 && math.Abs(mean-priorMean) < 0.2*priorSD) {
+		return false
+	}
 	for fifth := 1; fifth < 5; fifth++ {
-		cut, below := draws[fifth*len(draws)/5], 0.0
-		for i, x := range j.Sample.Parameters[column] {
-			if x < cut {
-				below += j.Sample.Weight[i]
+		cut, below := before[fifth*len(before)/5], 0.0
+		for i, rank := range after {
+			if rank < cut {
+				below += weights[i]
 			}
 		}
-		if math.Abs(below-float64(sort.SearchFloat64s(draws, cut))/float64(len(draws))) > 0.06+1/math.Sqrt(j.ESS) {
+		if math.Abs(below-cut) > 0.06+1/math.Sqrt(j.ESS) {
 			return false
 		}
 	}

@@ -15,24 +15,25 @@ import (
 
 func (j *judge) scale() finding {
 	b := j.blur
-	if j.Record.ScaleInDoubt {
+	applies := b != nil && !j.misfit && len(j.Copies) > 0 && len(j.names) > 1
+	if j.Record.ScaleInDoubt && (!applies || j.hidden() == nil) {
 		return found(core.Caution, `the pilot's proposal covers the prior too poorly for scale = "mad", so the scale is not the prior's and is probably smaller. `+
 			"The result is right for the scale in summary.json; for the prior's, put a short step without a proposal first"+addFresh)
-	} else if b == nil || j.misfit || len(j.Copies) == 0 || len(j.names) < 2 {
+	} else if !applies {
 		return finding{}
 	}
-	shares := j.shares()
+	shares, hidden := j.shares(), j.hidden()
+	verdict := severe(hidden != nil && b.off[b.worst[0]] > graveError)
 	for k, constant := range distance.Constants(append(slices.Clip(b.summaries), j.Record.Metric.Data())) {
 		if constant && shares[k] > 0.1 && shares[k] < 0.999 {
-			return found(core.Caution, "%s is constant but for rounding, which its scale blows up to %.0f%% of the distance; add it to ignore under [observed]%s",
+			return found(verdict, "%s is constant but for rounding, which its scale blows up to %.0f%% of the distance; add it to ignore under [observed]%s",
 				j.names[k], 100*shares[k], j.fresh())
 		}
 	}
-	hidden := j.hidden()
 	if hidden == nil {
 		return found(core.OK, "no summary that says something of the parameters is drowned by the others")
 	}
-	return found(severe(b.off[b.worst[0]] > graveError), "the distance hardly notices %s, as %s counts far more, so what that says is lost: %s; %s",
+	return found(verdict, "the distance hardly notices %s, as %s counts far more, so what that says is lost: %s; %s",
 		text.List(j.names, hidden), j.names[floats.MaxIdx(shares)], j.contrast(), j.rescale())
 }
 

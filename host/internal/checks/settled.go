@@ -79,11 +79,9 @@ func (j *judge) calibration() finding {
 	const claimed, slack = 0.9, 0.04
 	s := j.Surrogate
 	switch {
-	case s == nil || !j.hasSample() || len(s.Factors) == 0:
+	case s == nil || !j.hasSample() || s.Cases == 0:
 		return finding{}
-	case s.Cases == 0:
-		return found(core.OK, "the outputs of held-out simulations are predicted well within the noise")
-	case s.Coverage+2*s.CoverageSE < claimed-slack:
+	case s.MostCoverage < claimed-slack:
 		return found(severe(s.Coverage < 0.7), "the intervals are too narrow: with held-out simulations as data, those of 90%% hold the true parameters only %.0f%% of the time; %s",
 			100*s.Coverage, j.more())
 	}

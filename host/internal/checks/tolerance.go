@@ -10,6 +10,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/conditional"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -64,7 +65,7 @@ func (j *judge) compareTighter(b *blur, column int) {
 	const margin = 2.5
 	whole, terms := j.Parameters.Values[column], make([]float64, j.Sample.Len())
 	for i, x := range j.Sample.Parameters[column] {
-		terms[i] = j.Sample.Weight[i] * (math.Pow(x-whole.Mean, 2)/whole.SD - whole.SD) / 2
+		terms[i] = j.Sample.Weight[i] * ((x-whole.Mean)*(x-whole.Mean)/whole.SD - whole.SD) / 2
 	}
 	sdError := j.Sample.Error(terms)
 	for _, at := range j.Tighter {
@@ -76,21 +77,20 @@ func (j *judge) compareTighter(b *blur, column int) {
 // accepted fills in some simulations, and returns their rows in the sample, and the data.
 // If the model gives only distances, those are the one summary.
 func (j *judge) accepted(b *blur) (rows []int, observed []float64) {
-	most := core.RowsToCheck(len(j.names))
 	for _, c := range j.Copies {
 		if n := len(rows); n > 0 && rows[n-1] == c.Row {
 			b.weights[n-1] += c.Weight
-		} else if n < most {
+		} else {
 			rows, b.summaries, b.weights = append(rows, c.Row), append(b.summaries, c.Summaries), append(b.weights, c.Weight)
 		}
 	}
 	if rows != nil {
 		return rows, j.Record.Metric.Data()
 	}
-	for row := range min(j.Sample.Len(), most) {
-		rows, b.summaries = append(rows, row), append(b.summaries, []float64{j.Sample.Distance[row]})
+	rows, b.weights = posterior.SomeRows(j.Sample, core.RowsToCheck(1))
+	for _, row := range rows {
+		b.summaries = append(b.summaries, []float64{j.Sample.Distance[row]})
 	}
-	b.weights = j.Sample.Weight[:len(rows)]
 	return rows, []float64{0}
 }
 
@@ -110,7 +110,7 @@ func (b *blur) compare(column int, answer core.Marginal, e conditional.Estimate)
 	off := max(math.Abs(answer.Mean-e.Mean)-e.MeanSE, math.Abs(answer.SD-sd)) / sd
 	if summaries := b.exact[column].Summaries; off > b.off[column] {
 		b.off[column], b.exact[column] = off, e
-		b.exact[column].Summaries = append(summaries, e.Summaries...)
+		b.exact[column].Summaries = slices.Concat(summaries, e.Summaries)
 	} else if summaries == nil {
 		b.exact[column].Summaries = e.Summaries
 	}
@@ -151,6 +151,8 @@ func (j *judge) tighten() string {
 		return "choose a tighter one"
 	case j.Record.Tolerance.Accept > 4*lowESS:
 		return fmt.Sprintf("set accept = %d%s", max(j.Record.Tolerance.Accept/10, 2*lowESS), j.fresh())
+	case j.Status != core.StepFinished && (j.Record.Open || j.Accept > 0):
+		return j.more()
 	case j.Record.Open && j.Record.Chosen != "":
 		return j.more() + " about 10 times" + addFresh
 	case j.Record.Open || j.Accept > 0:
@@ -160,5 +162,9 @@ func (j *judge) tighten() string {
 	}
 	// Blur grows about as the square of the tolerance.
 	ratio := 1 + j.blur.off[j.blur.worst[0]]
-	return fmt.Sprintf("set epsilon = %.2g%s", j.Sample.Epsilon*min(0.5/math.Sqrt(ratio*ratio-1), 0.5), j.fresh())
+	cure := fmt.Sprintf("set epsilon = %.2g%s", j.Sample.Epsilon*min(0.5/math.Sqrt(ratio*ratio-1), 0.5), j.fresh())
+	if j.Sample.Kernel == core.Gaussian {
+		cure += ". If epsilon is the sd of the data's errors, the answer is right; give that as noise under [observed] instead"
+	}
+	return cure
 }

@@ -21,7 +21,11 @@ func (j *judge) weights() finding {
 	if sample.Len() == 0 || j.Surrogate != nil {
 		return finding{}
 	}
-	n, share, heavy := heavyWeights(sample.Weight, sample.Parameters)
+	var varying [][]float64
+	for _, column := range j.varying {
+		varying = append(varying, sample.Parameters[column])
+	}
+	n, share, heavy := heavyWeights(sample.Weight, varying)
 	heavy = heavy && j.Chains == nil
 	var doubts []string
 	if sample.ESS < lowESS {

@@ -53,6 +53,8 @@ func TestASeriesIsReadRightOrWithItsCause(t *testing.T) {
 		{"count,Remarks\n3,ok\n8,ok\n26,ok", "", "[3 8 26]"},
 		{"x\n1 3\n2 8\n3 26", "", "[3 8 26]"},
 		{"cases\n3\n\"\"\n26", "", "[3 NaN 26]"},
+		{"A title\n\"\"\ncases\n3\n8\n26", "", "[3 8 26]"},
+		{"A title\n\"\"\n3,8,26", "", "[3 8 26]"},
 		{"date,y\nJun 1,\nJun 2,NA\nJun 3,26", "", "[NaN NaN 26]"},
 		{"region,y\nNorth,\nSouth,8\nWest,26", "", "[NaN 8 26]"},
 		{"a,b,c\n3,NA,", "", "[3 NaN NaN]"},
@@ -156,5 +158,14 @@ func TestAWorkbookGivesItsDatesAndAllItsDigits(t *testing.T) {
 	}
 	if _, err := readData(path, "sheet = 'count'"); err == nil || !strings.Contains(err.Error(), `did you mean "counts"`) {
 		t.Error(err)
+	}
+}
+
+func TestAnEmptyCellBelowATitleIsMissingOnlyIfANumberIsLacking(t *testing.T) {
+	path := writeData(t, t.TempDir(), "Cases\n\"\"\n3\n8")
+	for names, want := range map[string]string{"a b": "[3 8]", "a b c": "[NaN 3 8]"} {
+		if file, err := (dataSection{}).read(path, strings.Fields(names)); fmt.Sprint(file.values) != want {
+			t.Error(names, file.values, err)
+		}
 	}
 }

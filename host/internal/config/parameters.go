@@ -29,6 +29,9 @@ func (p *Pipeline) offerParameters() {
 	}
 }
 
+// NoiseParameters lists those that the formulas of noise use.
+func (p *Pipeline) NoiseParameters() []int { return p.data.noise.parameters }
+
 // order returns the position in the prior of each parameter that the model wants.
 func (p *Pipeline) order(wanted []string) (positions []int, err error) {
 	if len(wanted) == 0 {

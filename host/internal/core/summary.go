@@ -163,9 +163,10 @@ type Surrogate struct {
 // Validation is what fits that each leave out some of the simulations show.
 type Validation struct {
 	// Cases counts the left-out simulations that were treated as data. Coverage is the share of their parameters that
-	// the 90% intervals held. It is not measured if the known noise is applied to predicted outputs.
-	Cases                int
-	Coverage, CoverageSE float64
+	// the 90% intervals held, or that of one if it is clearly lower, and MostCoverage the most that chance allows it to be.
+	// Cases is 0 if that cannot be measured, as when the known noise is applied to predicted outputs.
+	Cases                  int
+	Coverage, MostCoverage float64
 	// Errors estimates by how many sds each parameter's mean or sd would differ with other simulations.
 	Errors []float64
 }
@@ -190,7 +191,12 @@ type Factor struct {
 func Moved(before, after []Marginal) (most float64, position int) {
 	for j, m := range after {
 		if b := before[j]; m.SD+b.SD > 0 {
-			if change := max(math.Abs(m.Mean-b.Mean)/max(m.SD, b.SD), min(math.Abs(math.Log(m.SD/b.SD)), 3)); change > most {
+			change := math.Abs(m.Mean-b.Mean) / max(m.SD, b.SD)
+			// If most of an integer's posterior is on one value, its sd hangs on a few draws and says no more than the mean.
+			if m.Q500 != m.Q025 && m.Q500 != m.Q975 {
+				change = max(change, min(math.Abs(math.Log(m.SD/b.SD)), 3))
+			}
+			if change > most {
 				most, position = change, j
 			}
 		}

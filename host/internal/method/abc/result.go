@@ -40,14 +40,17 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 	most := core.RowsToCheck(len(b.Metric.Data()))
 	if r.Pilot, err = b.pilot(most / 2); err != nil {
 		return nil, err
-	} else if b.Adjust {
-		most = r.Sample.Len()
 	}
 	if r.Copies, err = b.copies(p, r.Sample, most); err != nil || r.Sample.Len() == 0 {
 		return r, err
 	}
-	if b.Adjust {
-		r.NotAdjusted = b.adjust(r)
+	if all := r.Copies; b.Adjust {
+		if r.Sample.Len() > most {
+			if all, err = b.copies(p, r.Sample, r.Sample.Len()); err != nil {
+				return nil, err
+			}
+		}
+		r.NotAdjusted = b.adjust(r, all)
 	}
 	if b.Noise != nil && len(r.Copies) > 0 {
 		r.Residuals = b.residuals(r)
@@ -55,15 +58,15 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 	return r, nil
 }
 
-func (b *Base) adjust(r *core.Result) error {
+func (b *Base) adjust(r *core.Result, copies []core.Copy) error {
 	missing := 1.0
-	for _, c := range r.Copies {
+	for _, c := range copies {
 		missing -= c.Share * r.Sample.Weight[c.Row]
 	}
 	if missing > 1e-6 {
 		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the tolerance that it ran with; remove adjust")
 	}
-	a, err := adjust.Linear(b.Prior, b.Metric.Data(), r.Sample, r.Copies)
+	a, err := adjust.Linear(b.Prior, b.Metric.Data(), r.Sample, copies)
 	if err == nil {
 		r.AdjustedSample, r.Extrapolates = &a.Sample, a.Extrapolates
 		r.Adjusted = &core.Named[core.Marginal]{Names: b.Layout.Parameters, Values: a.Marginals}

@@ -10,35 +10,12 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
-// someRows returns at most so many rows of a sample, with weights under which they stand for it. They are from its
-// start, so that little of the store has to be read.
-func someRows(sample *core.Sample, most int) (rows []int, weights []float64) {
-	n := 0
-	for sum, squares := 0.0, 0.0; n < sample.Len() && (n < most || !(sum*sum > squares*float64(most)/2)); n++ {
-		sum, squares = sum+sample.Weight[n], squares+sample.Weight[n]*sample.Weight[n]
-	}
-	shares := floats.ScaleTo(make([]float64, n), 1/floats.Sum(sample.Weight[:n]), sample.Weight[:n])
-	if n <= most {
-		for row := range n {
-			rows = append(rows, row)
-		}
-		return rows, shares
-	}
-	for _, row := range posterior.Resample(shares, most) {
-		if len(rows) == 0 || rows[len(rows)-1] != row {
-			rows, weights = append(rows, row), append(weights, 0)
-		}
-		weights[len(weights)-1] += 1 / float64(most)
-	}
-	return rows, weights
-}
-
 // copies reads the simulations behind at most so many of a sample's rows, as far as their summaries are stored.
 func (b *Base) copies(p *Population, sample *core.Sample, most int) (copies []core.Copy, err error) {
 	if sample.Len() == 0 || len(b.Metric.Observed) == 0 {
 		return nil, nil
 	}
-	rows, weights := someRows(sample, most)
+	rows, weights := posterior.SomeRows(sample, most)
 	index := make([]int64, len(rows))
 	for i, row := range rows {
 		index[i] = sample.Index[row]

@@ -37,6 +37,11 @@ var Methods = []Entry{
 	{Name: auto.Name, Title: "a pilot", New: auto.New},
 }
 
+// CanLearn says whether a learned likelihood could serve a problem, with so many simulations.
+func CanLearn(p *prior.Prior, problem *core.Problem, simulations int64) bool {
+	return surrogate.Check(p, problem, &core.Step{Size: core.Size{Simulations: simulations}}) == nil
+}
+
 // Names lists the methods' names.
 func Names() (names []string) {
 	for _, entry := range Methods {

@@ -52,7 +52,7 @@ func (h *history) remeasure(metric *core.Metric) {
 }
 
 // scale returns that of the latest unselected simulations, or nil if they are too few.
-func (h *history) scale(observed []float64) []float64 {
+func (h *history) scale(metric *core.Metric) []float64 {
 	const fewest, most = 50, 1000
 	var (
 		summaries [][]float64
@@ -69,7 +69,7 @@ func (h *history) scale(observed []float64) []float64 {
 	if len(weights) < fewest {
 		return nil
 	}
-	return distance.Robust(summaries, weights, observed)
+	return distance.Robust(summaries, weights, metric)
 }
 
 // metricWith returns the step's metric with a round's scale, which may be nil.
@@ -89,7 +89,7 @@ func (m *Method) rescale(round lazy.Round) lazy.Round {
 	if !m.AdaptiveScale || round.Generation == m.round.Generation || old.Scale == nil || round.FittedFor == 0 {
 		return round
 	}
-	scale, isFinal := m.schedule.scale(m.Metric.Observed), round.Tolerance == m.Tolerance
+	scale, isFinal := m.schedule.scale(&m.Metric), round.Tolerance == m.Tolerance
 	// The first generation is from the prior, as the pilot's scale is, so their agreeing shows nothing.
 	if scale == nil || isFinal && (round.Generation > mostGenerations || round.Generation > 2 && settled(core.Used(old, old.Scale), core.Used(old, scale))) {
 		return round

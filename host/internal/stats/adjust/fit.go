@@ -92,8 +92,9 @@ func (f fit) evenSpread(stretches []float64) {
 	usual := floats.Dot(sizes, f.weights[:n])
 	floats.AddConst(-usual, sizes)
 	spreads := slices.Repeat([]float64{usual}, n+1)
-	for _, values := range [][]float64{slices.Clone(f.shifts), floats.MulTo(make([]float64, n), f.shifts, f.shifts)} {
-		if column := append(values, 0); d.add(column) && d.explains(column, sizes) {
+	linear := append(slices.Clone(f.shifts), 0) // the last is the data's
+	for _, column := range [][]float64{linear, floats.MulTo(make([]float64, n+1), linear, linear)} {
+		if d.add(column) && d.explains(column, sizes) {
 			floats.AddScaled(spreads, d.dot(sizes, column), column)
 		}
 	}

@@ -33,10 +33,27 @@ func TestScalesIgnoreRoundingAndOutliers(t *testing.T) {
 	observed, weights := []float64{0.3, 0, 1, 0, 1e9 + 4, 50}, slices.Repeat([]float64{1}, len(rows))
 	for name, c := range map[string][2][]float64{
 		"MAD":    {MAD(rows, weights, observed), {1, 1, 1, 0.6745e-6, 2, 0.6745}},
-		"Robust": {Robust(rows, weights, observed), {1, 1, 1, 0.6745e-6, 2, 50.67}},
+		"Robust": {Robust(rows, weights, &core.Metric{Observed: observed}), {1, 1, 1, 0.6745e-6, 2, 50.67}},
 	} {
 		if !floats.EqualApprox(floats.DivTo(make([]float64, len(observed)), c[0], c[1]), weights[:len(observed)], 0.1) {
 			t.Errorf("%s gives %g, not %g", name, c[0], c[1])
 		}
+	}
+}
+
+func TestScalesIgnoreInfinitiesAndWhatIsLeftOut(t *testing.T) {
+	var rows [][]float64
+	for i := range 101 {
+		y, log := float64(50+i), math.Inf(-1)
+		if i%2 == 1 {
+			log = y
+		}
+		rows = append(rows, []float64{y, y, y, y, y, log, math.Inf(1)})
+	}
+	rows[50][0] = math.Inf(-1)
+	metric := &core.Metric{Observed: []float64{100, 100, 1000, 0, 0, 0, 0}, LeftOut: []bool{false, false, false, true, true, true, true}}
+	scale := Robust(rows, slices.Repeat([]float64{1}, len(rows)), metric)
+	if math.Abs(scale[0]-25) > 1 || math.Abs(scale[2]-925) > 1 || scale[5] != 1 || scale[6] != 1 {
+		t.Error(scale)
 	}
 }

@@ -22,15 +22,15 @@ func MAD(summaries [][]float64, weights, observed []float64) []float64 {
 
 // Robust is MAD for data of which a few may be outliers. If at most a third lie over two deviations from the typical
 // simulation, each of those has that gap added to its scale (after Schälte, Alamoudi and Hasenauer 2021).
-func Robust(summaries [][]float64, weights, observed []float64) []float64 {
-	scale, gaps := deviations(summaries, weights, observed)
-	widened, outliers := slices.Clone(scale), 0
-	for k, gap := range gaps {
-		if gap > 2*scale[k] {
-			widened[k], outliers = scale[k]+gap, outliers+1
+func Robust(summaries [][]float64, weights []float64, metric *core.Metric) []float64 {
+	scale, gaps := deviations(summaries, weights, metric.Observed)
+	used, widened, outliers := metric.Positions(), slices.Clone(scale), 0
+	for _, k := range used {
+		if gaps[k] > 2*scale[k] && gaps[k] < math.Inf(1) {
+			widened[k], outliers = scale[k]+gaps[k], outliers+1
 		}
 	}
-	if 3*outliers > len(scale) {
+	if 3*outliers > len(used) {
 		return scale
 	}
 	return widened
@@ -95,13 +95,18 @@ func deviation(column, weights []float64, gap float64) float64 {
 		return spread
 	}
 	others := slices.DeleteFunc(slices.Sorted(slices.Values(distances)), func(d float64) bool { return d == 0 })
+	if len(others) == 0 {
+		return 0
+	}
 	return others[len(others)/10]
 }
 
 func distancesFrom(centre float64, values []float64) []float64 {
 	distances := make([]float64, len(values))
 	for i, value := range values {
-		distances[i] = math.Abs(value - centre)
+		if value != centre { // both may be infinite
+			distances[i] = math.Abs(value - centre)
+		}
 	}
 	return distances
 }
@@ -123,7 +128,7 @@ func Constants(summaries [][]float64) []bool {
 	for k := range constant {
 		width, size := highs[k]-lows[k], max(-lows[k], highs[k])
 		// Rounding about 0 has no size of its own to compare with. That of single precision takes only a few values.
-		constant[k] = width <= 1e-11*size || size < 1e-12*min(largest, 1) || width <= 1e-6*size && takesFewValues(summaries, k)
+		constant[k] = size < math.Inf(1) && (width <= 1e-11*size || size < 1e-12*min(largest, 1) || width <= 1e-6*size && takesFewValues(summaries, k))
 	}
 	return constant
 }

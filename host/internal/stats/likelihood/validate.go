@@ -36,10 +36,24 @@ func newTrials(points [][]float64, cells [][]cell, heldOut []prediction) (trials
 
 // Validate tests a thorough fit, given a sample of its posterior.
 func (m *Model) Validate(sample [][]float64) (v core.Validation) {
-	if v.Errors = m.jackknife(sample); m.summaries != nil {
-		if held := m.summaries.coverage(); len(held) > 1 {
-			mean, sd := stat.MeanStdDev(held, nil)
-			v.Cases, v.Coverage, v.CoverageSE = len(held), mean, sd/math.Sqrt(float64(len(held)))
+	if v.Errors = m.jackknife(sample); m.summaries == nil {
+		return v
+	}
+	held := m.summaries.coverage()
+	if len(held) == 0 {
+		return v
+	}
+	all := make([]float64, len(held[0]))
+	for _, one := range held {
+		floats.AddScaled(all, 1/float64(len(held)), one)
+	}
+	mean, sd := stat.MeanStdDev(all, nil)
+	root := math.Sqrt(float64(len(all)))
+	v.Cases, v.Coverage, v.MostCoverage = len(all), mean, mean+2*sd/root
+	// One coordinate may be far too narrow among many that are right. As there are many, each gets a wider margin.
+	for _, one := range held {
+		if mean, sd := stat.MeanStdDev(one, nil); mean+3*sd/root < min(v.MostCoverage, 0.9) {
+			v.Coverage, v.MostCoverage = mean, mean+3*sd/root
 		}
 	}
 	return v
@@ -63,8 +77,11 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 			}
 			mean, sd := stat.PopMeanStdDev(column, nil)
 			if movedMean, movedSD := stat.PopMeanStdDev(column, weights); sd > 1e-12*math.Abs(mean) {
-				shifts[j] += math.Pow((movedMean-mean)/sd, 2) / partialFits
-				stretches[j] += math.Pow(movedSD/sd-1, 2) / partialFits
+				shift, stretch := (movedMean-mean)/sd, movedSD/sd-1
+				if slices.Sort(column); column[len(column)/2] == column[len(column)/40] || column[len(column)/2] == column[len(column)-1-len(column)/40] {
+					stretch = 0 // as in core.Moved
+				}
+				shifts[j], stretches[j] = shifts[j]+shift*shift/partialFits, stretches[j]+stretch*stretch/partialFits
 			}
 		}
 	}
@@ -74,9 +91,10 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 	return shifts
 }
 
-// coverage treats each trial that a partial fit has left out as data, and returns the share of its coordinates that
-// the 90% intervals hold. The prior is the trials' own parameters, so the share's mean is 90% if the fit is right.
-func (f *factors) coverage() (held []float64) {
+// coverage treats each trial that a partial fit has left out as data, and returns for each coordinate and trial whether
+// the 90% interval holds it. The prior is the trials' own parameters, so the mean is 90% if the fit is right.
+// In many dimensions they are so far apart that the truth takes most of the weight, right or not; it then returns nil.
+func (f *factors) coverage() (held [][]float64) {
 	var (
 		points [][]float64
 		cases  []int
@@ -86,7 +104,13 @@ func (f *factors) coverage() (held []float64) {
 			cases = append(cases, i)
 		}
 	}
-	held = make([]float64, len(cases))
+	if len(cases) < 2 {
+		return nil
+	}
+	held, own := make([][]float64, len(points[0])), make([]float64, len(cases))
+	for j := range held {
+		held[j] = make([]float64, len(cases))
+	}
 	inParallel(len(cases), func(c int) {
 		t, weights := f.trials[cases[c]], make([]float64, len(points))
 		f.without(t.fold).addLogsOf(t.cells, points, weights)
@@ -94,6 +118,7 @@ func (f *factors) coverage() (held []float64) {
 		for i, log := range weights {
 			weights[i] = math.Exp(log - total)
 		}
+		own[c] = weights[cases[c]]
 		for j, truth := range t.point {
 			below, at := 0.0, 1e-9
 			for i, x := range points {
@@ -104,8 +129,14 @@ func (f *factors) coverage() (held []float64) {
 				}
 			}
 			// The truth's rank is anywhere within its own weight.
-			held[c] += max(min(below+at, 0.95)-max(below, 0.05), 0) / at / float64(len(t.point))
+			held[j][c] = max(min(below+at, 0.95)-max(below, 0.05), 0) / at
 		}
 	})
-	return slices.DeleteFunc(held, math.IsNaN)
+	for j := range held { // a trial whose summaries the fit rules out is NaN in each
+		held[j] = slices.DeleteFunc(held[j], math.IsNaN)
+	}
+	if own = slices.DeleteFunc(own, math.IsNaN); len(own) < 2 || stat.Mean(own, nil) > 0.8 {
+		return nil
+	}
+	return held
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
@@ -111,4 +113,27 @@ func Resample(weights []float64, n int) (rows []int) {
 		}
 	}
 	return rows
+}
+
+// SomeRows returns at most so many rows of a sample, with weights under which they stand for it. They are from its
+// start, so that little of the store has to be read.
+func SomeRows(sample *core.Sample, most int) (rows []int, weights []float64) {
+	n := 0
+	for sum, squares := 0.0, 0.0; n < sample.Len() && (n < most || !(sum*sum > squares*float64(most)/2)); n++ {
+		sum, squares = sum+sample.Weight[n], squares+sample.Weight[n]*sample.Weight[n]
+	}
+	shares := floats.ScaleTo(make([]float64, n), 1/floats.Sum(sample.Weight[:n]), sample.Weight[:n])
+	if n <= most {
+		for row := range n {
+			rows = append(rows, row)
+		}
+		return rows, shares
+	}
+	for _, row := range Resample(shares, most) {
+		if len(rows) == 0 || rows[len(rows)-1] != row {
+			rows, weights = append(rows, row), append(weights, 0)
+		}
+		weights[len(weights)-1] += 1 / float64(most)
+	}
+	return rows, weights
 }

@@ -129,7 +129,7 @@ func NormalScore(d Distribution, x float64) float64 {
 	if c, isContinuous := d.(continuous); isContinuous {
 		share = (c.law.CDF(x) - c.below) / c.mass
 	} else if e, isEstimate := d.(estimate); isEstimate && !e.discrete {
-		share = (float64(sort.SearchFloat64s(e.draws, x)) + 0.5) / float64(len(e.draws)+1)
+		return e.normalScore(x)
 	}
 	return distuv.UnitNormal.Quantile(min(max(share, 1e-15), 1-1e-15))
 }

@@ -8,6 +8,8 @@ import (
 	"sort"
 	"strings"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -36,6 +38,19 @@ func (e estimate) LogDensity(x float64) float64 {
 	reach := min(max(min(at, n-at), 10), n/20)
 	first, last := max(at-reach, 0), min(at+reach, n-1)
 	return math.Log(float64(last-first) / float64(n) / max(e.draws[last]-e.draws[first], 1e-300))
+}
+
+// normalScore goes on beyond the draws with the slope that it has over their outer 2.5%.
+func (e estimate) normalScore(x float64) float64 {
+	n := len(e.draws)
+	score := func(rank int) float64 { return distuv.UnitNormal.Quantile((float64(rank) + 0.5) / float64(n+1)) }
+	inner, outer := n/40, 0
+	if x > e.draws[n-1] {
+		inner, outer = n-1-n/40, n-1
+	} else if x >= e.draws[0] {
+		return score(sort.SearchFloat64s(e.draws, x))
+	}
+	return min(max(score(outer)+(x-e.draws[outer])*(score(outer)-score(inner))/(e.draws[outer]-e.draws[inner]), -8), 8)
 }
 
 // estimateMarginals also finds the formulas that fail on any noticeable part of the prior.
