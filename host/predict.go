@@ -103,7 +103,7 @@ func (h Host) reopen(ctx context.Context, folder string, origin core.Origin, set
 	if _, err := os.Stat(path); err != nil {
 		return nil, fault.Input("%s was made by the pipeline %s, whose folder has the model, but that is not found; run predict from where you ran that", folder, origin.Path)
 	}
-	p, err := config.Parse(path, []byte(origin.Pipeline), slices.Concat(origin.Set, set))
+	p, err := config.ParseModel(path, []byte(origin.Pipeline), slices.Concat(origin.Set, set))
 	if err != nil {
 		return nil, err
 	}

@@ -43,7 +43,7 @@ func pages() []string {
 
 // shell runs a page's commands as they are written, but keeps runs short, leaves nothing in the clone, and only builds tests.
 const shell = `set -e
-lazyabcd() { if [ "$1" = run ]; then command lazyabcd "$@" --set step.main.draws=600; else command lazyabcd "$@"; fi; }
+lazyabcd() { if [ "$1" = run ]; then command lazyabcd "$@" --set step.main.draws=${DRAWS:-600}; else command lazyabcd "$@"; fi; }
 go() {
 	case $1 in
 	run) command go -C "$CLONE" "$@" --out "$PWD/runs/go" --set step.main.draws=600 ;;
@@ -69,6 +69,8 @@ func TestEveryCommandAndPipelineOfTheManual(t *testing.T) {
 			switch name {
 			case "results":
 				return // it has a test of its own
+			case "verdict":
+				p.env = append(p.env, "DRAWS=2e4") // predict needs a posterior
 			case "cluster":
 				p.env = append(p.env, startSlurm(t))
 			case "your-model":

@@ -53,11 +53,11 @@ func TestPredictionsFollowThePosterior(t *testing.T) {
 func TestAScenarioMustReachTheModel(t *testing.T) {
 	p := newProject(t, strings.Replace(walkPipeline, "observed.", "prior.twice = { formula = '2 * mu' }\nconstraints = ['mu > 0']\nobserved.", 1))
 	p.run("out")
-	refused, broken := p.command("predict", "out", "--set", "prior.twice=3"), p.command("predict", "out", "--set", "prior.mu=-4")
+	refused, broken := p.command("predict", "out", "--set", "prior.twice=3"), p.command("predict", "out", "--set", "prior.mu={dist='uniform', min=-1, max=1}")
 	if _ = refused.Run(); refused.ProcessState.ExitCode() != exitBadInput || !strings.Contains(fmt.Sprint(refused.Stderr), "twice") {
 		t.Error(refused.ProcessState, refused.Stderr)
 	}
-	if output, err := broken.Output(); err != nil || !strings.Contains(fmt.Sprint(broken.Stderr), "break the prior's constraints") || p.columns(string(output))["twice"][0] != -8 {
+	if output, err := broken.Output(); err != nil || !strings.Contains(fmt.Sprint(broken.Stderr), "break the prior's constraints") || slices.Min(p.columns(string(output))["twice"]) > -1.5 {
 		t.Error(err, broken.Stderr)
 	}
 }

@@ -111,9 +111,9 @@ func TestTheReportInABrowser(t *testing.T) {
 			"final distance at start", "chance of acceptance at start", "cost to go, ms at start", "gain against lambda"}},
 		"ten by SMC": {"constraints = ['p3 < p4']\n" + walk + ten + "[[step]]\nmethod = 'smc'\ness = 300\nepsilon = 0.2\nadjust = 'linear'", "The answer", []string{
 			"posterior of p0", "posterior of p9", "p4 against p3", "tolerance by generation"}},
-		"two by MCMC":   {walk + "a = { dist = 'uniform', min = 0, max = 1 }\nb = { dist = 'gamma', shape = 2, rate = 1 }\n[[step]]\nmethod = 'mcmc'\ness = 600\nepsilon = 0.2", "say little about a", []string{"b against a", "tolerance by generation"}},
-		"too tolerant":  {walk + "mu = { dist = 'normal', mean = 0, sd = 5 }\n[[step]]\ndraws = 9000\nepsilon = 6", "The answer for mu still changes", nil},
-		"no acceptance": {walk + "mu = { dist = 'uniform', min = 9, max = 10 }\n[[step]]\ndraws = 3000\nepsilon = 0.1", "There is no answer", []string{"closest distances"}},
+		"two by MCMC":   {walk + "a = { dist = 'uniform', min = 0, max = 0.1 }\nb = { dist = 'gamma', shape = 2, rate = 1 }\n[[step]]\nmethod = 'mcmc'\ness = 600\nepsilon = 0.2", "The posterior of a is much like the prior", []string{"b against a", "tolerance by generation"}},
+		"too tolerant":  {walk + "mu = { dist = 'normal', mean = 0, sd = 5 }\n[[step]]\ndraws = 9000\nepsilon = 6", "and not only the data, shapes the answer for mu", nil},
+		"no acceptance": {walk + "mu = { dist = 'uniform', min = 9, max = 10 }\n[[step]]\ndraws = 3000\nepsilon = 0.1", "No draw was accepted", []string{"closest distances"}},
 	} {
 		p := newProject(t, c.pipeline)
 		s, folder := p.run("out")[0], filepath.Join(p.folder, "out")

@@ -103,17 +103,18 @@ func (j *judge) tail(column int, values []float64) finding {
 	}
 	// A value is no surprise under a vague prior that is flat there, in itself or in its log.
 	draws, answer := j.priorDraws(column), j.Parameters.Values[column]
-	centre := draws[len(draws)/2]
-	lower := d.LogDensity(centre) - d.LogDensity(answer.Q500)
+	low, high := draws[len(draws)/40], draws[len(draws)-1-len(draws)/40]
+	nearest := min(max(answer.Q500, low), high)
+	lower := d.LogDensity(nearest) - d.LogDensity(answer.Q500)
 	if j.prior.IsLogged(column) {
-		lower = min(lower, lower+math.Log(centre/answer.Q500))
+		lower = min(lower, lower+math.Log(nearest/answer.Q500))
 	}
-	if j.prior.Specs[column].Family != "lognormal" && lower < 3 {
+	if j.prior.Specs[column].Family != "lognormal" && lower < 1 {
 		return finding{}
 	}
 	return found(core.Caution, "the data put %s at about %.3g, far in the tail of its prior, whose middle 95%% is from %.3g to %.3g. "+
 		"The prior may hold it back; check the units, or widen that prior%s",
-		j.prior.Names[column], answer.Q500, draws[len(draws)/40], draws[len(draws)-1-len(draws)/40], j.freshForPrior())
+		j.prior.Names[column], answer.Q500, low, high, j.freshForPrior())
 }
 
 // freshForPrior completes a cure that widens the prior.

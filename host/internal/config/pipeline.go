@@ -55,7 +55,16 @@ func Load(path string, overrides []string) (*Pipeline, error) {
 }
 
 // Parse is Load for a text that has been read.
-func Parse(path string, source []byte, overrides []string) (p *Pipeline, err error) {
+func Parse(path string, source []byte, overrides []string) (*Pipeline, error) {
+	return parsePipeline(path, source, overrides, true)
+}
+
+// ParseModel is Parse for simulating only. It ignores the steps, which need not suit an overridden prior.
+func ParseModel(path string, source []byte, overrides []string) (*Pipeline, error) {
+	return parsePipeline(path, source, overrides, false)
+}
+
+func parsePipeline(path string, source []byte, overrides []string, withSteps bool) (p *Pipeline, err error) {
 	if err := checkSize(source); err != nil {
 		return nil, fault.Input("%s %w", path, err)
 	}
@@ -70,6 +79,9 @@ func Parse(path string, source []byte, overrides []string) (p *Pipeline, err err
 		if err := override(root, assignment); err != nil {
 			return nil, err
 		}
+	}
+	if !withSteps {
+		root.value.(*tableNode).put("step", newTable(root.place))
 	}
 	file, err := filepath.Abs(path)
 	if err != nil {
