@@ -60,24 +60,20 @@ func (j *judge) moreESS() string {
 
 // heavyWeights finds the fewest draws that hold a third of Σw², on which the errors
 // rest. If they are a handful among many, the errors are themselves unsure.
-// That matters only if they hold a part of the posterior, or of its spread, that would show.
+// That matters only if they hold much of the posterior, or if a mean or an sd would clearly differ without them.
 func heavyWeights(weights []float64, parameters [][]float64) (n int, share float64, heavy bool) {
-	const leastShare, leastSpread = 0.04, 0.2
+	const leastShare, leastChange = 0.1, tolerableError / 2
 	left, squares, third := slices.Clone(weights), 0.0, floats.Dot(weights, weights)/3
-	var heaviest []int
-	for squares <= third {
-		if len(heaviest) == min(10, len(weights)/30) {
+	for ; squares <= third; n++ {
+		if n == min(10, len(weights)/30) {
 			return 0, 0, false
 		}
 		i := floats.MaxIdx(left)
-		heaviest, share, squares, left[i] = append(heaviest, i), share+weights[i], squares+weights[i]*weights[i], 0
+		share, squares, left[i] = share+weights[i], squares+weights[i]*weights[i], 0
 	}
-	return len(heaviest), share, share >= leastShare || slices.ContainsFunc(parameters, func(values []float64) bool {
-		mean, variance := stat.PopMeanVariance(values, weights)
-		theirs := 0.0
-		for _, i := range heaviest {
-			theirs += weights[i] * (values[i] - mean) * (values[i] - mean)
-		}
-		return theirs > leastSpread*variance
+	return n, share, share >= leastShare || slices.ContainsFunc(parameters, func(values []float64) bool {
+		mean, sd := stat.PopMeanStdDev(values, weights)
+		restMean, restSD := stat.PopMeanStdDev(values, left)
+		return max(math.Abs(mean-restMean), math.Abs(sd-restSD)) > leastChange*restSD
 	})
 }

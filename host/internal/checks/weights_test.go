@@ -14,7 +14,9 @@ func TestAHeavyWeightIsNamedOnlyWhereItWouldShow(t *testing.T) {
 		want          bool
 	}{
 		{1000, 1, 10, false},
-		{1000, 50, 0, true},     // a twentieth of the posterior
+		{1000, 50, 0, false}, // it changes nothing
+		{1000, 50, 4, true},
+		{1000, 150, 0, true},    // an eighth of the posterior
 		{50_000, 200, 1, false}, // much of the error, which is stated, and little else
 		{50_000, 200, 10, true}, // a second mode
 	} {
