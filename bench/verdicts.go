@@ -98,7 +98,11 @@ type verdictCase struct {
 // instance returns what to fit, and draws from the right answer, or nil if there is none.
 func (c verdictCase) instance(seed int) (t task, observed []float64, reference [][]float64) {
 	t = *findTask(c.task)
-	if observed, reference = t.instance(seed, 3000); c.spoil != nil {
+	number := seed
+	if t.exact == nil { // a published task has ten observations
+		number = (seed-1)%10 + 1
+	}
+	if observed, reference = t.instance(number, 3000); c.spoil != nil {
 		observed = slices.Clone(observed)
 		c.spoil(observed, rand.New(rand.NewPCG(uint64(seed), 16)))
 		return t, observed, nil
