@@ -3,6 +3,7 @@ package likelihood
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -94,14 +95,14 @@ func TestHeldOutSimulationsShowAFitThatIsTooSure(t *testing.T) {
 		points, summaries = append(points, x), append(summaries, []float64{x[0] + 0.7*rng.NormFloat64(), x[0] + x[1] + 0.7*rng.NormFloat64()})
 	}
 	f := fitFactors(points, summaries, []float64{0, 0}, Options{Thorough: true})
-	if held := stat.Mean(f.coverage(), nil); math.Abs(held-0.9) > 0.05 {
+	if held := stat.Mean(slices.Concat(f.coverage()...), nil); math.Abs(held-0.9) > 0.05 {
 		t.Errorf("a good fit has the coverage %.2f", held)
 	}
 	for _, r := range f.regressions {
 		r := r.(*normalRegression)
 		r.leastLogScale, r.mostLogScale = math.Log(0.35), math.Log(0.35)
 	}
-	if held := stat.Mean(f.coverage(), nil); held > 0.78 {
+	if held := stat.Mean(slices.Concat(f.coverage()...), nil); held > 0.78 {
 		t.Errorf("a fit with half the noise has the coverage %.2f", held)
 	}
 }
