@@ -59,8 +59,8 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	} else if job.draw, err = posteriorDraws(result, m, options.N); err != nil {
 		return err
 	}
-	for index := range min(options.N, 1000) {
-		if parameters := job.draw(job.streams, index); len(options.Set) > 0 && !m.pipeline.Prior.Allows(parameters) {
+	for index := int64(0); len(options.Set) > 0 && index < min(options.N, 1000); index++ {
+		if parameters := job.draw(job.streams, index); !m.pipeline.Prior.Allows(parameters) {
 			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; leave their rows out, or set the other parameters too",
 				text.Rounded(m.pipeline.Prior.Names, parameters))
 			break

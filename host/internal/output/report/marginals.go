@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
@@ -113,6 +114,17 @@ func (s *builder) marginal(j int) *chart {
 	}
 	c.line(centres, densities, grey, "prior").Dashes = dashes
 	return c
+}
+
+// intervals draws the mean of a marginal at each x, on the band of its 95% interval.
+func (c *chart) intervals(xs []float64, marginals []core.Marginal) {
+	var lows, means, highs []float64
+	for _, m := range marginals {
+		lows, means, highs = append(lows, m.Q025), append(means, m.Mean), append(highs, m.Q975)
+	}
+	c.band(xs, lows, highs, paleBlue, "")
+	c.line(xs, means, blue, "")
+	c.dots(xs, means, blue, 2, "")
 }
 
 // binned returns the weight in each bin, divided by width.

@@ -18,15 +18,15 @@ func (s *builder) rounds() section {
 	}}
 	all := append(slices.Clone(s.Surrogate.Rounds), core.Estimate{Draws: s.Draws, Parameters: s.Parameters})
 	for _, j := range s.varying {
-		var draws, lows, means, highs []float64
+		var (
+			draws     []float64
+			marginals []core.Marginal
+		)
 		for _, estimate := range all {
-			m := estimate.Parameters.Values[j]
-			draws, lows, means, highs = append(draws, float64(estimate.Draws)), append(lows, m.Q025), append(means, m.Mean), append(highs, m.Q975)
+			draws, marginals = append(draws, float64(estimate.Draws)), append(marginals, estimate.Parameters.Values[j])
 		}
 		c := newChart("draws so far", s.prior.Names[j])
-		c.band(draws, lows, highs, paleBlue, "")
-		c.line(draws, means, blue, "")
-		c.dots(draws, means, blue, 2, "")
+		c.intervals(draws, marginals)
 		part.Figures = append(part.Figures, c.render(s.prior.Names[j]+" by round", 160))
 	}
 	return part

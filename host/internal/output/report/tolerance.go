@@ -11,16 +11,15 @@ func (s *builder) tolerance() section {
 			"If the band narrows steadily to the left, a tighter tolerance would give a sharper answer.",
 	}}
 	for _, j := range s.varying {
-		var epsilons, lows, means, highs []float64
+		var (
+			epsilons  []float64
+			marginals []core.Marginal
+		)
 		for _, at := range s.Tighter {
-			m := at.Marginals[j]
-			epsilons, means = append(epsilons, at.Epsilon), append(means, m.Mean)
-			lows, highs = append(lows, m.Q025), append(highs, m.Q975)
+			epsilons, marginals = append(epsilons, at.Epsilon), append(marginals, at.Marginals[j])
 		}
 		c := newChart("tolerance", s.prior.Names[j])
-		c.band(epsilons, lows, highs, paleBlue, "")
-		c.line(epsilons, means, blue, "")
-		c.dots(epsilons, means, blue, 2, "")
+		c.intervals(epsilons, marginals)
 		room := 0.15 * (c.Y.Max - c.Y.Min)
 		c.Y.Min, c.Y.Max = c.Y.Min-room, c.Y.Max+room
 		part.Figures = append(part.Figures, c.render(s.prior.Names[j]+" against the tolerance", 160))

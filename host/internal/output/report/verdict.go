@@ -40,7 +40,7 @@ func (s *builder) verdict() (v verdict) {
 	return v
 }
 
-// sentence capitalises a message and adds a full stop, unless it starts with a key or one of the user's names.
+// sentence adds a full stop to a message. It capitalises only a few common words, since a key or a name may come first.
 func sentence(message string) string {
 	runes := []rune(message)
 	if first, _, _ := strings.Cut(message, " "); slices.Contains([]string{"the", "no", "a", "there", "this", "with", "neither", "simulations"}, first) {

@@ -62,33 +62,38 @@ func (m *Model) Validate(sample [][]float64) (v core.Validation) {
 // jackknife reweights a sample by each partial fit, and returns how far each parameter's mean or sd then moves,
 // in sds and as a root mean square. That is scaled up to the error of the whole fit.
 func (m *Model) jackknife(sample [][]float64) []float64 {
-	whole, weights, column := m.Log(sample), make([]float64, len(sample)), make([]float64, len(sample))
-	shifts, stretches := make([]float64, len(sample[0])), make([]float64, len(sample[0]))
-	for fold := range partialFits {
+	n := len(sample)
+	whole, byFold := m.Log(sample), newColumns(partialFits, n)
+	for fold, weights := range byFold {
 		floats.SubTo(weights, m.without(fold).Log(sample), whole)
 		// One wild value must not take all the weight.
-		ceiling := slices.Sorted(slices.Values(weights))[len(weights)-1-len(weights)/50]
+		ceiling := slices.Sorted(slices.Values(weights))[n-1-n/50]
 		for i, log := range weights {
 			weights[i] = exp(max(min(log-ceiling, 0), -700))
 		}
-		for j := range shifts {
-			for i, row := range sample {
-				column[i] = row[j]
-			}
-			mean, sd := stat.PopMeanStdDev(column, nil)
-			if movedMean, movedSD := stat.PopMeanStdDev(column, weights); sd > 1e-12*math.Abs(mean) {
-				shift, stretch := (movedMean-mean)/sd, movedSD/sd-1
-				if slices.Sort(column); column[len(column)/2] == column[len(column)/40] || column[len(column)/2] == column[len(column)-1-len(column)/40] {
-					stretch = 0 // as in core.Moved
-				}
-				shifts[j], stretches[j] = shifts[j]+shift*shift/partialFits, stretches[j]+stretch*stretch/partialFits
-			}
+	}
+	errors, column := make([]float64, len(sample[0])), make([]float64, n)
+	for j := range errors {
+		for i, row := range sample {
+			column[i] = row[j]
 		}
+		mean, sd := stat.PopMeanStdDev(column, nil)
+		if !(sd > 1e-12*math.Abs(mean)) {
+			continue
+		}
+		var shifts, stretches float64
+		for _, weights := range byFold {
+			movedMean, movedSD := stat.PopMeanStdDev(column, weights)
+			shift, stretch := (movedMean-mean)/sd, movedSD/sd-1
+			shifts, stretches = shifts+shift*shift/partialFits, stretches+stretch*stretch/partialFits
+		}
+		// If most of the posterior is on one value, its sd hangs on a few draws and says no more than the mean.
+		if slices.Sort(column); column[n/2] == column[n/40] || column[n/2] == column[n-1-n/40] {
+			stretches = 0
+		}
+		errors[j] = math.Sqrt((folds - 1) * max(shifts, stretches))
 	}
-	for j := range shifts {
-		shifts[j] = math.Sqrt((folds - 1) * max(shifts[j], stretches[j]))
-	}
-	return shifts
+	return errors
 }
 
 // coverage treats each trial that a partial fit has left out as data, and returns for each coordinate and trial whether

@@ -136,16 +136,14 @@ func (a *Accumulator) Sample() *core.Sample {
 // SampleAt returns the first rows of the sample at a tolerance that is no wider than the accumulator's.
 func (a *Accumulator) SampleAt(tolerance core.Tolerance, rows int) *core.Sample {
 	s := newBuilder(tolerance, a.draws, a.kept.Width)
-	heaviest := math.Inf(-1)
-	for _, c := range a.kept.Rows {
-		heaviest = max(heaviest, logProduct(tolerance, c))
-	}
-	// Negligible copies are left out, since whether they were kept depends on when they arrived.
-	tooFar := func(c core.Completion) bool {
-		if tolerance.Kernel.Bounded() {
-			return c.Distance > tolerance.Epsilon
+	tooFar := func(c core.Completion) bool { return c.Distance > tolerance.Epsilon }
+	if !tolerance.Kernel.Bounded() {
+		heaviest := math.Inf(-1)
+		for _, c := range a.kept.Rows {
+			heaviest = max(heaviest, logProduct(tolerance, c))
 		}
-		return logProduct(tolerance, c) < heaviest-core.Negligible
+		// Negligible copies are left out, since whether they were kept depends on when they arrived.
+		tooFar = func(c core.Completion) bool { return logProduct(tolerance, c) < heaviest-core.Negligible }
 	}
 	var within []core.Completion
 	for first, copies := range a.kept.ByDraw() {
