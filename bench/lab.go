@@ -62,13 +62,13 @@ type result struct {
 	Draws, Accepted, Epsilon, ESS, Evidence float64
 	EvidenceSE                              float64 `json:"evidence_se"`
 	Parameters                              map[string]struct {
-		Mean, SD float64
-		MeanSE   float64 `json:"mean_se"`
+		Mean, SD, Q025, Q975 float64
+		MeanSE               float64 `json:"mean_se"`
 	}
 	Stopping struct {
 		StoppedAt map[string]float64 `json:"stopped_at"`
 	}
-	Gain        struct{ Estimated, Realised float64 }
+	Gain        struct{ Precision, Estimated, Realised float64 }
 	Times       struct{ Tuning, Total float64 } `json:"cpu_seconds"`
 	Generations []struct{}
 	Method      string

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -100,6 +101,7 @@ func (f *forward) simulate(ctx context.Context, worker int, first int64, rows []
 	}
 	for outcome := range outcomes.All() {
 		if outcome.ID < uint64(len(rows)) {
+			outcome.Values = series.InOrder(outcome.Values, outcome.PartSize, f.model.spec.Series.Width())
 			rows[outcome.ID].outcome = outcome
 		}
 	}

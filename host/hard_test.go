@@ -156,7 +156,7 @@ func TestAutoGainsWhereLittleIsGiven(t *testing.T) {
 			auto := fit(t, c.build, c.source, seed)
 			// Plain ABC runs at the tolerance that was chosen.
 			plain := fit(t, c.build, strings.Replace(c.source, "accept = 200", fmt.Sprint("epsilon = ", *auto.Epsilon), 1), seed, "step.main.stopping.tuning=off")
-			gains = append(gains, auto.efficiency()/plain.efficiency())
+			gains = append(gains, auto.precision()/plain.precision())
 			if name == "accept" {
 				exact := toy.Integrate(-12, 12, normal(0, 2), toy.WalkLikelihood(2, *auto.Epsilon))
 				if evidence, mean := auto.errors(exact); auto.Accepted != 200 || !(math.Abs(evidence) < 4 && math.Abs(mean) < 4) {

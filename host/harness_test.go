@@ -15,6 +15,15 @@ type outcome struct{ *core.Result }
 // efficiency is in counted cost.
 func (o outcome) efficiency() float64 { return o.ESS / o.Counts.Cost }
 
+// precision is the efficiency for the first parameter's mean.
+func (o outcome) precision() float64 {
+	variance, mean := 0.0, o.first().Mean
+	for i, x := range o.Sample.Parameters[0] {
+		variance += math.Pow(o.Sample.Weight[i]*(x-mean), 2)
+	}
+	return 1 / variance / o.Counts.Cost
+}
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

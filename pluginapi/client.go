@@ -41,6 +41,7 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 		GivesLikelihood: d.GivesLikelihood,
 		IgnoresSeed:     d.IgnoresSeed,
 		Files:           d.Files,
+		MayEmit:         d.MayEmit,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})
@@ -92,7 +93,10 @@ func (c client) Continue(ctx context.Context, r ContinueRequest) (*Outcomes, err
 }
 
 func ordersToWire(o Orders) *wire.Orders {
-	return &wire.Orders{Drop: o.Drop, Halt: convert[uint32](o.Halt), ReportPassed: o.ReportPassed, Subset: &wire.Subset{Parts: convert[uint32](o.Subset)}}
+	return &wire.Orders{
+		Drop: o.Drop, Halt: convert[uint32](o.Halt), ReportPassed: o.ReportPassed,
+		Subset: &wire.Subset{Parts: convert[uint32](o.Subset)}, Marks: convert[uint32](o.Marks),
+	}
 }
 
 func convert[To, From int | uint32](positions []From) (converted []To) {

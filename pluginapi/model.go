@@ -65,6 +65,7 @@ func (m *Model) Describe(_ context.Context, setup Setup) (Description, error) {
 			return Description{}, err
 		}
 	}
+	m.description.MayEmit = len(m.description.Pauses) == 0
 	m.description.Parameters = setup.Expand(m.description.Parameters)
 	m.parameters = m.description.Parameters
 	if len(m.parameters) == 0 {

@@ -32,6 +32,8 @@ type Outcome struct {
 	Cost    float64
 	Values  []float64
 	Message string
+	// PartSize is how many summaries each part of a series has had so far, or 0 if they differ or there is none.
+	PartSize int
 }
 
 // Outcomes is the answer to a request, packed as it is sent. Simulations may
@@ -59,6 +61,12 @@ func (o *Outcomes) Add(outcome Outcome) {
 	t.Costs = append(t.Costs, outcome.Cost)
 	t.Sizes = append(t.Sizes, uint32(len(outcome.Values)))
 	t.Values = append(t.Values, outcome.Values...)
+	if outcome.PartSize > 0 && t.PartSizes == nil {
+		t.PartSizes = make([]uint32, len(t.Ids)-1, cap(t.Ids))
+	}
+	if t.PartSizes != nil {
+		t.PartSizes = append(t.PartSizes, uint32(outcome.PartSize))
+	}
 	if outcome.Kind == Failed {
 		t.Messages = append(t.Messages, validText(outcome.Message))
 	}
@@ -72,7 +80,9 @@ func (o *Outcomes) All() iter.Seq[Outcome] {
 		for i, id := range t.Ids {
 			size := t.Sizes[i]
 			outcome := Outcome{ID: id, Kind: Kind(t.Kinds[i]), Pause: int(t.Pauses[i]), Cost: t.Costs[i], Values: values[:size:size]}
-			values = values[size:]
+			if values = values[size:]; len(t.PartSizes) > 0 {
+				outcome.PartSize = int(t.PartSizes[i])
+			}
 			if outcome.Kind == Failed {
 				outcome.Message, messages = messages[0], messages[1:]
 			}
@@ -88,6 +98,9 @@ func checkedOutcomes(t *wire.Outcomes) (*Outcomes, error) {
 	lengths := []int{len(t.Ids), len(t.Kinds), len(t.Pauses), len(t.Costs), len(t.Sizes)}
 	if slices.Min(lengths) != slices.Max(lengths) {
 		return nil, fmt.Errorf("the outcomes' ids, kinds, pauses, costs and sizes have the lengths %v; they must be equal", lengths)
+	}
+	if n := len(t.PartSizes); n > 0 && n != len(t.Ids) {
+		return nil, fmt.Errorf("there are %d outcomes, but %d part sizes", len(t.Ids), n)
 	}
 	values, failures := 0, 0
 	for i, size := range t.Sizes {

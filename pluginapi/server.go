@@ -50,6 +50,7 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		GivesLikelihood: d.GivesLikelihood,
 		IgnoresSeed:     d.IgnoresSeed,
 		Files:           d.Files,
+		MayEmit:         d.MayEmit,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})
@@ -83,7 +84,10 @@ func (s server) Continue(ctx context.Context, r *wire.ContinueRequest) (*wire.Ou
 }
 
 func ordersFromWire(o *wire.Orders) Orders {
-	return Orders{Drop: o.GetDrop(), Halt: convert[int](o.GetHalt()), ReportPassed: o.GetReportPassed(), Subset: convert[int](o.GetSubset().GetParts())}
+	return Orders{
+		Drop: o.GetDrop(), Halt: convert[int](o.GetHalt()), ReportPassed: o.GetReportPassed(),
+		Subset: convert[int](o.GetSubset().GetParts()), Marks: convert[int](o.GetMarks()),
+	}
 }
 
 func outcomesToWire(outcomes *Outcomes, err error) (*wire.Outcomes, error) {

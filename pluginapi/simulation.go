@@ -22,6 +22,7 @@ type Simulation struct {
 	nextPause int
 	work      float64
 	dropped   bool
+	series    Series
 
 	next  func() (paused, alive bool)
 	yield func(paused bool) bool
@@ -57,13 +58,32 @@ func (s *Simulation) Pause(name string, statistics ...float64) {
 	s.nextPause = pause + 1
 	switch {
 	case slices.Contains(m.orders.Halt, pause):
-		s.report(Outcome{Kind: Paused, Pause: pause, Values: statistics})
-		s.yield(true)
-		if s.dropped {
-			panic(unwind(""))
-		}
+		s.reach(Outcome{Kind: Paused, Pause: pause, Values: statistics})
 	case m.orders.ReportPassed:
-		s.report(Outcome{Kind: Passed, Pause: pause, Values: statistics})
+		s.reach(Outcome{Kind: Passed, Pause: pause, Values: statistics})
+	}
+}
+
+// Emit hands over the next summaries. Simulate then returns only those that are left, or nil.
+// In a model without Pauses, the host may stop the simulation here, as in [Simulation.Pause].
+func (s *Simulation) Emit(summaries ...float64) {
+	s.series.Add(summaries)
+	for {
+		outcome, reached := s.series.Next(&s.model.orders)
+		if !reached {
+			return
+		}
+		s.reach(outcome)
+	}
+}
+
+// reach reports a pause, and waits there if the simulation is to halt.
+func (s *Simulation) reach(outcome Outcome) {
+	if s.report(outcome); outcome.Kind != Paused {
+		return
+	}
+	if s.yield(true); s.dropped {
+		panic(unwind(""))
 	}
 }
 
@@ -74,7 +94,7 @@ func newSimulation(m *Model) *Simulation {
 }
 
 func (s *Simulation) reset(id, seed uint64, parameters []float64) {
-	s.id, s.nextPause, s.work, s.dropped = id, 0, 0, false
+	s.id, s.nextPause, s.work, s.dropped, s.series = id, 0, 0, false, Series{values: s.series.values[:0]}
 	s.Parameters = append(s.Parameters[:0], parameters...)
 	s.reseed(seed)
 }
@@ -119,7 +139,9 @@ func (s *Simulation) run() {
 	} else if s.model.description.GivesLikelihood {
 		kind = LogLikelihood
 	}
-	s.report(Outcome{Kind: kind, Values: summaries})
+	outcome := Outcome{Kind: kind, Values: summaries}
+	s.series.End(&outcome)
+	s.report(outcome)
 }
 
 func (s *Simulation) report(outcome Outcome) {

@@ -60,6 +60,8 @@ type Description struct {
 	IgnoresSeed bool
 	// Files are the model's that the pipeline does not name, so that a change to them is noticed.
 	Files []string
+	// MayEmit says that a model without pauses may make its summaries in parts, and honours [Orders.Marks].
+	MayEmit bool
 }
 
 // Pause is a place where a simulation can be stopped, with what is known there.
@@ -89,6 +91,9 @@ type Orders struct {
 	ReportPassed bool
 	// Subset lists increasing positions in Pause.Parts. If it is empty, the model chooses.
 	Subset []int
+	// Marks are increasing numbers of summaries, which take the place of the pauses of a model with MayEmit.
+	// A simulation reaches pause k once it has made Marks[k] summaries, and those are its statistics there.
+	Marks []int
 }
 
 // StartRequest is a batch of new simulations.

@@ -30,6 +30,8 @@ type Staged struct {
 	Capacity int
 	// Likelihood says that the last stage's one value is a log-likelihood.
 	Likelihood bool
+	// Emits says that each stage's values are the next part of a series, and that there are no pauses.
+	Emits bool
 
 	width  int
 	paused map[uint64]simulation
@@ -48,6 +50,9 @@ func (m *Staged) Describe(_ context.Context, setup pluginapi.Setup) (pluginapi.D
 	m.width, m.paused, m.rng = len(setup.Parameters), map[uint64]simulation{}, rand.New(&m.source)
 	last := len(m.Stages) - 1
 	d := pluginapi.Description{Summaries: m.Stages[last].Values, CanSnapshot: true, CountsWork: true, Capacity: m.Capacity, GivesLikelihood: m.Likelihood}
+	if m.Emits {
+		d.Summaries, d.MayEmit, last = nil, true, 0
+	}
 	for _, stage := range m.Stages[:last] {
 		d.Pauses = append(d.Pauses, pluginapi.Pause{Name: stage.Pause, Statistics: stage.Values})
 	}
@@ -111,7 +116,11 @@ func (m *Staged) answer(orders pluginapi.Orders, ids []uint64, find func(i int) 
 		if _, taken := m.paused[id]; taken || !found {
 			return nil, fmt.Errorf("simulation %d is unknown, or its id is taken", id)
 		}
-		m.advance(id, s, orders, outcomes)
+		if m.Emits {
+			m.emit(id, s, &orders, outcomes)
+		} else {
+			m.advance(id, s, orders, outcomes)
+		}
 		if m.Capacity > 0 && len(m.paused) > m.Capacity {
 			return nil, fmt.Errorf("more than %d simulations are paused", m.Capacity)
 		}

@@ -1,6 +1,5 @@
 """Influenza in a boarding school: pupils are infected, spread it, and then lie in bed."""
 
-from collections.abc import Generator
 from math import exp
 
 import numpy as np
@@ -9,35 +8,42 @@ import lazyabcd
 
 DAYS = 14
 STEPS_A_DAY = 12
-PAUSE_DAYS = (2, 4, 6, 9)
 
 
-def outbreak(
-    R0: float, days_infectious: float, days_in_bed: float, rng: np.random.Generator, pupils: int
-) -> Generator[lazyabcd.Pause, None, list[int]]:
-    """Return the number in bed on each day. The count starts two days after the first case."""
-    susceptible, infectious, in_bed = pupils - 1, 1, 0
-    contacts = R0 / days_infectious / pupils / STEPS_A_DAY
-    to_bed = 1 - exp(-1 / days_infectious / STEPS_A_DAY)
-    to_class = 1 - exp(-1 / days_in_bed / STEPS_A_DAY)
-    counts = []
-    for day in range(DAYS + 1):
-        for _ in range(STEPS_A_DAY):
-            infected = rng.binomial(susceptible, 1 - exp(-contacts * infectious))
-            bedridden = rng.binomial(infectious, to_bed)
+class Outbreak:
+    """A class can be saved, so a promising outbreak is split into copies."""
+
+    def __init__(
+        self,
+        R0: float,
+        days_infectious: float,
+        days_in_bed: float,
+        rng: np.random.Generator,
+        pupils: int,
+    ) -> None:
+        self.contacts = R0 / days_infectious / pupils / STEPS_A_DAY
+        self.to_bed = 1 - exp(-1 / days_infectious / STEPS_A_DAY)
+        self.to_class = 1 - exp(-1 / days_in_bed / STEPS_A_DAY)
+        self.rng, self.day, self.state = rng, 0, (pupils - 1, 1, 0)
+
+    def advance(self) -> lazyabcd.Part | None:
+        """Return the number in bed on the next day, from two days after the first case."""
+        if self.day == DAYS:
+            return None
+        self.day += 1
+        susceptible, infectious, in_bed = self.state
+        binomial, contacts, to_bed, to_class = (
+            self.rng.binomial, self.contacts, self.to_bed, self.to_class
+        )
+        for _ in range(2 * STEPS_A_DAY if self.day == 1 else STEPS_A_DAY):
+            infected = binomial(susceptible, 1 - exp(-contacts * infectious))
+            bedridden = binomial(infectious, to_bed)
             susceptible -= infected
             infectious += infected - bedridden
-            in_bed += bedridden - rng.binomial(in_bed, to_class)
-        counts.append(in_bed)
-        if day in PAUSE_DAYS:
-            # The statistics may be anything that the model knows, observed or not.
-            yield lazyabcd.Pause(f"day{day}", in_bed, infectious, susceptible)
-    return counts[1:]
+            in_bed += bedridden - binomial(in_bed, to_class)
+        self.state = susceptible, infectious, in_bed
+        return lazyabcd.Part(in_bed)
 
 
 if __name__ == "__main__":
-    lazyabcd.serve(
-        outbreak,
-        pauses={f"day{day}": ["in_bed", "infectious", "susceptible"] for day in PAUSE_DAYS},
-        summaries=[f"day{day}" for day in range(1, DAYS + 1)],
-    )
+    lazyabcd.serve(Outbreak, summaries=[f"day{day}" for day in range(1, DAYS + 1)])

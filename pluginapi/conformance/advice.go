@@ -35,8 +35,12 @@ func (c *checker) advise() {
 	reached := slices.DeleteFunc(slices.Clone(r.Stages), func(s Stage) bool { return s.Reached == 0 })
 	switch {
 	case len(pauses) == 0:
-		add(&r.Advice, "The model has no pause, so draws can be stopped only by their parameters. Add one where little of the work is done and a hopeless run already shows.")
+		add(&r.Advice, "The model has no pause, so draws can be stopped only by their parameters. "+
+			"If it makes its summaries in order, hand them over as it goes. If not, add a pause where little of the work is done and a hopeless run already shows.")
 	case len(reached) == 0:
+	case reached[0].Spent > 0.5 && c.marks != nil:
+		add(&r.Advice, "The first summaries come after %.0f%% of the work, so stopping can gain at most %.2g times. Hand each over as soon as it is made.",
+			100*reached[0].Spent, 1/reached[0].Spent)
 	case reached[0].Spent > 0.5:
 		which := "first"
 		if len(pauses) == 1 {

@@ -47,6 +47,26 @@ func (c *checker) results() bool {
 	return true
 }
 
+// markSeries gives a model that has made its summaries in parts two pauses, as the host would give it several.
+func (c *checker) markSeries() error {
+	n := c.report.Summaries
+	i := slices.IndexFunc(c.first, func(first course) bool { return first.end().Kind == pluginapi.Summaries })
+	if !c.description.MayEmit || n < 2 || i < 0 {
+		return nil
+	}
+	c.marks = slices.Compact([]int{max(n/10, 1), n / 2})
+	for _, mark := range c.marks {
+		c.description.Pauses = append(c.description.Pauses, pluginapi.Pause{Name: fmt.Sprint("after", mark), Statistics: make([]string, mark)})
+	}
+	tried, err := c.run(c.inputs[i:i+1], pluginapi.Orders{ReportPassed: true})
+	if err != nil || len(tried[0]) == 1 {
+		c.marks, c.description.Pauses = nil, nil
+	} else {
+		add(&c.report.Passed, "The model hands over its summaries as a series, so it pauses by itself.")
+	}
+	return err
+}
+
 // differs returns the first simulation whose end is not as when it ran alone, or -1.
 func (c *checker) differs(again []course) int {
 	for i := range again {

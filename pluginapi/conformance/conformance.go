@@ -84,7 +84,7 @@ const (
 // Check tries a simulator that has been described, on as many of the draws as take
 // a few seconds, and at least two. description.Parameters must name their values.
 func Check(ctx context.Context, simulator pluginapi.Simulator, description pluginapi.Description, draws [][]float64) (Report, error) {
-	c := &checker{driver: driver{ctx, simulator, description}}
+	c := &checker{driver: driver{ctx: ctx, simulator: simulator, description: description}}
 	seeds := rand.NewPCG(1, 2)
 	for began := time.Now(); len(c.inputs) < len(draws) && (len(c.inputs) < 2 || time.Since(began) < patience); {
 		next := input{draws[len(c.inputs)], seeds.Uint64() | 1}
@@ -98,7 +98,7 @@ func Check(ctx context.Context, simulator pluginapi.Simulator, description plugi
 	if !c.results() {
 		return c.report, nil
 	}
-	for _, check := range []func() error{c.repeats, c.varies, c.pauses, c.snapshots} {
+	for _, check := range []func() error{c.markSeries, c.repeats, c.varies, c.pauses, c.snapshots} {
 		if err := check(); err != nil {
 			return c.report, err
 		}

@@ -40,6 +40,8 @@ type driver struct {
 	ctx         context.Context
 	simulator   pluginapi.Simulator
 	description pluginapi.Description
+	// marks stand for the pauses of a series.
+	marks []int
 }
 
 func (d driver) show(in input) string {
@@ -59,6 +61,7 @@ func (d driver) allPauses() (orders pluginapi.Orders) {
 
 // start returns each simulation's course up to its first halt. Ids count from 0.
 func (d driver) start(inputs []input, orders pluginapi.Orders) ([]course, error) {
+	orders.Marks = d.marks
 	request := pluginapi.StartRequest{Orders: orders}
 	for id, in := range inputs {
 		request.IDs, request.Seeds = append(request.IDs, uint64(id)), append(request.Seeds, in.seed)
@@ -92,6 +95,7 @@ func (d driver) run(inputs []input, orders pluginapi.Orders) (all []course, err 
 }
 
 func (d driver) resume(courses []course, request pluginapi.ContinueRequest) error {
+	request.Marks = d.marks
 	outcomes, err := d.simulator.Continue(d.ctx, request)
 	if err != nil {
 		return err

@@ -17,6 +17,7 @@ type config struct {
 	Stdin   string   `json:"stdin"`
 	Output  string   `json:"output"`
 	Result  string   `json:"result"`
+	Series  string   `json:"series"`
 	Pauses  []struct {
 		Name  string `json:"name"`
 		Match string `json:"match"`
@@ -52,7 +53,7 @@ var conventions = map[string]struct {
 	keys  []string
 	adopt func(*model, *config) error
 }{
-	"":        {[]string{"stdin", "result", "stage"}, (*model).adoptPlain},
+	"":        {[]string{"stdin", "result", "series", "stage"}, (*model).adoptPlain},
 	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).adoptEasyABC},
 	"dakota":  {[]string{"stdin", "aprepro", "labeled", "verbatim"}, (*model).adoptDakota},
 	"pest":    {[]string{"stdin", "instructions"}, (*model).adoptPEST},
@@ -80,7 +81,9 @@ func readConfig(setup pluginapi.Setup) (*config, error) {
 			return nil, serial.Refuse(key, "belongs to a convention; add that, or remove the key")
 		case !slices.Contains(commonKeys, key) && !slices.Contains(convention.keys, key):
 			return nil, serial.Refuse(key, "does not apply to the convention %s, which takes %s", c.Convention, strings.Join(convention.keys, ", "))
-		case len(c.Stages) > 0 && slices.Contains([]string{"command", "stdin", "output", "result", "pause"}, key):
+		case c.Series != "" && slices.Contains([]string{"result", "pause", "likelihood"}, key):
+			return nil, serial.Refuse(key, "cannot stand beside series, whose lines are the summaries and the places to pause; remove one of the two")
+		case len(c.Stages) > 0 && slices.Contains([]string{"command", "stdin", "output", "result", "series", "pause"}, key):
 			return nil, serial.Refuse(key, "cannot stand beside stage: each stage has its own command, stdin, output and result, and ends in a pause")
 		}
 	}

@@ -52,6 +52,8 @@ type stage struct {
 	output string
 	// watches are the patterns of the pauses within the command.
 	watches []*regexp.Regexp
+	// series, if set, matches the lines that have the summaries.
+	series *regexp.Regexp
 	// pause is the position of the one that follows it, or -1.
 	pause int
 

@@ -19,6 +19,8 @@ func (m *model) adoptPlain(c *config) error {
 		s, err := m.adoptCommand(c)
 		if err != nil {
 			return err
+		} else if c.Series != "" {
+			return m.adoptSeries(s, c.Series)
 		}
 		return m.adoptResult(s, "result", c.Result)
 	}
@@ -63,6 +65,19 @@ func (m *model) adoptResult(s *stage, key, source string) error {
 	}
 	m.description.Summaries, s.read = names, byPattern(pattern)
 	return nil
+}
+
+// adoptSeries takes the summaries from each line that matches a pattern.
+func (m *model) adoptSeries(s *stage, source string) (err error) {
+	var names []string
+	if s.series, names, err = compile("series", source); err == nil && len(names) == 0 {
+		return serial.Refuse("series", `must have a named group for each number to take, such as (?P<cases>\S+)`)
+	}
+	m.description.MayEmit = true
+	s.read = func(simulation *simulation, _ string) (pluginapi.Outcome, error) {
+		return summaries(nil, m.checkCount(fmt.Sprintf("the series of lines that match '%s'", source), simulation.emitted))
+	}
+	return err
 }
 
 // compile returns a pattern, in which ^ and $ match at each line, and the names of its groups.

@@ -37,6 +37,8 @@ type simulation struct {
 	command []string
 	output  tail.Buffer
 	running *watcher
+	// emitted counts the summaries of a series so far.
+	emitted int
 }
 
 func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
@@ -56,11 +58,16 @@ func (s *simulation) Next(_ context.Context, halts func(pause int) bool) (outcom
 	if outcome, err = s.advance(halts); err != nil {
 		return serial.Lost(s.fail(err))
 	}
-	if outcome.Kind != pluginapi.Paused {
+	if outcome.Kind == serial.Part {
+		s.emitted += len(outcome.Values)
+	} else if outcome.Kind != pluginapi.Paused {
 		s.Drop()
 	}
 	return outcome, nil
 }
+
+// Freeze holds the program at a line of its series.
+func (s *simulation) Freeze() { s.running.freeze() }
 
 func (s *simulation) advance(halts func(pause int) bool) (outcome pluginapi.Outcome, err error) {
 	stage := s.stages[s.Stage]
@@ -73,7 +80,7 @@ func (s *simulation) advance(halts func(pause int) bool) (outcome pluginapi.Outc
 			return outcome, err
 		}
 	}
-	if outcome, err = s.running.watch(halts); err != nil || outcome.Kind == pluginapi.Paused {
+	if outcome, err = s.running.watch(halts); err != nil || outcome.Kind != 0 {
 		return outcome, err
 	}
 	output, err := s.finish(stage)

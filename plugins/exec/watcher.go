@@ -13,6 +13,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
+	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
 
 // longestOutput bounds the memory that a program's output takes. Of stdout, the end is kept.
@@ -24,6 +25,7 @@ const longestOutput = 64 << 20
 type watcher struct {
 	process *program.Process
 	watches []*regexp.Regexp
+	series  *regexp.Regexp
 	file    string
 	tail    io.Writer
 	started time.Time
@@ -39,14 +41,14 @@ type watcher struct {
 }
 
 func newWatcher(process *program.Process, stage *stage, folder string, tail io.Writer) *watcher {
-	w := &watcher{process: process, watches: stage.watches, tail: tail, started: time.Now()}
+	w := &watcher{process: process, watches: stage.watches, series: stage.series, tail: tail, started: time.Now()}
 	if stage.output != "" {
 		w.file = filepath.Join(folder, stage.output)
 	}
 	return w
 }
 
-// watch returns the next pause, or an empty outcome when the command has ended.
+// watch returns the next pause or part, or an empty outcome when the command has ended.
 func (w *watcher) watch(halts func(pause int) bool) (pluginapi.Outcome, error) {
 	if w.frozen {
 		w.process.Thaw()
@@ -54,11 +56,15 @@ func (w *watcher) watch(halts func(pause int) bool) (pluginapi.Outcome, error) {
 	}
 	for {
 		if pause, match := w.scan(); match != nil {
-			if w.frozen = halts(pause); w.frozen {
-				w.process.Freeze()
+			if halts(pause) {
+				w.freeze()
 			}
 			statistics, err := groups(w.watches[pause], match)
 			return pluginapi.Outcome{Kind: pluginapi.Paused, Pause: pause, Values: statistics}, err
+		}
+		if match := w.scanSeries(); match != nil {
+			values, err := groups(w.series, match)
+			return pluginapi.Outcome{Kind: serial.Part, Values: values}, err
 		}
 		if w.ended {
 			return pluginapi.Outcome{}, nil
@@ -69,13 +75,41 @@ func (w *watcher) watch(halts func(pause int) bool) (pluginapi.Outcome, error) {
 	}
 }
 
+func (w *watcher) freeze() {
+	if !w.frozen {
+		w.frozen = true
+		w.process.Freeze()
+	}
+}
+
+// line returns the first line that has not been searched, if all of it has come.
+func (w *watcher) line() (line []byte, whole bool) {
+	line = w.seen[min(w.scanned, len(w.seen)):]
+	if end := bytes.IndexAny(line, "\r\n"); end >= 0 {
+		return line[:end], true
+	}
+	return line, w.ended && len(line) > 0
+}
+
+// scanSeries searches the whole lines that are new for the next one of the series.
+func (w *watcher) scanSeries() []string {
+	for w.series != nil {
+		line, whole := w.line()
+		if !whole {
+			break
+		}
+		if w.scanned += len(line) + 1; w.series.Match(line) {
+			return w.series.FindStringSubmatch(string(line))
+		}
+	}
+	return nil
+}
+
 // scan searches the whole lines that are new for any pause that is still to come.
 func (w *watcher) scan() (pause int, match []string) {
-	for w.nextPause < len(w.watches) && w.scanned < len(w.seen) {
-		line := w.seen[w.scanned:]
-		if end := bytes.IndexAny(line, "\r\n"); end >= 0 {
-			line = line[:end]
-		} else if !w.ended {
+	for w.nextPause < len(w.watches) {
+		line, whole := w.line()
+		if !whole {
 			break
 		}
 		for pause = w.nextPause; pause < len(w.watches); pause++ {
@@ -91,7 +125,7 @@ func (w *watcher) scan() (pause int, match []string) {
 
 // fetch waits for more text.
 func (w *watcher) fetch() error {
-	polls, read := w.file != "" && w.nextPause < len(w.watches), w.process.Read
+	polls, read := w.file != "" && (w.nextPause < len(w.watches) || w.series != nil), w.process.Read
 	if polls {
 		// Looking at a twentieth of the time so far stops the program at most that much late.
 		wait := min(max(time.Since(w.started)/20, time.Millisecond), time.Second)

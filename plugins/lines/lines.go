@@ -33,6 +33,8 @@ type model struct {
 	session atomic.Pointer[session]
 	// ahead holds the run lines of the batch in hand, if they can all be sent at once.
 	ahead []string
+	// ended says that a simulation has finished, and emits that one has given a part, which waits for an answer.
+	ended, emits bool
 }
 
 // New returns the adapter.
@@ -46,7 +48,10 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 		return d, serial.Refuse("command", "%v", err)
 	}
 	m.summaries = cmp.Or(len(m.Summaries), len(setup.ObservedSummaries))
-	return pluginapi.Description{Parameters: setup.Expand(m.Parameters), Summaries: m.Summaries, Pauses: m.Pauses, GivesLikelihood: m.Likelihood, Note: program.Show(m.Command)}, nil
+	return pluginapi.Description{
+		Parameters: setup.Expand(m.Parameters), Summaries: m.Summaries, Pauses: m.Pauses, MayEmit: len(m.Pauses) == 0,
+		GivesLikelihood: m.Likelihood, Note: program.Show(m.Command),
+	}, nil
 }
 
 func runLine(parameters []float64, seed uint64) string {
@@ -57,10 +62,10 @@ func runLine(parameters []float64, seed uint64) string {
 	return string(append(line, '\n'))
 }
 
-// Preview spares a program without pauses the wait for each line.
+// Preview spares a program without pauses or parts the wait for each line.
 func (m *model) Preview(parameters [][]float64, seeds []uint64) {
 	m.ahead = nil
-	for i := 0; len(m.Pauses) == 0 && i < len(seeds); i++ {
+	for i := 0; len(m.Pauses) == 0 && !m.emits && i < len(seeds); i++ {
 		m.ahead = append(m.ahead, runLine(parameters[i], seeds[i]))
 	}
 }
@@ -69,7 +74,8 @@ func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
 	s := &simulation{model: m}
 	if len(m.ahead) > 0 {
 		s.input, m.ahead = m.ahead, m.ahead[1:]
-	} else {
+	}
+	if len(s.input) == 0 || !m.ended || m.emits {
 		s.input = []string{runLine(parameters, seed)}
 	}
 	return s

@@ -88,7 +88,7 @@ func (s *session) receive() (string, error) {
 }
 
 // glued finds an answer behind other output, for which we would otherwise wait for ever.
-var glued = regexp.MustCompile(`@(pause|done|distance|loglik|fail)\b`)
+var glued = regexp.MustCompile(`@(part|pause|done|distance|loglik|fail)\b`)
 
 var errGlued = errors.New("its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
 

@@ -2,6 +2,7 @@ package lines
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,9 +25,11 @@ type simulation struct {
 	input     []string
 	begun     *session
 	nextPause int
+	// emitted counts the summaries of its parts.
+	emitted int
 }
 
-func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, error) {
+func (s *simulation) Next(ctx context.Context, halts func(int) bool) (pluginapi.Outcome, error) {
 	if s.begun != nil {
 		s.begun.send("continue\n")
 	} else if err := s.begin(); err != nil {
@@ -37,7 +40,18 @@ func (s *simulation) Next(context.Context, func(int) bool) (pluginapi.Outcome, e
 	if err == nil {
 		outcome, err = s.parse(line)
 	}
+	if err == nil && outcome.Kind == serial.Part {
+		if s.emits = true; !s.begun.sentAhead {
+			return outcome, nil
+		}
+		// Earlier simulations had no parts, and the program is about to take the next run line for its answer.
+		s.session.Store(nil)
+		s.begun.end(0)
+		s.begun, s.input, s.emitted = nil, s.input[:1], 0
+		return s.Next(ctx, halts)
+	}
 	if err == nil && outcome.Kind != pluginapi.Paused {
+		s.ended = s.ended || outcome.Kind != pluginapi.Failed
 		if err := s.begun.listenAfter(); err != nil {
 			return outcome, fmt.Errorf("%s %w", program.Show(s.Command), err)
 		}
@@ -82,6 +96,9 @@ func (s *simulation) abandon(cause error) error {
 
 func (s *simulation) Drop() { s.begun.send("stop\n") }
 
+// mostEmitted bounds a series whose length is not known.
+const mostEmitted = 1 << 20
+
 var endings = map[string]pluginapi.Kind{"@done": pluginapi.Summaries, "@distance": pluginapi.Distance, "@loglik": pluginapi.LogLikelihood}
 
 func (s *simulation) parse(line string) (outcome pluginapi.Outcome, err error) {
@@ -96,13 +113,19 @@ func (s *simulation) parse(line string) (outcome pluginapi.Outcome, err error) {
 			return outcome, err
 		}
 		outcome.Kind, words, wanted = pluginapi.Paused, words[1:], len(s.Pauses[outcome.Pause].Statistics)
+	case "@part":
+		if outcome.Kind, wanted, s.emitted = serial.Part, len(words), s.emitted+len(words); s.emitted > cmp.Or(s.summaries, mostEmitted) {
+			return outcome, fmt.Errorf("its parts have %d numbers so far, which is more than the data have; end the series with @done", s.emitted)
+		}
 	case "@done":
-		if wanted = s.summaries; wanted == 0 {
+		if wanted = s.summaries - s.emitted; s.summaries == 0 {
 			wanted = len(words)
+		} else if s.emitted > 0 && len(words) != wanted {
+			return outcome, fmt.Errorf("its parts have %d numbers and @done has %d, but it must give %d in all", s.emitted, len(words), s.summaries)
 		}
 	case "@distance", "@loglik":
 	default:
-		return outcome, fmt.Errorf("%q is no answer; %s", verb, text.Suggest(verb, []string{"@pause", "@done", "@distance", "@loglik", "@fail"}))
+		return outcome, fmt.Errorf("%q is no answer; %s", verb, text.Suggest(verb, []string{"@part", "@pause", "@done", "@distance", "@loglik", "@fail"}))
 	}
 	if len(words) != wanted {
 		return outcome, fmt.Errorf("%s has %s, but needs %d", verb, text.Count(len(words), "number", "numbers"), wanted)

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/costs"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
@@ -29,7 +31,7 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	spec := p.spec
 	p.files.include(d.Files)
 	spec.Files, spec.Programs, spec.CheckFiles = p.files.named, p.files.onPath, p.files.check
-	spec.Capacity, spec.CanSnapshot, spec.ReadsData = d.Capacity, d.CanSnapshot, len(d.Observed) > 0
+	spec.Capacity, spec.CanSnapshot, spec.CountsWork, spec.ReadsData = d.Capacity, d.CanSnapshot, d.CountsWork, len(d.Observed) > 0
 	spec.SummaryNames, spec.Origin.Note, spec.Metric, spec.Errorf = d.Summaries, d.Note, core.Metric{}, p.settingErrorf
 	if spec.Order, err = p.order(d.Parameters); err != nil {
 		return nil, err
@@ -44,6 +46,9 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	warnings, err := p.bindData(&spec, d)
 	if err != nil || use == ForSimulation {
 		return &spec, err
+	}
+	if d.MayEmit && len(d.Pauses) == 0 {
+		spec.Layout.Pauses = append(spec.Layout.Pauses, series.Marks(len(spec.Metric.Observed), spec.Series.Width())...)
 	}
 	spec.ScaleFromPilot = spec.ScaleFromPilot && len(spec.Metric.Observed) > 0 && !spec.NoModel
 	for _, step := range p.steps {
@@ -80,7 +85,7 @@ func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) 
 		if pause.Parts != nil && slices.ContainsFunc(l.Pauses, func(p core.Pause) bool { return p.Parts != nil }) {
 			return l, fmt.Errorf("its pause %q has parts, and so has an earlier one; only one may", pause.Name)
 		}
-		l.Pauses = append(l.Pauses, core.Pause(pause))
+		l.Pauses = append(l.Pauses, core.Pause{Name: pause.Name, Statistics: pause.Statistics, Parts: pause.Parts})
 	}
 	return l, nil
 }
@@ -89,11 +94,14 @@ func (s *stepSection) checkStopping(m *core.Problem) error {
 	if wrong, ok := errors.AsType[*tune.SettingError](tune.Check(s.Stopping, m.Layout, m.Metric.Observed)); ok {
 		return s.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
 	}
-	if s.Stopping.Rule == nil {
+	_, err := costs.Compile(s.Stopping.Costs, m.Layout)
+	if wrong, ok := errors.AsType[*costs.Error](err); ok {
+		return s.Errorf("stopping.costs."+wrong.Stage, "stopping.costs.%s: %v", wrong.Stage, wrong)
+	} else if s.Stopping.Rule == nil {
 		return nil
 	}
 	rule, _ := stopping.Parse(s.Stopping.Rule) // Load has checked it
-	policy, err := rule.Bind(m.Layout)
+	policy, err := rule.Bind(m.Layout, &series.Data{Metric: m.Metric})
 	if err == nil && policy.Splits && !m.CanSnapshot {
 		err = errors.New("it splits simulations, but the model has no Snapshot")
 	}

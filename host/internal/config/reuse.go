@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/host/internal/store"
@@ -35,7 +35,7 @@ func (p *Pipeline) readReused(s *stepSection, spec *core.Spec) (all []core.Examp
 		}
 		usable := slices.DeleteFunc(slices.Clone(some), func(e core.Example) bool { return !inputs.Suits(e.Parameters) })
 		if len(usable) == 0 {
-			return nil, s.Errorf("reuse", "reuse: %s has no simulation to learn from. It needs some that no rule could have stopped, "+
+			return nil, s.Errorf("reuse", "reuse: %s has no simulation to learn from. It needs some that no rule of ABC could have stopped, "+
 				"that were stored whatever their outcome, and that have this prior's constants", name)
 		} else if len(usable) < len(some) {
 			s.Warnings = append(s.Warnings, fmt.Sprintf("%s of the simulations in %s are left out, as they have other constants or choices than this prior",
@@ -61,7 +61,7 @@ func describeReused(examples []core.Example) string {
 	return fmt.Sprintf("%d simulations with the checksum %.8x", len(examples), hash.Sum(nil))
 }
 
-// readRun returns those of a run's simulations that were kept, and went on, whatever they showed.
+// readRun returns those of a run's simulations that a likelihood can be learned from.
 func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (examples []core.Example, err error) {
 	stored, err := store.Open(folder)
 	if err != nil {
@@ -76,15 +76,10 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		var own []core.Example
 		rounds, err := stored.Rounds(record.Name)
 		for i := 0; i < len(rounds) && err == nil; i++ {
-			if slices.ContainsFunc(rounds[i].Rule.Decisions, func(d stopping.Decision) bool { return d.Pause != core.StartName }) {
-				continue
-			}
 			err = stored.Replay(&record, rounds[i].First, min(rounds[i].End, record.Draws), func(batch *core.Batch) {
-				for _, simulation := range batch.Simulations {
-					if simulation.Unselected && (simulation.Status == core.Completed || simulation.Status == core.Failed) {
-						parameters := p.complete(record.Layout.Parameters, simulation.Row)
-						own = append(own, core.Example{Parameters: parameters, Summaries: simulation.Summaries})
-					}
+				for _, e := range lazy.Examples(batch, &rounds[i].Rule, &record, spec.Metric.LeftOut) {
+					e.Parameters = p.complete(record.Layout.Parameters, e.Parameters)
+					own = append(own, e)
 				}
 			})
 		}

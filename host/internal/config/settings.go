@@ -39,7 +39,7 @@ func (p *Pipeline) settings(step *stepSection, problem *core.Problem) map[string
 		}
 	}
 	var pauses []string
-	for _, pause := range problem.Layout.Pauses[1:] {
+	for _, pause := range problem.Layout.Declared().Pauses[1:] {
 		pauses = append(pauses, pause.Name+"("+strings.Join(pause.Statistics, ", ")+")")
 	}
 	// This is not a pipeline key. Its name sorts after the real keys, so a change in one of those is reported first.

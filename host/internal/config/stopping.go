@@ -14,10 +14,10 @@ import (
 
 var tunings = []string{core.Auto, core.Off, core.Manual, core.Conservative, core.Standard, core.Discrete}
 
-var tunedKeys = []string{"pilot", "pauses", "statistics", "floor", "pool", "rule"}
+var tunedKeys = []string{"pilot", "pauses", "statistics", "floor", "pool", "rule", "costs"}
 
 var stoppingKeys = map[string][]string{
-	core.Manual:       {"alpha"},
+	core.Manual:       {"alpha", "costs"},
 	core.Auto:         append([]string{"split"}, tunedKeys...),
 	core.Conservative: append([]string{"epsilon1", "hits"}, tunedKeys...),
 	core.Standard:     append([]string{"epsilon1", "hits", "regression", "trials"}, tunedKeys...),
@@ -26,9 +26,10 @@ var stoppingKeys = map[string][]string{
 
 func (p *Pipeline) readStopping(s Section, step *stepSection) core.Stopping {
 	settings := core.Stopping{Tuning: readTuning(s)}
-	switch {
-	case settings.Tuning == core.Off:
+	if settings.Tuning == core.Off {
 		return settings
+	}
+	switch settings.Costs = readCosts(s.section("costs")); {
 	case settings.Tuning == core.Manual:
 		settings.Rule = readManualRule(s)
 		return settings
@@ -91,7 +92,7 @@ func readTuning(s Section) string {
 
 func (p *Pipeline) readRuleFile(s Section) (rule []byte, description string) {
 	for _, key := range s.keys() {
-		if key != "rule" && key != "tuning" {
+		if key != "rule" && key != "tuning" && key != "costs" {
 			s.fail(key, "%s does not apply to a stored rule, which is used as it is; remove one of the two", key)
 		}
 	}
@@ -113,15 +114,36 @@ func readManualRule(s Section) []byte {
 	}
 	rule := stopping.Plain(core.Manual)
 	for _, pause := range alpha.keys() {
-		n := alpha.node.child(pause)
-		source, isText := n.value.(string)
-		if _, isNumber := asFinite(n.value); isNumber {
-			source = show(n)
-		} else if !isText || strings.TrimSpace(source) == "" {
-			alpha.fail(pause, "%s must be a formula in quotes or a number, not %s", pause, show(n))
-		}
-		rule.Decisions = append(rule.Decisions, stopping.Decision{Pause: pause, Alpha: source})
+		rule.Decisions = append(rule.Decisions, stopping.Decision{Pause: pause, Alpha: readFormula(alpha, pause)})
 	}
 	content, _ := rule.Text() // it has no numbers that could fail
 	return content
+}
+
+func readFormula(s Section, key string) string {
+	n := s.node.child(key)
+	source, isText := n.value.(string)
+	if _, isNumber := asFinite(n.value); isNumber {
+		return show(n)
+	} else if !isText || strings.TrimSpace(source) == "" {
+		s.fail(key, "%s must be a formula in quotes or a number, not %s", key, show(n))
+	}
+	return source
+}
+
+func readCosts(s Section) (sources map[string]string) {
+	if len(s.keys()) == 0 {
+		return nil
+	}
+	sources, free := map[string]string{}, true
+	for _, pause := range s.keys() {
+		seconds, isNumber := asFinite(s.node.child(pause).value)
+		if sources[pause], free = readFormula(s, pause), free && isNumber && seconds == 0; seconds < 0 {
+			s.fail(pause, "%s is a cost in seconds, so it cannot be %g", pause, seconds)
+		}
+	}
+	if free {
+		s.fail("", "the costs are all 0; give each stage's seconds, or leave out costs to have them timed")
+	}
+	return sources
 }

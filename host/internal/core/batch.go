@@ -37,6 +37,8 @@ type Counts struct {
 	Barred int64
 	// Copies counts the simulations that splitting added.
 	Copies int64
+	// Stride is 0 until a simulation has made a series. It is then the number of the data's columns if its parts are rows, or else 1.
+	Stride int
 	// Cost is in the model's seconds, with the engine's overhead. PlainCost is
 	// an unbiased estimate of what plain ABC would have spent on these draws.
 	Cost, PlainCost float64
@@ -54,7 +56,8 @@ func (c *Counts) Stopped() int64 { return c.Draws - c.Completed - c.Failed }
 // Simulations returns how many whole simulations would have cost as much as these draws.
 func (c *Counts) Simulations() float64 {
 	if c.WholeCost > 0 {
-		return float64(c.Whole) * (1 + c.PartCost/c.WholeCost)
+		// It is rounded, since the last digits of the sums depend on how the draws were batched.
+		return float64(c.Whole) + math.Round(float64(c.Whole)*c.PartCost/c.WholeCost*1024)/1024
 	}
 	return float64(c.Whole)
 }
@@ -66,6 +69,7 @@ func (c *Counts) Add(more Counts) {
 	c.Failed += more.Failed
 	c.Barred += more.Barred
 	c.Copies += more.Copies
+	c.Stride = max(c.Stride, more.Stride)
 	c.Whole += more.Whole
 	c.WholeCost += more.WholeCost
 	c.PartCost += more.PartCost

@@ -25,6 +25,19 @@ type Pause struct {
 	Statistics []string
 	// Parts are names of which any subset gives the statistics.
 	Parts []string
+	// Mark is the number of summaries after which it comes, if the host has made it for a series, and otherwise 0.
+	Mark int
+}
+
+// IsSeries says whether the pauses are marks. A model that turns out to make no series never reaches them.
+func (l Layout) IsSeries() bool { return l.Pauses[len(l.Pauses)-1].Mark > 0 }
+
+// Declared returns the layout without its marks.
+func (l Layout) Declared() Layout {
+	if l.IsSeries() {
+		l.Pauses = l.Pauses[:Start+1]
+	}
+	return l
 }
 
 // Reading is what a simulation would show at a pause with some subset of its parts,

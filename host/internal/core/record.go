@@ -33,6 +33,10 @@ type History struct {
 	ScaleError float64
 	// ConstantError is the relative error of an estimated normalising constant that all weights share.
 	ConstantError float64
+	// Costs, unless it is nil, takes the place of the model's own: it has a formula for each stage, by the pause that begins it.
+	// The first TimedDraws were stored with the model's own.
+	Costs      map[string]string
+	TimedDraws int64
 	// Thinned says that some simulations are stored without their summaries.
 	Thinned bool
 	// Revisions lists, in order, the priors and metrics that the step had before its present ones.

@@ -40,8 +40,8 @@ type Result struct {
 	// Rule is the text of rule.json, and Traces a sample of those that it may have been learned from.
 	Rule   []byte
 	Traces []Trace
-	// GainBeforeTuning is the realised gain without the cost of tuning, or 0 if it is not known.
-	GainBeforeTuning float64
+	// GainBeforeTuning is the realised gain without the cost of tuning, or 0 if it is not known. Likewise that in precision.
+	GainBeforeTuning, PrecisionBeforeTuning float64
 }
 
 // Totals are what is counted over all the draws of a step, whatever its method.
@@ -65,6 +65,8 @@ type Sample struct {
 	Parameters   [][]float64
 	// Distance is the least among a draw's copies. Weight sums to 1, and LogWeight is not normalised.
 	Distance, Weight, LogWeight []float64
+	// PlainSquare estimates the square of the Weight that plain ABC would have given each row, if they are independent.
+	PlainSquare []float64
 	// ESS is the effective sample size. PlainESS estimates what plain ABC would get from the same draws.
 	ESS, PlainESS float64
 	// LogEvidence is −Inf without an acceptance. EvidenceError is its standard error.
@@ -112,7 +114,9 @@ func (r *Result) UpdateTime() {
 	cpu := r.Record.CPU
 	r.CPU, r.WallSeconds = CPUSummary{cpu, cpu.Model + cpu.Engine + cpu.Tuning}, r.Record.WallSeconds
 	if r.GainBeforeTuning > 0 {
-		gain := r.GainBeforeTuning * (1 - cpu.Tuning/max(r.CPU.Total, 1e-9))
-		r.Gain.Realised = new(math.Round(gain*1e3) / 1e3)
+		afterTuning := func(gain float64) *float64 {
+			return new(math.Round(gain*(1-cpu.Tuning/max(r.CPU.Total, 1e-9))*1e3) / 1e3)
+		}
+		r.Gain.Realised, r.Gain.Precision = afterTuning(r.GainBeforeTuning), afterTuning(r.PrecisionBeforeTuning)
 	}
 }

@@ -1,6 +1,10 @@
 package core
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
 
 // Simulation is the full record of a draw's simulation, or of one copy of a split draw.
 type Simulation struct {
@@ -8,6 +12,8 @@ type Simulation struct {
 	// Copy counts from 0.
 	Copy   int
 	Status Status
+	// SplitAt is the pause at which a copy was made.
+	SplitAt int
 	// Seed is what the model was given. It is 0 in runs of format 1.
 	Seed uint64
 	// Unselected says that it was kept without regard to its outcome, and so is fit to learn
@@ -18,6 +24,7 @@ type Simulation struct {
 	// Row is as in Layout.
 	Row []float64
 	// If it completed, Completion is its position in the batch's. Summaries is empty if the model gives none.
+	// Of a series that was stopped it may have those so far, and NaN for the rest.
 	Completion int
 	Summaries  []float64
 }
@@ -44,22 +51,46 @@ type Trace struct {
 	// Summary is the first of the summaries.
 	Summary float64
 	// Survival is the chance that the simulation got this far.
-	Survival  float64
-	Replicate Replicate
+	Survival float64
+	// Replicates has one for each pause at which the simulation was split.
+	Replicates []Replicate
 }
 
-// Replicate is the second copy of a split draw. It shows how much copies differ.
+// Replicate is the second copy at a split. It shows how much copies differ.
 type Replicate struct {
-	// Pause is where the draw was split, or Start if it was not.
 	Pause int
+	// StateBytes is the size of the snapshot, or 0 in runs of format 1.
+	StateBytes int
 	// Distance is +Inf if the replicate was stopped or failed.
 	Distance float64
 	// Survival is the replicate's chance of getting from there to its end.
 	Survival float64
 }
 
-// Example is a simulation as a likelihood is learned from it. Summaries is nil if it failed.
-type Example struct{ Parameters, Summaries []float64 }
+// Example is a simulation as a likelihood is learned from it.
+type Example struct {
+	// Summaries is nil if it failed, and has NaN for those that a stopped one never made.
+	Parameters, Summaries []float64
+	// Inherited is nil, or marks the summaries that a copy has from its original.
+	Inherited []bool
+	// Survival is as in Simulation, or 0 if no rule could have stopped it.
+	Survival float64
+	// Ignorable says that its rule went only by the summaries so far, so that it needs no weight.
+	Ignorable bool
+}
+
+// IsStopped says whether it lacks some summaries.
+func (e *Example) IsStopped() bool { return slices.ContainsFunc(e.Summaries, math.IsNaN) }
+
+// Whole returns the examples that ran to their ends, as if their rule had gone by more than their summaries.
+func Whole(examples []Example) (whole []Example) {
+	for _, e := range examples {
+		if e.Inherited, e.Ignorable = nil, false; !e.IsStopped() {
+			whole = append(whole, e)
+		}
+	}
+	return whole
+}
 
 // KeyOf returns a map key that is equal only for equal parameters.
 func KeyOf(parameters []float64) string {

@@ -46,6 +46,9 @@ type Series struct {
 	Time    string
 }
 
+// Width returns the number of columns.
+func (s Series) Width() int { return max(len(s.Columns), 1) }
+
 // Model is what the host knows of a simulator.
 type Model struct {
 	Layout Layout
@@ -56,6 +59,8 @@ type Model struct {
 	// Capacity is how many paused simulations a process can hold; 0 is no limit.
 	Capacity    int
 	CanSnapshot bool
+	// CountsWork says that its costs are nominal, and not timed.
+	CountsWork bool
 	// ReadsData says that the model summarises the observed file, so that its simulations may depend on it.
 	ReadsData bool
 	// Timeout is the wall time that one simulation may take; 0 is no limit.

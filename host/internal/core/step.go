@@ -87,6 +87,9 @@ type Stopping struct {
 	Rule     []byte
 	RuleFile string
 
+	// Costs is as in History, if the user gives it.
+	Costs map[string]string
+
 	// Pilot is a number of draws, or 0 to choose it.
 	Pilot int64
 	// Pauses and Statistics limit what a rule may use. They are nil for no limit.

@@ -90,16 +90,22 @@ type StoppingSummary struct {
 	StoppedAt Named[int64] `json:"stopped_at"`
 	// Copies counts the simulations that splitting added.
 	Copies int64 `json:"copies"`
+	// Costs are as in History.
+	Costs Named[any] `json:"costs,omitzero"`
 	// The rest is of the last rule. GoesBy lists what matters most at each of its pauses.
 	GoesBy Named[[]string] `json:"goes_by"`
 	// TunedFor is the tolerance that it was fitted at, to which the estimated gain refers.
 	TunedFor *float64 `json:"tuned_for,omitempty"`
+	// Splits lists the pauses at which it splits, and SplitsAt is the last of them.
+	Splits   []string `json:"splits,omitempty"`
 	SplitsAt string   `json:"splits_at,omitempty"`
 	WhyPlain string   `json:"why_plain,omitempty"`
 }
 
-// Gain is ESS per CPU-second over plain ABC's with the same proposal.
+// Gain is what a CPU-second gives, over what it gives in plain ABC with the same proposal.
 type Gain struct {
+	// Precision is the least, over the means and the ends of the 95% intervals, in 1/variance. The others are in ESS.
+	Precision *float64 `json:"precision"`
 	Estimated *float64 `json:"estimated"`
 	Realised  *float64 `json:"realised"`
 }

@@ -78,12 +78,15 @@ func (t Tolerance) Log(distance float64) float64 {
 const Negligible = 50
 
 // Reach returns the largest distance whose L is not negligible, given the least that there is.
-func (t Tolerance) Reach(least float64) float64 {
+func (t Tolerance) Reach(least float64) float64 { return t.Below(least, Negligible) }
+
+// Below returns a distance beyond which log L is lower than at the least distance by drop or more.
+func (t Tolerance) Below(least, drop float64) float64 {
 	switch t.Kernel {
 	case Gaussian:
-		return min(math.Hypot(least, math.Sqrt(2*Negligible)*t.Epsilon), math.MaxFloat64)
+		return min(math.Hypot(least, math.Sqrt(2*drop)*t.Epsilon), math.MaxFloat64)
 	case Likelihood:
-		return min(least+Negligible*t.Epsilon, math.MaxFloat64)
+		return min(least+drop*t.Epsilon, math.MaxFloat64)
 	}
 	return t.Epsilon
 }

@@ -24,6 +24,7 @@ type Drawing struct {
 	Settings map[string]string
 	Files    map[string]string `json:",omitempty"`
 	Metric   core.Metric
+	Costs    map[string]string `json:",omitempty"`
 	Round    lazy.Round
 	KDE      *mixture.KDE
 }
@@ -31,7 +32,7 @@ type Drawing struct {
 func (s *session) assignment() Assignment {
 	round := *s.round()
 	round.Notes = lazy.TuningNotes{}
-	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), Drawing{s.Name, s.Settings, s.Files, s.Metric, round, s.kde}}
+	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), Drawing{s.Name, s.Settings, s.Files, s.Metric, s.Costs, round, s.kde}}
 }
 
 // Do runs a job with the configuration of the assignment. spec is the assignment's pipeline as it is now.
@@ -44,7 +45,7 @@ func (a *Assignment) Do(ctx context.Context, spec *core.Spec, executor Executor,
 		return spec.Errorf("observed", "the data have changed during the run; change them back to go on, or add --fresh")
 	}
 	s := &state{Record: &core.Record{Problem: spec.Problem, Step: step}, rounds: []lazy.Round{a.Round}}
-	s.Chosen = a.Round.Method
+	s.Chosen, s.Costs = a.Round.Method, a.Costs
 	s.Metric, s.Draws, s.keepWithin = a.Metric, a.Round.First, func() float64 { return a.KeepWithin }
 	if s.revisions, err = newReviser(nil, s.Record); err != nil {
 		return err

@@ -15,6 +15,8 @@ func (s *session) loop(ctx context.Context, deadline time.Time) error {
 	for {
 		if err := s.scaleIfDue(); err != nil {
 			return err
+		} else if err := s.costsIfDue(); err != nil {
+			return err
 		}
 		if s.EndedBy() != "" {
 			return checks.Failures(s.Record, &s.Totals, true)

@@ -41,10 +41,11 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 		r.Parameters = core.Named[core.Marginal]{Names: s.Layout.Parameters, Values: posterior.Marginals(sample)}
 	}
 	if sample.Len() > 0 && r.Chains == nil && sample.Kernel != core.Learned {
-		r.GainBeforeTuning = sample.ESS / sample.PlainESS * counts.PlainCost / counts.Cost
+		saving := counts.PlainCost / counts.Cost
 		if r.Generations == nil { // plain ABC would have pooled its pilot
-			r.GainBeforeTuning *= float64(sample.Draws) / float64(counts.Draws)
+			saving *= float64(sample.Draws) / float64(counts.Draws)
 		}
+		r.GainBeforeTuning, r.PrecisionBeforeTuning = saving*sample.ESS/sample.PlainESS, saving*posterior.Precision(sample, r.Parameters.Values)
 	}
 	describeStopping(r, rule)
 	r.UpdateTime()
@@ -66,14 +67,17 @@ func evidence(sample *core.Sample, relativeError float64) core.Evidence {
 }
 
 func describeStopping(r *core.Result, rule *stopping.Rule) {
-	r.Stopping = core.StoppingSummary{Tuning: rule.Tuning, Copies: r.Counts.Copies, TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain}
+	r.Stopping = core.StoppingSummary{Tuning: rule.Tuning, Copies: r.Counts.Copies, Costs: describeCosts(r.Record),
+		TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain}
 	for pause, n := range r.Counts.StoppedAt {
-		r.Stopping.StoppedAt.Add(r.Record.Layout.Pauses[pause].Name, n)
+		if p := r.Record.Layout.Pauses[pause]; p.Mark == 0 || r.Counts.Stride > 0 {
+			r.Stopping.StoppedAt.Add(p.Name, n)
+		}
 	}
 	for _, d := range rule.Decisions {
 		r.Stopping.GoesBy.Add(d.Pause, append([]string{}, d.Mainly...))
 		if d.Split != nil {
-			r.Stopping.SplitsAt = d.Pause
+			r.Stopping.Splits, r.Stopping.SplitsAt = append(r.Stopping.Splits, d.Pause), d.Pause
 		}
 	}
 	if len(rule.Decisions) == 0 {

@@ -21,7 +21,8 @@ func (e *Engine) Prepare(fresh bool) (outdated []string, resumes bool, err error
 	e.records, e.changed = map[string]*core.Record{}, map[string]bool{}
 	var redo []string
 	for _, step := range e.Spec.Steps {
-		record := &core.Record{Problem: e.Spec.Problem, Step: step, History: core.History{Unscaled: e.Spec.ScaleFromPilot || step.OwnScale}}
+		record := &core.Record{Problem: e.Spec.Problem, Step: step}
+		record.Unscaled, record.Costs = e.Spec.ScaleFromPilot || step.OwnScale, step.Stopping.Costs
 		if i := slices.IndexFunc(stored, func(r core.Record) bool { return r.Name == step.Name }); i >= 0 {
 			switch resumed, err := e.resume(*record, &stored[i], fresh); {
 			case err == nil:

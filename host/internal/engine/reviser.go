@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/costs"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
@@ -21,6 +23,7 @@ type reviser struct {
 	step  *core.Record
 	prior *prior.Prior
 	noise *noise.Model
+	costs costs.Table
 	// logFactors has an element for each of the step's revisions: the log of the
 	// present prior's density over that revision's, or nil if they are the same.
 	logFactors []func(parameters []float64) float64
@@ -34,6 +37,9 @@ func newReviser(store Store, step *core.Record) (r *reviser, err error) {
 		return nil, err
 	}
 	if r.noise, err = noise.New(&step.Metric, step.Prior.Names); err != nil {
+		return nil, err
+	}
+	if r.costs, err = costs.Compile(step.Costs, step.Layout); err != nil {
 		return nil, err
 	}
 	if entry, _ := catalog.Find(step); entry.Refits { // it takes its draws as they were made
@@ -62,8 +68,15 @@ func newReviser(store Store, step *core.Record) (r *reviser, err error) {
 	return r, nil
 }
 
+func (r *reviser) data() *series.Data {
+	return &series.Data{Metric: r.step.Metric, Noise: r.noise, Columns: r.step.Series.Width()}
+}
+
 func (r *reviser) replay(first, end int64, take func(*core.Batch)) error {
 	return r.store.Replay(r.step, first, end, func(batch *core.Batch) {
+		if r.costs != nil && batch.First < r.step.TimedDraws {
+			r.costs.Apply(batch)
+		}
 		if i := slices.IndexFunc(r.step.Revisions, func(v core.Revision) bool { return batch.First < v.End }); i >= 0 {
 			if !reflect.DeepEqual(r.step.Revisions[i].Metric, r.step.Metric) {
 				r.remeasure(batch)
@@ -94,8 +107,9 @@ func (r *reviser) remeasure(batch *core.Batch) {
 		i, traced := slices.BinarySearchFunc(batch.Traces, s.Draw, func(t core.Trace, draw int64) int { return cmp.Compare(t.Draw, draw) })
 		if traced && s.Copy == 0 {
 			batch.Traces[i].Distance = d
-		} else if traced && s.Copy == 1 {
-			batch.Traces[i].Replicate.Distance = d
+			if batch.Traces[i].Replicates = nil; batch.Stride > 0 { // the replicates tell of the earlier metric
+				r.data().Restate(r.step.Layout, batch.Traces[i].Row, s.Summaries, batch.Stride)
+			}
 		}
 	}
 }

@@ -51,6 +51,7 @@ func (s *session) run(ctx context.Context) (err error) {
 		ctx, cancel = context.WithDeadline(ctx, deadline.Add(max(budget/10, time.Second)))
 		defer cancel()
 	}
+	s.earlier = s.earlierTraces
 	s.probe = func(pause int, draws []int64) (core.Reader, error) {
 		return s.Executor.Probe(ctx, *s.configs[0], pause, draws)
 	}

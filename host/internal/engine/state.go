@@ -21,9 +21,10 @@ type state struct {
 	store     Store
 	revisions *reviser
 
-	// proposal, probe and keepWithin are nil until draws are to be made.
+	// proposal, probe, earlier and keepWithin are nil until draws are to be made.
 	proposal   *prior.Truncated
 	probe      tune.Prober
+	earlier    func() (*tune.Earlier, error)
 	keepWithin func() float64
 
 	method  method.Method
@@ -68,12 +69,13 @@ func (s *state) newMethod() error {
 	}
 	setup := method.Setup{
 		Record: s.Record, Tolerance: s.Tolerance, Counts: &s.Counts, Workers: s.workers,
-		Prior: s.revisions.prior, Noise: s.revisions.noise, Replay: s.revisions.replay,
+		Prior: s.revisions.prior, Noise: s.revisions.noise, Data: s.revisions.data(), Replay: s.revisions.replay,
 	}
 	setup.Draw = func(rng *rand.Rand, parameters []float64) float64 { return s.proposal.Draw(rng, parameters) }
 	setup.Probe = func(pause int, draws []int64) (core.Reader, error) {
 		return s.probe(pause, draws)
 	}
+	setup.Earlier = func() (*tune.Earlier, error) { return s.earlier() }
 	if s.method, err = entry.New(setup); err == nil {
 		s.askMethod()
 	}
@@ -89,6 +91,7 @@ func (s *state) begin() {
 		s.Chosen = s.rounds[next].Method
 		config := s.method.Begin(&s.rounds[next])
 		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
+		config.Data, config.Costs = s.revisions.data(), s.revisions.costs
 		if config.Noise = s.revisions.noise; s.rounds[next].Scale != nil {
 			config.Metric.Scale = s.rounds[next].Scale
 		}
@@ -105,7 +108,7 @@ func (s *state) observe(batch *core.Batch) {
 		s.method.Observe(batch)
 	}
 	s.Counts.Add(batch.Counts)
-	if s.Draws = s.Counts.Draws; len(s.round().Rule.Decisions) == 0 {
+	if s.Draws = s.Counts.Draws; !s.canStop() {
 		s.Unstopped.Add(batch.Counts)
 	}
 	if s.Simulations = s.Counts.Simulations(); s.Draws >= s.checkpoint {
@@ -114,6 +117,9 @@ func (s *state) observe(batch *core.Batch) {
 	s.Failures = append(s.Failures, batch.Failures[:min(len(batch.Failures), mostFailures-len(s.Failures))]...)
 	s.askMethod()
 }
+
+// canStop says whether the round under way has a rule that bears on the model.
+func (s *state) canStop() bool { return s.round().Rule.BearsOn(s.Layout, s.Counts.Stride > 0) }
 
 func (s *state) askMethod() {
 	s.latest = s.method.State()
@@ -128,7 +134,7 @@ func (s *state) notePauses(traces []core.Trace) {
 			s.unpaused++
 		}
 	}
-	s.NeverPaused = len(s.Layout.Pauses) > 1 && s.unpaused >= 50
+	s.NeverPaused = len(s.Layout.Declared().Pauses) > 1 && s.unpaused >= 50
 }
 
 // setCheckpoint puts it where most of the simulations that are left will have been spent, given about what a draw costs.

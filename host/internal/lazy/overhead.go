@@ -1,5 +1,7 @@
 package lazy
 
+import "github.com/lazyabcd/lazyabcd/host/internal/core"
+
 // Overhead is what the engine and the protocol cost, in nominal seconds. The
 // figures are fixed, not measured in each run, so that tuning is repeatable.
 type Overhead struct {
@@ -10,15 +12,24 @@ type Overhead struct {
 	Trip float64
 }
 
-// roundTrip is the cost of one call to a plugin.
-const roundTrip = 150e-6
+const (
+	// roundTrip is the cost of one call to a plugin.
+	roundTrip = 150e-6
+	// These are about what Python takes to halt, and to restore a small state. A model that counts its work is taken to be compiled.
+	timedHalt, timedCopy = 3e-6, 30e-6
+	// CopyPerByte is the cost of saving, sending and restoring a byte of a snapshot.
+	CopyPerByte = 3e-9
+)
 
-// NewOverhead returns the overhead with a plugin that can hold capacity paused simulations,
-// when batches have at most so many draws, with or without a learned proposal. 0 is no limit.
-func NewOverhead(capacity, draws int, learned bool) Overhead {
-	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.6e-6}
-	if capacity > 0 {
-		o.Trip = roundTrip / float64(capacity)
+// NewOverhead returns the overhead with a model, when batches have at most so many draws (0 is no limit), with or
+// without a learned proposal.
+func NewOverhead(model *core.Model, draws int, learned bool) Overhead {
+	o := Overhead{Draw: 0.2e-6, Start: 0.35e-6, Halt: 0.35e-6, Copy: 0.7e-6}
+	if !model.CountsWork {
+		o.Halt, o.Copy = o.Halt+timedHalt, o.Copy+timedCopy
+	}
+	if model.Capacity > 0 {
+		o.Trip = roundTrip / float64(model.Capacity)
 		o.Copy += o.Trip
 	}
 	if draws > 0 {

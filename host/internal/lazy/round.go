@@ -20,6 +20,8 @@ type Round struct {
 	// Traced says that tuning will learn from these draws, and Unpooled that they are left out of the result.
 	Traced, Unpooled bool
 	Notes            TuningNotes
+	// LearnedFrom names the earlier step, if any, to which the step's first rule was fitted.
+	LearnedFrom string
 
 	// Generation counts from 1. The rounds of a generation share their Tolerance, and make one sample.
 	Generation int
@@ -55,6 +57,8 @@ type TuningNotes struct {
 	Traces int
 	// Correlation is that between the copies of a split draw, by pause, where it has been measured.
 	Correlation map[string]float64
+	// StateBytes is the mean size of a snapshot, or 0 until one has been taken.
+	StateBytes int
 }
 
 // ChainState is a state of a Markov chain: a draw's parameters, and its completed copies.

@@ -8,6 +8,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
@@ -42,11 +43,15 @@ type Setup struct {
 	// Prior and Noise are built from the record's. Noise may be nil.
 	Prior *prior.Prior
 	Noise *noise.Model
+	// Data is what the summaries so far are compared with.
+	Data *series.Data
 	// Draw fills parameters from the step's own proposal, and returns log u. Only a round's Propose may call it.
 	Draw func(rng *rand.Rand, parameters []float64) (logRatio float64)
 	// Replay reads the step's batches again, from the one that begins at first until end is reached.
 	Replay func(first, end int64, take func(*core.Batch)) error
 	Probe  tune.Prober
+	// Earlier returns the latest of the pipeline's earlier steps that has traces to learn from, or nil. Only Plan may call it.
+	Earlier func() (*tune.Earlier, error)
 }
 
 // State is what the engine must know of a method between batches.

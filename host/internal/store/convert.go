@@ -26,6 +26,7 @@ func storedStep(r core.Record) stepRecord {
 		Samples: r.Samples, Reused: len(r.Reused) > 0, NoModel: r.NoModel, Chosen: r.Chosen, Simulations: r.Simulations,
 		Status: r.Status, Draws: r.Draws, ESS: r.ESS, CPU: cpuRecord(r.CPU), WallSeconds: r.WallSeconds,
 		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ScaleError: r.ScaleError, ConstantError: r.ConstantError, Thinned: r.Thinned,
+		Costs: r.Costs, TimedDraws: r.TimedDraws,
 		Revised: r.Revised, Revisions: each(r.Revisions, func(v core.Revision) revisionRecord {
 			return revisionRecord{v.End, storedPrior(v.Prior), storedMetric(v.Metric)}
 		}),
@@ -55,6 +56,7 @@ func (s stepRecord) load() core.Record {
 			Chosen: s.Chosen, Simulations: s.Simulations,
 			Status: s.Status, Draws: s.Draws, ESS: s.ESS, CPU: core.CPU(s.CPU), WallSeconds: s.WallSeconds,
 			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ScaleError: s.ScaleError, ConstantError: s.ConstantError, Thinned: s.Thinned,
+			Costs: s.Costs, TimedDraws: s.TimedDraws,
 			Revised: s.Revised, Revisions: each(s.Revisions, func(v revisionRecord) core.Revision {
 				return core.Revision{End: v.End, Prior: v.Prior.load(), Metric: v.Metric.load()}
 			}),
@@ -98,7 +100,7 @@ func storedRound(r lazy.Round) (s roundRecord, err error) {
 		First: r.First, End: r.End, Traced: r.Traced, Unpooled: r.Unpooled, Notes: notesRecord(r.Notes),
 		Plan:     planRecord{r.Generation, toleranceRecord(r.Tolerance), r.TargetESS, r.Last, r.FittedFor, nil, r.Scale},
 		Estimate: each(r.Estimate, func(m core.Marginal) marginalRecord { return marginalRecord(m) }),
-		Method:   r.Method, Why: r.Why, Timing: r.Timing, PlannedFor: r.PlannedFor,
+		Method:   r.Method, Why: r.Why, Timing: r.Timing, PlannedFor: r.PlannedFor, LearnedFrom: r.LearnedFrom,
 	}
 	if m := r.Proposal; m != nil {
 		components := each(m.Components, func(c mixture.Component) componentRecord { return componentRecord(c) })
@@ -122,7 +124,7 @@ func (s roundRecord) load() (lazy.Round, error) {
 		Notes: lazy.TuningNotes(s.Notes), Generation: s.Plan.Generation, Tolerance: core.Tolerance(s.Plan.Tolerance),
 		TargetESS: s.Plan.TargetESS, Last: s.Plan.Last, FittedFor: s.Plan.FittedFor, Scale: s.Plan.Scale,
 		Estimate: each(s.Estimate, func(m marginalRecord) core.Marginal { return core.Marginal(m) }),
-		Method:   s.Method, Why: s.Why, Timing: s.Timing, PlannedFor: s.PlannedFor,
+		Method:   s.Method, Why: s.Why, Timing: s.Timing, PlannedFor: s.PlannedFor, LearnedFrom: s.LearnedFrom,
 	}
 	if m := s.Plan.Proposal; m != nil {
 		components := each(m.Components, func(c componentRecord) mixture.Component { return mixture.Component(c) })

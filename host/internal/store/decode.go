@@ -69,8 +69,13 @@ func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, err
 	}
 	width := len(layout.Parameters)
 	b, version := &core.Batch{First: first}, int64(1)
+	// A batch has no marks if it was made before its model, or lazyabcd, could make a series.
+	whole, pauses := layout, len(layout.Declared().Pauses)
 	if data[0] == 0 { // format 1 begins with the number of draws
-		_, version = d.count(), d.count()
+		_, version, pauses, b.Stride = d.count(), d.count(), int(d.count()), int(d.count())
+	}
+	if pauses != len(layout.Pauses) {
+		layout = layout.Declared()
 	}
 	b.Draws, b.Completed, b.Failed, b.Barred, b.Copies = d.count(), d.count(), d.count(), d.count(), d.count()
 	for range layout.Pauses {
@@ -86,12 +91,7 @@ func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, err
 		b.Failures = append(b.Failures, f)
 	}
 	for range d.length() {
-		t := core.Trace{Draw: first + d.count(), Replicate: core.Replicate{Pause: int(d.count())}}
-		t.Row, t.CostAt = d.fill(make([]float64, layout.Width())), d.fill(make([]float64, len(layout.Pauses)))
-		for _, field := range []*float64{&t.Cost, &t.Distance, &t.Summary, &t.Survival, &t.Replicate.Distance, &t.Replicate.Survival} {
-			*field = d.number()
-		}
-		b.Traces = append(b.Traces, t)
+		b.Traces = append(b.Traces, d.trace(first, layout, version))
 	}
 	if version == 1 {
 		d.format1Simulations(b, layout)
@@ -99,10 +99,45 @@ func decodeBatch(first int64, data []byte, layout core.Layout) (*core.Batch, err
 		b.Whole, b.WholeCost, b.PartCost = d.count(), d.number(), d.number()
 		d.simulations(b, layout)
 	}
-	if d.short || len(d.data) > 0 || b.Draws < 1 {
+	if d.short || len(d.data) > 0 || b.Draws < 1 || pauses != len(layout.Pauses) {
 		return nil, errors.New("the batch does not fit its step")
 	}
+	if pauses < len(whole.Pauses) {
+		addMarks(b, whole)
+	}
 	return b, nil
+}
+
+// addMarks gives a batch the columns of marks that none of its simulations reached.
+func addMarks(b *core.Batch, layout core.Layout) {
+	blank := blankRow(layout)
+	b.StoppedAt = append(b.StoppedAt, make([]int64, len(layout.Pauses)-len(b.StoppedAt))...)
+	for i := range b.Simulations {
+		s := &b.Simulations[i]
+		s.Row = slices.Concat(s.Row, blank[len(s.Row):])
+	}
+	for i := range b.Traces {
+		t := &b.Traces[i]
+		t.Row, t.CostAt = slices.Concat(t.Row, blank[len(t.Row):]), slices.Concat(t.CostAt, blank[:len(layout.Pauses)-len(t.CostAt)])
+	}
+}
+
+func (d *decoder) trace(first int64, layout core.Layout, version int64) core.Trace {
+	t, replicates := core.Trace{Draw: first + d.count()}, int(d.count())
+	t.Row, t.CostAt = d.fill(make([]float64, layout.Width())), d.fill(make([]float64, len(layout.Pauses)))
+	t.Cost, t.Distance, t.Summary, t.Survival = d.number(), d.number(), d.number(), d.number()
+	if version == 1 { // it has one replicate, with its pause in place of their number
+		if r := (core.Replicate{Pause: replicates, Distance: d.number(), Survival: d.number()}); r.Pause != core.Start {
+			t.Replicates = []core.Replicate{r}
+		}
+		return t
+	}
+	for range min(replicates, len(layout.Pauses)) {
+		t.Replicates = append(t.Replicates, core.Replicate{
+			Pause: int(d.count()), StateBytes: int(d.count()), Distance: d.number(), Survival: d.number(),
+		})
+	}
+	return t
 }
 
 func (d *decoder) completions(first int64, width int) core.Completions {
@@ -134,10 +169,12 @@ func (d *decoder) simulations(b *core.Batch, layout core.Layout) {
 	for i := range b.Simulations {
 		s, header := &b.Simulations[i], d.count()
 		s.Status, s.Unselected = core.Status(header>>1)+core.Failed, header&1 != 0
-		s.Copy, s.Seed, s.Row = int(d.count()), uint64(d.count()), rows[i*len(blank):][:len(blank)]
+		s.Copy, s.SplitAt, s.Seed, s.Row = int(d.count()), int(d.count()), uint64(d.count()), rows[i*len(blank):][:len(blank)]
+		if n := d.length(); n > 0 || s.Status == core.Completed {
+			s.Summaries = d.fill(make([]float64, n))
+		}
 		if s.Status == core.Completed {
 			d.completion(s, b)
-			s.Summaries = d.fill(make([]float64, d.length()))
 		} else {
 			s.Draw, s.Survival = b.First+d.count(), d.number()
 			d.fill(s.Row[:known])

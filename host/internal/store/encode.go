@@ -8,7 +8,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// A stored batch has a zero byte and its format, which format 1 lacks. Then come its counts, completions,
+// A stored batch has a zero byte and its format, its number of pauses and its stride, which format 1 lacks.
+// Then come its counts, completions,
 // failures, traces, the costs of whole and partial simulations, the simulations, and a checksum. Counts are varints, and numbers little-endian float64s.
 //
 // A completion begins with a header: the step from the previous completion's draw,
@@ -37,7 +38,7 @@ func (e *encoder) numbers(values ...float64) {
 
 func encodeBatch(b *core.Batch) []byte {
 	e := make(encoder, 0, 256+10*b.Completions.Len()+8*int(b.Completed)*b.Completions.Width)
-	e.counts(0, format, b.Draws, b.Completed, b.Failed, b.Barred, b.Copies)
+	e.counts(0, format, int64(len(b.StoppedAt)), int64(b.Stride), b.Draws, b.Completed, b.Failed, b.Barred, b.Copies)
 	e.counts(b.StoppedAt...)
 	e.numbers(b.Cost, b.PlainCost, b.PlainFailed, b.PlainFailedVariance)
 
@@ -74,10 +75,14 @@ func encodeBatch(b *core.Batch) []byte {
 
 	e.counts(int64(len(b.Traces)))
 	for _, t := range b.Traces {
-		e.counts(t.Draw-b.First, int64(t.Replicate.Pause))
+		e.counts(t.Draw-b.First, int64(len(t.Replicates)))
 		e.numbers(t.Row...)
 		e.numbers(t.CostAt...)
-		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival, t.Replicate.Distance, t.Replicate.Survival)
+		e.numbers(t.Cost, t.Distance, t.Summary, t.Survival)
+		for _, r := range t.Replicates {
+			e.counts(int64(r.Pause), int64(r.StateBytes))
+			e.numbers(r.Distance, r.Survival)
+		}
 	}
 
 	e.counts(b.Whole)
@@ -95,10 +100,9 @@ func (e *encoder) simulation(s *core.Simulation, b *core.Batch) {
 	if s.Unselected {
 		header |= 1
 	}
-	e.counts(header, int64(s.Copy), int64(s.Seed))
-	if s.Status == core.Completed {
-		e.counts(int64(s.Completion), int64(len(s.Summaries)))
-		e.numbers(s.Summaries...)
+	e.counts(header, int64(s.Copy), int64(s.SplitAt), int64(s.Seed), int64(len(s.Summaries)))
+	if e.numbers(s.Summaries...); s.Status == core.Completed {
+		e.counts(int64(s.Completion))
 	} else {
 		e.counts(s.Draw - b.First)
 		e.numbers(s.Survival)

@@ -41,20 +41,22 @@ type stepRecord struct {
 	Reused  bool `json:"reused,omitempty"`
 	NoModel bool `json:"no_model,omitempty"`
 
-	Chosen        string           `json:"chosen,omitempty"`
-	Simulations   float64          `json:"simulations"`
-	Status        string           `json:"status"`
-	Draws         int64            `json:"draws"`
-	ESS           float64          `json:"ess"`
-	CPU           cpuRecord        `json:"cpu_seconds"`
-	WallSeconds   float64          `json:"wall_seconds"`
-	Unscaled      bool             `json:"unscaled,omitempty"`
-	ScaleInDoubt  bool             `json:"scale_in_doubt,omitempty"`
-	ScaleError    float64          `json:"mad_error,omitempty"`
-	ConstantError float64          `json:"scale_error"`
-	Thinned       bool             `json:"thinned,omitempty"`
-	Revisions     []revisionRecord `json:"revisions,omitempty"`
-	Revised       bool             `json:"revised,omitempty"`
+	Chosen        string            `json:"chosen,omitempty"`
+	Simulations   float64           `json:"simulations"`
+	Status        string            `json:"status"`
+	Draws         int64             `json:"draws"`
+	ESS           float64           `json:"ess"`
+	CPU           cpuRecord         `json:"cpu_seconds"`
+	WallSeconds   float64           `json:"wall_seconds"`
+	Unscaled      bool              `json:"unscaled,omitempty"`
+	ScaleInDoubt  bool              `json:"scale_in_doubt,omitempty"`
+	ScaleError    float64           `json:"mad_error,omitempty"`
+	ConstantError float64           `json:"scale_error"`
+	Costs         map[string]string `json:"costs,omitempty"`
+	TimedDraws    int64             `json:"timed_draws,omitempty"`
+	Thinned       bool              `json:"thinned,omitempty"`
+	Revisions     []revisionRecord  `json:"revisions,omitempty"`
+	Revised       bool              `json:"revised,omitempty"`
 }
 
 type (
@@ -116,6 +118,7 @@ type (
 		Name       string   `json:"name"`
 		Statistics []string `json:"statistics,omitempty"`
 		Parts      []string `json:"parts,omitempty"`
+		Mark       int      `json:"mark,omitempty"`
 	}
 	cpuRecord struct {
 		Model  float64 `json:"model"`
@@ -133,17 +136,18 @@ type roundRecord struct {
 	First int64 `json:"first"`
 	End   int64 `json:"end"`
 	// Rule is as in rule.json, which has a version of its own.
-	Rule       json.RawMessage  `json:"rule"`
-	Traced     bool             `json:"traced,omitempty"`
-	Unpooled   bool             `json:"unpooled,omitempty"`
-	Notes      notesRecord      `json:"notes,omitzero"`
-	Plan       planRecord       `json:"plan,omitzero"`
-	Starts     []startRecord    `json:"starts,omitempty"`
-	Estimate   []marginalRecord `json:"estimate,omitempty"`
-	Method     string           `json:"method,omitempty"`
-	Why        string           `json:"why,omitempty"`
-	Timing     bool             `json:"timing,omitempty"`
-	PlannedFor string           `json:"planned_for,omitempty"`
+	Rule        json.RawMessage  `json:"rule"`
+	Traced      bool             `json:"traced,omitempty"`
+	Unpooled    bool             `json:"unpooled,omitempty"`
+	Notes       notesRecord      `json:"notes,omitzero"`
+	Plan        planRecord       `json:"plan,omitzero"`
+	Starts      []startRecord    `json:"starts,omitempty"`
+	Estimate    []marginalRecord `json:"estimate,omitempty"`
+	Method      string           `json:"method,omitempty"`
+	Why         string           `json:"why,omitempty"`
+	Timing      bool             `json:"timing,omitempty"`
+	PlannedFor  string           `json:"planned_for,omitempty"`
+	LearnedFrom string           `json:"learned_from,omitempty"`
 }
 
 type (
@@ -152,6 +156,7 @@ type (
 		Spent       float64            `json:"spent"`
 		Traces      int                `json:"traces"`
 		Correlation map[string]float64 `json:"likeness,omitempty"`
+		StateBytes  int                `json:"state_bytes,omitempty"`
 	}
 	planRecord struct {
 		Generation int             `json:"generation"`

@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/binary"
 	"hash/crc32"
+	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
@@ -15,6 +16,8 @@ func encodeReused(examples []core.Example) []byte {
 		e.numbers(example.Parameters...)
 		e.counts(int64(len(example.Summaries)))
 		e.numbers(example.Summaries...)
+		e.numbers(example.Survival)
+		e.flags(append([]bool{example.Ignorable}, example.Inherited...))
 	}
 	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
 }
@@ -33,7 +36,26 @@ func (s *Store) readReused(step *core.Record) error {
 		if n := d.length(); n > 0 {
 			example.Summaries = d.fill(make([]float64, n))
 		}
+		example.Survival = d.number()
+		if flags := d.flags(); len(flags) > 1 {
+			example.Ignorable, example.Inherited = flags[0], flags[1:]
+		} else {
+			example.Ignorable = slices.Contains(flags, true)
+		}
 		step.Reused = append(step.Reused, example)
 	}
 	return nil
+}
+
+func (e *encoder) flags(flags []bool) {
+	e.counts(int64(len(flags)))
+	*e, _ = binary.Append(*e, binary.LittleEndian, flags) // these can always be encoded
+}
+
+func (d *decoder) flags() []bool {
+	flags := make([]bool, d.length())
+	for i := range flags {
+		flags[i] = d.count() != 0
+	}
+	return flags
 }

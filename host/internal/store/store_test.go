@@ -38,7 +38,7 @@ func anyBatch(t *rapid.T) *core.Batch {
 		}
 		b.Simulations = append(b.Simulations, kept)
 		b.Failures = append(b.Failures, core.Failure{Draw: index, Seed: rapid.Uint64().Draw(t, "seed"), Parameters: parameters, Message: rapid.String().Draw(t, "message")})
-		b.Traces = append(b.Traces, core.Trace{Draw: index, Row: numbers(4), CostAt: numbers(2), Cost: 1, Distance: 2, Summary: 6, Survival: 3, Replicate: core.Replicate{Pause: 1, Distance: 4, Survival: 5}})
+		b.Traces = append(b.Traces, core.Trace{Draw: index, Row: numbers(4), CostAt: numbers(2), Cost: 1, Distance: 2, Summary: 6, Survival: 3, Replicates: []core.Replicate{{Pause: 1, StateBytes: 9, Distance: 4, Survival: 5}}})
 	}
 	return b
 }

@@ -202,7 +202,9 @@ type Description struct {
 	GivesLikelihood bool `protobuf:"varint,12,opt,name=gives_likelihood,json=givesLikelihood,proto3" json:"gives_likelihood,omitempty"`
 	// Files of the model that the pipeline does not name, such as imported modules, so that the host
 	// notices a change to them. A path starts from the working directory.
-	Files         []string `protobuf:"bytes,13,rep,name=files,proto3" json:"files,omitempty"`
+	Files []string `protobuf:"bytes,13,rep,name=files,proto3" json:"files,omitempty"`
+	// The model has no pauses, but may make its summaries in parts, as a series. It honours Orders.marks.
+	MayEmit       bool `protobuf:"varint,14,opt,name=may_emit,json=mayEmit,proto3" json:"may_emit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -326,6 +328,13 @@ func (x *Description) GetFiles() []string {
 		return x.Files
 	}
 	return nil
+}
+
+func (x *Description) GetMayEmit() bool {
+	if x != nil {
+		return x.MayEmit
+	}
+	return false
 }
 
 type Pause struct {
@@ -507,7 +516,10 @@ type Orders struct {
 	// Report the statistics of the other pauses too, as KIND_PASSED.
 	ReportPassed bool `protobuf:"varint,3,opt,name=report_passed,json=reportPassed,proto3" json:"report_passed,omitempty"`
 	// The parts to take the statistics from. Unset: the model's own choice.
-	Subset        *Subset `protobuf:"bytes,4,opt,name=subset,proto3" json:"subset,omitempty"`
+	Subset *Subset `protobuf:"bytes,4,opt,name=subset,proto3" json:"subset,omitempty"`
+	// Only with may_emit: increasing numbers of summaries, which take the place of Description.pauses.
+	// A simulation reaches pause k once it has made marks[k] summaries, and those are its statistics there.
+	Marks         []uint32 `protobuf:"varint,5,rep,packed,name=marks,proto3" json:"marks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -566,6 +578,13 @@ func (x *Orders) GetReportPassed() bool {
 func (x *Orders) GetSubset() *Subset {
 	if x != nil {
 		return x.Subset
+	}
+	return nil
+}
+
+func (x *Orders) GetMarks() []uint32 {
+	if x != nil {
+		return x.Marks
 	}
 	return nil
 }
@@ -843,7 +862,10 @@ type Outcomes struct {
 	Sizes  []uint32  `protobuf:"varint,5,rep,packed,name=sizes,proto3" json:"sizes,omitempty"`
 	Values []float64 `protobuf:"fixed64,6,rep,packed,name=values,proto3" json:"values,omitempty"`
 	// One for each failed row.
-	Messages      []string `protobuf:"bytes,7,rep,name=messages,proto3" json:"messages,omitempty"`
+	Messages []string `protobuf:"bytes,7,rep,name=messages,proto3" json:"messages,omitempty"`
+	// Empty, or for each row how many summaries each part of the series so far has had. It is 0 if they differ,
+	// or there is none. Summaries that a simulation gives at its end count as one more part.
+	PartSizes     []uint32 `protobuf:"varint,8,rep,packed,name=part_sizes,json=partSizes,proto3" json:"part_sizes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -927,6 +949,13 @@ func (x *Outcomes) GetMessages() []string {
 	return nil
 }
 
+func (x *Outcomes) GetPartSizes() []uint32 {
+	if x != nil {
+		return x.PartSizes
+	}
+	return nil
+}
+
 var File_simulator_proto protoreflect.FileDescriptor
 
 const file_simulator_proto_rawDesc = "" +
@@ -939,7 +968,7 @@ const file_simulator_proto_rawDesc = "" +
 	"parameters\x12#\n" +
 	"\robserved_file\x18\x03 \x01(\tR\fobservedFile\x12-\n" +
 	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\x12\x1a\n" +
-	"\boptional\x18\x05 \x03(\tR\boptional\"\xc2\x03\n" +
+	"\boptional\x18\x05 \x03(\tR\boptional\"\xdd\x03\n" +
 	"\vDescription\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
@@ -957,7 +986,8 @@ const file_simulator_proto_rawDesc = "" +
 	" \x01(\bR\rgivesDistance\x12!\n" +
 	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\x12)\n" +
 	"\x10gives_likelihood\x18\f \x01(\bR\x0fgivesLikelihood\x12\x14\n" +
-	"\x05files\x18\r \x03(\tR\x05files\"Q\n" +
+	"\x05files\x18\r \x03(\tR\x05files\x12\x19\n" +
+	"\bmay_emit\x18\x0e \x01(\bR\amayEmit\"Q\n" +
 	"\x05Pause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +
@@ -969,12 +999,13 @@ const file_simulator_proto_rawDesc = "" +
 	"\aRefusal\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x18\n" +
-	"\achoices\x18\x03 \x03(\tR\achoices\"\x82\x01\n" +
+	"\achoices\x18\x03 \x03(\tR\achoices\"\x98\x01\n" +
 	"\x06Orders\x12\x12\n" +
 	"\x04drop\x18\x01 \x03(\x04R\x04drop\x12\x12\n" +
 	"\x04halt\x18\x02 \x03(\rR\x04halt\x12#\n" +
 	"\rreport_passed\x18\x03 \x01(\bR\freportPassed\x12+\n" +
-	"\x06subset\x18\x04 \x01(\v2\x13.lazyabcd.v1.SubsetR\x06subset\"\x83\x01\n" +
+	"\x06subset\x18\x04 \x01(\v2\x13.lazyabcd.v1.SubsetR\x06subset\x12\x14\n" +
+	"\x05marks\x18\x05 \x03(\rR\x05marks\"\x83\x01\n" +
 	"\fStartRequest\x12+\n" +
 	"\x06orders\x18\x01 \x01(\v2\x13.lazyabcd.v1.OrdersR\x06orders\x12\x10\n" +
 	"\x03ids\x18\x02 \x03(\x04R\x03ids\x12\x14\n" +
@@ -993,7 +1024,7 @@ const file_simulator_proto_rawDesc = "" +
 	"\x03ids\x18\x02 \x03(\x04R\x03ids\x12\x14\n" +
 	"\x05seeds\x18\x03 \x03(\x06R\x05seeds\x12\x16\n" +
 	"\x06states\x18\x04 \x03(\fR\x06states\x12\x18\n" +
-	"\aorigins\x18\x05 \x03(\rR\aorigins\"\xbd\x01\n" +
+	"\aorigins\x18\x05 \x03(\rR\aorigins\"\xdc\x01\n" +
 	"\bOutcomes\x12\x10\n" +
 	"\x03ids\x18\x01 \x03(\x04R\x03ids\x12'\n" +
 	"\x05kinds\x18\x02 \x03(\x0e2\x11.lazyabcd.v1.KindR\x05kinds\x12\x16\n" +
@@ -1001,7 +1032,9 @@ const file_simulator_proto_rawDesc = "" +
 	"\x05costs\x18\x04 \x03(\x01R\x05costs\x12\x14\n" +
 	"\x05sizes\x18\x05 \x03(\rR\x05sizes\x12\x16\n" +
 	"\x06values\x18\x06 \x03(\x01R\x06values\x12\x1a\n" +
-	"\bmessages\x18\a \x03(\tR\bmessages*\x8f\x01\n" +
+	"\bmessages\x18\a \x03(\tR\bmessages\x12\x1d\n" +
+	"\n" +
+	"part_sizes\x18\b \x03(\rR\tpartSizes*\x8f\x01\n" +
 	"\x04Kind\x12\x14\n" +
 	"\x10KIND_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vKIND_PASSED\x10\x01\x12\x0f\n" +

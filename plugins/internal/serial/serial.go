@@ -48,12 +48,12 @@ type runner struct {
 	width int
 	// likelihood says that a simulation's one summary is a log-likelihood.
 	likelihood bool
-	paused     map[uint64]Simulation
+	paused     map[uint64]*running
 }
 
 // New returns the simulator of a model. It holds one paused simulation, which may be a whole program.
 func New(model Model) pluginapi.Simulator {
-	return &runner{Model: model, paused: map[uint64]Simulation{}}
+	return &runner{Model: model, paused: map[uint64]*running{}}
 }
 
 func (r *runner) Describe(ctx context.Context, setup pluginapi.Setup) (pluginapi.Description, error) {
@@ -70,8 +70,8 @@ func (r *runner) Start(ctx context.Context, request pluginapi.StartRequest) (*pl
 	if previewer, ok := r.Model.(Previewer); ok {
 		previewer.Preview(parameters, request.Seeds)
 	}
-	return r.answer(ctx, request.Orders, request.IDs, func(i int) (Simulation, error) {
-		return r.Begin(parameters[i], request.Seeds[i]), nil
+	return r.answer(ctx, request.Orders, request.IDs, func(i int) (*running, error) {
+		return &running{Simulation: r.Begin(parameters[i], request.Seeds[i])}, nil
 	})
 }
 
@@ -80,7 +80,11 @@ var errNoSnapshot = errors.New("this model cannot save, restore or reseed a simu
 func (r *runner) Snapshot(_ context.Context, ids []uint64) (states [][]byte, err error) {
 	states = make([][]byte, len(ids))
 	for i := 0; i < len(ids) && err == nil; i++ {
-		saver, ok := r.paused[ids[i]].(Saver)
+		simulation, paused := r.paused[ids[i]]
+		if !paused {
+			return nil, fmt.Errorf("simulation %d is not paused", ids[i])
+		}
+		saver, ok := simulation.Simulation.(Saver)
 		if !ok {
 			return nil, errNoSnapshot
 		}
@@ -90,7 +94,7 @@ func (r *runner) Snapshot(_ context.Context, ids []uint64) (states [][]byte, err
 }
 
 func (r *runner) Continue(ctx context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
-	return r.answer(ctx, request.Orders, request.IDs, func(i int) (Simulation, error) {
+	return r.answer(ctx, request.Orders, request.IDs, func(i int) (*running, error) {
 		if len(request.States) == 0 && len(request.Seeds) == 0 {
 			return r.unpause(request.IDs[i])
 		}
@@ -102,11 +106,12 @@ func (r *runner) Continue(ctx context.Context, request pluginapi.ContinueRequest
 		if len(request.Seeds) > 0 {
 			seed = &request.Seeds[i]
 		}
-		return restorer.Restore(request.States[request.Origins[i]], seed)
+		simulation, err := restorer.Restore(request.States[request.Origins[i]], seed)
+		return &running{Simulation: simulation}, err
 	})
 }
 
-func (r *runner) unpause(id uint64) (Simulation, error) {
+func (r *runner) unpause(id uint64) (*running, error) {
 	simulation, ok := r.paused[id]
 	if !ok {
 		return nil, fmt.Errorf("simulation %d is not paused", id)
@@ -116,7 +121,7 @@ func (r *runner) unpause(id uint64) (Simulation, error) {
 }
 
 // answer takes costs from the clock: the work is done by another process, for which this one waits.
-func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint64, find func(i int) (Simulation, error)) (*pluginapi.Outcomes, error) {
+func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint64, find func(i int) (*running, error)) (*pluginapi.Outcomes, error) {
 	for _, id := range orders.Drop {
 		simulation, err := r.unpause(id)
 		if err != nil {
@@ -125,27 +130,22 @@ func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint
 		simulation.Drop()
 	}
 	outcomes := pluginapi.NewOutcomes(len(ids))
-	halts := func(pause int) bool { return slices.Contains(orders.Halt, pause) }
 	for i, id := range ids {
 		since := time.Now()
 		simulation, err := find(i)
 		for going := true; going && err == nil; {
 			var outcome pluginapi.Outcome
-			if outcome, err = simulation.Next(ctx, halts); err != nil {
+			if outcome, err = simulation.next(ctx, &orders); err != nil {
 				break
 			}
-			if going = outcome.Kind == pluginapi.Paused && !halts(outcome.Pause); going {
-				outcome.Kind = pluginapi.Passed
-			} else if outcome.Kind == pluginapi.Paused {
+			if going = outcome.Kind == pluginapi.Passed; outcome.Kind == pluginapi.Paused {
 				r.paused[id] = simulation
 			} else if outcome.Kind == pluginapi.Summaries && r.likelihood {
 				outcome.Kind = pluginapi.LogLikelihood
 			}
-			if !going || orders.ReportPassed {
-				now := time.Now()
-				outcome.ID, outcome.Cost, since = id, now.Sub(since).Seconds(), now
-				outcomes.Add(outcome)
-			}
+			now := time.Now()
+			outcome.ID, outcome.Cost, since = id, now.Sub(since).Seconds(), now
+			outcomes.Add(outcome)
 		}
 		if err := errors.Join(err, ctx.Err()); err != nil {
 			return nil, err

@@ -52,10 +52,10 @@ func (s *Sampler) decide(paused []uint64) ([]uint64, error) {
 			s.stop(id, survival == 0)
 			continue
 		}
-		p.survival, going = survival, append(going, id)
-		if alpha > 1 {
-			s.paths.fork(id, int(math.Round(alpha)))
-			s.forked = append(s.forked, id)
+		if going = append(going, id); alpha > 1 {
+			s.split(id, int(math.Round(alpha)))
+		} else if alpha < 1 {
+			p.survival, p.chance = survival, p.chance*alpha
 		}
 	}
 	return going, nil

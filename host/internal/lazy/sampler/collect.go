@@ -26,9 +26,11 @@ func (s *Sampler) collect(n int) *core.Batch {
 	width := len(s.Layout.Parameters)
 	b.Completions = core.Completions{Width: width, Rows: make([]core.Completion, 0, completions), Parameters: make([]float64, 0, completions*width)}
 	for id := range uint64(n) {
-		b.Statuses[id] = s.collectPath(id)
-		for branch := range s.paths.copies(id) {
-			b.Statuses[id] = together(b.Statuses[id], s.collectPath(branch))
+		b.Statuses[id] = s.collectPath(id, 0)
+		number := 0
+		for other := range s.paths.copies(id) {
+			number++
+			b.Statuses[id] = together(b.Statuses[id], s.collectPath(other, number))
 		}
 	}
 	b.CountStatuses(len(s.Layout.Pauses))
@@ -39,7 +41,7 @@ func (s *Sampler) collect(n int) *core.Batch {
 	return b
 }
 
-func (s *Sampler) collectPath(id uint64) core.Status {
+func (s *Sampler) collectPath(id uint64, number int) core.Status {
 	p := &s.paths.all[id]
 	status := core.Status(p.pause)
 	switch p.state {
@@ -59,7 +61,7 @@ func (s *Sampler) collectPath(id uint64) core.Status {
 		s.batch.Whole, s.batch.WholeCost = s.batch.Whole+1, s.batch.WholeCost+p.cost
 	}
 	if s.keeps(p) {
-		s.keep(id, status)
+		s.keep(id, number, status)
 	}
 	return status
 }
@@ -89,12 +91,14 @@ func (s *Sampler) collectTraces(n int) {
 		slab = append(slab[len(slab):], s.paths.numbersOf(id)...)
 		trace := core.Trace{
 			Draw: p.draw, Row: slab[:s.paths.width], CostAt: slab[s.paths.width:],
-			Cost: p.cost, Distance: p.distance, Summary: p.summary, Survival: p.survival,
+			Cost: p.cost, Distance: p.distance, Summary: p.summary, Survival: p.chance,
 		}
-		if p.branches > 0 {
-			replicate := &s.paths.all[p.replicate]
-			trace.Survival /= float64(p.branches)
-			trace.Replicate = core.Replicate{Pause: int(p.splitAt), Distance: replicate.distance, Survival: replicate.survival / p.splitSurvival}
+		for other := range s.paths.copies(id) {
+			if c := &s.paths.all[other]; c.isReplicate {
+				trace.Replicates = append(trace.Replicates, core.Replicate{
+					Pause: int(c.splitAt), Distance: c.distance, Survival: c.chance / c.splitChance, StateBytes: int(c.stateBytes),
+				})
+			}
 		}
 		b.Traces = append(b.Traces, trace)
 	}

@@ -21,10 +21,13 @@ type Fault struct {
 }
 
 // Segment is the part of a draw that one call simulates: one of its copies, from a pause on.
-type Segment struct{ branch, pause int16 }
+type Segment struct {
+	branch uint32
+	pause  int16
+}
 
 // Saving is the segment of a call to Snapshot.
-var Saving = Segment{-1, -1}
+var Saving = Segment{pause: -1}
 
 // Isolation is for a batch of one draw that may have caused a fault. Its zero value suits any other.
 type Isolation struct {

@@ -23,7 +23,7 @@ func (s *Sampler) unselected(index int64) bool {
 }
 
 // keep adds a simulation to the batch in full. If it completed, its completion is the batch's last.
-func (s *Sampler) keep(id uint64, status core.Status) {
+func (s *Sampler) keep(id uint64, number int, status core.Status) {
 	p, row := &s.paths.all[id], s.paths.row(id)
 	var summaries []float64
 	if p.summariesEnd > 0 {
@@ -31,7 +31,7 @@ func (s *Sampler) keep(id uint64, status core.Status) {
 	}
 	s.slab = append(append(s.slab[len(s.slab):], row...), summaries...)
 	s.batch.Simulations = append(s.batch.Simulations, core.Simulation{
-		Draw: p.draw, Copy: int(p.branch), Status: status, Seed: s.Streams.Seed(p.draw, int(p.branch)),
+		Draw: p.draw, Copy: number, SplitAt: int(p.splitAt), Status: status, Seed: s.Streams.Seed(p.draw, int(p.branch)),
 		Unselected: p.unselected, Survival: p.survival,
 		Row: s.slab[:len(row):len(row)], Summaries: s.slab[len(row):], Completion: s.batch.Completions.Len() - 1,
 	})

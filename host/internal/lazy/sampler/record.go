@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/distance"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
@@ -41,9 +42,18 @@ func (s *Sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, 
 
 func (s *Sampler) charge(id uint64, cost float64) {
 	if p := &s.paths.all[id]; cost > 0 && !math.IsInf(cost, 1) {
-		p.cost += cost
+		if s.Costs == nil {
+			p.cost += cost
+		}
 		s.batch.Cost += cost
 		s.batch.PlainCost += cost / p.survival
+	}
+}
+
+// chargeUpTo gives a simulation the fixed cost of the stages before a pause, if there are such costs.
+func (s *Sampler) chargeUpTo(id uint64, pause int) {
+	if s.Costs != nil {
+		s.paths.all[id].cost = s.Costs.UpTo(s.parameters(id), pause)
 	}
 }
 
@@ -87,13 +97,20 @@ func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 	case outcome.Kind == pluginapi.Distance:
 		s.finish(id, values[0])
 	case len(values) != len(metric.Observed) || len(values) == 0:
-		s.fail(id, fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(len(values), "summary", "summaries"), len(metric.Observed)))
+		message := fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(len(values), "summary", "summaries"), len(metric.Observed))
+		if len(values) == 2*len(metric.Observed) && s.Layout.IsSeries() {
+			message += "; if it hands them over as it goes, it must not return them again"
+		}
+		s.fail(id, message)
+	case !s.noteParts(outcome):
+		s.fail(id, fmt.Sprintf("the model's first parts had a value for each of the data's %d columns, and so were taken for rows, "+
+			"but a later one had not; give every part the same size", s.Data.Columns))
 	default:
 		p := &s.paths.all[id]
+		values = series.InOrder(values, outcome.PartSize, s.Data.Columns)
 		p.summary = values[0]
 		if s.measure(id, values); s.keeps(p) {
-			s.paths.summaries = append(s.paths.summaries, values...)
-			p.summariesEnd = int32(len(s.paths.summaries))
+			s.paths.keepSummaries(id, values)
 		}
 	}
 	return nil
@@ -114,10 +131,16 @@ func (s *Sampler) recordPause(outcome *pluginapi.Outcome) error {
 	if pause >= len(s.Layout.Pauses) || pause <= int(p.pause) {
 		return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order", outcome.Pause)
 	}
-	if declared := s.Layout.Pauses[pause]; len(outcome.Values) != len(declared.Statistics) {
+	if declared := s.Layout.Pauses[pause]; declared.Mark > 0 {
+		if len(outcome.Values) != declared.Mark {
+			return fmt.Errorf("the model gave %s at the mark after %d", text.Count(len(outcome.Values), "summary", "summaries"), declared.Mark)
+		}
+		outcome.Values = s.markStatistics(outcome, pause)
+	} else if len(outcome.Values) != len(declared.Statistics) {
 		return fmt.Errorf("the model gave %s at the pause %q, where it declares %q",
 			text.Count(len(outcome.Values), "statistic", "statistics"), declared.Name, declared.Statistics)
 	}
+	s.chargeUpTo(outcome.ID, pause)
 	s.paths.reach(outcome.ID, pause, outcome.Values)
 	if outcome.Kind == pluginapi.Paused {
 		p.state = paused
@@ -136,6 +159,7 @@ func (s *Sampler) finish(id uint64, distance float64) {
 		s.fail(id, fmt.Sprintf("the model gave the negative distance %g", distance))
 	default:
 		p.state, p.distance = finished, distance
+		s.chargeUpTo(id, len(s.Layout.Pauses))
 	}
 }
 
@@ -144,14 +168,15 @@ const longestMessage = 4000
 
 func (s *Sampler) fail(id uint64, message string) {
 	p := &s.paths.all[id]
-	p.state = failed
+	p.state, p.summariesEnd = failed, 0
+	s.chargeUpTo(id, len(s.Layout.Pauses))
 	s.batch.PlainFailed += 1 / p.survival
 	s.batch.PlainFailedVariance += max(1/p.survival-1, 0) / p.survival
 	if len(message) > longestMessage {
 		message = strings.ToValidUTF8(message[:longestMessage/2]+" … "+message[len(message)-longestMessage/2:], "")
 	}
 	if p.branch > 0 {
-		message = fmt.Sprintf("in copy %d from the pause %q: %s", p.branch, s.Layout.Pauses[p.splitAt].Name, message)
+		message = fmt.Sprintf("in a copy from the pause %q: %s", s.Layout.Pauses[p.splitAt].Name, message)
 	}
 	s.batch.Failures = append(s.batch.Failures, core.Failure{
 		Draw: p.draw, Seed: s.Streams.Seed(p.draw, 0), Parameters: slices.Clone(s.parameters(id)), Message: message,

@@ -10,6 +10,8 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/costs"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
@@ -28,6 +30,8 @@ type Config struct {
 	Propose  Proposer
 	Rule     stopping.Rule
 	Overhead lazy.Overhead
+	// Costs, unless it is nil, takes the place of the model's in traces and in the count of simulations.
+	Costs costs.Table
 	// Traced asks for the draws' traces.
 	Traced bool
 	// KeepAll keeps every simulation in full, however many there are.
@@ -36,6 +40,8 @@ type Config struct {
 	// Likelihood says that a distance is minus a log-likelihood. The model gives that, unless Noise is set.
 	Likelihood bool
 	Noise      *noise.Model
+	// Data is what the summaries so far are compared with. Its scale is the same in all rounds.
+	Data *series.Data
 	// KeepWithin returns the distance up to which a simulation may be accepted, and so is kept. Workers call it.
 	KeepWithin func() float64
 }
@@ -59,19 +65,24 @@ type Sampler struct {
 	// slab backs the numbers of the batch's kept simulations.
 	slab []float64
 	// held lists the paused simulations that are to go on, and forked those of them that have been split.
-	held, forked []uint64
-	waiting      []waitingCopy
+	held    []uint64
+	forked  []fork
+	waiting []waitingCopy
 	// isolation is that of the batch under way, and segment that of the call under way.
 	isolation Isolation
 	segment   Segment
 	// These are reused between calls, to save allocations.
-	request pluginapi.StartRequest
-	copies  pluginapi.ContinueRequest
+	request           pluginapi.StartRequest
+	copies            pluginapi.ContinueRequest
+	soFar, statistics []float64
 }
 
 // New returns a sampler that waits for its configuration.
 func New(model core.Model, simulator pluginapi.Simulator) *Sampler {
 	s := &Sampler{Model: model, simulator: simulator, paths: newPaths(model.Layout)}
+	for pause := core.Start + 1; model.Layout.IsSeries() && pause < len(model.Layout.Pauses); pause++ {
+		s.orders.Marks = append(s.orders.Marks, model.Layout.Pauses[pause].Mark)
+	}
 	s.rng = rand.New(&s.source)
 	return s
 }
@@ -81,7 +92,7 @@ func (s *Sampler) Configure(config *Config) (err error) {
 	if config == s.Config {
 		return nil
 	}
-	if s.policy, err = config.Rule.Bind(s.Layout); err != nil {
+	if s.policy, err = config.Rule.Bind(s.Layout, config.Data); err != nil {
 		return err
 	}
 	s.Config, s.keptInFull = config, config.KeptInFull(s.Layout)
@@ -89,6 +100,7 @@ func (s *Sampler) Configure(config *Config) (err error) {
 	for _, pause := range s.policy.Halts {
 		s.orders.Halt = append(s.orders.Halt, pause-1) // the model does not count start
 	}
+	s.soFar = make([]float64, len(config.Metric.Observed))
 	return nil
 }
 
@@ -166,7 +178,7 @@ func (s *Sampler) capacity() int {
 
 func (s *Sampler) reset(first int64, isolation Isolation) {
 	s.batch, s.isolation, s.keepWithin, s.held = &core.Batch{First: first}, isolation, s.KeepWithin(), s.held[:0]
-	s.orders.ReportPassed = s.needsPassed() || first < s.keptInFull
+	s.orders.ReportPassed = s.needsPassed() || first < s.keptInFull && !s.Layout.IsSeries() // a mark tells no more than the summaries
 	s.paths.reset()
 }
 

@@ -4,13 +4,28 @@ import (
 	"context"
 	"slices"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// waitingCopy is a branch of a split draw that is yet to run. The first branch just goes on.
+// fork is a simulation that has been split and is yet to be saved. Its copies have the ids from first to before end.
+type fork struct{ original, first, end uint64 }
+
+// waitingCopy is a copy that is yet to run. Its original just goes on.
 type waitingCopy struct {
-	id    uint64
-	state []byte
+	// first is the id of the first copy of the same state.
+	id, first uint64
+	state     []byte
+}
+
+// split lets a simulation go on as n, or as many as its earlier splits leave room for.
+func (s *Sampler) split(id uint64, n int) {
+	p := &s.paths.all[id]
+	if n = min(n, stopping.MaxLeaves/int(p.copies)); n > 1 {
+		p.survival *= float64(n)
+		first := s.paths.fork(id, n)
+		s.forked = append(s.forked, fork{id, first, first + uint64(n-1)})
+	}
 }
 
 // snapshot saves the simulations that have been split, before they go on.
@@ -19,13 +34,17 @@ func (s *Sampler) snapshot(ctx context.Context) error {
 		return nil
 	}
 	s.segment = Saving
-	states, err := Timed(ctx, s.Timeout, s.Timeout, func(ctx context.Context) ([][]byte, error) { return s.simulator.Snapshot(ctx, s.forked) })
+	ids := make([]uint64, len(s.forked))
+	for i, f := range s.forked {
+		ids[i] = f.original
+	}
+	states, err := Timed(ctx, s.Timeout, s.Timeout, func(ctx context.Context) ([][]byte, error) { return s.simulator.Snapshot(ctx, ids) })
 	if err != nil {
 		return err
 	}
-	for i, original := range s.forked {
-		for id := range s.paths.copies(original) {
-			s.waiting = append(s.waiting, waitingCopy{id, states[i]})
+	for i, f := range s.forked {
+		for id := f.first; id < f.end; id++ {
+			s.waiting, s.paths.all[id].stateBytes = append(s.waiting, waitingCopy{id, f.first, states[i]}), int32(len(states[i]))
 		}
 	}
 	s.batch.Cost += float64(len(s.forked)) * (s.Overhead.Halt + s.Overhead.Trip)
@@ -39,7 +58,7 @@ func (s *Sampler) startCopies(ctx context.Context, n int) error {
 	*r = pluginapi.ContinueRequest{IDs: r.IDs[:0], Seeds: r.Seeds[:0], States: r.States[:0], Origins: r.Origins[:0]}
 	for i, w := range s.waiting[:n] {
 		p := &s.paths.all[w.id]
-		if i == 0 || p.branch == 1 {
+		if i == 0 || w.id == w.first {
 			r.States = append(r.States, w.state)
 		}
 		r.IDs, r.Seeds = append(r.IDs, w.id), append(r.Seeds, s.Streams.Seed(p.draw, int(p.branch)))

@@ -1,12 +1,14 @@
 package stopping
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -25,16 +27,24 @@ type Policy struct {
 
 	layout             core.Layout
 	floor, maxLogRatio float64
+	influence          func(row []float64) float64
 	decisions          []*decision
-	inputs             []float64
+	bound              *Bound
+	data               *series.Data
+	reader             series.Reader
+	inputs, summaries  []float64
 }
 
 type decision struct {
 	*Decision
-	alpha   formula.Formula
+	alpha formula.Formula
+	// columns has those of its inputs, with soFarColumn for the distance so far. end is the first of the next pause.
 	columns []int
+	end     int
 	seconds float64
 }
+
+const soFarColumn = -1
 
 // DecisionError says which of a rule's decisions does not fit the model.
 type DecisionError struct {
@@ -44,12 +54,17 @@ type DecisionError struct {
 
 func (e *DecisionError) Error() string { return fmt.Sprintf("pause %q: %v", e.Pause, e.Err) }
 
-// Bind ties the rule to a layout. Its errors are of type *DecisionError.
-func (r *Rule) Bind(layout core.Layout) (*Policy, error) {
-	p := &Policy{layout: layout, floor: r.Floor, maxLogRatio: math.Inf(1)}
+// Bind ties the rule to a layout and to the data. Its errors are of type *DecisionError.
+func (r *Rule) Bind(layout core.Layout, data *series.Data) (*Policy, error) {
+	p := &Policy{layout: layout, floor: r.Floor, maxLogRatio: math.Inf(1), bound: r.Bound, data: data}
+	p.summaries, p.reader = make([]float64, len(data.Metric.Observed)), series.NewReader(layout, r.Summaries, len(data.Metric.Observed))
 	p.decisions = make([]*decision, len(layout.Pauses))
 	if r.MostLogRatio != nil {
 		p.maxLogRatio = *r.MostLogRatio
+	}
+	var err error
+	if p.influence, err = r.Influence.Bind(layout.Parameters); err != nil {
+		return nil, &DecisionError{core.StartName, err}
 	}
 	for i := range r.Decisions {
 		if err := p.add(&decision{Decision: &r.Decisions[i]}); err != nil {
@@ -61,7 +76,10 @@ func (r *Rule) Bind(layout core.Layout) (*Policy, error) {
 			continue
 		}
 		p.Halts = append(p.Halts, pause)
-		for _, column := range d.columns {
+		for _, column := range slices.Concat(d.columns, p.reader.Columns) {
+			if column >= d.end {
+				continue
+			}
 			from := layout.PauseOf(column)
 			p.NeedsPassed = p.NeedsPassed || from != core.Start && p.decisions[from] == nil
 		}
@@ -75,10 +93,11 @@ func (p *Policy) add(d *decision) error {
 	if pause < 0 {
 		return errors.New("the model has no such pause; " + text.Suggest(d.Pause, p.layout.PauseNames()))
 	}
-	if err := d.bind(p.layout, pause); err != nil {
+	d.end = p.layout.First(pause + 1)
+	if err := d.bind(p.layout, pause, p.bound != nil); err != nil {
 		return err
 	}
-	if s := d.Split; s != nil && (p.Splits || pause == core.Start || s.MostCopies < 1 || s.MostCopies > MaxCopies) {
+	if s := d.Split; s != nil && (pause == core.Start || s.MostCopies < 1 || s.MostCopies > MaxCopies) {
 		return errors.New("the split is damaged")
 	}
 	if d.alpha == nil && !(p.floor > 0) {
@@ -96,7 +115,7 @@ func (p *Policy) add(d *decision) error {
 	return nil
 }
 
-func (d *decision) bind(layout core.Layout, pause int) (err error) {
+func (d *decision) bind(layout core.Layout, pause int, hasBound bool) (err error) {
 	if d.Alpha != "" {
 		names, columns := layout.Known(pause)
 		d.columns = columns
@@ -108,7 +127,7 @@ func (d *decision) bind(layout core.Layout, pause int) (err error) {
 		known = append(known, layout.Name(column))
 	}
 	for _, name := range d.Inputs {
-		if !slices.Contains(known, name) {
+		if name != d.Pause+SoFar && !slices.Contains(known, name) {
 			return fmt.Errorf("%q is not known there; %s", name, text.Suggest(name, known))
 		}
 		d.columns = append(d.columns, slices.Index(known, name))
@@ -116,7 +135,11 @@ func (d *decision) bind(layout core.Layout, pause int) (err error) {
 	if d.Table != nil {
 		return d.Table.check(len(d.columns))
 	}
-	if d.LogChance == nil || d.LogCost == nil {
+	if d.LogSurvival != nil {
+		return d.LogSurvival.Check(len(d.columns))
+	} else if hasBound && d.LogChance == nil {
+		return nil
+	} else if d.LogChance == nil || d.LogCost == nil {
 		return errors.New("the decision is incomplete")
 	}
 	d.seconds = d.LogChance.Seconds() + d.LogCost.Seconds()
@@ -135,21 +158,62 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		alpha, err := p.manual(d, pause, row)
 		return survival * alpha, err
 	}
-	p.inputs = p.inputs[:0]
-	for _, column := range d.columns {
-		p.inputs = append(p.inputs, row[column])
+	soFar := p.soFar(pause, row)
+	if p.isBeyond(soFar, row) {
+		return Survive(survival, 0, p.floor), nil
+	} else if d.Table == nil && d.LogChance == nil && d.LogSurvival == nil {
+		return survival, nil
 	}
-	if d.Table != nil {
+	if p.fill(d, row, soFar); d.Table != nil {
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
+	if d.LogSurvival != nil {
+		return Reach(survival, math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor, cmp.Or(d.Split, &Split{}).MostCopies), nil
+	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
-	priority := math.Exp(min(row[p.layout.LogRatio()], p.maxLogRatio) + (0.5+d.Sharpness)*logChance - logCost/2)
+	priority := p.influence(row) * math.Exp(min(row[p.layout.LogRatio()], p.maxLogRatio)+(0.5+d.Sharpness)*logChance-logCost/2)
 	if d.Split != nil {
 		if copies := d.Split.Copies(survival, priority, math.Exp(logChance)); copies > 1 {
 			return survival * float64(copies), nil
 		}
 	}
-	return Survive(survival, d.Lambda*priority, p.floor), nil
+	return Survive(survival, d.Lambda*priority, max(p.floor, d.Floor)), nil
+}
+
+// soFar returns the distance so far at a pause that has a decision, or NaN if no summary is known there.
+func (p *Policy) soFar(pause int, row []float64) float64 {
+	switch end := p.decisions[pause].end; {
+	case p.layout.Pauses[pause].Mark > 0:
+		return row[end-len(p.layout.Pauses[pause].Statistics)]
+	case p.reader.Knows(end):
+		p.reader.Read(p.summaries, row[:end])
+		return p.data.Distance(row[:p.layout.LogRatio()], p.summaries)
+	}
+	return math.NaN()
+}
+
+func (p *Policy) isBeyond(soFar float64, row []float64) bool {
+	if p.bound != nil && p.bound.AboveBest && p.data.Noise != nil {
+		soFar -= p.data.Distance(row[:p.layout.LogRatio()], nil)
+	}
+	return p.bound != nil && soFar > p.bound.Distance
+}
+
+func (p *Policy) fill(d *decision, row []float64, soFar float64) {
+	p.inputs = p.inputs[:0]
+	for _, column := range d.columns {
+		if column == soFarColumn {
+			p.inputs = append(p.inputs, soFar)
+		} else {
+			p.inputs = append(p.inputs, row[column])
+		}
+	}
+}
+
+// Inputs returns those of the decision at a pause. They are valid until the policy is next used.
+func (p *Policy) Inputs(pause int, row []float64) []float64 {
+	p.fill(p.decisions[pause], row, p.soFar(pause, row))
+	return p.inputs
 }
 
 // Seconds returns about how long Decide takes at a pause.

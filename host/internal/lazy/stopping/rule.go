@@ -5,12 +5,14 @@ package stopping
 
 import (
 	"math"
+	"slices"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
 
 // Format is the version of rule files that this release writes.
-const Format = 1
+const Format = 2
 
 // Rule is the content of rule.json. Without decisions it is plain ABC.
 type Rule struct {
@@ -22,7 +24,16 @@ type Rule struct {
 	Floor float64 `json:"floor,omitempty"`
 	// MostLogRatio, if set, caps the log u that the decisions go by.
 	MostLogRatio *float64 `json:"most_log_ratio,omitempty"`
-	// Gain is the efficiency over plain ABC that tuning expects.
+	// Influence, if set, is what the decisions go by together with u.
+	Influence *Influence `json:"influence,omitempty"`
+	// Summaries has the position of the summary that a statistic of a named pause equals, by the statistic's full name.
+	Summaries map[string]int `json:"summaries,omitempty"`
+	// Bound, if set, gives only the floor to a simulation whose distance so far is beyond it.
+	Bound *Bound `json:"bound,omitempty"`
+	// Teaches says that the rule is for a learned likelihood. Ignorable says that it then goes only by the summaries so far.
+	Teaches   bool `json:"teaches,omitempty"`
+	Ignorable bool `json:"ignorable,omitempty"`
+	// Gain is the ESS per cost over plain ABC's that tuning expects.
 	Gain float64 `json:"estimated_gain,omitempty"`
 	// Sweep holds the gain with every Lambda scaled by each of SweepFactors, and BySubset the gain with the best
 	// subset of a pause's parts of each size. Only the report uses them.
@@ -31,6 +42,21 @@ type Rule struct {
 	// WhyPlain says why tuning made no decisions.
 	WhyPlain  string     `json:"why_plain,omitempty"`
 	Decisions []Decision `json:"decisions"`
+}
+
+// Bound is a distance beyond which a simulation can add nothing to the result, or next to nothing.
+type Bound struct {
+	Distance float64 `json:"distance"`
+	// AboveBest says that it counts from the least distance that the draw's parameters allow, as under noise.
+	AboveBest bool `json:"above_best,omitempty"`
+}
+
+// SoFar ends the name of an input that is no statistic: the distance of those statistics that equal summaries.
+const SoFar = ".distance so far"
+
+// BearsOn says whether the rule has a decision that a model can reach, given whether it has made a series.
+func (r *Rule) BearsOn(layout core.Layout, emits bool) bool {
+	return slices.ContainsFunc(r.Decisions, func(d Decision) bool { return emits || !layout.IsSeries() || d.Pause == core.StartName })
 }
 
 // SweepFactors are the multiples of Lambda at which Rule.Sweep is evaluated.
@@ -45,7 +71,7 @@ type Subset struct {
 // Plain returns a rule that stops nothing.
 func Plain(tuning string) Rule { return Rule{Format: Format, Tuning: tuning, Decisions: []Decision{}} }
 
-// Decision is the part of a rule for one pause. It has Alpha, Table or LogChance.
+// Decision is the part of a rule for one pause. It has Alpha, Table, LogSurvival or LogChance, or else goes by the rule's Bound alone.
 type Decision struct {
 	Pause string `json:"pause"`
 
@@ -61,16 +87,21 @@ type Decision struct {
 
 	Table *Table `json:"table,omitempty"`
 
+	// LogSurvival predicts the log of the survival to aim at. Of Split, only MostCopies then counts.
+	LogSurvival *regress.Predictor `json:"log_survival,omitempty"`
+
 	// LogChance predicts log γ, for γ = E[L²] the chance of acceptance, and LogCost
 	// log T, for T the cost to go. Survival is Lambda·u·√(γ/T): the paper's
 	// equation 6, where that lies between the floor and the survival so far.
 	LogChance *regress.Predictor `json:"log_chance,omitempty"`
 	LogCost   *regress.Predictor `json:"log_cost,omitempty"`
 	Lambda    float64            `json:"lambda,omitempty"`
+	// Floor, if it is above the rule's, is the least survival that this decision gives, but for the bound.
+	Floor float64 `json:"floor,omitempty"`
 	// Sharpness is added to the power of γ.
 	Sharpness float64 `json:"sharpness,omitempty"`
 
-	// Split, which at most one decision has, lets survival rise.
+	// Split lets survival rise.
 	Split *Split `json:"split,omitempty"`
 }
 
@@ -80,8 +111,8 @@ type Split struct {
 	MostCopies int     `json:"most_copies"`
 }
 
-// MaxCopies bounds Split.MostCopies.
-const MaxCopies = 64
+// MaxCopies bounds Split.MostCopies, and MaxLeaves the simulations that one draw becomes by all its splits.
+const MaxCopies, MaxLeaves = 64, 256
 
 // Copies returns into how many simulations to split one, given u·√(γ/T) and γ.
 func (s *Split) Copies(survival, priority, chance float64) int {
@@ -89,6 +120,14 @@ func (s *Split) Copies(survival, priority, chance float64) int {
 		return int(min(wanted+0.5, float64(s.MostCopies)))
 	}
 	return 1
+}
+
+// Reach returns the survival after a decision that aims at target, and may make up to some copies.
+func Reach(survival, target, floor float64, mostCopies int) float64 {
+	if wanted := target / survival; wanted >= 1.5 && mostCopies > 1 {
+		return survival * math.Round(min(wanted, float64(mostCopies)))
+	}
+	return Survive(survival, target, floor)
 }
 
 // Survive returns the survival after a tuned decision that aims at target.

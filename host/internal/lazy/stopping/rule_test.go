@@ -6,9 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 	"pgregory.net/rapid"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
 
 var layout = core.Layout{Parameters: []string{"a"}, Pauses: []core.Pause{{Name: core.StartName}, {Name: "p", Statistics: []string{"s"}}}}
@@ -18,7 +20,7 @@ func constant(value float64) *regress.Predictor { return &regress.Predictor{Offs
 func decide(t *testing.T, d Decision, logRatio, statistic, survival float64) float64 {
 	t.Helper()
 	d.Pause = "p"
-	policy, err := (&Rule{Floor: 0.01, Decisions: []Decision{d}}).Bind(layout)
+	policy, err := (&Rule{Floor: 0.01, Decisions: []Decision{d}}).Bind(layout, &series.Data{})
 	if err == nil {
 		survival, err = policy.Decide(1, []float64{3, logRatio, statistic}, survival)
 	}
@@ -84,7 +86,7 @@ func TestARuleThatDoesNotFitIsRefused(t *testing.T) {
 		"incomplete":      {Pause: "p", LogChance: constant(1)},
 		"damaged":         {Pause: "p", LogChance: constant(1), LogCost: constant(1), Split: &Split{}},
 	} {
-		if _, err := (&Rule{Floor: 0.01, Decisions: []Decision{d}}).Bind(layout); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := (&Rule{Floor: 0.01, Decisions: []Decision{d}}).Bind(layout, &series.Data{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -72,7 +72,9 @@ func allowedPauses(s core.Stopping, layout core.Layout) (pauses []int) {
 func allowedColumns(s core.Stopping, layout core.Layout, pause int) (allowed []int) {
 	names, columns := layout.Known(pause)
 	for i, name := range names {
-		if s.Statistics == nil || slices.Contains(s.Statistics, name) && slices.Index(names, name) == i {
+		if layout.IsSeries() && columns[i] > layout.LogRatio() && columns[i] < layout.First(pause) {
+			continue // a mark's own statistics sum up the earlier ones'
+		} else if s.Statistics == nil || slices.Contains(s.Statistics, name) && slices.Index(names, name) == i {
 			allowed = append(allowed, columns[i])
 		}
 	}

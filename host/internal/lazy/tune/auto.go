@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
 
@@ -22,7 +24,7 @@ const (
 
 // autoPauses returns the allowed pauses, thinned evenly to at most maxPauses.
 func (t *Tuner) autoPauses() []int {
-	all := allowedPauses(t.Stopping, t.Layout)
+	all := t.pauses()
 	if len(all) <= maxPauses {
 		return all
 	}
@@ -40,33 +42,65 @@ func (t *Tuner) autoColumns(pause int) []int {
 	return slices.Delete(columns, first, max(first, len(columns)-maxStatistics))
 }
 
-// designAuto fits every pause and keeps the decisions that raise efficiency. It also returns the known
-// correlations of copies, by pause, updated with what the traces show.
-func (t *Tuner) designAuto(ts *trainingSet, known map[string]float64) (design, map[string]float64) {
-	correlation := map[string]float64{}
-	maps.Copy(correlation, known)
+// designAuto fits every pause and keeps the decisions that raise efficiency. It adds to the notes what the
+// traces show of copies.
+func (t *Tuner) designAuto(ts *trainingSet, notes *lazy.TuningNotes) design {
+	known := notes.Correlation // an earlier round shares it
+	notes.Correlation, notes.StateBytes = map[string]float64{}, cmp.Or(ts.stateBytes(), notes.StateBytes)
+	maps.Copy(notes.Correlation, known)
 	var all []stage
+	t.addBound(ts)
+	ts.aimAtPrecision()
+	ts.rarity = ts.shareWithin(ts.target)
 	softHits := ts.softHits()
 	for _, pause := range t.autoPauses() {
-		columns := ts.varying(t.autoColumns(pause))
+		columns := t.autoColumns(pause)
+		if ts.knowsSoFar[pause] && !t.Layout.IsSeries() && t.Statistics == nil {
+			columns = append(columns, t.Layout.Width()+pause)
+		}
+		columns = ts.varying(columns)
 		if rows := ts.reaching(pause); len(rows) >= minTraces && len(columns) > 0 {
 			all = append(all, ts.newStage(ts.fitScore(pause, rows, columns, softHits)))
 		}
 	}
 	if all == nil {
-		return design{gain: 1}, correlation
+		return design{gain: 1}
 	}
 	chance := ts.lastChance(all)
 	best := ts.optimise(all, chance)
 	if t.Split && t.CanSnapshot {
-		best = t.trySplits(ts, best, chance, correlation)
+		best = t.trySplits(ts, best, chance, notes)
 	}
-	best = ts.prune(best, chance)
+	best = ts.prune(ts.hedge(best), chance)
 	// The calibration is in-sample and so optimistic. Check the gain against the observed hits.
 	if realised := ts.gain(best.stages, ts.hits); realised < 1 {
 		best.gain = realised
+	} else {
+		best.gain = ts.leastGain(best)
 	}
-	return best, correlation
+	if exact := t.designBound(ts); exact.gain > 0.95*best.gain { // it risks nothing
+		return exact
+	}
+	return best
+}
+
+// hedge raises the floors of the first decisions, so that only a later one can make a weight very heavy. An early fit
+// may have a hole where the posterior has mass, which the traces cannot show, as few get past it. The fewer the hits
+// for each parameter, the more of the gain it gives up for that.
+func (ts *trainingSet) hedge(d design) design {
+	const early, mostLoss = 3, 0.25
+	least := d.gain * (1 - min(10*float64(len(ts.Layout.Parameters))/floats.Sum(ts.hits), mostLoss))
+	for k := range min(len(d.stages)-1, early) {
+		for _, floor := range []float64{0.15, 0.05} {
+			stages := slices.Clone(d.stages)
+			stages[k].floor = floor
+			if gain := ts.gain(stages, d.chance); gain > max(least, minGain) {
+				d = design{stages, gain, d.chance}
+				break
+			}
+		}
+	}
+	return d
 }
 
 // prune drops the decisions that add less than 1% to the gain, the least useful first.
@@ -87,17 +121,20 @@ func (ts *trainingSet) prune(d design, chance []float64) design {
 	return d
 }
 
-// fitScore estimates γ in two steps. Trees predict the log distance, to which every
+// fitScore estimates γ in two steps. A score predicts the log distance, to which every
 // trace contributes; a logistic regression then turns that score into a chance,
 // which the few hits are enough for. The cost to go is treated likewise.
 func (ts *trainingSet) fitScore(pause int, rows, columns []int, softHits []float64) *fit {
 	x := ts.inputs(rows, columns)
 	hits, costs := ts.hitData(rows, x), ts.costData(pause, rows, x)
 	distances, _ := ts.positiveDistances(rows)
-	score := regress.Boost(x, logs(distances), hits.Y, scoreTrees)
+	score := bestScore(x, logs(distances), hits.Y)
 	withInput := floats.Dot(hits.Y, hits.Weights) >= manyHits
 	hits.Y = pick(softHits, rows)
-	logChance, logChances := score.Calibrate(hits, regress.Logistic, logSigmoid(), withInput)
+	// Splitting needs the chance at the tolerance that counts. It is taken to be in proportion to that of a hit.
+	link := logSigmoid()
+	floats.AddConst(math.Log(ts.rarity), link.Y)
+	logChance, logChances := score.Calibrate(hits, regress.Logistic, link, withInput)
 
 	logCost := constantCost(costs)
 	var logCosts []float64
@@ -116,6 +153,24 @@ func (ts *trainingSet) fitScore(pause int, rows, columns []int, softHits []float
 		}
 	}
 	return f
+}
+
+// bestScore fits trees and, if the rows are few, smooth curves in the inputs that the trees used most. It takes
+// whichever predicts better.
+func bestScore(x [][]float64, y, focus []float64) regress.Score {
+	const fewRows, mostInputs = 1000, 3
+	best := regress.Boost(x, y, focus, scoreTrees)
+	if len(y) > fewRows {
+		return best
+	}
+	order, importance := make([]int, len(x)), floats.ScaleTo(make([]float64, len(x)), -1, best.Importance)
+	floats.ArgsortStable(importance, order)
+	for n := 1; n <= min(len(x), mostInputs) && importance[n-1] < -0.05; n++ {
+		if smooth := regress.Additive(x, y, focus, order[:n]); smooth.Loss < best.Loss {
+			best = smooth
+		}
+	}
+	return best
 }
 
 // softHits returns L² with a heavier tail: a trace counts at least (hits / weight of the traces as close)⁴. Hits

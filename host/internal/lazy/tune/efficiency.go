@@ -20,12 +20,17 @@ type design struct {
 // engine's overhead. chance stands in for each trace's acceptance L, which is too
 // rare to average. With survival A at the end,
 //
-//	E[W²] = E[u² (L²/A + m² (1/A₋ − 1/A₊))],
+//	E[W²] = E[u² (L²/A + Σ m² (1/A₋ − 1/A₊))],
 //
-// where the second term is there if a split raised survival from A₋ to A₊, and m
-// is the chance of acceptance given the whole state there. Without it, this is
+// where the sum is over the splits, each of which raised survival from A₋ to A₊, and m
+// is the chance of acceptance given the whole state there. Without splits, this is
 // section 4.2.3.
 func (ts *trainingSet) moments(stages []stage, chance []float64) (squares, cost float64) {
+	return ts.momentsAndFactors(stages, chance, nil)
+}
+
+// momentsAndFactors also fills factors, unless it is nil, with each trace's term of E[W²] over plain ABC's.
+func (ts *trainingSet) momentsAndFactors(stages []stage, chance, factors []float64) (squares, cost float64) {
 	o := ts.Overhead
 	start, halt := o.Start, o.Halt+o.Trip
 	if len(stages) > 0 && stages[len(stages)-1].pause != core.Start {
@@ -52,13 +57,18 @@ func (ts *trainingSet) moments(stages []stage, chance []float64) (squares, cost 
 			case copies > 1:
 				// Once multiplied by the trace's chance, this estimates m².
 				shared += (s.chance[i] + s.correlation*(1-s.chance[i])) * (1 - 1/copies) / survival
-				spent += survival * (halt + (copies-1)*o.Copy)
+				spent += survival * (halt + (copies-1)*(o.Copy+s.copySeconds))
 				survival *= copies
 			case s.alpha != nil:
 				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], ts.floor)
+			case s.priority[i] > 0:
+				survival = stopping.Survive(survival, s.lambda*s.priority[i], max(ts.floor, s.floor))
 			default:
-				survival = stopping.Survive(survival, s.lambda*s.priority[i], ts.floor)
+				survival = stopping.Survive(survival, s.priority[i], ts.floor)
 			}
+		}
+		if factors != nil {
+			factors[i] = 1/survival + shared
 		}
 		squares += weight * ts.ratios[i] * ts.ratios[i] * chance[i] * (1/survival + shared)
 		cost += weight * (spent + survival*(ts.traces[i].Cost-paid))
@@ -75,7 +85,7 @@ func (ts *trainingSet) gain(stages []stage, chance []float64) float64 {
 
 // sweep returns the gain with every λ scaled by each of stopping.SweepFactors, to show its sensitivity.
 func (ts *trainingSet) sweep(d design) (gains []float64) {
-	if !slices.ContainsFunc(d.stages, func(s stage) bool { return s.alpha == nil }) {
+	if !slices.ContainsFunc(d.stages, func(s stage) bool { return s.alpha == nil && s.columns != nil }) {
 		return nil
 	}
 	for _, factor := range stopping.SweepFactors {

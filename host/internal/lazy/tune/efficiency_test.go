@@ -43,7 +43,7 @@ func TestThePapersSearchFindsADiscreteAndAContinuousDecision(t *testing.T) {
 	}}
 	for _, settings := range []core.Stopping{{Tuning: core.Conservative}, {Tuning: core.Standard, Regression: core.BoxCox}, {Tuning: core.Discrete}} {
 		settings.Floor = 0.01
-		tuner, _ := New(settings, Objective{Layout: layout, Tolerance: core.Tolerance{Epsilon: 0.5}, Overhead: lazy.NewOverhead(0, 0, false)})
+		tuner, _ := New(settings, Objective{Layout: layout, Tolerance: core.Tolerance{Epsilon: 0.5}, Overhead: lazy.NewOverhead(&core.Model{CountsWork: true}, 0, false)})
 		var traces []core.Trace
 		for i := range int64(5000) {
 			random := func(k int) float64 { return tuner.reservoir.uniforms.Coin(i, 1, k) }
@@ -56,7 +56,7 @@ func TestThePapersSearchFindsADiscreteAndAContinuousDecision(t *testing.T) {
 				Cost: 10 + slow, Distance: dhat + 0.5*random(4), Survival: 1,
 			})
 		}
-		tuner.Observe(traces)
+		tuner.Observe(&core.Batch{Traces: traces})
 		round, _ := tuner.Next([]lazy.Round{{End: 5000}}, 1e6)
 		rule := round.Rule
 		var inputs []string

@@ -18,7 +18,7 @@ func (t *Tuner) fitOnce(drawn, planned int64) (stopping.Rule, error) {
 	if t.Tuning != core.Standard && !slices.Contains(ts.hits, 1) {
 		return t.plain("no simulation of the pilot came within epsilon1"), nil
 	}
-	pauses, parts := allowedPauses(t.Stopping, t.Layout), map[string][]string{}
+	pauses, parts := t.pauses(), map[string][]string{}
 	var bySubset []stopping.Subset
 	for _, pause := range pauses {
 		declared := t.Layout.Pauses[pause]

@@ -33,7 +33,7 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubs
 		return nil, nil, err
 	}
 	// Discrete decisions at other pauses change what a subset is worth, so they stay in.
-	all := t.candidates(ts, allowedPauses(t.Stopping, t.Layout))
+	all := t.candidates(ts, t.pauses())
 	others := t.choose(ts, slices.DeleteFunc(all, func(s stage) bool { return s.alpha == nil || s.pause == pause }))
 	members, most := make([]int, len(t.Layout.Pauses[pause].Parts)), 0.0
 	for i := range members {

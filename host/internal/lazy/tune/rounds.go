@@ -20,11 +20,12 @@ const (
 
 func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	last := done[len(done)-1]
-	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes}
+	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom}
 	t.refit(&round, done, planned)
 	// Traces cost a little, and are of use only to a later fit.
 	round.Traced = planned == 0 || planned > round.End &&
 		t.affordable(append(slices.Clone(done), round), planned) >= t.minRefitTraces(round)
+	t.tighten(&round)
 	return round
 }
 
@@ -50,21 +51,27 @@ func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) {
 	size := min(t.reservoir.available(), t.affordable(done, planned))
 	if size < min(t.reservoir.available(), t.minRefitTraces(*round)) {
 		if last.Traces == 0 {
-			round.Rule = t.plain("the run is too short to pay for tuning")
+			round.Rule = t.boundOnly("the run is too short to pay for tuning", drawn, planned)
 		}
 		return
 	}
 	ts := t.subsample(size, drawn, planned)
 	if ts == nil {
-		round.Rule = t.plain("too few simulations have finished to learn from")
+		if round.Rule.Bound == nil || !t.emits { // or else the pilot goes on
+			round.Rule = t.plain("too few simulations have finished to learn from")
+		}
 		return
 	}
-	d, correlation := t.designAuto(ts, last.Correlation)
+	t.adopt(round, ts, size)
+}
+
+// adopt gives a round the rule that is fitted to a sample of some size.
+func (t *Tuner) adopt(round *lazy.Round, ts *trainingSet, size int) {
+	d := t.designAuto(ts, &round.Notes)
 	if round.Rule = t.rule(ts, d); len(round.Rule.Decisions) == 0 {
 		d.stages = nil
 	}
-	spent := last.Spent + float64(size)*t.secondsPerTrace()
-	round.Notes = lazy.TuningNotes{Spent: spent, Traces: size, Correlation: correlation}
+	round.Notes.Spent, round.Notes.Traces = round.Notes.Spent+float64(size)*t.secondsPerTrace(), size
 	_, round.Notes.CostPerDraw = ts.moments(d.stages, ts.hits)
 }
 

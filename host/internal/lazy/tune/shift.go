@@ -11,12 +11,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 )
 
-// shift is a change of proposal and tolerance between the traces and the round that a rule is for.
-type shift struct {
-	epsilon float64
-	// logRatio gives log u under the new proposal. It is nil if the proposal has not changed.
-	logRatio func(parameters []float64) float64
-}
+// shift has the tolerance to fit a rule for, and the target that its round will be judged at.
+type shift struct{ epsilon, target float64 }
 
 const (
 	// adequateTraces is enough for a rule within a tenth of the best efficiency.
@@ -48,7 +44,8 @@ func (t *Tuner) Shifted(round, last lazy.Round, logRatio func(parameters []float
 		return round, nil
 	}
 	shifted := *t
-	shifted.shift = &shift{round.FittedFor, logRatio}
+	shifted.shift, shifted.logRatio = &shift{round.FittedFor, round.Tolerance.Epsilon}, logRatio
+	shifted.ByESS = t.ByESS || !round.Last // an earlier generation needs hits to learn from, wherever they lie
 	if t.Pauses == nil {
 		// The proposal already favours good parameters, so stopping at the start would only reject its prior draws.
 		shifted.Pauses = t.Layout.PauseNames()[core.Start+1:]
@@ -60,18 +57,17 @@ func (t *Tuner) Shifted(round, last lazy.Round, logRatio func(parameters []float
 	size := int(min(max(min(traces, adequateTraces), discounted), autoTraces))
 	var err error
 	switch {
-	case len(shifted.Pauses) == 0:
+	case len(shifted.pauses()) == 0:
 		round.Rule = t.plain("the model has no pause")
 	case size < 5*minTraces:
-		round.Rule = t.plain("the round is too short to pay for tuning")
+		round.Rule = shifted.boundOnly("the round is too short to pay for tuning", 0, 0)
 	case t.Tuning != core.Auto:
 		shifted.Pauses = t.Pauses
 		round.Rule, err = shifted.fitOnce(0, 0)
 	default:
 		round.Rule = t.plain("too few simulations have finished to learn from")
 		if ts := shifted.subsample(size, 0, 0); ts != nil {
-			d, correlation := shifted.designAuto(ts, last.Notes.Correlation)
-			round.Rule, round.Notes.Correlation = shifted.rule(ts, d), correlation
+			round.Rule = shifted.rule(ts, shifted.designAuto(ts, &round.Notes))
 		}
 	}
 	return round, err

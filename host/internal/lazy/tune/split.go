@@ -1,10 +1,10 @@
 package tune
 
 import (
-	"math"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 )
 
@@ -12,38 +12,80 @@ import (
 // outcome, copies are wasted, and unsplit draws cannot reveal it. So a pause starts with few copies and an assumed
 // correlation, until there are enough replicates to estimate it.
 const (
-	initialCorrelation = 0.25
-	initialCopies      = 4
+	initialCorrelation = 0.15
+	initialCopies      = 12
 	minReplicates      = 15
 )
 
-// trySplits adds a split at the best pause, if that gains 10%. It records the estimated correlations by pause.
-func (t *Tuner) trySplits(ts *trainingSet, d design, chance []float64, correlation map[string]float64) design {
-	var best design
+// trySplits adds splits, one pause at a time, while each gains enough. It updates what is known of copies.
+func (t *Tuner) trySplits(ts *trainingSet, d design, chance []float64, notes *lazy.TuningNotes) design {
+	d.stages = slices.Clone(d.stages)
+	for k := range d.stages {
+		ts.learnOfCopies(&d.stages[k], notes)
+	}
+	// The first split must pay for its risk. Later ones share that.
+	for least := 1.1; ; least = 1.04 {
+		var best design
+		for k := range d.stages {
+			if d.stages[k].pause == core.Start || d.stages[k].split.Lambda > 0 {
+				continue
+			}
+			stages := slices.Clone(d.stages)
+			s := &stages[k]
+			s.split.Lambda = 3 * ts.newStage(s.fit).lambda
+			ts.search(stages, chance, []*float64{&s.split.Lambda}, 2)
+			if gain := ts.gain(stages, chance); gain > best.gain {
+				best = design{stages, gain, chance}
+			}
+		}
+		if best.gain > 1.01*d.gain {
+			best = ts.optimise(ts.sharpen(best).stages, chance)
+		}
+		if !(best.gain > least*d.gain) {
+			return ts.splitHeavy(d)
+		}
+		d = best
+	}
+}
+
+// splitHeavy lets each other pause split too, if that costs next to nothing. It then splits only simulations that
+// have come to look far better than their survival allows for. Those make the heaviest weights, but are too rare
+// for the traces to show the gain.
+func (ts *trainingSet) splitHeavy(d design) design {
 	for k := range d.stages {
 		stages := slices.Clone(d.stages)
-		s := &stages[k]
-		if s.pause == core.Start {
-			continue
-		}
-		name := t.Layout.Pauses[s.pause].Name
-		if seen, enough := ts.correlation(s.fit); enough {
-			correlation[name] = seen
-		}
-		s.correlation, s.split.MostCopies = initialCorrelation, initialCopies
-		if seen, known := correlation[name]; known {
-			s.correlation, s.split.MostCopies = seen, stopping.MaxCopies
-		}
-		s.split.Lambda = 3 * ts.newStage(s.fit).lambda
-		ts.search(stages, chance, []*float64{&s.split.Lambda}, 2)
-		if gain := ts.gain(stages, chance); gain > best.gain {
-			best = design{stages, gain, chance}
+		if s := &stages[k]; s.pause != core.Start && s.split.Lambda == 0 {
+			s.split.Lambda = min(s.lambda, ts.newStage(s.fit).lambda)
+			if gain := ts.gain(stages, d.chance); gain > 0.995*d.gain {
+				d = design{stages, gain, d.chance}
+			}
 		}
 	}
-	if !(best.gain > 1.1*d.gain) {
-		return d
+	return d
+}
+
+// learnOfCopies gives a stage the correlation and the cost of its copies, from the traces or else from earlier rounds.
+func (ts *trainingSet) learnOfCopies(s *stage, notes *lazy.TuningNotes) {
+	name := ts.Layout.Pauses[s.pause].Name
+	if seen, enough := ts.correlation(s.fit); enough {
+		notes.Correlation[name] = seen
 	}
-	return ts.optimise(ts.sharpen(best).stages, chance)
+	s.correlation, s.split.MostCopies = initialCorrelation, initialCopies
+	if seen, known := notes.Correlation[name]; known {
+		s.correlation, s.split.MostCopies = seen, stopping.MaxCopies
+	}
+	s.copySeconds = lazy.CopyPerByte * float64(notes.StateBytes)
+}
+
+// stateBytes returns the mean size of the snapshots behind the traces, or 0 if there were none.
+func (ts *trainingSet) stateBytes() int {
+	sum, n := 0, 0
+	for i := range ts.traces {
+		for _, r := range ts.traces[i].Replicates {
+			sum, n = sum+r.StateBytes, n+1
+		}
+	}
+	return sum / max(n, 1)
 }
 
 // sharpen tries higher powers of γ in the stages before a split. Copies average out the later noise, so a weight is
@@ -55,7 +97,8 @@ func (ts *trainingSet) sharpen(d design) design {
 		stages := slices.Clone(d.stages)
 		var tunables []*float64
 		for k := range before {
-			stages[k] = ts.newStage(stages[k].sharpened(sharpness))
+			stages[k].fit = stages[k].sharpened(sharpness)
+			stages[k].lambda = ts.newStage(stages[k].fit).lambda
 			tunables = append(tunables, &stages[k].lambda)
 		}
 		ts.search(stages, d.chance, tunables, 2)
@@ -71,22 +114,40 @@ func (ts *trainingSet) sharpen(d design) design {
 // correlation estimates ρ in E[L·L′]/E[L²] = γ + ρ(1 − γ), where L′ is the replicate's.
 // With the uniform kernel, that is the chance that the replicate of a hit is one too.
 func (ts *trainingSet) correlation(f *fit) (correlation float64, enough bool) {
-	var replicates, weights, shared, expected float64
+	var (
+		rows       []int
+		replicates []core.Replicate
+		distances  []float64
+	)
 	for i := range ts.traces {
-		replicate := ts.traces[i].Replicate
-		if replicate.Pause != f.pause || ts.hits[i] == 0 {
-			continue
-		}
-		replicates += ts.hits[i]
-		weights += ts.weights[i] * ts.hits[i]
-		expected += ts.weights[i] * ts.hits[i] * f.chance[i]
-		if kernel := ts.kernel(replicate.Distance); kernel > 0 {
-			shared += ts.weights[i] * math.Sqrt(ts.hits[i]) * kernel / replicate.Survival
+		for _, r := range ts.traces[i].Replicates {
+			if r.Pause == f.pause && ts.hits[i] > 0 {
+				rows, replicates, distances = append(rows, i), append(replicates, r), append(distances, ts.traces[i].Distance)
+			}
 		}
 	}
-	if replicates < minReplicates || expected >= weights {
+	if len(rows) < minReplicates {
 		return 0, false
 	}
-	// The term 1/replicates errs towards a higher correlation when replicates are few.
-	return min(max((shared-expected)/(weights-expected), 0)+1/replicates, 1), true
+	// Copies agree less at a tighter tolerance, so this takes the tightest that has hits enough.
+	at := *ts
+	if slices.Sort(distances); ts.rarity < 1 {
+		at.tolerance.Epsilon = max(distances[minReplicates-1], ts.target)
+	}
+	factor := ts.shareWithin(at.tolerance.Epsilon) / ts.rarity
+	var hits, weights, shared, expected float64
+	for k, i := range rows {
+		own := at.kernel(ts.traces[i].Distance)
+		hits += own * own
+		weights += ts.weights[i] * own * own
+		expected += ts.weights[i] * own * own * f.chance[i] * factor
+		if kernel := at.kernel(replicates[k].Distance); kernel > 0 {
+			shared += ts.weights[i] * own * kernel / replicates[k].Survival
+		}
+	}
+	if hits < minReplicates || expected >= weights {
+		return 0, false
+	}
+	// The term 1/hits errs towards a higher correlation when replicates are few.
+	return min(max((shared-expected)/(weights-expected), 0)+1/hits, 1), true
 }

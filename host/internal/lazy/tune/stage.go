@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
@@ -34,32 +36,36 @@ func (ts *trainingSet) newFit(pause int, columns, rows []int, logChance, logCost
 	for k, i := range rows {
 		f.chance[i] = math.Exp(logChance[k])
 		f.priority[i] = ts.ratios[i] * math.Exp((logChance[k]-logCost[k])/2)
-		f.costAt[i] = ts.traces[i].CostAt[pause]
+		if f.costAt[i] = ts.traces[i].CostAt[pause]; ts.isBeyond(i, pause) {
+			f.priority[i], f.chance[i] = 0, ts.rarity*ts.hits[i]
+		}
 	}
 	return f
 }
 
 // sharpened returns a copy whose priority falls faster with the chance.
 func (f fit) sharpened(sharpness float64) *fit {
-	f.priority, f.sharpness = slices.Clone(f.priority), sharpness
-	for i, chance := range f.chance {
-		f.priority[i] *= math.Pow(chance, sharpness)
+	f.priority = slices.Clone(f.priority)
+	for i := 0; i < len(f.chance) && sharpness != f.sharpness; i++ {
+		f.priority[i] *= math.Pow(f.chance[i], sharpness-f.sharpness)
 	}
+	f.sharpness = sharpness
 	return &f
 }
 
 // stage is a candidate decision: a fit, with the settings that the search optimises.
 type stage struct {
 	*fit
-	lambda float64
+	// floor is as in a decision.
+	lambda, floor float64
 	// alpha holds a table's chance of going on for each cell, in place of lambda.
 	alpha []float64
 	// split is off while its Lambda is 0. correlation is the correlation between
 	// copies that is not explained by the chance of acceptance.
 	split       stopping.Split
 	correlation float64
-	// seconds is the time that one decision takes.
-	seconds float64
+	// seconds is the time that one decision takes, and copySeconds what the size of a snapshot adds to a copy.
+	seconds, copySeconds float64
 }
 
 // tunables are the numbers that the search may scale.
@@ -104,10 +110,17 @@ func (ts *trainingSet) newStage(f *fit) stage {
 
 func (s *stage) decision(layout core.Layout) stopping.Decision {
 	d := stopping.Decision{Pause: layout.Pauses[s.pause].Name}
+	if s.columns == nil {
+		return boundDecision(layout, s.pause)
+	}
 	for _, column := range s.columns {
-		d.Inputs = append(d.Inputs, layout.Name(column))
+		name := d.Pause + stopping.SoFar
+		if column < layout.Width() {
+			name = layout.Name(column)
+		}
+		d.Inputs = append(d.Inputs, name)
 		if column != layout.LogRatio() && (s.mainly == nil || slices.Contains(s.mainly, column)) {
-			d.Mainly = append(d.Mainly, layout.Name(column))
+			d.Mainly = append(d.Mainly, name)
 		}
 	}
 	if s.alpha != nil {
@@ -118,7 +131,7 @@ func (s *stage) decision(layout core.Layout) stopping.Decision {
 		return d
 	}
 	d.LogChance, d.LogCost, d.Lambda, d.Sharpness = s.logChance, s.logCost, s.lambda, s.sharpness
-	if s.split.Lambda > 0 {
+	if d.Floor = s.floor; s.split.Lambda > 0 {
 		d.Split = &s.split
 	}
 	return d
@@ -127,7 +140,7 @@ func (s *stage) decision(layout core.Layout) stopping.Decision {
 // lastChance is each trace's chance of acceptance at the last stage's pause. One
 // that skipped it has its own acceptance, since skipping may itself say much.
 func (ts *trainingSet) lastChance(stages []stage) []float64 {
-	last := slices.Clone(ts.hits)
+	last := floats.ScaleTo(make([]float64, len(ts.hits)), ts.rarity, ts.hits)
 	for i, chance := range stages[len(stages)-1].chance {
 		if !math.IsNaN(chance) {
 			last[i] = chance

@@ -32,7 +32,7 @@ func (ts *trainingSet) fitBinomial(pause int, rows, columns []int, trials float6
 	data := ts.meanData(finished, ts.inputs(finished, columns), share)
 	floats.Scale(trials, data.Weights)
 	logChance := regress.Logistic(data)
-	logChance.Link = ts.binomialLink(trials, overdispersion(data, logChance, trials, ts.Metric.Observed[0]))
+	logChance.Link = ts.binomialLink(trials, overdispersion(data, logChance, trials, ts.Data.Metric.Observed[0]))
 	return ts.withCost(pause, rows, columns, logChance)
 }
 
@@ -57,9 +57,9 @@ func overdispersion(data regress.Data, fitted *regress.Predictor, trials, observ
 
 // binomialLink takes the fitted log-odds of a success to the log chance that the count is accepted.
 func (ts *trainingSet) binomialLink(trials, sd float64) *regress.Curve {
-	observed, reach := ts.Metric.Observed[0], ts.tolerance.Epsilon
-	if ts.Metric.Scale != nil {
-		reach *= ts.Metric.Scale[0]
+	observed, reach := ts.Data.Metric.Observed[0], ts.tolerance.Epsilon
+	if ts.Data.Metric.Scale != nil {
+		reach *= ts.Data.Metric.Scale[0]
 	}
 	low, high := max(math.Ceil(observed-reach), 0), min(math.Floor(observed+reach), trials)
 	// The curve bends near the two ends of the accepted counts, within a few standard errors.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
@@ -22,15 +23,24 @@ type trainingSet struct {
 	// ratios holds u, but at most exp(maxLogRatio) if that is set.
 	ratios      []float64
 	maxLogRatio *float64
+	// If the ratios have been multiplied by the root of an influence, plainRatios has them as they were.
+	influence   *stopping.Influence
+	plainRatios []float64
+	// found and bound are as in a rule. Each trace's row ends with its distance so far at each pause, if any is known.
+	found      map[string]int
+	bound      *stopping.Bound
+	knowsSoFar []bool
 	// hits holds L² at the tuning tolerance, scaled to be 1 at the closest trace, whose log L is peak.
 	tolerance core.Tolerance
 	hits      []float64
 	peak      float64
+	// target is the tolerance that the draws will be judged at, and rarity the share of the hits that are within it.
+	target, rarity float64
 }
 
 // subsample draws at most size traces. It returns nil if they are too few to learn from.
 func (t *Tuner) subsample(size int, drawn, planned int64) *trainingSet {
-	ts := &trainingSet{Objective: t.Objective, floor: t.Floor}
+	ts := &trainingSet{Objective: t.Objective, floor: t.Floor, rarity: 1}
 	ts.traces, ts.weights = t.reservoir.sample(size)
 	var distances, simulations []float64
 	for i := range ts.traces {
@@ -46,9 +56,9 @@ func (t *Tuner) subsample(size int, drawn, planned int64) *trainingSet {
 		ts.tolerance = t.tuningTolerance(distances, simulations, drawn, planned)
 	} else {
 		ts.tolerance = t.Tolerance.At(t.shift.epsilon)
-		if t.shift.logRatio != nil {
-			ts.shiftTo(t.shift.logRatio)
-		}
+	}
+	if t.logRatio != nil {
+		ts.shiftTo(t.logRatio)
 	}
 	floats.Scale(1/floats.Sum(ts.weights), ts.weights)
 	if ts.peak = ts.tolerance.Log(slices.Min(distances)); math.IsInf(ts.peak, -1) {
@@ -59,7 +69,35 @@ func (t *Tuner) subsample(size int, drawn, planned int64) *trainingSet {
 		ts.hits = append(ts.hits, kernel*kernel)
 	}
 	ts.setRatios()
+	if ts.target = t.Tolerance.Epsilon; t.shift != nil {
+		ts.target = t.shift.target
+	} else if t.Tolerance.Accept > 0 {
+		ts.target = ts.quantile(float64(t.Tolerance.Accept) / float64(max(planned, growth*drawn)))
+	}
 	return ts
+}
+
+// quantile returns the distance within which a share of the draws end.
+func (ts *trainingSet) quantile(share float64) float64 {
+	distances := make([]float64, len(ts.traces))
+	for i := range distances {
+		distances[i] = ts.traces[i].Distance
+	}
+	return posterior.Quantiles(distances, ts.weights, min(share, 1))[0]
+}
+
+// shareWithin estimates the share of the hits that are within a tighter tolerance. It is 1 for a smooth kernel.
+func (ts *trainingSet) shareWithin(epsilon float64) float64 {
+	var within, all, n float64
+	for i, hit := range ts.hits {
+		if all, n = all+hit*ts.weights[i], n+hit; ts.traces[i].Distance <= epsilon {
+			within += hit * ts.weights[i]
+		}
+	}
+	if ts.tolerance.Kernel != core.Uniform || all == 0 {
+		return 1
+	}
+	return max(within/all, 0.5/n)
 }
 
 // kernel returns L at a distance, in units of its value at the closest trace.

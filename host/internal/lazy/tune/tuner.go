@@ -6,21 +6,27 @@ package tune
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 )
 
 // Objective is what a rule is tuned for.
 type Objective struct {
-	Layout      core.Layout
-	Overhead    lazy.Overhead
-	Tolerance   core.Tolerance
-	Metric      core.Metric
+	Layout    core.Layout
+	Overhead  lazy.Overhead
+	Tolerance core.Tolerance
+	Data      *series.Data
+	// Rescales says that distances may come to be in other units than those of Data.
+	Rescales    bool
 	CanSnapshot bool
 	// HasBudget says that the step may end at any draw before those planned.
 	HasBudget bool
+	// ByESS says that the step ends at an ESS, which the rule must then serve as well as precision.
+	ByESS bool
 	// Capacity is how many simulations Probe can hold; 0 is no limit.
 	Capacity int
 	Probe    Prober
@@ -33,8 +39,13 @@ type Tuner struct {
 	// fixed is the rule that the user gave, or nil.
 	fixed     *stopping.Rule
 	reservoir reservoir
-	// shift is nil unless the rule is for another proposal than the traces came from.
-	shift *shift
+	// emits says that a trace has reached a mark.
+	emits   bool
+	matches series.Matches
+	// shift is nil unless the rule's tolerance is given. logRatio gives log u under the proposal that the rule is for, or
+	// is nil if the traces came from that.
+	shift    *shift
+	logRatio func(parameters []float64) float64
 }
 
 // New returns a tuner that has seen no draws.
@@ -54,9 +65,19 @@ func New(settings core.Stopping, objective Objective) (t *Tuner, err error) {
 	return t, err
 }
 
-// Observe takes in traces and returns those that it may need again. A tuner
+// Observe takes in a batch, and leaves it the traces that may be needed again. A tuner
 // that observes only those ends up in the same state.
-func (t *Tuner) Observe(traces []core.Trace) []core.Trace { return t.reservoir.offer(traces) }
+func (t *Tuner) Observe(batch *core.Batch) {
+	if t.fixed == nil && t.Tuning == core.Auto {
+		t.matches.Observe(t.Layout, batch.Simulations)
+	}
+	batch.Traces, t.emits = t.reservoir.offer(batch.Traces), t.emits || batch.Stride > 0
+}
+
+// pauses returns those that are allowed, but for marks if the model has made no series.
+func (t *Tuner) pauses() []int {
+	return slices.DeleteFunc(allowedPauses(t.Stopping, t.Layout), func(pause int) bool { return t.Layout.Pauses[pause].Mark > 0 && !t.emits })
+}
 
 // Next plans the round that follows those that are done. planned is how many
 // draws the step is expected to make, or 0 if that is unknown. Its errors are Probe's.
@@ -67,8 +88,9 @@ func (t *Tuner) Next(done []lazy.Round, planned int64) (lazy.Round, error) {
 	case t.Tuning == core.Off:
 		return lazy.Round{End: lazy.Forever, Rule: stopping.Plain(core.Off)}, nil
 	case len(done) == 0:
-		rule := t.plain("the run ended within its pilot")
-		return lazy.Round{End: t.pilot(planned), Rule: rule, Traced: true, Unpooled: !t.Pool}, nil
+		round := lazy.Round{End: t.pilot(planned), Rule: t.plain("the run ended within its pilot"), Traced: true, Unpooled: !t.Pool}
+		t.boundPilot(&round, planned)
+		return round, nil
 	case t.Tuning == core.Auto:
 		return t.nextAuto(done, planned), nil
 	}
@@ -84,7 +106,10 @@ func (t *Tuner) pilot(planned int64) int64 {
 	case t.Pilot > 0:
 		return t.Pilot
 	case t.Tuning == core.Auto:
-		return int64(min(max(3*math.Sqrt(float64(planned)), 150), 2000))
+		if planned == 0 {
+			return 150
+		}
+		return int64(min(max(2*math.Sqrt(float64(planned)), min(float64(planned)/4, 100), 60), 2000))
 	case planned == 0:
 		return 2000
 	}
@@ -103,8 +128,9 @@ func (t *Tuner) rule(ts *trainingSet, d design) stopping.Rule {
 			"nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
 	}
 	rule := stopping.Plain(t.Tuning)
-	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &ts.tolerance.Epsilon, t.Floor, ts.maxLogRatio, d.gain
-	rule.Sweep = ts.sweep(d)
+	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &ts.tolerance.Epsilon, t.Floor, ts.maxLogRatio, ts.essGain(d)
+	rule.Influence, rule.Sweep = ts.influence, ts.sweep(d)
+	rule.Bound, rule.Summaries = ts.bound, ts.found
 	for _, s := range d.stages {
 		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
 	}

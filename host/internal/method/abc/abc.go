@@ -25,7 +25,8 @@ type Base struct {
 	// ConstantError is reported in the method's state.
 	ConstantError float64
 
-	streams stream.Streams
+	// label names the step's random numbers.
+	label string
 }
 
 // NewBase returns that of a step that has no draws. A method that learns its proposals
@@ -37,12 +38,12 @@ func NewBase(setup method.Setup, learner string) (b *Base, err error) {
 	if from != "" {
 		label = "from " + from + label
 	}
-	b = &Base{Setup: setup, streams: stream.New(setup.Seed, label)}
+	b = &Base{Setup: setup, label: label}
 	b.Current = b.NewPopulation(setup.Tolerance, 0)
 	b.Tuner, err = tune.New(setup.Stopping, tune.Objective{
-		Layout: setup.Layout, Overhead: lazy.NewOverhead(setup.Capacity, 2*setup.Chains, from != "" || learner != ""),
-		Tolerance: setup.Tolerance, Metric: setup.Metric, Probe: setup.Probe,
-		CanSnapshot: setup.CanSnapshot, HasBudget: setup.Size.Budget > 0, Capacity: setup.Capacity,
+		Layout: setup.Layout, Overhead: lazy.NewOverhead(&setup.Model, 2*setup.Chains, from != "" || learner != ""),
+		Tolerance: setup.Tolerance, Data: setup.Data, Rescales: setup.AdaptiveScale || setup.Unscaled, Probe: setup.Probe,
+		CanSnapshot: setup.CanSnapshot, HasBudget: setup.Size.Budget > 0, ByESS: setup.Size.ESS > 0, Capacity: setup.Capacity,
 	})
 	return b, err
 }
@@ -59,8 +60,12 @@ func (b *Base) Advance(round *lazy.Round) {
 // Config returns how to make the draws of a round that begins, from a proposal.
 func (b *Base) Config(round *lazy.Round, draw func(*rand.Rand, []float64) float64) *sampler.Config {
 	b.Current.rule, b.Current.scale, b.Current.learned = round.Rule, round.Scale, b.Current.learned || round.Proposal != nil
+	label := b.label
+	if round.LearnedFrom != "" {
+		label += "tuned on " + round.LearnedFrom
+	}
 	return &sampler.Config{
-		Streams: b.streams, Overhead: b.Tuner.Overhead, Rule: round.Rule, Traced: round.Traced,
+		Streams: stream.New(b.Seed, label), Overhead: b.Tuner.Overhead, Rule: round.Rule, Traced: round.Traced,
 		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) },
 	}
 }
@@ -76,7 +81,8 @@ func (b *Base) Add(batch *core.Batch, targetESS float64) {
 		}
 		p.add(batch)
 	}
-	batch.Traces, b.Observed = b.Tuner.Observe(batch.Traces), batch.End()
+	b.Tuner.Observe(batch)
+	b.Observed = batch.End()
 }
 
 // StateAt returns the method's state, given the ESS that counts towards the step's size.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/adjust"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
@@ -27,10 +28,14 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 	if r.Reweighted {
 		r.Accept = at.Accept
 	}
-	if r.Rule, err = p.rule.Text(); err != nil {
+	rule := p.rule
+	if len(rule.Decisions) > 0 && !rule.BearsOn(b.Layout, b.Counts.Stride > 0) {
+		rule = stopping.Plain(rule.Tuning)
+	}
+	if r.Rule, err = rule.Text(); err != nil {
 		return nil, err
 	}
-	if len(p.rule.Decisions) > 0 {
+	if len(rule.Decisions) > 0 {
 		if r.Traces, err = b.traces(p); err != nil {
 			return nil, err
 		}

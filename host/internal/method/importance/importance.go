@@ -22,6 +22,15 @@ func New(setup method.Setup) (method.Method, error) {
 }
 
 func (m sampling) Plan(done []lazy.Round) (lazy.Round, error) {
+	if len(done) == 0 && m.Tuner.Borrows() {
+		if earlier, err := m.Earlier(); err != nil {
+			return lazy.Round{}, err
+		} else if earlier != nil {
+			if round, ok, err := m.Tuner.From(*earlier, m.State().Planned); ok || err != nil {
+				return round, err
+			}
+		}
+	}
 	return m.Tuner.Next(done, m.State().Planned)
 }
 

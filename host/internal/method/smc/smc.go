@@ -10,6 +10,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/abc"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
@@ -47,6 +48,9 @@ func (m *Method) Plan(done []lazy.Round) (lazy.Round, error) {
 		return m.rescale(round), err
 	}
 	pilot, err := m.Tuner.Next(nil, 0)
+	if pilot.Rule.Bound != nil && m.Stopping.Rule == nil { // the pilot's distances choose the next tolerance, so all count
+		pilot.Rule = stopping.Plain(m.Stopping.Tuning)
+	}
 	round := m.schedule.first()
 	round.Rule, round.Traced, round.End = pilot.Rule, pilot.Traced, cmp.Or(m.Stopping.Pilot, round.End)
 	return round, err
@@ -71,6 +75,10 @@ func (m *Method) Tune(round lazy.Round) (lazy.Round, error) {
 	var logRatio func([]float64) float64
 	if round.Proposal != nil {
 		logRatio = m.Density(round).LogRatio
+	}
+	if m.Open && m.Size.ESS > 0 && round.Generation == 1 { // it accepts as many as that ESS, which uneven weights would miss
+		round.Rule, round.Traced = m.round.Rule, m.round.Traced
+		return round, nil
 	}
 	return m.Tuner.Shifted(round, m.round, logRatio)
 }

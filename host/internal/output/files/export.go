@@ -23,7 +23,7 @@ var statusNames = map[core.Status]string{core.Completed: "completed", core.Faile
 
 // Header writes the names of the columns.
 func (e Export) Header() {
-	layout := e.Step.Layout
+	layout := e.Step.Layout.Declared()
 	names := slices.Concat([]string{"draw"}, layout.Parameters, []string{"status"}, e.resultNames())
 	if e.Details {
 		names = append(names, "copy", "seed", "survival")
@@ -72,7 +72,7 @@ func (e Export) Batch(batch *core.Batch) {
 			out.Numbers(float64(s.Copy))
 			out.Text(strings.TrimPrefix(strconv.FormatUint(s.Seed, 10), "0")) // 0 is a seed that was not stored
 			out.Numbers(s.Survival)
-			out.Numbers(s.Row[width+1:]...)
+			out.Numbers(s.Row[width+1 : e.Step.Layout.Declared().Width()]...)
 		}
 		if e.Step.Thinned && s.Unselected {
 			out.Text("regardless")

@@ -99,7 +99,8 @@ func (s *builder) effort() section {
 		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(s.Stopping.Copies)))
 	}
 	if gain := s.Gain.Realised; gain != nil && s.Stopped+s.Stopping.Copies > 0 {
-		part.Text = append(part.Text, fmt.Sprintf("That gave about %s times the effective samples per CPU-second of plain ABC.", text.Roughly(*gain)))
+		part.Text = append(part.Text, fmt.Sprintf("For its CPU, that made the means and the intervals' ends at least %s times as precise as those of plain ABC, "+
+			"and gave about %s times the effective samples.", text.Roughly(*s.Gain.Precision), text.Roughly(*gain)))
 	}
 	total := max(s.CPU.Total, 1e-9)
 	part.Figures = []*figure{bars("share of the draws", labels, shares),

@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 )
 
 // maxDecisions is how many decisions get figures. Those that stopped the most draws are chosen.
@@ -30,7 +32,14 @@ func (s *builder) rule() (section, error) {
 	for _, d := range rule.Decisions {
 		part.Text = append(part.Text, describe(d))
 	}
-	policy, err := rule.Bind(s.Record.Layout)
+	if rule.Bound != nil {
+		part.Text = append(part.Text, "A simulation that is already too far from the data to count gets only the least chance of going on.")
+	}
+	errors, err := noise.New(&s.Record.Metric, s.Record.Layout.Parameters)
+	if err != nil {
+		return part, err
+	}
+	policy, err := rule.Bind(s.Record.Layout, &series.Data{Metric: s.Record.Metric, Noise: errors})
 	if err != nil || len(traces) == 0 {
 		return part, err
 	}
@@ -70,23 +79,21 @@ func describe(d stopping.Decision) string {
 // decision returns the figures for one pause, and updates each trace's survival probability past it.
 func (s *builder) decision(d *stopping.Decision, policy *stopping.Policy, pause int,
 	survivals []float64) (figures []*figure) {
-	columns := map[string]int{}
-	for column := range s.Record.Layout.Width() {
-		columns[s.Record.Layout.Name(column)] = column
+	main := d.Mainly[len(d.Mainly)-1]
+	at := slices.Index(d.Inputs, main)
+	if at < 0 {
+		return nil
 	}
-	main, inputs := d.Mainly[len(d.Mainly)-1], make([]float64, len(d.Inputs))
 	var xs, distances, chances, costs, factors []float64
 	for i, t := range s.Traces {
 		if math.IsNaN(t.CostAt[pause]) {
 			continue
 		}
 		after, _ := policy.Decide(pause, t.Row, survivals[i]) // only a manual formula can fail
-		xs, distances = append(xs, t.Row[columns[main]]), append(distances, t.Distance)
+		inputs := policy.Inputs(pause, t.Row)
+		xs, distances = append(xs, inputs[at]), append(distances, t.Distance)
 		factors, survivals[i] = append(factors, after), after
 		if d.LogChance != nil {
-			for j, name := range d.Inputs {
-				inputs[j] = t.Row[columns[name]]
-			}
 			chances = append(chances, math.Exp(d.LogChance.Predict(inputs)))
 			costs = append(costs, 1e3*math.Exp(d.LogCost.Predict(inputs)))
 		}

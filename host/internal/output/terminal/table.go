@@ -131,7 +131,8 @@ func stopping(s *core.Result) string {
 			lines = append(lines, line)
 		}
 		if pause == s.Stopping.SplitsAt {
-			lines = append(lines, fmt.Sprintf("promising ones were split at %s, into %s more copies", pause, text.Grouped(s.Stopping.Copies)))
+			lines = append(lines, fmt.Sprintf("promising ones were split at %s, into %s more copies",
+				strings.Join(s.Stopping.Splits, ", "), text.Grouped(s.Stopping.Copies)))
 		}
 	}
 	if s.Stopping.WhyPlain != "" {
@@ -142,7 +143,7 @@ func stopping(s *core.Result) string {
 	}
 	all := strings.Join(lines, "\n            ")
 	if s.Gain.Realised != nil && s.Stopped+s.Stopping.Copies > 0 {
-		all += fmt.Sprintf("\n  Gain      %.3g times the ESS per CPU-second of plain ABC", *s.Gain.Realised)
+		all += fmt.Sprintf("\n  Gain      %.3g times the precision per CPU-second of plain ABC\n            %.3g times its ESS", *s.Gain.Precision, *s.Gain.Realised)
 		if s.Gain.Estimated != nil {
 			all += fmt.Sprintf("; %.3g was expected of the last rule", *s.Gain.Estimated)
 			if wider := s.Stopping.TunedFor; wider != nil && s.Epsilon != nil && *wider > *s.Epsilon {

@@ -13,10 +13,15 @@ var Kinds = []string{"l2", "l1", "max"}
 
 // To returns the distance of summaries, which are as many as the observed ones.
 // It is NaN if one that is used is.
-func To(m *core.Metric, summaries []float64) float64 {
+func To(m *core.Metric, summaries []float64) float64 { return norm(m, summaries, false) }
+
+// SoFar leaves out the summaries that are NaN. No values in their place could give a smaller distance.
+func SoFar(m *core.Metric, summaries []float64) float64 { return norm(m, summaries, true) }
+
+func norm(m *core.Metric, summaries []float64, skipsNaN bool) float64 {
 	var sum, squares, largest float64
 	for i, observed := range m.Observed {
-		if m.LeftOut != nil && m.LeftOut[i] {
+		if m.LeftOut != nil && m.LeftOut[i] || skipsNaN && math.IsNaN(summaries[i]) {
 			continue
 		}
 		difference := math.Abs(summaries[i] - observed)

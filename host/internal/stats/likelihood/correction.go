@@ -32,12 +32,19 @@ func fitCorrection(
 	outputs []output, coordinates [][]float64, base []prediction, cellAt func(k, i int) cell, options Options,
 ) *correction {
 	c := &correction{outputs: outputs}
-	for _, p := range base {
-		c.typical = append(c.typical, stat.Mean(p.logScale, nil))
+	for k, p := range base {
+		c.typical = append(c.typical, stat.Mean(inOrder(p.logScale, outputs[k].design.rows), nil))
 	}
 	e := c.examples(coordinates, base, cellAt)
+	// weights is 0 for an example whose row does not train its factor.
+	weights, total := make([]float64, len(e.all)), 0.0
+	for k, o := range outputs {
+		for a, i := range o.design.rows {
+			weights[k*e.n+i], total = o.design.weight(a), total+o.design.weight(a)
+		}
+	}
 	// The size is 1 for a thousand simulations of two summaries. Training grows more slowly than the examples do.
-	size := math.Sqrt(float64(e.n*min(len(outputs), 16)) / 2000)
+	size := math.Sqrt(total * min(1, 16/float64(len(outputs))) / 2000)
 	steps, members := 1500*min(size, 2.5), 2
 	if options.Thorough {
 		steps, members = 4000*math.Pow(size, 0.7), partialFits
@@ -52,15 +59,19 @@ func fitCorrection(
 		rng := rand.New(rand.NewPCG(options.Seed, uint64(member)))
 		t := network.Training{MostSteps: int(max(steps, 500)), Patience: int(max(steps/5, 400))}
 		var fold []int
-		for example := range ratios {
-			if example%e.n%folds == member {
-				fold = append(fold, example)
-			} else {
-				t.Train = append(t.Train, example)
+		for k, o := range outputs {
+			for a, i := range o.design.rows {
+				list := &t.Train
+				if o.design.fold(a) == member {
+					list, fold = &t.HeldOut, append(fold, k*e.n+i)
+				}
+				for range o.design.repeats(a) {
+					*list = append(*list, k*e.n+i)
+				}
 			}
 		}
-		rng.Shuffle(len(fold), func(i, j int) { fold[i], fold[j] = fold[j], fold[i] })
-		t.HeldOut = fold[:min(len(fold), 10_000)]
+		rng.Shuffle(len(t.HeldOut), func(i, j int) { t.HeldOut[i], t.HeldOut[j] = t.HeldOut[j], t.HeldOut[i] })
+		t.HeldOut = t.HeldOut[:min(len(t.HeldOut), 10_000)]
 		n := network.New(rng, e.inputScales(), width, width, width)
 		n.Train(rng, e, t)
 		n.Losses(e, fold, n.NewBatch(chunk), func(example int, loss float64) {
@@ -72,26 +83,26 @@ func fitCorrection(
 	for trained := 0; trained < members; trained += 2 {
 		c.networks = append(c.networks, nil, nil)
 		inParallel(2, func(i int) { train(trained + i) })
-		if c.weights = stack(ratios, e.n); slices.Max(c.weights) == 0 {
+		if c.weights = stack(ratios, weights, e.n); slices.Max(c.weights) == 0 {
 			return nil
 		}
 	}
 	return c
 }
 
-// stack returns the networks' mixture weight in each factor, given the held-out log density ratios, n for each factor
+// stack returns the networks' mixture weight in each factor, given the held-out log density ratios and what each counts for, n for each factor
 // in turn. A weight is the posterior mean under a prior that is learned from all the factors, or 0 where the networks
 // add next to nothing.
-func stack(ratios []float64, n int) []float64 {
+func stack(ratios, counts []float64, n int) []float64 {
 	candidates := grid{0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98}
 	var data []grid
 	gain := 0.0
-	for factor := range slices.Chunk(ratios, n) {
+	for first := 0; first < len(ratios); first += n {
 		var logs grid
-		for _, ratio := range factor {
+		for i, ratio := range ratios[first : first+n] {
 			for g, share := range candidates {
 				if !math.IsNaN(ratio) {
-					logs[g] += math.Log(1 - share + share*exp(min(ratio, 30)))
+					logs[g] += counts[first+i] * math.Log(1-share+share*exp(min(ratio, 30)))
 				}
 			}
 		}

@@ -37,22 +37,22 @@ func (l negativeBinomial) score(count, mean float64) float64 {
 // countRegression is a factor whose log mean is linear in the features.
 type countRegression struct {
 	negativeBinomial
-	logMean linear
-	output  output
+	logMean   linear
+	transform *transform
 }
 
-func (r *countRegression) predictCell(d *design, k int, c cell) prediction {
+func (r *countRegression) predictCells(d *design, k int, cellAt func(i int) cell) prediction {
 	logMeans := r.logMean.evaluate(d, k)
-	return r.predict(logMeans, logMeans, func(int) float64 { return c.raw })
+	return r.predict(logMeans, logMeans, func(i int) float64 { return cellAt(i).raw })
 }
 
 func (r *countRegression) without(fold int) regression {
-	return &countRegression{r.negativeBinomial, r.logMean.without(fold), r.output}
+	return &countRegression{r.negativeBinomial, r.logMean.without(fold), r.transform}
 }
 
 // predict gives means and scales on the output's transformed scale, as a normal regression does.
 func (r *countRegression) predict(logMeans, shown []float64, countAt func(i int) float64) prediction {
-	p, t := newPrediction(len(logMeans)), r.output.transform
+	p, t := newPrediction(len(logMeans)), r.transform
 	for i, logMean := range logMeans {
 		count, mean := countAt(i), countMean(logMean)
 		p.log[i], p.low[i], p.high[i] = r.logProbability(count, mean), r.score(count-1, mean), r.score(count, mean)
@@ -82,12 +82,14 @@ func areSmallCounts(o output, cells []cell) bool {
 // countFitting is a countRegression under way.
 type countFitting struct {
 	negativeBinomial
+	d       *design
 	cells   []cell
 	logMean *predictor
 }
 
 // step takes one step of iteratively reweighted least squares for factor k, and then chooses the size.
-func (f *countFitting) step(d *design, k int) {
+func (f *countFitting) step(k int) {
+	d := f.d
 	gradient, weights := make([]float64, d.n), make([]float64, d.n)
 	for i, c := range f.cells {
 		mean := countMean(f.logMean.fitted[i])
@@ -115,7 +117,7 @@ func (f *countFitting) step(d *design, k int) {
 
 func (f *countFitting) heldOutLog(size float64) (sum float64) {
 	for i := 0; i < len(f.cells); i += 1 + len(f.cells)/2000 {
-		sum += max(negativeBinomial{size}.logProbability(f.cells[i].raw, countMean(f.logMean.heldOut[i])), worstLog)
+		sum += f.d.weight(i) * max(negativeBinomial{size}.logProbability(f.cells[i].raw, countMean(f.logMean.heldOut[i])), worstLog)
 	}
 	return sum
 }
@@ -125,16 +127,17 @@ const worstLog = -15
 
 // preferCounts gives each factor of small counts a negative binomial regression, unless its normal one is clearly
 // better. heldOut has the normal ones' predictions, and is updated.
-func (f *factors) preferCounts(d *design, cells [][]cell, heldOut []prediction) {
-	all, predictors := make([]*countFitting, len(cells)), make([]*predictor, len(cells))
+func (f *factors) preferCounts(d *design, normal []*fitting, heldOut []prediction) {
+	all, predictors := make([]*countFitting, len(normal)), make([]*predictor, len(normal))
 	for k, o := range f.outputs {
-		if predictors[k] = (&predictor{all: make([]coefficient, d.features())}); areSmallCounts(o, cells[k]) {
-			start := make([]float64, d.n)
-			for i, c := range cells[k] {
+		own, cells := o.design, normal[k].cells
+		if predictors[k] = (&predictor{all: make([]coefficient, d.features())}); areSmallCounts(o, cells) {
+			start := make([]float64, own.n)
+			for i, c := range cells {
 				start[i] = math.Log(c.raw + 0.5)
 			}
-			*predictors[k] = newMean(d, linear{}, start)
-			all[k] = &countFitting{negativeBinomial{8}, cells[k], predictors[k]}
+			*predictors[k] = newMean(own, linear{}, start)
+			all[k] = &countFitting{negativeBinomial{8}, own, cells, predictors[k]}
 		}
 	}
 	if !slices.ContainsFunc(all, func(c *countFitting) bool { return c != nil }) {
@@ -142,18 +145,18 @@ func (f *factors) preferCounts(d *design, cells [][]cell, heldOut []prediction) 
 	}
 	iterate(d, 12, [][]*predictor{predictors}, func(k, _ int) {
 		if all[k] != nil {
-			all[k].step(d, k)
+			all[k].step(k)
 		}
 	})
 	inParallel(len(all), func(k int) {
 		if all[k] == nil {
 			return
 		}
-		r := &countRegression{all[k].negativeBinomial, predictors[k].linear, f.outputs[k]}
-		p := r.predict(predictors[k].heldOut, predictors[k].fitted, func(i int) float64 { return cells[k][i].raw })
+		r := &countRegression{all[k].negativeBinomial, predictors[k].linear, f.outputs[k].transform}
+		p := r.predict(predictors[k].heldOut, predictors[k].fitted, func(i int) float64 { return all[k].cells[i].raw })
 		gain := 3.0 // a head start for the simpler law
-		for i, c := range cells[k] {
-			gain += max(p.log[i], worstLog) - max(heldOut[k].log[i]+c.logJacobian, worstLog)
+		for i, c := range all[k].cells {
+			gain += all[k].d.weight(i) * (max(p.log[i], worstLog) - max(heldOut[k].log[i]+c.logJacobian, worstLog))
 		}
 		if gain > 0 {
 			f.regressions[k], heldOut[k], f.outputs[k].observed.logJacobian = r, p, 0

@@ -16,7 +16,15 @@ type design struct {
 	// residuals has each summary's standardised residual from its mean given the parameters alone, and sizes the log of
 	// that residual's magnitude.
 	residuals, sizes [][]float64
-	lags             int
+	// A subset has some rows of a sample, with their folds and their weights, which are nil if they are equal.
+	rows, folds []int
+	weights     []float64
+	*progress
+}
+
+// progress is how far a fit has got. A design shares it with its subsets.
+type progress struct {
+	lags int
 	// validates asks for partial fits too, and isLast says that the present step is the one to make them in.
 	validates, isLast bool
 }
@@ -27,9 +35,62 @@ const (
 )
 
 func newDesign(b *basis, points [][]float64) *design {
-	d := &design{basis: b, n: len(points), coordinates: b.whitened(points)}
+	d := &design{basis: b, n: len(points), coordinates: b.whitened(points), progress: &progress{}}
 	d.polynomials = b.evaluate(d.coordinates)
 	return d
+}
+
+// subset returns the design of some rows of the sample that d is of. Their weights sum to their effective number.
+func (d *design) subset(rows []int, s *sample) *design {
+	sub := *d
+	if sub.n, sub.rows, sub.folds = len(rows), rows, inOrder(s.folds, rows); sub.n < d.n {
+		sub.coordinates, sub.polynomials = nil, nil
+		for _, column := range d.coordinates {
+			sub.coordinates = append(sub.coordinates, inOrder(column, rows))
+		}
+		for _, column := range d.polynomials {
+			sub.polynomials = append(sub.polynomials, inOrder(column, rows))
+		}
+	}
+	if sub.weights = inOrder(s.weights, rows); sub.weights != nil {
+		floats.Scale(floats.Sum(sub.weights)/floats.Dot(sub.weights, sub.weights), sub.weights)
+	}
+	return &sub
+}
+
+func (d *design) weight(i int) float64 {
+	if d.weights == nil {
+		return 1
+	}
+	return d.weights[i]
+}
+
+// repeats is a row's weight as a number of times to list it, for training that takes no weights.
+func (d *design) repeats(i int) int {
+	if d.weights == nil {
+		return 1
+	}
+	// The golden ratio spreads the rounding evenly.
+	_, offset := math.Modf(float64(i) * math.Phi)
+	return int(4*d.weights[i] + offset)
+}
+
+func (d *design) fold(i int) int {
+	if d.folds == nil {
+		return i % folds
+	}
+	return d.folds[i]
+}
+
+// takeResiduals gives a subset those of the whole design that its factors look back to.
+func (d *design) takeResiduals(whole *design, first, end int) {
+	if d.residuals, d.sizes = whole.residuals, whole.sizes; d.n == whole.n {
+		return
+	}
+	d.residuals, d.sizes = make([][]float64, end), make([][]float64, end)
+	for k := max(first-maxLags, 0); k < end; k++ {
+		d.residuals[k], d.sizes[k] = inOrder(whole.residuals[k], d.rows), inOrder(whole.sizes[k], d.rows)
+	}
 }
 
 // features returns the number of features that a factor can have.

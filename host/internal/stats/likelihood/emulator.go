@@ -52,6 +52,7 @@ const (
 // FitNoisy is Fit for data that are the model's outputs with some noise. Unless the outputs are so predictable that an
 // emulator serves, it adds noise to them and learns their likelihood as Fit does. That is right for any model.
 func FitNoisy(in Inputs, errors *noise.Model, simulations []core.Example, options Options) *Model {
+	simulations = core.Whole(simulations) // a rule that went by the outputs did not see their noise
 	rng, observed := rand.New(rand.NewPCG(options.Seed, 1<<32)), errors.Data()
 	simulations = redraw(in, simulations, options.Near, rng)
 	if in.Dimensions() > 0 {

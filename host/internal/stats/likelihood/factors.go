@@ -15,19 +15,20 @@ type factors struct {
 	spreads     []float64
 	regressions []regression
 	correction  *correction
-	// trials is empty unless the fit is thorough.
+	// trials is empty unless the fit is thorough. atoms, unless it is nil, stands for the parameters that they were drawn from.
 	trials []trial
+	atoms  [][]float64
 }
 
-func fitFactors(points, summaries [][]float64, observed []float64, options Options) *factors {
-	f := &factors{basis: newBasis(points)}
-	d := newDesign(f.basis, points)
+func fitFactors(s *sample, observed []float64, options Options) *factors {
+	f := &factors{basis: newBasis(s.points)}
+	d := newDesign(f.basis, s.points)
 	var cells [][]cell
-	if f.outputs, cells = newOutputs(d, summaries, observed); f.outputs == nil {
+	if f.outputs, cells = newOutputs(d, s, observed); f.outputs == nil {
 		return f
 	}
 	all := f.regress(d, cells, options.Thorough)
-	if found := redundant(d, all, f.spreads); found != nil {
+	if found := redundant(d, all, cells, f.spreads); found != nil {
 		for _, k := range slices.Backward(found) {
 			f.outputs, cells = slices.Delete(f.outputs, k, k+1), slices.Delete(cells, k, k+1)
 		}
@@ -38,10 +39,20 @@ func fitFactors(points, summaries [][]float64, observed []float64, options Optio
 	for k := range all {
 		f.regressions[k], heldOut[k] = all[k].finish()
 	}
-	f.preferCounts(d, cells, heldOut)
+	f.preferCounts(d, all, heldOut)
+	for k, o := range f.outputs {
+		if o.design.n < d.n { // a copy's later factors need the errors of the summaries that it has inherited
+			whole := f.regressions[k].predictCells(d, k, func(i int) cell { return cells[k][i] })
+			heldOut[k].spread(whole, o.design.rows)
+			heldOut[k] = whole
+		}
+	}
 	f.correction = fitCorrection(f.outputs, d.coordinates, heldOut, func(k, i int) cell { return cells[k][i] }, options)
 	if options.Thorough {
-		f.trials = newTrials(points, cells, heldOut)
+		f.trials, f.atoms = newTrials(s, cells, heldOut)
+	}
+	for k := range f.outputs {
+		f.outputs[k].design = nil // the fit is done with its memory
 	}
 	return f
 }
@@ -51,14 +62,20 @@ func (f *factors) regress(d *design, cells [][]cell, validates bool) []*fitting 
 	f.trends, f.spreads, d.residuals, d.sizes, d.lags, d.validates = nil, nil, nil, nil, 0, false
 	all := make([]*fitting, len(cells))
 	for k, o := range f.outputs {
-		all[k] = newTrend(d, o, cells[k])
+		all[k] = newTrend(o.design, o, inOrder(cells[k], o.design.rows))
 	}
 	fitAll(d, all, 6, false)
 	d.lags, d.validates = min(len(all)-1, maxLags), validates
 	for k, trend := range all {
 		f.trends, f.spreads = append(f.trends, trend.mean.linear), append(f.spreads, trend.rescale())
-		d.addResiduals(func(i int) float64 { return cells[k][i].value }, slices.Clone(trend.mean.fitted), f.spreads[k])
-		all[k] = newFitting(d, f.outputs[k], cells[k], trend.mean.linear, trend.mean.fitted)
+		d.addResiduals(func(i int) float64 { return cells[k][i].value }, trend.mean.evaluate(d, k), f.spreads[k])
+		all[k] = newFitting(trend.d, f.outputs[k], inOrder(cells[k], trend.d.rows), trend.mean.linear, trend.mean.fitted)
+	}
+	for first, k := 0, 0; k < len(all); k++ {
+		if k == len(all)-1 || all[k+1].d != all[k].d {
+			all[k].d.takeResiduals(d, first, k+1)
+			first = k + 1
+		}
 	}
 	fitAll(d, all, 9, true)
 	return all
@@ -79,7 +96,7 @@ func (f *factors) predict(points [][]float64, cells []cell) (*design, []predicti
 	d.lags = min(len(cells)-1, maxLags)
 	for k, c := range cells {
 		d.addResiduals(func(int) float64 { return c.value }, f.trends[k].evaluate(d, k), f.spreads[k])
-		all[k] = f.regressions[k].predictCell(d, k, c)
+		all[k] = f.regressions[k].predictCells(d, k, func(int) cell { return c })
 	}
 	return d, all
 }

@@ -24,6 +24,9 @@ type Options struct {
 	// Thorough trains more networks, for longer.
 	Thorough bool
 	Seed     uint64
+	// Order has the position of each factor's summary, or is nil for the data's order. A stopped simulation must have
+	// the first summaries in it.
+	Order []int
 }
 
 // Model is a learned likelihood. It is safe for concurrent use.
@@ -46,12 +49,19 @@ const maxFloats = 60_000_000
 // Fit learns the likelihood of the observed summaries. It needs some tens of simulations that did not fail.
 func Fit(in Inputs, observed []float64, simulations []core.Example, options Options) *Model {
 	m, succeeded := newModel(in, len(observed), simulations, options)
-	points, summaries := m.split(succeeded)
-	m.summaries = fitFactors(points, summaries, observed, options)
-	for k, value := range observed {
-		differs := func(s []float64) bool { return s[k] != summaries[0][k] }
-		if value != summaries[0][k] && !slices.ContainsFunc(summaries, differs) {
-			m.Unmatched = append(m.Unmatched, k)
+	order := options.Order
+	for k := len(order); k < len(observed); k++ {
+		order = append(order, k)
+	}
+	s := m.newSample(succeeded, order)
+	m.summaries = fitFactors(s, inOrder(observed, order), options)
+	for k := range m.summaries.outputs {
+		m.summaries.outputs[k].summary = order[m.summaries.outputs[k].summary]
+	}
+	for k, position := range order {
+		values := s.column(k, s.rowsWhere(func(i int) bool { return k < s.to[i] }))
+		if len(values) > 0 && slices.Min(values) == slices.Max(values) && values[0] != observed[position] {
+			m.Unmatched = append(m.Unmatched, position)
 		}
 	}
 	return m
@@ -67,15 +77,15 @@ func newModel(in Inputs, summaries int, simulations []core.Example, options Opti
 	d := len(m.coordinates)
 	most := max(maxFloats/(19*summaries+d*d/2+4*maxTerms), 1000)
 	if !options.Thorough {
-		most = min(most, 1000+100*d+len(near)/8)
+		most = min(most, (1000+100*d+len(near)/8)*len(near)/max(len(core.Whole(near)), 1))
 	}
 	succeeded := slices.DeleteFunc(slices.Clone(near), func(s core.Example) bool { return s.Summaries == nil })
 	if m.Used = len(near); len(succeeded) < len(near) {
-		points, flags := m.split(thin(near, most))
-		for i := range flags {
-			flags[i] = []float64{float64(min(len(flags[i]), 1))}
+		ended := thin(core.Whole(near), most)
+		for i := range ended {
+			ended[i].Summaries = []float64{float64(min(len(ended[i].Summaries), 1))}
 		}
-		m.success = fitFactors(points, flags, []float64{1}, options)
+		m.success = fitFactors(m.newSample(ended, []int{0}), []float64{1}, options)
 	}
 	return m, thin(succeeded, most)
 }
@@ -110,7 +120,7 @@ func (m *Model) nearest(simulations []core.Example) []core.Example {
 		if successes >= least && distances[rank] > m.region.radius {
 			break
 		}
-		if near = append(near, simulations[i]); simulations[i].Summaries != nil {
+		if near = append(near, simulations[i]); simulations[i].Summaries != nil && !simulations[i].IsStopped() {
 			successes++
 		}
 		m.region.radius = max(m.region.radius, distances[rank])

@@ -12,6 +12,14 @@ import (
 	"pgregory.net/rapid"
 )
 
+func wholeSample(points, summaries [][]float64) *sample {
+	s := &sample{points: points, summaries: summaries}
+	for i := range points {
+		s.from, s.to, s.folds = append(s.from, 0), append(s.to, len(summaries[i])), append(s.folds, i%folds)
+	}
+	return s
+}
+
 func TestExpIsClose(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		if x := rapid.Float64Range(-700, 700).Draw(t, "x"); math.Abs(exp(x)/math.Exp(x)-1) > 1e-9 {
@@ -56,7 +64,7 @@ func TestReplicatesShareWhatTheyLearn(t *testing.T) {
 		summaries = append(summaries, simulate(points[i]))
 	}
 	observed, misses := simulate([]float64{0, 0}), make([]float64, simulations)
-	fitFactors(points, summaries, observed, Options{}).addLogs(tests, misses)
+	fitFactors(wholeSample(points, summaries), observed, Options{}).addLogs(tests, misses)
 	for i, x := range tests {
 		for _, y := range observed {
 			misses[i] -= distuv.Normal{Mu: x[0], Sigma: math.Exp(x[1])}.LogProb(y)
@@ -78,7 +86,7 @@ func TestSmallCountsHaveTheirProbabilities(t *testing.T) {
 	at := [][]float64{{-3}, {-1.5}, {0}, {1}}
 	for _, count := range []float64{0, 1, 2, 4} {
 		logs := make([]float64, len(at))
-		fitFactors(points, counts, []float64{count}, Options{}).addLogs(at, logs)
+		fitFactors(wholeSample(points, counts), []float64{count}, Options{}).addLogs(at, logs)
 		for i, x := range at {
 			if want := (distuv.Poisson{Lambda: math.Exp(x[0])}).LogProb(count); math.Abs(logs[i]-want) > 0.05+0.03*math.Abs(want) {
 				t.Errorf("the log probability of %g at a log mean of %g is %.2f, not %.2f", count, x[0], logs[i], want)
@@ -94,7 +102,7 @@ func TestHeldOutSimulationsShowAFitThatIsTooSure(t *testing.T) {
 		x := []float64{rng.NormFloat64(), rng.NormFloat64()}
 		points, summaries = append(points, x), append(summaries, []float64{x[0] + 0.7*rng.NormFloat64(), x[0] + x[1] + 0.7*rng.NormFloat64()})
 	}
-	f := fitFactors(points, summaries, []float64{0, 0}, Options{Thorough: true})
+	f := fitFactors(wholeSample(points, summaries), []float64{0, 0}, Options{Thorough: true})
 	if held := stat.Mean(slices.Concat(f.coverage()...), nil); math.Abs(held-0.9) > 0.05 {
 		t.Errorf("a good fit has the coverage %.2f", held)
 	}

@@ -1,6 +1,7 @@
 package likelihood
 
 import (
+	"cmp"
 	"hash/maphash"
 	"math"
 	"math/rand/v2"
@@ -26,7 +27,9 @@ func (c cell) isPoint() bool { return c.low == c.high }
 
 // output is a summary that has a factor.
 type output struct {
-	summary   int
+	summary int
+	// design has the rows that it learns from, while it does.
+	design    *design
 	observed  cell
 	transform *transform
 	// centre and spread are robust estimates of the location and scale of the transformed values.
@@ -72,20 +75,28 @@ func transforms(distinct []float64, median, spread float64) [5]*transform {
 	return all
 }
 
-// newOutputs chooses the summaries that get a factor and their transforms, and returns the cells of each.
-func newOutputs(d *design, summaries [][]float64, observed []float64) (outputs []output, cells [][]cell) {
-	columns := newColumns(len(observed), d.n)
-	for i, row := range summaries {
-		for k, y := range row {
-			columns[k][i] = y
+// newOutputs chooses the summaries that get a factor and their transforms, and returns the cells of each in all the
+// sample's rows. Where a row has no value, the observed one fills the gap.
+func newOutputs(d *design, s *sample, observed []float64) (outputs []output, cells [][]cell) {
+	var trends []projection
+	for _, b := range s.blocks(d) {
+		reaching, columns := s.rowsWhere(func(i int) bool { return s.to[i] >= b.end }), make([][]float64, b.end)
+		for k := range columns {
+			columns[k] = s.column(k, reaching)
+		}
+		trend := newProjection(b.design)
+		for _, k := range informative(columns) {
+			if k >= b.first && b.n > 1 {
+				outputs, trends = append(outputs, output{summary: k, design: b.design}), append(trends, trend)
+			}
 		}
 	}
-	kept, trend := informative(columns), newProjection(d)
-	candidates, scores := make([][5]*transform, len(kept)), make([][5]float64, len(kept))
-	inParallel(len(kept), func(i int) {
-		column := columns[kept[i]]
+	candidates, scores := make([][5]*transform, len(outputs)), make([][5]float64, len(outputs))
+	inParallel(len(outputs), func(i int) {
+		k, own, trend := outputs[i].summary, outputs[i].design, trends[i]
+		column, known := s.column(k, own.rows), s.column(k, s.rowsWhere(func(i int) bool { return k < s.to[i] }))
 		median, spread := medianAndSpread(column)
-		distinct := slices.Compact(slices.Sorted(slices.Values(append(slices.Clone(column), observed[kept[i]]))))
+		distinct := slices.Compact(slices.Sorted(slices.Values(append(known, observed[k]))))
 		candidates[i] = transforms(distinct, median, 2*spread)
 		jittered := jitter(column, distinct)
 		for c, t := range candidates[i] {
@@ -94,25 +105,31 @@ func newOutputs(d *design, summaries [][]float64, observed []float64) (outputs [
 			}
 		}
 		// asinh is penalised: the noise already allows for outliers, and asinh bends relations that may be linear.
-		scores[i][1] -= 0.04 * float64(d.n)
+		scores[i][1] -= 0.04 * float64(own.n)
 	})
 	// Summaries on one scale can share what they learn, so one leaves the common transform only for a clear gain.
-	margin, totals := 4+0.01*float64(d.n), [5]float64{0: 3}
+	margin, totals := func(i int) float64 { return 4 + 0.01*float64(outputs[i].design.n) }, [5]float64{0: 3}
 	for i := range scores {
 		for c, score := range scores[i] {
-			totals[c] += max(score, slices.Max(scores[i][:])-margin)
+			totals[c] += max(score, slices.Max(scores[i][:])-margin(i))
 		}
 	}
-	for i, k := range kept {
-		scores[i][floats.MaxIdx(totals[:])] += margin
-		o, c := newOutput(columns[k], observed[k], candidates[i][floats.MaxIdx(scores[i][:])])
-		o.summary = k
-		outputs, cells = append(outputs, o), append(cells, c)
+	for i := range outputs {
+		o := &outputs[i]
+		scores[i][floats.MaxIdx(totals[:])] += margin(i)
+		cellOf := o.adopt(s.column(o.summary, o.design.rows), observed[o.summary], candidates[i][floats.MaxIdx(scores[i][:])])
+		cells = append(cells, slices.Repeat([]cell{o.observed}, d.n))
+		for row, summaries := range s.summaries {
+			if o.summary < s.to[row] {
+				cells[i][row] = cellOf(summaries[o.summary])
+			}
+		}
 	}
 	return outputs, cells
 }
 
-func newOutput(column []float64, observed float64, t *transform) (output, []cell) {
+// adopt gives an output a transform, given the values that it learns from, and returns how to make a value's cell.
+func (o *output) adopt(column []float64, observed float64, t *transform) func(float64) cell {
 	sorted := slices.Sorted(slices.Values(append(slices.Clone(column), observed)))
 	distinct := slices.Compact(slices.Clone(sorted))
 	lattice := 4*len(distinct) < 3*len(sorted)
@@ -136,14 +153,14 @@ func newOutput(column []float64, observed float64, t *transform) (output, []cell
 		}
 		return c
 	}
-	o := output{observed: cellOf(observed), transform: t, binary: len(distinct) == 2}
-	cells, values := make([]cell, len(column)), make([]float64, len(column))
+	o.observed, o.transform, o.binary = cellOf(observed), t, len(distinct) == 2
+	values := make([]float64, len(column))
 	for i, y := range column {
-		cells[i] = cellOf(y)
-		values[i] = cells[i].value
+		values[i] = t.apply(y)
 	}
 	o.centre, o.spread = medianAndSpread(values)
-	return o, cells
+	o.spread = cmp.Or(o.spread, 1) // only inherited values vary
+	return cellOf
 }
 
 // jitter spreads tied values over their intervals, so that densities can be compared.

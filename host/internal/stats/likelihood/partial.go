@@ -13,15 +13,21 @@ const partialFits = 4
 
 // partialCoefficients takes one Newton step from a fit for each fold that is left out. The arguments are as in
 // predictor.step, at the fit.
-func partialCoefficients(coefficients []float64, columns [][]float64, gradient, weights []float64, gram *mat.SymDense, precisions []float64) (all [][]float64) {
+func partialCoefficients(d *design, coefficients []float64, columns [][]float64, gradient, weights []float64, gram *mat.SymDense, precisions []float64) (all [][]float64) {
 	for fold := range partialFits {
 		ofFold := func(values []float64) (some []float64) {
-			for i := fold; i < len(values); i += folds {
-				some = append(some, values[i])
+			for i, value := range values {
+				if d.fold(i) == fold {
+					some = append(some, value)
+				}
 			}
 			return some
 		}
 		own, score, ownGradient := make([][]float64, len(columns)), make([]float64, len(columns)), ofFold(gradient)
+		if len(ownGradient) == 0 {
+			all = append(all, coefficients)
+			continue
+		}
 		for a, column := range columns {
 			own[a] = ofFold(column)
 			score[a] = -floats.Dot(own[a], ownGradient)

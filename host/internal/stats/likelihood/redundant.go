@@ -13,7 +13,7 @@ import (
 // redundant lists the factors whose summary is a smooth function of a few earlier ones, as a ratio is. Such a summary
 // adds nothing, and would do harm: its fit errs least near some parameters, and that would pass for evidence in their
 // favour.
-func redundant(d *design, all []*fitting, spreads []float64) (found []int) {
+func redundant(d *design, all []*fitting, cells [][]cell, spreads []float64) (found []int) {
 	const mostTried = 40
 	errorSpreads, shares, order := make([]float64, len(all)), make([]float64, len(all)), make([]int, len(all))
 	for k, f := range all {
@@ -28,7 +28,7 @@ func redundant(d *design, all []*fitting, spreads []float64) (found []int) {
 		sources := mainSources(d, k, all[k].mean.linear)
 		for _, n := range slices.Compact([]int{min(2, len(sources)), min(4, len(sources))}) {
 			if n > 0 && !flags[k] {
-				errorSpread := spreadGiven(all[k], all, sources[:n])
+				errorSpread := spreadGiven(all[k], cells, sources[:n])
 				flags[k] = errorSpread < 0.03*spreads[k] &&
 					(errorSpread < errorSpreads[k]/2 || errorSpread < 3e-4*all[k].spread)
 			}
@@ -66,12 +66,12 @@ func mainSources(d *design, k int, mean linear) (sources []int) {
 
 // spreadGiven returns the held-out spread of a summary when it is regressed on polynomials of the source summaries
 // alone, without the parameters.
-func spreadGiven(target *fitting, all []*fitting, sources []int) float64 {
+func spreadGiven(target *fitting, cells [][]cell, sources []int) float64 {
 	n := min(len(target.cells), 1500)
 	points := newColumns(n, len(sources))
 	for i := range points {
 		for j, source := range sources {
-			points[i][j] = all[source].cells[i].value
+			points[i][j] = cells[source][target.d.rows[i]].value
 		}
 	}
 	d := newDesign(newBasis(points), points)

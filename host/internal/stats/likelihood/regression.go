@@ -10,8 +10,8 @@ import (
 
 // regression is one factor's distribution.
 type regression interface {
-	// predictCell predicts one value of factor k's summary at a design's points.
-	predictCell(d *design, k int, c cell) prediction
+	// predictCells predicts a value of factor k's summary at each of a design's points.
+	predictCells(d *design, k int, cellAt func(i int) cell) prediction
 	// without returns the partial fit that leaves out a fold.
 	without(fold int) regression
 }
@@ -39,8 +39,8 @@ func newPrediction(n int) prediction {
 	return prediction{c[0], c[1], c[2], c[3], c[4], c[5], c[6]}
 }
 
-func (r *normalRegression) predictCell(d *design, k int, c cell) prediction {
-	return r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), func(int) cell { return c })
+func (r *normalRegression) predictCells(d *design, k int, cellAt func(i int) cell) prediction {
+	return r.predict(r.mean.evaluate(d, k), r.logScale.evaluate(d, k), cellAt)
 }
 
 func (r *normalRegression) without(fold int) regression {
@@ -68,6 +68,8 @@ func (r *normalRegression) predict(means, logScales []float64, cellAt func(i int
 // fitting is a regression under way.
 type fitting struct {
 	output
+	// d has the rows that it learns from, and cells their values.
+	d              *design
 	cells          []cell
 	mean, logScale predictor
 	outliers       float64
@@ -87,7 +89,7 @@ func newMean(d *design, start linear, means []float64) predictor {
 }
 
 func newFitting(d *design, o output, cells []cell, start linear, means []float64) *fitting {
-	f := &fitting{output: o, cells: cells, outliers: 0.01}
+	f := &fitting{output: o, d: d, cells: cells, outliers: 0.01}
 	residuals := make([]float64, d.n)
 	for i, c := range cells {
 		residuals[i] = c.value - means[i]
@@ -109,7 +111,8 @@ func newFitting(d *design, o output, cells []cell, start linear, means []float64
 func (f *fitting) floor() float64 { return math.Log(1e-4 * f.spread) }
 
 // stepMean takes one step of iteratively reweighted least squares for the mean of factor k.
-func (f *fitting) stepMean(d *design, k int) {
+func (f *fitting) stepMean(k int) {
+	d := f.d
 	gradient, weights := make([]float64, d.n), make([]float64, d.n)
 	var squares, curvature float64
 	for i, c := range f.cells {
@@ -125,12 +128,13 @@ func (f *fitting) stepMean(d *design, k int) {
 
 // stepScale takes one step of Fisher scoring for the log scale, for which a normal has the information 2. It uses the
 // held-out errors, since in-sample errors are too small where the mean is flexible.
-func (f *fitting) stepScale(d *design, k int, first bool) {
+func (f *fitting) stepScale(k int, first bool) {
+	d := f.d
 	if f.binary {
 		return
 	}
-	gradient, weights, outliers := make([]float64, d.n), make([]float64, d.n), 0.0
-	var squares, information float64
+	gradient, weights := make([]float64, d.n), make([]float64, d.n)
+	var squares, information, outliers, total float64
 	for i, c := range f.cells {
 		t, isOutlier := noiseTerms(c, f.mean.heldOut[i], max(f.logScale.fitted[i], f.floor()), f.outliers)
 		if gradient[i], weights[i] = t.byScale, 2; math.IsInf(c.high-c.low, 1) {
@@ -141,7 +145,8 @@ func (f *fitting) stepScale(d *design, k int, first bool) {
 			size := max(math.Log(math.Abs(c.value-f.mean.heldOut[i])), f.logScale.fitted[i]-6)
 			gradient[i] = 2 * (size + 0.635 - f.logScale.fitted[i])
 		}
-		squares, information, outliers = squares+gradient[i]*gradient[i], information+weights[i], outliers+isOutlier
+		squares, information = squares+gradient[i]*gradient[i], information+weights[i]
+		outliers, total = outliers+d.weight(i)*isOutlier, total+d.weight(i)
 	}
 	// Tails that are heavier than the noise's make the estimates less sure.
 	if dispersion := squares / information; dispersion > 1 {
@@ -149,7 +154,7 @@ func (f *fitting) stepScale(d *design, k int, first bool) {
 		floats.Scale(1/dispersion, weights)
 	}
 	f.logScale.step(d, k, gradient, weights)
-	f.outliers = min(max((outliers-1)/float64(d.n), 1e-3), 0.3)
+	f.outliers = min(max((outliers-1)/total, 1e-3), 0.3)
 }
 
 // fitAll fits the regressions of all the factors together, since they learn their priors from each other.
@@ -163,8 +168,8 @@ func fitAll(d *design, all []*fitting, iterations int, withScale bool) {
 		heads = append(heads, scales)
 	}
 	iterate(d, iterations, heads, func(k, iteration int) {
-		if all[k].stepMean(d, k); withScale {
-			all[k].stepScale(d, k, iteration == 1)
+		if all[k].stepMean(k); withScale {
+			all[k].stepScale(k, iteration == 1)
 		} else {
 			all[k].rescale()
 		}
@@ -199,6 +204,14 @@ func (f *fitting) rescale() (spread float64) {
 		f.logScale.heldOut[i] = logScale
 	}
 	return spread
+}
+
+// spread puts the rows of a subset's prediction in their places in that of the whole sample.
+func (p prediction) spread(into prediction, rows []int) {
+	for a, i := range rows {
+		into.mean[i], into.logScale[i], into.log[i], into.innovation[i] = p.mean[a], p.logScale[a], p.log[a], p.innovation[a]
+		into.low[i], into.high[i], into.logUnit[i] = p.low[a], p.high[a], p.logUnit[a]
+	}
 }
 
 // finish returns the regression, and its prediction of each simulation as if that had been left out.

@@ -40,7 +40,7 @@ func (p *predictor) active(d *design, k int) (features []int) {
 			features = append(features, j)
 		}
 	}
-	if most := min(d.n/3, maxTerms+d.n/20, 3*maxTerms); len(features) > most {
+	if most := min(max(d.n/3, 1), maxTerms+d.n/20, 3*maxTerms); len(features) > most {
 		support := func(j int) float64 {
 			if c := p.all[j]; !c.shared && c.variance > 0 {
 				return c.priorVariance / c.variance
@@ -57,6 +57,10 @@ func (p *predictor) active(d *design, k int) (features []int) {
 // step takes one Newton step, given the log-likelihood's derivative by each fitted value and minus its second
 // derivative. It also updates every feature's estimate, and overwrites the gradient.
 func (p *predictor) step(d *design, k int, gradient, weights []float64) {
+	if d.weights != nil {
+		floats.Mul(gradient, d.weights)
+		floats.Mul(weights, d.weights)
+	}
 	features := p.active(d, k)
 	size := len(features)
 	next, columns := linear{features: features, coefficients: make([]float64, size)}, make([][]float64, size)
@@ -92,7 +96,7 @@ func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 	}
 	move(fitted)
 	if p.linear = next; d.validates && d.isLast {
-		p.partial = partialCoefficients(next.coefficients, columns, gradient, weights, gram, precisions)
+		p.partial = partialCoefficients(d, next.coefficients, columns, gradient, weights, gram, precisions)
 	}
 	for i, leverage := range rows.leverages(covariance) {
 		// The leave-one-out formula is exact for least squares. The cap keeps it stable for isolated points.

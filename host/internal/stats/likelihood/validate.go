@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 // trial is a simulation that can stand in for the data.
@@ -19,19 +20,34 @@ type trial struct {
 	residuals []float64
 }
 
-// newTrials picks some of a fit's simulations, which come nearest first, evenly from the nearer two thirds.
-func newTrials(points [][]float64, cells [][]cell, heldOut []prediction) (trials []trial) {
+// newTrials picks some of a fit's whole simulations, which come nearest first, evenly from the nearer two thirds. If
+// some were stopped by their summaries, it also returns the parameters of some draws regardless of that.
+func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial, atoms [][]float64) {
 	const most = 210
-	n := min(max(2*len(points)/3, most), len(points))
+	n := min(max(2*len(s.points)/3, most), len(s.points))
 	// The stride has no factor in common with the number of folds.
-	for i, stride := 0, 1+folds*(n/most/folds); i < n && len(trials) < most; i += stride {
-		t := trial{point: points[i], fold: i % folds}
+	evenly := func(rows []int) (some []int) {
+		for a := 0; a < len(rows) && len(some) < most; a += 1 + folds*(len(rows)/most/folds) {
+			some = append(some, rows[a])
+		}
+		return some
+	}
+	whole := s.rowsWhere(func(i int) bool { return i < n && s.to[i] == len(s.summaries[i]) })
+	if draws := s.rowsWhere(func(i int) bool { return i < n && s.from[i] == 0 }); !slices.Equal(whole, draws) {
+		atoms = inOrder(s.points, evenly(draws))
+	}
+	if weights := inOrder(s.weights, whole); weights != nil {
+		floats.Scale(1/floats.Sum(weights), weights)
+		whole = inOrder(whole, posterior.Resample(weights, int(min(1/floats.Dot(weights, weights), most))))
+	}
+	for _, i := range evenly(whole) {
+		t := trial{point: s.points[i], fold: s.folds[i]}
 		for k := range cells {
 			t.cells, t.residuals = append(t.cells, cells[k][i]), append(t.residuals, heldOut[k].innovation[i])
 		}
 		trials = append(trials, t)
 	}
-	return trials
+	return trials, atoms
 }
 
 // Validate tests a thorough fit, given a sample of its posterior.
@@ -97,7 +113,8 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 }
 
 // coverage treats each trial that a partial fit has left out as data, and returns for each coordinate and trial whether
-// the 90% interval holds it. The prior is the trials' own parameters, so the mean is 90% if the fit is right.
+// the 90% interval holds it. The prior is the trials' own parameters, or the atoms,
+// so the mean is 90% if the fit is right.
 // In many dimensions they are so far apart that the truth takes most of the weight, right or not; it then returns nil.
 func (f *factors) coverage() (held [][]float64) {
 	var (
@@ -117,13 +134,18 @@ func (f *factors) coverage() (held [][]float64) {
 		held[j] = make([]float64, len(cases))
 	}
 	inParallel(len(cases), func(c int) {
-		t, weights := f.trials[cases[c]], make([]float64, len(points))
+		t, points, truthAt := f.trials[cases[c]], points, cases[c]
+		if f.atoms != nil {
+			points = slices.DeleteFunc(slices.Clone(f.atoms), func(x []float64) bool { return slices.Equal(x, t.point) })
+			points, truthAt = append(points, t.point), len(points)
+		}
+		weights := make([]float64, len(points))
 		f.without(t.fold).addLogsOf(t.cells, points, weights)
 		total := floats.LogSumExp(weights)
 		for i, log := range weights {
 			weights[i] = math.Exp(log - total)
 		}
-		own[c] = weights[cases[c]]
+		own[c] = weights[truthAt]
 		for j, truth := range t.point {
 			below, at := 0.0, 1e-9
 			for i, x := range points {

@@ -166,6 +166,24 @@ func (m *Model) LogLikelihood(parameters, outputs []float64) (sum float64, err e
 	return sum, nil
 }
 
+// BestPossible is the largest LogLikelihood that any values in place of the outputs that are NaN could give.
+// With no outputs, that is all of them.
+func (m *Model) BestPossible(parameters, outputs []float64) (sum float64) {
+	e := m.At(parameters, len(m.metric.Observed))
+	for k, y := range m.metric.Observed {
+		switch own := &e.own[k]; {
+		case !m.uses(k):
+		case outputs != nil && !math.IsNaN(outputs[k]):
+			sum += e.Log(k, outputs[k])
+		case own.compiled != nil && own.family == "binomial":
+			sum += e.Log(k, y/max(own.keys[0], 1))
+		default: // each of the other laws fits a value best with that as its output
+			sum += e.Log(k, y)
+		}
+	}
+	return sum
+}
+
 // Sample returns data as they might be measured. A summary that is left out, and has no valid law or output, is NaN.
 func (m *Model) Sample(rng *rand.Rand, parameters, outputs []float64) ([]float64, error) {
 	if n := len(m.metric.Observed); n > 0 && n != len(outputs) {

@@ -32,7 +32,8 @@ func (b *builder) add(copies []core.Completion, parameters []float64, logFactor 
 		b.Parameters[j] = append(b.Parameters[j], value)
 	}
 	b.sums.add(logWeight)
-	b.plain.add(plainSquare(b.Tolerance, copies))
+	b.PlainSquare = append(b.PlainSquare, plainSquare(b.Tolerance, copies))
+	b.plain.add(b.PlainSquare[b.Len()-1])
 }
 
 // finish returns the sample, with the errors of independent draws. The evidence is the mean
@@ -40,8 +41,10 @@ func (b *builder) add(copies []core.Completion, parameters []float64, logFactor 
 func (b *builder) finish() *core.Sample {
 	var v variance
 	b.Weight = make([]float64, b.Len())
+	logTotal := b.sums.logTotal()
 	for i, logWeight := range b.LogWeight {
 		b.Weight[i] = math.Exp(logWeight-b.sums.shift) / b.sums.weights
+		b.PlainSquare[i] = math.Exp(b.PlainSquare[i] - 2*logTotal) // it was a log until now
 		v.add(b.Weight[i])
 	}
 	b.ESS, b.PlainESS = b.sums.ess(), math.Exp(2*b.sums.logTotal()-b.plain.logTotal())

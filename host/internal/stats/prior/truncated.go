@@ -117,6 +117,21 @@ func (p *Truncated) Draw(rng *rand.Rand, parameters []float64) (logRatio float64
 	return logPrior - p.density.LogDensity(parameters) + p.logScale
 }
 
+// LogRatio returns log u at some parameters within the prior, or −Inf if the proposal never draws them.
+func (p *Truncated) LogRatio(parameters []float64) float64 {
+	if p.density == nil {
+		return 0
+	}
+	logRatio := p.logScale - p.density.LogDensity(parameters)
+	for _, i := range p.replaced {
+		logRatio += p.prior.Marginals[i].LogDensity(parameters[i])
+	}
+	if !isFinite(logRatio) {
+		return math.Inf(-1)
+	}
+	return logRatio
+}
+
 // try draws once. logPrior covers the replaced parameters only, as the others cancel in u.
 func (p *Truncated) try(rng *rand.Rand, parameters []float64) (logPrior float64, allowed bool) {
 	p.kept.Sample(rng, parameters)

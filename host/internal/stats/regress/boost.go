@@ -13,23 +13,12 @@ const (
 	patience = 3
 )
 
-// Boosted is a least-squares fit by gradient boosting (Friedman 2001), less the mean.
-type Boosted struct {
-	Trees []Tree
-	// OutOfFold is each row's prediction by trees that did not see it.
-	OutOfFold []float64
-	// Importance is each input's share of the fall in squared error.
-	Importance []float64
-
-	x, cuts [][]float64
-}
-
-// Boost fits y with at most maxTrees trees, stopping early by cross-validation. Trees can follow ridges and
+// Boost fits y by gradient boosting (Friedman 2001) with at most maxTrees trees, stopping early by cross-validation. Trees can follow ridges and
 // separate modes, and do not extrapolate. focus is as in Knots.
-func Boost(x [][]float64, y, focus []float64, maxTrees int) Boosted {
+func Boost(x [][]float64, y, focus []float64, maxTrees int) Score {
 	g := newGrower(x, focus)
 	mean := floats.Sum(y) / float64(len(y))
-	result := Boosted{OutOfFold: make([]float64, len(y)), Importance: make([]float64, len(x)), x: x, cuts: g.cuts}
+	result := Score{OutOfFold: make([]float64, len(y)), Importance: make([]float64, len(x)), x: x, cuts: g.cuts}
 	// Learner f holds out the rows i with i%folds == f. The last learns from all.
 	var residuals [folds + 1][]float64
 	for f := range residuals {
@@ -54,6 +43,7 @@ func Boost(x [][]float64, y, focus []float64, maxTrees int) Boosted {
 			}
 		}
 	}
+	result.Loss = least
 	if total := floats.Sum(result.Importance); total > 0 {
 		floats.Scale(1/total, result.Importance)
 	}

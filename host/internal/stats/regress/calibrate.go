@@ -7,11 +7,24 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Calibrate regresses data.Y on the trees' out-of-fold score, by Logistic or LogMean.
+// Score is a least-squares fit, less the mean: a sum of trees, or of curves.
+type Score struct {
+	Trees []Tree
+	Terms []Curve
+	// OutOfFold is each row's prediction by a fit that did not see it, and Loss the sum of their squared errors.
+	OutOfFold []float64
+	Loss      float64
+	// Importance is each input's share of the fall in squared error.
+	Importance []float64
+
+	x, cuts [][]float64
+}
+
+// Calibrate regresses data.Y on the out-of-fold score, by Logistic or LogMean.
 // With withInput, the most important input joins the score: equal mean distances
 // on the two sides of a mode need not be equal chances. It returns a predictor of
-// the trees' own inputs, and its out-of-fold value for each row. link may be nil.
-func (b Boosted) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, withInput bool) (*Predictor, []float64) {
+// the score's own inputs, and its out-of-fold value for each row. link may be nil.
+func (b Score) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, withInput bool) (*Predictor, []float64) {
 	top := floats.MaxIdx(b.Importance)
 	data.X = [][]float64{b.OutOfFold}
 	if withInput {
@@ -20,11 +33,11 @@ func (b Boosted) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, wi
 	p := fit(data)
 	p.Link = link
 	values := p.PredictAll(data.X)
-	p.Trees, p.Score, p.Curves = b.Trees, &p.Curves[0], p.Curves[1:]
+	p.Trees, p.Terms, p.Score, p.Curves = b.Trees, b.Terms, &p.Curves[0], p.Curves[1:]
 	if withInput {
 		p.Curves[0].Input = top
 	}
-	if len(b.x) == 1 {
+	if len(b.x) == 1 && b.Terms == nil {
 		p = p.asCurve(b.cuts[0])
 	}
 	return p, values

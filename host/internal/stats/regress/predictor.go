@@ -8,13 +8,14 @@ import (
 	"slices"
 )
 
-// Predictor is Link(Offset + Curves + Surface + Score(Trees)), where each part
+// Predictor is Link(Offset + Curves + Surface + Score(Trees + Terms)), where each part
 // that is there is summed. It never extrapolates.
 type Predictor struct {
 	Offset  float64  `json:"offset"`
 	Curves  []Curve  `json:"curves,omitempty"`
 	Surface *Surface `json:"surface,omitempty"`
 	Trees   []Tree   `json:"trees,omitempty"`
+	Terms   []Curve  `json:"terms,omitempty"`
 	Score   *Curve   `json:"score,omitempty"`
 	Link    *Curve   `json:"link,omitempty"`
 }
@@ -31,6 +32,9 @@ func (p *Predictor) Predict(x []float64) float64 {
 	score := 0.0
 	for i := range p.Trees {
 		score += p.Trees[i].At(x)
+	}
+	for i := range p.Terms {
+		score += p.Terms[i].At(x[p.Terms[i].Input])
 	}
 	if p.Score != nil {
 		score = p.Score.At(score)
@@ -59,7 +63,7 @@ func (p *Predictor) Check(inputs int) error {
 	damaged := func(c Curve) bool {
 		return c.Input < 0 || c.Input >= inputs || len(c.X) == 0 || len(c.X) != len(c.Y) || !slices.IsSorted(c.X)
 	}
-	bad := slices.ContainsFunc(p.Curves, damaged) ||
+	bad := slices.ContainsFunc(p.Curves, damaged) || slices.ContainsFunc(p.Terms, damaged) ||
 		p.Link != nil && damaged(*p.Link) || p.Score != nil && damaged(*p.Score)
 	if s := p.Surface; s != nil {
 		bad = bad || inputs < 2 || len(s.Knots) == 0 || len(s.Knots) != len(s.Curves) ||
@@ -75,7 +79,9 @@ func (p *Predictor) Check(inputs int) error {
 }
 
 // Seconds returns about how long Predict takes.
-func (p *Predictor) Seconds() float64 { return 1e-9 * float64(30+25*len(p.Curves)+12*len(p.Trees)) }
+func (p *Predictor) Seconds() float64 {
+	return 1e-9 * float64(30+25*len(p.Curves)+15*len(p.Terms)+12*len(p.Trees))
+}
 
 // Surface is a function of two inputs: a curve in the first at each knot of the second.
 type Surface struct {

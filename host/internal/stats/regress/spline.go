@@ -124,9 +124,13 @@ func (m *splineModel) fit(offset float64, criterion func(deviance, edf float64) 
 			worse++
 		}
 	}
-	p := &Predictor{Offset: best[0]}
+	return m.predictor(best)
+}
+
+func (m *splineModel) predictor(coefficients []float64) *Predictor {
+	p := &Predictor{Offset: coefficients[0]}
 	for j, knots := range m.knots {
-		values, n := best[m.first[j]:], len(knots)
+		values, n := coefficients[m.first[j]:], len(knots)
 		p.Curves = append(p.Curves, Curve{Input: j, X: knots, Y: slices.Clone(values[:n]), Missing: values[n]})
 	}
 	return p

@@ -39,6 +39,12 @@ func (s Streams) Seed(draw int64, branch int) uint64 {
 	return wide&^smallSeeds | small
 }
 
+// Branch returns the branch of copy i, made at a pause from a simulation that has been split before. The copies of a
+// draw's first split have the branches 1, 2 and so on.
+func Branch(parent uint32, pause, i int) uint32 {
+	return uint32(at(at(uint64(parent), uint64(pause)), uint64(i))>>34) | 1<<30
+}
+
 // permute is a bijection on the 31-bit numbers, since each of its steps is invertible.
 func (s Streams) permute(x uint64) uint64 {
 	x = (x + s.seeds) * 0x7feb352d & smallSeeds

@@ -3,15 +3,16 @@
 import lazyabcd
 
 def simulate(drift, rng):
-    x = drift * 10 + rng.normal(0, 10**0.5)
-    yield lazyabcd.Pause("early", x)
-    return x + drift * 90 + rng.normal(0, 90**0.5)
+    x = 0
+    for day in range(30):
+        x += rng.normal(drift, 1)
+        yield x
 
-lazyabcd.serve(simulate, pauses={"early": ["x"]}, summaries=["end"])
+lazyabcd.serve(simulate)
 """
 
 from ._batch import BatchRandom
-from ._results import Distance, Pause
+from ._results import Distance, Part, Pause
 from ._serve import serve
 
-__all__ = ["BatchRandom", "Distance", "Pause", "serve"]
+__all__ = ["BatchRandom", "Distance", "Part", "Pause", "serve"]

@@ -26,6 +26,15 @@ class Pause:
         self.statistics = statistics
 
 
+class Part:
+    """The next summaries of a series, from a class's advance(). A generator just yields them."""
+
+    __slots__ = ("values",)
+
+    def __init__(self, *values: Any) -> None:
+        self.values = values
+
+
 @dataclass(frozen=True)
 class Distance:
     """A result in place of summaries, from a model that compares with the data itself."""
@@ -77,12 +86,15 @@ class Outcomes:
         self.pauses: list[int] = []
         self.costs: list[float] = []
         self.sizes: list[int] = []
+        self.part_sizes: list[int] = []
         self.values: list[float] = []
         self.messages: list[str] = []
         self._cpu = _cpu_seconds()
         self._clock = time.perf_counter()
 
-    def add(self, simulation: int, kind: int, values: list[float], pause: int = 0) -> None:
+    def add(
+        self, simulation: int, kind: int, values: list[float], pause: int = 0, part_size: int = 0
+    ) -> None:
         """Add an outcome, whose cost is the time since the last."""
         now = time.perf_counter()
         self.costs.append(now - self._clock)
@@ -91,6 +103,7 @@ class Outcomes:
         self.kinds.append(kind)
         self.pauses.append(pause)
         self.sizes.append(len(values))
+        self.part_sizes.append(part_size)
         self.values += values
 
     def add_all(self, ids: list[int], kind: int, rows: NDArray[np.float64]) -> None:
@@ -102,6 +115,7 @@ class Outcomes:
         self.kinds += [kind] * n
         self.pauses += [0] * n
         self.sizes += [rows.shape[1]] * n
+        self.part_sizes += [0] * n
         self.values += rows.ravel().tolist()
 
     def fail(self, simulation: int, message: str) -> None:
@@ -121,6 +135,7 @@ class Outcomes:
             pauses=self.pauses,
             costs=[scale * cost for cost in self.costs],
             sizes=self.sizes,
+            part_sizes=self.part_sizes if any(self.part_sizes) else (),
             values=self.values,
             messages=self.messages,
         )

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import math
 import pickle
-import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import _random, _wire
-from ._results import Distance, MisuseError, Outcomes, Pause, explain, flatten
+from ._results import Distance, MisuseError, Outcomes, Part, Pause, explain, flatten
 from ._signature import Signature
 
 # Bounds the memory that paused simulations hold.
@@ -22,26 +22,40 @@ CAPACITY = 512
 class _Simulation:
     """A generator or an instance of the model's class, with the random numbers that it holds."""
 
-    __slots__ = ("body", "next_pause", "rng")
+    __slots__ = ("body", "next_pause", "part_size", "rng", "series")
 
-    def __init__(self, body: Any, rng: np.random.Generator | None, next_pause: int = 0) -> None:
+    def __init__(self, body: Any, rng: np.random.Generator | None) -> None:
         self.body = body
         self.rng = rng
-        self.next_pause = next_pause
+        self.next_pause = 0
+        # The summaries that it has handed over, and the size of each part, or 0 if they differ.
+        self.series: list[float] = []
+        self.part_size = 0
+
+    def emit(self, part: list[float]) -> None:
+        """Add the next summaries."""
+        if not self.series:
+            self.part_size = len(part)
+        elif part and len(part) != self.part_size:
+            self.part_size = 0
+        self.series += part
 
     def save(self) -> bytes:
         """Return the state of an instance."""
         stream = None if self.rng is None else pickle.dumps(self.rng.bit_generator.state)
-        return _random.pickle_without((self.body, self.rng, self.next_pause, stream), self.rng)
+        progress = self.next_pause, self.series, self.part_size
+        return _random.pickle_without((self.body, self.rng, progress, stream), self.rng)
 
 
 def _restore(state: bytes, seed: int | None) -> _Simulation:
-    body, rng, next_pause, stream = pickle.loads(state)
+    body, rng, progress, stream = pickle.loads(state)
     if rng is not None and seed is not None:
         _random.seed(rng, seed)
     elif rng is not None:
         rng.bit_generator.state = pickle.loads(stream)
-    return _Simulation(body, rng, next_pause)
+    simulation = _Simulation(body, rng)
+    simulation.next_pause, simulation.series, simulation.part_size = progress
+    return simulation
 
 
 def _result_of_function(result: Any) -> Any:
@@ -49,7 +63,20 @@ def _result_of_function(result: Any) -> Any:
         raise MisuseError(
             f"the model returned the pause {result.name!r}; in a function write yield, not return"
         )
+    if isinstance(result, Part):
+        raise MisuseError("the model returned a Part; in a function write yield and its values")
     return result
+
+
+class _Orders:
+    """The orders of a request, in a form that is quick to read."""
+
+    __slots__ = ("halts", "marks", "reports")
+
+    def __init__(self, orders: Any) -> None:
+        self.halts: frozenset[int] = frozenset(orders.halt)
+        self.reports: bool = orders.report_passed
+        self.marks: list[float] = [*orders.marks, math.inf]
 
 
 class SerialRunner:
@@ -116,32 +143,40 @@ class SerialRunner:
                     simulation.body.close()
             self._retire(simulation)
         outcomes = Outcomes()
-        halts, reports = frozenset(request.orders.halt), request.orders.report_passed
+        orders = _Orders(request.orders)
         for i, identity in enumerate(request.ids):
             try:
-                self._advance(identity, find(i), halts, reports, outcomes)
+                self._advance(identity, find(i), orders, outcomes)
             except (Exception, SystemExit) as error:
                 outcomes.fail(identity, explain(error))
         return outcomes
 
     def _advance(
-        self,
-        identity: int,
-        simulation: _Simulation,
-        halts: frozenset[int],
-        reports: bool,
-        outcomes: Outcomes,
+        self, identity: int, simulation: _Simulation, orders: _Orders, outcomes: Outcomes
     ) -> None:
-        while isinstance(result := self._step(simulation.body), Pause):
-            pause, statistics = self._reach(simulation, result)
-            if pause in halts:
+        marks, series = orders.marks, simulation.series
+        while True:
+            if not self._pauses and len(series) >= marks[min(simulation.next_pause, len(marks) - 1)]:
+                pause, simulation.next_pause = simulation.next_pause, simulation.next_pause + 1
+                values, part_size = series[: int(marks[pause])], simulation.part_size
+            elif isinstance(result := self._step(simulation.body), Part):
+                simulation.emit(flatten(result.values))
+                continue
+            elif isinstance(result, Pause):
+                (pause, values), part_size = self._reach(simulation, result), 0
+            else:
+                break
+            if pause in orders.halts:
                 self._paused[identity] = simulation
-                outcomes.add(identity, _wire.PAUSED, statistics, pause)
+                outcomes.add(identity, _wire.PAUSED, values, pause, part_size)
                 return
-            if reports:
-                outcomes.add(identity, _wire.PASSED, statistics, pause)
+            if orders.reports:
+                outcomes.add(identity, _wire.PASSED, values, pause, part_size)
         if isinstance(result, Distance):
             outcomes.add(identity, _wire.DISTANCE, flatten(result.value))
+        elif series:
+            simulation.emit([] if result is None else flatten(result))
+            outcomes.add(identity, _wire.SUMMARIES, series, 0, simulation.part_size)
         elif result is None:
             raise MisuseError("the model returned nothing; end it with: return summaries")
         else:
@@ -154,14 +189,10 @@ class SerialRunner:
         if not inspect.isgenerator(body):
             return _result_of_function(body)
         try:
-            pause = next(body)
+            yielded = next(body)
         except StopIteration as end:
             return _result_of_function(end.value)
-        if not isinstance(pause, Pause):
-            raise MisuseError(
-                f"the model yielded {reprlib.repr(pause)}; yield lazyabcd.Pause(name, …)"
-            )
-        return pause
+        return yielded if isinstance(yielded, (Pause, Part)) else Part(yielded)
 
     def _reach(self, simulation: _Simulation, pause: Pause) -> tuple[int, list[float]]:
         if pause.name not in self._pauses:

@@ -27,9 +27,11 @@ def serve(
 
     `model` is one of these. It returns its summaries, or a `Distance`.
 
-    - A function, or a generator that yields a `Pause` wherever it may be stopped.
-    - A class whose `advance()` returns the next `Pause`, and finally the result. Its
-      instances are pickled, so that promising simulations can be split.
+    - A function.
+    - A generator that yields its summaries as it makes them, and returns any that are left.
+      Or it yields a `Pause` wherever it may be stopped.
+    - A class whose `advance()` returns the next `Part` or `Pause`, and finally the result,
+      which may be None after parts. Its instances are pickled, so that they can be split.
     - With `batch`, a function that takes an array for each parameter and returns an array
       with a row for each simulation, or a list of such arrays.
 
@@ -74,6 +76,7 @@ def serve(
             pauses=[{"name": name, "statistics": names} for name, names in pauses.items()],
             observed=observed,
             can_snapshot=inspect.isclass(model),
+            may_emit=not pauses and (inspect.isclass(model) or inspect.isgeneratorfunction(model)),
             capacity=CAPACITY,
             gives_likelihood=likelihood,
             ignores_seed=not (signature.takes_rng or signature.takes_seed),

@@ -1,0 +1,93 @@
+package likelihood
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+)
+
+// sample is the simulations of one fit. Row i trains the factors of the summaries from from[i] to before to[i].
+// It has the earlier ones from the simulation that it is a copy of, and was stopped before the later ones.
+type sample struct {
+	points, summaries [][]float64
+	from, to          []int
+	// weights is nil if they are equal.
+	weights []float64
+	// folds is the same for a simulation and its copies.
+	folds []int
+}
+
+// newSample takes simulations that have not failed, in which copies follow their originals. order has the position of
+// each factor's summary.
+func (m *Model) newSample(simulations []core.Example, order []int) *sample {
+	s, fold := &sample{}, -1
+	for i, e := range simulations {
+		summaries, from, to := inOrder(e.Summaries, order), 0, 0
+		for to < len(summaries) && !math.IsNaN(summaries[to]) {
+			if to++; e.Inherited != nil && e.Inherited[order[to-1]] {
+				from = to
+			}
+		}
+		if e.Survival == 0 || i == 0 || !slices.Equal(e.Parameters, simulations[i-1].Parameters) {
+			fold++
+		}
+		s.points, s.summaries = append(s.points, m.coordinates.of(e.Parameters)), append(s.summaries, summaries)
+		s.from, s.to, s.folds, s.weights = append(s.from, from), append(s.to, to), append(s.folds, fold%folds), append(s.weights, 1)
+		if e.Survival > 0 && !e.Ignorable {
+			s.weights[i] /= e.Survival
+		}
+	}
+	if slices.Min(s.weights) == slices.Max(s.weights) {
+		s.weights = nil
+	}
+	return s
+}
+
+func inOrder[T any](values []T, positions []int) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, len(positions))
+	for i, position := range positions {
+		picked[i] = values[position]
+	}
+	return picked
+}
+
+// rowsWhere lists the rows that meet a condition.
+func (s *sample) rowsWhere(holds func(i int) bool) (rows []int) {
+	for i := range s.points {
+		if holds(i) {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}
+
+// column returns summary k of some rows.
+func (s *sample) column(k int, rows []int) []float64 {
+	column := make([]float64, len(rows))
+	for a, i := range rows {
+		column[a] = s.summaries[i][k]
+	}
+	return column
+}
+
+// block is the consecutive summaries, from first to before end, whose factors learn from the same rows.
+type block struct {
+	first, end int
+	*design
+}
+
+// blocks divides the summaries wherever a simulation was stopped or split.
+func (s *sample) blocks(d *design) (blocks []block) {
+	ends := slices.Concat(s.from, s.to, []int{0, len(s.summaries[0])})
+	slices.Sort(ends)
+	ends = slices.Compact(ends)
+	for b, first := range ends[:len(ends)-1] {
+		rows := s.rowsWhere(func(i int) bool { return s.from[i] <= first && first < s.to[i] })
+		blocks = append(blocks, block{first, ends[b+1], d.subset(rows, s)})
+	}
+	return blocks
+}
