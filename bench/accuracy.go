@@ -44,7 +44,7 @@ func (l *lab) chosenTasks(usual []*task) (chosen []*task) {
 }
 
 func findTask(name string) *task {
-	for _, t := range slices.Concat(publishedTasks, ownTasks, verdictTasks) {
+	for _, t := range slices.Concat(publishedTasks, ownTasks, seriesTasks, verdictTasks) {
 		if t.name == name {
 			return t
 		}

@@ -35,6 +35,9 @@ func modelOf(name string) pluginapi.Simulator {
 		return model
 	}
 	t := findTask(name)
+	if t.model != nil {
+		return t.model()
+	}
 	return &pluginapi.Model{Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
 		if y := t.simulate(sim.Parameters, sim.Rand); y != nil {
 			return y, nil

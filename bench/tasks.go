@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -26,6 +27,10 @@ type task struct {
 	exact func(t *task, observed, truth []float64, n int, rng *rand.Rand) [][]float64
 	// allows is the constraints in Go.
 	allows func(theta []float64) bool
+	// isWorthFitting, unless it is nil, picks the data that someone would fit, such as an outbreak that took off.
+	isWorthFitting func(y []float64) bool
+	// model, unless it is nil, makes the same summaries with pauses.
+	model func() pluginapi.Simulator
 }
 
 // marginal is one parameter's prior: uniform from a to b, or normal or lognormal with the location a and the scale b.
@@ -56,7 +61,7 @@ func (m marginal) law() interface {
 
 // draw returns parameters from the prior, and data from them.
 func (t *task) draw(rng *rand.Rand) (theta, observed []float64) {
-	for observed == nil {
+	for observed == nil || t.isWorthFitting != nil && !t.isWorthFitting(observed) {
 		theta = nil
 		for _, m := range t.prior {
 			theta = append(theta, m.law().Quantile(rng.Float64()))

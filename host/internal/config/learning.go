@@ -30,8 +30,12 @@ func (s *stepSection) readLearning() {
 			s.fail(key, `%s does not apply to method = %q, which needs no tolerance; remove it, or write method = "smc" or "importance"`, key, s.Method)
 		}
 	}
-	if stopping := s.section("stopping"); s.Method == surrogate.Name && len(stopping.keys()) > 0 && stopping.text("tuning", "") != core.Off {
-		s.fail("stopping", "a surrogate step runs each simulation to its end; leave out [step.stopping]")
+	if stopping := s.section("stopping"); s.Method == surrogate.Name && stopping.text("tuning", "") != core.Off {
+		for _, key := range stopping.keys() {
+			if key == "pilot" || key == "rule" || key == "tuning" && stopping.text(key, "") != core.Auto {
+				stopping.fail(key, `a surrogate step tunes its own rule in each round; remove %s, or write tuning = "off" for no rule`, key)
+			}
+		}
 	}
 	s.reuse = s.texts("reuse")
 	if s.Samples = int(cmp.Or(s.count("samples", maxSamples), defaultSamples)); s.Samples < 100 {

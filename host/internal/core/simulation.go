@@ -77,6 +77,8 @@ type Example struct {
 	Survival float64
 	// Ignorable says that its rule went only by the summaries so far, so that it needs no weight.
 	Ignorable bool
+	// Stride is as in Counts.
+	Stride int
 }
 
 // IsStopped says whether it lacks some summaries.

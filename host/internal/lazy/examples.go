@@ -13,9 +13,9 @@ import (
 // step that made them. It has none if the rule was made for ABC and could stop them after their start.
 // leftOut is that of the metric which the likelihood is for.
 func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, leftOut []bool) (examples []core.Example) {
-	layout, n := step.Layout, len(step.Metric.Observed)
+	layout, n, stride := step.Layout, len(step.Metric.Observed), batch.Stride
 	stops := slices.ContainsFunc(rule.Decisions, func(d stopping.Decision) bool { return d.Pause != core.StartName })
-	if stops = stops && (!layout.IsSeries() || batch.Stride > 0); stops && !rule.Teaches {
+	if stops = stops && (!layout.IsSeries() || stride > 0); stops && !rule.Teaches {
 		return nil
 	}
 	// A summary that the rule went by may have been left out since.
@@ -23,7 +23,7 @@ func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, leftOut
 		!slices.ContainsFunc(step.Revisions, func(r core.Revision) bool { return !slices.Equal(leftOut, r.Metric.LeftOut) }))
 	reader := series.NewReader(layout, rule.Summaries, n)
 	for _, s := range batch.Simulations {
-		e := core.Example{Parameters: s.Row[:layout.LogRatio()], Summaries: s.Summaries}
+		e := core.Example{Parameters: s.Row[:layout.LogRatio()], Summaries: s.Summaries, Stride: stride}
 		if stops {
 			e.Survival, e.Ignorable = s.Survival, ignorable
 		}
@@ -37,7 +37,7 @@ func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, leftOut
 			e.Summaries = nil
 		}
 		if s.Copy > 0 && ignorable {
-			e.Inherited = KnownAt(layout, reader, s.SplitAt, n, batch.Stride)
+			e.Inherited = KnownAt(layout, reader, s.SplitAt, n, stride)
 		}
 		examples = append(examples, e)
 	}

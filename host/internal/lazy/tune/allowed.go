@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -51,7 +52,7 @@ func Check(s core.Stopping, layout core.Layout, observed []float64) error {
 		}
 	}
 	for _, name := range s.Pauses {
-		if len(allowedColumns(s, layout, layout.Pause(name))) == 0 {
+		if len(lazy.AllowedColumns(s, layout, layout.Pause(name))) == 0 {
 			return settingError("pauses", "none of the statistics is known at the pause %s; "+
 				"leave it out, or add a parameter's name to them", name)
 		}
@@ -66,18 +67,4 @@ func allowedPauses(s core.Stopping, layout core.Layout) (pauses []int) {
 		}
 	}
 	return pauses
-}
-
-// allowedColumns lists what a decision at a pause may read, in order.
-func allowedColumns(s core.Stopping, layout core.Layout, pause int) (allowed []int) {
-	names, columns := layout.Known(pause)
-	for i, name := range names {
-		if layout.IsSeries() && columns[i] > layout.LogRatio() && columns[i] < layout.First(pause) {
-			continue // a mark's own statistics sum up the earlier ones'
-		} else if s.Statistics == nil || slices.Contains(s.Statistics, name) && slices.Index(names, name) == i {
-			allowed = append(allowed, columns[i])
-		}
-	}
-	slices.Sort(allowed)
-	return slices.Compact(allowed)
 }

@@ -37,7 +37,7 @@ func (t *Tuner) autoPauses() []int {
 
 // autoColumns returns the allowed parameters and the latest maxStatistics of the allowed statistics.
 func (t *Tuner) autoColumns(pause int) []int {
-	columns := allowedColumns(t.Stopping, t.Layout, pause)
+	columns := lazy.AllowedColumns(t.Stopping, t.Layout, pause)
 	first, _ := slices.BinarySearch(columns, t.Layout.LogRatio())
 	return slices.Delete(columns, first, max(first, len(columns)-maxStatistics))
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
@@ -67,7 +68,7 @@ func (t *Tuner) choose(ts *trainingSet, candidates []stage) design {
 func (t *Tuner) candidates(ts *trainingSet, pauses []int) (stages []stage) {
 	for _, pause := range pauses {
 		rows := ts.reaching(pause)
-		allowed := ts.varying(allowedColumns(t.Stopping, t.Layout, pause))
+		allowed := ts.varying(lazy.AllowedColumns(t.Stopping, t.Layout, pause))
 		own := slices.DeleteFunc(slices.Clone(allowed), func(c int) bool { return t.Layout.PauseOf(c) != pause })
 		if len(own) == 0 && t.Pauses != nil {
 			own = allowed

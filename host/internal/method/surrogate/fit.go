@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
@@ -42,10 +43,11 @@ func (m *learner) fitNear(proposal *mixture.Mixture, thorough bool, rng *rand.Ra
 	}
 	flat := func(parameters [][]float64) []float64 { return make([]float64, len(parameters)) }
 	near := tempering.New(m.Prior, m.logMass, narrow, flat, 1000, rng).Parameters
-	if options := (likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64()}); m.Noise != nil {
-		f.model = likelihood.FitNoisy(m.inputs, m.Noise, m.examples, options)
+	examples, order := m.inOrder()
+	if options := (likelihood.Options{Near: near, Thorough: thorough, Seed: rng.Uint64(), Order: order}); m.Noise != nil {
+		f.model = likelihood.FitNoisy(m.inputs, m.Noise, core.Whole(examples), options)
 	} else {
-		f.model = likelihood.Fit(m.inputs, m.Metric.Data(), m.examples, options)
+		f.model = likelihood.Fit(m.inputs, m.Metric.Data(), examples, options)
 	}
 	particles, correlation, power, inflation := m.particles(), 0.3, power, inflation
 	if thorough { // the proposal is seldom needed
@@ -68,7 +70,7 @@ func (m *learner) locate(proposal *mixture.Mixture, rng *rand.Rand) fit {
 	for fits := 1; fits < mostFits && (proposal == nil || m.extrapolates(f)); fits++ {
 		used := f.model.Used
 		if len(f.model.Within(f.population.Parameters, m.examples)) > used/2 ||
-			len(m.rounds) == 1 && m.reused == 0 && !m.Revised {
+			m.priorOnly() {
 			break
 		}
 		if f = m.fitNear(f.proposal, false, rng); f.model.Used > used*9/10 && !m.extrapolates(f) {
@@ -106,6 +108,11 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 		return nil, fault.Input("its likelihood is learned, and has no tolerance")
 	}
 	rule, about := stopping.Plain(core.Off), &core.Surrogate{Reused: m.reused, Rounds: []core.Estimate{}}
+	for _, round := range m.rounds { // the latest that stopped anything, or else why none did
+		if len(round.Rule.Decisions) > 0 || len(rule.Decisions) == 0 {
+			rule = round.Rule
+		}
+	}
 	r = &core.Result{Summary: core.Summary{Surrogate: about}, Sample: &core.Sample{
 		Tolerance: core.Tolerance{Kernel: core.Learned}, Parameters: make([][]float64, len(m.Prior.Names)),
 	}}
@@ -140,7 +147,10 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 
 // data returns the summaries of the last few hundred of some simulations, with any noise added.
 func (m *learner) data(simulations []core.Example, rng *rand.Rand) (rows [][]float64) {
-	for _, s := range simulations[max(len(simulations)-300, 0):] {
+	simulations = core.Whole(simulations)
+	simulations = simulations[max(len(simulations)-300, 0):]
+	for _, i := range likelihood.Unselect(simulations) {
+		s := simulations[i]
 		if s.Summaries != nil && m.Noise != nil {
 			s.Summaries = m.Noise.SampleUsed(rng, s.Parameters, s.Summaries)
 		}
@@ -149,4 +159,9 @@ func (m *learner) data(simulations []core.Example, rng *rand.Rand) (rows [][]flo
 		}
 	}
 	return rows
+}
+
+// priorOnly says whether all the simulations are those of a first stretch from the prior.
+func (m *learner) priorOnly() bool {
+	return m.reused == 0 && !m.Revised && !slices.ContainsFunc(m.rounds, func(r lazy.Round) bool { return r.Proposal != nil })
 }

@@ -21,6 +21,8 @@ const (
 	usualSize, growth = 1000, 1.5
 	// Such a step ends when core.Moved is under stableBelow twice in a row.
 	stableBelow = 0.2
+	// pilot is how many simulations of a model with pauses run to their ends before the first rule.
+	pilot = 50
 )
 
 // size returns the number of simulations that the step is given, or 0.
@@ -50,7 +52,7 @@ func (m *learner) fitSeconds() (seconds float64) {
 
 func (m *learner) Plan([]lazy.Round) (lazy.Round, error) {
 	round, began := lazy.Round{First: m.Draws, Rule: stopping.Plain(core.Off), PlannedFor: m.problem}, time.Now()
-	have, left := float64(len(m.examples)), m.affordable()
+	have, left := float64(m.reused)+m.Simulations, m.affordable()
 	if m.size() > 0 {
 		left = min(left, m.size()-m.Simulations)
 	}
@@ -70,6 +72,8 @@ func (m *learner) Plan([]lazy.Round) (lazy.Round, error) {
 			draws = left
 		}
 		m.propose(&round, draws < 0.03*have)
+	} else if m.tuner.CanStop() && m.Draws == 0 && pilot < 0.6*draws {
+		draws = pilot
 	}
 	draws = max(draws, float64(m.ClusterWorkers), 1)
 	if m.Size.Budget > 0 {
@@ -80,8 +84,13 @@ func (m *learner) Plan([]lazy.Round) (lazy.Round, error) {
 		round.Last = stable(m.rounds[n-1].Estimate, round.Estimate) &&
 			stable(m.rounds[n-2].Estimate, m.rounds[n-1].Estimate)
 	}
-	if most := float64(simulationLimit(len(m.Metric.Observed))); have+draws >= most {
-		draws, round.Last = max(most-have, 1), true
+	if round.Traced = m.tuner.CanStop(); round.Traced {
+		var perDraw float64
+		round.Rule, perDraw = m.tuner.Rule()
+		draws /= perDraw
+	}
+	if room := float64(simulationLimit(len(m.Metric.Observed))) - float64(len(m.examples)); draws >= room {
+		draws, round.Last = max(room, 1), true
 	}
 	if round.Last && m.size() == 0 && m.Size.Budget == 0 {
 		draws = 1 // a round cannot be empty

@@ -9,11 +9,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/relevance"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/method"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
@@ -92,6 +92,7 @@ type learner struct {
 	// problem is a hash of the prior and the data, which shows whether a round was planned for the current ones.
 	problem string
 	rounds  []lazy.Round
+	tuner   relevance.Tuner
 }
 
 // New returns the method for a step.
@@ -104,6 +105,7 @@ func New(setup method.Setup) (method.Method, error) {
 		// The streams depend on the number reused, or the step would repeat the draws of a run that it reuses.
 		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))),
 	}
+	m.tuner = relevance.Tuner{Step: setup.Record, Counts: setup.Counts, Data: setup.Data}
 	m.dimensions = m.inputs.With(setup.Noise).Dimensions()
 	for _, example := range setup.Reused {
 		m.add(example)
@@ -112,43 +114,29 @@ func New(setup method.Setup) (method.Method, error) {
 	return m, err
 }
 
-func (m *learner) add(example core.Example) {
-	if m.seen[m.inputs.Key(example.Parameters)] || !m.inputs.Suits(example.Parameters) {
-		return
-	} else if m.Noise != nil && m.Noise.CheckOutputs(example.Summaries) != nil {
-		example.Summaries = nil
-	}
-	example.Summaries = core.Used(&m.Metric, example.Summaries)
-	// A summary that is NaN, or whose square could overflow, makes the simulation count as failed.
-	unusable := func(y float64) bool { return !(math.Abs(y) < 1e150) }
-	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, unusable) {
-		example.Summaries = nil
-	} else {
-		m.successes++
-	}
-	m.examples = append(m.examples, example)
-}
-
 // outdated says whether the prior or the data have changed since a round was planned.
 func (m *learner) outdated(round *lazy.Round) bool { return round.PlannedFor != m.problem }
 
 func (m *learner) Begin(round *lazy.Round) *sampler.Config {
 	m.rounds = append(m.rounds, *round)
+	m.tuner.Begin()
 	draw := m.Draw
 	if round.Proposal != nil && !m.outdated(round) {
 		draw = round.Proposal.Bind(m.Prior, m.logMass).Draw
 	}
 	return &sampler.Config{
-		Streams: m.streams, Rule: round.Rule, KeepAll: true,
+		Streams: m.streams, Rule: round.Rule, KeepAll: true, Traced: round.Traced,
 		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) },
 	}
 }
 
 func (m *learner) Observe(batch *core.Batch) {
-	for _, s := range batch.Simulations {
-		if s.Status == core.Completed || s.Status == core.Failed {
-			m.add(core.Example{Parameters: s.Row[:m.Layout.LogRatio()], Summaries: s.Summaries})
-		}
+	round := &m.rounds[len(m.rounds)-1]
+	for _, example := range lazy.Examples(batch, &round.Rule, m.Record, m.Metric.LeftOut) {
+		m.add(example)
+	}
+	if round.Traced {
+		m.tuner.Observe(batch)
 	}
 }
 

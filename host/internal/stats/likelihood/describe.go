@@ -73,7 +73,11 @@ func (m *Model) Residuals(sample [][]float64) *core.Residuals {
 	for k, p := range m.predict(sample) {
 		r.Summaries, r.Observed = append(r.Summaries, m.summaries.outputs[k].summary), append(r.Observed, stat.Mean(p.innovation, nil))
 	}
+	var selection []float64 // a rule keeps the simulations that are like the data, however odd those are
 	for _, t := range m.summaries.trials {
+		selection = append(selection, t.selection)
+	}
+	for _, t := range inOrder(m.summaries.trials, resample(selection)) {
 		r.Simulated = append(r.Simulated, t.residuals)
 	}
 	return r

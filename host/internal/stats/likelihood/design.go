@@ -40,10 +40,10 @@ func newDesign(b *basis, points [][]float64) *design {
 	return d
 }
 
-// subset returns the design of some rows of the sample that d is of. Their weights sum to their effective number.
-func (d *design) subset(rows []int, s *sample) *design {
+// subset returns the design of some of d's rows. Their weights sum to their effective number.
+func (d *design) subset(rows, folds []int, weights []float64) *design {
 	sub := *d
-	if sub.n, sub.rows, sub.folds = len(rows), rows, inOrder(s.folds, rows); sub.n < d.n {
+	if sub.n, sub.rows, sub.folds = len(rows), rows, folds; sub.n < d.n {
 		sub.coordinates, sub.polynomials = nil, nil
 		for _, column := range d.coordinates {
 			sub.coordinates = append(sub.coordinates, inOrder(column, rows))
@@ -52,7 +52,7 @@ func (d *design) subset(rows []int, s *sample) *design {
 			sub.polynomials = append(sub.polynomials, inOrder(column, rows))
 		}
 	}
-	if sub.weights = inOrder(s.weights, rows); sub.weights != nil {
+	if sub.weights = weights; sub.weights != nil {
 		floats.Scale(floats.Sum(sub.weights)/floats.Dot(sub.weights, sub.weights), sub.weights)
 	}
 	return &sub

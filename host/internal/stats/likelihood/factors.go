@@ -11,8 +11,11 @@ type factors struct {
 	basis   *basis
 	outputs []output
 	// trends has each summary's mean given the parameters alone, and spreads the spread about that.
-	trends      []linear
-	spreads     []float64
+	trends  []linear
+	spreads []float64
+	// isSeries leaves the trends constant. The next value of a series depends on the last in a simpler way than on the
+	// last's residual, and a trend would be overfitted to the copies of a simulation.
+	isSeries    bool
 	regressions []regression
 	correction  *correction
 	// trials is empty unless the fit is thorough. atoms, unless it is nil, stands for the parameters that they were drawn from.
@@ -21,7 +24,7 @@ type factors struct {
 }
 
 func fitFactors(s *sample, observed []float64, options Options) *factors {
-	f := &factors{basis: newBasis(s.points)}
+	f := &factors{basis: newBasis(s.points), isSeries: s.isSeries}
 	d := newDesign(f.basis, s.points)
 	var cells [][]cell
 	if f.outputs, cells = newOutputs(d, s, observed); f.outputs == nil {
@@ -64,7 +67,9 @@ func (f *factors) regress(d *design, cells [][]cell, validates bool) []*fitting 
 	for k, o := range f.outputs {
 		all[k] = newTrend(o.design, o, inOrder(cells[k], o.design.rows))
 	}
-	fitAll(d, all, 6, false)
+	if !f.isSeries {
+		fitAll(d, all, 6, false)
+	}
 	d.lags, d.validates = min(len(all)-1, maxLags), validates
 	for k, trend := range all {
 		f.trends, f.spreads = append(f.trends, trend.mean.linear), append(f.spreads, trend.rescale())

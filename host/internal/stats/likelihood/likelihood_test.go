@@ -13,7 +13,7 @@ import (
 )
 
 func wholeSample(points, summaries [][]float64) *sample {
-	s := &sample{points: points, summaries: summaries}
+	s := &sample{points: points, summaries: summaries, selection: slices.Repeat([]float64{1}, len(points))}
 	for i := range points {
 		s.from, s.to, s.folds = append(s.from, 0), append(s.to, len(summaries[i])), append(s.folds, i%folds)
 	}

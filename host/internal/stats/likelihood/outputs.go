@@ -79,7 +79,7 @@ func transforms(distinct []float64, median, spread float64) [5]*transform {
 // sample's rows. Where a row has no value, the observed one fills the gap.
 func newOutputs(d *design, s *sample, observed []float64) (outputs []output, cells [][]cell) {
 	var trends []projection
-	for _, b := range s.blocks(d) {
+	for _, b := range s.blocks(d, observed) {
 		reaching, columns := s.rowsWhere(func(i int) bool { return s.to[i] >= b.end }), make([][]float64, b.end)
 		for k := range columns {
 			columns[k] = s.column(k, reaching)

@@ -1,10 +1,13 @@
 package likelihood
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
+	"gonum.org/v1/gonum/floats"
 )
 
 // sample is the simulations of one fit. Row i trains the factors of the summaries from from[i] to before to[i].
@@ -12,10 +15,12 @@ import (
 type sample struct {
 	points, summaries [][]float64
 	from, to          []int
-	// weights is nil if they are equal.
-	weights []float64
+	// weights are those of the fit, or nil if they are equal. selection has those that would undo the stopping where the fit ignores it.
+	weights, selection []float64
 	// folds is the same for a simulation and its copies.
 	folds []int
+	// isSeries says that the simulations made their summaries one after another, or were stopped by some of them.
+	isSeries bool
 }
 
 // newSample takes simulations that have not failed, in which copies follow their originals. order has the position of
@@ -32,9 +37,12 @@ func (m *Model) newSample(simulations []core.Example, order []int) *sample {
 		if e.Survival == 0 || i == 0 || !slices.Equal(e.Parameters, simulations[i-1].Parameters) {
 			fold++
 		}
+		s.isSeries = s.isSeries || len(order) > 1 && (e.Stride > 0 || e.Ignorable)
 		s.points, s.summaries = append(s.points, m.coordinates.of(e.Parameters)), append(s.summaries, summaries)
 		s.from, s.to, s.folds, s.weights = append(s.from, from), append(s.to, to), append(s.folds, fold%folds), append(s.weights, 1)
-		if e.Survival > 0 && !e.Ignorable {
+		if s.selection = append(s.selection, 1); e.Ignorable {
+			s.selection[i] /= e.Survival
+		} else if e.Survival > 0 {
 			s.weights[i] /= e.Survival
 		}
 	}
@@ -80,14 +88,43 @@ type block struct {
 	*design
 }
 
-// blocks divides the summaries wherever a simulation was stopped or split.
-func (s *sample) blocks(d *design) (blocks []block) {
-	ends := slices.Concat(s.from, s.to, []int{0, len(s.summaries[0])})
+// blocks divides the summaries wherever a simulation was stopped or split. A series is divided more often, and each
+// block after its first has local weights.
+func (s *sample) blocks(d *design, observed []float64) (blocks []block) {
+	ends := slices.Concat(s.from, s.to, []int{0, len(observed)})
+	for k := 0; s.isSeries && k < len(observed); k += max(3, len(observed)/10) {
+		ends = append(ends, k)
+	}
 	slices.Sort(ends)
 	ends = slices.Compact(ends)
 	for b, first := range ends[:len(ends)-1] {
 		rows := s.rowsWhere(func(i int) bool { return s.from[i] <= first && first < s.to[i] })
-		blocks = append(blocks, block{first, ends[b+1], d.subset(rows, s)})
+		weights := inOrder(s.weights, rows)
+		if s.isSeries && first > 0 && rows != nil {
+			weights = s.localWeights(rows, first, observed)
+		}
+		blocks = append(blocks, block{first, ends[b+1], d.subset(rows, inOrder(s.folds, rows), weights)})
 	}
 	return blocks
+}
+
+// Unselect resamples some whole simulations as if none had been stopped or split, and returns their positions. Those are
+// as many as their effective number.
+func Unselect(whole []core.Example) []int {
+	weights := make([]float64, len(whole))
+	for i, e := range whole {
+		weights[i] = 1 / cmp.Or(e.Survival, 1)
+	}
+	return resample(weights)
+}
+
+func resample(weights []float64) (rows []int) {
+	if len(weights) == 0 || slices.Min(weights) == slices.Max(weights) {
+		for i := range weights {
+			rows = append(rows, i)
+		}
+		return rows
+	}
+	floats.Scale(1/floats.Sum(weights), weights)
+	return posterior.Resample(weights, max(int(1/floats.Dot(weights, weights)), 1))
 }

@@ -8,13 +8,14 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 // trial is a simulation that can stand in for the data.
 type trial struct {
 	point []float64
 	fold  int
+	// selection is as in a sample.
+	selection float64
 	// cells has its summaries, and residuals their held-out errors.
 	cells     []cell
 	residuals []float64
@@ -37,11 +38,10 @@ func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial,
 		atoms = inOrder(s.points, evenly(draws))
 	}
 	if weights := inOrder(s.weights, whole); weights != nil {
-		floats.Scale(1/floats.Sum(weights), weights)
-		whole = inOrder(whole, posterior.Resample(weights, int(min(1/floats.Dot(weights, weights), most))))
+		whole = inOrder(whole, resample(weights))
 	}
 	for _, i := range evenly(whole) {
-		t := trial{point: s.points[i], fold: s.folds[i]}
+		t := trial{point: s.points[i], fold: s.folds[i], selection: s.selection[i]}
 		for k := range cells {
 			t.cells, t.residuals = append(t.cells, cells[k][i]), append(t.residuals, heldOut[k].innovation[i])
 		}

@@ -1,0 +1,141 @@
+package relevance
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/likelihood"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
+)
+
+const (
+	// The floors keep some simulations from everywhere in each fit. That under weights also keeps those light.
+	floor, weightedFloor = 0.1, 0.25
+	// Copies share their parameters, and a factor needs many different ones. So a split makes only mostCopies, and
+	// all of a draw's splits make about mostLambda.
+	mostCopies, mostLambda = 2, 4
+	// borrowed is the relevance of a simulation far from the data, from which a smooth fit still learns a little.
+	borrowed = 0.1
+)
+
+// sample is some completed simulations, with the weights that undo their stopping and splitting.
+type sample struct {
+	core.Layout
+	evidence
+	weights []float64
+	metric  *core.Metric
+}
+
+func (s *sample) column(value func(*core.Simulation) float64) (values []float64) {
+	for i := range s.completed {
+		values = append(values, value(&s.completed[i]))
+	}
+	return values
+}
+
+// relevances returns each simulation's for the factors of some summaries. It looks at a few, evenly spaced.
+func (s *sample) relevances(summaries []int) []float64 {
+	const most = 16
+	logs, n := make([]float64, len(s.completed)), min(len(summaries), most)
+	for a := range n {
+		k := summaries[(2*a+1)*len(summaries)/(2*n)]
+		values := s.column(func(c *core.Simulation) float64 { return c.Summaries[k] })
+		curve := likelihood.LogRelevance(values, s.weights, s.metric.Observed[k])
+		for i, value := range values {
+			logs[i] += curve.At(value) / float64(n)
+		}
+	}
+	for i, log := range logs {
+		logs[i] = borrowed + (1-borrowed)*math.Exp(log)
+	}
+	return logs
+}
+
+// costFrom returns the mean cost from a pause to the end.
+func (s *sample) costFrom(pause int) (mean float64) {
+	for _, trace := range s.traces {
+		if i := slices.IndexFunc(trace.CostAt[pause:], func(c float64) bool { return !math.IsNaN(c) }); i >= 0 {
+			mean += (trace.Cost - trace.CostAt[pause+i]) / float64(len(s.traces))
+		}
+	}
+	return mean
+}
+
+// newStage returns one that begins at a pause, and makes some summaries.
+func (s *sample) newStage(pause int, summaries []int) stage {
+	return stage{
+		pause: s.Pauses[pause].Name, factors: float64(len(summaries)), relevances: s.relevances(summaries), costToGo: s.costFrom(pause),
+	}
+}
+
+// goBy gives a stage the predictor of its log priority, from some columns.
+func (s *sample) goBy(st *stage, predictor *regress.Predictor, columns []int) {
+	st.predictor = predictor
+	for _, column := range columns {
+		st.inputs = append(st.inputs, s.Name(column))
+	}
+}
+
+// bySummaries returns a plan with a decision at each of some pauses, by how near the latest summaries are to the data.
+// known marks the summaries that are known at the start and at each of the pauses.
+func (s *sample) bySummaries(pauses []int, known [][]bool, observed []float64) plan {
+	p := plan{weights: s.weights, floor: floor, mostCopies: mostCopies}
+	pauses = append([]int{core.Start}, pauses...)
+	for a, pause := range pauses {
+		st := s.newStage(pause, slices.DeleteFunc(s.metric.Positions(), func(k int) bool {
+			return known[a][k] || a+1 < len(known) && !known[a+1][k]
+		}))
+		var (
+			columns []int
+			x       [][]float64
+			curves  []regress.Curve
+		)
+		for column := s.First(pause); column < s.First(pause+1); column++ {
+			values := s.column(func(c *core.Simulation) float64 { return c.Row[column] })
+			if !math.IsNaN(observed[column]) && !slices.ContainsFunc(x, func(other []float64) bool { return slices.Equal(other, values) }) {
+				curve := likelihood.LogRelevance(values, s.weights, observed[column])
+				curve.Input, columns, x = len(x), append(columns, column), append(x, values)
+				curves = append(curves, curve)
+			}
+		}
+		for _, curve := range curves {
+			floats.Scale(1/float64(len(curves)), curve.Y)
+		}
+		if curves != nil {
+			s.goBy(&st, &regress.Predictor{Curves: curves}, columns)
+			st.logPriorities = st.predictor.PredictAll(x)
+		}
+		p.stages = append(p.stages, st)
+	}
+	return p
+}
+
+// byStatistics returns a plan with one decision, by the relevance that a pause's statistics predict.
+func (s *sample) byStatistics(pause int, allowed []int) plan {
+	const mostInputs = 6
+	first, rest := s.newStage(core.Start, nil), s.newStage(pause, s.metric.Positions())
+	columns := slices.DeleteFunc(slices.Clone(allowed), func(column int) bool { return column < s.First(core.Start) })
+	columns = columns[max(len(columns)-mostInputs, 0):]
+	var (
+		x      [][]float64
+		inputs []int
+	)
+	for j, column := range columns {
+		x, inputs = append(x, s.column(func(c *core.Simulation) float64 { return c.Row[column] })), append(inputs, j)
+	}
+	logs := make([]float64, len(s.completed))
+	for i, r := range rest.relevances {
+		logs[i] = math.Log(r)
+	}
+	if x != nil {
+		if score := regress.Additive(x, logs, rest.relevances, inputs); score.OutOfFold != nil {
+			s.goBy(&rest, &regress.Predictor{Curves: score.Terms, Offset: -slices.Max(score.OutOfFold)}, columns)
+			floats.AddConst(rest.predictor.Offset, score.OutOfFold)
+			rest.logPriorities = score.OutOfFold
+		}
+	}
+	return plan{stages: []stage{first, rest}, weights: s.weights, weighted: true, floor: weightedFloor, mostCopies: 1}
+}

@@ -1,0 +1,164 @@
+// Package relevance tunes a stopping rule for a learned likelihood. Each factor of that is needed only where the
+// earlier summaries are as observed, so a simulation is worth what it will teach there: its relevance. The rule stops
+// those that have strayed from the data, and splits those that follow them.
+package relevance
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+)
+
+const (
+	// A rule is fitted to the latest rounds, until their whole simulations have an effective number of enough.
+	// It needs leastRows of them, and takes at most mostRows from a round.
+	enough, leastRows, mostRows = 50, 25, 600
+	// leastGain is what a rule must promise, since relevance is only a rough guide.
+	leastGain = 1.15
+	// mostFailures is the share of failed simulations above which none is stopped. One that is stopped may have been
+	// about to fail, and the factors are those of the simulations that succeed.
+	mostFailures = 0.02
+)
+
+// Tuner learns a rule from a step's rounds.
+type Tuner struct {
+	Step   *core.Record
+	Counts *core.Counts
+	Data   *series.Data
+
+	rounds  []evidence
+	matches series.Matches
+}
+
+// evidence is what a round has shown: its completed simulations, and its traces for their costs.
+type evidence struct {
+	completed []core.Simulation
+	traces    []core.Trace
+}
+
+// CanStop says whether the step's simulations may be stopped, as far as is known by now. With noise the outputs are
+// learned whole, and a step with a number of draws could not spend what it saved.
+func (t *Tuner) CanStop() bool {
+	settings, layout := t.Step.Stopping, t.Step.Layout
+	return settings.Tuning == core.Auto && settings.Rule == nil && t.Data.Noise == nil && t.Step.Size.Draws == 0 &&
+		len(layout.Pauses) > 1 && (!layout.IsSeries() || t.Counts.Stride > 0 || t.Counts.Completed == 0)
+}
+
+// Begin comes before the batches of each round.
+func (t *Tuner) Begin() { t.rounds = append(t.rounds, evidence{}) }
+
+// Observe takes in a batch of a traced round.
+func (t *Tuner) Observe(batch *core.Batch) {
+	e := &t.rounds[len(t.rounds)-1]
+	t.matches.Observe(t.Step.Layout, batch.Simulations)
+	e.traces = append(e.traces, batch.Traces[:min(len(batch.Traces), mostRows-len(e.traces))]...)
+	for _, s := range batch.Simulations {
+		if s.Status == core.Completed && len(s.Summaries) > 0 && len(e.completed) < mostRows &&
+			!slices.ContainsFunc(core.Used(&t.Data.Metric, s.Summaries), func(y float64) bool { return math.IsNaN(y - y) }) {
+			e.completed = append(e.completed, s)
+		}
+	}
+}
+
+// Rule returns one for the next round, and about how many whole simulations a draw will cost under it.
+func (t *Tuner) Rule() (rule stopping.Rule, perDraw float64) {
+	rule = stopping.Plain(core.Auto)
+	s := t.latest()
+	if t.Counts.PlainFailed > mostFailures*float64(t.Counts.Draws) {
+		rule.WhyPlain = fmt.Sprintf("over %.0f%% of the simulations fail, and a stopped one does not show whether it would", 100*mostFailures)
+		return rule, 1
+	} else if len(s.completed) < leastRows || len(s.traces) == 0 {
+		rule.WhyPlain = "there were too few simulations to tune on"
+		return rule, 1
+	}
+	var best plan
+	for _, p := range t.plans(s) {
+		if p.optimise(); p.gain > best.gain {
+			best = p
+		}
+	}
+	if best.gain < leastGain {
+		rule.WhyPlain = "no pause tells well enough which simulations will teach most"
+		return rule, 1
+	}
+	rule.Teaches, rule.Ignorable, rule.Floor, rule.Decisions = true, !best.weighted, best.floor, best.decisions()
+	if rule.Ignorable {
+		rule.Summaries = t.matches.Found(t.Step.Layout)
+	}
+	return rule, best.perDraw
+}
+
+// latest pools the last rounds, whose proposals are most like the next one's.
+func (t *Tuner) latest() (s sample) {
+	var sum, squares float64
+	for _, e := range slices.Backward(t.rounds) {
+		s.completed, s.traces = append(s.completed, e.completed...), append(s.traces, e.traces...)
+		for _, c := range e.completed {
+			s.weights, sum, squares = append(s.weights, 1/c.Survival), sum+1/c.Survival, squares+1/c.Survival/c.Survival
+		}
+		if sum*sum > enough*squares || len(s.completed) >= mostRows {
+			break
+		}
+	}
+	s.Layout, s.metric = t.Step.Layout, &t.Data.Metric
+	return s
+}
+
+// plans returns the candidates: one that goes by the summaries so far, if the pauses give them in order, and for each
+// named pause one that goes by its statistics.
+func (t *Tuner) plans(s sample) (plans []plan) {
+	settings, layout, n := t.Step.Stopping, t.Step.Layout, len(t.Data.Metric.Observed)
+	reader := series.NewReader(layout, t.matches.Found(layout), n)
+	var pauses, telling []int
+	known := [][]bool{make([]bool, n)}
+	for pause := core.Start + 1; pause < len(layout.Pauses); pause++ {
+		if settings.Pauses != nil && !slices.Contains(settings.Pauses, layout.Pauses[pause].Name) {
+			continue
+		}
+		now := lazy.KnownAt(layout, reader, pause, n, t.Counts.Stride)
+		if pauses = append(pauses, pause); settings.Statistics == nil && !slices.Equal(now, known[len(known)-1]) &&
+			(layout.IsSeries() || !slices.Contains(now[max(slices.Index(now, false), 0):], true) && !now[n-1]) {
+			telling, known = append(telling, pause), append(known, now)
+		}
+	}
+	if telling != nil {
+		p := s.bySummaries(telling, known, t.observedRow(reader))
+		if p.floor = max(p.floor, settings.Floor); !settings.Split || !t.Step.CanSnapshot {
+			p.mostCopies = 1
+		}
+		plans = append(plans, p)
+	}
+	for _, pause := range pauses {
+		if columns := lazy.AllowedColumns(settings, layout, pause); !layout.IsSeries() && len(columns) > 0 {
+			p := s.byStatistics(pause, columns)
+			p.floor = max(p.floor, settings.Floor)
+			plans = append(plans, p)
+		}
+	}
+	return plans
+}
+
+// observedRow has the data's own value of each statistic that follows from the summaries, and NaN elsewhere.
+func (t *Tuner) observedRow(reader series.Reader) []float64 {
+	layout, metric := t.Step.Layout, &t.Data.Metric
+	row := slices.Repeat([]float64{math.NaN()}, layout.Width())
+	for i, column := range reader.Columns {
+		if k := reader.Summaries[i]; metric.LeftOut == nil || !metric.LeftOut[k] {
+			row[column] = metric.Observed[k]
+		}
+	}
+	if layout.IsSeries() {
+		clear(row[layout.First(core.Start):])
+		t.Data.Restate(layout, row, metric.Observed, cmp.Or(t.Counts.Stride, 1))
+		for pause := core.Start + 1; pause < len(layout.Pauses); pause++ {
+			row[layout.First(pause)] = math.NaN() // the distance so far is ruled by the largest summaries
+		}
+	}
+	return row
+}
