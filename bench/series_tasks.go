@@ -14,7 +14,7 @@ import (
 )
 
 // seriesTasks hand over their summaries one at a time, each at the same cost, and can be saved between them.
-// The last two gain nothing by stopping, and must come to no harm.
+// The third and fourth gain nothing by stopping, and must come to no harm.
 var seriesTasks = []*task{
 	// Each generation's cases from one, among 2,000 people: a reproduction number, the share of the people who can
 	// be infected, and a fall in contacts with the last generation's cases.
@@ -31,6 +31,7 @@ var seriesTasks = []*task{
 	newSeries("random_walk", 20, []marginal{{"normal", 0, 1}, {"lognormal", 0, 0.5}}, func(theta, y []float64, rng *rand.Rand) law {
 		return distuv.Normal{Mu: last(y, 0) + theta[0], Sigma: theta[1], Src: rng}
 	}),
+	screened(),
 }
 
 func last(y []float64, first float64) float64 {
@@ -77,23 +78,44 @@ func newSeries(name string, n int, prior []marginal, next func(theta, y []float6
 	}
 }
 
-// screenedTask is the Lotka-Volterra task with a pause at a fiftieth of its cost. The statistic there is the distance to
-// the data of a cruder model, whose parameters are off by a random 5%.
-func screenedTask(observed []float64) pluginapi.Simulator {
-	crude := func(x []float64, rng *rand.Rand) []float64 {
-		theta, squares := slices.Clone(x), 0.0
-		for j := range theta {
-			theta[j] *= math.Exp(0.05 * rng.NormFloat64())
-		}
-		for k, y := range lotkaVolterra(theta, rng) {
-			squares += math.Pow(math.Log(y/observed[k]), 2)
-		}
-		return append(x, math.Log(squares))
+// screened is a growth model that fails on most of its prior, even near the truth. At a fiftieth of its cost it has a
+// rough forecast of that, which is none of its summaries.
+func screened() *task {
+	const n = 6
+	mean := func(theta []float64, k int) float64 { return theta[0] + theta[1]*math.Tanh(theta[2]*float64(k)/2) }
+	forecast := func(x []float64, rng *rand.Rand) []float64 {
+		state := x[0] + rng.NormFloat64()
+		return append(x, state+0.2*rng.NormFloat64(), state)
 	}
-	return &toy.Staged{Stages: []toy.Stage{
-		{Pause: "crude", Values: []string{"distance"}, Cost: 0.02, Run: crude},
-		{Values: names(20), Cost: 0.98, Run: func(x []float64, rng *rand.Rand) []float64 { return append(x, lotkaVolterra(x[:4], rng)...) }},
-	}}
+	finish := func(x []float64, rng *rand.Rand) []float64 {
+		for k, state := 0, x[4]; k < n; k++ {
+			if x = append(x, mean(x, k)+0.3*rng.NormFloat64()); state < 0.7 {
+				x[len(x)-1] = math.NaN()
+			}
+		}
+		return x
+	}
+	return &task{
+		name: "screened", prior: []marginal{{"normal", 0, 0.5}, {"normal", 0, 1}, {"lognormal", 0, 0.5}},
+		simulate: func(theta []float64, rng *rand.Rand) []float64 {
+			if y := finish(forecast(slices.Clone(theta), rng), rng)[5:]; !math.IsNaN(y[0]) {
+				return y
+			}
+			return nil
+		},
+		exact: metropolis(func(theta, y []float64) float64 {
+			log := math.Log(distuv.UnitNormal.CDF(theta[0] - 0.7))
+			for k, value := range y {
+				log += distuv.Normal{Mu: mean(theta, k), Sigma: 0.3}.LogProb(value)
+			}
+			return log
+		}),
+		model: func() pluginapi.Simulator {
+			return &toy.Staged{Stages: []toy.Stage{
+				{Pause: "forecast", Values: []string{"state"}, Cost: 0.02, Run: forecast}, {Values: names(n), Cost: 0.98, Run: finish},
+			}}
+		},
+	}
 }
 
 func names(n int) (all []string) {

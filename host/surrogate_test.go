@@ -129,7 +129,11 @@ func TestSimulationsAreASizeForEveryMethod(t *testing.T) {
 			o := fit(t, toy.Walk, walkStep+"epsilon = 0.25\nsimulations = 6000", 1, "step.main.method="+method, "step.main.stopping.tuning="+stopping)
 			stopped := o.Counts.StoppedAt
 			spent := (float64(stopped[1]) + 21*float64(o.Draws-stopped[0]-stopped[1]) + 0.2*float64(o.Completed+o.Counts.Copies)) / 21.2
-			if o.EndedBy != "simulations" || o.Simulations <= 5999 || o.Simulations > 6001 || math.Abs(spent-6000) > 15 || stopping == "auto" && stopped[1] == 0 {
+			most := 6001.0
+			if o.Counts.Copies > 0 { // the last draw may be split
+				most += 12
+			}
+			if o.EndedBy != "simulations" || o.Simulations <= 5999 || o.Simulations > most || math.Abs(spent-6000) > 15 || stopping == "auto" && stopped[1] == 0 {
 				t.Errorf("%s with stopping %s: %d draws, %g simulations counted and %g spent", method, stopping, o.Draws, o.Simulations, spent)
 			}
 		}

@@ -39,15 +39,10 @@ def sir() -> Problem:
 
 def daily() -> Problem:
     """Return the example flu-daily."""
-    outbreak = runpy.run_path(str(ROOT / "pipelines/flu-daily/model.py"))["outbreak"]
+    outbreak = runpy.run_path(str(ROOT / "pipelines/flu-daily/model.py"))["Outbreak"]
 
-    def simulate(*arguments: Any) -> Any:
-        simulation = outbreak(*arguments, pupils=763)
-        try:
-            while True:
-                next(simulation)
-        except StopIteration as end:
-            return end.value
+    def simulate(*arguments: Any) -> list[float]:
+        return [part.values[0] for part in iter(outbreak(*arguments, pupils=763).advance, None)]
 
     days = ("uniform", 0.5, 4.5)
     priors = {"R0": ("uniform", 1, 7), "days_infectious": days, "days_in_bed": days}

@@ -131,7 +131,7 @@ func TestACrashFailsOnlyItsOwnCopy(t *testing.T) {
 	calm := p.run("nan", stored...)[0]
 	p.env = []string{"FAULT=crash"}
 	s := p.run("crash", stored...)[0]
-	if p.sameFiles("nan", "crash", "main/posterior.csv"); s.Failed != calm.Failed || !strings.Contains(p.read("crash/main/failures.csv"), "in copy") {
+	if p.sameFiles("nan", "crash", "main/posterior.csv"); s.Failed != calm.Failed || !strings.Contains(p.read("crash/main/failures.csv"), "in a copy") {
 		t.Errorf("%d failed, against %d", s.Failed, calm.Failed)
 	}
 	exact := toy.Integrate(-12, 12, func(x float64) float64 { return math.Exp(-x*x/8) / math.Sqrt(8*math.Pi) }, toy.WalkLikelihood(2, 0.25))

@@ -166,6 +166,10 @@ type stepSummary struct {
 	Chains   *struct{ RHat map[string]float64 }
 	CPU      struct{ Model, Engine, Tuning, Total float64 } `json:"cpu_seconds"`
 	Gain     struct{ Estimated, Realised float64 }
+	Stopping struct {
+		StoppedAt map[string]int `json:"stopped_at"`
+		Copies    int
+	}
 	Warnings []string
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/templates"
+	"gonum.org/v1/gonum/stat"
 )
 
 func (p project) succeed(arguments ...string) string {
@@ -27,8 +29,27 @@ func (p project) succeed(arguments ...string) string {
 // With measured costs each run has a rule of its own. This keeps a rare heavy weight from failing a test by chance.
 const steady = "step.main.stopping.floor=0.1"
 
-// The walk's end is normal around 100 times the drift, and the prior is flat over 5 units.
+// In the release's templates the walk's end is normal around 100 times the drift, and the prior is flat over 5 units.
 var driftAnswer = toy.Answer{Evidence: 0.02, Mean: 0.5, SD: math.Sqrt(0.01 + 0.05*0.05/3)}
+
+// seriesAnswer is that of today's templates at a tolerance, by plain rejection with far more draws than a test makes.
+func seriesAnswer(epsilon float64) toy.Answer {
+	const draws = 1_000_000
+	var accepted []float64
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range draws {
+		drift, x, squares := 5*rng.Float64()-2, 0.0, 0.0
+		for _, y := range []float64{4, 11, 13, 21, 23, 32, 34, 42, 43, 50} {
+			x += 10*drift + math.Sqrt(10)*rng.NormFloat64()
+			squares += (x - y) * (x - y)
+		}
+		if squares <= epsilon*epsilon {
+			accepted = append(accepted, drift)
+		}
+	}
+	mean, sd := stat.MeanStdDev(accepted, nil)
+	return toy.Answer{Evidence: float64(len(accepted)) / draws, Mean: mean, SD: sd}
+}
 
 func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 	needs := map[string]string{"sir": "sh", "python": "python3", "r": "Rscript", "c": "cc", "fortran": "gfortran", "go": "go", "exec": "awk"}
@@ -49,11 +70,17 @@ func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 			if report := p.succeed("check", "pipeline.toml"); strings.Contains(report, "warning") || !strings.Contains(report, "Pausing and stopping change nothing") {
 				t.Error(report)
 			}
-			s, exact := p.summaryOf("run", "pipeline.toml", "--set", steady)[0], driftAnswer
-			if name == "sir" {
-				exact = paperAnswer
+			s := p.summaryOf("run", "pipeline.toml")[0]
+			if m := s.Parameters["drift"]; name == "sir" {
+				s.matches(t, paperAnswer)
+			} else if math.Abs(m.Mean-0.5) > 0.04 || math.Abs(m.SD/0.1-1) > 0.2 {
+				t.Errorf("the drift is %+v", m)
+			} else {
+				abc := p.summaryOf("run", "pipeline.toml", "--out", "abc", "--set", "step.main.simulations=5000", "--set", "step.main.epsilon=40", "--set", steady)[0]
+				if abc.matches(t, seriesAnswer(40)); abc.Stopped == 0 {
+					t.Error("no draw was stopped")
+				}
 			}
-			s.matches(t, exact)
 			if left, _ := os.ReadDir(temporary); s.Failed > 0 || len(left) > 0 {
 				t.Errorf("%d draws failed; left behind: %v", s.Failed, left)
 			}

@@ -10,10 +10,11 @@ static double normal(void) {
   return radius * cos(2 * M_PI * drand48());
 }
 
-/* Returns 0 if the simulation is to stop; it must then write nothing more. */
-static int pause_at(const char *name, double statistic) {
+/* Hands over the next summary. Returns 0 if the simulation is to stop; it must
+   then write nothing more. */
+static int emit(double summary) {
   char answer[16];
-  printf("@pause %s %.17g\n", name, statistic);
+  printf("@part %.17g\n", summary);
   fflush(stdout);
   return scanf("%15s", answer) == 1 && strcmp(answer, "continue") == 0;
 }
@@ -22,9 +23,9 @@ static void walk(double drift) {
   double x = 0;
   for (int step = 1; step <= 100; step++) {
     x += drift + normal();
-    if (step == 10 && !pause_at("early", x)) return;
+    if (step % 10 == 0 && !emit(x)) return;
   }
-  printf("@done %.17g\n", x);
+  printf("@done\n");
   fflush(stdout);
 }
 

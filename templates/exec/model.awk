@@ -8,5 +8,5 @@ BEGIN {
     x += drift + radius * cos(6.283185307 * rand())
     if (step % 10 == 0) printf "STEP %4d   X = %10.4f\n", step, x
   }
-  printf "FINAL POSITION = %10.4f\n", x
+  print "NORMAL END"
 }

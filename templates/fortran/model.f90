@@ -24,24 +24,23 @@ contains
     do step = 1, 100
       call random_number(u)
       x = x + drift + sqrt(-2 * log(1 - u(1))) * cos(8 * atan(1d0) * u(2))
-      if (step == 10) then
-        if (.not. go_on('early', [x])) return
+      if (mod(step, 10) == 0) then
+        if (.not. emit([x])) return
       end if
     end do
-    write (*, '(a, *(1x, g0))') '@done', x
+    write (*, '(a)') '@done'
     flush (output_unit)
   end subroutine
 
-  ! False if the simulation is to stop; it must then write nothing more.
-  logical function go_on(name, statistics)
-    character(*), intent(in) :: name
-    real(real64), intent(in) :: statistics(:)
+  ! Hands over the next summaries. False if the simulation is to stop; it must then write nothing more.
+  logical function emit(summaries)
+    real(real64), intent(in) :: summaries(:)
     character(8) :: answer
     integer :: status
-    write (*, '(2a, *(1x, g0))') '@pause ', name, statistics
+    write (*, '(a, *(1x, g0))') '@part', summaries
     flush (output_unit)
     read (*, *, iostat=status) answer
-    go_on = status == 0 .and. answer == 'continue'
+    emit = status == 0 .and. answer == 'continue'
   end function
 
   ! A state filled from one number starts out poorly mixed, so the first draws are thrown away.

@@ -4,21 +4,16 @@ package main
 import "github.com/lazyabcd/lazyabcd/pluginapi"
 
 func main() {
-	pluginapi.Serve(&pluginapi.Model{
-		Parameters: []string{"drift"},
-		Summaries:  []string{"end"},
-		Pauses:     []pluginapi.Pause{{Name: "early", Statistics: []string{"x"}}},
-		Simulate:   walk,
-	})
+	pluginapi.Serve(&pluginapi.Model{Parameters: []string{"drift"}, Simulate: walk})
 }
 
 func walk(sim *pluginapi.Simulation) ([]float64, error) {
 	drift, x := sim.Parameter("drift"), 0.0
 	for step := 1; step <= 100; step++ {
 		x += drift + sim.Rand.NormFloat64()
-		if step == 10 {
-			sim.Pause("early", x) // a hopeless run may end here
+		if step%10 == 0 {
+			sim.Emit(x) // the next summary; a hopeless run may end here
 		}
 	}
-	return []float64{x}, nil
+	return nil, nil
 }

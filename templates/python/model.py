@@ -1,19 +1,18 @@
 """A random walk. Its arguments are filled by name, from the prior and from model.config."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 
 import lazyabcd
 
 
-def walk(drift: float, rng: np.random.Generator) -> Generator[lazyabcd.Pause, None, float]:
+def walk(drift: float, rng: np.random.Generator) -> Iterator[float]:
     x = 0.0
     for step in range(1, 101):
         x += rng.normal(drift, 1)
-        if step == 10:
-            yield lazyabcd.Pause("early", x)  # a hopeless run may end here
-    return x
+        if step % 10 == 0:
+            yield x  # the next summary; a hopeless run may end here
 
 
-lazyabcd.serve(walk, pauses={"early": ["x"]}, summaries=["end"])
+lazyabcd.serve(walk)

@@ -3,11 +3,12 @@
 
 input <- file("stdin", "r")
 
-say <- function(word, ...) cat(word, sprintf("%.17g", c(...)), "\n")
+say <- function(word, ...) cat(word, sprintf("%.17g", as.numeric(c(...))), "\n")
 
-# Returns FALSE if the simulation is to stop; it must then write nothing more.
-pause <- function(name, ...) {
-  say(paste("@pause", name), ...)
+# Hands over the next summaries. Returns FALSE if the simulation is to stop; it
+# must then write nothing more.
+emit <- function(...) {
+  say("@part", ...)
   identical(readLines(input, 1), "continue")
 }
 
@@ -15,9 +16,9 @@ walk <- function(drift) {
   x <- 0
   for (step in 1:100) {
     x <- x + rnorm(1, drift)
-    if (step == 10 && !pause("early", x)) return()
+    if (step %% 10 == 0 && !emit(x)) return()
   }
-  say("@done", x)
+  say("@done")
 }
 
 while (length(line <- readLines(input, 1)) > 0) {

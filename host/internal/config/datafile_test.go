@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -136,7 +137,7 @@ func TestNumberedSummariesOfAReusedTableGoByTheirNumbers(t *testing.T) {
 	p, _ := Parse("", []byte("model.plugin = 'x'\nprior.a = { dist = 'exponential', rate = 1 }"), nil)
 	spec := &core.Spec{Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}}}
 	examples, err := p.readSimulations(writeData(t, t.TempDir(), "y10,a,y2,status\n30,1,20,completed\n,2,,failed"), &stepSection{}, spec)
-	if fmt.Sprint(examples) != "[{[1] [20 30]} {[2] []}]" {
+	if !reflect.DeepEqual(examples, []core.Example{{Parameters: []float64{1}, Summaries: []float64{20, 30}}, {Parameters: []float64{2}}}) {
 		t.Error(examples, err)
 	}
 }

@@ -69,6 +69,9 @@ func evidence(sample *core.Sample, relativeError float64) core.Evidence {
 func describeStopping(r *core.Result, rule *stopping.Rule) {
 	r.Stopping = core.StoppingSummary{Tuning: rule.Tuning, Copies: r.Counts.Copies, Costs: describeCosts(r.Record),
 		TunedFor: rule.Epsilon, WhyPlain: rule.WhyPlain}
+	if r.Surrogate != nil && len(r.Record.Layout.Declared().Pauses) == 1 && r.Counts.Stride == 0 {
+		r.Stopping.Costs, r.Stopping.WhyPlain = core.Named[any]{}, "" // the model has turned out to have no pauses
+	}
 	for pause, n := range r.Counts.StoppedAt {
 		if p := r.Record.Layout.Pauses[pause]; p.Mark == 0 || r.Counts.Stride > 0 {
 			r.Stopping.StoppedAt.Add(p.Name, n)

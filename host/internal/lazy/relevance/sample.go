@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// The floors keep some simulations from everywhere in each fit. That under weights also keeps those light.
-	floor, weightedFloor = 0.1, 0.25
+	// floor keeps some simulations from everywhere in each fit.
+	floor = 0.1
 	// Copies share their parameters, and a factor needs many different ones. So a split makes only mostCopies, and
 	// all of a draw's splits make about mostLambda.
 	mostCopies, mostLambda = 2, 4
@@ -21,7 +21,7 @@ const (
 	borrowed = 0.1
 )
 
-// sample is some completed simulations, with the weights that undo their stopping and splitting.
+// sample is some simulations that ran to their ends, with the weights that undo their stopping and splitting.
 type sample struct {
 	core.Layout
 	evidence
@@ -29,9 +29,21 @@ type sample struct {
 	metric  *core.Metric
 }
 
+// succeeded returns the sample without its failures.
+func (s *sample) succeeded() *sample {
+	rest := *s
+	rest.ended, rest.weights = nil, nil
+	for i, c := range s.ended {
+		if c.Summaries != nil {
+			rest.ended, rest.weights = append(rest.ended, c), append(rest.weights, s.weights[i])
+		}
+	}
+	return &rest
+}
+
 func (s *sample) column(value func(*core.Simulation) float64) (values []float64) {
-	for i := range s.completed {
-		values = append(values, value(&s.completed[i]))
+	for i := range s.ended {
+		values = append(values, value(&s.ended[i]))
 	}
 	return values
 }
@@ -39,7 +51,7 @@ func (s *sample) column(value func(*core.Simulation) float64) (values []float64)
 // relevances returns each simulation's for the factors of some summaries. It looks at a few, evenly spaced.
 func (s *sample) relevances(summaries []int) []float64 {
 	const most = 16
-	logs, n := make([]float64, len(s.completed)), min(len(summaries), most)
+	logs, n := make([]float64, len(s.ended)), min(len(summaries), most)
 	for a := range n {
 		k := summaries[(2*a+1)*len(summaries)/(2*n)]
 		values := s.column(func(c *core.Simulation) float64 { return c.Summaries[k] })
@@ -111,31 +123,4 @@ func (s *sample) bySummaries(pauses []int, known [][]bool, observed []float64) p
 		p.stages = append(p.stages, st)
 	}
 	return p
-}
-
-// byStatistics returns a plan with one decision, by the relevance that a pause's statistics predict.
-func (s *sample) byStatistics(pause int, allowed []int) plan {
-	const mostInputs = 6
-	first, rest := s.newStage(core.Start, nil), s.newStage(pause, s.metric.Positions())
-	columns := slices.DeleteFunc(slices.Clone(allowed), func(column int) bool { return column < s.First(core.Start) })
-	columns = columns[max(len(columns)-mostInputs, 0):]
-	var (
-		x      [][]float64
-		inputs []int
-	)
-	for j, column := range columns {
-		x, inputs = append(x, s.column(func(c *core.Simulation) float64 { return c.Row[column] })), append(inputs, j)
-	}
-	logs := make([]float64, len(s.completed))
-	for i, r := range rest.relevances {
-		logs[i] = math.Log(r)
-	}
-	if x != nil {
-		if score := regress.Additive(x, logs, rest.relevances, inputs); score.OutOfFold != nil {
-			s.goBy(&rest, &regress.Predictor{Curves: score.Terms, Offset: -slices.Max(score.OutOfFold)}, columns)
-			floats.AddConst(rest.predictor.Offset, score.OutOfFold)
-			rest.logPriorities = score.OutOfFold
-		}
-	}
-	return plan{stages: []stage{first, rest}, weights: s.weights, weighted: true, floor: weightedFloor, mostCopies: 1}
 }

@@ -5,7 +5,6 @@ package relevance
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -21,7 +20,7 @@ const (
 	enough, leastRows, mostRows = 50, 25, 600
 	// leastGain is what a rule must promise, since relevance is only a rough guide.
 	leastGain = 1.15
-	// mostFailures is the share of failed simulations above which none is stopped. One that is stopped may have been
+	// mostFailures is the share of failed simulations above which none is stopped without a weight. One that is stopped may have been
 	// about to fail, and the factors are those of the simulations that succeed.
 	mostFailures = 0.02
 )
@@ -36,10 +35,11 @@ type Tuner struct {
 	matches series.Matches
 }
 
-// evidence is what a round has shown: its completed simulations, and its traces for their costs.
+// evidence is what a round has shown: the simulations that ran to their ends, of which a failed one has no
+// summaries, and traces for their costs.
 type evidence struct {
-	completed []core.Simulation
-	traces    []core.Trace
+	ended  []core.Simulation
+	traces []core.Trace
 }
 
 // CanStop says whether the step's simulations may be stopped, as far as is known by now. With noise the outputs are
@@ -59,9 +59,11 @@ func (t *Tuner) Observe(batch *core.Batch) {
 	t.matches.Observe(t.Step.Layout, batch.Simulations)
 	e.traces = append(e.traces, batch.Traces[:min(len(batch.Traces), mostRows-len(e.traces))]...)
 	for _, s := range batch.Simulations {
-		if s.Status == core.Completed && len(s.Summaries) > 0 && len(e.completed) < mostRows &&
-			!slices.ContainsFunc(core.Used(&t.Data.Metric, s.Summaries), func(y float64) bool { return math.IsNaN(y - y) }) {
-			e.completed = append(e.completed, s)
+		if len(s.Summaries) == 0 || slices.ContainsFunc(core.Used(&t.Data.Metric, s.Summaries), func(y float64) bool { return math.IsNaN(y - y) }) {
+			s.Summaries = nil
+		}
+		if s.Status < core.Start && len(e.ended) < mostRows {
+			e.ended = append(e.ended, s)
 		}
 	}
 }
@@ -70,10 +72,7 @@ func (t *Tuner) Observe(batch *core.Batch) {
 func (t *Tuner) Rule() (rule stopping.Rule, perDraw float64) {
 	rule = stopping.Plain(core.Auto)
 	s := t.latest()
-	if t.Counts.PlainFailed > mostFailures*float64(t.Counts.Draws) {
-		rule.WhyPlain = fmt.Sprintf("over %.0f%% of the simulations fail, and a stopped one does not show whether it would", 100*mostFailures)
-		return rule, 1
-	} else if len(s.completed) < leastRows || len(s.traces) == 0 {
+	if len(s.succeeded().ended) < leastRows || len(s.traces) == 0 {
 		rule.WhyPlain = "there were too few simulations to tune on"
 		return rule, 1
 	}
@@ -98,11 +97,11 @@ func (t *Tuner) Rule() (rule stopping.Rule, perDraw float64) {
 func (t *Tuner) latest() (s sample) {
 	var sum, squares float64
 	for _, e := range slices.Backward(t.rounds) {
-		s.completed, s.traces = append(s.completed, e.completed...), append(s.traces, e.traces...)
-		for _, c := range e.completed {
+		s.ended, s.traces = append(s.ended, e.ended...), append(s.traces, e.traces...)
+		for _, c := range e.ended {
 			s.weights, sum, squares = append(s.weights, 1/c.Survival), sum+1/c.Survival, squares+1/c.Survival/c.Survival
 		}
-		if sum*sum > enough*squares || len(s.completed) >= mostRows {
+		if sum*sum > enough*squares || len(s.ended) >= mostRows {
 			break
 		}
 	}
@@ -111,7 +110,7 @@ func (t *Tuner) latest() (s sample) {
 }
 
 // plans returns the candidates: one that goes by the summaries so far, if the pauses give them in order, and for each
-// named pause one that goes by its statistics.
+// named pause a screen.
 func (t *Tuner) plans(s sample) (plans []plan) {
 	settings, layout, n := t.Step.Stopping, t.Step.Layout, len(t.Data.Metric.Observed)
 	reader := series.NewReader(layout, t.matches.Found(layout), n)
@@ -127,8 +126,8 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 			telling, known = append(telling, pause), append(known, now)
 		}
 	}
-	if telling != nil {
-		p := s.bySummaries(telling, known, t.observedRow(reader))
+	if telling != nil && t.Counts.PlainFailed <= mostFailures*float64(t.Counts.Draws) {
+		p := s.succeeded().bySummaries(telling, known, t.observedRow(reader))
 		if p.floor = max(p.floor, settings.Floor); !settings.Split || !t.Step.CanSnapshot {
 			p.mostCopies = 1
 		}
@@ -136,7 +135,7 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 	}
 	for _, pause := range pauses {
 		if columns := lazy.AllowedColumns(settings, layout, pause); !layout.IsSeries() && len(columns) > 0 {
-			p := s.byStatistics(pause, columns)
+			p := s.screen(pause, columns)
 			p.floor = max(p.floor, settings.Floor)
 			plans = append(plans, p)
 		}

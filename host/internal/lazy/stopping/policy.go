@@ -168,7 +168,7 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
 	if d.LogSurvival != nil {
-		return Reach(survival, math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor, cmp.Or(d.Split, &Split{}).MostCopies), nil
+		return Reach(survival, d.Lambda*math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor, cmp.Or(d.Split, &Split{}).MostCopies), nil
 	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
 	priority := p.influence(row) * math.Exp(min(row[p.layout.LogRatio()], p.maxLogRatio)+(0.5+d.Sharpness)*logChance-logCost/2)

@@ -87,7 +87,7 @@ type Decision struct {
 
 	Table *Table `json:"table,omitempty"`
 
-	// LogSurvival predicts the log of the survival to aim at. Of Split, only MostCopies then counts.
+	// LogSurvival predicts the log of the survival to aim at, before that is multiplied by Lambda. Of Split, only MostCopies then counts.
 	LogSurvival *regress.Predictor `json:"log_survival,omitempty"`
 
 	// LogChance predicts log γ, for γ = E[L²] the chance of acceptance, and LogCost

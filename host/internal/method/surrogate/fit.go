@@ -108,7 +108,7 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 		return nil, fault.Input("its likelihood is learned, and has no tolerance")
 	}
 	rule, about := stopping.Plain(core.Off), &core.Surrogate{Reused: m.reused, Rounds: []core.Estimate{}}
-	for _, round := range m.rounds { // the latest that stopped anything, or else why none did
+	for _, round := range m.rounds { // the latest that could stop anything, or else why none could
 		if len(round.Rule.Decisions) > 0 || len(rule.Decisions) == 0 {
 			rule = round.Rule
 		}

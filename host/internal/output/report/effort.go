@@ -94,6 +94,9 @@ func (s *builder) effort() section {
 		text.Percent(s.Stopped, s.Draws))}}
 	if s.Stopped == 0 {
 		part.Text[0] = "No draw was stopped early."
+	} else if s.Surrogate != nil {
+		part.Text[0] = fmt.Sprintf("%s of the draws were stopped early, where going on would have taught little about the likelihood of these data.",
+			text.Percent(s.Stopped, s.Draws))
 	}
 	if s.Stopping.Copies > 0 {
 		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(s.Stopping.Copies)))

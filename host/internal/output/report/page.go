@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -25,7 +24,6 @@ func writePage(folder, file string, content any) error {
 		"grouped": text.Grouped[int64],
 		"whole":   func(x float64) string { return text.Grouped(int64(math.Round(x))) },
 		"percent": func(share float64) string { return fmt.Sprintf("%.0f", 100*share) },
-		"command": func(o core.Origin) string { return text.Command(o.Command("run")...) },
 		"base":    filepath.Base,
 	}).ParseFS(templates, file, "parts.html")
 	if err != nil {

@@ -3,6 +3,7 @@
 package report
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -29,6 +30,8 @@ type chapter struct {
 	Posterior         []*figure
 	Sections, Details []section
 	Failures          []failure
+	// Command is the one that was run. TimedCommand is empty, or adds the costs that were timed up to this step.
+	Command, TimedCommand string
 }
 
 type section struct {
@@ -82,8 +85,28 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 				f.Message, files.RepeatCommand(result.Record, f)})
 		}
 	}
+	c.Command, c.TimedCommand = text.Command(result.Record.Origin.Command("run")...), r.timedCommand(result)
 	r.Chapters = slices.Insert(r.Chapters, 0, c)
 	return c.saveFigures(folder)
+}
+
+// timedCommand returns one that repeats a run into another folder, with the timed costs of a step and of those before it.
+func (r *Report) timedCommand(last *core.Result) string {
+	var settings []string
+	for _, c := range append([]*chapter{{Result: last}}, r.Chapters...) {
+		var stages []string
+		for i, name := range c.Stopping.Costs.Names {
+			value, _ := json.Marshal(c.Stopping.Costs.Values[i]) // a finite number or a formula, which TOML writes alike
+			stages = append(stages, fmt.Sprintf("%q=%s", name, strings.ReplaceAll(string(value), `\u003c`, "<")))
+		}
+		if stages != nil && c.Record.Stopping.Costs == nil {
+			settings = slices.Insert(settings, 0, "--set", fmt.Sprintf("step.%s.stopping.costs={%s}", c.Name, strings.Join(stages, ",")))
+		}
+	}
+	if settings == nil {
+		return ""
+	}
+	return text.Command(slices.Concat(last.Record.Origin.Command("run"), settings, []string{"--out", "runs/again"})...)
 }
 
 // present leaves out the sections that do not apply, and the figures that had nothing to draw.

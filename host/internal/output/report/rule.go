@@ -23,10 +23,12 @@ func (s *builder) rule() (section, error) {
 		return part, err
 	}
 	if len(rule.Decisions) == 0 {
-		if rule.WhyPlain == "" {
+		if s.Stopping.WhyPlain == "" {
 			return section{}, nil
 		}
-		part.Text = []string{"The step ended as plain ABC, since " + rule.WhyPlain + "."}
+		if part.Text = []string{"The step ended as plain ABC, since " + rule.WhyPlain + "."}; s.Surrogate != nil {
+			part.Text[0] = "No simulation was stopped, since " + rule.WhyPlain + "."
+		}
 		return part, nil
 	}
 	for _, d := range rule.Decisions {

@@ -117,11 +117,12 @@ func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) 
 	_ = table.Flush() // errors in writing to the terminal are ignored
 }
 
-// stopping says in words what the rules did, a line for each pause.
+// stopping says in words what the rules did, a line for each pause that the model names.
 func stopping(s *core.Result) string {
 	var lines []string
+	isSeries := s.Record.Layout.IsSeries()
 	for i, pause := range s.Stopping.StoppedAt.Names {
-		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 {
+		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 && (i == core.Start || !isSeries) {
 			line := fmt.Sprintf("%s of the draws stopped at %s", text.Percent(stopped, s.Draws), pause)
 			if k := slices.Index(s.Stopping.GoesBy.Names, pause); k >= 0 && len(s.Stopping.GoesBy.Values[k]) > 0 {
 				line += ", judged by " + strings.Join(s.Stopping.GoesBy.Values[k], ", ")
@@ -130,12 +131,17 @@ func stopping(s *core.Result) string {
 			}
 			lines = append(lines, line)
 		}
-		if pause == s.Stopping.SplitsAt {
+		if pause == s.Stopping.SplitsAt && !isSeries {
 			lines = append(lines, fmt.Sprintf("promising ones were split at %s, into %s more copies",
 				strings.Join(s.Stopping.Splits, ", "), text.Grouped(s.Stopping.Copies)))
 		}
 	}
-	if s.Stopping.WhyPlain != "" {
+	if isSeries {
+		lines = append(lines, withinSeries(s)...)
+	}
+	if s.Stopping.WhyPlain != "" && s.Surrogate != nil {
+		lines = append(lines, "none, since "+s.Stopping.WhyPlain)
+	} else if s.Stopping.WhyPlain != "" {
 		lines = append(lines, "plain ABC, since "+s.Stopping.WhyPlain)
 	}
 	if len(lines) == 0 {
@@ -152,6 +158,24 @@ func stopping(s *core.Result) string {
 		}
 	}
 	return all
+}
+
+// withinSeries sums up the marks, which are too many for a line each.
+func withinSeries(s *core.Result) (lines []string) {
+	var stopped, summaries int64
+	for pause, n := range s.Counts.StoppedAt {
+		if pause != core.Start {
+			stopped, summaries = stopped+n, summaries+n*int64(s.Record.Layout.Pauses[pause].Mark)
+		}
+	}
+	if stopped > 0 {
+		lines = append(lines, fmt.Sprintf("%s of the draws stopped within the series, on average after %.0f of its %s summaries",
+			text.Percent(stopped, s.Draws), float64(summaries)/float64(stopped), text.Grouped(len(s.Record.Metric.Observed))))
+	}
+	if s.Stopping.Copies > 0 {
+		lines = append(lines, fmt.Sprintf("promising ones were split, into %s more copies", text.Grouped(s.Stopping.Copies)))
+	}
+	return lines
 }
 
 // Comparison writes a row for each model.
