@@ -71,9 +71,9 @@ func (t *task) instance(number, n int) (observed []float64, reference [][]float6
 }
 
 // fitTask runs a task with only its number of simulations set, on one core, and returns n draws.
-func (l *lab) fitTask(t *task, observed []float64, simulations, seed, n int) (result, [][]float64) {
+func (l *lab) fitTask(t *task, observed []float64, simulations, seed, n int, flags ...string) (result, [][]float64) {
 	pipeline := fmt.Sprintf("%ssimulations = %d\nsamples = %d\n", t.pipeline(observed), simulations, n)
-	r := l.startText(pipeline, oneThread, "--seed", strconv.Itoa(seed), "--workers", "1")()
+	r := l.startText(pipeline, oneThread, append(flags, "--seed", strconv.Itoa(seed), "--workers", "1")...)()
 	sample := r.posterior()
 	for i, row := range sample {
 		sample[i] = row[1:][:len(t.prior)]

@@ -75,6 +75,8 @@ type result struct {
 	Warnings    []string
 	Verdict     string
 	Checks      []struct{ Name, Verdict, Message string }
+	// Sample has a row of another tool's parameters and weight for each draw.
+	Sample [][]float64
 	// importing is what another tool takes besides cpu, to start and to end.
 	cpu, importing float64
 	folder         string

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/pluginapi"
@@ -29,13 +30,17 @@ var models = map[string]pluginapi.Simulator{
 	"seir":  newSEIR(),
 }
 
+// wholePrefix, before a task's name, asks for its model without pauses.
+const wholePrefix = "whole:"
+
 // modelOf returns one of the models, or that of a task.
 func modelOf(name string) pluginapi.Simulator {
 	if model := models[name]; model != nil {
 		return model
 	}
+	name, whole := strings.CutPrefix(name, wholePrefix)
 	t := findTask(name)
-	if t.model != nil {
+	if t.model != nil && !whole {
 		return t.model()
 	}
 	return &pluginapi.Model{Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {

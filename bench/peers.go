@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // peerSetting is how another tool is run.
@@ -102,11 +104,24 @@ func (c contest) print(names []string, runs [][]result) {
 		}
 		return values
 	}
-	best := 0.0
-	for _, of := range runs[:len(c.peers)] {
-		best = max(best, median(each(of, result.efficiency)))
+	// precisions has each entry's median, for each mean and each end of an interval.
+	precisions := make([][]float64, len(runs))
+	for i, of := range runs {
+		var all [][]float64
+		for _, r := range of {
+			all = append(all, r.precisions())
+		}
+		for k := range all[0] {
+			precisions[i] = append(precisions[i], median(column(all, k)))
+		}
 	}
-	fmt.Printf("| %s | ESS | ESS per CPU-second | Over the best peer | Simulations begun for each | Mean, off by (SE) | sd, off by (%%) | Imports, s |\n|---%s|\n", c.title, strings.Repeat("|--:", 7))
+	best, bestPeer := 0.0, 0
+	for i, of := range runs[:len(c.peers)] {
+		if efficiency := median(each(of, result.efficiency)); efficiency > best {
+			best, bestPeer = efficiency, i
+		}
+	}
+	fmt.Printf("| %s | ESS | ESS per CPU-second | Over the best peer | The same in precision | Simulations begun for each | Mean, off by (SE) | sd, off by (%%) | Imports, s |\n|---%s|\n", c.title, strings.Repeat("|--:", 8))
 	for i, of := range runs {
 		efficiency := each(of, result.efficiency)
 		means := each(of, func(r result) float64 { return (r.Parameters[c.parameter].Mean - c.mean) / c.sd * math.Sqrt(r.ESS) })
@@ -115,9 +130,10 @@ func (c contest) print(names []string, runs [][]result) {
 		if i < len(c.peers) {
 			imports = fmt.Sprintf("%.1f", median(each(of, func(r result) float64 { return r.importing })))
 		}
-		fmt.Printf("| %s | %.0f | %s (%s to %s) | %s | %s | %+.1f to %+.1f | %+.1f to %+.1f | %s |\n", names[i],
+		fmt.Printf("| %s | %.0f | %s (%s to %s) | %s | %s | %s | %+.1f to %+.1f | %+.1f to %+.1f | %s |\n", names[i],
 			median(each(of, func(r result) float64 { return r.ESS })),
 			rounded(median(efficiency)), rounded(slices.Min(efficiency)), rounded(slices.Max(efficiency)), rounded(median(efficiency)/best),
+			rounded(slices.Min(floats.DivTo(make([]float64, len(precisions[i])), precisions[i], precisions[bestPeer]))),
 			rounded(median(each(of, result.simulationsForEach))), slices.Min(means), slices.Max(means), slices.Min(sds), slices.Max(sds), imports)
 	}
 	fmt.Println()

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lazyabcd/lazyabcd/internal/toy"
@@ -123,4 +125,34 @@ func names(n int) (all []string) {
 		all = append(all, fmt.Sprint("y", k+1))
 	}
 	return all
+}
+
+// lazySurrogate prints the C2ST of each series task with its pauses, with stopping off, and as a model that returns all
+// its summaries at the end.
+func lazySurrogate(l *lab) {
+	observations, n := numbers(l.observations), max(int(10_000*min(l.scale, 1)), 100)
+	fmt.Println("| Task | Simulations | C2ST: with pauses | Stopping off | Without pauses |\n|---|--:|--:|--:|--:|")
+	for _, t := range l.chosenTasks(seriesTasks) {
+		ways := [][]string{nil, {"--set", "step.main.stopping.tuning=off"},
+			{"--set", fmt.Sprintf("model.plugin=[%q, %q, %q]", must(os.Executable()), serveVerb, wholePrefix+t.name)}}
+		sizes := numbers(l.simulations)
+		scores := make([][]float64, len(observations))
+		sideBySide(len(observations), func(i int) {
+			observed, reference := t.instance(observations[i], n)
+			for _, simulations := range sizes {
+				for _, flags := range ways {
+					_, sample := l.fitTask(t, observed, simulations, observations[i], n, flags...)
+					scores[i] = append(scores[i], l.c2st(t, reference, sample))
+				}
+			}
+		})
+		for k, simulations := range sizes {
+			fmt.Printf("| %s | %d |", t.name, simulations)
+			for way := range ways {
+				own := column(scores, k*len(ways)+way)
+				fmt.Printf(" %.3f (mean %.3f) |", median(own), stat.Mean(own, nil))
+			}
+			fmt.Println()
+		}
+	}
 }

@@ -81,8 +81,9 @@ func gain(l *lab, title, stopping string, draws, plainShare float64) {
 		lazy := l.run(paperCase+stopping, draws, seed)
 		plain := finishPlain()
 		f.add("plain: ESS per CPU-second", plain.efficiency())
-		f.add("gain in measured CPU", lazy.efficiency()/plain.efficiency())
-		f.add("gain that the run reports", lazy.Gain.Realised)
+		f.add("gain in ESS, in measured CPU", lazy.efficiency()/plain.efficiency())
+		f.add("gain in ESS that the run reports", lazy.Gain.Realised)
+		f.add("gain in precision that the run reports", lazy.Gain.Precision)
 		f.add("tuning, % of the CPU", 100*lazy.Times.Tuning/lazy.cpu)
 	})
 }

@@ -32,7 +32,7 @@ class Setting:
     batch: int
 
 
-# The first parameter's values, their weights, and the number of simulations.
+# Each parameter's values, their weights, and the number of simulations.
 Sample = tuple[Any, Any, int]
 
 
@@ -59,7 +59,7 @@ def with_pyabc(pyabc: Any, problem: Problem, s: Setting) -> Sample:
     abc.new("sqlite://", {"y": np.array(problem.observed)}).stores_sum_stats = False
     history = abc.run(minimum_epsilon=s.epsilon)
     values, weights = history.get_distribution()
-    return values[names[0]].to_numpy(), weights, int(history.total_nr_simulations)
+    return [values[name].to_numpy() for name in names], weights, int(history.total_nr_simulations)
 
 
 def with_elfi(elfi: Any, problem: Problem, s: Setting) -> Sample:
@@ -84,7 +84,7 @@ def with_elfi(elfi: Any, problem: Problem, s: Setting) -> Sample:
         sampler = elfi.Rejection(distance, batch_size=s.batch, seed=s.seed)
         result = sampler.sample(s.size, threshold=s.epsilon, bar=False)
         weights = np.ones(s.size)
-    return result.samples[priors[0].name], weights, int(result.n_sim)
+    return [result.samples[prior.name] for prior in priors], weights, int(result.n_sim)
 
 
 def main() -> None:
@@ -94,15 +94,17 @@ def main() -> None:
     logging.disable(logging.INFO)
     imported = time.process_time()
     run = {"pyabc": with_pyabc, "elfi": with_elfi}[setting.tool]
-    values, weights, simulations = run(tool, problem, setting)
+    columns, weights, simulations = run(tool, problem, setting)
     working = time.process_time() - imported
     weights = weights / weights.sum()
+    values = columns[0]
     mean = weights @ values
     estimates = {"mean": mean, "sd": math.sqrt(weights @ (values - mean) ** 2)}
     step = {
         "draws": simulations,
         "ess": 1 / (weights @ weights),
         "parameters": {next(iter(problem.priors)): estimates},
+        "sample": np.column_stack([*columns, weights]).tolist(),
         "cpu_seconds": {"total": working},
     }
     print(json.dumps({"steps": [step]}))

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
+)
+
+// tails are the shares of a posterior below the two ends of its 95% interval.
+var tails = [2]float64{0.025, 0.975}
+
+func column(rows [][]float64, j int) (values []float64) {
+	for _, row := range rows {
+		values = append(values, row[j])
+	}
+	return values
+}
+
+// weighted returns the values of parameter j in order, with their weights.
+func (r result) weighted(j int) (values, weights []float64) {
+	rows, weightAt := r.Sample, 1
+	if rows == nil {
+		rows, j, weightAt = r.posterior(), j+1, 2
+	}
+	values, weights = column(rows, j), column(rows, len(rows[0])-weightAt)
+	stat.SortWeighted(values, weights)
+	return values, weights
+}
+
+// precisions returns 1/(variance × CPU) for each parameter's mean, and for the weight beyond each end of its interval.
+func (r result) precisions() (all []float64) {
+	for j := range max(len(r.Parameters), len(slices.Concat(r.Sample[:min(len(r.Sample), 1)]...))-1) {
+		values, weights := r.weighted(j)
+		var variances [3]float64
+		mean, below := stat.Mean(values, weights), 0.0
+		for i, w := range weights {
+			variances[0] += math.Pow(w*(values[i]-mean), 2)
+			for k, share := range tails {
+				if below < share {
+					share--
+				}
+				variances[k+1] += w * w * share * share
+			}
+			below += w
+		}
+		for _, variance := range variances {
+			all = append(all, 1/variance/r.cpu)
+		}
+	}
+	return all
+}
+
+// precision checks the gain that runs report against the real spread of their answers, over 100 seeds at full scale.
+func precision(l *lab) {
+	flu, _, _ := strings.Cut(string(must(os.ReadFile("pipelines/flu-1978.toml"))), "draws =")
+	fmt.Println("| Run | Reported gain in precision | By the spread of the mean | Of the lower end | Of the upper end | Gain in ESS |\n|---|--:|--:|--:|--:|--:|")
+	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 1e6)
+	l.spread("SIR", paperCase, 2e6, 1e5)
+	l.spread("SIR", paperCase, 1e4, 1e4)
+}
+
+// spread is for one parameter. Each run has a plain one beside it. Plain ABC's variances follow from how many it accepts.
+func (l *lab) spread(title, pipeline string, draws, plainDraws float64) {
+	const mostPooled = 1_000_000
+	var reported, essGains, cpus, plainRates, means, lows, highs, pool, poolWeights []float64
+	for seed := 1; seed <= max(int(100*min(l.scale, 1)), 3); seed++ {
+		finishPlain := l.start(pipeline+stoppingOff, plainDraws, seed)
+		lazy := l.run(pipeline, draws, seed)
+		plain, m := finishPlain(), lazy.Parameters["R0"]
+		reported, essGains = append(reported, lazy.Gain.Precision), append(essGains, lazy.efficiency()/plain.efficiency())
+		cpus, plainRates = append(cpus, lazy.cpu), append(plainRates, plain.efficiency())
+		if means, lows, highs = append(means, m.Mean), append(lows, m.Q025), append(highs, m.Q975); len(pool) < mostPooled && lazy.Accepted > 0 {
+			values, weights := lazy.weighted(0)
+			pool, poolWeights = append(pool, values...), append(poolWeights, weights...)
+		}
+		check(os.RemoveAll(lazy.folder))
+		check(os.RemoveAll(plain.folder))
+	}
+	stat.SortWeighted(pool, poolWeights)
+	// An end is measured by the share of the pooled posterior below it, whose plain variance needs no density.
+	for _, ends := range [][]float64{lows, highs} {
+		for i, end := range ends {
+			ends[i] = stat.CDF(end, stat.Empirical, pool, poolWeights)
+		}
+	}
+	accepted := stat.Mean(plainRates, nil) * stat.Mean(cpus, nil) // by plain ABC, for the same CPU
+	ofEnd := tails[0] * tails[1] / accepted
+	fmt.Printf("| %s, %s draws | %.1f | %.1f | %.1f | %.1f | %.1f |\n", title, text.Grouped(int(draws*l.scale)), median(reported),
+		stat.PopVariance(pool, poolWeights)/accepted/stat.Variance(means, nil), ofEnd/stat.Variance(lows, nil), ofEnd/stat.Variance(highs, nil), median(essGains))
+}
