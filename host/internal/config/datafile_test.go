@@ -170,3 +170,12 @@ func TestAnEmptyCellBelowATitleIsMissingOnlyIfANumberIsLacking(t *testing.T) {
 		}
 	}
 }
+
+func TestAReusedTableEndsAtItsFirstCopy(t *testing.T) {
+	p, _ := Parse("", []byte("model.plugin = 'x'\nprior.a = { dist = 'exponential', rate = 1 }"), nil)
+	spec := &core.Spec{Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}}}
+	step, table := &stepSection{}, "draw,a,status,y\n0,1,completed,5\n1,2,completed,6\n1,2,completed,7\n2,3,completed,8"
+	if examples, err := p.readSimulations(writeData(t, t.TempDir(), table), step, spec); len(examples) != 2 || len(step.Warnings) != 1 {
+		t.Error(examples, step.Warnings, err)
+	}
+}

@@ -23,6 +23,7 @@ func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec)
 		return nil, err
 	}
 	rows, err := t.Records()
+	lastDraw := ""
 	for _, row := range rows {
 		cell := func(name string) table.Cell {
 			if i := slices.Index(columns.all, name); i >= 0 {
@@ -31,9 +32,10 @@ func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec)
 			return table.Cell{}
 		}
 		status := strings.ToLower(cmp.Or(cell("status").Text, "completed"))
-		if status == "stopped" {
+		isCopy := lastDraw != "" && cell("draw").Text == lastDraw && t.Has("status") && !slices.Contains(spec.Prior.Names, "draw")
+		if lastDraw = cell("draw").Text; status == "stopped" || isCopy {
 			// Which simulations went on may have depended on how they began, which would bias the fit.
-			s.Warnings = append(s.Warnings, fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped from there on; "+
+			s.Warnings = append(s.Warnings, fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped or split from there on; "+
 				"if they are from a run, name its folder", text.Grouped(len(examples)), filepath.Base(path)))
 			break
 		}
@@ -82,7 +84,7 @@ func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Ta
 		}
 	}
 	columns.parameters = len(columns.all)
-	columns.all = append(columns.all, slices.DeleteFunc([]string{"status", "kept"}, func(name string) bool { return !t.Has(name) })...)
+	columns.all = append(columns.all, slices.DeleteFunc([]string{"draw", "status", "kept"}, func(name string) bool { return !t.Has(name) || slices.Contains(columns.all, name) })...)
 	summaries := spec.SummaryNames
 	if len(summaries) == 0 {
 		summaries = t.OtherHeadings(append([]string{"draw"}, columns.all...))
