@@ -50,6 +50,9 @@ func TestASeriesOfTwoColumnsMayComeByRowOrByColumn(t *testing.T) {
 		if m := s.Parameters["a"]; math.Abs(m.Mean-1) > 0.1 || math.Abs(m.SD*math.Sqrt(17)-1) > 0.2 {
 			t.Errorf("by %s, a is %+v", order, m)
 		}
+		if y := p.columns(p.succeed("simulate", "p.toml", "--at", "a=100", "-n", "1")); math.Abs(y["y8"][0]-800) > 20 || math.Abs(y["y9"][0]+100) > 20 {
+			t.Errorf("by %s, simulate gives %v", order, y)
+		}
 		s = p.run("abc", "--set", "step.main.epsilon=6", "--set", "step.main.simulations=2000")[0]
 		if m := s.Parameters["a"]; math.Abs(m.Mean-0.95) > 0.15 || s.Stopped == s.Stopping.StoppedAt["start"] {
 			t.Errorf("by %s, ABC gives %+v", order, s)

@@ -40,7 +40,7 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 		return nil, p.Errorf("model.plugin", "model: %v", err)
 	}
 	if use == ForSimulation && !p.data.noise.needsData() {
-		spec.Metric.Noise = p.spec.Metric.Noise
+		spec.Metric.Noise, spec.Series.Columns = p.spec.Metric.Noise, p.data.query.Columns // rows are printed in the data's order
 		return &spec, p.bindNoise(&spec, nil)
 	}
 	warnings, err := p.bindData(&spec, d)
