@@ -12,6 +12,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
+	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
 // A branching process has Poisson offspring with the mean r. It starts from one, and about half of its runs die out.
@@ -140,7 +141,6 @@ func TestTheLazySurrogateWeighsWhatAHiddenStatisticStopped(t *testing.T) {
 			t.Errorf("%d were stopped, by the rule %s", o.Stopped, o.Rule)
 		}
 	}
-	t.Log(shifts, logRatios)
 	if rootMeanSquare(shifts) > 0.3 || math.Abs(stat.Mean(logRatios, nil)) > 0.2 {
 		t.Errorf("the means are off by %.2f sd, and the log evidences by %.2f", shifts, logRatios)
 	}
@@ -163,5 +163,54 @@ func TestALaterStepLearnsFromAnEarlierOneAndNeedsNoPilot(t *testing.T) {
 	o := fit(t, toy.Walk, walk+next, 1)
 	if evidence, mean := o.errors(walkAnswer); o.Unstopped.Draws > 0 || math.Abs(evidence) > 4 || math.Abs(mean) > 4 {
 		t.Errorf("%d draws had no rule, and the errors are %.1f and %.1f", o.Unstopped.Draws, evidence, mean)
+	}
+}
+
+// hiddenWalk is a random walk, whose last summary is the parameter plus a value that was hidden from the start.
+// The posterior is about N(0, 1). With skips, it hands over nothing before its end if that value is low.
+func hiddenWalk(skips bool) func() pluginapi.Simulator {
+	return func() pluginapi.Simulator {
+		if !skips {
+			return toy.Series(6, 1, 1e-3, func(t int, x []float64, rng *rand.Rand) []float64 {
+				if t == 0 {
+					return append(x, rng.NormFloat64(), rng.NormFloat64())
+				} else if t < 5 {
+					return append(x, x[len(x)-2]+rng.NormFloat64(), x[len(x)-1])
+				}
+				return append(x, x[0]+x[len(x)-1]+0.1*rng.NormFloat64(), 0)
+			})
+		}
+		return &pluginapi.Model{CountsWork: true, Simulate: func(sim *pluginapi.Simulation) (rest []float64, _ error) {
+			hidden, y := sim.Rand.NormFloat64(), 0.0
+			for range 5 {
+				sim.Work(1e-3)
+				if y += sim.Rand.NormFloat64(); hidden < -0.5 {
+					rest = append(rest, y)
+				} else {
+					sim.Emit(y)
+				}
+			}
+			return append(rest, sim.Parameters[0]+hidden+0.1*sim.Rand.NormFloat64()), nil
+		}}
+	}
+}
+
+func TestTheLazySurrogateAllowsForAHiddenState(t *testing.T) {
+	const source = "prior.p = { dist = 'uniform', min = -5, max = 5 }\nobserved.summaries = [1, 2, 3, 3.5, 4, 0]\n[[step]]\nsimulations = 800\nsamples = 1000"
+	for name, skips := range map[string]bool{"that copies share": false, "that makes it skip the pauses": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var means, sds []float64
+			for seed := range 3 {
+				r := must(Fit(t.Context(), Spec{Pipeline: source, Set: []string{fmt.Sprint("seed=", seed)}, Simulator: hiddenWalk(skips), Workers: 1})).last
+				means, sds = append(means, r.Parameters.Values[0].Mean), append(sds, r.Parameters.Values[0].SD)
+				if r.Verdict == core.Unreliable || (r.Stopped == 0) != skips {
+					t.Errorf("%d were stopped: %q", r.Stopped, r.Warnings)
+				}
+			}
+			if math.Abs(stat.Mean(means, nil)) > 0.15 || math.Abs(stat.Mean(sds, nil)-1) > 0.1 {
+				t.Errorf("the means are %.2f, and the sds %.2f", means, sds)
+			}
+		})
 	}
 }

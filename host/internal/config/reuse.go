@@ -75,9 +75,14 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		}
 		var own []core.Example
 		rounds, err := stored.Rounds(record.Name)
+		stride := 0
+		if err == nil && record.Layout.IsSeries() && len(rounds) > 0 { // a batch of failures does not show it
+			err = stored.Replay(&record, 0, min(rounds[0].End, record.Draws), func(batch *core.Batch) { stride = max(stride, batch.Stride) })
+		}
 		for i := 0; i < len(rounds) && err == nil; i++ {
 			err = stored.Replay(&record, rounds[i].First, min(rounds[i].End, record.Draws), func(batch *core.Batch) {
-				for _, e := range lazy.Examples(batch, &rounds[i].Rule, &record, spec.Metric.LeftOut) {
+				stride = max(stride, batch.Stride)
+				for _, e := range lazy.Examples(batch, &rounds[i].Rule, &record, stride, spec.Metric.LeftOut) {
 					e.Parameters = p.complete(record.Layout.Parameters, e.Parameters)
 					own = append(own, e)
 				}
@@ -86,7 +91,7 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		if err != nil {
 			return nil, err
 		}
-		examples = withoutRepeats(likelihood.NewInputs(p.Prior, spec.Inputs()), examples, own) // steps with one proposal see the same simulations
+		examples = withoutRepeats(likelihood.NewInputs(p.Prior, spec.Inputs()), examples, core.WholeIfSkipped(own)) // steps with one proposal see the same simulations
 	}
 	return examples, err
 }

@@ -77,6 +77,8 @@ type Example struct {
 	Survival float64
 	// Ignorable says that its rule went only by the summaries so far, so that it needs no weight.
 	Ignorable bool
+	// Skipped says that it missed a pause at which such a rule had a decision.
+	Skipped bool
 	// Stride is as in Counts.
 	Stride int
 }
@@ -87,11 +89,20 @@ func (e *Example) IsStopped() bool { return slices.ContainsFunc(e.Summaries, mat
 // Whole returns the examples that ran to their ends, as if their rule had gone by more than their summaries.
 func Whole(examples []Example) (whole []Example) {
 	for _, e := range examples {
-		if e.Inherited, e.Ignorable = nil, false; !e.IsStopped() {
+		if e.Inherited, e.Ignorable, e.Skipped = nil, false, false; !e.IsStopped() {
 			whole = append(whole, e)
 		}
 	}
 	return whole
+}
+
+// WholeIfSkipped returns Whole(examples) if any has skipped a pause. Its hidden state may have made it do so, and stopping
+// then depends on more than the summaries.
+func WholeIfSkipped(examples []Example) []Example {
+	if slices.ContainsFunc(examples, func(e Example) bool { return e.Skipped }) {
+		return Whole(examples)
+	}
+	return examples
 }
 
 // KeyOf returns a map key that is equal only for equal parameters.

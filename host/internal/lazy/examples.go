@@ -10,12 +10,12 @@ import (
 )
 
 // Examples returns those of a batch's simulations from which a likelihood can be learned, given their rule and the
-// step that made them. It has none if the rule was made for ABC and could stop them after their start.
-// leftOut is that of the metric which the likelihood is for.
-func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, leftOut []bool) (examples []core.Example) {
-	layout, n, stride := step.Layout, len(step.Metric.Observed), batch.Stride
+// step that made them. It has none if the rule was used for ABC and could stop them after their start.
+// stride is that of the step's batches so far, and leftOut that of the metric which the likelihood is for.
+func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride int, leftOut []bool) (examples []core.Example) {
+	layout, n := step.Layout, len(step.Metric.Observed)
 	stops := slices.ContainsFunc(rule.Decisions, func(d stopping.Decision) bool { return d.Pause != core.StartName })
-	if stops = stops && (!layout.IsSeries() || stride > 0); stops && !rule.Teaches {
+	if stops = stops && (!layout.IsSeries() || stride > 0); stops && (!rule.Teaches || step.Stopping.Rule != nil) {
 		return nil
 	}
 	// A summary that the rule went by may have been left out since.
@@ -36,12 +36,24 @@ func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, leftOut
 		case s.Status == core.Completed && slices.ContainsFunc(core.Used(&core.Metric{LeftOut: leftOut}, s.Summaries), math.IsNaN):
 			e.Summaries = nil
 		}
+		e.Skipped = e.Ignorable && s.Status != core.Failed && slices.ContainsFunc(rule.Decisions, func(d stopping.Decision) bool {
+			pause := layout.Pause(d.Pause)
+			return (s.Status == core.Completed || pause < int(s.Status)) && Missed(layout, reader, pause, s.Row)
+		})
 		if s.Copy > 0 && ignorable {
 			e.Inherited = KnownAt(layout, reader, s.SplitAt, n, stride)
 		}
 		examples = append(examples, e)
 	}
 	return examples
+}
+
+// Missed says whether a row lacks the summaries that are known at a pause, though it got further.
+func Missed(layout core.Layout, reader series.Reader, pause int, row []float64) bool {
+	if layout.IsSeries() {
+		return math.IsNaN(row[layout.First(pause)])
+	}
+	return slices.ContainsFunc(reader.Columns, func(column int) bool { return column < layout.First(pause+1) && math.IsNaN(row[column]) })
 }
 
 // KnownAt marks those of n summaries that are known at a pause.

@@ -17,6 +17,7 @@ func encodeReused(examples []core.Example) []byte {
 		e.counts(int64(len(example.Summaries)))
 		e.numbers(example.Summaries...)
 		e.numbers(example.Survival)
+		e.counts(int64(example.Stride))
 		e.flags(append([]bool{example.Ignorable}, example.Inherited...))
 	}
 	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
@@ -36,7 +37,7 @@ func (s *Store) readReused(step *core.Record) error {
 		if n := d.length(); n > 0 {
 			example.Summaries = d.fill(make([]float64, n))
 		}
-		example.Survival = d.number()
+		example.Survival, example.Stride = d.number(), int(d.count())
 		if flags := d.flags(); len(flags) > 1 {
 			example.Ignorable, example.Inherited = flags[0], flags[1:]
 		} else {

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
@@ -121,12 +123,12 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 			continue
 		}
 		now := lazy.KnownAt(layout, reader, pause, n, t.Counts.Stride)
-		if pauses = append(pauses, pause); settings.Statistics == nil && !slices.Equal(now, known[len(known)-1]) &&
+		if pauses = append(pauses, pause); settings.Statistics == nil && !t.isMissed(reader, pause) && !slices.Equal(now, known[len(known)-1]) &&
 			(layout.IsSeries() || !slices.Contains(now[max(slices.Index(now, false), 0):], true) && !now[n-1]) {
 			telling, known = append(telling, pause), append(known, now)
 		}
 	}
-	if telling != nil && t.Counts.PlainFailed <= mostFailures*float64(t.Counts.Draws) {
+	if telling != nil && floats.Sum(s.succeeded().weights) >= (1-mostFailures)*floats.Sum(s.weights) {
 		p := s.succeeded().bySummaries(telling, known, t.observedRow(reader))
 		if p.floor = max(p.floor, settings.Floor); !settings.Split || !t.Step.CanSnapshot {
 			p.mostCopies = 1
@@ -141,6 +143,15 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 		}
 	}
 	return plans
+}
+
+// isMissed says whether a simulation has ever finished without reaching a pause.
+func (t *Tuner) isMissed(reader series.Reader, pause int) bool {
+	return slices.ContainsFunc(t.rounds, func(e evidence) bool {
+		return slices.ContainsFunc(e.ended, func(s core.Simulation) bool {
+			return s.Summaries != nil && lazy.Missed(t.Step.Layout, reader, pause, s.Row)
+		})
+	})
 }
 
 // observedRow has the data's own value of each statistic that follows from the summaries, and NaN elsewhere.

@@ -12,8 +12,8 @@ import (
 func (m *learner) add(example core.Example) {
 	if m.seen[m.inputs.Key(example.Parameters)] || !m.inputs.Suits(example.Parameters) {
 		return
-	} else if m.Noise != nil && example.Ignorable && example.IsStopped() {
-		return
+	} else if m.Noise != nil && example.Ignorable && slices.ContainsFunc(core.Used(&m.Metric, example.Summaries), math.IsNaN) {
+		return // it was stopped, and outputs are learned whole
 	} else if m.Noise != nil && m.Noise.CheckOutputs(example.Summaries) != nil {
 		example.Summaries = nil
 	}
@@ -31,17 +31,20 @@ func (m *learner) add(example core.Example) {
 // inOrder returns the examples to fit, and the order of the factors: that in which the model makes its summaries.
 // Stopping can be ignored only in those that share that order.
 func (m *learner) inOrder() (examples []core.Example, order []int) {
-	byRow := slices.ContainsFunc(m.examples, func(e core.Example) bool { return e.Stride > 1 })
+	stride := 1
 	for _, e := range m.examples {
-		if (e.Stride > 1) == byRow {
+		stride = max(stride, e.Stride)
+	}
+	for _, e := range core.WholeIfSkipped(m.examples) {
+		if max(e.Stride, 1) == stride {
 			examples = append(examples, e)
 		} else {
 			examples = append(examples, core.Whole([]core.Example{e})...)
 		}
 	}
 	used, n := m.Metric.Positions(), len(m.Metric.Observed)
-	for i := 0; byRow && i < n; i++ {
-		if k, isUsed := slices.BinarySearch(used, series.Position(i, n, m.Data.Columns)); isUsed {
+	for i := 0; stride > 1 && i < n; i++ {
+		if k, isUsed := slices.BinarySearch(used, series.Position(i, n, stride)); isUsed {
 			order = append(order, k)
 		}
 	}

@@ -132,7 +132,7 @@ func (m *learner) Begin(round *lazy.Round) *sampler.Config {
 
 func (m *learner) Observe(batch *core.Batch) {
 	round := &m.rounds[len(m.rounds)-1]
-	for _, example := range lazy.Examples(batch, &round.Rule, m.Record, m.Metric.LeftOut) {
+	for _, example := range lazy.Examples(batch, &round.Rule, m.Record, max(m.Counts.Stride, batch.Stride), m.Metric.LeftOut) {
 		m.add(example)
 	}
 	if round.Traced {

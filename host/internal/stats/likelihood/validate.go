@@ -35,6 +35,13 @@ func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial,
 	}
 	whole := s.rowsWhere(func(i int) bool { return i < n && s.to[i] == len(s.summaries[i]) })
 	if draws := s.rowsWhere(func(i int) bool { return i < n && s.from[i] == 0 }); !slices.Equal(whole, draws) {
+		// The trials must come from the atoms' prior, so both are spread over the same rows.
+		evenly = func(rows []int) (some []int) {
+			for a, n := 0, min(len(rows), most); a < n; a++ {
+				some = append(some, rows[a*len(rows)/n])
+			}
+			return some
+		}
 		atoms = inOrder(s.points, evenly(draws))
 	}
 	if weights := inOrder(s.weights, whole); weights != nil {
