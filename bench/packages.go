@@ -20,7 +20,7 @@ func packages(l *lab) {
 		name              string
 		parameters        []string
 		draws, plainDraws float64
-	}{{"covasim", []string{"beta", "lockdown"}, 1500, 600}, {"msprime", []string{"size_now", "size_before"}, 2000, 700}} {
+	}{{"covasim", []string{"beta", "lockdown"}, 2000, 600}, {"msprime", []string{"size_now", "size_before"}, 2000, 700}} {
 		if l.tasks != "" && !strings.Contains(l.tasks, c.name) {
 			continue
 		}

@@ -66,6 +66,7 @@ func (t *Tuner) designAuto(ts *trainingSet, notes *lazy.TuningNotes) design {
 	if all == nil {
 		return design{gain: 1}
 	}
+	ts.raiseFloors(all)
 	chance := ts.lastChance(all)
 	best := ts.optimise(all, chance)
 	if t.Split && t.CanSnapshot {
@@ -93,7 +94,7 @@ func (ts *trainingSet) hedge(d design) design {
 	for k := range min(len(d.stages)-1, early) {
 		for _, floor := range []float64{0.15, 0.05} {
 			stages := slices.Clone(d.stages)
-			stages[k].floor = floor
+			stages[k].floor = max(floor, stages[k].floor)
 			if gain := ts.gain(stages, d.chance); gain > max(least, minGain) {
 				d = design{stages, gain, d.chance}
 				break

@@ -128,7 +128,7 @@ func (t *Tuner) rule(ts *trainingSet, d design) stopping.Rule {
 			"nothing known early says much about the distance, or too little work is left by then", max(d.gain, 1)))
 	}
 	rule := stopping.Plain(t.Tuning)
-	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &ts.tolerance.Epsilon, t.Floor, ts.maxLogRatio, ts.essGain(d)
+	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &ts.tolerance.Epsilon, ts.floor, ts.maxLogRatio, ts.essGain(d)
 	rule.Influence, rule.Sweep = ts.influence, ts.sweep(d)
 	rule.Bound, rule.Summaries = ts.bound, ts.found
 	for _, s := range d.stages {
