@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -71,6 +72,12 @@ func (p peerLab) model(script string) string {
 // hold runs all in turn for each seed, and prints a table. Each has one process that simulates,
 // since cores that share their hardware make every CPU-second worth less.
 func (p peerLab) hold(c contest) {
+	if chosen := regexp.MustCompile(p.tasks); p.tasks != "" {
+		c.peers = slices.DeleteFunc(slices.Clone(c.peers), func(other peer) bool { return !chosen.MatchString(c.title + ": " + other.name) })
+		if len(c.peers) == 0 {
+			return
+		}
+	}
 	ess := max(c.ess*p.scale, 10)
 	runs := make([][]result, len(c.peers)+len(c.ours))
 	var names []string

@@ -33,7 +33,10 @@ class Outbreak:
         self.day += 1
         susceptible, infectious, in_bed = self.state
         binomial, contacts, to_bed, to_class = (
-            self.rng.binomial, self.contacts, self.to_bed, self.to_class
+            self.rng.binomial,
+            self.contacts,
+            self.to_bed,
+            self.to_class,
         )
         for _ in range(2 * STEPS_A_DAY if self.day == 1 else STEPS_A_DAY):
             infected = binomial(susceptible, 1 - exp(-contacts * infectious))

@@ -156,7 +156,10 @@ class SerialRunner:
     ) -> None:
         marks, series = orders.marks, simulation.series
         while True:
-            if not self._pauses and len(series) >= marks[min(simulation.next_pause, len(marks) - 1)]:
+            if (
+                not self._pauses
+                and len(series) >= marks[min(simulation.next_pause, len(marks) - 1)]
+            ):
                 pause, simulation.next_pause = simulation.next_pause, simulation.next_pause + 1
                 values, part_size = series[: int(marks[pause])], simulation.part_size
             elif isinstance(result := self._step(simulation.body), Part):
