@@ -60,8 +60,8 @@ func (r result) precisions() (all []float64) {
 func precision(l *lab) {
 	flu, _, _ := strings.Cut(string(must(os.ReadFile("pipelines/flu-1978.toml"))), "draws =")
 	fmt.Println("| Run | Reported gain in precision | By the spread of the mean | Of the lower end | Of the upper end | Gain in ESS |\n|---|--:|--:|--:|--:|--:|")
-	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 1e6)
-	l.spread("SIR", paperCase, 2e6, 1e5)
+	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 5e5)
+	l.spread("SIR", paperCase, 2e6, 5e4)
 	l.spread("SIR", paperCase, 1e4, 1e4)
 }
 

@@ -22,11 +22,26 @@ func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	last := done[len(done)-1]
 	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom}
 	t.refit(&round, done, planned)
+	t.guard(&round, last, planned)
 	// Traces cost a little, and are of use only to a later fit.
 	round.Traced = planned == 0 || planned > round.End &&
 		t.affordable(append(slices.Clone(done), round), planned) >= t.minRefitTraces(round)
 	t.tighten(&round)
 	return round
+}
+
+// guard raises the floor of a round that is a small part of its step, as far as a hundredth of the step's cost allows.
+// An early rule is a rough one, and a single heavy weight from it could undo the gain of all the later rounds.
+func (t *Tuner) guard(round *lazy.Round, last lazy.Round, planned int64) {
+	const costShare, highest = 0.01, 0.5
+	rule := &round.Rule
+	if round.Notes.Traces == 0 || len(rule.Decisions) == 0 || planned == 0 {
+		return
+	} else if round.Notes.Spent == last.Notes.Spent { // the rule is the last round's, with the floor for that
+		rule.Floor = max(t.Floor, rule.Floor/growth)
+	}
+	affordable := costShare * round.Notes.CostPerDraw * float64(planned) / (t.plainCostPerDraw() * float64(round.End-round.First))
+	rule.Floor = max(rule.Floor, min(affordable, highest))
 }
 
 // minRefitTraces is the fewest traces with which a new rule may beat the last.
