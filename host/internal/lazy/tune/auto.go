@@ -85,20 +85,28 @@ func (t *Tuner) designAuto(ts *trainingSet, notes *lazy.TuningNotes) design {
 	return best
 }
 
-// hedge raises the floors of the first decisions, so that only a later one can make a weight very heavy. An early fit
-// may have a hole where the posterior has mass, which the traces cannot show, as few get past it. The fewer the hits
-// for each parameter, the more of the gain it gives up for that.
+// hedge raises the floors of the decisions. A fit may have a hole where the posterior has mass, which the traces cannot
+// show, as few get past it. The first few give up some of the gain for a floor, and the more so the fewer the
+// hits for each parameter. One that splits gets as high a floor as is nearly free.
 func (ts *trainingSet) hedge(d design) design {
-	const early, mostLoss = 3, 0.25
-	least := d.gain * (1 - min(10*float64(len(ts.Layout.Parameters))/floats.Sum(ts.hits), mostLoss))
-	for k := range min(len(d.stages)-1, early) {
-		for _, floor := range []float64{0.15, 0.05} {
+	const early, mostLoss, nearlyFree = 3, 0.25, 0.99
+	raise := func(k int, least float64, floors ...float64) {
+		for _, floor := range floors {
 			stages := slices.Clone(d.stages)
 			stages[k].floor = max(floor, stages[k].floor)
 			if gain := ts.gain(stages, d.chance); gain > max(least, minGain) {
 				d = design{stages, gain, d.chance}
-				break
+				return
 			}
+		}
+	}
+	least := d.gain * (1 - min(10*float64(len(ts.Layout.Parameters))/floats.Sum(ts.hits), mostLoss))
+	for k := range min(len(d.stages)-1, early) {
+		raise(k, least, 0.15, 0.05)
+	}
+	for k := range d.stages {
+		if d.stages[k].split.Lambda > 0 { // a hole there loses the copies too
+			raise(k, nearlyFree*d.gain, 1, 0.4)
 		}
 	}
 	return d
