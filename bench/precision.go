@@ -60,27 +60,31 @@ func (r result) precisions() (all []float64) {
 func precision(l *lab) {
 	flu, _, _ := strings.Cut(string(must(os.ReadFile("pipelines/flu-1978.toml"))), "draws =")
 	fmt.Println("| Run | Reported gain in precision | By the spread of the mean | Of the lower end | Of the upper end | Gain in ESS |\n|---|--:|--:|--:|--:|--:|")
-	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 5e5)
-	l.spread("SIR", paperCase, 2e6, 5e4)
-	l.spread("SIR", paperCase, 1e4, 1e4)
+	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 10)
+	l.spread("SIR", paperCase, 2e6, 50)
+	l.spread("SIR", paperCase, 1e4, 1)
 }
 
-// spread is for one parameter. Each run has a plain one beside it. Plain ABC's variances follow from how many it accepts.
-func (l *lab) spread(title, pipeline string, draws, plainDraws float64) {
+// spread is for one parameter. Every so many runs have a plain one of the same size beside them. Plain ABC's variances
+// follow from how many it accepts.
+func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
 	const mostPooled = 1_000_000
-	var reported, essGains, cpus, plainRates, means, lows, highs, pool, poolWeights []float64
+	var reported, rates, cpus, plainRates, means, lows, highs, pool, poolWeights []float64
 	for seed := 1; seed <= max(int(100*min(l.scale, 1)), 3); seed++ {
-		finishPlain := l.start(pipeline+stoppingOff, plainDraws, seed)
-		lazy := l.run(pipeline, draws, seed)
-		plain, m := finishPlain(), lazy.Parameters["R0"]
-		reported, essGains = append(reported, lazy.Gain.Precision), append(essGains, lazy.efficiency()/plain.efficiency())
-		cpus, plainRates = append(cpus, lazy.cpu), append(plainRates, plain.efficiency())
+		finish := l.start(pipeline, draws, seed)
+		if (seed-1)%plainEvery == 0 {
+			plain := l.run(pipeline+stoppingOff, draws, seed)
+			plainRates = append(plainRates, plain.efficiency())
+			check(os.RemoveAll(plain.folder))
+		}
+		lazy := finish()
+		m := lazy.Parameters["R0"]
+		reported, rates, cpus = append(reported, lazy.Gain.Precision), append(rates, lazy.efficiency()), append(cpus, lazy.cpu)
 		if means, lows, highs = append(means, m.Mean), append(lows, m.Q025), append(highs, m.Q975); len(pool) < mostPooled && lazy.Accepted > 0 {
 			values, weights := lazy.weighted(0)
 			pool, poolWeights = append(pool, values...), append(poolWeights, weights...)
 		}
 		check(os.RemoveAll(lazy.folder))
-		check(os.RemoveAll(plain.folder))
 	}
 	stat.SortWeighted(pool, poolWeights)
 	// An end is measured by the share of the pooled posterior below it, whose plain variance needs no density.
@@ -92,5 +96,5 @@ func (l *lab) spread(title, pipeline string, draws, plainDraws float64) {
 	accepted := stat.Mean(plainRates, nil) * stat.Mean(cpus, nil) // by plain ABC, for the same CPU
 	ofEnd := tails[0] * tails[1] / accepted
 	fmt.Printf("| %s, %s draws | %.1f | %.1f | %.1f | %.1f | %.1f |\n", title, text.Grouped(int(draws*l.scale)), median(reported),
-		stat.PopVariance(pool, poolWeights)/accepted/stat.Variance(means, nil), ofEnd/stat.Variance(lows, nil), ofEnd/stat.Variance(highs, nil), median(essGains))
+		stat.PopVariance(pool, poolWeights)/accepted/stat.Variance(means, nil), ofEnd/stat.Variance(lows, nil), ofEnd/stat.Variance(highs, nil), median(rates)/stat.Mean(plainRates, nil))
 }
