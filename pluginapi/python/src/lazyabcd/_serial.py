@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import inspect
 import math
 import pickle
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -90,6 +92,7 @@ class SerialRunner:
         self._signature = signature
         self._pauses = {name: (i, len(names)) for i, (name, names) in enumerate(pauses.items())}
         self._paused: dict[int, _Simulation] = {}
+        self._collection_due = time.perf_counter() + 1
 
     def start(self, request: Any) -> Outcomes:
         """Take new simulations to their first halt."""
@@ -142,6 +145,8 @@ class SerialRunner:
                 with contextlib.suppress(Exception):  # its result is not wanted
                     simulation.body.close()
             self._retire(simulation)
+        if request.orders.drop:
+            self._collect_if_due()
         outcomes = Outcomes()
         orders = _Orders(request.orders)
         for i, identity in enumerate(request.ids):
@@ -150,6 +155,15 @@ class SerialRunner:
             except (Exception, SystemExit) as error:
                 outcomes.fail(identity, explain(error))
         return outcomes
+
+    def _collect_if_due(self) -> None:
+        """Free dropped simulations with cycles, in a fiftieth of the time at most.
+
+        They have lived long enough for Python to leave them alone until they fill the memory.
+        """
+        if (began := time.perf_counter()) >= self._collection_due:
+            gc.collect()
+            self._collection_due = began + max(50 * (time.perf_counter() - began), 1)
 
     def _advance(
         self, identity: int, simulation: _Simulation, orders: _Orders, outcomes: Outcomes
