@@ -40,7 +40,7 @@ func (r result) precisions() (all []float64) {
 		var variances [3]float64
 		mean, below := stat.Mean(values, weights), 0.0
 		for i, w := range weights {
-			variances[0] += math.Pow(w*(values[i]-mean), 2)
+			variances[0] += w * w * (values[i] - mean) * (values[i] - mean)
 			for k, share := range tails {
 				if below < share {
 					share--

@@ -19,7 +19,8 @@ func (o outcome) efficiency() float64 { return o.ESS / o.Counts.Cost }
 func (o outcome) precision() float64 {
 	variance, mean := 0.0, o.first().Mean
 	for i, x := range o.Sample.Parameters[0] {
-		variance += math.Pow(o.Sample.Weight[i]*(x-mean), 2)
+		term := o.Sample.Weight[i] * (x - mean)
+		variance += term * term
 	}
 	return 1 / variance / o.Counts.Cost
 }

@@ -132,14 +132,14 @@ func (d *decision) bind(layout core.Layout, pause int, hasBound bool) (err error
 		}
 		d.columns = append(d.columns, slices.Index(known, name))
 	}
-	if d.Table != nil {
+	switch {
+	case d.Table != nil:
 		return d.Table.check(len(d.columns))
-	}
-	if d.LogSurvival != nil {
+	case d.LogSurvival != nil:
 		return d.LogSurvival.Check(len(d.columns))
-	} else if hasBound && d.LogChance == nil {
+	case hasBound && d.LogChance == nil:
 		return nil
-	} else if d.LogChance == nil || d.LogCost == nil {
+	case d.LogChance == nil || d.LogCost == nil:
 		return errors.New("the decision is incomplete")
 	}
 	d.seconds = d.LogChance.Seconds() + d.LogCost.Seconds()

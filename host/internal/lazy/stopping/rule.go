@@ -112,7 +112,10 @@ type Split struct {
 }
 
 // MaxCopies bounds Split.MostCopies, and MaxLeaves the simulations that one draw becomes by all its splits.
-const MaxCopies, MaxLeaves = 64, 256
+const (
+	MaxCopies = 64
+	MaxLeaves = 256
+)
 
 // Copies returns into how many simulations to split one, given u·√(γ/T) and γ.
 func (s *Split) Copies(survival, priority, chance float64) int {

@@ -71,15 +71,17 @@ func (t *Tuner) addBound(ts *trainingSet) {
 		ts.knowsSoFar[pause] = p.Mark > 0 || reader.Knows(end)
 		for i := range ts.traces {
 			row, soFar := ts.traces[i].Row, math.NaN()
-			if p.Mark > 0 {
+			switch {
+			case p.Mark > 0:
 				soFar = row[first]
-			} else if ts.knowsSoFar[pause] {
+			case ts.knowsSoFar[pause]:
 				reader.Read(summaries, row[:end])
 				soFar = t.Data.Distance(row[:layout.LogRatio()], summaries)
-			} else if pause == core.Start {
+			case pause == core.Start:
 				row = append(make([]float64, 0, len(row)+len(layout.Pauses)), row...) // the reservoir shares it
 			}
-			ts.traces[i].Row = append(row, soFar)
+			row = append(row, soFar)
+			ts.traces[i].Row = row
 		}
 	}
 	// A tolerance that is chosen afterwards may turn out wider than the guess.

@@ -10,11 +10,12 @@ import (
 
 // add takes in a simulation, unless it was among the reused ones or does not suit the prior.
 func (m *learner) add(example core.Example) {
-	if m.seen[m.inputs.Key(example.Parameters)] || !m.inputs.Suits(example.Parameters) {
+	switch {
+	case m.seen[m.inputs.Key(example.Parameters)] || !m.inputs.Suits(example.Parameters):
 		return
-	} else if m.Noise != nil && example.Ignorable && slices.ContainsFunc(core.Used(&m.Metric, example.Summaries), math.IsNaN) {
+	case m.Noise != nil && example.Ignorable && slices.ContainsFunc(core.Used(&m.Metric, example.Summaries), math.IsNaN):
 		return // it was stopped, and outputs are learned whole
-	} else if m.Noise != nil && m.Noise.CheckOutputs(example.Summaries) != nil {
+	case m.Noise != nil && m.Noise.CheckOutputs(example.Summaries) != nil:
 		example.Summaries = nil
 	}
 	example.Summaries, example.Inherited = core.Used(&m.Metric, example.Summaries), core.Used(&m.Metric, example.Inherited)
