@@ -142,6 +142,11 @@ func (p project) runPart(part string) {
 	if name := regexp.MustCompile("rate}|drift").FindString(part); name != "" {
 		whole["prior"] = map[string]any{strings.TrimSuffix(name, "}"): whole["prior"].(map[string]any)["R0"]}
 	}
+	if strings.Contains(part, `"lines"`) { // its model is the template's
+		var template map[string]any
+		p.check(toml.Unmarshal([]byte(p.read("pipeline.toml")), &template))
+		whole["observed"] = template["observed"]
+	}
 	if strings.Contains(part, "noise =") {
 		whole["step"] = []map[string]any{{"method": "importance"}}
 	}

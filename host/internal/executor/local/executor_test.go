@@ -44,7 +44,7 @@ func gather(ctx context.Context, executor *Executor, rule stopping.Rule) (status
 
 func gatherAll(ctx context.Context, executor *Executor, rule stopping.Rule) (statuses []core.Status, completions []core.Completion, failures []core.Failure, err error) {
 	config := &sampler.Config{
-		Streams: stream.New(1, ""), Data: &series.Data{}, Rule: rule, Metric: core.Metric{Observed: []float64{1}}, KeepWithin: func() float64 { return 1 },
+		Streams: stream.New(1, ""), Data: &series.Data{Columns: 1}, Rule: rule, Metric: core.Metric{Observed: []float64{1}}, KeepWithin: func() float64 { return 1 },
 		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 {
 			parameters[0] = 2 * rng.NormFloat64()
 			return 0
