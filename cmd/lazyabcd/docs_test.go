@@ -145,7 +145,7 @@ func (p project) runPart(part string) {
 	if strings.Contains(part, `"lines"`) { // its model is the template's
 		var template map[string]any
 		p.check(toml.Unmarshal([]byte(p.read("pipeline.toml")), &template))
-		whole["observed"] = template["observed"]
+		whole["observed"], whole["step"] = template["observed"], []map[string]any{{"epsilon": 1e5}}
 	}
 	if strings.Contains(part, "noise =") {
 		whole["step"] = []map[string]any{{"method": "importance"}}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import sqrt
 
-import covasim  # type: ignore[import-not-found]
+import covasim  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 import lazyabcd
 

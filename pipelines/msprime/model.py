@@ -5,7 +5,7 @@ The genome comes in stretches that are independent, so the first ones already sh
 
 from collections.abc import Iterator
 
-import msprime  # type: ignore[import-not-found]
+import msprime  # type: ignore[import-not-found, import-untyped, unused-ignore]
 import numpy as np
 
 import lazyabcd
