@@ -59,6 +59,7 @@ pause = [{ name = "early", match = 'STEP\s+1000\s+I\s*=\s*(?P<I>\S+)' }]
 		f.add("plain: ms of CPU a simulation", 1e3*plain.cpu/plain.Draws)
 		add := func(name string, r result) {
 			f.add(name+": gain in measured CPU", r.efficiency()/(evidence*plain.Draws/plain.cpu))
+			f.add(name+": gain in precision that the run reports", r.Gain.Precision)
 			f.add(name+": mean of R0, less the exact, in errors", (r.Parameters["R0"].Mean-mean)/r.Parameters["R0"].MeanSE)
 			f.add(name+": sd of R0 (exactly 0.1225)", r.Parameters["R0"].SD)
 			f.add(name+": evidence, less the exact, in errors", (r.Evidence-evidence)/r.EvidenceSE)

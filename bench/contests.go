@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"path/filepath"
 	"strings"
 )
 
@@ -17,8 +15,7 @@ func peers(l *lab) {
 }
 
 func peersSIR(l *lab) {
-	p, compiled := l.withPeers(), filepath.Join(l.folder, "sirplugin")
-	launch(nil, "go", "build", "-o", compiled, "./bench/models/sirplugin")()
+	p := l.withPeers()
 	with := func(model string) string { return strings.Replace(paperCase, sirModel, model, 1) }
 	elfi := peer{"ELFI, tolerances 10 and 1", peerSetting{Tool: "elfi", Wider: []float64{10}, Batch: 100}}
 	c := contest{
@@ -33,7 +30,7 @@ func peersSIR(l *lab) {
 		},
 		ours: []entry{
 			{"lazyabcd, calling it from Python", with(p.model("bench/models/sir.py"))},
-			{"lazyabcd, calling it from Go", with(fmt.Sprintf("model.plugin = %q", compiled))},
+			{"lazyabcd, calling it from Go", with(l.scalarModel())},
 			{"lazyabcd, with its own kernel", paperCase},
 		},
 	}

@@ -58,14 +58,14 @@ func (l *lab) extremesGain(sites int, truth [2]float64, seed int) (gain float64)
 	// Copies let the lazy run choose a tighter tolerance, at which it gains more; so it is brought to plain's.
 	at := l.reweight(lazy[0], plain[0].Epsilon)
 	gain = (at.ESS / lazyCPU) / (plain[0].ESS / plainCPU)
-	fmt.Printf("| %d | %g | %g | %.0f | %.1f | %.0f | %.1f | %.3g ± %.2g | %.3g ± %.2g |\n", sites, truth[0], truth[1], plainCPU, lazyCPU, at.ESS, gain,
+	fmt.Printf("| %d | %g | %g | %.0f | %.1f | %.0f | %.1f | %.1f | %.3g ± %.2g | %.3g ± %.2g |\n", sites, truth[0], truth[1], plainCPU, lazyCPU, at.ESS, gain, at.Gain.Precision,
 		1e4*plain[0].Evidence, 1e4*plain[0].EvidenceSE, 1e4*at.Evidence, 1e4*at.EvidenceSE)
 	return gain
 }
 
 func extremes(l *lab) {
-	fmt.Println("| Sites | range | smooth | Plain: CPU s | Auto: CPU s | ESS | Gain | Plain: evidence × 10⁴ | Auto: evidence × 10⁴ |")
-	fmt.Println("|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
+	fmt.Println("| Sites | range | smooth | Plain: CPU s | Auto: CPU s | ESS | Gain | Reported gain in precision | Plain: evidence × 10⁴ | Auto: evidence × 10⁴ |")
+	fmt.Println("|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
 	var gains []float64
 	for i, truth := range paperSettings {
 		gains = append(gains, l.extremesGain(20, truth, i+1))

@@ -65,7 +65,7 @@ func main() {
 	flag.Float64Var(&l.scale, "scale", 1, "multiplies the draws")
 	flag.StringVar(&l.swiss, "swiss", "", "the folder of the Swiss rainfall data")
 	flag.StringVar(&l.toads, "toads", "", "the `file` of the toads' positions")
-	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the accuracy tasks, with commas (default: all); for peers, a pattern of the rows to run")
+	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the accuracy tasks, with commas (default: all); for peers and precision, a pattern of the rows to run")
 	flag.StringVar(&l.observations, "observations", "6,7,8,9,10", "their observations; tune on 1 to 5")
 	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "their sizes")
 	flag.Parse()

@@ -21,6 +21,7 @@ func lazySMC(l *lab) {
 		f.add("CPU s without stopping", plain.cpu)
 		f.add("CPU s with it", lazy.cpu)
 		f.add("gain in measured CPU", lazy.efficiency()/plain.efficiency())
+		f.add("gain in precision that the run reports", lazy.Gain.Precision)
 	})
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -62,11 +63,15 @@ func precision(l *lab) {
 	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 10)
 	l.spread("SIR", paperCase, 2e6, 50)
 	l.spread("SIR", paperCase, 1e4, 1)
+	l.spread("SIR in scalar C", strings.Replace(paperCase, sirModel, l.scalarModel(), 1), 1e4, 20)
 }
 
 // spread is for one parameter. Every so many runs have a plain one of the same size beside them. Plain ABC's variances
 // follow from how many it accepts.
 func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
+	if title += ", " + text.Grouped(int(draws*l.scale)); !regexp.MustCompile(l.tasks).MatchString(title) {
+		return
+	}
 	const mostPooled = 1_000_000
 	var reported, rates, cpus, plainRates, means, lows, highs, pool, poolWeights []float64
 	for seed := 1; seed <= max(int(100*min(l.scale, 1)), 3); seed++ {
@@ -94,6 +99,6 @@ func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
 	}
 	accepted := stat.Mean(plainRates, nil) * stat.Mean(cpus, nil) // by plain ABC, for the same CPU
 	ofEnd := tails[0] * tails[1] / accepted
-	fmt.Printf("| %s, %s draws | %.1f | %.1f | %.1f | %.1f | %.1f |\n", title, text.Grouped(int(draws*l.scale)), median(reported),
+	fmt.Printf("| %s draws | %.1f | %.1f | %.1f | %.1f | %.1f |\n", title, median(reported),
 		stat.PopVariance(pool, poolWeights)/accepted/stat.Variance(means, nil), ofEnd/stat.Variance(lows, nil), ofEnd/stat.Variance(highs, nil), median(rates)/stat.Mean(plainRates, nil))
 }

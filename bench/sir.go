@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 
 	"golang.org/x/sys/cpu"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -95,4 +96,11 @@ func conservative(l *lab) {
 func auto(l *lab) {
 	gain(l, "The automatic rule, at two million draws", "", 2e6, 0.2)
 	gain(l, "The automatic rule without splitting, at two million draws", "stopping.split = false", 2e6, 0.15)
+}
+
+// scalarModel builds the epidemic of sir.c, which takes about a millisecond, and returns what replaces sirModel.
+func (l *lab) scalarModel() string {
+	compiled := filepath.Join(l.folder, "sirplugin")
+	launch([]string{"CGO_ENABLED=1"}, "go", "build", "-o", compiled, "./bench/models/sirplugin")()
+	return fmt.Sprintf("model.plugin = %q", compiled)
 }

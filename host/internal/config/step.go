@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
@@ -31,7 +32,8 @@ const (
 )
 
 // A name becomes a folder, and a part of dotted keys.
-var validStepName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]{0,59}$`)
+// The length is checked apart, since a counted repeat of these classes takes milliseconds to compile.
+var validStepName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]*$`)
 
 // noDefault equals no value, so a key that is given always counts among the settings.
 var noDefault = math.NaN()
@@ -61,7 +63,7 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 		"chains", "samples", "reuse", "proposal", "stopping")
 	step, methods := &stepSection{Section: s}, catalog.Names()
 	step.Name, step.Method = s.text("name", "main"), s.option("method", methods[0], methods...)
-	if !validStepName.MatchString(step.Name) {
+	if !validStepName.MatchString(step.Name) || utf8.RuneCountInString(step.Name) > 60 {
 		s.fail("name", "name becomes a folder, so it must be at most 60 letters, digits, - and _, beginning with a letter or digit")
 	}
 	step.Adjust = s.option("adjust", "none", "none", "linear") == "linear"

@@ -45,11 +45,11 @@ func (s *sample) lively() []float64 {
 	return shares
 }
 
-// screen returns a plan with one decision, by the relevance that the latest of some columns predict.
-func (s *sample) screen(pause int, allowed []int) plan {
+// screen returns a plan with one decision, by the relevances that the latest of some columns predict.
+func (s *sample) screen(pause int, allowed []int, relevances []float64) plan {
 	const mostInputs = 6
-	first := stage{relevances: s.lively(), costToGo: s.costFrom(core.Start)}
-	rest := stage{pause: s.Pauses[pause].Name, factors: 1, relevances: first.relevances, costToGo: s.costFrom(pause)}
+	first := stage{relevances: relevances, costToGo: s.costFrom(core.Start)}
+	rest := stage{pause: s.Pauses[pause].Name, factors: 1, relevances: relevances, costToGo: s.costFrom(pause)}
 	var (
 		x               [][]float64
 		inputs, columns []int

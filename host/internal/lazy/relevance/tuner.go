@@ -128,16 +128,20 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 			telling, known = append(telling, pause), append(known, now)
 		}
 	}
-	if telling != nil && floats.Sum(s.succeeded().weights) >= (1-mostFailures)*floats.Sum(s.weights) {
-		p := s.succeeded().bySummaries(telling, known, t.observedRow(reader))
+	if succeeded := s.succeeded(); telling != nil && floats.Sum(succeeded.weights) >= (1-mostFailures)*floats.Sum(s.weights) {
+		p := succeeded.bySummaries(telling, known, t.observedRow(reader))
 		if p.floor = max(p.floor, settings.Floor); !settings.Split || !t.Step.CanSnapshot {
 			p.mostCopies = 1
 		}
 		plans = append(plans, p)
 	}
+	if layout.IsSeries() {
+		return plans
+	}
+	lively := s.lively()
 	for _, pause := range pauses {
-		if columns := lazy.AllowedColumns(settings, layout, pause); !layout.IsSeries() && len(columns) > 0 {
-			p := s.screen(pause, columns)
+		if columns := lazy.AllowedColumns(settings, layout, pause); len(columns) > 0 {
+			p := s.screen(pause, columns, lively)
 			p.floor = max(p.floor, settings.Floor)
 			plans = append(plans, p)
 		}

@@ -85,33 +85,6 @@ func (t *Tuner) designAuto(ts *trainingSet, notes *lazy.TuningNotes) design {
 	return best
 }
 
-// hedge raises the floors of the decisions. A fit may have a hole where the posterior has mass, which the traces cannot
-// show, as few get past it. The first few give up some of the gain for a floor, and the more so the fewer the
-// hits for each parameter. One that splits gets as high a floor as is nearly free.
-func (ts *trainingSet) hedge(d design) design {
-	const early, mostLoss, nearlyFree = 3, 0.25, 0.99
-	raise := func(k int, least float64, floors ...float64) {
-		for _, floor := range floors {
-			stages := slices.Clone(d.stages)
-			stages[k].floor = max(floor, stages[k].floor)
-			if gain := ts.gain(stages, d.chance); gain > max(least, minGain) {
-				d = design{stages, gain, d.chance}
-				return
-			}
-		}
-	}
-	least := d.gain * (1 - min(10*float64(len(ts.Layout.Parameters))/floats.Sum(ts.hits), mostLoss))
-	for k := range min(len(d.stages)-1, early) {
-		raise(k, least, 0.15, 0.05)
-	}
-	for k := range d.stages {
-		if d.stages[k].split.Lambda > 0 { // a hole there loses the copies too
-			raise(k, nearlyFree*d.gain, 1, 0.4)
-		}
-	}
-	return d
-}
-
 // prune drops the decisions that add less than 1% to the gain, the least useful first.
 func (ts *trainingSet) prune(d design, chance []float64) design {
 	for len(d.stages) > 0 {

@@ -96,19 +96,6 @@ func (t *Tuner) addBound(ts *trainingSet) {
 	}
 }
 
-// raiseFloors makes a rule with a bound cautious while its hits are few. A fit to those may well miss part of the
-// posterior, and the bound stops most hopeless simulations soon enough. The next fit also needs to see some misses whole.
-func (ts *trainingSet) raiseFloors(stages []stage) {
-	if ts.bound == nil {
-		return
-	}
-	hits := floats.Sum(ts.hits)
-	ts.floor = max(ts.floor, min(2/hits, 0.1))
-	for k := range stages {
-		stages[k].floor = min(3/hits, 0.5)
-	}
-}
-
 func (ts *trainingSet) isBeyond(trace, pause int) bool {
 	return ts.bound != nil && ts.traces[trace].Row[len(ts.traces[trace].Row)-len(ts.Layout.Pauses)+pause] > ts.bound.Distance
 }

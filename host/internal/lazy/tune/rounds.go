@@ -12,6 +12,8 @@ const (
 	growth = 3
 	// tuningShare is the most of a step's cost that may go into fitting.
 	tuningShare = 0.05
+	// fixedCost is what any run takes to start and to write its report, in nominal seconds.
+	fixedCost = 0.15
 	// A rule fitted to n traces wastes about estimationLoss/n of the cost, which bounds what a refit can save.
 	estimationLoss = 35.0
 	// autoTraces bounds the size of a fit. More traces would improve a rule by less than its noise.
@@ -21,27 +23,12 @@ const (
 func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	last := done[len(done)-1]
 	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom}
-	t.refit(&round, done, planned)
-	t.guard(&round, last, planned)
+	t.guard(&round, t.refit(&round, done, planned), planned)
 	// Traces cost a little, and are of use only to a later fit.
 	round.Traced = planned == 0 || planned > round.End &&
 		t.affordable(append(slices.Clone(done), round), planned) >= t.minRefitTraces(round)
 	t.tighten(&round)
 	return round
-}
-
-// guard raises the floor of a round that is a small part of its step, as far as a hundredth of the step's cost allows.
-// An early rule is a rough one, and a single heavy weight from it could undo the gain of all the later rounds.
-func (t *Tuner) guard(round *lazy.Round, last lazy.Round, planned int64) {
-	const costShare, highest = 0.01, 0.5
-	rule := &round.Rule
-	if round.Notes.Traces == 0 || len(rule.Decisions) == 0 || planned == 0 {
-		return
-	} else if round.Notes.Spent == last.Notes.Spent { // the rule is the last round's, with the floor for that
-		rule.Floor = max(t.Floor, rule.Floor/growth)
-	}
-	affordable := costShare * round.Notes.CostPerDraw * float64(planned) / (t.plainCostPerDraw() * float64(round.End-round.First))
-	rule.Floor = max(rule.Floor, min(affordable, highest))
 }
 
 // minRefitTraces is the fewest traces with which a new rule may beat the last.
@@ -61,23 +48,24 @@ func (t *Tuner) isWide(round lazy.Round) bool {
 }
 
 // refit gives a round a new rule, if the tuning budget allows a large enough fit.
-func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) {
+func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) (fitted bool) {
 	last, drawn := round.Notes, round.First
 	size := min(t.reservoir.available(), t.affordable(done, planned))
 	if size < min(t.reservoir.available(), t.minRefitTraces(*round)) {
 		if last.Traces == 0 {
 			round.Rule = t.boundOnly("the run is too short to pay for tuning", drawn, planned)
 		}
-		return
+		return false
 	}
 	ts := t.subsample(size, drawn, planned)
 	if ts == nil {
 		if round.Rule.Bound == nil || !t.emits { // or else the pilot goes on
 			round.Rule = t.plain("too few simulations have finished to learn from")
 		}
-		return
+		return false
 	}
 	t.adopt(round, ts, size)
+	return true
 }
 
 // adopt gives a round the rule that is fitted to a sample of some size.
@@ -105,7 +93,7 @@ func (t *Tuner) affordable(done []lazy.Round, planned int64) int {
 		total += costPerDraw * float64(round.End-round.First)
 	}
 	remaining := costPerDraw * float64(planned-last.End)
-	left := tuningShare*(total+remaining) - last.Notes.Spent
+	left := tuningShare*(fixedCost+total+remaining) - last.Notes.Spent
 	isLast := planned <= growth*last.End
 	if !isLast {
 		left *= 2.0 / 3
