@@ -23,6 +23,7 @@ var benchmarks = map[string]func(*lab){
 	"lazy-surrogate":  lazySurrogate,
 	"precision":       precision,
 	"packages":        packages,
+	"front-end":       frontEnd,
 	"toads":           toads,
 	"lynx":            lynx,
 	"scaling":         scaling,

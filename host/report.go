@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 
@@ -27,8 +28,8 @@ func writeReport(folder string, known *core.Result) error {
 			if known == nil || known.Name != step.Name {
 				result, err = run.result(step, nil)
 			}
-			if err == nil {
-				err = page.Add(folder, result)
+			if err == nil { // Add makes the step's folder
+				err = cmp.Or(page.Add(folder, result), files.WriteDraws(filepath.Join(folder, step.Name), result))
 			}
 			if err != nil {
 				return err

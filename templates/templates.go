@@ -57,6 +57,9 @@ func Write(w io.Writer, name, folder string) error {
 	case "python":
 		collect(files, lazyabcd.Sources, "pluginapi/python", sdkFolder)
 		prepare = "  python3 -m venv .venv && . .venv/bin/activate && pip install ./" + sdkFolder + "\n"
+	case "r":
+		collect(files, lazyabcd.Sources, "r", sdkFolder)
+		prepare = "  Rscript -e 'install.packages(c(\"jsonlite\", \"processx\"), repos = \"https://cloud.r-project.org\")'\n  R CMD INSTALL " + sdkFolder + "\n"
 	}
 	for _, file := range slices.Sorted(maps.Keys(files)) {
 		if _, err := os.Lstat(filepath.Join(folder, file)); err == nil {
@@ -90,7 +93,9 @@ func collect(files map[string][]byte, source embed.FS, from, to string) {
 // addGoModule starts from lazyabcd's own requirements, so that the model builds as it is.
 func addGoModule(files map[string][]byte) {
 	collect(files, lazyabcd.Sources, ".", sdkFolder)
-	maps.DeleteFunc(files, func(name string, _ []byte) bool { return strings.HasPrefix(name, sdkFolder+"/pluginapi/python/") })
+	maps.DeleteFunc(files, func(name string, _ []byte) bool {
+		return strings.HasPrefix(name, sdkFolder+"/pluginapi/python/") || strings.HasPrefix(name, sdkFolder+"/r/")
+	})
 	files["go.sum"] = files[sdkFolder+"/go.sum"]
 	files["go.mod"] = fmt.Appendf(bytes.Replace(files[sdkFolder+"/go.mod"], []byte("module "+module), []byte("module model"), 1),
 		"\nrequire %s v0.0.0\n\nreplace %[1]s => ./%s\n", module, sdkFolder)

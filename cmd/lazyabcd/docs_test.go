@@ -59,7 +59,8 @@ const rainfall = `data <- function(...) { rain <<- matrix(rexp(47 * 79), 47); co
 
 // Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own programs.
 func TestEveryCommandAndPipelineOfTheManual(t *testing.T) {
-	needs := map[string][]string{"python": {"python3"}, "lines": {"Rscript"}, "schlather": {"Rscript"}, "choosing": {"scrm", "awk"}, "exec": {"awk"}}
+	needs := map[string][]string{"README": {"python3"}, "python": {"python3"}, "python-models": {"python3"}, "r": {"Rscript"}, "lines": {"cc"},
+ "schlather": {"Rscript"}, "choosing": {"scrm", "awk"}, "exec": {"awk"}}
 	for _, page := range pages() {
 		name := strings.TrimSuffix(filepath.Base(page), ".md")
 		t.Run(name, func(t *testing.T) {
@@ -101,6 +102,10 @@ func (p *project) follow(b block) {
 			p.succeed("check", "swiss-rainfall.toml")
 		}
 	case "python":
+		if strings.Contains(b.text, "lazyabcd.fit(") {
+			p.interpret("python3", b.text+"assert fit.verdict != 'unreliable'")
+			return
+		}
 		p.write("model.py", b.text)
 		p.succeed("check", "pipeline.toml")
 	case "toml":

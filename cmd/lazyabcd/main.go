@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"os/signal"
@@ -18,9 +19,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lazyabcd/lazyabcd/host"
+	"github.com/lazyabcd/lazyabcd/internal/caller"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/lazyabcd/lazyabcd/plugins"
+	"github.com/lazyabcd/lazyabcd/plugins/lines"
 )
 
 const (
@@ -33,9 +36,13 @@ const (
 func main() {
 	ctx, restore := signal.NotifyContext(context.Background(), endings()...)
 	context.AfterFunc(ctx, restore) // a second Ctrl-C ends the program at once
-	root, understood := rootCommand(), false
+	stderr := caller.Attach(restore)
+	root, understood := rootCommand(stderr), false
 	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
 	command, err := root.ExecuteContextC(ctx)
+	if err != nil {
+		caller.Send(stderr, "error", err.Error(), 0)
+	}
 	switch {
 	case err == nil:
 	case errors.Is(err, context.Canceled):
@@ -63,7 +70,7 @@ func endings() []os.Signal {
 	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 }
 
-func rootCommand() *cobra.Command {
+func rootCommand(stderr io.Writer) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "lazyabcd",
 		Short: "Fit a slow simulator to data by lazy approximate Bayesian computation",
@@ -84,7 +91,7 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 3 unreliable (with --strict)
 		self = os.Args[0]
 	}
 	serve := serveCommand()
-	h := host.Host{Stdout: os.Stdout, Stderr: os.Stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
+	h := host.Host{Stdout: os.Stdout, Stderr: stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
 	task := &cobra.Command{Use: "task FILE", Hidden: true, Args: cobra.ExactArgs(1), RunE: func(command *cobra.Command, arguments []string) error {
 		return h.Task(command.Context(), arguments[0])
 	}}
@@ -98,15 +105,24 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 3 unreliable (with --strict)
 	return root
 }
 
-// serveCommand is how the program starts itself again as a bundled model.
+// serveCommand is how the program starts itself again as a bundled model, or as the adapter of an R script.
 func serveCommand() *cobra.Command {
 	bundled := plugins.Bundled()
 	return &cobra.Command{
-		Use:       "serve-model NAME",
+		Use:       "serve-model {NAME | -- COMMAND…}",
 		Hidden:    true,
 		ValidArgs: slices.Sorted(maps.Keys(bundled)),
-		Args:      cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
-		Run:       func(_ *cobra.Command, arguments []string) { pluginapi.Serve(bundled[arguments[0]]()) },
+		Args:      cobra.MinimumNArgs(1),
+		RunE: func(command *cobra.Command, arguments []string) error {
+			if command.ArgsLenAtDash() == 0 {
+				pluginapi.Serve(lines.Describing(arguments))
+			} else if err := cobra.OnlyValidArgs(command, arguments); err != nil {
+				return err
+			} else {
+				pluginapi.Serve(bundled[arguments[0]]())
+			}
+			return nil
+		},
 	}
 }
 

@@ -32,6 +32,10 @@ func need(t skipper, programs ...string) (env []string) {
 			bin, err := pythonEnvironment()
 			missing(t, err)
 			env = append(env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "PYTHONPATH="+pythonSource, "PYTHONDONTWRITEBYTECODE=1")
+		} else if program == "Rscript" {
+			library, err := rLibrary()
+			missing(t, err)
+			env = append(env, "R_LIBS="+library)
 		}
 	}
 	return env
@@ -39,24 +43,36 @@ func need(t skipper, programs ...string) (env []string) {
 
 var pythonSource, _ = filepath.Abs(filepath.Join("..", "..", "pluginapi", "python", "src"))
 
-// pythonEnvironment installs the Python package's dependencies, once, into the user's cache.
-var pythonEnvironment = sync.OnceValues(func() (bin string, err error) {
+// install runs some commands that fill a folder of the user's cache, and returns that folder.
+func install(name string, commands func(folder string) [][]string) (string, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {
 		return "", err
 	}
-	folder := filepath.Join(cache, "lazyabcd-tools", "test-python")
-	python := filepath.Join(folder, "bin", "python3")
-	if exec.Command(python, "-c", "import grpc, google.protobuf, numpy, pandas, umbridge").Run() == nil {
-		return filepath.Dir(python), nil
-	}
-	for _, command := range [][]string{
-		{"python3", "-m", "venv", folder},
-		{python, "-m", "pip", "install", "--quiet", "grpcio", "protobuf", "numpy", "pandas", "umbridge==1.2.10"},
-	} {
+	folder := filepath.Join(cache, "lazyabcd-tools", name)
+	for _, command := range commands(folder) {
 		if output, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			return "", fmt.Errorf("%v: %w\n%s", command, err, output)
 		}
 	}
-	return filepath.Dir(python), nil
+	return folder, nil
+}
+
+// pythonEnvironment installs what the Python package and its tests need, unless that is there.
+var pythonEnvironment = sync.OnceValues(func() (bin string, err error) {
+	folder, err := install("test-python", func(folder string) [][]string {
+		pip := []string{filepath.Join(folder, "bin", "pip"), "install", "--quiet", "-r", filepath.Join(pythonSource, "..", "tests", "requirements.txt")}
+		if _, err := os.Stat(pip[0]); err == nil {
+			return [][]string{pip}
+		}
+		return [][]string{{"python3", "-m", "venv", folder}, pip}
+	})
+	return filepath.Join(folder, "bin"), err
+})
+
+// rLibrary installs the R package of this clone. That fails if its imports are missing.
+var rLibrary = sync.OnceValues(func() (string, error) {
+	return install("test-r", func(folder string) [][]string {
+		return [][]string{{"mkdir", "-p", folder}, {"R", "CMD", "INSTALL", "--no-lock", "--library=" + folder, filepath.Join(clone, "r")}}
+	})
 })

@@ -39,8 +39,10 @@ func (p project) sameFiles(a, b string, files ...string) {
 		files = []string{"by-draws/posterior.csv", "by-draws/rule.json", "by-ess/posterior.csv", "by-ess/rule.json"}
 	}
 	for _, file := range files {
-		if first := p.read(filepath.Join(a, file)); first != p.read(filepath.Join(b, file)) || len(first) < 1000 {
-			p.Errorf("%s differs between %s and %s, or is nearly empty", file, a, b)
+		if first, second := p.read(filepath.Join(a, file)), p.read(filepath.Join(b, file)); first != second {
+			p.Errorf("%s differs between %s and %s; it has %d bytes and %d", file, a, b, len(first), len(second))
+		} else if len(first) < 1000 {
+			p.Errorf("%s is nearly empty in %s", file, a)
 		}
 	}
 }

@@ -26,6 +26,9 @@ type config struct {
 type model struct {
 	config
 	path string
+	env  []string
+	// describes says that the program gives its config itself.
+	describes bool
 	// summaries is how many there must be, or 0 if that is not known.
 	summaries int
 	family    program.Family
@@ -41,17 +44,27 @@ type model struct {
 func New() pluginapi.Simulator { return serial.New(&model{}) }
 
 func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.Description, err error) {
-	if err := setup.Decode(&m.config); err != nil {
-		return d, err
+	if !m.describes {
+		if err := setup.Decode(&m.config); err != nil {
+			return d, err
+		}
 	}
 	if m.path, err = program.Find(".", m.Command); err != nil {
 		return d, serial.Refuse("command", "%v", err)
 	}
-	m.summaries = cmp.Or(len(m.Summaries), len(setup.ObservedSummaries))
-	return pluginapi.Description{
-		Parameters: setup.Expand(m.Parameters), Summaries: m.Summaries, Pauses: m.Pauses, MayEmit: len(m.Pauses) == 0,
-		GivesLikelihood: m.Likelihood, Note: program.Show(m.Command),
-	}, nil
+	if m.describes {
+		err = m.ask(setup)
+	} else if d.Note = program.Show(m.Command); m.Parameters != nil {
+		m.tell(scriptSetup{Parameters: setup.Expand(m.Parameters)})
+	} else {
+		m.tell(scriptSetup{Parameters: setup.Parameters})
+	}
+	if m.summaries = len(m.Summaries); !m.describes { // a forecast may be longer than the data
+		m.summaries = cmp.Or(m.summaries, len(setup.ObservedSummaries))
+	}
+	d.Parameters, d.Summaries, d.Pauses = setup.Expand(m.Parameters), m.Summaries, m.Pauses
+	d.MayEmit, d.GivesLikelihood = len(m.Pauses) == 0, m.Likelihood
+	return d, err
 }
 
 func runLine(parameters []float64, seed uint64) string {

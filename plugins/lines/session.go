@@ -40,7 +40,7 @@ func (m *model) open() (*session, error) {
 		return nil, err
 	}
 	s := &session{stdin: ours, theirStdin: theirs, log: os.Stderr}
-	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Stdin: theirs, Stderr: io.MultiWriter(&s.errors, os.Stderr)})
+	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Env: m.env, Stdin: theirs, Stderr: io.MultiWriter(&s.errors, os.Stderr)})
 	if err != nil {
 		return nil, errors.Join(err, ours.Close(), theirs.Close())
 	}

@@ -56,7 +56,7 @@ func (s *simulation) Next(ctx context.Context, halts func(int) bool) (pluginapi.
 			return outcome, fmt.Errorf("%s %w", program.Show(s.Command), err)
 		}
 	}
-	if err == nil && outcome.Kind != pluginapi.Failed {
+	if err == nil && (outcome.Kind != pluginapi.Failed || s.describes) { // the R package's users see no lines
 		return outcome, nil
 	}
 	if err != nil {

@@ -32,6 +32,9 @@ func Failures(step *core.Record, t *core.Totals, atEnd bool) error {
 	if t.Unstopped.Draws < counts.Draws {
 		share += fmt.Sprintf("; with none stopped or split about %s would", text.Percent(min(int64(counts.PlainFailed), counts.Draws), counts.Draws))
 	}
+	if counts.Completed == 0 && counts.Stopped() == 0 {
+		return fmt.Errorf("step %q: %s. The first was %s", step.Name, share, first)
+	}
 	why := ""
 	if t.LearnedProposal {
 		why = "; this method draws most near the posterior, where more may fail than in the prior"

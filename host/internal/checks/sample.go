@@ -91,7 +91,7 @@ func (j *judge) noise() finding {
 	case j.Record.Metric.HasNoise():
 	case j.Deterministic:
 		return found(core.Unreliable, "the model is deterministic, so the posterior's width shows only how closely the data were matched, "+
-			"and shrinks with more simulations. Give the errors of the data: %s", core.AddNoise)
+			"and shrinks with more simulations. Measured data have errors: %s", core.AddNoise)
 	case s != nil && len(s.Factors) > 0 && !slices.ContainsFunc(s.Factors, varies):
 		return found(core.Unreliable, "the model seems to have no noise, so the posterior's width only shows the error of the fit, "+
 			"and shrinks with more simulations; %s", core.AddNoise)

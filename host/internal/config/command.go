@@ -17,7 +17,7 @@ import (
 // Bundled says how to start the models that come with the program.
 type Bundled struct {
 	Names []string
-	// Command, with a name added, serves that model.
+	// Command, with a name added, serves that model. With "--" and a command, it serves a script of the R package.
 	Command []string
 }
 
@@ -33,6 +33,9 @@ func (p *Pipeline) Command(bundled Bundled) ([]string, error) {
 			name, p.Folder, text.Suggest(name, bundled.Names))
 	} else if err != nil {
 		return nil, p.Errorf("model.plugin", "model: %v", err)
+	}
+	if p.servesFromR() {
+		return slices.Concat(bundled.Command, []string{"--"}, p.Plugin), nil
 	}
 	return append([]string{path}, p.Plugin[1:]...), nil
 }

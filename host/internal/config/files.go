@@ -78,6 +78,7 @@ func (f *modelFiles) visit(key string, n *node) {
 func (f *modelFiles) add(name string) (isFile bool) {
 	if isFile = f.watch(name); isFile {
 		f.named[name] = f.watched[name].checksum
+		f.include(f.p.sourcedBy(name))
 	}
 	return isFile
 }

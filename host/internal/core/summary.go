@@ -26,7 +26,9 @@ type Summary struct {
 	// Epsilon is null for a likelihood that is learned, or not tempered.
 	Epsilon *float64  `json:"epsilon"`
 	Scale   []float64 `json:"scale,omitempty"`
-	ESS     float64   `json:"ess"`
+	// Observed has the data's summaries, with nil for one that is left out.
+	Observed Named[*float64] `json:"observed,omitzero"`
+	ESS      float64         `json:"ess"`
 	Evidence
 	Parameters Named[Marginal]  `json:"parameters"`
 	Adjusted   *Named[Marginal] `json:"adjusted,omitempty"`

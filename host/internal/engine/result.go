@@ -47,6 +47,12 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 		}
 		r.GainBeforeTuning, r.PrecisionBeforeTuning = saving*sample.ESS/sample.PlainESS, saving*posterior.Precision(sample, r.Parameters.Values)
 	}
+	names := core.SummaryNames(s.SummaryNames, len(s.Metric.Observed))
+	for k, y := range s.Metric.Observed {
+		if r.Observed.Add(names[k], &y); s.Metric.LeftOut != nil && s.Metric.LeftOut[k] {
+			r.Observed.Values[k] = nil
+		}
+	}
 	describeStopping(r, rule)
 	r.UpdateTime()
 	checks.Judge(r, s.revisions.prior)

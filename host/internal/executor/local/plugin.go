@@ -91,7 +91,7 @@ func (p *Plugin) startError(err error) error {
 	case strings.Contains(output, "ModuleNotFoundError"):
 		output += "\nActivate the Python environment that has the module, or name its interpreter in model.plugin, such as .venv/bin/python."
 	case state.ExitCode() <= 0: // it exited cleanly or was killed, so it probably never tried to serve
-		output += "\n" + `End a Python model with lazyabcd.serve(…), and a Go one with pluginapi.Serve. Make any other program the command of plugin = "lines" or "exec".`
+		output += "\n" + `End a Python model with lazyabcd.serve(…), an R one with lazyabcd::serve(…), and a Go one with pluginapi.Serve. Make any other program the command of plugin = "lines" or "exec".`
 	}
 	return fmt.Errorf("%s did not answer as a plugin: %w%s", program.Show(p.process.command.Args), err, output)
 }

@@ -24,6 +24,7 @@ const (
 
 	posteriorFile   = "posterior.csv"
 	adjustedFile    = "adjusted.csv"
+	drawsFile       = "draws.csv"
 	chainsFile      = "chains.csv"
 	failuresFile    = "failures.csv"
 	ruleFile        = "rule.json"
@@ -60,6 +61,7 @@ func writeSample(folder string, r *core.Result) error {
 	return cmp.Or(
 		os.MkdirAll(folder, 0o777),
 		Replace(filepath.Join(folder, posteriorFile), func(w io.Writer) error { return writeRows(w, r, r.Sample) }),
+		WriteDraws(folder, r),
 		writeIf(r.AdjustedSample != nil, folder, adjustedFile, func(w io.Writer) error {
 			return writeRows(w, r, r.AdjustedSample)
 		}),
@@ -78,7 +80,7 @@ func writeIf(wanted bool, folder, file string, write func(io.Writer) error) erro
 func RemoveStep(folder, name string) error {
 	patterns := []string{summaryFile, ReportFile}
 	for _, within := range []string{".", "epsilon-*", "accept-*"} {
-		for _, file := range []string{posteriorFile, adjustedFile, chainsFile, failuresFile, ruleFile, predictionsFile, summaryFile} {
+		for _, file := range []string{posteriorFile, adjustedFile, drawsFile, chainsFile, failuresFile, ruleFile, predictionsFile, summaryFile} {
 			patterns = append(patterns, path.Join(name, within, file))
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/caller"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -47,6 +48,9 @@ func width(w io.Writer) int {
 
 // Warn writes a warning, in colour on a terminal unless NO_COLOR is set.
 func Warn(w io.Writer, format string, arguments ...any) {
+	if caller.Send(w, "warning", fmt.Sprintf(format, arguments...), 0) {
+		return
+	}
 	label := "Warning:"
 	if width(w) > 0 && os.Getenv("NO_COLOR") == "" {
 		label = "\x1b[1;33m" + label + "\x1b[0m"
@@ -57,7 +61,9 @@ func Warn(w io.Writer, format string, arguments ...any) {
 // Show updates the display.
 func (p *Progress) Show(now core.Progress) {
 	columns, parts := width(p.w), p.status(now, time.Now())
-	if columns == 0 {
+	if caller.Send(p.w, "progress", strings.Join(parts, ", "), now.Done) {
+		return
+	} else if columns == 0 {
 		if time.Since(p.shown) >= p.gap {
 			fmt.Fprintf(p.w, "%s: %.0f%% done, %s\n", now.Step, 100*now.Done, strings.Join(parts, ", "))
 			p.shown, p.gap = time.Now(), min(2*p.gap, longestGap)

@@ -5,14 +5,17 @@ from __future__ import annotations
 import os
 import sys
 import sysconfig
+from collections.abc import Sequence
 from pathlib import Path
 
+# A model may leave the pipeline's folder, from which the paths must start.
+_FOLDER = Path.cwd()
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
-def own_files() -> list[str]:
-    """Return those imported so far from the pipeline's folder or the script's, or below."""
-    homes = [Path.cwd(), Path(sys.argv[0]).resolve().parent]
+def own_files(homes: Sequence[Path]) -> list[str]:
+    """Return those imported so far from the pipeline's folder, the script's or some others."""
+    homes = [_FOLDER, Path(_FOLDER, sys.argv[0]).resolve().parent, *homes]
     others = [Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parent]
     found = []
     for module in list(sys.modules.values()):
@@ -23,5 +26,5 @@ def own_files() -> list[str]:
         if _INSTALLED.isdisjoint(name.split(os.sep)):
             path = Path(name).resolve()
             if any(map(path.is_relative_to, homes)) and not any(map(path.is_relative_to, others)):
-                found.append(os.path.relpath(path))
+                found.append(os.path.relpath(path, _FOLDER))
     return sorted(found)

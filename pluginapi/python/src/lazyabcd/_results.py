@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from . import _wire
 
+_MISSING = ("None", "<NA>")
+
 
 class Pause:
     """A place where the simulation may be stopped, with its statistics: numbers or arrays."""
@@ -53,12 +55,26 @@ def flatten(values: Any) -> list[float]:
     if isinstance(values, (list, tuple)):
         return [number for value in values for number in flatten(value)]
     if isinstance(values, Mapping):
-        raise MisuseError("the model gave a dict; give its values as a list, in the declared order")
-    array = np.asarray(values)
+        raise MisuseError("the model gave a dict; name its keys in serve, as summaries=[…]")
+    flat: list[float] = numbers(values).ravel().tolist()
+    return flat
+
+
+def numbers(values: Any) -> NDArray[np.float64]:
+    """Return some values as an array of their own shape, with NaN for what is masked or missing."""
+    try:
+        if hasattr(values, "iloc"):
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        array = np.asanyarray(values)
+        if array.dtype.kind == "O":  # a None or pandas' NA among numbers
+            array = np.array([np.nan if str(x) in _MISSING else x for x in array.flat])
+            array = array.reshape(np.shape(values))
+    except (TypeError, ValueError):
+        array = np.array("")
     if array.dtype.kind not in "biuf":
-        raise MisuseError(f"the model gave {reprlib.repr(values)}, not a number or a list")
-    numbers: list[float] = array.astype(float).ravel().tolist()
-    return numbers
+        raise MisuseError(f"{reprlib.repr(values)} is not a number, or an array of numbers")
+    filled: NDArray[np.float64] = array.astype(float)
+    return filled.filled(np.nan) if hasattr(filled, "filled") else filled
 
 
 def explain(error: BaseException) -> str:

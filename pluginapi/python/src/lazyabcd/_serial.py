@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 
 from . import _random, _wire
+from ._globals import Globals
+from ._labels import Arranger
 from ._results import Distance, MisuseError, Outcomes, Part, Pause, explain, flatten
 from ._signature import Signature
 
@@ -24,11 +26,13 @@ CAPACITY = 512
 class _Simulation:
     """A generator or an instance of the model's class, with the random numbers that it holds."""
 
-    __slots__ = ("body", "next_pause", "part_size", "rng", "series")
+    __slots__ = ("body", "globals", "next_pause", "part_size", "rng", "series")
 
     def __init__(self, body: Any, rng: np.random.Generator | None) -> None:
         self.body = body
         self.rng = rng
+        # What the global generators need, while it is paused.
+        self.globals: Any = None
         self.next_pause = 0
         # The summaries that it has handed over, and the size of each part, or 0 if they differ.
         self.series: list[float] = []
@@ -45,7 +49,7 @@ class _Simulation:
     def save(self) -> bytes:
         """Return the state of an instance."""
         stream = None if self.rng is None else pickle.dumps(self.rng.bit_generator.state)
-        progress = self.next_pause, self.series, self.part_size
+        progress = self.next_pause, self.series, self.part_size, self.globals
         return _random.pickle_without((self.body, self.rng, progress, stream), self.rng)
 
 
@@ -56,7 +60,7 @@ def _restore(state: bytes, seed: int | None) -> _Simulation:
     elif rng is not None:
         rng.bit_generator.state = pickle.loads(stream)
     simulation = _Simulation(body, rng)
-    simulation.next_pause, simulation.series, simulation.part_size = progress
+    simulation.next_pause, simulation.series, simulation.part_size, simulation.globals = progress
     return simulation
 
 
@@ -85,8 +89,14 @@ class SerialRunner:
     """Answers Start, Snapshot and Continue for such a model."""
 
     def __init__(
-        self, model: Callable[..., Any], signature: Signature, pauses: Mapping[str, Sequence[str]]
+        self,
+        model: Callable[..., Any],
+        signature: Signature,
+        pauses: Mapping[str, Sequence[str]],
+        arranger: Arranger,
     ) -> None:
+        self._arranger = arranger
+        self._globals = Globals()
         self.can_snapshot = inspect.isclass(model)
         self._model = model
         self._signature = signature
@@ -114,17 +124,21 @@ class SerialRunner:
         states, origins, seeds = list(request.states), request.origins, request.seeds
 
         def find(i: int) -> _Simulation:
+            seed = seeds[i] if seeds else None
             if states:
-                return _restore(states[origins[i]], seeds[i] if seeds else None)
-            simulation = self._paused.pop(request.ids[i])
-            if seeds and simulation.rng is not None:
-                _random.seed(simulation.rng, seeds[i])
+                simulation = _restore(states[origins[i]], seed)
+            else:
+                simulation = self._paused.pop(request.ids[i])
+                if seed is not None and simulation.rng is not None:
+                    _random.seed(simulation.rng, seed)
+            self._globals.enter(simulation.globals if seed is None else seed)
             return simulation
 
         return self._answer(request, find)
 
     def _begin(self, arguments: dict[str, Any], seed: int) -> _Simulation:
         signature, rng = self._signature, None
+        self._globals.enter(seed)
         for name in signature.vectors:
             arguments[name] = np.array(arguments[name])
         for name in signature.whole:
@@ -154,6 +168,10 @@ class SerialRunner:
                 self._advance(identity, find(i), orders, outcomes)
             except (Exception, SystemExit) as error:
                 outcomes.fail(identity, explain(error))
+            states = self._globals.leave(halted := identity in self._paused)
+            if halted:
+                self._paused[identity].globals = states
+        self._globals.review()
         return outcomes
 
     def _collect_if_due(self) -> None:
@@ -177,7 +195,7 @@ class SerialRunner:
                 pause, simulation.next_pause = simulation.next_pause, simulation.next_pause + 1
                 values, part_size = series[: int(marks[pause])], simulation.part_size
             elif isinstance(result := self._step(simulation.body), Part):
-                simulation.emit(flatten(result.values))
+                simulation.emit(self._arranger.part(result.values))
                 continue
             elif isinstance(result, Pause):
                 (pause, values), part_size = self._reach(simulation, result), 0
@@ -192,12 +210,12 @@ class SerialRunner:
         if isinstance(result, Distance):
             outcomes.add(identity, _wire.DISTANCE, flatten(result.value))
         elif series:
-            simulation.emit([] if result is None else flatten(result))
+            simulation.emit([] if result is None else self._arranger.part((result,)))
             outcomes.add(identity, _wire.SUMMARIES, series, 0, simulation.part_size)
         elif result is None:
             raise MisuseError("the model returned nothing; end it with: return summaries")
         else:
-            outcomes.add(identity, _wire.SUMMARIES, flatten(result))
+            outcomes.add(identity, _wire.SUMMARIES, self._arranger.whole(result))
         self._retire(simulation)
 
     def _step(self, body: Any) -> Any:
@@ -214,7 +232,7 @@ class SerialRunner:
     def _reach(self, simulation: _Simulation, pause: Pause) -> tuple[int, list[float]]:
         if pause.name not in self._pauses:
             raise MisuseError(
-                f"the pause {pause.name!r} is not among those given to serve, {list(self._pauses)}"
+                f"the pause {pause.name!r} is not among the declared ones, {list(self._pauses)}"
             )
         position, size = self._pauses[pause.name]
         statistics = flatten(pause.statistics)

@@ -25,9 +25,14 @@ _SERVING = b"\x08\x01"  # a HealthCheckResponse
 _Call = tuple[str, Any, "Future[Any]"]
 
 
+def is_plugin() -> bool:
+    """Say whether lazyabcd has started this process."""
+    return os.environ.get("LAZYABCD_PLUGIN") == "simulator"
+
+
 def serve(methods: Mapping[str, Callable[[Any], Any]]) -> None:
     """Answer each call with the method of its name, on this thread, as some libraries need."""
-    if os.environ.get("LAZYABCD_PLUGIN") != "simulator":
+    if not is_plugin():
         sys.exit(
             "This program is a model for lazyabcd. Name it in a pipeline:\n\n"
             f'  [model]\n  plugin = ["python3", "{sys.argv[0]}"]'

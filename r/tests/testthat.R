@@ -1,0 +1,4 @@
+library(testthat)
+library(lazyabcd)
+
+test_check("lazyabcd")
