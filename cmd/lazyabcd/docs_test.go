@@ -60,7 +60,7 @@ const rainfall = `data <- function(...) { rain <<- matrix(rexp(47 * 79), 47); co
 // Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own programs.
 func TestEveryCommandAndPipelineOfTheManual(t *testing.T) {
 	needs := map[string][]string{"README": {"python3"}, "python": {"python3"}, "python-models": {"python3"}, "r": {"Rscript"}, "lines": {"cc"},
- "schlather": {"Rscript"}, "choosing": {"scrm", "awk"}, "exec": {"awk"}}
+		"schlather": {"Rscript"}, "choosing": {"scrm", "awk"}, "exec": {"awk"}}
 	for _, page := range pages() {
 		name := strings.TrimSuffix(filepath.Base(page), ".md")
 		t.Run(name, func(t *testing.T) {

@@ -28,11 +28,12 @@ func need(t skipper, programs ...string) (env []string) {
 	for _, program := range programs {
 		_, err := exec.LookPath(program)
 		missing(t, err)
-		if program == "python3" {
+		switch program {
+		case "python3":
 			bin, err := pythonEnvironment()
 			missing(t, err)
 			env = append(env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "PYTHONPATH="+pythonSource, "PYTHONDONTWRITEBYTECODE=1")
-		} else if program == "Rscript" {
+		case "Rscript":
 			library, err := rLibrary()
 			missing(t, err)
 			env = append(env, "R_LIBS="+library)
