@@ -44,8 +44,9 @@ func (p project) awaitNoProcess() {
 
 // The long version is
 //
-//	go test ./cmd/lazyabcd -run RandomKills -v -kills 201
+//	LAZYABCD_LONG_TESTS=1 go test ./cmd/lazyabcd -run RandomKills -v -kills 201
 func TestRandomKillsChangeNothing(t *testing.T) {
+	long(t)
 	const model = "model.plugin = 'sir'\nmodel.config = { population = 20_000, infected = 200, pause_at = 200 }\nobserved.summaries = [73]\n[prior]\n" + gammaPrior
 	for i, size := range []string{"draws = 4e5", "ess = 12_000", "ess = 1500"} {
 		t.Run(methods[i], func(t *testing.T) {

@@ -21,7 +21,7 @@ func TestTheRPackage(t *testing.T) {
 }
 
 func TestTheRTutorial(t *testing.T) {
-	t.Parallel()
+	long(t)
 	p := project{T: t, folder: t.TempDir(), env: need(t, "Rscript")}
 	output := p.interpret("Rscript", project{T: t, folder: clone}.read("docs/tutorials/outbreak.R"))
 	if !regexp.MustCompile(`(?s)Verdict: (ok|caution).*holds 1\d of the 14 days`).MatchString(output) {

@@ -48,6 +48,7 @@ func (p project) sameFiles(a, b string, files ...string) {
 }
 
 func TestEqualRunsGiveEqualFiles(t *testing.T) {
+	t.Parallel()
 	p := newProject(t, repeatable)
 	for _, s := range p.run("one", "--workers", "1") {
 		if s.Stopped == 0 {
@@ -99,6 +100,7 @@ func (p project) runWithInterrupts(out string) (partial []stepSummary) {
 }
 
 func TestSMCAndMCMCResumeToTheSameFiles(t *testing.T) {
+	long(t)
 	p := newProject(t, `
 distance.scale = "mad"
 prior.R0 = { dist = "gamma", shape = 3, rate = 1 }

@@ -96,6 +96,7 @@ func browser(t *testing.T) (open func(folder string, width int64) page) {
 }
 
 func TestTheReportInABrowser(t *testing.T) {
+	t.Parallel()
 	open := browser(t)
 	var ten string
 	for i := range 10 {

@@ -43,6 +43,7 @@ func twoWalksProject(t *testing.T, order, step string) project {
 
 // The 16 steps sum to 17, so the posterior is N(1, 1/17).
 func TestASeriesOfTwoColumnsMayComeByRowOrByColumn(t *testing.T) {
+	t.Parallel()
 	for _, order := range []string{"rows", "columns"} {
 		p := twoWalksProject(t, order, "[[step]]\nsimulations = 600")
 		p.succeed("check", "p.toml")
@@ -61,6 +62,7 @@ func TestASeriesOfTwoColumnsMayComeByRowOrByColumn(t *testing.T) {
 }
 
 func TestTheReportsCommandRepeatsATimedRunByteForByte(t *testing.T) {
+	long(t)
 	for _, step := range []string{
 		"[[step]]\nsimulations = 300", "[[step]]\nmethod = 'smc'\ndraws = 3000\nepsilon = 5",
 		"[[step]]\nname = 'first'\ndraws = 1500\naccept = 100\n[[step]]\ndraws = 1500\nepsilon = 7",

@@ -52,6 +52,7 @@ func seriesAnswer(epsilon float64) toy.Answer {
 }
 
 func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
+	long(t)
 	needs := map[string]string{"sir": "sh", "python": "python3", "r": "Rscript", "c": "cc", "fortran": "gfortran", "go": "go", "exec": "awk"}
 	for _, name := range templates.Names {
 		t.Run(name, func(t *testing.T) {
@@ -90,6 +91,7 @@ func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 
 // These examples have no exact answer, so each is held to what is known of it.
 func TestTheExamplesInOtherLanguages(t *testing.T) {
+	long(t)
 	for _, c := range []struct {
 		pipeline string
 		needs    []string
@@ -140,6 +142,7 @@ func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 }
 
 func TestTheGeneticDataFavourABottleneck(t *testing.T) {
+	long(t)
 	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
 	for _, model := range []string{"bottleneck", "constant"} {
 		p.succeed("run", example("genetics/"+model+".toml"), "--set", "step.main.draws=600", "--set", steady)
