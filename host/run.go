@@ -103,7 +103,7 @@ func (h Host) executor(m *model, folder string, workers int) (engine.Executor, s
 	here, p := local.New(m.spec.Model, workers, m.pool), m.pipeline
 	if p.Cluster == nil {
 		return here, text.Count(workers, "process", "processes"), nil
-	} else if err := slurm.Check(); err != nil {
+	} else if err := p.Cluster.Check(); err != nil {
 		return nil, "", p.Errorf("cluster.kind", "cluster: %v", err)
 	}
 	shared, err := filepath.Abs(filepath.Join(folder, "cluster"))

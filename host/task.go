@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
@@ -18,6 +19,7 @@ func (h Host) Task(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	defer task.Close()
 	origin := task.Assignment.Origin
 	if origin.Version != h.Version {
 		return fmt.Errorf("this is lazyabcd %s, but the run's is %s; interrupt the run and start it again", h.Version, origin.Version)
@@ -33,11 +35,15 @@ func (h Host) Task(ctx context.Context, path string) error {
 		return err
 	}
 	m.pool.LogTo(task.ModelLog())
-	task.Unchanged = m.spec.CheckFiles
+	signals := engine.WatchSignals(ctx)
+	task.Unchanged, task.Doubts = m.spec.CheckFiles, signals.Doubts
 	executor := local.New(m.spec.Model, workersOrDefault(0), m.pool)
 	job := engine.Job{First: task.First, End: task.End, Pending: task.Pending, Take: task.Take, Tick: task.Tick}
 	err = task.Assignment.Do(ctx, m.spec, executor, job)
 	used := executor.Close()
+	if !signals.End() {
+		task.Doubts = func(time.Time) bool { return false }
+	}
 	used.Engine = engine.Now().CPUSeconds()
 	return cmp.Or(task.Write(used), err)
 }

@@ -22,6 +22,7 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 		Optional:          setup.Optional,
 		ObservedFile:      setup.ObservedFile,
 		ObservedSummaries: setup.ObservedSummaries,
+		Timeout:           setup.Timeout.Seconds(),
 	})
 	if err != nil {
 		return Description{}, plainError(err)
@@ -42,6 +43,7 @@ func (c client) Describe(ctx context.Context, setup Setup) (Description, error) 
 		IgnoresSeed:     d.IgnoresSeed,
 		Files:           d.Files,
 		MayEmit:         d.MayEmit,
+		KeepsTimeout:    d.KeepsTimeout,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})

@@ -3,8 +3,10 @@ package pluginapi
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 	"strings"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -29,6 +31,7 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		Optional:          setup.Optional,
 		ObservedFile:      setup.ObservedFile,
 		ObservedSummaries: setup.ObservedSummaries,
+		Timeout:           time.Duration(math.Round(setup.Timeout * float64(time.Second))),
 	})
 	if refusal, ok := errors.AsType[*SetupError](err); ok {
 		return &wire.Description{Refusal: &wire.Refusal{
@@ -51,6 +54,7 @@ func (s server) Describe(ctx context.Context, setup *wire.Setup) (*wire.Descript
 		IgnoresSeed:     d.IgnoresSeed,
 		Files:           d.Files,
 		MayEmit:         d.MayEmit,
+		KeepsTimeout:    d.KeepsTimeout,
 	}
 	for _, p := range d.Pauses {
 		description.Pauses = append(description.Pauses, &wire.Pause{Name: p.Name, Statistics: p.Statistics, Parts: p.Parts})

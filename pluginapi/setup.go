@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Setup is what the pipeline says about the model.
@@ -24,6 +25,8 @@ type Setup struct {
 	// Optional are those that a model may name or leave out: the ones that are held back from Parameters, and those that
 	// other priors depend on.
 	Optional []string
+	// Timeout is model.timeout, or 0. It matters only with [Description.KeepsTimeout].
+	Timeout time.Duration
 }
 
 // Expand returns some names of parameters, with the elements of each vector in place of its name.

@@ -62,6 +62,9 @@ type Description struct {
 	Files []string
 	// MayEmit says that a model without pauses may make its summaries in parts, and honours [Orders.Marks].
 	MayEmit bool
+	// KeepsTimeout says that the model fails a simulation that runs past [Setup.Timeout], so the host does not
+	// time its calls. That is for a model that also waits for other things, such as a program's start.
+	KeepsTimeout bool
 }
 
 // Pause is a place where a simulation can be stopped, with what is known there.

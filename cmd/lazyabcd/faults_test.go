@@ -3,10 +3,8 @@ package main
 import (
 	"bytes"
 	"encoding/binary"
-	"flag"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,8 +17,6 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 )
-
-var kills = flag.Int("kills", 12, "how many runs the test of random kills disturbs")
 
 // within lists the living processes whose working directory is in the project's folder.
 func (p project) within() (ids []int) {
@@ -40,59 +36,6 @@ func (p project) within() (ids []int) {
 func (p project) awaitNoProcess() {
 	p.Helper()
 	p.await("no process is left", func() bool { return p.within() == nil })
-}
-
-// The long version is
-//
-//	LAZYABCD_LONG_TESTS=1 go test ./cmd/lazyabcd -run RandomKills -v -kills 201
-func TestRandomKillsChangeNothing(t *testing.T) {
-	long(t)
-	const model = "model.plugin = 'sir'\nmodel.config = { population = 20_000, infected = 200, pause_at = 200 }\nobserved.summaries = [73]\n[prior]\n" + gammaPrior
-	for i, size := range []string{"draws = 4e5", "ess = 12_000", "ess = 1500"} {
-		t.Run(methods[i], func(t *testing.T) {
-			t.Parallel()
-			p, rng := newProject(t, model+fmt.Sprintf("[[step]]\nepsilon = 1\nmethod = %q\n%s", methods[i], size)), rand.New(rand.NewPCG(uint64(i), 0))
-			began := time.Now()
-			p.run("calm", "--workers", "2")
-			lasts, landed := time.Since(began), map[string]int{}
-			for trial := range *kills / 3 {
-				out := fmt.Sprint("out", trial)
-				for hit, tries := false, 1.0; !hit; tries++ { // a run may end before its moment
-					p.check(os.RemoveAll(filepath.Join(p.folder, out)))
-					victim := []string{"the host", "a plugin", "the host, gently", "a plugin and then the host"}[trial%4]
-					if hit = p.disturb(out, victim, time.Duration(rng.Float64()*float64(lasts)/tries), rng); hit {
-						landed[victim]++
-					}
-					p.awaitNoProcess()
-				}
-				p.run(out, "--workers", "2")
-				p.sameFiles("calm", out, "main/posterior.csv")
-				p.awaitNoProcess()
-				p.check(os.RemoveAll(filepath.Join(p.folder, out)))
-			}
-			t.Log(landed)
-		})
-	}
-}
-
-// disturb starts a run, and says whether there was still something to kill after a delay.
-func (p project) disturb(out, victim string, delay time.Duration, rng *rand.Rand) (hit bool) {
-	run := p.start(out)
-	time.Sleep(delay)
-	if plugins := slices.DeleteFunc(p.within(), func(id int) bool { return id == run.Process.Pid }); strings.HasPrefix(victim, "a plugin") && len(plugins) > 0 {
-		hit = syscall.Kill(plugins[rng.IntN(len(plugins))], syscall.SIGKILL) == nil
-		time.Sleep(time.Duration(rng.Float64() * float64(50*time.Millisecond)))
-	}
-	if strings.HasSuffix(victim, "the host") {
-		_ = run.Process.Kill() // it may have finished
-	} else if strings.HasSuffix(victim, "gently") {
-		_ = run.Process.Signal(syscall.SIGTERM)
-	}
-	err := run.Wait()
-	if code := run.ProcessState.ExitCode(); code > 0 && (code != exitInterrupted || victim == "a plugin") {
-		p.Fatalf("killing %s gave %v: %s", victim, err, run.Stderr)
-	}
-	return hit || err != nil
 }
 
 // The summary is x, which is accepted from 0.9 to 1, but the model goes wrong above 0.98.

@@ -21,6 +21,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host"
 	"github.com/lazyabcd/lazyabcd/internal/caller"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
+	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/lazyabcd/lazyabcd/plugins"
 	"github.com/lazyabcd/lazyabcd/plugins/lines"
@@ -48,16 +49,16 @@ func main() {
 	case errors.Is(err, context.Canceled):
 		os.Exit(exitInterrupted)
 	case errors.Is(err, host.ErrUnreliable):
-		fmt.Fprintln(os.Stderr, err)
+		fmt.Fprintln(stderr, err)
 		os.Exit(exitUnreliable)
 	case !understood:
-		fmt.Fprintf(os.Stderr, "%v\nSee %s --help\n", err, command.CommandPath())
+		fmt.Fprintf(stderr, "%v\nSee %s --help\n", err, command.CommandPath())
 		os.Exit(exitBadInput)
 	case fault.IsInput(err):
-		fmt.Fprintln(os.Stderr, err)
+		fmt.Fprintln(stderr, err)
 		os.Exit(exitBadInput)
 	default:
-		fmt.Fprintf(os.Stderr, "%s failed: %v\n", command.CommandPath(), err)
+		fmt.Fprintf(stderr, "%s failed: %v\n", command.CommandPath(), err)
 		os.Exit(exitFailed)
 	}
 }
@@ -91,7 +92,7 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 3 unreliable (with --strict)
 		self = os.Args[0]
 	}
 	serve := serveCommand()
-	h := host.Host{Stdout: os.Stdout, Stderr: stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
+	h := host.Host{Stdout: text.PlainWriter{File: os.Stdout}, Stderr: stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
 	task := &cobra.Command{Use: "task FILE", Hidden: true, Args: cobra.ExactArgs(1), RunE: func(command *cobra.Command, arguments []string) error {
 		return h.Task(command.Context(), arguments[0])
 	}}

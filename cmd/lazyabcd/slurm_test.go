@@ -131,11 +131,18 @@ simulations = 150`+cluster)
 		p.sameFiles("local", "out", "main/posterior.csv")
 	})
 
+	t.Run("progress says why tasks are pending", func(t *testing.T) {
+		p := newProject(t, straightModel+"draws = 9"+cluster)
+		p.env = []string{configuration}
+		p.interruptAt("3 queued (BeginTime)", "--set", "cluster.options=['--begin=now+1hour']")
+	})
+
 	t.Run("what can never work ends the run", func(t *testing.T) {
 		p := newProject(t, straightModel+"draws = 9"+cluster)
 		p.env = []string{configuration}
 		for setting, want := range map[string]string{
 			"cluster.options=['--partition=none']": "invalid partition",
+			"cluster.options=['--time=2-0']":       "can never start; Slurm's reason is PartitionTimeLimit",
 			"model.plugin=['sh', '-c', 'test -z $SLURM_JOB_ID && exec faulty-model; echo no module; exit 1']": "no module",
 		} {
 			run := p.command("run", "p.toml", "--fresh", "--set", setting, "--set", "cluster.jobs=1")

@@ -7,6 +7,8 @@ import (
 	"encoding/json"
 	"io"
 	"os"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // variable is set to "python" or "r" if the package wrote the pipeline, and to "toml" if the user did.
@@ -23,25 +25,25 @@ type Writer struct {
 func Attach(cancel context.CancelFunc) io.Writer {
 	language := os.Getenv(variable)
 	if language == "" {
-		return os.Stderr
+		return text.PlainWriter{File: os.Stderr}
 	}
 	_ = os.Unsetenv(variable) // a model may run lazyabcd too
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin) // an error ends it as well
 		cancel()
 	}()
-	return &Writer{os.Stderr, language}
+	return &Writer{text.PlainWriter{File: os.Stderr}, language}
 }
 
 // Send reports an event if w is a Writer, and says whether it was. done is the share of the work, for progress.
-func Send(w io.Writer, event, text string, done float64) bool {
+func Send(w io.Writer, event, message string, done float64) bool {
 	own, isOwn := w.(*Writer)
 	if isOwn {
 		line, _ := json.Marshal(struct { // it has nothing that could fail
 			Event string  `json:"event"`
 			Text  string  `json:"text"`
 			Done  float64 `json:"done"`
-		}{event, translate(text, own.language), done})
+		}{event, translate(text.Plain(message), own.language), done})
 		_, _ = w.Write(append(line, '\n')) // the package may have gone
 	}
 	return isOwn

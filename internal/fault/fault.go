@@ -1,5 +1,5 @@
-// Package fault marks the errors that the user can mend by changing the input,
-// so that the command can exit with status 2. It imports nothing of the project.
+// Package fault tells two kinds of error from a model's failures: those that the user can mend by changing the
+// input, for which the command exits with status 2, and those of the surroundings. It imports nothing of the project.
 package fault
 
 import (

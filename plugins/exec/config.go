@@ -28,16 +28,20 @@ type config struct {
 	Summaries  []string          `json:"summaries"`
 	Likelihood bool              `json:"likelihood"`
 
-	Convention   string            `json:"convention"`
-	UseSeed      *bool             `json:"use_seed"`
-	Cluster      bool              `json:"cluster"`
-	Aprepro      bool              `json:"aprepro"`
-	Labeled      bool              `json:"labeled"` // Dakota's keyword
-	Verbatim     bool              `json:"verbatim"`
-	Instructions map[string]string `json:"instructions"`
-	Sumstat      []string          `json:"sumstat"`
-	Distance     []string          `json:"distance"`
-	Tolerance    json.RawMessage   `json:"tolerance"`
+	Convention          string            `json:"convention"`
+	UseSeed             *bool             `json:"use_seed"`
+	Cluster             bool              `json:"cluster"`
+	Aprepro             bool              `json:"aprepro"`
+	JSON                bool              `json:"json"`
+	Labeled             bool              `json:"labeled"` // Dakota's keyword
+	Verbatim            bool              `json:"verbatim"`
+	Instructions        map[string]string `json:"instructions"`
+	Delimiters          string            `json:"additional_ins_delimiters"`
+	CreateFolder        bool              `json:"create_folder"`
+	SumstatCreateFolder bool              `json:"sumstat_create_folder"`
+	Sumstat             []string          `json:"sumstat"`
+	Distance            []string          `json:"distance"`
+	Tolerance           json.RawMessage   `json:"tolerance"`
 }
 
 type stageConfig struct {
@@ -55,9 +59,9 @@ var conventions = map[string]struct {
 }{
 	"":        {[]string{"stdin", "result", "series", "stage"}, (*model).adoptPlain},
 	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).adoptEasyABC},
-	"dakota":  {[]string{"stdin", "aprepro", "labeled", "verbatim"}, (*model).adoptDakota},
-	"pest":    {[]string{"stdin", "instructions"}, (*model).adoptPEST},
-	"pyabc":   {[]string{"stdin", "sumstat", "distance"}, (*model).adoptPyABC},
+	"dakota":  {[]string{"stdin", "aprepro", "json", "labeled", "verbatim"}, (*model).adoptDakota},
+	"pest":    {[]string{"stdin", "instructions", "additional_ins_delimiters"}, (*model).adoptPEST},
+	"pyabc":   {[]string{"stdin", "sumstat", "distance", "create_folder", "sumstat_create_folder"}, (*model).adoptPyABC},
 	"pakman":  {[]string{"tolerance"}, (*model).adoptPakman},
 }
 

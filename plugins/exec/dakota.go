@@ -24,6 +24,9 @@ func (m *model) adoptDakota(c *config) error {
 	if m.wanted() == 0 || c.Labeled && c.Summaries == nil {
 		return serial.Refuse("convention", `dakota needs the names of the driver's responses, as in summaries = ["peak"]`)
 	}
+	if c.JSON && c.Aprepro {
+		return serial.Refuse("json", "cannot stand beside aprepro, as the parameters file has one format; remove one of the two")
+	}
 	for i := range m.wanted() - len(c.Summaries) {
 		m.description.Summaries = append(m.description.Summaries, fmt.Sprintf("response_fn_%d", i+1))
 	}
@@ -39,13 +42,19 @@ func (m *model) adoptDakota(c *config) error {
 			spec.Command = append(spec.Command, dakotaParameters, dakotaResults)
 		}
 		spec.Env = []string{"DAKOTA_PARAMETERS_FILE=" + dakotaParameters, "DAKOTA_RESULTS_FILE=" + dakotaResults}
+		if c.JSON {
+			return s.write(dakotaParameters, s.dakotaJSON())
+		}
 		return s.write(dakotaParameters, s.dakotaFile(c.Aprepro))
 	}
+	stage.results = func(*simulation) []string { return []string{dakotaResults} }
 	stage.tolerates = func(state *os.ProcessState) bool { return state.Exited() && state.ExitCode() != 255 }
 	stage.read = func(s *simulation, _ string) (pluginapi.Outcome, error) {
 		content, err := s.read(dakotaResults)
 		if err != nil {
 			return summaries(nil, err)
+		} else if strings.HasPrefix(strings.TrimSpace(content), "{") {
+			return summaries(m.dakotaJSONValues(content))
 		}
 		return summaries(m.dakotaValues(content, c.Labeled))
 	}
@@ -86,19 +95,32 @@ func (s *simulation) dakotaFile(aprepro bool) string {
 	return file.String()
 }
 
-// derivatives are gradients and Hessians, which some drivers write unasked.
-var derivatives = regexp.MustCompile(`(?s)\[.*`)
+// labelWithBrackets is such as u[0].
+var labelWithBrackets = regexp.MustCompile(`^[^\d.+\-\[][^\[]*(\[[^\[\]]*\][^\[]*)+$`)
+
+// beforeDerivatives returns the words before any gradients and Hessians, which some drivers write unasked.
+func beforeDerivatives(content string) []string {
+	words := strings.Fields(content)
+	for i, word := range words {
+		if before, _, found := strings.Cut(word, "["); found && !labelWithBrackets.MatchString(word) {
+			return append(words[:i], strings.Fields(before)...)
+		}
+	}
+	return words
+}
+
+var errSaysFailed = errors.New("its results file says that it failed")
 
 // dakotaValues reads values that may each have a label after them.
 func (m *model) dakotaValues(content string, byLabel bool) ([]float64, error) {
 	if strings.HasPrefix(strings.ToLower(strings.TrimSpace(content)), "fail") {
-		return nil, errors.New("its results file says that it failed")
+		return nil, errSaysFailed
 	}
 	var (
 		values []float64
 		labels []string
 	)
-	for _, word := range strings.Fields(derivatives.ReplaceAllString(content, "")) {
+	for _, word := range beforeDerivatives(content) {
 		value, err := number.Parse(word)
 		if last := len(labels) - 1; err == nil {
 			values, labels = append(values, value), append(labels, "")

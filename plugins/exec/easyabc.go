@@ -43,6 +43,7 @@ func (m *model) adoptEasyABC(c *config) error {
 		}
 		return s.write("input"+suffix(s), strings.Join(lines, "\n")+"\n")
 	}
+	stage.results = func(s *simulation) []string { return []string{"output" + suffix(s)} }
 	stage.tolerates = (*os.ProcessState).Exited
 	stage.read = func(s *simulation, _ string) (pluginapi.Outcome, error) {
 		content, err := s.read("output" + suffix(s))

@@ -50,6 +50,8 @@ type stage struct {
 	stdin   placeholder.Text
 	// output is the file to read in place of stdout.
 	output string
+	// results, if set, names any other files that the outcome is read from.
+	results func(*simulation) []string
 	// watches are the patterns of the pauses within the command.
 	watches []*regexp.Regexp
 	// series, if set, matches the lines that have the summaries.

@@ -46,6 +46,7 @@ func (m *model) adoptPEST(c *config) error {
 	if err != nil {
 		return err
 	}
+	stage.results = func(*simulation) []string { return outputs }
 	stage.read = func(s *simulation, _ string) (pluginapi.Outcome, error) {
 		var all, chosen []float64
 		for _, output := range outputs {
@@ -53,7 +54,7 @@ func (m *model) adoptPEST(c *config) error {
 			if err != nil {
 				return summaries(nil, err)
 			}
-			values, err := instructions[output].Read(content)
+			values, err := instructions[output].Read(content, c.Delimiters)
 			if err != nil {
 				return summaries(nil, fmt.Errorf("%s cannot be read by %s: %w", output, c.Instructions[output], err))
 			}

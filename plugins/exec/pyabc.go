@@ -2,6 +2,7 @@ package exec
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 
 	"github.com/lazyabcd/lazyabcd/internal/program"
@@ -18,13 +19,18 @@ const (
 
 // adoptPyABC is pyABC's ExternalModel, and its ExternalSumStat and ExternalDistance if there are such.
 func (m *model) adoptPyABC(c *config) error {
+	if c.CreateFolder && c.Sumstat == nil && c.Distance == nil {
+		return serial.Refuse("create_folder", "needs sumstat, a program that turns the model's folder into numbers")
+	} else if c.SumstatCreateFolder && (c.Sumstat == nil || c.Distance == nil) {
+		return serial.Refuse("sumstat_create_folder", "needs sumstat, and distance to read its folder")
+	}
 	m.known, m.constants = append(m.known, "loc"), map[string]any{"loc": pyabcOutput}
 	simulate, err := m.adoptCommand(c)
 	if err != nil {
 		return err
 	}
 	m.use(m.setup.Parameters...)
-	simulate.prepare = withTarget(pyabcOutput, func(s *simulation) (arguments []string) {
+	simulate.prepare = withTarget(pyabcOutput, c.CreateFolder, func(s *simulation) (arguments []string) {
 		for i, name := range m.setup.Parameters {
 			arguments = append(arguments, name+"="+number.Format(s.Parameters[i], -1)+" ") // pyABC adds this blank
 		}
@@ -34,7 +40,7 @@ func (m *model) adoptPyABC(c *config) error {
 	follow := func(key string, command []string, inputs ...string) error {
 		last.read = readNothing
 		if last, err = m.addStage("", stageConfig{Command: command}, key); err == nil {
-			last.prepare = withTarget(key, func(*simulation) []string { return inputs })
+			last.prepare = withTarget(key, key == pyabcSumstat && c.SumstatCreateFolder, func(*simulation) []string { return inputs })
 		}
 		target = key
 		return err
@@ -66,10 +72,15 @@ func (m *model) adoptPyABC(c *config) error {
 	return nil
 }
 
-// withTarget passes arguments, and then an empty file to write to, as pyABC does.
-func withTarget(target string, arguments func(*simulation) []string) func(*simulation, *program.Spec) error {
+// withTarget passes arguments, and then an empty file or folder to write to, as pyABC does.
+func withTarget(target string, isFolder bool, arguments func(*simulation) []string) func(*simulation, *program.Spec) error {
 	return func(s *simulation, spec *program.Spec) error {
 		spec.Command = append(append(spec.Command, arguments(s)...), "target="+filepath.Join(s.folder, target))
+		if err := os.RemoveAll(filepath.Join(s.folder, target)); err != nil {
+			return err
+		} else if isFolder {
+			return os.Mkdir(filepath.Join(s.folder, target), 0o700)
+		}
 		return s.write(target, "")
 	}
 }

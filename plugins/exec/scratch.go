@@ -69,6 +69,16 @@ func (s *scratch) keep(folder string) bool {
 	return first
 }
 
+// tryToWrite says whether there is room for a small file beside the scratch folders.
+func (s *scratch) tryToWrite() error {
+	file, err := os.CreateTemp("", "lazyabcd-scratch-")
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(make([]byte, 64<<10))
+	return errors.Join(err, file.Close(), os.Remove(file.Name()))
+}
+
 func (s *scratch) close() (err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()

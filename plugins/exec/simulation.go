@@ -10,7 +10,9 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/internal/tail"
 	"github.com/lazyabcd/lazyabcd/internal/text"
@@ -37,6 +39,8 @@ type simulation struct {
 	command []string
 	output  tail.Buffer
 	running *watcher
+	// earlier is what the stage's output file held before it began, or nil.
+	earlier []byte
 	// emitted counts the summaries of a series so far.
 	emitted int
 }
@@ -73,6 +77,9 @@ func (s *simulation) advance(halts func(pause int) bool) (outcome pluginapi.Outc
 	stage := s.stages[s.Stage]
 	if s.running == nil {
 		s.setValues()
+		if err := s.clearOutputs(); err != nil {
+			return outcome, err
+		}
 		if err := s.fillTemplates(); err != nil {
 			return outcome, err
 		}
@@ -123,6 +130,9 @@ func (s *simulation) fillTemplates() error {
 	return nil
 }
 
+// startPatience is for a machine that is out of processes or memory for a moment.
+const startPatience = 4 * time.Second
+
 func (s *simulation) launch(stage *stage) error {
 	spec := program.Spec{Folder: s.folder, Stderr: &s.output}
 	for _, word := range stage.command {
@@ -138,7 +148,13 @@ func (s *simulation) launch(stage *stage) error {
 	}
 	s.command = append([]string(nil), spec.Command...)
 	spec.Command[0] = cmp.Or(stage.program, spec.Command[0])
-	process, err := s.family.Start(spec)
+	var process *program.Process
+	err := fault.Retry(context.Background(), startPatience, func() (err error) {
+		if process, err = s.family.Start(spec); fault.OfMachine(err) {
+			return fault.Passing(err)
+		}
+		return err
+	})
 	if err != nil {
 		return fmt.Errorf("it cannot be started: %w", err)
 	}
@@ -167,6 +183,8 @@ func (s *simulation) hint() string {
 		_, inScratch := os.Stat(filepath.Join(s.folder, word))
 		if info, err := os.Stat(word); err == nil && !info.IsDir() && filepath.IsLocal(word) && inScratch != nil {
 			return fmt.Sprintf(`. It runs in a scratch folder, so write "{here}/%s", or list that in files`, word)
+		} else if strings.HasPrefix(word, "target=") && strings.Contains(strings.ToLower(s.output.String()), "directory") {
+			return ". If its target is to be a folder, set create_folder = true"
 		}
 	}
 	return ""
@@ -188,9 +206,15 @@ func (s *simulation) kill() {
 func (s *simulation) fail(cause error) error {
 	s.kill()
 	kept := ""
-	if errors.Is(cause, pluginapi.ErrKilled) {
+	switch {
+	case errors.Is(cause, pluginapi.ErrKilled), fault.OfMachine(cause):
 		s.scratch.release(s.folder)
-	} else if s.scratch.keep(s.folder) {
+	case fault.OfMachine(s.scratch.tryToWrite()):
+		// A program cannot say that the disk is full, but it may have filled it by itself.
+		if s.scratch.release(s.folder); fault.OfMachine(s.scratch.tryToWrite()) {
+			cause = fault.Passing(fmt.Errorf("%w, and %s cannot be written to; make room, or set TMPDIR", cause, os.TempDir()))
+		}
+	case s.scratch.keep(s.folder):
 		kept = "\nIts scratch folder is kept: " + s.folder
 		fmt.Fprintln(os.Stderr, "A simulation failed."+kept)
 	}
@@ -209,16 +233,4 @@ func (s *simulation) write(name, content string) error {
 		}
 	}
 	return os.WriteFile(path, []byte(content), 0o700)
-}
-
-// read returns a file that the program wrote, and adds it to the output that a failure shows.
-func (s *simulation) read(name string) (string, error) {
-	content, err := text.ReadFile(filepath.Join(s.folder, name), longestOutput)
-	if errors.Is(err, os.ErrNotExist) {
-		return "", fmt.Errorf("it did not write the file %s", name)
-	} else if err != nil {
-		return "", fmt.Errorf("its file %s %w", name, err)
-	}
-	fmt.Fprintf(&s.output, "\n(in %s:)\n%s", name, content[max(0, len(content)-tail.Size/2):])
-	return string(content), nil
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/internal/program"
-	"github.com/lazyabcd/lazyabcd/internal/tail"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
@@ -49,7 +48,7 @@ func (m *model) ask(setup pluginapi.Setup) error {
 	}
 	if text, isAnswer := strings.CutPrefix(line, "@describe "); err != nil || !isAnswer || json.Unmarshal([]byte(text), &answer) != nil {
 		s.end(time.Second)
-		return fmt.Errorf("%s ended before it called lazyabcd::serve%s", program.Show(m.Command), tail.Join(&s.output, &s.errors))
+		return fmt.Errorf("%s ended before it called lazyabcd::serve%s", program.Show(m.Command), s.tail())
 	}
 	if m.session.Store(s); answer.Refusal != nil {
 		return answer.Refusal

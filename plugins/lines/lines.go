@@ -36,8 +36,10 @@ type model struct {
 	session atomic.Pointer[session]
 	// ahead holds the run lines of the batch in hand, if they can all be sent at once.
 	ahead []string
-	// ended says that a simulation has finished, and emits that one has given a part, which waits for an answer.
-	ended, emits bool
+	// ended says that a simulation has finished. singly says that lines cannot go ahead, as one has given a part, which
+	// waits for an answer, or has ended the program.
+	ended, singly bool
+	timeout       time.Duration
 }
 
 // New returns the adapter.
@@ -52,7 +54,7 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 	if m.path, err = program.Find(".", m.Command); err != nil {
 		return d, serial.Refuse("command", "%v", err)
 	}
-	if m.describes {
+	if m.timeout, d.KeepsTimeout = setup.Timeout, true; m.describes {
 		err = m.ask(setup)
 	} else if d.Note = program.Show(m.Command); m.Parameters != nil {
 		m.tell(scriptSetup{Parameters: setup.Expand(m.Parameters)})
@@ -75,20 +77,21 @@ func runLine(parameters []float64, seed uint64) string {
 	return string(append(line, '\n'))
 }
 
-// Preview spares a program without pauses or parts the wait for each line.
+// Preview spares a program without pauses or parts the wait for each line. The last is held back, and so shows
+// that the others had one answer each.
 func (m *model) Preview(parameters [][]float64, seeds []uint64) {
 	m.ahead = nil
-	for i := 0; len(m.Pauses) == 0 && !m.emits && i < len(seeds); i++ {
+	for i := 0; len(m.Pauses) == 0 && !m.singly && i < len(seeds)-1; i++ {
 		m.ahead = append(m.ahead, runLine(parameters[i], seeds[i]))
 	}
 }
 
 func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
-	s := &simulation{model: m}
+	s := &simulation{model: m, left: m.timeout}
 	if len(m.ahead) > 0 {
 		s.input, m.ahead = m.ahead, m.ahead[1:]
 	}
-	if len(s.input) == 0 || !m.ended || m.emits {
+	if len(s.input) == 0 || !m.ended || m.singly {
 		s.input = []string{runLine(parameters, seed)}
 	}
 	return s

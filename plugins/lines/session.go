@@ -3,12 +3,12 @@ package lines
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"os"
 	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/internal/program"
@@ -26,9 +26,13 @@ type session struct {
 	// These are apart, since stdout may be read long after a last word on stderr.
 	output, errors tail.Buffer
 	// owed counts the run lines that have been sent for simulations yet to begin.
-	owed      int
-	sentAhead bool
-	listener
+	owed int
+	// started says that the program has waited for a run line, and sentAhead that others have gone since it last did.
+	started, sentAhead bool
+	// answers took waited in all. listened is their number at the last long listen, and until is set during any.
+	answers, listened int
+	waited            time.Duration
+	until             time.Time
 }
 
 // longestLine allows for about 50,000 summaries.
@@ -51,21 +55,14 @@ func (m *model) open() (*session, error) {
 // send ignores errors: if the program has gone, the next read says so, and end frees a blocked write.
 func (s *session) send(line string) { _, _ = s.stdin.WriteString(line) }
 
-// run sends the first of some run lines, unless it has gone ahead, and with it the others.
-func (s *session) run(lines []string) error {
-	if s.owed > 0 {
-		s.owed--
-		return nil
+// await returns an answer that has been asked for. If ctx ends first, it ends the program.
+func (s *session) await(ctx context.Context) (string, error) {
+	asked, stop := time.Now(), context.AfterFunc(ctx, func() { s.process.Kill(0) })
+	line, err := s.receive()
+	if s.answers, s.waited = s.answers+1, s.waited+time.Since(asked); !stop() {
+		return "", context.Cause(ctx)
 	}
-	if err := s.listenBefore(); err != nil {
-		return err
-	}
-	if s.owed, s.sentAhead = len(lines)-1, len(lines) > 1; !s.sentAhead {
-		s.send(lines[0])
-	} else {
-		go s.send(strings.Join(lines, "")) // more than the pipe holds, perhaps
-	}
-	return nil
+	return line, err
 }
 
 // receive returns the next line that starts with @.
@@ -96,3 +93,5 @@ func (s *session) end(grace time.Duration) *os.ProcessState {
 	_, _ = s.stdin.Close(), s.theirStdin.Close() // the program may have gone already
 	return s.process.Kill(grace)
 }
+
+func (s *session) tail() *tail.Buffer { return tail.Join(&s.output, &s.errors) }

@@ -11,8 +11,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lazyabcd/lazyabcd/internal/awake"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/program"
-	"github.com/lazyabcd/lazyabcd/internal/tail"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
@@ -27,54 +28,103 @@ type simulation struct {
 	nextPause int
 	// emitted counts the summaries of its parts.
 	emitted int
+	// left is what remains of model.timeout.
+	left time.Duration
 }
 
-func (s *simulation) Next(ctx context.Context, halts func(int) bool) (pluginapi.Outcome, error) {
+func (s *simulation) Next(ctx context.Context, _ func(int) bool) (pluginapi.Outcome, error) {
 	if s.begun != nil {
 		s.begun.send("continue\n")
-	} else if err := s.begin(); err != nil {
+	} else if err := s.begin(ctx); err != nil {
 		return pluginapi.Outcome{}, fmt.Errorf("%s %w", program.Show(s.Command), err)
 	}
-	line, err := s.begun.await()
-	var outcome pluginapi.Outcome
-	if err == nil {
-		outcome, err = s.parse(line)
-	}
-	if err == nil && outcome.Kind == serial.Part {
-		if s.emits = true; !s.begun.sentAhead {
-			return outcome, nil
-		}
-		// Earlier simulations had no parts, and the program is about to take the next run line for its answer.
-		s.session.Store(nil)
-		s.begun.end(0)
-		s.begun, s.input, s.emitted = nil, s.input[:1], 0
-		return s.Next(ctx, halts)
-	}
-	if err == nil && outcome.Kind != pluginapi.Paused {
-		s.ended = s.ended || outcome.Kind != pluginapi.Failed
-		if err := s.begun.listenAfter(); err != nil {
-			return outcome, fmt.Errorf("%s %w", program.Show(s.Command), err)
-		}
-	}
-	if err == nil && (outcome.Kind != pluginapi.Failed || s.describes) { // the R package's users see no lines
+	outcome, err := s.answer(ctx)
+	s.singly = s.singly || outcome.Kind == serial.Part
+	switch {
+	case s.begun.sentAhead && (err != nil || outcome.Kind == serial.Part):
+		// The answers so far cannot be vouched for, or the program is about to take a run line for the answer to its part.
+		_ = s.abandon(err)
+		return outcome, s.again()
+	case err != nil:
+		err = s.abandon(err)
+	case outcome.Kind == pluginapi.Failed && !s.describes: // the R package's users see no lines
+		err = errors.New(outcome.Message)
+	default:
+		s.ended = s.ended || !slices.Contains([]pluginapi.Kind{pluginapi.Failed, pluginapi.Paused, serial.Part}, outcome.Kind)
 		return outcome, nil
 	}
-	if err != nil {
-		err = s.abandon(err)
-	} else {
-		err = errors.New(outcome.Message)
-	}
-	return serial.Lost(fmt.Errorf("%s, given `%s`: %w%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), err, tail.Join(&s.begun.output, &s.begun.errors)))
+	return serial.Lost(fmt.Errorf("%s, given `%s`: %w%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), err, s.begun.tail()))
 }
 
-func (s *simulation) begin() (err error) {
+// answer waits for the next one, within the time that the simulation has left.
+func (s *simulation) answer(ctx context.Context) (pluginapi.Outcome, error) {
+	if s.timeout > 0 {
+		defer func(began time.Duration) { s.left -= awake.Now() - began }(awake.Now())
+	}
+	ctx, cancel := awake.WithTimeout(ctx, s.timeout, s.left)
+	defer cancel()
+	line, err := s.begun.await(ctx)
+	if err != nil {
+		return pluginapi.Outcome{}, err
+	}
+	return s.parse(line)
+}
+
+func (m *model) again() error {
+	m.singly = true
+	return serial.ErrAgain
+}
+
+// begin hands the run line to a program that is ready for it. What goes wrong before then is not this simulation's doing.
+func (s *simulation) begin(ctx context.Context) error {
+	if s.begun = s.session.Load(); s.begun != nil && s.begun.owed > 0 {
+		s.begun.owed--
+		return nil
+	}
+	patience := time.Duration(0)
+	if s.ended { // it has started before, so a licence or a disk may be away for a moment
+		patience = 30 * time.Second
+	}
+	if err := fault.Retry(ctx, patience, func() error { return s.offer(ctx) }); err != nil {
+		return err
+	}
+	if rest := s.input[1:]; len(rest) > 0 {
+		s.begun.owed, s.begun.sentAhead = len(rest), true
+		go s.begun.send(strings.Join(rest, "")) // more than the pipe holds, perhaps
+	}
+	return nil
+}
+
+// startTimeout is what a program may take to start, beyond model.timeout if there is one.
+const startTimeout = time.Minute
+
+func (s *simulation) offer(ctx context.Context) (err error) {
 	if s.begun = s.session.Load(); s.begun == nil {
 		if s.begun, err = s.open(); err != nil {
-			return fmt.Errorf("cannot be started: %w", err)
+			return fault.Passing(fmt.Errorf("cannot be started: %w", err))
 		}
 		s.session.Store(s.begun)
 	}
-	return s.begun.run(s.input)
+	allowed := s.timeout
+	if !s.begun.started {
+		allowed += startTimeout
+	}
+	timed, cancel := awake.WithTimeout(ctx, s.timeout, allowed)
+	defer cancel()
+	if err = s.begun.sendWhenReady(timed, s.input[0]); err == nil || errors.As(err, new(unasked)) || ctx.Err() != nil {
+		return err
+	}
+	switch err = s.abandon(err); {
+	case s.begun.sentAhead:
+		return s.again()
+	case s.begun.started: // it has ended or hung after its last answer
+		return s.offer(ctx)
+	case errors.Is(err, pluginapi.ErrKilled):
+		return err
+	case errors.As(err, new(awake.Late)):
+		return fmt.Errorf("never got through its start: it read no input in %v, which is model.timeout and a minute%s", allowed, s.begun.tail())
+	}
+	return fault.Passing(fmt.Errorf("never got through its start: %w%s", err, s.begun.tail()))
 }
 
 // abandon ends a program that is out of step with us. The next simulation starts it again.

@@ -11,12 +11,13 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
 )
 
 const longestAnswer = 64 << 20
 
-// call gets if there is no body, and else posts. If the server cannot be reached, the error is a *url.Error.
+// call gets if there is no body, and else posts. If the server is away or busy, the error is a passing one.
 func (m *model) call(ctx context.Context, verb string, body *request, answer any) error {
 	method, address, encoded := http.MethodGet, strings.TrimRight(m.URL, "/")+"/"+verb, []byte(nil)
 	if body != nil {
@@ -34,12 +35,19 @@ func (m *model) call(ctx context.Context, verb string, body *request, answer any
 	r.Header["Idempotency-Key"] = nil // lets net/http try again if an idle connection had been closed
 	response, err := m.client.Do(r)
 	if err != nil {
-		return err
+		return fault.Passing(err)
 	}
 	defer func() { _ = response.Body.Close() }() // it was only read
 	content, err := io.ReadAll(io.LimitReader(response.Body, longestAnswer))
 	if err != nil {
-		return fmt.Errorf("%s: %w", r.URL.Redacted(), err)
+		return fault.Passing(fmt.Errorf("%s: %w", r.URL.Redacted(), err))
+	}
+	odd := func() error {
+		return fmt.Errorf("%s answers %s: %.500s", r.URL.Redacted(), response.Status, bytes.TrimSpace(content))
+	}
+	switch response.StatusCode {
+	case http.StatusRequestTimeout, http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
+		return fault.Passing(odd())
 	}
 	var refusal struct {
 		Error *struct{ Type, Message string }
@@ -48,7 +56,7 @@ func (m *model) call(ctx context.Context, verb string, body *request, answer any
 		return fmt.Errorf("%s says %s: %s", r.URL.Redacted(), refusal.Error.Type, refusal.Error.Message)
 	}
 	if response.StatusCode != http.StatusOK || json.Unmarshal(bareWords.ReplaceAll(content, []byte(`$1"$2"`)), answer) != nil {
-		return fmt.Errorf("%s answers %s: %.500s", r.URL.Redacted(), response.Status, bytes.TrimSpace(content))
+		return odd()
 	}
 	return nil
 }

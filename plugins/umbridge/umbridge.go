@@ -4,16 +4,15 @@ package umbridge
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"net/url"
 	"slices"
+	"time"
 
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"github.com/lazyabcd/lazyabcd/plugins/internal/number"
 	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
 
@@ -29,6 +28,9 @@ type model struct {
 	config
 	client     http.Client
 	inputSizes []int
+	timeout    time.Duration
+	// quick is the last request that was answered in time.
+	quick *request
 }
 
 // New returns the adapter.
@@ -54,7 +56,11 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 		Support                 struct{ Evaluate bool }
 		InputSizes, OutputSizes []int
 	}
-	if err := m.call(ctx, "Info", nil, &server); err != nil {
+	// A server that has not been started is to be named soon.
+	ask := func(verb string, body *request) error {
+		return fault.Retry(ctx, time.Second, func() error { return m.call(ctx, verb, body, &server) })
+	}
+	if err := ask("Info", nil); err != nil {
 		return d, serial.Refuse("url", "%v; start the server first", err)
 	}
 	if version := fmt.Sprint(server.ProtocolVersion); version != "1" && version != "1.0" {
@@ -64,7 +70,7 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 		return d, serial.Refuse("name", "the server has no model %q; %s", m.Name, text.Suggest(m.Name, server.Models))
 	}
 	for _, verb := range []string{"ModelInfo", "InputSizes", "OutputSizes"} {
-		if err := m.call(ctx, verb, &request{Name: m.Name, Config: m.Config}, &server); err != nil {
+		if err := ask(verb, &request{Name: m.Name, Config: m.Config}); err != nil {
 			return d, serial.Refuse("name", "%v", err)
 		}
 	}
@@ -78,7 +84,7 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 	for i := range sum(server.OutputSizes) {
 		d.Summaries = append(d.Summaries, fmt.Sprintf("y%d", i+1))
 	}
-	d.IgnoresSeed, d.Note = m.Seed == "", m.Name
+	d.IgnoresSeed, d.Note, d.KeepsTimeout, m.timeout = m.Seed == "", m.Name, true, setup.Timeout
 	return d, nil
 }
 
@@ -97,37 +103,3 @@ func (m *model) Close() error {
 	m.client.CloseIdleConnections()
 	return nil
 }
-
-type evaluation struct {
-	*model
-	request request
-}
-
-func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
-	r := request{Name: m.Name, Config: maps.Clone(m.Config)}
-	if m.Seed != "" {
-		r.Config[m.Seed] = number.Seed(seed)
-	}
-	for _, size := range m.inputSizes {
-		r.Input, parameters = append(r.Input, parameters[:size]), parameters[size:]
-	}
-	return evaluation{m, r}
-}
-
-// Next fails the simulation if the server answers badly, and the run if it does not answer.
-func (e evaluation) Next(ctx context.Context, _ func(int) bool) (pluginapi.Outcome, error) {
-	var answer struct{ Output [][]value }
-	if err := e.call(ctx, "Evaluate", &e.request, &answer); errors.As(err, new(*url.Error)) {
-		return pluginapi.Outcome{}, err
-	} else if err != nil {
-		return serial.Failure("given %v: %v", e.request.Input, err), nil
-	}
-	outcome := pluginapi.Outcome{Kind: pluginapi.Summaries}
-	for _, v := range slices.Concat(answer.Output...) {
-		outcome.Values = append(outcome.Values, float64(v))
-	}
-	return outcome, nil
-}
-
-// Drop is never called, since there is no pause.
-func (evaluation) Drop() {}

@@ -10,14 +10,15 @@ import (
 
 // The limits are far above real use, and keep a mistaken input from taking long.
 const (
-	maxFileSize   = 1 << 20
-	maxKeys       = 10_000
-	maxNesting    = 100
-	maxParameters = 500
-	maxSteps      = 100
-	maxPauses     = 1000
-	maxSummaries  = 20_000
-	maxJobs       = 100_000
+	maxFileSize    = 1 << 20
+	maxKeys        = 10_000
+	maxNesting     = 100
+	maxParameters  = 500
+	maxSteps       = 100
+	maxPauses      = 1000
+	maxSummaries   = 20_000
+	maxConstraints = 1000
+	maxJobs        = 100_000
 )
 
 // checkSize guards the parser, whose time is quadratic in the number of keys. Strings can only inflate its counts.

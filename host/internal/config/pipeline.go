@@ -165,7 +165,7 @@ func (p *Pipeline) readModel(s Section) {
 		s.fail("", missingPlugin)
 	}
 	p.Plugin, p.Build = s.texts("plugin"), s.texts("build")
-	p.spec.MaxFailures, p.spec.Timeout = s.number("max_failures", 0.1, 0, 1), s.duration("timeout")
+	p.spec.MaxFailures, p.Setup.Timeout = s.number("max_failures", 0.1, 0, 1), s.duration("timeout")
 	_, p.isCommand = s.node.child("plugin").value.([]*node)
 	s.ignore("build", "max_failures", "timeout") // these may change on a resume, to rescue a run that hangs
 	var err error

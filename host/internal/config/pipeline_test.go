@@ -114,6 +114,7 @@ func TestErrorsNameTheLineAndTheCure(t *testing.T) {
 		{"m = 4", "m = " + strings.Repeat("[", 101), "p.toml has brackets more than 100 deep"},
 		{"m = 4", strings.Repeat("m.", 10_001) + "m = 4", "more than 10,000 keys"},
 		{"m = 4", "m = 4 #" + strings.Repeat(" ", 1<<20), "larger than the limit of 1 MB"},
+		{"[model]", "constraints = [" + strings.Repeat("'m > 0', ", 1001) + "]\n[model]", "1,001 constraints, and the limit is 1,000"},
 		{"epsilon = 1", strings.Repeat("[[step]]\n", 100), "101 steps, and the limit is 100"},
 		{"[prior]", "[priors]", `p.toml:4: unknown key "priors"; did you mean "prior"`},
 	} {

@@ -58,7 +58,11 @@ func (p *Pipeline) readPrior() {
 		r.fail("", "%v", err)
 	}
 	p.priorKeys = r.keyOf
-	for _, source := range list(p.Section, "constraints", "texts in quotes", as[string]) {
+	constraints := list(p.Section, "constraints", "texts in quotes", as[string])
+	if len(constraints) > maxConstraints {
+		p.fail("constraints", "there are %s constraints, and the limit is %s; narrow the prior in place of some", text.Grouped(len(constraints)), text.Grouped(maxConstraints))
+	}
+	for _, source := range constraints {
 		if err := p.Prior.Constrain(source); err != nil {
 			p.fail("constraints", "constraint %q: %v", text.Clip(source, 100), err)
 		}

@@ -3,6 +3,7 @@ package core
 import (
 	"math"
 	"slices"
+	"time"
 )
 
 // Batch is what became of the consecutive draws from First on.
@@ -17,6 +18,8 @@ type Batch struct {
 	// Simulations are those that are kept in full, and Traces those that are kept for tuning.
 	Simulations []Simulation
 	Traces      []Trace
+	// Made is when its last simulation ended, if that was in this process.
+	Made time.Time
 }
 
 // Status is Completed, Failed, or the position of the pause at which a draw was stopped.

@@ -63,8 +63,9 @@ type Model struct {
 	CountsWork bool
 	// ReadsData says that the model summarises the observed file, so that its simulations may depend on it.
 	ReadsData bool
-	// Timeout is the wall time that one simulation may take; 0 is no limit.
-	Timeout time.Duration
+	// Timeout is the wall time that one simulation may take. It is 0 if there is no limit, or with KeepsTimeout, when the model sees to one.
+	Timeout      time.Duration
+	KeepsTimeout bool
 	// MaxFailures is the share of the simulations that may fail.
 	MaxFailures float64
 }

@@ -47,8 +47,14 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 		return nil, false, err
 	}
 
+	s.signals = WatchSignals(ctx)
 	err = s.run(ctx)
-	s.CPU = s.CPU.Plus(e.Executor.Close())
+	if s.CPU = s.CPU.Plus(e.Executor.Close()); s.signals.End() {
+		if err := s.takeBack(); err != nil {
+			return nil, false, err
+		}
+		err = ctx.Err()
+	}
 	switch {
 	case errors.Is(err, context.Canceled):
 		s.Status = core.StepInterrupted

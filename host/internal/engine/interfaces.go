@@ -25,6 +25,8 @@ type Store interface {
 	AddRound(lazy.Round) error
 	AddBatch(*core.Batch)
 	SetPending(map[int64]*core.Batch)
+	// TakeBack removes the batches from a draw on, and the rounds that begin after it.
+	TakeBack(first int64)
 	// Uncommitted returns about how many bytes wait for Commit.
 	Uncommitted() int
 	Commit(core.Record) error

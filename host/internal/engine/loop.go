@@ -53,6 +53,7 @@ func (s *session) take(batch *core.Batch) error {
 	if err := s.checkFilesIfDue(); err != nil {
 		return err
 	}
+	s.remember(batch)
 	s.observe(batch)
 	s.thin(batch)
 	s.Store.AddBatch(batch)

@@ -24,6 +24,12 @@ type session struct {
 	kde *mixture.KDE
 	// pending is as in a Job.
 	pending map[int64]*core.Batch
+	// recent has the batches that a signal could yet put in doubt, and lastMade is the latest time of any.
+	// atJob is the record as the job under way began.
+	signals  *Signals
+	recent   []taken
+	lastMade time.Time
+	atJob    *core.Record
 	// filesDue is when the model's files are next looked at.
 	began, committed, filesDue time.Time
 	// shared is the method's latest state, for the workers and the display to read.
@@ -61,6 +67,7 @@ func (s *session) run(ctx context.Context) (err error) {
 // job returns the draws that can be made before the method or the engine must next look.
 func (s *session) job(deadline time.Time) Job {
 	s.share()
+	s.atJob = new(*s.Record)
 	end := min(s.round().End, cmp.Or(s.Size.Draws, math.MaxInt64), s.latest.Barrier, s.checkpoint)
 	if s.Unscaled {
 		end = min(end, s.scaleEnd())

@@ -11,9 +11,9 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
 
-	_ "modernc.org/sqlite" // the driver
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
@@ -63,7 +63,7 @@ type Store struct {
 	db   *sql.DB
 	path string
 	// lock is nil for a reader.
-	lock *os.File
+	lock *lock
 
 	changes changes
 	// reusedOf names the step whose reused simulations have last been written.
@@ -75,7 +75,7 @@ type Store struct {
 // InMemory returns a store that is gone when it is closed.
 func InMemory() (*Store, error) {
 	s := &Store{path: "the store in memory"}
-	return s, s.connect(":memory:", true)
+	return s, s.connect(":memory:", url.Values{}, true)
 }
 
 // Create opens the run in a folder for writing, and makes it if it is new.
@@ -84,13 +84,9 @@ func Create(folder string) (*Store, error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, fault.Input("the run's folder cannot be made: %w; choose another with --out", err)
 	}
-	lock, err := os.OpenFile(filepath.Join(folder, ".lock"), os.O_CREATE|os.O_RDWR, 0o666)
+	lock, err := acquire(folder)
 	if err != nil {
-		return nil, fault.Input("the run's folder cannot be written: %w; choose another with --out", err)
-	}
-	// Some network file systems have no locks; a run is still possible there.
-	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
-		return nil, errors.Join(fault.Input("%s is in use by another run; wait for it, or choose another folder with --out", folder), lock.Close())
+		return nil, err
 	}
 	return open(folder, lock)
 }
@@ -103,18 +99,24 @@ func Open(folder string) (*Store, error) {
 	return open(folder, nil)
 }
 
-func open(folder string, lock *os.File) (*Store, error) {
+func open(folder string, lock *lock) (*Store, error) {
 	s := &Store{path: filepath.Join(folder, fileName), lock: lock}
 	absolute, err := filepath.Abs(s.path)
 	if err != nil {
 		return nil, err
 	}
-	return s, s.connect((&url.URL{Scheme: "file", Path: absolute}).String(), lock != nil)
+	options := url.Values{}
+	if !folderHasLocks(folder) {
+		if options.Set("nolock", "1"); lock == nil {
+			options.Set("mode", "ro") // or it would take a writer's journal for that of a crash, and undo it
+		}
+	}
+	return s, s.connect((&url.URL{Scheme: "file", Path: absolute}).String(), options, lock != nil)
 }
 
-func (s *Store) connect(address string, writer bool) (err error) {
+func (s *Store) connect(address string, options url.Values, writer bool) (err error) {
 	// The rollback journal is kept, since a write-ahead log fails on network file systems.
-	options := url.Values{"_pragma": {"busy_timeout(60000)", "foreign_keys(1)", "page_size(32768)"}}
+	options["_pragma"] = []string{"busy_timeout(60000)", "foreign_keys(1)", "page_size(32768)"}
 	if s.db, err = sql.Open("sqlite", address+"?"+options.Encode()); err != nil {
 		return err
 	}
@@ -147,7 +149,14 @@ func (s *Store) prepare(writer bool) error {
 	return nil
 }
 
+// damaged words an error in reading. One that is the file system's says nothing of the file.
 func (s *Store) damaged(cause error) error {
+	if known, ok := errors.AsType[*sqlite.Error](cause); ok {
+		switch known.Code() & 0xff {
+		case sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_READONLY:
+			return fmt.Errorf("%s cannot be read just now (%w), as the disk does not answer, has no working locks, or is being written to. Try again, or move the folder to another disk", s.path, cause)
+		}
+	}
 	return fault.Input("%s cannot be read (%w); it is left as it is. Restore it from a backup, or run into another folder with --out", s.path, cause)
 }
 
@@ -171,7 +180,7 @@ func (s *Store) write(change func(*sql.Tx) error) error {
 // Close lets another run have the folder.
 func (s *Store) Close() error {
 	if s.lock != nil {
-		defer s.lock.Close()
+		defer s.lock.release()
 	}
 	return s.db.Close()
 }

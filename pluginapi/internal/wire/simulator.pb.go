@@ -105,7 +105,9 @@ type Setup struct {
 	ObservedFile      string    `protobuf:"bytes,3,opt,name=observed_file,json=observedFile,proto3" json:"observed_file,omitempty"`
 	ObservedSummaries []float64 `protobuf:"fixed64,4,rep,packed,name=observed_summaries,json=observedSummaries,proto3" json:"observed_summaries,omitempty"`
 	// Those that a model may name or leave out: the ones held back above, and those that other priors depend on.
-	Optional      []string `protobuf:"bytes,5,rep,name=optional,proto3" json:"optional,omitempty"`
+	Optional []string `protobuf:"bytes,5,rep,name=optional,proto3" json:"optional,omitempty"`
+	// model.timeout in seconds, or 0 if there is none.
+	Timeout       float64 `protobuf:"fixed64,6,opt,name=timeout,proto3" json:"timeout,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -175,6 +177,13 @@ func (x *Setup) GetOptional() []string {
 	return nil
 }
 
+func (x *Setup) GetTimeout() float64 {
+	if x != nil {
+		return x.Timeout
+	}
+	return 0
+}
+
 type Description struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The parameters in the order in which Start wants them. Empty: Setup.parameters.
@@ -204,7 +213,9 @@ type Description struct {
 	// notices a change to them. A path starts from the working directory.
 	Files []string `protobuf:"bytes,13,rep,name=files,proto3" json:"files,omitempty"`
 	// The model has no pauses, but may make its summaries in parts, as a series. It honours Orders.marks.
-	MayEmit       bool `protobuf:"varint,14,opt,name=may_emit,json=mayEmit,proto3" json:"may_emit,omitempty"`
+	MayEmit bool `protobuf:"varint,14,opt,name=may_emit,json=mayEmit,proto3" json:"may_emit,omitempty"`
+	// The model fails a simulation that runs past Setup.timeout, so the host does not time its calls.
+	KeepsTimeout  bool `protobuf:"varint,15,opt,name=keeps_timeout,json=keepsTimeout,proto3" json:"keeps_timeout,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -333,6 +344,13 @@ func (x *Description) GetFiles() []string {
 func (x *Description) GetMayEmit() bool {
 	if x != nil {
 		return x.MayEmit
+	}
+	return false
+}
+
+func (x *Description) GetKeepsTimeout() bool {
+	if x != nil {
+		return x.KeepsTimeout
 	}
 	return false
 }
@@ -960,7 +978,7 @@ var File_simulator_proto protoreflect.FileDescriptor
 
 const file_simulator_proto_rawDesc = "" +
 	"\n" +
-	"\x0fsimulator.proto\x12\vlazyabcd.v1\"\xaf\x01\n" +
+	"\x0fsimulator.proto\x12\vlazyabcd.v1\"\xc9\x01\n" +
 	"\x05Setup\x12\x16\n" +
 	"\x06config\x18\x01 \x01(\tR\x06config\x12\x1e\n" +
 	"\n" +
@@ -968,7 +986,8 @@ const file_simulator_proto_rawDesc = "" +
 	"parameters\x12#\n" +
 	"\robserved_file\x18\x03 \x01(\tR\fobservedFile\x12-\n" +
 	"\x12observed_summaries\x18\x04 \x03(\x01R\x11observedSummaries\x12\x1a\n" +
-	"\boptional\x18\x05 \x03(\tR\boptional\"\xdd\x03\n" +
+	"\boptional\x18\x05 \x03(\tR\boptional\x12\x18\n" +
+	"\atimeout\x18\x06 \x01(\x01R\atimeout\"\x82\x04\n" +
 	"\vDescription\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
@@ -987,7 +1006,8 @@ const file_simulator_proto_rawDesc = "" +
 	"\fignores_seed\x18\v \x01(\bR\vignoresSeed\x12)\n" +
 	"\x10gives_likelihood\x18\f \x01(\bR\x0fgivesLikelihood\x12\x14\n" +
 	"\x05files\x18\r \x03(\tR\x05files\x12\x19\n" +
-	"\bmay_emit\x18\x0e \x01(\bR\amayEmit\"Q\n" +
+	"\bmay_emit\x18\x0e \x01(\bR\amayEmit\x12#\n" +
+	"\rkeeps_timeout\x18\x0f \x01(\bR\fkeepsTimeout\"Q\n" +
 	"\x05Pause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +

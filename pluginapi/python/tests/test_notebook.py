@@ -60,7 +60,7 @@ def test_an_ended_fit_leaves_no_process_and_goes_on_in_a_new_kernel(ending):
     manager, client = start_new_kernel()
     try:
         client.execute(SLOW + "fit(100_000)")
-        wait_for(lambda: log.exists() and log.read_text().count("simulated") > 150)
+        wait_for(lambda: log.exists() and log.read_text().count("simulated") > 300)
         kernel = psutil.Process(manager.provisioner.pid)
         children = kernel.children(recursive=True)
         assert len(children) >= 3

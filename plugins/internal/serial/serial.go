@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -67,12 +68,17 @@ func (r *runner) Describe(ctx context.Context, setup pluginapi.Setup) (pluginapi
 
 func (r *runner) Start(ctx context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
 	parameters := slices.Collect(slices.Chunk(request.Parameters, r.width))
-	if previewer, ok := r.Model.(Previewer); ok {
-		previewer.Preview(parameters, request.Seeds)
+	for ; ; request.Drop = nil {
+		if previewer, ok := r.Model.(Previewer); ok {
+			previewer.Preview(parameters, request.Seeds)
+		}
+		outcomes, err := r.answer(ctx, request.Orders, request.IDs, func(i int) (*running, error) {
+			return &running{Simulation: r.Begin(parameters[i], request.Seeds[i])}, nil
+		})
+		if !errors.Is(err, ErrAgain) {
+			return outcomes, err
+		}
 	}
-	return r.answer(ctx, request.Orders, request.IDs, func(i int) (*running, error) {
-		return &running{Simulation: r.Begin(parameters[i], request.Seeds[i])}, nil
-	})
 }
 
 var errNoSnapshot = errors.New("this model cannot save, restore or reseed a simulation")
@@ -159,13 +165,20 @@ func Failure(format string, arguments ...any) pluginapi.Outcome {
 	return pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf(format, arguments...)}
 }
 
-// Lost returns what Next does for a simulation that gave no result: a failure or, if its program was killed, the error.
+// Lost returns what Next does for a simulation that gave no result. It is where every adapter tells a failure of the
+// model, which is stored, from a fault of its surroundings, which the host tries again or ends the run with.
 func Lost(cause error) (pluginapi.Outcome, error) {
-	if errors.Is(cause, pluginapi.ErrKilled) {
+	switch {
+	case errors.Is(cause, pluginapi.ErrKilled), errors.Is(cause, context.Canceled):
 		return pluginapi.Outcome{}, cause
+	case fault.IsPassing(cause), fault.OfMachine(cause):
+		return pluginapi.Outcome{}, fmt.Errorf("%w\nThat is not held against the simulation; once it is mended, the same command goes on", cause)
 	}
 	return Failure("%v", cause), nil
 }
+
+// ErrAgain is what Next returns to have the simulations of the call in hand begun anew.
+var ErrAgain = errors.New("the call must be repeated")
 
 // Refuse returns the error for a key of model.config.
 func Refuse(key, format string, arguments ...any) error {

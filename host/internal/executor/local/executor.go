@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
@@ -24,7 +25,8 @@ type Processes interface {
 	Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error)
 	// Discard ends a worker's process, whatever it is doing.
 	Discard(worker int)
-	// Close ends all processes, and returns the CPU seconds that they used.
+	// Used returns about the CPU seconds that they have used so far. Close ends them all, and returns what they did use.
+	Used() float64
 	Close() float64
 }
 
@@ -37,8 +39,8 @@ type Executor struct {
 	// config is the current job's sampler configuration, and throughput the recent speed under it.
 	config     *sampler.Config
 	throughput throughput
-	// cost is the model's reported CPU time for the batches delivered since the last Close.
-	cost float64
+	// splits counts the batches that were given up as stuck.
+	splits atomic.Int32
 }
 
 // New returns an executor that starts each worker's process when it first has work.
@@ -72,7 +74,7 @@ func (e *Executor) Run(ctx context.Context, job engine.Job) error {
 		close(done)
 	}()
 	err := deliver(job, done, func(batch *core.Batch) {
-		if e.cost += batch.Cost; !queue.preloaded[batch.First] {
+		if !queue.preloaded[batch.First] {
 			window.Release(batch.Draws)
 		}
 	})
@@ -139,15 +141,15 @@ func (e *Executor) Waiting() string {
 	return fmt.Sprintf("waiting %v for %s", took.Round(time.Second), what)
 }
 
-// Used returns the CPU time that the model has reported.
-func (e *Executor) Used() core.CPU { return core.CPU{Model: e.cost} }
+// Used returns the CPU time of the processes so far.
+func (e *Executor) Used() core.CPU { return core.CPU{Model: e.processes.Used()} }
 
 // Close ends the processes. Later jobs start new ones.
 func (e *Executor) Close() core.CPU {
 	for i := range e.workers {
 		e.workers[i].sampler = nil
 	}
-	e.cost, e.throughput = 0, throughput{}
+	e.throughput = throughput{}
 	return core.CPU{Model: e.processes.Close()}
 }
 

@@ -22,5 +22,8 @@ func (p InProcess) Simulator(ctx context.Context, _ int) (pluginapi.Simulator, e
 // Discard has nothing to end.
 func (InProcess) Discard(int) {}
 
-// Close returns 0, since the model's CPU time is part of this process's.
+// Used returns 0, since the model's CPU time is part of this process's.
+func (InProcess) Used() float64 { return 0 }
+
+// Close does the same.
 func (InProcess) Close() float64 { return 0 }

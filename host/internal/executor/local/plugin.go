@@ -43,7 +43,7 @@ func (p *Plugin) launch(ctx context.Context, how Launch) (err error) {
 	unwatch := func() bool { return true }
 	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
-			p.process.command.Env = slices.Concat(prepared.Env, threadLimits(), []string{"PWD=" + how.Folder})
+			p.process.command.Env = slices.Concat(prepared.Env, threadLimits(), []string{"PWD=" + how.Folder, "TMPDIR=" + temporaryFolder()})
 			p.sockets = sockets
 			return interruptible{&p.process, func() {
 				unwatch = context.AfterFunc(ctx, func() { _ = p.process.Kill(ctx) })

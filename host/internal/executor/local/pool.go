@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"path/filepath"
 	"sync"
 	"time"
 
@@ -85,6 +86,19 @@ func (p *Pool) Simulator(ctx context.Context, worker int) (pluginapi.Simulator, 
 	return p.Plugin(ctx, worker)
 }
 
+// Used implements Processes.
+func (p *Pool) Used() float64 {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	cpu := p.discarded
+	for _, plugin := range p.plugins {
+		if id := plugin.process.id.Load(); id != 0 {
+			cpu += cpuSoFar(int(id))
+		}
+	}
+	return cpu.Seconds()
+}
+
 // Close ends all processes and returns the CPU seconds that they and their children
 // used. The pool can be used again afterwards.
 func (p *Pool) Close() (cpu float64) {
@@ -119,8 +133,17 @@ func threadLimits() (env []string) {
 // socketParent returns the parent of go-plugin's socket folders. It is short enough to keep a socket's path
 // under the limit of 104 bytes.
 func socketParent() string {
-	if parent := os.TempDir(); len(parent) <= 60 {
+	if parent := temporaryFolder(); len(parent) <= 60 {
 		return parent
 	}
 	return "/tmp"
+}
+
+// temporaryFolder returns TMPDIR in a form that holds in a model's working directory too.
+func temporaryFolder() string {
+	absolute, err := filepath.Abs(os.TempDir())
+	if err != nil {
+		return "/tmp"
+	}
+	return absolute
 }

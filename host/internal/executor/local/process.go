@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -28,6 +29,8 @@ type process struct {
 	handshake *io.PipeReader
 	exited    chan struct{}
 	keepAlive *os.File
+	// id is 0 unless it is running.
+	id atomic.Int64
 }
 
 func (p *process) Start(context.Context) error {
@@ -46,8 +49,10 @@ func (p *process) Start(context.Context) error {
 		return err
 	}
 	p.handshake, p.exited, p.keepAlive = reader, make(chan struct{}), keepAlive
+	p.id.Store(int64(p.command.Process.Pid))
 	go func() {
 		_ = p.command.Wait() // ProcessState says how it ended
+		p.id.Store(0)
 		if p.killGroup(); !p.command.ProcessState.Success() {
 			p.killSession()
 		}

@@ -34,6 +34,9 @@ func SharedSimulations(summaries int) int64 {
 // Started returns how many simulations the model has begun.
 func (s *Shared) Started() int64 { return s.started }
 
+// Used leaves the processes' time to their owner.
+func (*Shared) Used() float64 { return 0 }
+
 // Close does nothing.
 func (*Shared) Close() float64 { return 0 }
 

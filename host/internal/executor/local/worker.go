@@ -80,11 +80,12 @@ func (w *worker) sample(
 			return err
 		}
 		w.running.Store(&running{first, n, s.ParametersOf(first), time.Now()})
-		batch, err := s.Sample(ctx, first, n, sampler.Isolation{Alone: n == 1 && suspect, Guilty: faulty})
+		batch, err := w.try(ctx, first, n, sampler.Isolation{Alone: n == 1 && suspect, Guilty: faulty})
 		took := time.Since(w.running.Swap(nil).since)
 		fault, isFault := errors.AsType[*sampler.Fault](err)
 		switch {
 		case err == nil:
+			batch.Made = time.Now()
 			deliver(batch, took)
 			return nil
 		case !isFault || ctx.Err() != nil:
@@ -114,4 +115,25 @@ func (w *worker) sample(
 			faulty[fault.Segment] = fault
 		}
 	}
+}
+
+// stuckAfter is forty times what a batch should take. It doubles with each use, so a slow model loses little by it.
+const stuckAfter = 10 * time.Second
+
+// try makes a batch. If one of several draws is stuck, it gives a fault, so that progress comes to name that draw
+// and the others are stored.
+func (w *worker) try(ctx context.Context, first int64, n int, isolation sampler.Isolation) (*core.Batch, error) {
+	if n == 1 || w.executor.model.KeepsTimeout {
+		return w.sampler.Sample(ctx, first, n, isolation)
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	stuck := &sampler.Fault{Err: errors.New("the batch is stuck")}
+	defer time.AfterFunc(stuckAfter<<min(w.executor.splits.Load(), 20), func() { cancel(stuck) }).Stop()
+	batch, err := w.sampler.Sample(ctx, first, n, isolation)
+	if err != nil && errors.Is(context.Cause(ctx), stuck) {
+		w.executor.splits.Add(1)
+		return nil, stuck
+	}
+	return batch, err
 }

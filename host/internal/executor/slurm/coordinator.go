@@ -15,9 +15,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -25,16 +23,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
 	"github.com/lazyabcd/lazyabcd/host/internal/executor/local"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
-
-// Settings are the [cluster] table.
-type Settings struct {
-	// Jobs is how many tasks share a round.
-	Jobs int
-	// Options are handed to sbatch.
-	Options []string
-}
 
 // Coordinator sends out the jobs of one run.
 type Coordinator struct {
@@ -53,7 +44,11 @@ type Coordinator struct {
 	rate float64
 	// reachable says that Slurm has accepted this run's jobs, so a failed command is worth retrying.
 	reachable bool
-	waiting   atomic.Pointer[string]
+	// resumed says that an earlier coordinator may have left tasks, which a failure to see them must not cost.
+	resumed bool
+	// idle says that the queue is known to have no task of the run with work to do.
+	idle    bool
+	waiting atomic.Pointer[string]
 }
 
 // Used returns the CPU time of the tasks whose draws have been collected.
@@ -73,11 +68,15 @@ func (c *Coordinator) name() string {
 	return fmt.Sprintf("lazyabcd-%.4x-", sha256.Sum256([]byte(c.Folder)))
 }
 
-// Run executes a job, and always cancels the run's tasks at the end. An unfinished job keeps its spool folder.
+// Run executes a job, and then cancels the run's tasks, unless Slurm or the disk has gone away: the same command then
+// finds them again. An unfinished job keeps its spool folder.
 func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	drawing, err := json.Marshal(job.Assignment.Drawing)
 	if err != nil {
 		return err
+	}
+	if earlier, _ := filepath.Glob(filepath.Join(c.Folder, "*", "*"+specSuffix)); earlier != nil {
+		c.resumed = true
 	}
 	key := fmt.Sprintf("%.6x", sha256.Sum256(drawing))
 	job.Assignment.Origin.Path = c.Pipeline
@@ -87,11 +86,13 @@ func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	if err == nil {
 		err = r.run(ctx)
 	}
-	c.waiting.Store(nil)
-	if errors.Is(err, engine.ErrEnough) {
+	if c.waiting.Store(nil); errors.Is(err, engine.ErrEnough) {
 		err = nil
 	}
-	if err = errors.Join(err, c.cancel(ctx, func(string) bool { return true })); err != nil || !r.done {
+	if !fault.IsPassing(err) {
+		err = errors.Join(err, c.cancelAll(ctx))
+	}
+	if err != nil || !r.done {
 		return err
 	}
 	if err := job.Commit(); err != nil {
@@ -102,32 +103,19 @@ func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	return nil
 }
 
-// cancel ends some of the run's Slurm jobs, by name. It retries if the scheduler has answered before.
-func (c *Coordinator) cancel(ctx context.Context, unwanted func(name string) bool) error {
-	for began := time.Now(); ; {
-		err := c.tryToCancel(unwanted)
-		if err == nil || !c.reachable || time.Since(began) > outageTimeout {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return err
-		case <-time.After(pollAfter(began)):
-		}
+// cancelAll ends the run's Slurm jobs. After an interrupt it tries only once.
+func (c *Coordinator) cancelAll(ctx context.Context) (err error) {
+	if c.idle {
+		return nil
 	}
-}
-
-func (c *Coordinator) tryToCancel(unwanted func(name string) bool) error {
-	tasks, err := queue(c.name())
-	var ids []string
-	for _, t := range tasks {
-		if unwanted(t.name) && !slices.Contains(ids, t.job) {
-			ids = append(ids, t.job)
+	_ = fault.Retry(ctx, outageTimeout, func() error { // err says more than that ctx has ended
+		var tasks []queued
+		if tasks, err = c.queue(); err == nil {
+			err = c.cancel(tasks)
 		}
-	}
-	if len(ids) > 0 {
-		_, err = slurm("", "scancel", ids...)
-	}
+		return err
+	})
+	c.idle = err == nil
 	return err
 }
 
@@ -141,13 +129,13 @@ type activeJob struct {
 	done   bool
 	// tries counts the submissions by their first draw.
 	tries map[int64]int
+	// reach is the end of the draws that tasks are known to have been given.
+	reach int64
+	// stuck is why a task could not start when the queue was last read.
+	stuck string
 }
 
 func (r *activeJob) run(ctx context.Context) error {
-	// A killed coordinator may have left tasks for a step that has changed since.
-	if err := r.cancel(ctx, func(name string) bool { return !strings.HasPrefix(name, r.prefix) }); err != nil {
-		return err
-	}
 	for r.next < r.End && (r.Deadline.IsZero() || time.Now().Before(r.Deadline)) {
 		first, began := r.next, time.Now()
 		if err := r.wave(ctx, r.waveEnd()); err != nil {
@@ -174,38 +162,44 @@ func (r *activeJob) waveEnd() int64 {
 }
 
 const (
-	// The queue is asked ever less often, to spare the scheduler.
-	firstPoll, maxPoll = 250 * time.Millisecond, 30 * time.Second
-	// maxTries limits the submissions of one draw, and outageTimeout the wait for an unresponsive scheduler.
+	// Slurm's manual asks that squeue be called as seldom as possible. Finished draws show in the spool folder, so the queue
+	// is read only for tasks that are lost or stuck: at growing intervals, or soonPoll after a task has given up.
+	soonPoll, firstPoll, maxPoll = time.Second, 5 * time.Second, 2 * time.Minute
+	// maxTries limits the submissions of one draw, and outageTimeout the wait for a scheduler or a disk that is away.
 	maxTries      = 5
 	outageTimeout = 10 * time.Minute
 )
 
-func pollAfter(began time.Time) time.Duration {
-	return min(firstPoll+time.Since(began)/10, maxPoll)
-}
-
 // wave submits and collects draws until all before end have been delivered.
 func (r *activeJob) wave(ctx context.Context, end int64) error {
-	began, answered := time.Now(), time.Now()
+	began, interval, givenUp := time.Now(), firstPoll, r.spool.givenUp()
+	patiently := func(try func() error) error {
+		return fault.Retry(ctx, outageTimeout, func() error {
+			err := try()
+			if fault.IsPassing(err) {
+				r.waiting.Store(new("waiting, as " + strings.SplitN(err.Error(), "\n", 2)[0]))
+			}
+			return err
+		})
+	}
 	for due := began; ; {
-		if err := cmp.Or(r.collect(), r.Tick()); err != nil || r.next >= end {
-			r.done = errors.Is(err, engine.ErrEnough)
+		if err := cmp.Or(patiently(r.collect), r.Tick()); err != nil || r.next >= end {
+			r.done, r.idle = errors.Is(err, engine.ErrEnough), r.idle || r.reach > 0 && r.next >= r.reach
 			return err
 		}
-		if now := time.Now(); !now.Before(due) {
-			err := r.dispatch(end)
-			if _, transient := errors.AsType[*slurmError](err); err == nil {
-				answered, r.reachable = now, true
-			} else if !transient || !r.reachable || now.Sub(answered) > outageTimeout {
+		if now := r.spool.givenUp(); now > givenUp {
+			givenUp, due, interval = now, time.Now().Add(soonPoll), firstPoll
+		}
+		if !time.Now().Before(due) {
+			if err := patiently(func() error { return r.dispatch(end) }); err != nil {
 				return err
 			}
-			due = now.Add(pollAfter(began))
+			due, interval = time.Now().Add(interval), min(2*interval, maxPoll)
 		}
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-time.After(min(firstPoll/2+time.Since(began)/50, 2*time.Second)):
+		case <-time.After(min(125*time.Millisecond+time.Since(began)/50, 2*time.Second)):
 		}
 	}
 }
@@ -214,23 +208,47 @@ func (r *activeJob) wave(ctx context.Context, end int64) error {
 func (r *activeJob) collect() error {
 	finished, err := r.spool.finished(r.End)
 	for end, found := finished[r.next]; err == nil && found; end, found = finished[r.next] {
-		file, intact := r.spool.read(Range{r.next, end})
-		if !intact {
-			return os.Remove(r.spool.path(drawsName, r.next, end)) // dispatch will submit its draws again
+		var file drawsFile
+		if file, err = r.spool.read(Range{r.next, end}); errors.Is(err, errDamaged) {
+			return r.spool.discard(Range{r.next, end}) // dispatch will submit its draws again
 		}
 		r.used = r.used.Plus(file.CPU)
 		for i := 0; i < len(file.Batches) && err == nil; i++ {
-			r.next = file.Batches[i].End()
+			r.next, file.Batches[i].Made = file.Batches[i].End(), time.Time{} // its task has vouched for it
 			err = r.Take(file.Batches[i])
 		}
 	}
 	return err
 }
 
+// look returns the job's tasks. It cancels any that a killed coordinator has left for a step that has changed since.
+func (r *activeJob) look() (own []queued, err error) {
+	if r.idle {
+		return nil, nil
+	}
+	all, err := r.queue()
+	var others []queued
+	for _, t := range all {
+		if r.reachable = true; strings.HasPrefix(t.name, r.prefix) {
+			own = append(own, t)
+		} else {
+			others = append(others, t)
+		}
+	}
+	if err = cmp.Or(err, r.cancel(others)); err != nil {
+		return nil, err
+	}
+	before := r.stuck
+	if r.stuck = neverStarts(own); r.stuck != "" && r.stuck == before { // once may be a moment's confusion
+		return nil, fmt.Errorf("the tasks can never start; Slurm's reason is %s. Change cluster.options to suit the partition and your account", r.stuck)
+	}
+	return own, nil
+}
+
 // dispatch submits the draws before end that nobody has made or is making.
 func (r *activeJob) dispatch(end int64) error {
 	// The queue is read first: a task writes its file before it leaves the queue, so none is missed.
-	tasks, err := queue(r.prefix)
+	tasks, err := r.look()
 	if err != nil {
 		return err
 	}
@@ -243,17 +261,17 @@ func (r *activeJob) dispatch(end int64) error {
 		return err
 	}
 	var taken []Range
-	running := 0
 	for _, t := range tasks {
 		if ranges := jobSpecs[strings.TrimPrefix(t.name, r.prefix)]; t.index < len(ranges) {
-			taken = append(taken, ranges[t.index])
-		}
-		if t.running {
-			running++
+			taken, r.reach = append(taken, ranges[t.index]), max(r.reach, ranges[t.index].End)
 		}
 	}
-	r.waiting.Store(new(fmt.Sprintf("%s running, %d queued", text.Count(running, "task", "tasks"), len(tasks)-running)))
 	ranges := split(gaps(Range{r.next, end}, finished, taken), max(r.Jobs-len(tasks), 1))
+	if r.reach = max(r.reach, end); len(tasks) > 0 {
+		r.waiting.Store(new(describe(tasks)))
+	} else {
+		r.waiting.Store(new(text.Count(len(ranges), "task", "tasks") + " submitted"))
+	}
 	for _, part := range ranges {
 		if r.tries[part.First] >= maxTries {
 			return fmt.Errorf("%d Slurm tasks in turn ended without making draw %d; their logs are in %s%s",
@@ -267,7 +285,7 @@ func (r *activeJob) dispatch(end int64) error {
 	for some := range slices.Chunk(ranges, maxArraySize) {
 		name, path, err := r.spool.writeSpec(jobSpec{assignment, some})
 		if err == nil {
-			err = submit(r.prefix+name, len(some), r.spool.logs(name), r.Options, append(slices.Clone(r.Command), path))
+			err = r.submit(r.prefix+name, len(some), r.spool.logs(name), path)
 		}
 		if err != nil {
 			return err
@@ -281,14 +299,3 @@ func (r *activeJob) dispatch(end int64) error {
 
 // Workers returns that of the settings.
 func (c *Coordinator) Workers() int { return c.Settings.Workers() }
-
-var cpusOption = regexp.MustCompile(`(?:^| )(?:--cpus-per-task[= ]|-c ?)(\d{1,4})\b`)
-
-// Workers returns how many simulate at once when all the tasks run.
-func (s *Settings) Workers() int {
-	cpus := 1
-	if match := cpusOption.FindStringSubmatch(strings.Join(s.Options, " ")); match != nil {
-		cpus, _ = strconv.Atoi(match[1]) // it is a few digits
-	}
-	return s.Jobs * max(cpus, 1)
-}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"encoding/gob"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/tail"
 	"github.com/lazyabcd/lazyabcd/internal/whole"
 )
@@ -29,7 +31,9 @@ type jobSpec struct {
 
 const (
 	specSuffix = ".job"
-	drawsName  = "%d-%d.draws"
+	// A task that ends before its last draw leaves an empty file with this suffix.
+	givenUpSuffix = ".ended"
+	drawsName     = "%d-%d.draws"
 )
 
 func (d spool) path(format string, arguments ...any) string {
@@ -38,25 +42,28 @@ func (d spool) path(format string, arguments ...any) string {
 
 // save writes a value as uncompressed gzip, whose checksum lets load detect damage.
 func save(path string, value any) error {
-	return whole.Write(path, true, func(w io.Writer) error {
+	return fault.Passing(whole.Write(path, true, func(w io.Writer) error {
 		checked, _ := gzip.NewWriterLevel(w, gzip.NoCompression) // the level is valid
 		return cmp.Or(gob.NewEncoder(checked).Encode(value), checked.Close())
-	})
+	}))
 }
 
+var errDamaged = errors.New("the file is damaged")
+
+// load gives errDamaged for a file that it has read, and a passing error for one that it cannot.
 func load(path string, value any) error {
 	content, err := os.ReadFile(path)
 	if err != nil {
-		return err
+		return fault.Passing(err)
 	}
 	checked, err := gzip.NewReader(bytes.NewReader(content))
 	if err == nil {
 		content, err = io.ReadAll(checked)
 	}
-	if err != nil {
-		return err
+	if err != nil || gob.NewDecoder(bytes.NewReader(content)).Decode(value) != nil {
+		return fmt.Errorf("%s: %w", path, errDamaged)
 	}
-	return gob.NewDecoder(bytes.NewReader(content)).Decode(value)
+	return nil
 }
 
 func (d spool) writeSpec(t jobSpec) (name, path string, err error) {
@@ -72,11 +79,14 @@ func (d spool) jobSpecs() (map[string][]Range, error) {
 	for _, entry := range entries {
 		var t jobSpec
 		name, isSpec := strings.CutSuffix(entry.Name(), specSuffix)
-		if isSpec && load(d.path("%s", entry.Name()), &t) == nil {
-			all[name] = t.Ranges
+		if !isSpec {
+			continue
+		} else if err := load(d.path("%s", entry.Name()), &t); fault.IsPassing(err) {
+			return nil, err
 		}
+		all[name] = t.Ranges
 	}
-	return all, err
+	return all, fault.Passing(err)
 }
 
 // logs returns sbatch's pattern for the logs of a job array's tasks.
@@ -108,7 +118,7 @@ func (d spool) finished(limit int64) (map[int64]int64, error) {
 			ends[r.First] = max(ends[r.First], r.End)
 		}
 	}
-	return ends, err
+	return ends, fault.Passing(err)
 }
 
 // drawsFile has consecutive batches, and the CPU time that their task has not reported before.
@@ -117,9 +127,32 @@ type drawsFile struct {
 	CPU     core.CPU
 }
 
-// read loads the file of a range, which is intact if it can be decoded and spans that range.
-func (d spool) read(r Range) (file drawsFile, intact bool) {
-	err := load(d.path(drawsName, r.First, r.End), &file)
-	n := len(file.Batches)
-	return file, err == nil && n > 0 && file.Batches[0].First == r.First && file.Batches[n-1].End() == r.End
+// read loads the file of a range, which is damaged unless it spans that range.
+func (d spool) read(r Range) (file drawsFile, err error) {
+	if err := load(d.path(drawsName, r.First, r.End), &file); err != nil {
+		return drawsFile{}, err
+	} else if n := len(file.Batches); n == 0 || file.Batches[0].First != r.First || file.Batches[n-1].End() != r.End {
+		return drawsFile{}, errDamaged
+	}
+	return file, nil
+}
+
+// discard removes a range's file if it is still damaged after a while, since a shared disk may show a new one in part.
+func (d spool) discard(r Range) error {
+	path := d.path(drawsName, r.First, r.End)
+	if info, err := os.Stat(path); err != nil || time.Since(info.ModTime()).Abs() < time.Minute {
+		return fault.Passing(err)
+	}
+	return fault.Passing(os.Remove(path))
+}
+
+// givenUp counts the tasks that have ended before their last draw.
+func (d spool) givenUp() (n int) {
+	entries, _ := os.ReadDir(string(d)) // the next look at the queue finds them too
+	for _, entry := range entries {
+		if strings.HasSuffix(entry.Name(), givenUpSuffix) {
+			n++
+		}
+	}
+	return n
 }

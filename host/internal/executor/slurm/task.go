@@ -2,6 +2,8 @@ package slurm
 
 import (
 	"cmp"
+	"context"
+	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
+	"github.com/lazyabcd/lazyabcd/internal/fault"
 )
 
 // Task is the state of one task of a job array, within the task's own process.
@@ -22,7 +25,9 @@ type Task struct {
 	Pending map[int64]*core.Batch
 	// Unchanged returns an error if the model's files have changed, in which case no draws are written.
 	Unchanged func() error
-	spool     spool
+	// Doubts says whether a batch that was made at some time is to be held back.
+	Doubts func(made time.Time) bool
+	spool  spool
 
 	unwritten []*core.Batch
 	// buffered has the first draws of the batches in Pending that are written, or about to be.
@@ -36,12 +41,14 @@ type Task struct {
 const (
 	writeEvery = time.Minute
 	writeBytes = 16 << 20
+	// diskTimeout is within the half minute that Slurm usually leaves between SIGTERM and SIGKILL.
+	diskTimeout = 20 * time.Second
 )
 
 // OpenTask reads the specification of a job array, within one of its tasks.
 func OpenTask(path string) (*Task, error) {
 	var t jobSpec
-	if err := load(path, &t); err != nil {
+	if err := fault.Retry(context.Background(), diskTimeout, func() error { return load(path, &t) }); err != nil {
 		return nil, err
 	}
 	index, err := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_ID"))
@@ -81,23 +88,38 @@ func (t *Task) Tick() error {
 	return t.Write(core.CPU{})
 }
 
-// Write saves all unwritten draws, including those that wait behind a slow one.
+// Write saves the unwritten draws that are beyond doubt, including those that wait behind a slow one.
 // Each range of consecutive draws gets a file, which is written atomically.
 func (t *Task) Write(cpu core.CPU) error {
 	for _, batch := range t.Pending {
 		t.buffer(batch)
 	}
 	slices.SortFunc(t.unwritten, func(a, b *core.Batch) int { return cmp.Compare(a.First, b.First) })
+	var left, doubted []*core.Batch
+	for _, batch := range t.unwritten {
+		if t.Doubts(batch.Made) {
+			doubted = append(doubted, batch)
+		} else {
+			left = append(left, batch)
+		}
+	}
 	err := t.Unchanged()
-	for left := t.unwritten; len(left) > 0 && err == nil; cpu = (core.CPU{}) {
+	for ; len(left) > 0 && err == nil; cpu = (core.CPU{}) {
 		content, span := drawsFile{CPU: cpu}, Range{left[0].First, left[0].First}
 		for ; len(left) > 0 && left[0].First == span.End; left = left[1:] {
 			content.Batches, span.End = append(content.Batches, left[0]), left[0].End()
 		}
-		err = save(t.spool.path(drawsName, span.First, span.End), content)
+		err = fault.Retry(context.Background(), diskTimeout, func() error { return save(t.spool.path(drawsName, span.First, span.End), content) })
 	}
-	t.unwritten, t.bytes, t.written = nil, 0, time.Now()
+	t.unwritten, t.bytes, t.written = doubted, 0, time.Now()
 	return err
+}
+
+// Close tells the coordinator if some of the task's draws are not written.
+func (t *Task) Close() {
+	if !t.done || len(t.unwritten) > 0 {
+		_ = os.WriteFile(t.spool.path("%s%s", rand.Text(), givenUpSuffix), nil, 0o666) // it finds out later otherwise
+	}
 }
 
 // ModelLog returns the path of the run's model.log, which all tasks append to.

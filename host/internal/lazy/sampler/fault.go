@@ -3,9 +3,9 @@ package sampler
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
+	"github.com/lazyabcd/lazyabcd/internal/awake"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
@@ -47,20 +47,14 @@ func (s *Sampler) blame(err error) error {
 
 func (f *Fault) Error() string { return f.Err.Error() }
 
-var errLate = errors.New("it took longer than model.timeout")
-
 // Timed makes a call that may take so long, unless the model's timeout is 0. After that it gives a Fault.
 func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(context.Context) (T, error)) (T, error) {
-	if timeout == 0 {
-		return ask(ctx)
-	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	defer time.AfterFunc(allowed, func() { cancel(errLate) }).Stop()
+	ctx, cancel := awake.WithTimeout(ctx, timeout, allowed)
+	defer cancel()
 	answer, err := ask(ctx)
 	// Any other error came in time, though it may have taken a while to find its cause.
-	if errors.Is(err, context.Canceled) && errors.Is(context.Cause(ctx), errLate) {
-		err = &Fault{Err: fmt.Errorf("%w (%v)", errLate, timeout), TimedOut: true}
+	if late, isLate := errors.AsType[awake.Late](context.Cause(ctx)); isLate && errors.Is(err, context.Canceled) {
+		err = &Fault{Err: late, TimedOut: true}
 	}
 	return answer, err
 }
@@ -83,16 +77,22 @@ func (s *Sampler) call(ctx context.Context, ids []uint64, ask func(context.Conte
 		return nil
 	}
 	// All in a call are charged its whole time. If that is unfair, each is tried again alone.
-	began, spent := time.Now(), time.Duration(0)
-	for i := 0; s.Timeout > 0 && i < len(ids); i++ {
-		spent = max(spent, s.paths.all[ids[i]].spent)
+	var began, spent time.Duration
+	if s.Timeout > 0 {
+		began = awake.Now()
+		for _, id := range ids {
+			spent = max(spent, s.paths.all[id].spent)
+		}
 	}
 	outcomes, err := Timed(ctx, s.Timeout, s.Timeout-spent, ask)
 	if err != nil {
 		return err
 	}
-	for took, i := time.Since(began), 0; s.Timeout > 0 && i < len(ids); i++ {
-		s.paths.all[ids[i]].spent += took
+	if s.Timeout > 0 {
+		took := awake.Now() - began
+		for _, id := range ids {
+			s.paths.all[id].spent += took
+		}
 	}
 	paused, err := s.record(ids, outcomes)
 	if errors.Is(err, ErrLikelihood) || errors.Is(err, ErrNoLikelihood) {

@@ -24,6 +24,7 @@ func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	last := done[len(done)-1]
 	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom}
 	t.guard(&round, t.refit(&round, done, planned), planned)
+	t.stopSplittingInVain(&round.Rule)
 	// Traces cost a little, and are of use only to a later fit.
 	round.Traced = planned == 0 || planned > round.End &&
 		t.affordable(append(slices.Clone(done), round), planned) >= t.minRefitTraces(round)

@@ -151,3 +151,26 @@ func (ts *trainingSet) correlation(f *fit) (correlation float64, enough bool) {
 	// The term 1/hits errs towards a higher correlation when replicates are few.
 	return min(max((shared-expected)/(weights-expected), 0)+1/hits, 1), true
 }
+
+// The rarer an acceptance, the more copies pay, so a tolerance that nothing can reach would have ever more of them.
+// After mostInVain without one, a rule no longer splits.
+const mostInVain = 500_000
+
+func (t *Tuner) countInVain(batch *core.Batch) {
+	if t.inVain < 0 || t.Tolerance.Accept > 0 || !t.Tolerance.Kernel.Bounded() {
+		return
+	}
+	t.inVain += batch.Copies
+	if slices.ContainsFunc(batch.Completions.Rows, func(c core.Completion) bool { return c.Distance <= t.Tolerance.Epsilon }) {
+		t.inVain = -1
+	}
+}
+
+func (t *Tuner) stopSplittingInVain(rule *stopping.Rule) {
+	if t.inVain > mostInVain {
+		rule.Decisions = slices.Clone(rule.Decisions) // the last round shares them
+		for i := range rule.Decisions {
+			rule.Decisions[i].Split = nil
+		}
+	}
+}

@@ -42,6 +42,8 @@ type Tuner struct {
 	// emits says that a trace has reached a mark.
 	emits   bool
 	matches series.Matches
+	// inVain counts the copies that were made before the first acceptance, and is −1 from then on.
+	inVain int64
 	// shift is nil unless the rule's tolerance is given. logRatio gives log u under the proposal that the rule is for, or
 	// is nil if the traces came from that.
 	shift    *shift
@@ -70,6 +72,7 @@ func New(settings core.Stopping, objective Objective) (t *Tuner, err error) {
 func (t *Tuner) Observe(batch *core.Batch) {
 	if t.fixed == nil && t.Tuning == core.Auto {
 		t.matches.Observe(t.Layout, batch.Simulations)
+		t.countInVain(batch)
 	}
 	batch.Traces, t.emits = t.reservoir.offer(batch.Traces), t.emits || batch.Stride > 0
 }

@@ -35,9 +35,17 @@ const (
 // NewProgress returns a display that has shown nothing yet.
 func NewProgress(w io.Writer) *Progress { return &Progress{w: w, shown: time.Now(), gap: firstGap} }
 
+// raw returns the writer that lets our own escape codes through.
+func raw(w io.Writer) io.Writer {
+	if plain, isPlain := w.(text.PlainWriter); isPlain {
+		return plain.File
+	}
+	return w
+}
+
 // width returns the number of columns, or 0 if w is not a terminal that can redraw a line.
 func width(w io.Writer) int {
-	if file, isFile := w.(*os.File); isFile && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(file.Fd())) {
+	if file, isFile := raw(w).(*os.File); isFile && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(file.Fd())) {
 		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
 			return columns
 		}
@@ -55,7 +63,7 @@ func Warn(w io.Writer, format string, arguments ...any) {
 	if width(w) > 0 && os.Getenv("NO_COLOR") == "" {
 		label = "\x1b[1;33m" + label + "\x1b[0m"
 	}
-	fmt.Fprintln(w, label, fmt.Sprintf(format, arguments...))
+	fmt.Fprintln(raw(w), label, text.Plain(fmt.Sprintf(format, arguments...)))
 }
 
 // Show updates the display.
@@ -71,11 +79,11 @@ func (p *Progress) Show(now core.Progress) {
 		return
 	}
 	if p.bar == nil {
-		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(p.w), progressbar.OptionSetWidth(barWidth),
+		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(raw(p.w)), progressbar.OptionSetWidth(barWidth),
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(false),
 			progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
-	line := []rune(strings.Join(parts, ", "))
+	line := []rune(text.Plain(strings.Join(parts, ", ")))
 	p.bar.Describe(string(line[:min(len(line), max(columns-barWidth-11, 0))])) // a line that wraps cannot be redrawn
 	_ = p.bar.Set(min(int(now.Done*barSteps), barSteps-1))                     // a broken display must not end a run
 }

@@ -26,7 +26,7 @@ func TestInstructions(t *testing.T) {
 		if err != nil {
 			t.Fatal(instructions, err)
 		}
-		if got, err := parsed.Read(output); !slices.Equal(got, want) || len(parsed.Names) != len(want) {
+		if got, err := parsed.Read(output, ""); !slices.Equal(got, want) || len(parsed.Names) != len(want) {
 			t.Errorf("%s: got %v, %v; want %v", instructions, got, err, want)
 		}
 	}
@@ -47,7 +47,7 @@ func TestFaultyInstructions(t *testing.T) {
 	} {
 		parsed, err := ParseInstructions("pif @\n" + instructions)
 		if err == nil {
-			_, err = parsed.Read(output)
+			_, err = parsed.Read(output, "")
 		}
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", instructions, err, want)
@@ -59,7 +59,7 @@ func TestAnyInstructionsOnAnyOutputDoNotPanic(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		words := rapid.SliceOf(rapid.SampledFrom([]string{"\nl1", "\n@a@", "\n&", "@,@", "w", "t3", "!dum!", "[dum]2:4", "(dum)1:3", "l2"})).Draw(t, "words")
 		if parsed, err := ParseInstructions("pif @\n" + strings.Join(words, " ")); err == nil {
-			if values, _ := parsed.Read(rapid.StringOf(rapid.SampledFrom([]rune("a1 ,\n"))).Draw(t, "output")); len(values) > 0 {
+			if values, _ := parsed.Read(rapid.StringOf(rapid.SampledFrom([]rune("a1 ,\n"))).Draw(t, "output"), ""); len(values) > 0 {
 				t.Fatal("dum was kept")
 			}
 		}
@@ -98,7 +98,7 @@ func FuzzInstructions(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if values, err := parsed.Read(output); err == nil && len(values) != len(parsed.Names) {
+		if values, err := parsed.Read(output, ""); err == nil && len(values) != len(parsed.Names) {
 			t.Fatalf("%d values for %q", len(values), parsed.Names)
 		}
 	})
@@ -123,4 +123,16 @@ func FuzzTemplate(f *testing.F) {
 		}
 		template.Fill(texts)
 	})
+}
+
+func TestWPassesACommaOnlyAsAnAdditionalDelimiter(t *testing.T) {
+	parsed, _ := ParseInstructions("pif @\nl1 w !a! !b!")
+	for delimiters, want := range map[string][]float64{"": {3, 4}, ",": {2, 3}} {
+		if got, err := parsed.Read("1,2, 3,4", delimiters); !slices.Equal(got, want) {
+			t.Errorf("with %q: %v, %v", delimiters, got, err)
+		}
+	}
+	if got, err := parsed.Read("1|2;3", "|;"); !slices.Equal(got, []float64{2, 3}) {
+		t.Error(got, err)
+	}
 }

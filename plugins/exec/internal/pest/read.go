@@ -12,11 +12,15 @@ import (
 type cursor struct {
 	lines        []string
 	line, column int
+	// w passes blanks, and a number ends at one of the separators.
+	blanks, separators string
 }
 
-// Read returns the values of Names in a model's output.
-func (all *Instructions) Read(output string) (values []float64, err error) {
+// Read returns the values of Names in a model's output. delimiters count as blanks, as PEST++'s additional_ins_delimiters do.
+func (all *Instructions) Read(output, delimiters string) (values []float64, err error) {
 	c := &cursor{lines: strings.Split(strings.TrimSuffix(strings.ReplaceAll(output, "\r\n", "\n"), "\n"), "\n"), line: -1}
+	// PEST++'s manual says that w passes a comma too, but its code does not.
+	c.blanks, c.separators = " \t"+delimiters, ", \t"+delimiters
 	for _, items := range all.lines {
 		// While only markers have come, a miss sends the first one on to later lines.
 		leading := 0
@@ -64,11 +68,6 @@ func (c *cursor) pass(text string) bool {
 	return at >= 0
 }
 
-const (
-	blanks     = " \t"
-	separators = blanks + ","
-)
-
 var errShort = errors.New("the line ends too soon")
 
 // follow carries out an instruction, and returns what it read.
@@ -86,11 +85,11 @@ func (c *cursor) follow(it item, later []item) (word string, err error) {
 			return "", errors.New("the rest of the line has no such text")
 		}
 	case 'w':
-		at := strings.IndexAny(c.rest(), blanks)
+		at := strings.IndexAny(c.rest(), c.blanks)
 		if at < 0 {
 			return "", errShort
 		}
-		c.column = len(line) - len(strings.TrimLeft(c.rest()[at:], blanks))
+		c.column = len(line) - len(strings.TrimLeft(c.rest()[at:], c.blanks))
 	case 't':
 		if it.from > len(line) {
 			return "", errShort
@@ -112,7 +111,7 @@ func (c *cursor) follow(it item, later []item) (word string, err error) {
 
 // nextWord also ends at the text of a marker that follows.
 func (c *cursor) nextWord(later []item) (string, error) {
-	word := strings.TrimLeft(c.rest(), separators)
+	word := strings.TrimLeft(c.rest(), c.separators)
 	start := len(c.lines[c.line]) - len(word)
 	if word == "" {
 		return "", errShort
@@ -122,7 +121,7 @@ func (c *cursor) nextWord(later []item) (string, error) {
 			word = word[:at+1]
 		}
 	}
-	if end := strings.IndexAny(word, separators); end >= 0 {
+	if end := strings.IndexAny(word, c.separators); end >= 0 {
 		word = word[:end]
 	}
 	c.column = start + len(word)
@@ -132,12 +131,12 @@ func (c *cursor) nextWord(later []item) (string, error) {
 // overlapping returns the whole word that has a character from start to before end.
 func (c *cursor) overlapping(start, end int) (string, error) {
 	line := c.lines[c.line]
-	for start < min(end, len(line)) && strings.IndexByte(separators, line[start]) >= 0 {
+	for start < min(end, len(line)) && strings.IndexByte(c.separators, line[start]) >= 0 {
 		start++
 	}
 	if start >= min(end, len(line)) {
 		return "", errors.New("those columns are blank")
 	}
-	c.column = strings.LastIndexAny(line[:start], separators) + 1
+	c.column = strings.LastIndexAny(line[:start], c.separators) + 1
 	return c.nextWord(nil)
 }

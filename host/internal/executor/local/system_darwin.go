@@ -1,6 +1,10 @@
 package local
 
-import "golang.org/x/sys/unix"
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
 
 func allProcesses() (ids []int) {
 	all, _ := unix.SysctlKinfoProcSlice("kern.proc.all") // without it, only the plugin's own group is ended
@@ -9,3 +13,6 @@ func allProcesses() (ids []int) {
 	}
 	return ids
 }
+
+// cpuSoFar is not known without cgo, so a host that is killed leaves its models' time uncounted.
+func cpuSoFar(int) time.Duration { return 0 }
