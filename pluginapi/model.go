@@ -126,10 +126,10 @@ func (m *Model) answer(ctx context.Context, orders Orders, n int, step func(i in
 		m.advance(simulation)
 	}
 	m.orders, m.outcomes = orders, NewOutcomes(n)
-	m.watch = meter.Start()
+	m.watch.Start(len(orders.Halt) == 0 && !orders.ReportPassed)
 	for i := range n {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		if (!m.watch.Even() || i%256 == 0) && ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
 		if err := step(i); err != nil {
 			return nil, err

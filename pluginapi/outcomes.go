@@ -53,7 +53,9 @@ func NewOutcomes(n int) *Outcomes {
 }
 
 // Add appends a copy of an outcome.
-func (o *Outcomes) Add(outcome Outcome) {
+func (o *Outcomes) Add(outcome Outcome) { o.add(&outcome) }
+
+func (o *Outcomes) add(outcome *Outcome) {
 	t := o.table
 	t.Ids = append(t.Ids, outcome.ID)
 	t.Kinds = append(t.Kinds, wire.Kind(outcome.Kind))
@@ -78,17 +80,17 @@ func (o *Outcomes) All() iter.Seq[Outcome] {
 		t := o.table
 		values, messages := t.Values, t.Messages
 		for i, id := range t.Ids {
-			size := t.Sizes[i]
-			outcome := Outcome{ID: id, Kind: Kind(t.Kinds[i]), Pause: int(t.Pauses[i]), Cost: t.Costs[i], Values: values[:size:size]}
-			if values = values[size:]; len(t.PartSizes) > 0 {
-				outcome.PartSize = int(t.PartSizes[i])
+			size, kind, partSize, message := t.Sizes[i], Kind(t.Kinds[i]), 0, ""
+			if len(t.PartSizes) > 0 {
+				partSize = int(t.PartSizes[i])
 			}
-			if outcome.Kind == Failed {
-				outcome.Message, messages = messages[0], messages[1:]
+			if kind == Failed {
+				message, messages = messages[0], messages[1:]
 			}
-			if !yield(outcome) {
+			if !yield(Outcome{id, kind, int(t.Pauses[i]), t.Costs[i], values[:size:size], message, partSize}) {
 				return
 			}
+			values = values[size:]
 		}
 	}
 }

@@ -79,7 +79,7 @@ func (s *Simulation) Emit(summaries ...float64) {
 
 // reach reports a pause, and waits there if the simulation is to halt.
 func (s *Simulation) reach(outcome Outcome) {
-	if s.report(outcome); outcome.Kind != Paused {
+	if s.report(&outcome); outcome.Kind != Paused {
 		return
 	}
 	if s.yield(true); s.dropped {
@@ -94,8 +94,10 @@ func newSimulation(m *Model) *Simulation {
 }
 
 func (s *Simulation) reset(id, seed uint64, parameters []float64) {
-	s.id, s.nextPause, s.work, s.dropped, s.series = id, 0, 0, false, Series{values: s.series.values[:0]}
-	s.Parameters = append(s.Parameters[:0], parameters...)
+	s.id, s.nextPause, s.work, s.dropped = id, 0, 0, false
+	s.series.values, s.series.partSize, s.series.reached = s.series.values[:0], 0, 0
+	s.Parameters = s.Parameters[:0]
+	s.Parameters = append(s.Parameters, parameters...)
 	s.reseed(seed)
 }
 
@@ -123,14 +125,14 @@ func (s *Simulation) run() {
 		switch cause := recover().(type) {
 		case nil:
 		case unwind:
-			s.report(Outcome{Kind: Failed, Message: string(cause)})
+			s.report(&Outcome{Kind: Failed, Message: string(cause)})
 		default:
-			s.report(Outcome{Kind: Failed, Message: fmt.Sprintf("panic: %v\n%s", cause, debug.Stack())})
+			s.report(&Outcome{Kind: Failed, Message: fmt.Sprintf("panic: %v\n%s", cause, debug.Stack())})
 		}
 	}()
 	summaries, err := s.model.Simulate(s)
 	if err != nil {
-		s.report(Outcome{Kind: Failed, Message: err.Error()})
+		s.report(&Outcome{Kind: Failed, Message: err.Error()})
 		return
 	}
 	kind := Summaries
@@ -141,10 +143,10 @@ func (s *Simulation) run() {
 	}
 	outcome := Outcome{Kind: kind, Values: summaries}
 	s.series.End(&outcome)
-	s.report(outcome)
+	s.report(&outcome)
 }
 
-func (s *Simulation) report(outcome Outcome) {
+func (s *Simulation) report(outcome *Outcome) {
 	if s.dropped {
 		return
 	}
@@ -154,5 +156,5 @@ func (s *Simulation) report(outcome Outcome) {
 	} else {
 		outcome.Cost = s.model.watch.Lap()
 	}
-	s.model.outcomes.Add(outcome)
+	s.model.outcomes.add(outcome)
 }

@@ -8,22 +8,32 @@ import (
 	"time"
 )
 
-// Stopwatch times the parts of one batch.
+// Stopwatch times the parts of one batch after another.
 type Stopwatch struct {
 	start time.Time
 	last  time.Duration
 	cpu   float64
+	// quick says that the last batch's parts took little more than reading the clock does.
+	quick, even bool
 }
 
-// Start begins a batch.
-func Start() Stopwatch { return Stopwatch{start: time.Now(), cpu: cpuSeconds()} }
+// Start begins a batch. If its parts are alike, and the last batch's were quick, they share its time evenly.
+func (s *Stopwatch) Start(alike bool) {
+	s.start, s.last, s.cpu, s.even = time.Now(), 0, cpuSeconds(), alike && s.quick
+}
+
+// Even says whether they do.
+func (s *Stopwatch) Even() bool { return s.even }
 
 // Lap returns the seconds on the clock since the previous lap.
 func (s *Stopwatch) Lap() float64 {
-	now := time.Since(s.start)
+	now := s.last + 1
+	if !s.even {
+		now = time.Since(s.start)
+	}
 	lap := now - s.last
 	s.last = now
-	return float64(lap) / float64(time.Second)
+	return float64(lap) * 1e-9
 }
 
 // ToCPU scales all the laps so that they add up to the CPU time of the batch.
@@ -31,7 +41,9 @@ func (s *Stopwatch) ToCPU(laps []float64) {
 	if s.last == 0 {
 		return
 	}
-	scale := (cpuSeconds() - s.cpu) / s.last.Seconds()
+	used := cpuSeconds() - s.cpu
+	s.quick = used < 0.5e-6*float64(len(laps))
+	scale := used / s.last.Seconds()
 	for i := range laps {
 		laps[i] *= scale
 	}

@@ -39,6 +39,9 @@ func (s *Sampler) Sample(ctx context.Context, first int64, n int, isolation Isol
 
 // decide is step 3: it stops each paused simulation, lets it go on or splits it, and returns those that go on.
 func (s *Sampler) decide(paused []uint64) ([]uint64, error) {
+	if s.policy.IsPlain() {
+		return paused, nil
+	}
 	going := paused[:0]
 	for _, id := range paused {
 		p := &s.paths.all[id]

@@ -79,7 +79,10 @@ func (p *paths) reset() { p.all, p.numbers, p.summaries = p.all[:0], p.numbers[:
 
 // add returns the id of a new simulation, paused at the start.
 func (p *paths) add(index int64, unselected bool) uint64 {
-	p.all = append(p.all, path{draw: index, survival: 1, chance: 1, copies: 1, distance: math.Inf(1), unselected: unselected})
+	p.all = append(p.all, path{})
+	added := &p.all[len(p.all)-1] // filled in place, which is several times as fast as a copy
+	added.draw, added.survival, added.chance, added.copies = index, 1, 1, 1
+	added.distance, added.unselected = math.Inf(1), unselected
 	p.numbers = append(p.numbers, p.blank...)
 	return uint64(len(p.all) - 1)
 }

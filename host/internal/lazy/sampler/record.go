@@ -20,15 +20,21 @@ func (s *Sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, 
 	for _, id := range ids {
 		s.paths.all[id].state = running
 	}
+	ended := 0
 	for outcome := range outcomes.All() {
 		if outcome.ID >= uint64(len(s.paths.all)) || s.paths.all[outcome.ID].state != running {
 			return nil, fmt.Errorf("the model answered for simulation %d, which is not running", outcome.ID)
 		}
 		if err := s.recordOne(&outcome); err != nil {
 			return nil, err
+		} else if s.paths.all[outcome.ID].state > stopped {
+			ended++
 		}
 	}
 	waiting := ids[:0]
+	if ended == len(ids) {
+		return waiting, nil
+	}
 	for _, id := range ids {
 		switch s.paths.all[id].state {
 		case running:

@@ -240,3 +240,8 @@ func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) 
 	}
 	return 1, nil // also for NaN
 }
+
+// IsPlain says that the policy decides nowhere.
+func (p *Policy) IsPlain() bool {
+	return !slices.ContainsFunc(p.decisions, func(d *decision) bool { return d != nil })
+}

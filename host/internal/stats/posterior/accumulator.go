@@ -38,6 +38,9 @@ func NewAccumulator(tolerance core.Tolerance, parameters int) *Accumulator {
 func (a *Accumulator) Add(batch *core.Batch) {
 	a.draws += batch.Draws
 	for first, copies := range batch.Completions.ByDraw() {
+		if a.ignores(copies) {
+			continue
+		}
 		widest, before, least := a.widest(), a.kept.Len(), math.Inf(1)
 		for i := range copies {
 			least = min(least, copies[i].Distance)
@@ -58,6 +61,12 @@ func (a *Accumulator) Add(batch *core.Batch) {
 			}
 		}
 	}
+}
+
+// ignores says, quickly, that a draw is too far to change anything. Most are.
+func (a *Accumulator) ignores(copies []core.Completion) bool {
+	distance := copies[0].Distance
+	return len(copies) == 1 && distance > a.bound && distance > a.tolerance.Epsilon && a.tolerance.Kernel.Bounded()
 }
 
 func (a *Accumulator) rank() int { return cmp.Or(a.tolerance.Accept, hintRank) }
@@ -106,6 +115,9 @@ func (a *Accumulator) Running() (accepted int, ess float64) { return a.accepted,
 func (a *Accumulator) Reaches(target float64, batch *core.Batch) (end int64, reached bool) {
 	sums := a.sums
 	for _, copies := range batch.Completions.ByDraw() {
+		if a.ignores(copies) {
+			continue
+		}
 		logWeight, _ := Weigh(a.tolerance, copies)
 		if sums.add(logWeight); sums.ess() >= target {
 			return copies[0].Draw + 1, true

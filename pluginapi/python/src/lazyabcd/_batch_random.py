@@ -14,10 +14,13 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 def _mix(z: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """SplitMix64's output function."""
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
+    """SplitMix64's output function, in place."""
+    z ^= z >> np.uint64(30)
+    z *= np.uint64(0xBF58476D1CE4E5B9)
+    z ^= z >> np.uint64(27)
+    z *= np.uint64(0x94D049BB133111EB)
+    z ^= z >> np.uint64(31)
+    return z
 
 
 class BatchRandom:
@@ -28,7 +31,7 @@ class BatchRandom:
     """
 
     def __init__(self, seeds: ArrayLike) -> None:
-        self._keys = _mix(np.asarray(seeds, dtype=np.uint64))
+        self._keys = _mix(np.array(seeds, dtype=np.uint64))
         self._used = 0
 
     def random(self, size: int | None = None) -> NDArray[np.float64]:

@@ -88,7 +88,8 @@ def explain(error: BaseException) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _cpu_seconds() -> float:
+def cpu_seconds() -> float:
+    """Return those of this process and its children so far."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
 
@@ -105,7 +106,7 @@ class Outcomes:
         self.part_sizes: list[int] = []
         self.values: list[float] = []
         self.messages: list[str] = []
-        self._cpu = _cpu_seconds()
+        self._cpu = cpu_seconds()
         self._clock = time.perf_counter()
 
     def add(
@@ -122,18 +123,6 @@ class Outcomes:
         self.part_sizes.append(part_size)
         self.values += values
 
-    def add_all(self, ids: list[int], kind: int, rows: NDArray[np.float64]) -> None:
-        """Add an outcome for each row. They share the time since the last."""
-        now, n = time.perf_counter(), len(ids)
-        self.costs += [(now - self._clock) / n] * n
-        self._clock = now
-        self.ids += ids
-        self.kinds += [kind] * n
-        self.pauses += [0] * n
-        self.sizes += [rows.shape[1]] * n
-        self.part_sizes += [0] * n
-        self.values += rows.ravel().tolist()
-
     def fail(self, simulation: int, message: str) -> None:
         """Add a failure."""
         self.add(simulation, _wire.FAILED, [])
@@ -144,7 +133,7 @@ class Outcomes:
         if likelihood:
             self.kinds = [_wire.LOG_LIKELIHOOD if k == _wire.SUMMARIES else k for k in self.kinds]
         # The clock only shares out the CPU time, which is slow to ask for.
-        scale = (_cpu_seconds() - self._cpu) / max(sum(self.costs), 1e-12)
+        scale = (cpu_seconds() - self._cpu) / max(sum(self.costs), 1e-12)
         return _wire.message("Outcomes")(
             ids=self.ids,
             kinds=self.kinds,

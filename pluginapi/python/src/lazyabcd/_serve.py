@@ -111,8 +111,11 @@ def answer(
     homes: Sequence[Path] = (),
 ) -> None:
     """Serve a model. defaults go under model.config, and homes hold more of its own modules."""
-    methods: dict[str, Callable[[Any], Any]] = {}
+    methods: dict[str, Callable[[bytes], Any]] = {}
     pauses, likelihood = options.pauses, options.likelihood
+
+    def offer(name: str, request: str, method: Callable[[Any], Any]) -> None:
+        methods[name] = lambda data: method(_wire.message(request).FromString(data))
 
     def describe(setup: Any) -> Any:
         try:
@@ -123,15 +126,14 @@ def answer(
             refusal = {"key": wrong.key, "message": str(wrong), "choices": wrong.choices}
             return _wire.message("Description")(refusal=refusal)
         if options.batch:
-            whole = BatchRunner(model, signature, arranger, options.batch == "shared")
-            methods["Start"] = lambda request: whole.start(request).to_wire(likelihood)
+            whole = BatchRunner(model, signature, arranger, options.batch == "shared", likelihood)
+            offer("Start", "PackedStartRequest", whole.start)
         else:
             runner = SerialRunner(model, signature, pauses, arranger)
-            methods["Start"] = lambda request: runner.start(request).to_wire(likelihood)
-            methods["Continue"] = lambda request: runner.resume(request).to_wire(likelihood)
-            methods["Snapshot"] = lambda request: _wire.message("States")(
-                states=runner.snapshot(request.ids)
-            )
+            states = _wire.message("States")
+            offer("Start", "StartRequest", lambda r: runner.start(r).to_wire(likelihood))
+            offer("Continue", "ContinueRequest", lambda r: runner.resume(r).to_wire(likelihood))
+            offer("Snapshot", "SnapshotRequest", lambda r: states(states=runner.snapshot(r.ids)))
         alone = options.one_at_a_time or (bool(_globals.numba_states()) and not signature.takes_rng)
         takes_seed = signature.takes_rng or signature.takes_seed
         return _wire.message("Description")(
@@ -147,7 +149,7 @@ def answer(
             files=_modules.own_files(homes),
         )
 
-    methods["Describe"] = describe
+    offer("Describe", "Setup", describe)
     _transport.serve(methods)
 
 

@@ -30,8 +30,11 @@ def is_plugin() -> bool:
     return os.environ.get("LAZYABCD_PLUGIN") == "simulator"
 
 
-def serve(methods: Mapping[str, Callable[[Any], Any]]) -> None:
-    """Answer each call with the method of its name, on this thread, as some libraries need."""
+def serve(methods: Mapping[str, Callable[[bytes], Any]]) -> None:
+    """Answer each call with the method of its name, on this thread, as some libraries need.
+
+    A method takes the request's bytes, and returns a message.
+    """
     if not is_plugin():
         sys.exit(
             "This program is a model for lazyabcd. Name it in a pipeline:\n\n"
@@ -64,20 +67,16 @@ def _handlers(calls: queue.SimpleQueue[_Call | None]) -> list[grpc.GenericRpcHan
     busy = threading.Lock()
 
     def relay(method: Any) -> Any:
-        def handle(request: Any, context: grpc.ServicerContext) -> Any:
+        def handle(request: bytes, context: grpc.ServicerContext) -> Any:
             answer: Future[Any] = Future()
             with busy:
                 calls.put((method.name, request, answer))
                 error = answer.exception()
             if error is not None:
                 context.abort(grpc.StatusCode.UNKNOWN, explain(error)[-3000:])
-            return answer.result()
+            return answer.result().SerializeToString()
 
-        return grpc.unary_unary_rpc_method_handler(
-            handle,
-            request_deserializer=_wire.message(method.input_type.name).FromString,
-            response_serializer=_wire.message(method.output_type.name).SerializeToString,
-        )
+        return grpc.unary_unary_rpc_method_handler(handle)
 
     def shut_down(_request: bytes, _context: grpc.ServicerContext) -> bytes:
         if busy.locked():  # the host no longer wants the answer, which may take hours

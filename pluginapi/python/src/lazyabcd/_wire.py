@@ -16,6 +16,25 @@ _pool = descriptor_pool.DescriptorPool()
 _files = descriptor_pb2.FileDescriptorSet.FromString(
     resources.files("lazyabcd").joinpath("simulator.binpb").read_bytes()
 )
+
+
+def _add_packed(original: str, columns: tuple[str, ...]) -> None:
+    """Declare a message again with some lists as bytes, which look the same on the wire.
+
+    numpy reads and writes those whole, where protobuf makes an object of every number.
+    """
+    messages = _files.file[0].message_type
+    packed = messages.add()
+    packed.CopyFrom(next(each for each in messages if each.name == original))
+    packed.name = f"Packed{original}"
+    for field in packed.field:
+        if field.name in columns:
+            field.type, field.label = field.TYPE_BYTES, field.LABEL_OPTIONAL
+            field.ClearField("type_name")
+
+
+_add_packed("StartRequest", ("ids", "seeds", "parameters"))
+_add_packed("Outcomes", ("ids", "kinds", "pauses", "costs", "sizes", "values"))
 _pool.Add(_files.file[0])
 
 SERVICE = _pool.FindServiceByName(f"{_PACKAGE}.Simulator")
