@@ -2,7 +2,6 @@ package pluginapi
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -21,6 +20,8 @@ type Model struct {
 	GivesDistance bool
 	// GivesLikelihood says that it returns one number, the log of an unbiased estimate of the likelihood.
 	GivesLikelihood bool
+	// CanSnapshot says that Simulate calls [Simulation.Keep], so that a promising simulation can be split into copies.
+	CanSnapshot bool
 	// Config may point to a struct, which is filled as by [Setup.Decode].
 	Config any
 	// Prepare, if set, runs once, after Config is filled. It may check the
@@ -49,7 +50,8 @@ const modelCapacity = 4096
 func (m *Model) Describe(_ context.Context, setup Setup) (Description, error) {
 	m.description = Description{
 		Parameters: m.Parameters, Summaries: m.Summaries, Pauses: m.Pauses,
-		CountsWork: m.CountsWork, GivesDistance: m.GivesDistance, GivesLikelihood: m.GivesLikelihood, Capacity: modelCapacity,
+		CountsWork: m.CountsWork, GivesDistance: m.GivesDistance, GivesLikelihood: m.GivesLikelihood,
+		CanSnapshot: m.CanSnapshot, Capacity: modelCapacity,
 	}
 	config := m.Config
 	if config == nil && m.Prepare == nil {
@@ -91,26 +93,39 @@ func (m *Model) Start(ctx context.Context, request StartRequest) (*Outcomes, err
 	})
 }
 
-// Snapshot implements [Simulator]. Straight code has no state that could be saved.
-func (m *Model) Snapshot(context.Context, []uint64) ([][]byte, error) {
-	return nil, errNoSnapshot
+// Snapshot implements [Simulator].
+func (m *Model) Snapshot(_ context.Context, ids []uint64) (states [][]byte, err error) {
+	states = make([][]byte, len(ids))
+	for i, id := range ids {
+		simulation, ok := m.paused[id]
+		if !ok {
+			return nil, fmt.Errorf("simulation %d is not paused", id)
+		}
+		if states[i], err = simulation.snapshot(); err != nil {
+			return nil, err
+		}
+	}
+	return states, nil
 }
-
-var errNoSnapshot = errors.New("this model cannot save or restore its state")
 
 // Continue implements [Simulator].
 func (m *Model) Continue(ctx context.Context, request ContinueRequest) (*Outcomes, error) {
-	if len(request.States) > 0 {
-		return nil, errNoSnapshot
-	}
-	return m.answer(ctx, request.Orders, len(request.IDs), func(i int) error {
-		simulation, err := m.unpause(request.IDs[i])
+	return m.answer(ctx, request.Orders, len(request.IDs), func(i int) (err error) {
+		var simulation *Simulation
+		if len(request.States) > 0 {
+			simulation = m.vacant()
+			simulation.reset(request.IDs[i], 0, nil)
+			err = simulation.restore(request.States[request.Origins[i]])
+		} else {
+			simulation, err = m.unpause(request.IDs[i])
+		}
 		if err != nil {
 			return err
 		}
 		if len(request.Seeds) > 0 {
 			simulation.reseed(request.Seeds[i])
 		}
+		simulation.afterKeep = simulation.source
 		m.advance(simulation)
 		return nil
 	})

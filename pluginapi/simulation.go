@@ -1,6 +1,7 @@
 package pluginapi
 
 import (
+	"bytes"
 	"fmt"
 	"iter"
 	"math/bits"
@@ -23,6 +24,10 @@ type Simulation struct {
 	work      float64
 	dropped   bool
 	series    Series
+	// kept has the variables of Keep. Until a copy calls that, saved has their values, and afterKeep its generator.
+	kept      []any
+	saved     *bytes.Reader
+	afterKeep rand.PCG
 
 	next  func() (paused, alive bool)
 	yield func(paused bool) bool
@@ -94,7 +99,7 @@ func newSimulation(m *Model) *Simulation {
 }
 
 func (s *Simulation) reset(id, seed uint64, parameters []float64) {
-	s.id, s.nextPause, s.work, s.dropped = id, 0, 0, false
+	s.id, s.nextPause, s.work, s.dropped, s.kept, s.saved = id, 0, 0, false, nil, nil
 	s.series.values, s.series.partSize, s.series.reached = s.series.values[:0], 0, 0
 	s.Parameters = s.Parameters[:0]
 	s.Parameters = append(s.Parameters, parameters...)
