@@ -19,8 +19,9 @@ type lab struct {
 	seeds          int
 	scale          float64
 	swiss, toads   string
+	figures, keep  string
 	// These are lists with commas.
-	tasks, observations, simulations string
+	tasks, tools, observations, simulations string
 }
 
 // abort is the panic that ends the benchmarks with an error.
@@ -130,6 +131,21 @@ func parseSteps(summary []byte, folder string) []result {
 func (l *lab) reweight(r result, epsilon float64) result {
 	output, _ := launch(nil, l.binary, "reweight", r.folder, "--step", r.Name, "--epsilon", fmt.Sprint(epsilon), "--json")()
 	return parseSteps(output, r.folder)[0]
+}
+
+// kept returns a measurement from the folder of -keep, or else makes it and puts it there.
+func kept[T any](l *lab, name string, measure func() T) (value T) {
+	if l.keep == "" {
+		return measure()
+	}
+	path := filepath.Join(l.keep, name+".json")
+	if content, err := os.ReadFile(path); err == nil && json.Unmarshal(content, &value) == nil {
+		return value
+	}
+	value = measure()
+	check(os.MkdirAll(l.keep, 0o777))
+	check(os.WriteFile(path, must(json.Marshal(value)), 0o666))
+	return value
 }
 
 // figures collects named measurements, and prints their medians and ranges.

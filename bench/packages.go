@@ -7,15 +7,24 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
+var packagesPython = sync.OnceValue(func() string {
+	return environment("packages", "covasim==4.0.1", "msprime==1.4.4", "grpcio", "protobuf")
+})
+
+// pythonEnv gives a Python model our package, and one thread.
+func pythonEnv() []string {
+	return append(slices.Clone(oneThread), "NUMBA_NUM_THREADS=1", "PYTHONPATH="+must(filepath.Abs("pluginapi/python/src")))
+}
+
 // packages runs the examples on other people's packages beside plain ABC, whose runs together make one long one.
 func packages(l *lab) {
-	python := environment("packages", "covasim==4.0.1", "msprime==1.4.4", "grpcio", "protobuf")
-	env := append(slices.Clone(oneThread), "NUMBA_NUM_THREADS=1", "PYTHONPATH="+must(filepath.Abs("pluginapi/python/src")))
+	python, env := packagesPython(), pythonEnv()
 	for _, c := range []struct {
 		name              string
 		parameters        []string

@@ -57,7 +57,7 @@ type peerLab struct {
 
 // withPeers needs python3 and cc. It installs into the user's cache, once.
 func (l *lab) withPeers() peerLab {
-	p := peerLab{lab: l, python: environment("peers", "-r", "bench/peers/requirements.txt")}
+	p := peerLab{lab: l, python: peersPython()}
 	p.env = []string{
 		"SIR_LIBRARY=" + l.compile("cc", "sir.c", "-shared", "-fPIC"), "PYTHONPATH=" + must(filepath.Abs("pluginapi/python/src")),
 		"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", // idle threads would count against them
@@ -92,7 +92,7 @@ func (p peerLab) hold(c contest) {
 			if s.Early == 0 || s.Early > s.Size {
 				s.Early = s.Size
 			}
-			output, cpu := launch(p.env, p.python, "bench/peers/run.py", string(must(json.Marshal(s))))()
+			output, cpu := launch(p.env, p.python, "bench/peers/to_ess.py", string(must(json.Marshal(s))))()
 			r := parseSteps(output, "")[0]
 			r.cpu, r.importing = r.Times.Total, cpu-r.Times.Total
 			add(other.name, r)

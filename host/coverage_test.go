@@ -64,7 +64,7 @@ var surveyAnswer = toy.Integrate(0, 1, func(float64) float64 { return 1 }, func(
 	return count.Prob(31) + count.Prob(32) + count.Prob(33)
 })
 
-// The full check, whose figures are in docs/benchmarks.md, is
+// The full check, whose figures are in docs/method/benchmarks.md, is
 //
 //	go test ./host -run Coverage -v -seeds 200
 func TestBiasAndCoverage(t *testing.T) {

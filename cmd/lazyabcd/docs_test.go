@@ -11,7 +11,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,21 +36,18 @@ func blocks(t *testing.T, page string) (all []block) {
 }
 
 func pages() []string {
-	paths, _ := filepath.Glob(filepath.Join(clone, "docs", "*.md"))
-	for i, path := range paths {
-		paths[i] = strings.TrimPrefix(path, clone+"/")
-	}
-	return append(paths, "README.md")
+	paths, _ := fs.Glob(os.DirFS(clone), "docs/*.md")
+	deeper, _ := fs.Glob(os.DirFS(clone), "docs/*/*.md")
+	return slices.Concat(paths, deeper, []string{"README.md"})
 }
 
-// shell runs a page's commands as they are written, but keeps runs short, leaves nothing in the clone, and only builds tests.
+// shell runs a page's commands as they are written, but cuts runs to DRAWS if that is set, leaves no run in the clone, and only lists tests.
 const shell = `set -e
-lazyabcd() { if [ "$1" = run ]; then command lazyabcd "$@" --set step.main.draws=${DRAWS:-600}; else command lazyabcd "$@"; fi; }
+lazyabcd() { if [ "$1" = run ]; then command lazyabcd "$@" ${DRAWS:+--set step.main.draws=$DRAWS}; else command lazyabcd "$@"; fi; }
 go() {
 	case $1 in
-	run) command go -C "$CLONE" "$@" --out "$PWD/runs/go" --set step.main.draws=600 ;;
+	run) command go -C "$CLONE" "$@" --out "$PWD/runs/go" ;;
 	test) command go -C "$CLONE" list "$2" ;;
-	*) GOBIN=$PWD command go -C "$CLONE" "$@" ;;
 	esac
 }
 `
@@ -58,60 +57,125 @@ const rainfall = `data <- function(...) { rain <<- matrix(rexp(47 * 79), 47); co
 `
 
 // Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own programs.
-func TestEveryCommandAndPipelineOfTheManual(t *testing.T) {
-	needs := map[string][]string{"README": {"python3"}, "python": {"python3"}, "python-models": {"python3"}, "r": {"Rscript"}, "lines": {"cc"},
-		"schlather": {"Rscript"}, "choosing": {"scrm", "awk"}, "exec": {"awk"}}
+// The README and the tutorials run at their full size, and must print about what they show.
+func TestEveryExampleOfTheManual(t *testing.T) {
+	t.Parallel()
+	needs := map[string][]string{"README": {"python3"}, "python": {"python3"}, "r": {"Rscript"}, "lines": {"cc"},
+		"spatial-extremes": {"Rscript"}, "compare": {"scrm", "awk"}, "exec": {"awk"}, "program": {"awk"}}
 	for _, page := range pages() {
-		name := strings.TrimSuffix(filepath.Base(page), ".md")
-		t.Run(name, func(t *testing.T) {
+		name, all := strings.TrimSuffix(filepath.Base(page), ".md"), blocks(t, page)
+		if len(all) == 0 || name == "results" { // that has a test of its own
+			continue
+		}
+		t.Run(page, func(t *testing.T) {
 			t.Parallel()
-			p := project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone)}
-			p.check(os.CopyFS(filepath.Join(p.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
-			switch name {
-			case "results":
-				return // it has a test of its own
-			case "verdict":
-				p.env = append(p.env, "DRAWS=2e4") // predict needs a posterior
-			case "cluster":
-				p.env = append(p.env, startSlurm(t))
-			case "your-model":
-				p.succeed("init", "exec", "mine")
-				p.folder = filepath.Join(p.folder, "mine")
-			case "schlather":
-				p.check(os.CopyFS(p.folder, os.DirFS(filepath.Join(clone, "pipelines", "swiss-rainfall"))))
+			r := reader{project: project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone, "DRAWS=600")}}
+			r.check(os.CopyFS(filepath.Join(r.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
+			switch {
+			case name == "README" || strings.Contains(page, "tutorials"):
+				long(t)
+				r.env, r.inFull = append(r.env, "DRAWS="), true
+			case name == "verdict" || name == "commands":
+				r.env = append(r.env, "DRAWS=2e4") // predict needs a posterior
+			case name == "cluster":
+				r.env = append(r.env, startSlurm(t))
+			case name == "spatial-extremes":
+				r.check(os.CopyFS(r.folder, os.DirFS(filepath.Join(clone, "pipelines", "swiss-rainfall"))))
 			}
-			for _, b := range blocks(t, page) {
-				p.follow(b)
+			for i, b := range all {
+				if r.inFull && (b.language == "python" || b.language == "r") {
+					// These blocks are one script, which the first of them runs.
+					if slices.IndexFunc(all, func(other block) bool { return other.language == b.language }) == i {
+						r.script(b.language, all)
+					}
+					continue
+				}
+				r.follow(b)
 			}
 		})
 	}
 }
 
-func (p *project) follow(b block) {
+// reader follows a page.
+type reader struct {
+	project
+	inFull bool
+	// printed has the lines of output that no block has shown yet.
+	printed []string
+}
+
+func (r *reader) script(language string, all []block) {
+	script := ""
+	for _, b := range all {
+		if b.language == language {
+			script += b.text
+		}
+	}
+	r.printed = strings.Split(r.interpret(map[string]string{"python": "python3", "r": "Rscript"}[language], script), "\n")
+}
+
+func (r *reader) follow(b block) {
 	switch b.language {
 	case "sh":
-		p.interpret("bash", shell+strings.ReplaceAll(b.text, "~/", "./")+`printf %s "$PWD" >"$0.folder"`)
-		p.folder = p.read("script.folder")
+		r.printed = strings.Split(r.interpret("bash", shell+b.text+`printf %s "$PWD" >"$0.folder"`), "\n")
+		r.folder = r.read("script.folder")
+	case "text":
+		r.compare(b.text)
 	case "r":
-		p.interpret("Rscript", rainfall+b.text)
+		r.interpret("Rscript", rainfall+b.text)
 	case "csv":
 		if strings.HasPrefix(b.text, "site,") {
-			p.write("sites.csv", b.text)
+			r.write("sites.csv", b.text)
 		} else {
-			p.write("maxima.csv", b.text)
-			p.succeed("check", "swiss-rainfall.toml")
+			r.write("maxima.csv", b.text)
+			r.succeed("check", "swiss-rainfall.toml")
 		}
 	case "python":
 		if strings.Contains(b.text, "lazyabcd.fit(") {
-			p.interpret("python3", b.text+"assert fit.verdict != 'unreliable'")
+			r.interpret("python3", b.text+"assert fit.verdict != 'unreliable'")
 			return
 		}
-		p.write("model.py", b.text)
-		p.succeed("check", "pipeline.toml")
+		r.write("model.py", b.text)
+		r.succeed("check", "pipeline.toml")
 	case "toml":
-		p.runPart(b.text)
+		if !r.inFull {
+			r.runPart(b.text)
+			return
+		}
+		path := "pipelines/influenza/influenza.toml"
+		if strings.Contains(b.text, "model.awk") {
+			path = "pipeline.toml"
+		}
+		var shown, used map[string]any
+		r.check(errors.Join(toml.Unmarshal([]byte(b.text), &shown), toml.Unmarshal([]byte(r.read(path)), &used)))
+		if !reflect.DeepEqual(shown, used) {
+			r.Errorf("%s is not as shown:\n%s", path, b.text)
+		}
 	default:
-		p.Errorf("no test runs this block of %q:\n%s", b.language, b.text)
+		r.Errorf("no test runs this block of %q:\n%s", b.language, b.text)
+	}
+}
+
+// compare looks for each line that a page shows, in order and by its first word. Timings change the digits, so
+// of a parameter's row only the mean must be within an sd.
+func (r *reader) compare(shown string) {
+	for line := range strings.Lines(shown) {
+		want := strings.Fields(line)
+		if len(want) == 0 || want[0] == "…" {
+			continue
+		}
+		at := slices.IndexFunc(r.printed, func(other string) bool { return strings.HasPrefix(strings.TrimSpace(other), want[0]) })
+		if at < 0 {
+			r.Fatalf("no line like %q among:\n%s", line, strings.Join(r.printed, "\n"))
+		}
+		var name, between string
+		var mean, sd, got float64
+		if _, err := fmt.Sscan(line, &name, &mean, &between, &sd); err == nil && name != "Evidence" {
+			if _, err := fmt.Sscan(r.printed[at], &name, &got); err != nil || math.Abs(got-mean) > sd {
+				r.Errorf("the page shows %q, but it printed %q", line, r.printed[at])
+			}
+		}
+		r.printed = r.printed[at+1:]
 	}
 }
 
@@ -201,7 +265,7 @@ func TestTheDocsLoadAPosteriorInPandasAndR(t *testing.T) {
 	p := project{T: t, folder: t.TempDir(), env: need(t, "python3", "Rscript")}
 	s := p.summaryOf("run", example("flu-1978.toml"), "--set", "step.main.draws=3e5", "--set", "step.main.proposal.given.R0={dist='normal',mean=2,sd=0.25}")[0]
 	interpreters := map[string]string{"python": "python3", "r": "Rscript"}
-	for _, b := range blocks(t, "docs/results.md") {
+	for _, b := range blocks(t, "docs/reference/results.md") {
 		output := p.interpret(interpreters[b.language], b.text)
 		var mean, sd float64
 		if _, err := fmt.Sscan(output, &mean, &sd); err != nil || math.Abs(mean-s.Parameters["R0"].Mean) > 1e-5 || math.Abs(sd/s.Parameters["R0"].SD-1) > 0.15 {

@@ -77,7 +77,7 @@ type compared struct {
 }
 
 // Two priors make two models of a walk, whose evidences are normal densities. With
-// -seeds 100 this also checks the stated errors, which docs/benchmarks.md gives.
+// -seeds 100 this also checks the stated errors, which docs/method/benchmarks.md gives.
 func TestBayesFactorsInClosedForm(t *testing.T) {
 	for _, c := range []struct {
 		name, plugin, settings string

@@ -11,7 +11,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
 
-// config is model.config. docs/exec.md explains its keys.
+// config is model.config. docs/reference/exec.md explains its keys.
 type config struct {
 	Command []string `json:"command"`
 	Stdin   string   `json:"stdin"`

@@ -1,5 +1,5 @@
 // Package lines is the adapter for a program in any language that reads and
-// writes lines. docs/lines.md has the protocol. It imports pluginapi and never the host.
+// writes lines. docs/reference/lines.md has the protocol. It imports pluginapi and never the host.
 package lines
 
 import (

@@ -9,7 +9,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/plugins/schlather/internal/triples"
 )
 
-// config is model.config. docs/schlather.md explains its keys.
+// config is model.config. docs/reference/models.md explains its keys.
 type config struct {
 	Sites    string `json:"sites"`
 	Clusters int    `json:"clusters"`

@@ -2,7 +2,7 @@
 
 find_program <- function() {
   named <- Sys.getenv("LAZYABCD")
-  path <- Sys.which(if (nzchar(named)) named else "lazyabcd")
+  path <- Sys.which(if (nzchar(named)) path.expand(named) else "lazyabcd")
   if (!nzchar(path)) {
     stop(
       "the program lazyabcd is not found; put it on PATH, ",

@@ -38,6 +38,10 @@ summary.lazyabcd_fit <- function(object, ...) {
 
 print.lazyabcd_fit <- function(x, ...) {
   print(summary(x), digits = 4)
+  cat("Method: ", x$info$method, sprintf(", since %s", x$info$why_method), "\n", sep = "")
+  for (check in x$info$checks) {
+    if (check$name == "information" && check$verdict == "ok") cat("Note:", check$message, "\n")
+  }
   cat("Verdict: ", x$verdict, "\n", sprintf("- %s\n", x$warnings), sep = "")
   cat("The report is", file.path(x$folder, "report.html"), "\n")
   invisible(x)

@@ -33,6 +33,8 @@ func (j *judge) more() string {
 		return "let the step finish"
 	case j.Surrogate != nil && j.Record.Size == core.Size{}:
 		return fmt.Sprintf("give the step simulations = %d", 2*j.Draws)
+	case j.Surrogate != nil && j.sizeKey() == core.BySimulations:
+		return fmt.Sprintf("raise simulations to %d or more", 2*j.Record.Size.Simulations)
 	}
 	return "raise " + j.sizeKey()
 }

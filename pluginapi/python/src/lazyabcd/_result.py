@@ -131,7 +131,12 @@ class Fit:
 
     def __repr__(self) -> str:
         table = self.summary.to_string(float_format="{:.4g}".format)
-        lines = [table, f"Verdict: {self.verdict}", *(f"- {doubt}" for doubt in self.warnings)]
+        why = self.info.get("why_method")
+        lines = [table, f"Method: {self.info['method']}" + (f", since {why}" if why else "")]
+        for check in self.info.get("checks") or ():
+            if (check["name"], check["verdict"]) == ("information", "ok"):
+                lines.append(f"Note: {check['message']}")
+        lines += [f"Verdict: {self.verdict}", *(f"- {doubt}" for doubt in self.warnings)]
         return "\n".join([*lines, f"The report is {self.folder / 'report.html'}"])
 
     def _repr_html_(self) -> str:
