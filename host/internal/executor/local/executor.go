@@ -39,8 +39,8 @@ type Executor struct {
 	// config is the current job's sampler configuration, and throughput the recent speed under it.
 	config     *sampler.Config
 	throughput throughput
-	// splits counts the batches that were given up as stuck.
-	splits atomic.Int32
+	// stuckBatches counts those that were given up.
+	stuckBatches atomic.Int32
 }
 
 // New returns an executor that starts each worker's process when it first has work.

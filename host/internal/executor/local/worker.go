@@ -129,10 +129,10 @@ func (w *worker) try(ctx context.Context, first int64, n int, isolation sampler.
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	stuck := &sampler.Fault{Err: errors.New("the batch is stuck")}
-	defer time.AfterFunc(stuckAfter<<min(w.executor.splits.Load(), 20), func() { cancel(stuck) }).Stop()
+	defer time.AfterFunc(stuckAfter<<min(w.executor.stuckBatches.Load(), 20), func() { cancel(stuck) }).Stop()
 	batch, err := w.sampler.Sample(ctx, first, n, isolation)
 	if err != nil && errors.Is(context.Cause(ctx), stuck) {
-		w.executor.splits.Add(1)
+		w.executor.stuckBatches.Add(1)
 		return nil, stuck
 	}
 	return batch, err
