@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
@@ -41,9 +40,7 @@ func (h Host) Task(ctx context.Context, path string) error {
 	job := engine.Job{First: task.First, End: task.End, Pending: task.Pending, Take: task.Take, Tick: task.Tick}
 	err = task.Assignment.Do(ctx, m.spec, executor, job)
 	used := executor.Close()
-	if !signals.End() {
-		task.Doubts = func(time.Time) bool { return false }
-	}
+	signals.End()
 	used.Engine = engine.Now().CPUSeconds()
 	return cmp.Or(task.Write(used), err)
 }

@@ -18,6 +18,8 @@ import (
 	"testing"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 type block struct{ language, text string }
@@ -68,12 +70,15 @@ func TestEveryExampleOfTheManual(t *testing.T) {
 			continue
 		}
 		t.Run(page, func(t *testing.T) {
+			inFull := name == "README" || strings.Contains(page, "tutorials")
+			if inFull {
+				long.Test(t)
+			}
 			t.Parallel()
 			r := reader{project: project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone, "DRAWS=600")}}
 			r.check(os.CopyFS(filepath.Join(r.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
 			switch {
-			case name == "README" || strings.Contains(page, "tutorials"):
-				long(t)
+			case inFull:
 				r.env, r.inFull = append(r.env, "DRAWS="), true
 			case name == "verdict" || name == "commands":
 				r.env = append(r.env, "DRAWS=2e4") // predict needs a posterior

@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 var kills = flag.Int("kills", 30, "how many runs the test of random kills disturbs")
@@ -32,7 +34,8 @@ var victims = []string{"the host", "a plugin", "the host, gently", "a plugin and
 //
 //	LAZYABCD_LONG_TESTS=1 go test ./cmd/lazyabcd -run RandomKills -v -kills 210 -timeout 1h
 func TestRandomKillsChangeNothing(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	const sir = "model.plugin = 'sir'\nmodel.config = { population = 20_000, infected = 200, pause_at = 200 }\nobserved.summaries = [73]\n[prior]\n" +
 		gammaPrior + "[[step]]\nepsilon = 1\n"
 	pipelines := map[string]string{

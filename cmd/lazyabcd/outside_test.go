@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"sync"
-	"testing"
 )
 
 type skipper interface {
@@ -22,14 +21,6 @@ func missing(t skipper, err error) {
 		fmt.Println("skipping a test:", err)
 		t.Skip(err)
 	}
-}
-
-// long marks a test that takes too long to wait for at every change.
-func long(t *testing.T) {
-	if os.Getenv("LAZYABCD_LONG_TESTS") == "" {
-		t.Skip("it is long; set LAZYABCD_LONG_TESTS=1, as .ci/run does")
-	}
-	t.Parallel()
 }
 
 // need returns what must be added to the environment for a test to use some programs.

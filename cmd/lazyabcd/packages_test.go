@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"testing"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 func TestThePythonPackage(t *testing.T) {
@@ -21,7 +23,8 @@ func TestTheRPackage(t *testing.T) {
 }
 
 func TestTheRTutorial(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	p := project{T: t, folder: t.TempDir(), env: need(t, "Rscript")}
 	output := p.interpret("Rscript", project{T: t, folder: clone}.read("docs/tutorials/outbreak.R"))
 	if !regexp.MustCompile(`(?s)Verdict: (ok|caution).*holds 1\d of the 14 days`).MatchString(output) {

@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 // A small population keeps the portable kernel quick.
@@ -100,7 +102,8 @@ func (p project) runWithInterrupts(out string) (partial []stepSummary) {
 }
 
 func TestSMCAndMCMCResumeToTheSameFiles(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	p := newProject(t, `
 distance.scale = "mad"
 prior.R0 = { dist = "gamma", shape = 3, rate = 1 }

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 // Two walks have the drifts a and −a. The model is slowed, so that stopping and splitting are worth their overhead.
@@ -62,7 +64,8 @@ func TestASeriesOfTwoColumnsMayComeByRowOrByColumn(t *testing.T) {
 }
 
 func TestTheReportsCommandRepeatsATimedRunByteForByte(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	for _, step := range []string{
 		"[[step]]\nsimulations = 300", "[[step]]\nmethod = 'smc'\ndraws = 3000\nepsilon = 5",
 		"[[step]]\nname = 'first'\ndraws = 1500\naccept = 100\n[[step]]\ndraws = 1500\nepsilon = 7",

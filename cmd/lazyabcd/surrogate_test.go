@@ -9,9 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // skewedModel gives its rate times a lognormal error, and fails more often the higher the rate is.

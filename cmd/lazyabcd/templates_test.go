@@ -11,9 +11,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/templates"
-	"gonum.org/v1/gonum/stat"
 )
 
 func (p project) succeed(arguments ...string) string {
@@ -52,7 +54,8 @@ func seriesAnswer(epsilon float64) toy.Answer {
 }
 
 func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	needs := map[string]string{"sir": "sh", "python": "python3", "r": "Rscript", "c": "cc", "fortran": "gfortran", "go": "go", "exec": "awk"}
 	for _, name := range templates.Names {
 		t.Run(name, func(t *testing.T) {
@@ -91,7 +94,8 @@ func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 
 // These examples have no exact answer, so each is held to what is known of it.
 func TestTheExamplesInOtherLanguages(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	for _, c := range []struct {
 		pipeline string
 		needs    []string
@@ -142,7 +146,8 @@ func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 }
 
 func TestTheGeneticDataFavourABottleneck(t *testing.T) {
-	long(t)
+	long.Test(t)
+	t.Parallel()
 	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
 	for _, model := range []string{"bottleneck", "constant"} {
 		p.succeed("run", example("genetics/"+model+".toml"), "--set", "step.main.draws=600", "--set", steady)

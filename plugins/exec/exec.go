@@ -63,6 +63,8 @@ type stage struct {
 	prepare func(*simulation, *program.Spec) error
 	// tolerates, if set, says which ways of ending other than success are no failure.
 	tolerates func(*os.ProcessState) bool
+	// hint, if set, may name the cause of a failure, given what the program printed.
+	hint func(output string) string
 	// read returns the outcome, given stdout or the output file.
 	read func(s *simulation, output string) (pluginapi.Outcome, error)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/lazyabcd/lazyabcd/internal/program"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
@@ -30,6 +31,7 @@ func (m *model) adoptPyABC(c *config) error {
 		return err
 	}
 	m.use(m.setup.Parameters...)
+	simulate.hint = folderHint("create_folder")
 	simulate.prepare = withTarget(pyabcOutput, c.CreateFolder, func(s *simulation) (arguments []string) {
 		for i, name := range m.setup.Parameters {
 			arguments = append(arguments, name+"="+number.Format(s.Parameters[i], -1)+" ") // pyABC adds this blank
@@ -41,6 +43,9 @@ func (m *model) adoptPyABC(c *config) error {
 		last.read = readNothing
 		if last, err = m.addStage("", stageConfig{Command: command}, key); err == nil {
 			last.prepare = withTarget(key, key == pyabcSumstat && c.SumstatCreateFolder, func(*simulation) []string { return inputs })
+			if key == pyabcSumstat {
+				last.hint = folderHint("sumstat_create_folder")
+			}
 		}
 		target = key
 		return err
@@ -82,5 +87,15 @@ func withTarget(target string, isFolder bool, arguments func(*simulation) []stri
 			return os.Mkdir(filepath.Join(s.folder, target), 0o700)
 		}
 		return s.write(target, "")
+	}
+}
+
+// folderHint is for a program that took its target for a folder.
+func folderHint(key string) func(string) string {
+	return func(output string) string {
+		if !strings.Contains(strings.ToLower(output), "directory") {
+			return ""
+		}
+		return ". If its target is to be a folder, set " + key + " = true"
 	}
 }

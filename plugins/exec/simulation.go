@@ -169,7 +169,7 @@ func (s *simulation) finish(stage *stage) (string, error) {
 	if state := w.process.Wait(); program.Killed(state) {
 		return "", fmt.Errorf("%w (%v)", pluginapi.ErrKilled, state)
 	} else if !state.Success() && (stage.tolerates == nil || !stage.tolerates(state)) {
-		return "", fmt.Errorf("it ended with %v%s", state, s.hint())
+		return "", fmt.Errorf("it ended with %v%s", state, s.hint(stage))
 	}
 	if stage.output == "" {
 		return w.text(), nil
@@ -177,15 +177,16 @@ func (s *simulation) finish(stage *stage) (string, error) {
 	return s.read(stage.output)
 }
 
-// hint catches the commonest slip, a path that is right only in the pipeline's folder.
-func (s *simulation) hint() string {
+// hint names the likely cause of a failure. The commonest is a path that is right only in the pipeline's folder.
+func (s *simulation) hint(stage *stage) string {
 	for _, word := range s.command[1:] {
 		_, inScratch := os.Stat(filepath.Join(s.folder, word))
 		if info, err := os.Stat(word); err == nil && !info.IsDir() && filepath.IsLocal(word) && inScratch != nil {
 			return fmt.Sprintf(`. It runs in a scratch folder, so write "{here}/%s", or list that in files`, word)
-		} else if strings.HasPrefix(word, "target=") && strings.Contains(strings.ToLower(s.output.String()), "directory") {
-			return ". If its target is to be a folder, set create_folder = true"
 		}
+	}
+	if stage.hint != nil {
+		return stage.hint(s.output.String())
 	}
 	return ""
 }

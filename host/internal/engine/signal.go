@@ -19,6 +19,8 @@ type Signals struct {
 	began time.Time
 	at    atomic.Pointer[time.Time]
 	stop  func() bool
+	// spared says that the watch has ended with no signal.
+	spared atomic.Bool
 }
 
 // WatchSignals begins to watch. Call End afterwards.
@@ -35,13 +37,16 @@ func (s *Signals) End() bool {
 	case <-s.ctx.Done():
 	case <-time.After(min(time.Since(s.began)/100, signalSpread)):
 	}
-	return s.ctx.Err() != nil
+	s.spared.Store(s.ctx.Err() == nil)
+	return !s.spared.Load()
 }
 
 // Doubts says whether a batch was made around the signal or, if there has been none, whether it may yet turn out so.
 func (s *Signals) Doubts(made time.Time) bool {
 	at := time.Now()
-	if s.ctx.Err() != nil {
+	if s.spared.Load() {
+		return false
+	} else if s.ctx.Err() != nil {
 		s.at.CompareAndSwap(nil, &at)
 		at = *s.at.Load()
 	}
