@@ -42,6 +42,9 @@ class BatchRunner:
         self._model = model
         self._signature = signature
         self._kind = _wire.LOG_LIKELIHOOD if likelihood else _wire.SUMMARIES
+        # Once glibc has freed a block this large, it keeps the memory of smaller ones. Otherwise
+        # each batch's arrays come as new pages, which costs a cheap model a fifth of its time.
+        np.empty(16 << 20, np.uint8)
 
     def start(self, request: Any) -> Any:
         """Simulate a batch. The request and the answer are packed."""
