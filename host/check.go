@@ -34,7 +34,7 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	} else if len(m.description.Parameters) == 0 {
 		m.description.Parameters = p.Setup.Parameters
 		if len(p.Prior.Names) > 1 {
-			fmt.Fprintf(h.Stdout, "A model that takes its parameters by position gets them in this order: %s.\n", strings.Join(p.Setup.Parameters, ", "))
+			fmt.Fprintf(h.Stdout, "If the model takes its parameters by position, it gets them in this order: %s.\n", strings.Join(p.Setup.Parameters, ", "))
 		}
 	}
 	fmt.Fprint(h.Stdout, "Trying the model on draws from the prior…\n\n")
@@ -59,5 +59,6 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	if len(report.Problems) > 0 {
 		return fmt.Errorf("the model has %s", text.Count(len(report.Problems), "problem", "problems"))
 	}
+	fmt.Fprintln(h.Stdout, "\nThe model has passed, and is ready to run.")
 	return nil
 }

@@ -22,6 +22,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
+// fewestForBands is how many predictions it takes to judge whether the data lie within their middle 95%.
+const fewestForBands = 50
+
 // PredictOptions are the flags of predict.
 type PredictOptions struct {
 	N int64
@@ -32,8 +35,8 @@ type PredictOptions struct {
 	Set []string
 }
 
-// Predict simulates at draws from a run's posterior, and prints the simulations as CSV. If nothing is overridden, the
-// run's report gains them.
+// Predict simulates at draws from a run's posterior, and prints the simulations as CSV. If they are enough and nothing is
+// overridden, the run's report gains them.
 func (h Host) Predict(ctx context.Context, folder string, options PredictOptions) error {
 	var result *core.Result
 	err := readRun(folder, options.Step, func(run storedRun) (err error) {
@@ -83,14 +86,14 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 			predictions = append(predictions, core.Used(metric, r.outcome.Values))
 		}
 	})
-	if err != nil || predictions == nil {
+	if err != nil || len(predictions) < fewestForBands {
 		return err
 	} else if err := files.WritePredictions(folder, result, predictions); err != nil {
 		return err
 	} else if err := writeReport(folder, result); err != nil {
 		return err
 	}
-	fmt.Fprintln(h.Stderr, "They are set beside the data in", filepath.Join(folder, files.ReportFile))
+	fmt.Fprintln(h.Stderr, "The predictions are now drawn beside the data in", filepath.Join(folder, files.ReportFile))
 	return nil
 }
 

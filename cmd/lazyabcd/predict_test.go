@@ -70,6 +70,9 @@ observed = { file = "cases.csv", noise.dist = "poisson" }
 step = [{ method = "importance", draws = 1000 }]`)
 	p.write("cases.csv", "date,<cases>\n2020-03-01,7\n2020-03-02,NA\n2020-03-03,9\n2020-03-04,5\n")
 	p.run("out")
+	if p.succeed("predict", "out", "-n", "3"); strings.Contains(p.read("out/report.html"), "These are 3 fresh") {
+		t.Error("the report judges the fit by three predictions")
+	}
 	p.succeed("predict", "out")
 	for _, words := range []string{">2020-03-01<", ">date<", ">&lt;cases&gt;<", "middle 95%<", "200 fresh simulations"} {
 		if !strings.Contains(p.read("out/report.html"), words) {

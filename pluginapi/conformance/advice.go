@@ -39,15 +39,15 @@ func (c *checker) advise() {
 			"If it makes its summaries in order, hand them over as it goes. If not, add a pause where little of the work is done and a hopeless run already shows.")
 	case len(reached) == 0:
 	case reached[0].Spent > 0.5 && c.marks != nil:
-		add(&r.Advice, "The first summaries come after %.0f%% of the work, so stopping can gain at most %.2g times. Hand each over as soon as it is made.",
-			100*reached[0].Spent, 1/reached[0].Spent)
+		add(&r.Advice, "The first summaries come after %.0f%% of the work, so stopping early can save little. The answer is as good. "+
+			"If you can change the model, hand each summary over as soon as it is made.", 100*reached[0].Spent)
 	case reached[0].Spent > 0.5:
 		which := "first"
 		if len(pauses) == 1 {
 			which = "only"
 		}
-		add(&r.Advice, "The %s pause comes after %.0f%% of the work, so stopping there can gain at most %.2g times. Add an earlier one, if the time is not all start-up.",
-			which, 100*reached[0].Spent, 1/reached[0].Spent)
+		add(&r.Advice, "The %s pause comes after %.0f%% of the work, so stopping there can save little. Add an earlier one, if the time is not all start-up.",
+			which, 100*reached[0].Spent)
 	default:
 		add(&r.Advice, "The pause %q comes after %.2g%% of the work, which leaves much to gain if its statistics foretell the result.", reached[0].Pause, 100*reached[0].Spent)
 	}

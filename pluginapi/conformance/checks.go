@@ -37,7 +37,7 @@ func (c *checker) results() bool {
 	const message = "%d of %d simulations failed or gave NaN. The first, at %s, gave %v"
 	switch {
 	case failures == 0:
-		add(&r.Passed, "All %d simulations finished, with as many numbers as the model declares.", len(c.first))
+		add(&r.Passed, "All %d simulations finished, with results of the right form.", len(c.first))
 	case 2*failures > len(c.first):
 		add(&r.Problems, message, failures, len(c.first), c.show(c.inputs[firstFailure]), c.first[firstFailure])
 		return false
@@ -56,7 +56,7 @@ func (c *checker) markSeries() error {
 	}
 	c.marks = slices.Compact([]int{max(n/10, 1), n / 2})
 	for _, mark := range c.marks {
-		c.description.Pauses = append(c.description.Pauses, pluginapi.Pause{Name: fmt.Sprint("after", mark), Statistics: make([]string, mark)})
+		c.description.Pauses = append(c.description.Pauses, pluginapi.Pause{Name: fmt.Sprint("at summary ", mark), Statistics: make([]string, mark)})
 	}
 	tried, err := c.run(c.inputs[i:i+1], pluginapi.Orders{ReportPassed: true})
 	if err != nil || len(tried[0]) == 1 {

@@ -109,7 +109,8 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 		if m.used[name] {
 			m.description.Parameters = append(m.description.Parameters, name)
 		} else if !slices.Contains(setup.Optional, name) {
-			return d, &pluginapi.SetupError{Key: "prior." + name, Message: "never reaches the program; put its placeholder into the command, stdin or a template"}
+			return d, &pluginapi.SetupError{Key: "prior." + name, Message: fmt.Sprintf(
+				"never reaches the program; put its placeholder into the command, stdin or a template. That is {%[1]s}, or with a width {%[1]s:10.4f} or {%[1]s:5d}", name)}
 		}
 	}
 	if m.setup.Parameters = m.description.Parameters; slices.Equal(m.setup.Parameters, setup.Parameters) {

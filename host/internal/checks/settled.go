@@ -65,7 +65,7 @@ func (j *judge) fitsAgree() finding {
 	if n := len(s.Rounds); n > 0 && s.Rounds[n-1].Draws > 0 {
 		most, position := core.Moved(s.Rounds[n-1].Parameters.Values, j.Parameters.Values)
 		if moved = most / math.Sqrt2; moved > apart {
-			column, what = position, "that for %s changed much in the last round"
+			column, what = position, "the last simulations still moved the estimate of %s"
 		}
 	}
 	if off := math.Hypot(apart, moved); off > unsettledError {

@@ -4,8 +4,10 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -215,7 +217,13 @@ func SummaryNames(declared []string, n int) (names []string) {
 // UsedNames returns a name for each summary that is not left out: the model's, or else its label in the data file.
 func (p *Problem) UsedNames() []string {
 	if len(p.SummaryNames) == 0 && p.Labels != nil {
-		return Used(&p.Metric, p.Labels)
+		names := slices.Clone(Used(&p.Metric, p.Labels))
+		for k, name := range names {
+			if _, err := strconv.ParseFloat(name, 64); err == nil { // a bare number would be read as the summary's value
+				names[k] = cmp.Or(p.Series.Time, "row") + " " + name
+			}
+		}
+		return names
 	}
 	return Used(&p.Metric, SummaryNames(p.SummaryNames, len(p.Metric.Observed)))
 }

@@ -47,13 +47,10 @@ func neededForABC(summaries int) float64 { return 4000 * math.Pow(5, float64(sum
 // leastForSMC is the fewest simulations that leave SMC a few generations.
 const leastForSMC = 5000
 
-// choose returns a round that has only the method, the reason and, for importance sampling, the tolerance.
+// choose returns a round that has only the method, the reason and, for importance sampling, the tolerance. The reason
+// gives no number of simulations, since the step may be extended.
 func (m *chooser) choose() lazy.Round {
 	n, summaries := m.affordable(), len(m.Metric.Data())
-	size := text.Count(int64(n), "simulation", "simulations")
-	if unit := math.Pow(10, math.Floor(math.Log10(n))); m.Size.Budget > 0 {
-		size = "about " + text.Count(int64(unit*math.Round(n/unit)), "simulation", "simulations")
-	}
 	match := "come close to " + text.Count(summaries, "summary", "summaries")
 	if m.Noise != nil {
 		match = "weigh " + text.Count(summaries, "value", "values") + " by their noise"
@@ -72,11 +69,11 @@ func (m *chooser) choose() lazy.Round {
 			Why:    "the step has no size, and a learned likelihood settles with the fewest simulations",
 		}
 	case obstacle == nil && n < neededForABC(summaries):
-		return lazy.Round{Method: surrogate.Name, Why: size + " are too few for ABC to " + match}
+		return lazy.Round{Method: surrogate.Name, Why: "the simulations are too few for ABC to " + match}
 	case obstacle == nil:
 		return lazy.Round{
 			Method: smc.Name,
-			Why:    size + " are enough for ABC to " + match + ", and it needs no learned likelihood",
+			Why:    "the simulations are enough for ABC to " + match + ", and it needs no learned likelihood",
 		}
 	}
 	why := obstacle.Error()
@@ -86,7 +83,7 @@ func (m *chooser) choose() lazy.Round {
 	if n > 0 && n < leastForSMC {
 		return lazy.Round{
 			Method: importance.Name, Tolerance: m.tolerance(n),
-			Why: why + "; and " + size + " are too few for generations",
+			Why: why + "; and the simulations are too few for generations",
 		}
 	}
 	return lazy.Round{Method: smc.Name, Why: why}

@@ -18,6 +18,7 @@ import (
 
 // Report is the page of one run.
 type Report struct {
+	Title string
 	// Chapters has the last step first, as that is usually the answer.
 	Chapters []*chapter
 }
@@ -153,6 +154,11 @@ func slug(name string) string {
 func (r *Report) Write(folder string) error {
 	if len(r.Chapters) == 0 {
 		return nil
+	}
+	origin := r.Chapters[0].Record.Origin
+	if r.Title = filepath.Base(origin.Path); origin.FromRun == r.Title { // Python's or R's fit wrote it, so the user knows only the folder
+		absolute, _ := filepath.Abs(folder)
+		r.Title = filepath.Base(absolute)
 	}
 	return writePage(folder, files.ReportFile, r)
 }

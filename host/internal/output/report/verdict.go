@@ -31,8 +31,8 @@ func (s *builder) verdict() (v verdict) {
 	switch {
 	case s.Sample.Len() == 0:
 	case s.Surrogate != nil:
-		v.Notes = append(v.Notes, fmt.Sprintf("The likelihood was learned from %s simulations, of which %s lie within the posterior. "+
-			"It is an approximation, whose error is not in the error of the mean; more simulations make it smaller.",
+		v.Notes = append(v.Notes, fmt.Sprintf("The last fit of the likelihood used %s simulations. It leaves out any that are far from the posterior, and %s lie within it. "+
+			"The fit is an approximation, whose error is not in the error of the mean; more simulations make it smaller.",
 			text.Grouped(s.Surrogate.Used), text.Grouped(s.Surrogate.Near)))
 	case s.Sample.Kernel != core.Likelihood:
 		v.Notes = append(v.Notes, fmt.Sprintf("The answer uses the data only through their summaries, matched to a tolerance of %.4g.", s.Sample.Epsilon))
