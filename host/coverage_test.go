@@ -66,7 +66,7 @@ var surveyAnswer = toy.Integrate(0, 1, func(float64) float64 { return 1 }, func(
 
 // The full check, whose figures are in docs/method/benchmarks.md, is
 //
-//	go test ./host -run Coverage -v -seeds 200
+//	LAZYABCD_LONG_TESTS=1 go test ./host -run Coverage -v -seeds 200
 func TestBiasAndCoverage(t *testing.T) {
 	const given = "proposal.given.mu = { dist = 'normal', mean = 0.5, sd = 3 }\n"
 	const follow = "stopping.tuning = 'conservative'\n[[step]]\nname = 'next'\ndraws = 4000\nepsilon = 0.25\nproposal = { from = 'main', quantile = 0.6 }\n"

@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"log"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/lazyabcd/lazyabcd/host"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"gonum.org/v1/gonum/stat"
 )
 
 // The mean of a normal distribution is fitted to one observation. The exact posterior has the mean 1.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 )
 
@@ -94,6 +95,7 @@ func TestHardModelsComeToNoHarm(t *testing.T) {
 
 // Negative parameters look hopeless at the pause, yet one in a thousand ends on the data.
 func TestARareModeKeepsItsMassAndIsWarnedOf(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	const luck = 1e-3
 	build := func() *toy.Staged {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 )
 
@@ -21,6 +22,7 @@ const walkStep = "prior.mu = { dist = 'normal', mean = 0, sd = 2 }\nobserved.sum
 func withLikelihood() *toy.Staged { return toy.WalkWithLikelihood(2, farDown) }
 
 func TestCoverageOfMethodsAndKernels(t *testing.T) {
+	long.Test(t)
 	pools := newPools(t)
 	gaussian, adjusted := toy.WalkAnswer(0, 2, 2, 0.2), toy.WalkAnswer(0, 2, 2, 0)
 	gaussian.Evidence *= 0.2 * math.Sqrt(2*math.Pi)
@@ -87,6 +89,7 @@ func (o outcome) mass(event func(parameters []float64) bool) (mass, se float64) 
 }
 
 func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
+	long.Test(t)
 	pools := newPools(t)
 	const sd, epsilon = 0.1 * math.Sqrt2, 0.03
 	// The modes are at −1.2 and 1.8, where the prior is six times lower.
@@ -164,6 +167,7 @@ func oneStage(result func(x []float64, rng *rand.Rand) float64) func() *toy.Stag
 }
 
 func TestAToleranceOutOfReachEndsTheStep(t *testing.T) {
+	long.Test(t)
 	for name, c := range map[string]struct {
 		result  func(x []float64, rng *rand.Rand) float64
 		epsilon string
@@ -201,6 +205,7 @@ func TestSMCDoesNotGiveUpWhileItGains(t *testing.T) {
 }
 
 func TestSMCSizesItsGenerationsToItsDraws(t *testing.T) {
+	long.Test(t)
 	for _, settings := range []string{"", "ess = 500", "epsilon = 1e-5", "kernel = 'gaussian'"} {
 		for draws := 1500; draws < 6000; draws += 700 {
 			o := fit(t, toy.Walk, fmt.Sprintf("%smethod = 'smc'\ndraws = %d\n%s", walkStep, draws, settings), 1)

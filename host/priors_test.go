@@ -9,10 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 func measured(sd float64, data string) string {
@@ -40,6 +42,7 @@ var simplex = problem{
 }
 
 func TestEachPriorGivesItsExactPosterior(t *testing.T) {
+	long.Test(t)
 	for name, p := range map[string]problem{
 		"a hierarchy": hierarchy, "dirichlet": simplex,
 		"a vector with a list, and a vector derived from it": {
@@ -131,6 +134,7 @@ func TestSMCTakesVaguePriors(t *testing.T) {
 
 // Fitting two sets of data in turn must give what fitting both at once does.
 func TestAnEarlierPosteriorIsAPrior(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	both := problem{
 		`constraints = ["a > -2.5"]

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -45,6 +46,7 @@ func branchingProblem(n int) (source string, exact toy.Answer) {
 
 // Matching five counts exactly is a rare event, which is reached by splitting at one mark after another.
 func TestSplittingAtSeveralPausesLeavesNoBias(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	source, exact := branchingProblem(5)
 	var evidences, means, evidenceErrors, meanErrors []float64
@@ -109,6 +111,7 @@ func named(hidden bool) func() *toy.Staged {
 }
 
 func TestTheLazySurrogateFindsTheExactPosterior(t *testing.T) {
+	long.Test(t)
 	source, exact := branchingProblem(8)
 	for name, build := range map[string]func() *toy.Staged{"a series": branching(8), "named summaries": named(false)} {
 		t.Run(name, func(t *testing.T) {
@@ -131,6 +134,7 @@ func TestTheLazySurrogateFindsTheExactPosterior(t *testing.T) {
 // A hidden statistic tells which runs will die out. Without the weights, the fit would think survival likely at any r,
 // and the evidence would be too high.
 func TestTheLazySurrogateWeighsWhatAHiddenStatisticStopped(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	source, exact := branchingProblem(8)
 	var shifts, logRatios []float64

@@ -9,10 +9,12 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // drawsOf returns a function that draws from a pipeline's prior.
@@ -27,6 +29,7 @@ func drawsOf(pipeline string) func(*rand.Rand) []float64 {
 }
 
 func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
+	long.Test(t)
 	poisson := func(mean, count float64) float64 { return distuv.Poisson{Lambda: mean}.Prob(count) }
 	for name, c := range map[string]struct {
 		pipeline   string

@@ -61,6 +61,7 @@ const rainfall = `data <- function(...) { rain <<- matrix(rexp(47 * 79), 47); co
 // Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own programs.
 // The README and the tutorials run at their full size, and must print about what they show.
 func TestEveryExampleOfTheManual(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	needs := map[string][]string{"README": {"python3"}, "python": {"python3"}, "r": {"Rscript"}, "lines": {"cc"},
 		"spatial-extremes": {"Rscript"}, "compare": {"scrm", "awk"}, "exec": {"awk"}, "program": {"awk"}}
@@ -70,15 +71,11 @@ func TestEveryExampleOfTheManual(t *testing.T) {
 			continue
 		}
 		t.Run(page, func(t *testing.T) {
-			inFull := name == "README" || strings.Contains(page, "tutorials")
-			if inFull {
-				long.Test(t)
-			}
 			t.Parallel()
 			r := reader{project: project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone, "DRAWS=600")}}
 			r.check(os.CopyFS(filepath.Join(r.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
 			switch {
-			case inFull:
+			case name == "README" || strings.Contains(page, "tutorials"):
 				r.env, r.inFull = append(r.env, "DRAWS="), true
 			case name == "verdict" || name == "commands":
 				r.env = append(r.env, "DRAWS=2e4") // predict needs a posterior
@@ -267,6 +264,7 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 
 // The proposal is lopsided, so that the sample's mean is far off without its weights.
 func TestTheDocsLoadAPosteriorInPandasAndR(t *testing.T) {
+	long.Test(t)
 	p := project{T: t, folder: t.TempDir(), env: need(t, "python3", "Rscript")}
 	s := p.summaryOf("run", example("flu-1978.toml"), "--set", "step.main.draws=3e5", "--set", "step.main.proposal.given.R0={dist='normal',mean=2,sd=0.25}")[0]
 	interpreters := map[string]string{"python": "python3", "r": "Rscript"}

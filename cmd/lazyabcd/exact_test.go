@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 )
 
@@ -75,6 +76,7 @@ func example(name string) string {
 }
 
 func TestTheOutbreakExample(t *testing.T) {
+	long.Test(t)
 	s := newProject(t, "").summaryOf("run", example("flu-1978.toml"))[0]
 	s.matches(t, fluAnswer)
 	if s.Stopped < s.Draws/2 {

@@ -8,10 +8,13 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 // There is no exact answer, so lazy steps are held to a plain one. The data are those of the 20-site study, cut down.
 func TestLazySpatialExtremesAgreeWithPlain(t *testing.T) {
+	long.Test(t)
 	p := newProject(t, `
 model = { plugin = "schlather", config = { sites = "sites.csv", clusters = 10 } }
 prior.range = { dist = "uniform", min = 0, max = 10 }

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 )
 
@@ -69,6 +70,7 @@ func TestOnlyTheGuiltyDrawsFail(t *testing.T) {
 }
 
 func TestACrashFailsOnlyItsOwnCopy(t *testing.T) {
+	long.Test(t)
 	p := newProject(t, "model.plugin = ['brittle-walk']\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = 0, sd = 2 }\n[[step]]\ndraws = 4000\nepsilon = 0.25")
 	p.run("learn")
 	stored := []string{"--set", "step.main.stopping.rule=learn/main/rule.json"}

@@ -15,6 +15,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 // These tests hold the two promises of docs/development.md against what an earlier release wrote.
@@ -85,6 +87,7 @@ func TestTheReleasesRunsOpenResumeAndExtend(t *testing.T) {
 }
 
 func TestPluginsBuiltWithTheReleasesPackagesRun(t *testing.T) {
+	long.Test(t)
 	for _, language := range []string{"go", "python"} {
 		t.Run(language, func(t *testing.T) {
 			p := project{T: t, folder: t.TempDir()}

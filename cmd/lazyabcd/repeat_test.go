@@ -59,6 +59,16 @@ func TestEqualRunsGiveEqualFiles(t *testing.T) {
 	}
 	p.run("five", "--workers", "5")
 	p.sameFiles("one", "five")
+	if p.run("other", "--seed", "2"); p.read("one/by-ess/posterior.csv") == p.read("other/by-ess/posterior.csv") {
+		t.Error("another seed gave the same file")
+	}
+}
+
+func TestNeitherTheKernelNorInterruptsChangeTheFiles(t *testing.T) {
+	long.Test(t)
+	t.Parallel()
+	p := newProject(t, repeatable)
+	p.run("one")
 
 	portable := p
 	portable.env = []string{"LAZYABCD_KERNEL=portable"}
@@ -69,10 +79,6 @@ func TestEqualRunsGiveEqualFiles(t *testing.T) {
 		t.Error("no interrupt fell within a step")
 	}
 	p.sameFiles("one", "resumed")
-
-	if p.run("other", "--seed", "2"); p.read("one/by-ess/posterior.csv") == p.read("other/by-ess/posterior.csv") {
-		t.Error("another seed gave the same file")
-	}
 }
 
 // runWithInterrupts has them come ever later, so that they fall in pilots, between them and

@@ -22,6 +22,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -96,6 +97,7 @@ func browser(t *testing.T) (open func(folder string, width int64) page) {
 }
 
 func TestTheReportInABrowser(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	open := browser(t)
 	var ten string

@@ -45,6 +45,7 @@ func twoWalksProject(t *testing.T, order, step string) project {
 
 // The 16 steps sum to 17, so the posterior is N(1, 1/17).
 func TestASeriesOfTwoColumnsMayComeByRowOrByColumn(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	for _, order := range []string{"rows", "columns"} {
 		p := twoWalksProject(t, order, "[[step]]\nsimulations = 600")
@@ -84,6 +85,7 @@ func TestTheReportsCommandRepeatsATimedRunByteForByte(t *testing.T) {
 }
 
 func TestASeriesMayHaveTenThousandSteps(t *testing.T) {
+	long.Test(t)
 	p := newProject(t, "model.plugin = ['python3', 'model.py']\nprior.level = { dist = 'uniform', min = 0, max = 10 }\n"+
 		"observed = { file = 'data.csv', column = 'y' }\n[[step]]\ndraws = 400\nepsilon = 100")
 	p.env = need(t, "python3")

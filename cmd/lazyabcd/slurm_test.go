@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 // startSlurm starts a real one of the test's own, and returns the setting that leads its commands there.
@@ -52,6 +54,7 @@ func (p project) slurm(program string, arguments ...string) []string {
 }
 
 func TestOnSlurm(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	configuration := startSlurm(t)
 	const cluster = "\n[cluster]\nkind = 'slurm'\njobs = 3\noptions = ['--partition=short', '--time=10']\n"

@@ -5,19 +5,24 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
 // skewedModel gives its rate times a lognormal error, and fails more often the higher the rate is.
 func skewedModel() {
+	wait, _ := time.ParseDuration(os.Getenv("WAIT"))
 	pluginapi.Serve(&pluginapi.Model{Parameters: []string{"rate"}, Summaries: []string{"y"}, Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+		time.Sleep(wait)
 		rate := sim.Parameter("rate")
 		if sim.Rand.Float64() > skewedSuccess(rate) {
 			return nil, errors.New("too stiff")
@@ -95,6 +100,7 @@ func TestOtherRunsAndTablesAreReused(t *testing.T) {
 }
 
 func TestTheSurrogateGivesOneFileForOneSeed(t *testing.T) {
+	long.Test(t)
 	t.Parallel()
 	p := newProject(t, skewed+"simulations = 600")
 	p.env = []string{"GOMAXPROCS=1"}
@@ -102,6 +108,7 @@ func TestTheSurrogateGivesOneFileForOneSeed(t *testing.T) {
 	p.env = nil
 	p.run("five", "--workers", "5")
 	p.sameFiles("one", "five", "main/posterior.csv")
+	p.env = []string{"WAIT=" + (time.Duration(runtime.GOMAXPROCS(0)) * 4 * time.Millisecond).String()} // an interrupt discards the last half second
 	partial := p.runWithInterrupts("resumed")
 	if !slices.ContainsFunc(partial, func(s stepSummary) bool { return s.Status == "interrupted" && s.Accepted > 0 }) {
 		t.Errorf("no interrupt gave a result: %+v", partial)

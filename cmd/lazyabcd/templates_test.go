@@ -128,6 +128,7 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 
 // At a constant size N, the mean diversity per base is 4Nμ.
 func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
+	long.Test(t)
 	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
 	output := p.succeed("simulate", example("genetics/bottleneck.toml"), "-n", "60", "--at", "size=10000", "--at", "depth=1")
 	columns := p.columns(output)

@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 // umbridge.serve_models listens on every interface, so it is held to loopback.
@@ -31,6 +33,7 @@ umbridge.serve_models([Walk()], int(sys.argv[1]))
 `
 
 func TestARealUMBridgeServer(t *testing.T) {
+	long.Test(t)
 	env := need(t, "python3")
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil || listener.Close() != nil {

@@ -47,6 +47,7 @@ def test_arviz_is_not_told_of_more_effective_draws_than_there_are():
     assert fit.posterior.mu.mean() == pytest.approx(fit.summary.loc["mu", "mean"], abs=0.1)
 
 
+@pytest.mark.long
 def test_rows_are_matched_by_label_and_a_forecast_may_be_longer():
     def model(a, b, rng, days):
         for _ in range(days):
@@ -62,6 +63,7 @@ def test_rows_are_matched_by_label_and_a_forecast_may_be_longer():
     assert fit.predict(20, prior={"a": 7})["up[0]"].mean() == pytest.approx(7, abs=0.3)
 
 
+@pytest.mark.long
 def test_generators_that_a_model_has_captured_are_seeded_for_each_simulation():
     rng, normal, gauss, frozen = (
         np.random.default_rng(1),
@@ -153,6 +155,7 @@ lazyabcd.fit(Walk, prior, 1, draws=draws, epsilon=1, out="out")
 """
 
 
+@pytest.mark.long
 def test_another_process_goes_on_with_the_same_model_and_refuses_another():
     def run(shift, draws, above=""):
         Path("script.py").write_text(above + SCRIPT)

@@ -25,6 +25,7 @@ def fit(draws):
 """
 
 
+@pytest.mark.long
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(TUTORIAL, 4)
@@ -55,6 +56,7 @@ def have_ended(processes):
 
 
 @pytest.mark.parametrize("ending", ["interrupt", "kill"])
+@pytest.mark.long
 def test_an_ended_fit_leaves_no_process_and_goes_on_in_a_new_kernel(ending):
     log = Path("out/model.log")
     manager, client = start_new_kernel()
