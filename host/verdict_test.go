@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/internal/long"
 )
 
 func flagged(r *core.Result) (names []string) {
@@ -40,6 +41,7 @@ func values(n int, value func(k int) float64) string {
 }
 
 func TestEachFaultIsFoundByItsOwnCheck(t *testing.T) {
+	long.Test(t)
 	const (
 		wide    = "prior.mu = { dist = 'uniform', min = -5, max = 5 }\n"
 		closest = "draws = 1e4\naccept = 200\nstopping.tuning = 'off'"

@@ -41,6 +41,7 @@ func (p project) awaitNoProcess() {
 
 // The summary is x, which is accepted from 0.9 to 1, but the model goes wrong above 0.98.
 func TestOnlyTheGuiltyDrawsFail(t *testing.T) {
+	long.Test(t)
 	p := newProject(t, straightModel)
 	run := func(out, fault string) stepSummary {
 		return p.run(out, "--set", "observed.summaries=[1]", "--set", "step.main.draws=600", "--set", "model.timeout=0.4s", "--workers", "4",

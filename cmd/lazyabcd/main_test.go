@@ -21,6 +21,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -115,6 +116,11 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata", Setup: func(env *testscript.Env) error {
 		env.Values["test"] = env.T()
 		return nil
+	}, Condition: func(name string) (bool, error) {
+		if name != "long" {
+			return false, fmt.Errorf("unknown condition %q", name)
+		}
+		return long.Wanted(), nil
 	}, Cmds: map[string]func(*testscript.TestScript, bool, []string){
 		// need PROGRAM… skips the rest of the script if one is missing.
 		"need": func(ts *testscript.TestScript, _ bool, programs []string) {
