@@ -17,15 +17,10 @@ func peers(l *lab) {
 func peersSIR(l *lab) {
 	p := l.withPeers()
 	with := func(model string) string { return strings.Replace(paperCase, sirModel, model, 1) }
-	elfi := peer{"ELFI, tolerances 10 and 1", peerSetting{Tool: "elfi", Wider: []float64{10}, Batch: 100}}
 	c := contest{
 		title: "SIR, to 1,000", problem: "sir", epsilon: 1, ess: 1000, parameter: "R0", mean: 1.8049, sd: 0.1225,
 		peers: []peer{
-			{"pyABC, defaults", peerSetting{Tool: "pyabc"}},
-			{"pyABC, tolerances 10 and 1", peerSetting{Tool: "pyabc", Wider: []float64{10}, Scaling: 1}},
 			{"pyABC, tuned", peerSetting{Tool: "pyabc", Wider: []float64{10, 3}, Early: 50, Scaling: 2}},
-			{"ELFI, rejection", peerSetting{Tool: "elfi", Batch: 500}},
-			elfi,
 			{"ELFI, tuned", peerSetting{Tool: "elfi", Wider: []float64{10, 3}, Early: 40, Batch: 100}},
 		},
 		ours: []entry{
@@ -35,11 +30,9 @@ func peersSIR(l *lab) {
 		},
 	}
 	p.hold(c)
-	c.title, c.ess, c.peers = "SIR, to 10,000", 10_000, []peer{
-		{"pyABC, tuned", peerSetting{Tool: "pyabc", Wider: []float64{10, 3}, Early: 150, Scaling: 2}},
-		elfi,
-		{"ELFI, tuned", peerSetting{Tool: "elfi", Wider: []float64{10, 2}, Early: 100, Batch: 200}},
-	}
+	// Only the faster of the two goes on to this size.
+	c.title, c.ess = "SIR, to 10,000", 10_000
+	c.peers = []peer{{"ELFI, tuned", peerSetting{Tool: "elfi", Wider: []float64{10, 2}, Early: 100, Batch: 200}}}
 	p.hold(c)
 }
 
@@ -83,7 +76,7 @@ func peersTrivial(l *lab) {
 	p := l.withPeers()
 	c := contest{
 		title: "A trivial model", problem: "trivial", epsilon: 0.03, ess: 300, parameter: "mu", mean: 0.7999, sd: 0.8945,
-		peers: []peer{{"pyABC", peerSetting{Tool: "pyabc", Wider: []float64{}, Scaling: 1}}},
+		peers: []peer{{"pyABC", peerSetting{Tool: "pyabc", Scaling: 1}}},
 		ours:  []entry{{"lazyabcd, a Python generator", trivialCase(p.model("bench/models/trivial.py")) + stoppingOff}},
 	}
 	p.hold(c)

@@ -20,8 +20,9 @@ type lab struct {
 	scale          float64
 	swiss, toads   string
 	figures, keep  string
+	tools          string
 	// These are lists with commas.
-	tasks, tools, observations, simulations string
+	tasks, observations, simulations string
 }
 
 // abort is the panic that ends the benchmarks with an error.

@@ -70,7 +70,7 @@ func main() {
 	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the accuracy tasks, with commas (default: all); for peers and precision, a pattern of the rows to run")
 	flag.StringVar(&l.observations, "observations", "6,7,8,9,10", "their observations; tune on 1 to 5")
 	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "their sizes")
-	flag.StringVar(&l.tools, "tools", "", "the `names` of the other tools in peers-accuracy and peers-minutes, with commas (default: all)")
+	flag.StringVar(&l.tools, "tools", "", "a `pattern` of the other tools and methods to run in peers-accuracy and peers-minutes")
 	flag.StringVar(&l.figures, "figures", "", "the `folder` for plots")
 	flag.StringVar(&l.keep, "keep", "", "a `folder` in which long benchmarks keep each measurement, so that they can go on after an interrupt")
 	flag.Parse()

@@ -21,8 +21,8 @@ type peerSetting struct {
 	// Size is that of the last population, and Early that of those before, which is the same if it is 0.
 	Size  int `json:"size"`
 	Early int `json:"early"`
-	// Wider are the tolerances before epsilon. With nil, pyABC has all its defaults.
-	Wider []float64 `json:"wider"`
+	// Wider are the tolerances before epsilon.
+	Wider []float64 `json:"wider,omitempty"`
 	// Local and Scaling choose pyABC's transition, and Batch is ELFI's.
 	Local   bool    `json:"local"`
 	Scaling float64 `json:"scaling"`

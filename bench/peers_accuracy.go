@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -77,9 +78,10 @@ func peersAccuracy(l *lab) {
 	l.plotAccuracy(sizes, lines)
 }
 
-// contenders returns ourselves, and the others that -tools names.
+// contenders returns ourselves, and the others that -tools matches.
 func (l *lab) contenders() []contender {
+	chosen := must(regexp.Compile(l.tools))
 	return slices.DeleteFunc(slices.Clone(contenders), func(c contender) bool {
-		return c != ourselves && l.tools != "" && !slices.Contains(strings.Split(l.tools, ","), c.tool)
+		return c != ourselves && !chosen.MatchString(c.String())
 	})
 }

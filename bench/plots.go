@@ -59,7 +59,7 @@ func (l *lab) plotAccuracy(sizes []int, lines []line) {
 	}
 	p.Add(labels)
 	p.X.Min, p.Y.Min, p.Y.Max = 0.9*p.X.Min, 0.5, 1
-	check(p.Save(16*vg.Centimeter, 8*vg.Centimeter, filepath.Join(l.figures, "accuracy.svg")))
+	check(p.Save(6.4*vg.Inch, 3.2*vg.Inch, filepath.Join(l.figures, "accuracy.svg")))
 }
 
 // spreadOut lowers some labels until they are a gap apart.

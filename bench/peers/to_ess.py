@@ -9,6 +9,7 @@ import logging
 import math
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,10 +27,10 @@ class Setting:
     epsilon: float
     size: int
     early: int
-    wider: list[float] | None
     local: bool
     scaling: float
     batch: int
+    wider: Sequence[float] = ()
 
 
 # Each parameter's values, their weights, and the number of simulations.
@@ -40,21 +41,16 @@ def with_pyabc(pyabc: Any, problem: Problem, s: Setting) -> Sample:
     """Run in one process with the store in memory, which takes the least CPU."""
     rng, names = np.random.default_rng(s.seed), list(problem.priors)
     np.random.seed(s.seed)  # pyABC draws from the global generator
-    options: dict[str, Any] = {"population_size": s.size}
-    if s.wider is not None:
-        sizes = [s.early] * len(s.wider) + [s.size]
-        kind = pyabc.LocalTransition if s.local else pyabc.MultivariateNormalTransition
-        options = {
-            "population_size": pyabc.populationstrategy.ListPopulationSize(sizes),
-            "eps": pyabc.ListEpsilon([*s.wider, s.epsilon]),
-            "transitions": kind(scaling=s.scaling),
-        }
+    sizes = [s.early] * len(s.wider) + [s.size]
+    transition = pyabc.LocalTransition if s.local else pyabc.MultivariateNormalTransition
     abc = pyabc.ABCSMC(
         lambda theta: {"y": np.array(problem.simulate(*(theta[name] for name in names), rng))},
         pyabc.Distribution(**{name: pyabc.RV(*law) for name, law in problem.priors.items()}),
         lambda x, y: math.dist(x["y"], y["y"]),
         sampler=pyabc.SingleCoreSampler(),
-        **options,
+        population_size=pyabc.populationstrategy.ListPopulationSize(sizes),
+        eps=pyabc.ListEpsilon([*s.wider, s.epsilon]),
+        transitions=transition(scaling=s.scaling),
     )
     abc.new("sqlite://", {"y": np.array(problem.observed)}).stores_sum_stats = False
     history = abc.run(minimum_epsilon=s.epsilon)
