@@ -100,6 +100,30 @@ func TestABayesFactorsErrorAllowsForASharedSeed(t *testing.T) {
 	}
 }
 
+func TestABayesFactorIsWarnedOfIfItsEvidencesAreOfDifferentSummaries(t *testing.T) {
+	// withSecond fits a model of two summaries, given how it makes the second.
+	withSecond := func(second func(first float64, rng *rand.Rand) float64) *core.Result {
+		return problem{
+			pipeline: standardNormals(1) + "observed.summaries = [0, 0]",
+			simulate: func(x []float64, rng *rand.Rand) []float64 {
+				first := x[0] + rng.NormFloat64()
+				return []float64{first, second(first, rng)}
+			},
+		}.fit(t, bySurrogate, "")
+	}
+	coin := withSecond(func(_ float64, rng *rand.Rand) float64 { return float64(rng.IntN(2)) })
+	double := withSecond(func(first float64, _ *rand.Rand) float64 { return 2 * first })
+	if c := must(files.Compare([]string{"coin", "double"}, []*core.Result{coin, double})); !strings.Contains(fmt.Sprint(c.Warnings), "in double, but not in every run") {
+		t.Error("the warnings are", c.Warnings)
+	}
+	// A summary that is always as observed has the chance 1, against the coin's half.
+	zero := withSecond(func(float64, *rand.Rand) float64 { return 0 })
+	c := must(files.Compare([]string{"coin", "zero"}, []*core.Result{coin, zero}))
+	if factor := c.Models[0].BayesFactor; math.Abs(factor-0.5) > 0.15 || strings.Contains(fmt.Sprint(c.Warnings), "cannot be trusted") {
+		t.Error("the Bayes factor is", factor, "with the warnings", c.Warnings)
+	}
+}
+
 // The prior spreads the first summary a thousand times as widely as its noise does, so "mad" makes far too little of it.
 func TestAnAdaptiveScaleFollowsThePosterior(t *testing.T) {
 	p := problem{

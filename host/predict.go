@@ -35,7 +35,7 @@ type PredictOptions struct {
 	Set []string
 }
 
-// Predict simulates at draws from a run's posterior, and prints the simulations as CSV. If they are enough and nothing is
+// Predict simulates at draws from a run's posterior, and prints the simulations as CSV. If they are enough and nothing but the seed is
 // overridden, the run's report gains them.
 func (h Host) Predict(ctx context.Context, folder string, options PredictOptions) error {
 	var result *core.Result
@@ -62,14 +62,15 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	} else if job.draw, err = posteriorDraws(result, m, options.N); err != nil {
 		return err
 	}
-	for index := int64(0); len(options.Set) > 0 && index < min(options.N, 1000); index++ {
+	isScenario := slices.ContainsFunc(options.Set, func(set string) bool { return !strings.HasPrefix(set, "seed=") })
+	for index := int64(0); isScenario && index < min(options.N, 1000); index++ {
 		if parameters := job.draw(job.streams, index); !m.pipeline.Prior.Allows(parameters) {
 			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; leave their rows out, or set the other parameters too",
 				text.Rounded(m.pipeline.Prior.Names, parameters))
 			break
 		}
 	}
-	forReport, columns := len(options.Set) == 0, make([]int, len(m.pipeline.Prior.Names))
+	forReport, columns := !isScenario, make([]int, len(m.pipeline.Prior.Names))
 	for name, checksum := range result.Record.Files {
 		if now, has := m.spec.Files[name]; has && now != checksum && filepath.Base(name) != filepath.Base(m.pipeline.Setup.ObservedFile) {
 			terminal.Warn(h.Stderr, "the model's file %s has changed since the run, so these predictions are of another model, and the report does not get them", name)

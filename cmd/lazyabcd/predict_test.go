@@ -28,7 +28,7 @@ func TestPredictionsFollowThePosterior(t *testing.T) {
 	p, exact := newProject(t, walkPipeline), toy.WalkAnswer(0, 2, 2, 0)
 	// The proposal is lopsided, so that predictions which ignored the weights would be far off.
 	p.run("out", "--set", "step.main.proposal.given.mu={dist='normal', mean=3.5, sd=1.5}")
-	output := p.succeed("predict", "out", "-n", "3000")
+	output := p.succeed("predict", "out", "-n", "3000", "--seed", "2")
 	columns, name := p.columns(output), strings.Split(strings.Fields(output)[0], ",")[1]
 	mean, sd := stat.MeanStdDev(columns[name], nil)
 	if distinct := len(slices.Compact(slices.Sorted(slices.Values(columns[name])))); distinct != 3000 || !strings.HasPrefix(output, "mu,") ||

@@ -137,7 +137,7 @@ func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) 
 		step.Tolerance, step.Open, step.Listed = core.Tolerance{Epsilon: 1, Kernel: core.Likelihood}, false, nil
 		step.Stopping.Epsilon1 = nil
 	case !step.Open || openEnded:
-	case !step.has("method") && !step.has("kernel") && !step.has("adjust"):
+	case !step.has("method") && !step.has("kernel") && !step.has("adjust") && !step.givesProposal:
 		step.Method = auto.Name
 	case step.Method == importance.Name:
 		return step.Errorf("", "there is no tolerance; %s. If the model gives log-likelihoods, write likelihood = true in model.config", core.AddTolerance)

@@ -21,7 +21,8 @@ func (s *stepSection) learns() bool { return s.Method == surrogate.Name || s.Met
 // keepsImportance says whether a step with neither a method nor a tolerance may be one that ran
 // before there was an automatic choice. Whether it is depends on the model, so Bind decides.
 func (p *Pipeline) keepsImportance(s *stepSection) bool {
-	return s.Size.Simulations == 0 && s.Size != core.Size{} && !s.has("samples") && !s.has("reuse")
+	return s.Size.Simulations == 0 && s.Size != core.Size{} &&
+		!s.has("samples") && !s.has("reuse") && !p.section("observed").has("noise")
 }
 
 func (s *stepSection) readLearning() {

@@ -54,6 +54,7 @@ func (p *Pipeline) readFrom(s Section) core.Proposal {
 	if method := p.step(name).Method; method != importance.Name {
 		s.fail("from", `step %q uses %s, and only an importance step has a quantile to learn from; smc and mcmc learn their own proposals`, name, method)
 	}
+	p.step(name).givesProposal = true
 	var covered []prior.Distribution
 	for column, d := range p.Prior.Marginals {
 		if mixture.Covers(p.Prior, column) {

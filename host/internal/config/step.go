@@ -22,6 +22,8 @@ type stepSection struct {
 	core.Step
 	// reuse has the paths of the runs and tables to learn from.
 	reuse []string
+	// givesProposal says that a later step learns its proposal from this one, whose method must then stay as it is.
+	givesProposal bool
 }
 
 const (

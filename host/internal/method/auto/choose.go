@@ -66,7 +66,7 @@ func (m *chooser) choose() lazy.Round {
 	case obstacle == nil && n == 0:
 		return lazy.Round{
 			Method: surrogate.Name,
-			Why:    "the step has no size, and a learned likelihood settles with the fewest simulations",
+			Why:    "the step does not limit its simulations, and a learned likelihood settles with the fewest",
 		}
 	case obstacle == nil && n < neededForABC(summaries):
 		return lazy.Round{Method: surrogate.Name, Why: "the simulations are too few for ABC to " + match}

@@ -54,7 +54,10 @@ func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 		}
 		c.Kernel, c.Epsilon = r.Kernel, r.Epsilon
 		c.Models = append(c.Models, &Compared{Run: folders[i], Step: r.Name, ESS: r.ESS, Evidence: r.Evidence, result: r})
-		if j := slices.IndexFunc(results, func(o *core.Result) bool { return o.Record.Seed == r.Record.Seed }); j < i && r.Chains != nil {
+		correlated := func(other *core.Result) bool {
+			return other.Record.Seed == r.Record.Seed && (other.Chains != nil || r.Chains != nil)
+		}
+		if j := slices.IndexFunc(results[:i], correlated); j >= 0 {
 			c.Warnings = append(c.Warnings, fmt.Sprintf("%s and %s have the same seed, but the errors take chains for independent; run one with another --seed",
 				folders[j], folders[i]))
 		}
@@ -65,7 +68,33 @@ func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 	if err := checkComparable(folders, results); err != nil {
 		return nil, err
 	}
+	c.Warnings = append(unequalFactors(folders, results), c.Warnings...)
 	return c, c.setBayesFactors()
+}
+
+// unequalFactors warns if one surrogate has dropped a summary as a function of the others, and another has not. Their
+// evidences are then densities of different things. A summary that is constant does no harm, as its chance is 1.
+func unequalFactors(folders []string, results []*core.Result) (warnings []string) {
+	for i, r := range results {
+		if r.Surrogate == nil {
+			continue
+		}
+		nearby, dropped := r.Surrogate.Nearby, []string{}
+		for k, name := range r.Record.UsedNames() {
+			hasFactor := func(r *core.Result) bool {
+				return r.Surrogate != nil && slices.ContainsFunc(r.Surrogate.Factors, func(f core.Factor) bool { return f.Summary == k })
+			}
+			varies := func(summaries []float64) bool { return summaries[k] != nearby[0][k] }
+			if !hasFactor(r) && slices.ContainsFunc(results, hasFactor) && slices.ContainsFunc(nearby, varies) {
+				dropped = append(dropped, name)
+			}
+		}
+		if len(dropped) > 0 {
+			warnings = append(warnings, fmt.Sprintf("the Bayes factors cannot be trusted: in %s, but not in every run, the other summaries determine %s; "+
+				"list that under ignore in each pipeline's [observed], and run them again", folders[i], strings.Join(dropped, ", ")))
+		}
+	}
+	return warnings
 }
 
 func checkComparable(folders []string, results []*core.Result) error {
