@@ -18,14 +18,19 @@ func (l *lab) compile(compiler, source string, flags ...string) string {
 func adapters(l *lab) {
 	trivial, script := l.compile("cc", "trivial.c"), must(filepath.Abs("bench/models/trivial.py"))
 	python := fmt.Sprintf("model.plugin = ['python3', %q]", script)
+	pausing := fmt.Sprintf("[model]\nplugin = 'lines'\nconfig.command = [%q, 'pause']\n", trivial) +
+		"config.pause = [{ name = 'early', statistics = ['x'] }]"
+	const halting = "stopping = { tuning = 'manual', alpha.early = 1 }"
 	l.repeat("µs of CPU a simulation with a trivial model, start-up counted", func(seed int, f *figures) {
 		each := func(model, stopping string, draws float64) float64 {
 			r := l.run(trivialCase(model)+stopping, draws, seed)
 			return 1e6 * r.cpu / r.Draws
 		}
 		f.add("lines, no pause", each(fmt.Sprintf("model = { plugin = 'lines', config.command = [%q] }", trivial), stoppingOff, 2e5))
+		f.add("lines, passing a pause", each(pausing, stoppingOff, 1e5))
+		f.add("lines, halting at it", each(pausing, halting, 2e4))
 		f.add("Python generator, passing its pause", each(python, stoppingOff, 2e5))
-		f.add("Python generator, halting at it", each(python, "stopping = { tuning = 'manual', alpha.early = 1 }", 2e5))
+		f.add("Python generator, halting at it", each(python, halting, 2e5))
 
 		n, starting := max(int(3000*l.scale), 1), 0.0
 		for range n {
