@@ -3,13 +3,16 @@ package main
 import (
 	"image/color"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -52,14 +55,27 @@ func (l *lab) plotAccuracy(sizes []int, lines []line) {
 		p.Add(stroke, dots)
 		ends.XYs, ends.Labels = append(ends.XYs, plotter.XY{X: 1.07 * points[last].X, Y: points[last].Y}), append(ends.Labels, each.name)
 	}
-	spreadOut(ends.XYs, 0.028)
+	spreadOut(ends.XYs, 0.03)
 	labels := must(plotter.NewLabels(ends))
 	for k := range labels.TextStyle {
 		labels.TextStyle[k].Color, labels.TextStyle[k].YAlign = colours[k], draw.YCenter
 	}
 	p.Add(labels)
 	p.X.Min, p.Y.Min, p.Y.Max = 0.9*p.X.Min, 0.5, 1
-	check(p.Save(6.4*vg.Inch, 3.2*vg.Inch, filepath.Join(l.figures, "accuracy.svg")))
+	saveSVG(p, filepath.Join(l.figures, "accuracy.svg"))
+}
+
+// saveSVG allows for a reader who lacks the plot's font: it names others, and leaves a margin for wider letters.
+func saveSVG(p *plot.Plot, path string) {
+	svg := vgsvg.New(7*vg.Inch, 3.5*vg.Inch)
+	canvas := draw.New(svg)
+	canvas.SetColor(color.White)
+	canvas.Fill(canvas.Path())
+	p.Draw(draw.Crop(canvas, 8, -28, 8, -14))
+	var encoded strings.Builder
+	must(svg.WriteTo(&encoded))
+	withFonts := strings.ReplaceAll(encoded.String(), "Liberation Sans", "Liberation Sans,Arial,sans-serif")
+	check(os.WriteFile(path, []byte(withFonts), 0o666))
 }
 
 // spreadOut lowers some labels until they are a gap apart.

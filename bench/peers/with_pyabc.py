@@ -26,12 +26,13 @@ def fit(job: Job) -> Array:
     if len(job.observed) > len(priors):
         when = pyabc.util.EventIxs(sims=int(0.4 * job.simulations))
         options["sumstat"] = pyabc.PredictorSumstat(pyabc.LinearPredictor(), fit_ixs=when)
+    # Small populations leave room for several generations. The first costs about 3 × size.
+    size = min(max(int(1.5 * job.simulations**0.5), 3 * len(priors)), job.simulations // 5)
     abc = pyabc.ABCSMC(
         model,
         pyabc.Distribution(**{name: pyabc.RV(*law) for name, law in priors.items()}),
         pyabc.AdaptivePNormDistance(p=1, scale_function=pyabc.distance.mad, **options),
-        # Small populations leave room for several generations.
-        population_size=max(int(1.5 * job.simulations**0.5), 3 * len(priors)),
+        population_size=size,
         sampler=pyabc.SingleCoreSampler(),
     )
     history = abc.new("sqlite://", {"y": job.observed})
