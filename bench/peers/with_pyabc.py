@@ -26,7 +26,7 @@ def fit(job: Job) -> Array:
     if len(job.observed) > len(priors):
         when = pyabc.util.EventIxs(sims=int(0.4 * job.simulations))
         options["sumstat"] = pyabc.PredictorSumstat(pyabc.LinearPredictor(), fit_ixs=when)
-    # Small populations leave room for several generations. The first costs about 3 × size.
+    # Small populations leave room for several generations. The first costs three times its size.
     size = min(max(int(1.5 * job.simulations**0.5), 3 * len(priors)), job.simulations // 5)
     abc = pyabc.ABCSMC(
         model,
