@@ -76,10 +76,11 @@ like <- function(template, value, forecast = FALSE, what = "its output") {
   }
   if (!forecast && !identical(shape_of(value), wanted)) {
     columns <- paste(columns_of(template), collapse = ", ")
+    advice <- sprintf(", in the columns %s; keep only those that the model gives", columns)
     stop(sprintf(
       "the model gave %s values for %s, but the data have %s%s",
       paste(shape_of(value), collapse = " x "), what, paste(wanted, collapse = " x "),
-      if (nzchar(columns)) sprintf(", in the columns %s; keep only those that the model gives", columns) else ""
+      if (nzchar(columns)) advice else ""
     ), call. = FALSE)
   }
   as_numbers(value)
