@@ -127,7 +127,7 @@ func TestTheReportInABrowser(t *testing.T) {
 		}
 		files, _ := filepath.Glob(filepath.Join(folder, "main", "figures", "*.svg"))
 		for _, width := range []int64{1200, 380} {
-			page, wanted := open(folder, width), []string{c.verdict, text.Grouped(s.Draws) + " draws", "lazyabcd run p.toml", "[[step]]"}
+			page, wanted := open(folder, width), []string{c.verdict, text.Grouped(s.Draws) + " sets of parameters", "lazyabcd run p.toml", "[[step]]"}
 			for parameter, m := range s.Parameters {
 				wanted = append(wanted, fmt.Sprintf("%s\t%s\t%s", parameter, text.ToPrecision(m.Mean, m.SD), text.ToPrecision(m.SD, m.SD)))
 			}
