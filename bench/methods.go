@@ -34,8 +34,6 @@ func methods(l *lab) {
 		{"SIR, one parameter", paperCase, 1000},
 		{"SIR, one parameter", paperCase, 10_000},
 		{"Two moons", ownModel("two_moons") + moonsCase, 1000},
-		// Only SMC gets there in time.
-		{"An outbreak with six parameters, for 90 s at most", ownModel("seir") + seirCase + `budget = "90s"`, 500},
 	} {
 		l.repeat(fmt.Sprintf("%s, to an ESS of %.0f", c.name, c.ess), func(seed int, f *figures) {
 			for _, method := range []string{"importance", "smc", "mcmc"} {
