@@ -37,6 +37,7 @@ var stoppings = map[string]string{
 }
 
 func TestSIRMatchesTheExactAnswer(t *testing.T) {
+	t.Parallel()
 	for name, proposal := range map[string]string{
 		"prior":    "draws = 60_000",
 		"proposal": "draws = 20_000\nproposal.given.R0 = { dist = \"lognormal\", meanlog = 0.75, sdlog = 0.2 }",
@@ -95,6 +96,7 @@ func TestTheOutbreakExample(t *testing.T) {
 }
 
 func TestLazyStepsAcceptASubsetOfThePlainOne(t *testing.T) {
+	t.Parallel()
 	p, arguments := newProject(t, ""), []string{"run", example("sir-paper.toml"), "--out", "out", "--set", "step.auto.stopping.split=false"}
 	lazy := []string{"ad-hoc", "standard", "conservative", "auto"}
 	for _, step := range append(lazy, "plain") {

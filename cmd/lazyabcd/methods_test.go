@@ -28,6 +28,7 @@ func eachMethod(settings string) (steps string) {
 }
 
 func TestEveryMethodAndKernelOnSIR(t *testing.T) {
+	t.Parallel()
 	exactly := toy.Answer{Evidence: 0.007057, Mean: 1.8037, SD: 0.1202}
 	for name, c := range map[string]struct {
 		settings string
@@ -79,6 +80,7 @@ type compared struct {
 // Two priors make two models of a walk, whose evidences are normal densities. With
 // -seeds 100 this also checks the stated errors, which docs/method/benchmarks.md gives.
 func TestBayesFactorsInClosedForm(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name, plugin, settings string
 		errorSD, logScale      float64

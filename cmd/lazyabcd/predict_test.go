@@ -82,6 +82,7 @@ step = [{ method = "importance", draws = 1000 }]`)
 }
 
 func TestCalibrateTellsARightPipelineFromAWrongOne(t *testing.T) {
+	t.Parallel()
 	p := newProject(t, walkPipeline)
 	calibrate := func(flags ...string) (c struct {
 		Simulations int

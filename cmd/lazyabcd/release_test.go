@@ -61,6 +61,7 @@ func (p project) sameStart(got, want string) {
 }
 
 func TestTheReleasesRunsOpenResumeAndExtend(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"importance", "scaled", "mixture", "smc", "mcmc"} {
 		for _, state := range []string{"finished", "interrupted"} {
 			t.Run(name+" "+state, func(t *testing.T) {
