@@ -145,7 +145,8 @@ func dataSets(ctx context.Context, m *model, n, workers int) (sets []row, err er
 				values[k] = 0
 			}
 		}
-		if r.outcome.Values = values; len(values) == len(metric.Observed) && !slices.ContainsFunc(values, func(y float64) bool { return math.IsNaN(y - y) }) {
+		r.outcome.Values = values
+		if len(values) == len(metric.Observed) && !slices.ContainsFunc(values, func(y float64) bool { return math.IsNaN(y - y) }) {
 			sets = append(sets, r)
 		}
 	}

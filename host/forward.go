@@ -70,7 +70,8 @@ func (f *forward) run(ctx context.Context, n int64, workers int) error {
 		if err := f.flush(); err != nil {
 			return err
 		}
-		if f.made += int64(len(wave)); time.Since(began) < time.Second/4 {
+		f.made += int64(len(wave))
+		if time.Since(began) < time.Second/4 {
 			size = min(2*size, 4096)
 		}
 	}
@@ -118,7 +119,8 @@ func (f *forward) addNoise(r *row, seed uint64) {
 	}
 	source := stream.New(seed, "noise").Parameters(0)
 	data, err := f.noise.Sample(rand.New(&source), r.parameters, r.outcome.Values)
-	if r.outcome.Values = data; err != nil {
+	r.outcome.Values = data
+	if err != nil {
 		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: err.Error()}
 	}
 }

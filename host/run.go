@@ -148,7 +148,8 @@ func (r *run) steps(ctx context.Context) (failure error) {
 	}
 	for _, step := range r.engine.Spec.Steps {
 		result, asStored, err := r.engine.Run(ctx, step.Name)
-		if progress.Clear(); result != nil {
+		progress.Clear()
+		if result != nil {
 			results = append(results, result)
 			err = cmp.Or(err, files.WriteSummary(r.folder, results...), page.Write(r.folder))
 			if failure == nil && result.Status != core.StepFailed {

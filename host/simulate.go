@@ -47,7 +47,8 @@ func (h Host) Simulate(ctx context.Context, path string, options SimulateOptions
 	if err != nil {
 		return err
 	}
-	if job.draw, job.seed = proposal.Nth, options.ModelSeed; job.seed != 0 {
+	job.draw, job.seed = proposal.Nth, options.ModelSeed
+	if job.seed != 0 {
 		options.N = 1
 	}
 	return h.printRows(ctx, job, fixed.Varying(), options.N, options.Workers, func(row) {})

@@ -33,7 +33,8 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	spec.Files, spec.Programs, spec.CheckFiles = p.files.named, p.files.onPath, p.files.check
 	spec.Capacity, spec.CanSnapshot, spec.CountsWork, spec.ReadsData = d.Capacity, d.CanSnapshot, d.CountsWork, len(d.Observed) > 0
 	spec.SummaryNames, spec.Origin.Note, spec.Metric, spec.Errorf = d.Summaries, d.Note, core.Metric{}, p.settingErrorf
-	if spec.KeepsTimeout = d.KeepsTimeout && p.Setup.Timeout > 0; !spec.KeepsTimeout {
+	spec.KeepsTimeout = d.KeepsTimeout && p.Setup.Timeout > 0
+	if !spec.KeepsTimeout {
 		spec.Timeout = p.Setup.Timeout
 	}
 	if spec.Order, err = p.order(d.Parameters); err != nil {

@@ -75,7 +75,8 @@ func (s dataSection) read(path string, names []string) (file dataFile, err error
 		for column := range slices.Chunk(cells[n:], (len(cells)-n)/len(s.query.Also)) {
 			numbers := make([]float64, len(column))
 			for i, cell := range column {
-				if numbers[i] = math.NaN(); !cell.IsMissing() {
+				numbers[i] = math.NaN()
+				if !cell.IsMissing() {
 					if numbers[i], err = t.Number(cell); err != nil {
 						return file, err
 					}

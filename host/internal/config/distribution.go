@@ -74,7 +74,8 @@ func vectorSize(s Section, keys, earlier []string) int {
 				own = vector.Size
 			}
 		}
-		if size = cmp.Or(size, own); own > 0 && own != size {
+		size = cmp.Or(size, own)
+		if own > 0 && own != size {
 			s.fail(key, "%s has %s, but the vector has %d; give one for each, or one number for all", key, text.Count(own, "element", "elements"), size)
 		}
 	}
@@ -130,7 +131,8 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 		}
 	}
 	first, elements, size := core.DistributionSpec{Family: family, Joint: label}, items(s, keys[0]), int(s.count("size", maxParameters))
-	if size = cmp.Or(size, len(items(s, "cov")), len(elements)); len(elements) == 1 {
+	size = cmp.Or(size, len(items(s, "cov")), len(elements))
+	if len(elements) == 1 {
 		elements = slices.Repeat(elements, size)
 	}
 	switch {
@@ -144,7 +146,8 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 	var cells []*node
 	for _, row := range items(s, "cov") {
 		own, _ := row.value.([]*node)
-		if cells = append(cells, own...); len(own) != size || len(items(s, "cov")) != size {
+		cells = append(cells, own...)
+		if len(own) != size || len(items(s, "cov")) != size {
 			s.fail("cov", "cov must be a list of %d rows of %[1]d, as [[1, 0.5], [0.5, 2]] is for two", size)
 		}
 	}

@@ -41,7 +41,8 @@ type earlierRun struct {
 // add reads a key of [prior] that names a run.
 func (e *earlierRuns) add(key string) {
 	r, s := e.reader, e.reader.section(key)
-	if s.allow("dist", "run", "step"); !s.has("run") {
+	s.allow("dist", "run", "step")
+	if !s.has("run") {
 		s.fail("dist", `posterior needs the key run, as in run = "runs/old"`)
 	}
 	run := e.open(s, key)

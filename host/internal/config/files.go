@@ -56,7 +56,8 @@ func (f *modelFiles) visit(key string, n *node) {
 		}
 	case []*node:
 		for _, item := range v {
-			if f.visit(key, item); key != "files" {
+			f.visit(key, item)
+			if key != "files" {
 				key = "" // only the first word is a program
 			}
 		}

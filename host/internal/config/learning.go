@@ -47,7 +47,8 @@ func (s *stepSection) readLearning() {
 // bindLearning completes a step that may learn a likelihood, once the model is known.
 func (p *Pipeline) bindLearning(s *stepSection, spec *core.Spec) (err error) {
 	summaries := len(spec.Metric.Data())
-	if s.Samples = cmp.Or(s.Samples, defaultSamples); !p.section("model").has("max_failures") {
+	s.Samples = cmp.Or(s.Samples, defaultSamples)
+	if !p.section("model").has("max_failures") {
 		s.MostFailures = learnedFailures
 	}
 	if spec.NoModel {

@@ -212,7 +212,8 @@ func (p *Pipeline) assignCells(m *core.Metric, columns [][]float64, called func(
 		for j, column := range columns {
 			// Several columns of data follow one another, and share the cells of their rows.
 			if row[j] = column[k%len(column)]; math.IsNaN(row[j]) {
-				if row[j] = 0; (m.LeftOut == nil || !m.LeftOut[k]) && n.reads(m.Noise.Of[k], n.columns[j], p.Prior.Names) {
+				row[j] = 0
+				if (m.LeftOut == nil || !m.LeftOut[k]) && n.reads(m.Noise.Of[k], n.columns[j], p.Prior.Names) {
 					return p.section("observed").Errorf("noise", "%s has a value, but the column %s has none there; fill it, or leave the value out with ignore", called(k), n.columns[j])
 				}
 			}

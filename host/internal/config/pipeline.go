@@ -117,7 +117,8 @@ func (p *Pipeline) read() {
 	p.readObserved(p.section("observed"))
 	p.offerParameters()
 	p.readDistance(p.section("distance"))
-	if p.readSteps(); p.spec.NoModel {
+	p.readSteps()
+	if p.spec.NoModel {
 		p.checkWithoutModel()
 	}
 	p.readCluster(p.section("cluster"))
@@ -159,7 +160,8 @@ func (p *Pipeline) Path(path string) string {
 
 func (p *Pipeline) readModel(s Section) {
 	s.allow("plugin", "build", "config", "timeout", "max_failures")
-	if p.spec.NoModel = !p.has("model"); p.spec.NoModel {
+	p.spec.NoModel = !p.has("model")
+	if p.spec.NoModel {
 		return
 	} else if !s.has("plugin") {
 		s.fail("", missingPlugin)
@@ -181,7 +183,8 @@ func (p *Pipeline) readDistance(s Section) {
 		return
 	} else if written, isText := n.value.(string); isText {
 		p.adaptiveScale = written == "adaptive"
-		if p.spec.ScaleFromPilot = written == "mad" || p.adaptiveScale; s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
+		p.spec.ScaleFromPilot = written == "mad" || p.adaptiveScale
+		if s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
 			s.fail("scale", `scale must be "none", "mad", "adaptive" or a list with a number for each summary, not %q`, written)
 		}
 		return

@@ -33,7 +33,8 @@ func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec)
 		}
 		status := strings.ToLower(cmp.Or(cell("status").Text, "completed"))
 		isCopy := lastDraw != "" && cell("draw").Text == lastDraw && t.Has("status") && !slices.Contains(spec.Prior.Names, "draw")
-		if lastDraw = cell("draw").Text; status == "stopped" || isCopy {
+		lastDraw = cell("draw").Text
+		if status == "stopped" || isCopy {
 			// Which simulations went on may have depended on how they began, which would bias the fit.
 			s.Warnings = append(s.Warnings, fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped or split from there on; "+
 				"if they are from a run, name its folder", text.Grouped(len(examples)), filepath.Base(path)))

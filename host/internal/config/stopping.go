@@ -29,7 +29,8 @@ func (p *Pipeline) readStopping(s Section, step *stepSection) core.Stopping {
 	if settings.Tuning == core.Off {
 		return settings
 	}
-	switch settings.Costs = readCosts(s.section("costs")); {
+	settings.Costs = readCosts(s.section("costs"))
+	switch {
 	case settings.Tuning == core.Manual:
 		settings.Rule = readManualRule(s)
 		return settings
@@ -138,7 +139,8 @@ func readCosts(s Section) (sources map[string]string) {
 	sources, free := map[string]string{}, true
 	for _, pause := range s.keys() {
 		seconds, isNumber := asFinite(s.node.child(pause).value)
-		if sources[pause], free = readFormula(s, pause), free && isNumber && seconds == 0; seconds < 0 {
+		sources[pause], free = readFormula(s, pause), free && isNumber && seconds == 0
+		if seconds < 0 {
 			s.fail(pause, "%s is a cost in seconds, so it cannot be %g", pause, seconds)
 		}
 	}

@@ -89,7 +89,8 @@ func (e *Example) IsStopped() bool { return slices.ContainsFunc(e.Summaries, mat
 // Whole returns the examples that ran to their ends, as if their rule had gone by more than their summaries.
 func Whole(examples []Example) (whole []Example) {
 	for _, e := range examples {
-		if e.Inherited, e.Ignorable, e.Skipped = nil, false, false; !e.IsStopped() {
+		e.Inherited, e.Ignorable, e.Skipped = nil, false, false
+		if !e.IsStopped() {
 			whole = append(whole, e)
 		}
 	}

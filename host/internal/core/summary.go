@@ -138,7 +138,8 @@ type Marginal struct {
 // WorstRHat returns the largest R-hat, and its parameter.
 func (c *Chains) WorstRHat() (name string, worst float64) {
 	for j, rHat := range c.RHat.Values {
-		if rHat = cmp.Or(rHat, new(math.Inf(1))); *rHat > worst {
+		rHat = cmp.Or(rHat, new(math.Inf(1)))
+		if *rHat > worst {
 			name, worst = c.RHat.Names[j], *rHat
 		}
 	}

@@ -20,7 +20,8 @@ func (s *session) costsIfDue() error {
 	}
 	var traces []core.Trace
 	err := cmp.Or(s.commit(), s.revisions.replay(0, s.Draws, func(batch *core.Batch) { traces = append(traces, batch.Traces...) }))
-	if s.Costs, s.TimedDraws = costs.Estimate(traces, s.Layout), s.Draws; err != nil || s.Costs == nil {
+	s.Costs, s.TimedDraws = costs.Estimate(traces, s.Layout), s.Draws
+	if err != nil || s.Costs == nil {
 		return err
 	}
 	return s.load()

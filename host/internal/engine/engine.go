@@ -49,7 +49,8 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 
 	s.signals = WatchSignals(ctx)
 	err = s.run(ctx)
-	if s.CPU = s.CPU.Plus(e.Executor.Close()); s.signals.End() {
+	s.CPU = s.CPU.Plus(e.Executor.Close())
+	if s.signals.End() {
 		if err := s.takeBack(); err != nil {
 			return nil, false, err
 		}
@@ -68,7 +69,8 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 		return nil, false, err
 	}
 	result, publishErr := s.publish()
-	if err = cmp.Or(publishErr, s.commit(), err); result != nil {
+	err = cmp.Or(publishErr, s.commit(), err)
+	if result != nil {
 		result.UpdateTime()
 	}
 	return result, false, err

@@ -58,7 +58,8 @@ func (s *session) take(batch *core.Batch) error {
 	s.thin(batch)
 	s.Store.AddBatch(batch)
 	s.Clock.charge(s.Record, &s.CPU.Engine)
-	if s.share(); s.Size.ESS > 0 && s.ESS >= s.Size.ESS {
+	s.share()
+	if s.Size.ESS > 0 && s.ESS >= s.Size.ESS {
 		return ErrEnough
 	}
 	return cmp.Or(s.commitIfDue(), checks.Failures(s.Record, &s.Totals, false))

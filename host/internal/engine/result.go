@@ -25,7 +25,8 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 		return nil, err
 	}
 	sample, counts := r.Sample, s.Counts
-	if r.Simulations = math.Round(10*s.Simulations) / 10; len(s.configs) > 0 {
+	r.Simulations = math.Round(10*s.Simulations) / 10
+	if len(s.configs) > 0 {
 		r.WhyMethod = s.round().Why
 	}
 	r.Record, r.Totals, r.Title = s.Record, s.Totals, entry.Title
@@ -49,7 +50,8 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 	}
 	names := core.SummaryNames(s.SummaryNames, len(s.Metric.Observed))
 	for k, y := range s.Metric.Observed {
-		if r.Observed.Add(names[k], &y); s.Metric.LeftOut != nil && s.Metric.LeftOut[k] {
+		r.Observed.Add(names[k], &y)
+		if s.Metric.LeftOut != nil && s.Metric.LeftOut[k] {
 			r.Observed.Values[k] = nil
 		}
 	}

@@ -54,12 +54,14 @@ func canRevise(key string, now, stored *core.Record) (why string, can bool) {
 // adopt gives a step, whose settings differ from the stored ones by some keys that can be revised, the stored history.
 func adopt(now core.Record, stored *core.Record, keys []string) *core.Record {
 	prior, metric, fromPilot := now.Prior, now.Metric, now.Unscaled
-	if now.History = stored.History; slices.Contains(keys, "distance.scale") {
+	now.History = stored.History
+	if slices.Contains(keys, "distance.scale") {
 		now.Unscaled, now.ScaleInDoubt, now.ScaleError = fromPilot, false, 0
 	} else if fromPilot {
 		metric.Scale = stored.Metric.Scale
 	}
-	if now.Metric = metric; slices.ContainsFunc(keys, isMetricKey) || slices.ContainsFunc(keys, isPriorKey) {
+	now.Metric = metric
+	if slices.ContainsFunc(keys, isMetricKey) || slices.ContainsFunc(keys, isPriorKey) {
 		now.Prior, now.Metric = stored.Prior, stored.Metric
 		revise(&now, prior, metric)
 	}

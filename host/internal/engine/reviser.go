@@ -107,7 +107,8 @@ func (r *reviser) remeasure(batch *core.Batch) {
 		i, traced := slices.BinarySearchFunc(batch.Traces, s.Draw, func(t core.Trace, draw int64) int { return cmp.Compare(t.Draw, draw) })
 		if traced && s.Copy == 0 {
 			batch.Traces[i].Distance = d
-			if batch.Traces[i].Replicates = nil; batch.Stride > 0 { // the replicates tell of the earlier metric
+			batch.Traces[i].Replicates = nil
+			if batch.Stride > 0 { // the replicates tell of the earlier metric
 				r.data().Restate(r.step.Layout, batch.Traces[i].Row, s.Summaries, batch.Stride)
 			}
 		}

@@ -40,7 +40,8 @@ type session struct {
 func (s *session) run(ctx context.Context) (err error) {
 	s.Status, s.began, s.committed = core.StepRunning, time.Now(), time.Now()
 	s.ConstantError = math.Hypot(max(s.proposal.RelativeError, s.latest.ConstantError), s.revisions.constantError)
-	if s.pending, err = s.Store.Pending(s.Record); s.changed[s.Name] && s.revisedAtLastDraw() {
+	s.pending, err = s.Store.Pending(s.Record)
+	if s.changed[s.Name] && s.revisedAtLastDraw() {
 		clear(s.pending) // they were made under the earlier prior or metric
 	}
 	if err != nil {
@@ -109,7 +110,8 @@ func (s *session) commitIfDue() error {
 		return nil
 	}
 	// While one slow simulation runs, only the clock moves, and that can wait.
-	if s.keepPending(); s.Store.Uncommitted() == 0 && time.Since(s.committed) < time.Minute {
+	s.keepPending()
+	if s.Store.Uncommitted() == 0 && time.Since(s.committed) < time.Minute {
 		return nil
 	}
 	return s.commit()

@@ -92,7 +92,8 @@ func (s *state) begin() {
 		config := s.method.Begin(&s.rounds[next])
 		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
 		config.Data, config.Costs = s.revisions.data(), s.revisions.costs
-		if config.Noise = s.revisions.noise; s.rounds[next].Scale != nil {
+		config.Noise = s.revisions.noise
+		if s.rounds[next].Scale != nil {
 			config.Metric.Scale = s.rounds[next].Scale
 		}
 		s.configs, s.LearnedProposal = append(s.configs, config), s.LearnedProposal || s.rounds[next].Proposal != nil
@@ -104,14 +105,17 @@ func (s *state) begin() {
 // observe takes in the next batch, which the method may cut short.
 func (s *state) observe(batch *core.Batch) {
 	const mostFailures = 10_000 // the store has all
-	if s.notePauses(batch.Traces); !s.Unscaled {
+	s.notePauses(batch.Traces)
+	if !s.Unscaled {
 		s.method.Observe(batch)
 	}
 	s.Counts.Add(batch.Counts)
-	if s.Draws = s.Counts.Draws; !s.canStop() {
+	s.Draws = s.Counts.Draws
+	if !s.canStop() {
 		s.Unstopped.Add(batch.Counts)
 	}
-	if s.Simulations = s.Counts.Simulations(); s.Draws >= s.checkpoint {
+	s.Simulations = s.Counts.Simulations()
+	if s.Draws >= s.checkpoint {
 		s.setCheckpoint((s.Simulations - s.counted + 1) / float64(s.Draws-s.countedAt+1))
 	}
 	s.Failures = append(s.Failures, batch.Failures[:min(len(batch.Failures), mostFailures-len(s.Failures))]...)
@@ -140,7 +144,8 @@ func (s *state) notePauses(traces []core.Trace) {
 // setCheckpoint puts it where most of the simulations that are left will have been spent, given about what a draw costs.
 // Checkpoints follow from the draws alone, so a step ends at the same draw however it was batched.
 func (s *state) setCheckpoint(perDraw float64) {
-	if s.checkpoint, s.counted, s.countedAt = math.MaxInt64, s.Simulations, s.Draws; s.Size.Simulations == 0 {
+	s.checkpoint, s.counted, s.countedAt = math.MaxInt64, s.Simulations, s.Draws
+	if s.Size.Simulations == 0 {
 		return
 	}
 	if len(s.round().Rule.Decisions) > 0 || perDraw < 1 { // the cost is unsure, and splitting may raise it

@@ -101,7 +101,8 @@ func (e *encoder) simulation(s *core.Simulation, b *core.Batch) {
 		header |= 1
 	}
 	e.counts(header, int64(s.Copy), int64(s.SplitAt), int64(s.Seed), int64(len(s.Summaries)))
-	if e.numbers(s.Summaries...); s.Status == core.Completed {
+	e.numbers(s.Summaries...)
+	if s.Status == core.Completed {
 		e.counts(int64(s.Completion))
 	} else {
 		e.counts(s.Draw - b.First)

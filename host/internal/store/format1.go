@@ -22,7 +22,8 @@ func (d *decoder) format1Simulations(b *core.Batch, layout core.Layout) {
 	// The cost of a whole simulation is known only as an estimate, from what plain ABC would have spent.
 	b.Whole = b.Completed + b.Failed
 	b.WholeCost = min(b.PlainCost/float64(b.Draws)*float64(b.Whole), b.Cost)
-	if b.PartCost = b.Cost - b.WholeCost; len(d.data) == 0 {
+	b.PartCost = b.Cost - b.WholeCost
+	if len(d.data) == 0 {
 		return
 	}
 	for range d.length() {

@@ -107,7 +107,8 @@ func open(folder string, lock *lock) (*Store, error) {
 	}
 	options := url.Values{}
 	if !folderHasLocks(folder) {
-		if options.Set("nolock", "1"); lock == nil {
+		options.Set("nolock", "1")
+		if lock == nil {
 			options.Set("mode", "ro") // or it would take a writer's journal for that of a crash, and undo it
 		}
 	}

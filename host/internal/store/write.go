@@ -78,7 +78,8 @@ func (s *Store) Commit(step core.Record) error {
 			execute(`INSERT INTO batches VALUES (?, ?, ?)`, first, s.changes.batches[first])
 		}
 		for first, batch := range s.changes.pending {
-			if execute(`DELETE FROM ahead WHERE step = ? AND first = ?`, first); batch != nil {
+			execute(`DELETE FROM ahead WHERE step = ? AND first = ?`, first)
+			if batch != nil {
 				execute(`INSERT INTO ahead VALUES (?, ?, ?)`, first, batch)
 			}
 		}

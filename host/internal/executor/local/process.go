@@ -53,7 +53,8 @@ func (p *process) Start(context.Context) error {
 	go func() {
 		_ = p.command.Wait() // ProcessState says how it ended
 		p.id.Store(0)
-		if p.killGroup(); !p.command.ProcessState.Success() {
+		p.killGroup()
+		if !p.command.ProcessState.Success() {
 			p.killSession()
 		}
 		_, _ = filter.rest.Write(filter.line)

@@ -36,7 +36,8 @@ func (w *worker) work(ctx context.Context, queue *queue, window *semaphore.Weigh
 			return err
 		}
 		first, n := queue.take()
-		if window.Release(int64(sampler.MaxBatch - n)); n == 0 {
+		window.Release(int64(sampler.MaxBatch - n))
+		if n == 0 {
 			return nil
 		}
 		err := w.sample(ctx, first, n, false, func(batch *core.Batch, took time.Duration) {
@@ -102,7 +103,8 @@ func (w *worker) sample(
 			}
 			return ctx.Err()
 		}
-		if suspect = true; fault.Alone && fault.Outside {
+		suspect = true
+		if fault.Alone && fault.Outside {
 			crashes[fault.Segment] += 0.5
 		} else if fault.Alone {
 			crashes[fault.Segment]++

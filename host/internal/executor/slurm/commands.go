@@ -57,7 +57,8 @@ func (c *Coordinator) slurm(input, program string, arguments ...string) (string,
 		return string(output), nil
 	}
 	passing := c.reachable || c.resumed && program != "sbatch" || ctx.Err() != nil || busy.MatchString(err.Error())
-	if err = fmt.Errorf("%s failed: %w\nSee that cluster.options suit your cluster. What is done is kept", program, err); passing {
+	err = fmt.Errorf("%s failed: %w\nSee that cluster.options suit your cluster. What is done is kept", program, err)
+	if passing {
 		return "", fault.Passing(err)
 	}
 	return "", err

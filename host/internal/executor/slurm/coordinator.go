@@ -86,7 +86,8 @@ func (c *Coordinator) Run(ctx context.Context, job engine.Job) error {
 	if err == nil {
 		err = r.run(ctx)
 	}
-	if c.waiting.Store(nil); errors.Is(err, engine.ErrEnough) {
+	c.waiting.Store(nil)
+	if errors.Is(err, engine.ErrEnough) {
 		err = nil
 	}
 	if !fault.IsPassing(err) {
@@ -229,7 +230,8 @@ func (r *activeJob) look() (own []queued, err error) {
 	all, err := r.queue()
 	var others []queued
 	for _, t := range all {
-		if r.reachable = true; strings.HasPrefix(t.name, r.prefix) {
+		r.reachable = true
+		if strings.HasPrefix(t.name, r.prefix) {
 			own = append(own, t)
 		} else {
 			others = append(others, t)
@@ -239,7 +241,8 @@ func (r *activeJob) look() (own []queued, err error) {
 		return nil, err
 	}
 	before := r.stuck
-	if r.stuck = neverStarts(own); r.stuck != "" && r.stuck == before { // once may be a moment's confusion
+	r.stuck = neverStarts(own)
+	if r.stuck != "" && r.stuck == before { // once may be a moment's confusion
 		return nil, fmt.Errorf("the tasks can never start; Slurm's reason is %s. Change cluster.options to suit the partition and your account", r.stuck)
 	}
 	return own, nil
@@ -267,7 +270,8 @@ func (r *activeJob) dispatch(end int64) error {
 		}
 	}
 	ranges := split(gaps(Range{r.next, end}, finished, taken), max(r.Jobs-len(tasks), 1))
-	if r.reach = max(r.reach, end); len(tasks) > 0 {
+	r.reach = max(r.reach, end)
+	if len(tasks) > 0 {
 		r.waiting.Store(new(describe(tasks)))
 	} else {
 		r.waiting.Store(new(text.Count(len(ranges), "task", "tasks") + " submitted"))

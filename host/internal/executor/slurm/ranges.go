@@ -22,7 +22,8 @@ func gaps(all Range, finished map[int64]int64, taken []Range) (missing []Range) 
 		if len(taken) > 0 && taken[0].First <= at {
 			end = max(end, taken[0].End)
 		} else if !isFinished {
-			if end = all.End; len(taken) > 0 {
+			end = all.End
+			if len(taken) > 0 {
 				end = min(end, taken[0].First)
 			}
 			if later, _ := slices.BinarySearch(starts, at); later < len(starts) {
