@@ -58,7 +58,8 @@ func Linear(p *prior.Prior, observed []float64, sample *core.Sample, copies []co
 				low, high := p.Marginals[j].Bounds()
 				inside = inside && (row[j] >= low && row[j] <= high || p.IsDerived(j))
 			}
-			if p.Derive(row); inside && p.Supports(row) {
+			p.Derive(row)
+			if inside && p.Supports(row) {
 				break
 			}
 		}

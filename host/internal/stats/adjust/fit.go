@@ -68,7 +68,8 @@ func (d *design) regress(scale prior.Scale, raw []float64) fit {
 // bent adds the square of the fitted values to the regression (Ramsey 1969), if its slope is clearly not 0.
 func (f fit) bent() fit {
 	d, column := &design{f.weights, slices.Clip(f.columns)}, make([]float64, len(f.weights))
-	if floats.MulTo(column[:len(f.raw)], f.shifts, f.shifts); d.add(column) && d.explains(column, f.residuals) {
+	floats.MulTo(column[:len(f.raw)], f.shifts, f.shifts)
+	if d.add(column) && d.explains(column, f.residuals) {
 		return d.regress(f.scale, f.raw)
 	}
 	return f

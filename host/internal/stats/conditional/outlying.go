@@ -32,7 +32,8 @@ func Outlying(summaries [][]float64, observed []float64) (faults []int, jointly 
 		low, high := slices.Min(column), slices.Max(column)
 		// Data are often rounded to some digits.
 		gap := max(low-observed[k], observed[k]-high) - 1e-4*math.Abs(observed[k]) - 1e-12
-		if excesses[k] = gap / (high - low + 1e-300); !constant && !math.IsInf(high-low, 1) {
+		excesses[k] = gap / (high - low + 1e-300)
+		if !constant && !math.IsInf(high-low, 1) {
 			varying = append(varying, k)
 		}
 	}
@@ -104,7 +105,8 @@ func jointScores(summaries [][]float64, observed []float64, varying []int) []flo
 func inHole(points *mat.Dense) bool {
 	const mostDimensions, tried, leastGap = 10, 100, 0.7
 	n, d := points.Dims()
-	if n--; d > mostDimensions {
+	n--
+	if d > mostDimensions {
 		return false
 	}
 	gap := func(i int) float64 {

@@ -68,7 +68,8 @@ func (f *Features) regress(values []float64) regression {
 		floats.Scale(1/math.Sqrt(f.dot(column, column)), column)
 		slope := f.dot(r.residuals, column)
 		// A few heavy draws must not carry it.
-		if floats.Mul(weighted, column[:n]); slope*slope < min(least, f.ess/8)/2*floats.Dot(weighted, weighted) {
+		floats.Mul(weighted, column[:n])
+		if slope*slope < min(least, f.ess/8)/2*floats.Dot(weighted, weighted) {
 			unexplained[best] = 0
 			continue
 		}

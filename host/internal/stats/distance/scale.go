@@ -136,7 +136,8 @@ func Constants(summaries [][]float64) []bool {
 func takesFewValues(summaries [][]float64, k int) bool {
 	distinct := map[float64]bool{}
 	for _, row := range summaries {
-		if distinct[row[k]] = true; row[k] > 1e5 && row[k] == math.Trunc(row[k]) { // a large count
+		distinct[row[k]] = true
+		if row[k] > 1e5 && row[k] == math.Trunc(row[k]) { // a large count
 			return false
 		}
 	}

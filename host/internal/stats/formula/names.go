@@ -60,7 +60,8 @@ func (s Scope) variable(name string) (Formula, error) {
 // reduce compiles the sum or the mean of an expression of vectors.
 func (s Scope) reduce(function string, arguments []ast.Node) (Formula, error) {
 	var vector *VectorError
-	if s.Size = 0; len(arguments) == 1 {
+	s.Size = 0
+	if len(arguments) == 1 {
 		if _, err := s.compile(arguments[0]); !errors.As(err, &vector) && err != nil {
 			return nil, err
 		}

@@ -46,7 +46,8 @@ func newBasis(points [][]float64) *basis {
 		for parent, t := range b.terms {
 			for j := t.coordinate + 1; j < d; j++ {
 				if power := degree - t.degree; power <= len(b.recurrences[j]) {
-					if all = append(all, term{parent, j, power, degree}); parent == 0 {
+					all = append(all, term{parent, j, power, degree})
+					if parent == 0 {
 						pure = append(pure, all[len(all)-1])
 					}
 				}

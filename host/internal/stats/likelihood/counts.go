@@ -131,7 +131,8 @@ func (f *factors) preferCounts(d *design, normal []*fitting, heldOut []predictio
 	all, predictors := make([]*countFitting, len(normal)), make([]*predictor, len(normal))
 	for k, o := range f.outputs {
 		own, cells := o.design, normal[k].cells
-		if predictors[k] = (&predictor{all: make([]coefficient, d.features())}); areSmallCounts(o, cells) {
+		predictors[k] = &predictor{all: make([]coefficient, d.features())}
+		if areSmallCounts(o, cells) {
 			start := make([]float64, own.n)
 			for i, c := range cells {
 				start[i] = math.Log(c.raw + 0.5)

@@ -27,7 +27,8 @@ func (m *Model) Describe(p *prior.Prior, sample [][]float64) []core.Factor {
 		moved := make([][]float64, len(sample))
 		for i := range moved {
 			moved[i] = slices.Clone(sample[i])
-			if moved[i][j] = sample[(i+1)%len(sample)][j]; !p.IsDerived(j) {
+			moved[i][j] = sample[(i+1)%len(sample)][j]
+			if !p.IsDerived(j) {
 				p.Derive(moved[i])
 			}
 		}

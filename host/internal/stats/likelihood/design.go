@@ -43,7 +43,8 @@ func newDesign(b *basis, points [][]float64) *design {
 // subset returns the design of some of d's rows. Their weights sum to their effective number.
 func (d *design) subset(rows, folds []int, weights []float64) *design {
 	sub := *d
-	if sub.n, sub.rows, sub.folds = len(rows), rows, folds; sub.n < d.n {
+	sub.n, sub.rows, sub.folds = len(rows), rows, folds
+	if sub.n < d.n {
 		sub.coordinates, sub.polynomials = nil, nil
 		for _, column := range d.coordinates {
 			sub.coordinates = append(sub.coordinates, inOrder(column, rows))
@@ -84,7 +85,8 @@ func (d *design) fold(i int) int {
 
 // takeResiduals gives a subset those of the whole design that its factors look back to.
 func (d *design) takeResiduals(whole *design, first, end int) {
-	if d.residuals, d.sizes = whole.residuals, whole.sizes; d.n == whole.n {
+	d.residuals, d.sizes = whole.residuals, whole.sizes
+	if d.n == whole.n {
 		return
 	}
 	d.residuals, d.sizes = make([][]float64, end), make([][]float64, end)

@@ -114,7 +114,8 @@ func regressOutputs(d *design, outputs [][]float64, logs bool) []emulated {
 		e, cells := &fits[k], make([]cell, d.n)
 		e.logged = logs && !slices.ContainsFunc(outputs, func(row []float64) bool { return row[k] <= 0 })
 		for _, row := range outputs {
-			if e.actual = append(e.actual, row[k]); e.logged {
+			e.actual = append(e.actual, row[k])
+			if e.logged {
 				e.actual[len(e.actual)-1] = math.Log(row[k])
 			}
 		}

@@ -85,7 +85,8 @@ func (e *examples) Input(number int, input []float32) {
 	input = append(append(input[:0], 1), e.coordinates[i*d:][:d]...)
 	input = append(input, x.mean, x.scale, x.drift, x.volatility)
 	for lag := 1; lag <= e.lags(); lag++ {
-		if input = append(input, 0, 0); lag <= k {
+		input = append(input, 0, 0)
+		if lag <= k {
 			earlier := &e.all[number-lag*e.n]
 			input[len(input)-2], input[len(input)-1] = earlier.value, earlier.innovation
 		}
@@ -120,7 +121,8 @@ func (e *examples) Loss(number int, output []float32, differentiate bool) float6
 		logScale := min(max(float64(output[2*components+c])+startLogScales[c], -7), 7)
 		mean := float64(output[components+c]) + startMeans[c] + shift
 		shares[c], inverses[c] = exp(logShare), exp(-logScale)
-		if parts[c] = normalTerms((x.low-mean)*inverses[c], (x.high-mean)*inverses[c]); x.low == x.high {
+		parts[c] = normalTerms((x.low-mean)*inverses[c], (x.high-mean)*inverses[c])
+		if x.low == x.high {
 			parts[c].log -= logScale + x.logUnit
 		}
 		total, most = total+shares[c], max(most, parts[c].log)

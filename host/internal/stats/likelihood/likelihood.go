@@ -80,7 +80,8 @@ func newModel(in Inputs, summaries int, simulations []core.Example, options Opti
 		most = min(most, (1000+100*d+len(near)/8)*len(near)/max(len(core.Whole(near)), 1))
 	}
 	succeeded := slices.DeleteFunc(slices.Clone(near), func(s core.Example) bool { return s.Summaries == nil })
-	if m.Used = len(near); len(succeeded) < len(near) {
+	m.Used = len(near)
+	if len(succeeded) < len(near) {
 		ended := thin(core.Whole(near), most)
 		for i := range ended {
 			ended[i].Summaries = []float64{float64(min(len(ended[i].Summaries), 1))}
@@ -120,7 +121,8 @@ func (m *Model) nearest(simulations []core.Example) []core.Example {
 		if successes >= least && distances[rank] > m.region.radius {
 			break
 		}
-		if near = append(near, simulations[i]); simulations[i].Summaries != nil && !simulations[i].IsStopped() {
+		near = append(near, simulations[i])
+		if simulations[i].Summaries != nil && !simulations[i].IsStopped() {
 			successes++
 		}
 		m.region.radius = max(m.region.radius, distances[rank])

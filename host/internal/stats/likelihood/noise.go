@@ -57,7 +57,8 @@ func noiseTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier fl
 	}
 	odds := outliers * exp(min(wide.log-usual.log, 600))
 	isOutlier = odds / (odds + 1 - outliers)
-	if t.log = usual.log + math.Log(odds+1-outliers); isOutlier > 0.5 {
+	t.log = usual.log + math.Log(odds+1-outliers)
+	if isOutlier > 0.5 {
 		t.log = wide.log + math.Log(outliers/isOutlier)
 	}
 	// Beyond 3 sd of the outlier component, a value's influence declines, as under a power-law tail.

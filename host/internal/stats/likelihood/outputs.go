@@ -100,7 +100,8 @@ func newOutputs(d *design, s *sample, observed []float64) (outputs []output, cel
 		candidates[i] = transforms(distinct, median, 2*spread)
 		jittered := jitter(column, distinct)
 		for c, t := range candidates[i] {
-			if scores[i][c] = math.Inf(-1); t != nil {
+			scores[i][c] = math.Inf(-1)
+			if t != nil {
 				scores[i][c] = trend.score(jittered, t)
 			}
 		}

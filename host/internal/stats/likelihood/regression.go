@@ -56,7 +56,8 @@ func (r *normalRegression) predict(means, logScales []float64, cellAt func(i int
 		t, _ := noiseTerms(c, mean, logScale, r.outliers)
 		inverse := exp(-logScale)
 		p.mean[i], p.logScale[i], p.log[i] = mean, logScale, t.log
-		if p.low[i], p.high[i] = (c.low-mean)*inverse, (c.high-mean)*inverse; c.isPoint() {
+		p.low[i], p.high[i] = (c.low-mean)*inverse, (c.high-mean)*inverse
+		if c.isPoint() {
 			p.innovation[i], p.logUnit[i] = p.low[i], logScale
 		} else { // the mean of the standard normal, truncated to the interval
 			p.innovation[i] = normalTerms(p.low[i], p.high[i]).byLocation
@@ -137,7 +138,8 @@ func (f *fitting) stepScale(k int, first bool) {
 	var squares, information, outliers, total float64
 	for i, c := range f.cells {
 		t, isOutlier := noiseTerms(c, f.mean.heldOut[i], max(f.logScale.fitted[i], f.floor()), f.outliers)
-		if gradient[i], weights[i] = t.byScale, 2; math.IsInf(c.high-c.low, 1) {
+		gradient[i], weights[i] = t.byScale, 2
+		if math.IsInf(c.high-c.low, 1) {
 			weights[i] = min(max(t.curvature+t.byScale*t.byScale, 0.01), 2)
 		} else if first && c.isPoint() {
 			// Regressing log |error| gets close in one step, where scoring is slow.
@@ -168,7 +170,8 @@ func fitAll(d *design, all []*fitting, iterations int, withScale bool) {
 		heads = append(heads, scales)
 	}
 	iterate(d, iterations, heads, func(k, iteration int) {
-		if all[k].stepMean(k); withScale {
+		all[k].stepMean(k)
+		if withScale {
 			all[k].stepScale(k, iteration == 1)
 		} else {
 			all[k].rescale()
@@ -183,7 +186,8 @@ func iterate(d *design, iterations int, heads [][]*predictor, step func(k, itera
 		d.isLast = iteration == iterations-1
 		inParallel(len(heads[0]), func(k int) { step(k, iteration) })
 		for h := 0; h < len(heads) && iteration < iterations-1; h++ {
-			switch shrink(d, heads[h]); iteration {
+			shrink(d, heads[h])
+			switch iteration {
 			case iterations - 4:
 				chosen[h] = chooseShared(d, heads[h])
 			case iterations - 3:

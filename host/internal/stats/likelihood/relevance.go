@@ -55,7 +55,8 @@ func (s *sample) localWeights(rows []int, k int, observed []float64) []float64 {
 		}
 	}
 	for a, i := range rows {
-		if logs[a] = least + math.Exp(logs[a]); s.weights != nil {
+		logs[a] = least + math.Exp(logs[a])
+		if s.weights != nil {
 			logs[a] *= s.weights[i]
 		}
 	}

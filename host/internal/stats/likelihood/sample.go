@@ -30,7 +30,8 @@ func (m *Model) newSample(simulations []core.Example, order []int) *sample {
 	for i, e := range simulations {
 		summaries, from, to := inOrder(e.Summaries, order), 0, 0
 		for to < len(summaries) && !math.IsNaN(summaries[to]) {
-			if to++; e.Inherited != nil && e.Inherited[order[to-1]] {
+			to++
+			if e.Inherited != nil && e.Inherited[order[to-1]] {
 				from = to
 			}
 		}
@@ -40,7 +41,8 @@ func (m *Model) newSample(simulations []core.Example, order []int) *sample {
 		s.isSeries = s.isSeries || len(order) > 1 && (e.Stride > 0 || e.Ignorable)
 		s.points, s.summaries = append(s.points, m.coordinates.of(e.Parameters)), append(s.summaries, summaries)
 		s.from, s.to, s.folds, s.weights = append(s.from, from), append(s.to, to), append(s.folds, fold%folds), append(s.weights, 1)
-		if s.selection = append(s.selection, 1); e.Ignorable {
+		s.selection = append(s.selection, 1)
+		if e.Ignorable {
 			s.selection[i] /= e.Survival
 		} else if e.Survival > 0 {
 			s.weights[i] /= e.Survival

@@ -110,7 +110,8 @@ func shrink(d *design, predictors []*predictor) {
 			}
 			// A prior tightens by steps, or features that can stand in for each other would all be dropped at once.
 			relative := max(prior.times(data[i]).priorVariance(), min(m.priorVariance/m.variance, 2)/4)
-			if m.priorVariance = relative * m.variance; relative < cutoff {
+			m.priorVariance = relative * m.variance
+			if relative < cutoff {
 				m.priorVariance = 0
 			}
 		}

@@ -95,7 +95,8 @@ func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 		floats.AddScaled(fitted, change, columns[a])
 	}
 	move(fitted)
-	if p.linear = next; d.validates && d.isLast {
+	p.linear = next
+	if d.validates && d.isLast {
 		p.partial = partialCoefficients(d, next.coefficients, columns, gradient, weights, gram, precisions)
 	}
 	for i, leverage := range rows.leverages(covariance) {

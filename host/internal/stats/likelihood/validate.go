@@ -59,7 +59,8 @@ func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial,
 
 // Validate tests a thorough fit, given a sample of its posterior.
 func (m *Model) Validate(sample [][]float64) (v core.Validation) {
-	if v.Errors = m.jackknife(sample); m.summaries == nil {
+	v.Errors = m.jackknife(sample)
+	if m.summaries == nil {
 		return v
 	}
 	held := m.summaries.coverage()
@@ -111,7 +112,8 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 			shifts, stretches = shifts+shift*shift/partialFits, stretches+stretch*stretch/partialFits
 		}
 		// If most of the posterior is on one value, its sd hangs on a few draws and says no more than the mean.
-		if slices.Sort(column); column[n/2] == column[n/40] || column[n/2] == column[n-1-n/40] {
+		slices.Sort(column)
+		if column[n/2] == column[n/40] || column[n/2] == column[n-1-n/40] {
 			stretches = 0
 		}
 		errors[j] = math.Sqrt((folds - 1) * max(shifts, stretches))
@@ -129,7 +131,8 @@ func (f *factors) coverage() (held [][]float64) {
 		cases  []int
 	)
 	for i, t := range f.trials {
-		if points = append(points, t.point); t.fold < partialFits {
+		points = append(points, t.point)
+		if t.fold < partialFits {
 			cases = append(cases, i)
 		}
 	}

@@ -41,7 +41,8 @@ func (s *space) sample(c *Component, rng *rand.Rand, x []float64) {
 	}
 	spread := math.Sqrt(float64(s.df()-2) / squares)
 	for j, row := range c.Root {
-		if x[j] = c.Centre[j] + dot(row[:j], z); j < s.continuous {
+		x[j] = c.Centre[j] + dot(row[:j], z)
+		if j < s.continuous {
 			z[j] = spread * rng.NormFloat64()
 			x[j] += row[j] * z[j]
 			continue

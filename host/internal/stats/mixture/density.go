@@ -78,7 +78,8 @@ func (s *space) density(b *term, x, diff []float64) float64 {
 	for j, centre := range b.Centre {
 		diff[j] = x[j] - centre
 		z := dot(rows[:j+1], diff)
-		if rows = rows[j+1:]; j < s.continuous {
+		rows = rows[j+1:]
+		if j < s.continuous {
 			squares += z * z
 			continue
 		}

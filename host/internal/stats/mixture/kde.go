@@ -120,7 +120,8 @@ func (d *kdeDensity) Sample(rng *rand.Rand, parameters []float64) {
 func (d *kdeDensity) LogDensity(parameters []float64) float64 {
 	z, logJacobian := make([]float64, len(d.Covered)), 0.0
 	for j, column := range d.Covered {
-		if z[j] = d.transform(j, parameters[column]); d.Logged[j] {
+		z[j] = d.transform(j, parameters[column])
+		if d.Logged[j] {
 			logJacobian -= z[j]
 		}
 	}

@@ -101,7 +101,8 @@ func (s *space) projections(all sample, c Component) (projections [][]float64) {
 	var correlations mat.SymDense
 	var eigen mat.EigenSym
 	ordered := standard.Slice(0, len(all.points), 0, s.ordered)
-	if correlations.SymOuterK(1, ordered.T()); eigen.Factorize(&correlations, true) {
+	correlations.SymOuterK(1, ordered.T())
+	if eigen.Factorize(&correlations, true) {
 		var axes, along mat.Dense
 		eigen.VectorsTo(&axes)
 		along.Mul(ordered, &axes)

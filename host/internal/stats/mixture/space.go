@@ -69,7 +69,8 @@ func (s *space) scratch(buf *buffer) []float64 {
 func (s *space) encode(parameters, x []float64) (logPrior float64) {
 	logPrior = s.prior.LogDensity(parameters)
 	for j, column := range s.columns {
-		if x[j] = parameters[column]; j < s.continuous {
+		x[j] = parameters[column]
+		if j < s.continuous {
 			scale := s.scales[j]
 			if _, moves := s.moving[column]; moves {
 				scale = s.prior.ScaleAt(column, parameters)
@@ -90,7 +91,8 @@ func (s *space) encode(parameters, x []float64) (logPrior float64) {
 func (s *space) decode(x, parameters []float64) {
 	copy(parameters, s.constants)
 	for j, column := range s.columns {
-		if parameters[column] = x[j]; j < s.continuous {
+		parameters[column] = x[j]
+		if j < s.continuous {
 			parameters[column] = s.scales[j].From(x[j])
 		} else if j >= s.ordered {
 			parameters[column] = s.choices[j-s.ordered][int(x[j])]

@@ -63,7 +63,8 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 			First: 0.1, Second: float32(max(0.01, 1/steps)), Averaging: float32(min(1, max(10/steps, 0.003))),
 			Keep: float32(1 - speed*decay), Rate: float32(speed), Epsilon: 1e-8,
 		}
-		if adam.Step(n.weights, gradient, first, second, average.weights); step%8 == 0 {
+		adam.Step(n.weights, gradient, first, second, average.weights)
+		if step%8 == 0 {
 			n.pruneInputs(8 * speed * lasso)
 			flushTiny(first, n.weights, average.weights)
 		}

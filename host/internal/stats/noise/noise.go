@@ -94,13 +94,15 @@ func (m *Model) At(parameters []float64, n int) Errors {
 			e.own[k] = e.own[k-1]
 			continue
 		}
-		if e.own[k].compiled = c; c.varies {
+		e.own[k].compiled = c
+		if c.varies {
 			row = append(row[:len(parameters)], spec.Cells[k]...)
 		}
 		for j, f := range c.formulas {
 			e.own[k].keys[j] = f(row)
 			if must := checkKey(c.keys[j], e.own[k].keys[j]); must != "" {
-				if e.own[k].compiled = nil; e.err == nil && m.uses(k) {
+				e.own[k].compiled = nil
+				if e.err == nil && m.uses(k) {
 					e.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %.6g", c.keys[j], must, e.own[k].keys[j])}
 				}
 			}
@@ -194,7 +196,8 @@ func (m *Model) Sample(rng *rand.Rand, parameters, outputs []float64) ([]float64
 		return nil, err
 	}
 	for k, own := range e.own {
-		if data[k] = math.NaN(); own.compiled != nil && !math.IsNaN(outputs[k]) {
+		data[k] = math.NaN()
+		if own.compiled != nil && !math.IsNaN(outputs[k]) {
 			data[k] = own.sample(rng, min(max(outputs[k], own.least), own.most), own.keys)
 		}
 	}

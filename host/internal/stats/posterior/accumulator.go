@@ -44,13 +44,15 @@ func (a *Accumulator) Add(batch *core.Batch) {
 		widest, before, least := a.widest(), a.kept.Len(), math.Inf(1)
 		for i := range copies {
 			least = min(least, copies[i].Distance)
-			if a.cutoff.Observe(copies[i]); a.cutoff.Keeps(widest, copies[i]) {
+			a.cutoff.Observe(copies[i])
+			if a.cutoff.Keeps(widest, copies[i]) {
 				a.kept.Append(copies[i], batch.Completions.ParametersOf(first+i))
 			}
 		}
 		if a.tolerance.Accept == 0 {
 			logWeight, _ := Weigh(a.tolerance, copies)
-			if a.sums.add(logWeight); a.kept.Len() > before {
+			a.sums.add(logWeight)
+			if a.kept.Len() > before {
 				a.accepted++
 			}
 		}
@@ -119,7 +121,8 @@ func (a *Accumulator) Reaches(target float64, batch *core.Batch) (end int64, rea
 			continue
 		}
 		logWeight, _ := Weigh(a.tolerance, copies)
-		if sums.add(logWeight); sums.ess() >= target {
+		sums.add(logWeight)
+		if sums.ess() >= target {
 			return copies[0].Draw + 1, true
 		}
 	}

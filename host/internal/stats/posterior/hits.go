@@ -45,7 +45,8 @@ func Widened(t core.Tolerance, distances, counts []float64, hits float64) core.T
 		high = min(largest-least, math.MaxFloat64)
 	case core.Gaussian:
 		// Once only the least distance counts, a tighter kernel changes nothing.
-		if low = max(low, math.Sqrt((next-least)*(next+least)/(2*core.Negligible))); next == least {
+		low = max(low, math.Sqrt((next-least)*(next+least)/(2*core.Negligible)))
+		if next == least {
 			low = max(low, high)
 		}
 	}

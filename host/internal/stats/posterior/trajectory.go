@@ -80,7 +80,8 @@ func (t *Trajectory) eachStay(blocks int, report func(chain, block, state int, i
 				if end > from {
 					report(chain, block, visit.State, end-from)
 				}
-				if from = end; end < to {
+				from = end
+				if end < to {
 					block++
 				}
 			}
@@ -98,7 +99,8 @@ func (t *Trajectory) Sample(tolerance core.Tolerance) *core.Sample {
 	for first, copies := range t.states.ByDraw() {
 		own, _ := Weigh(t.Tolerance, copies)
 		row := b.Len()
-		if b.add(copies, t.states.ParametersOf(first), math.Log(c.iterations[len(c.rows)])-own); b.Len() == row {
+		b.add(copies, t.states.ParametersOf(first), math.Log(c.iterations[len(c.rows)])-own)
+		if b.Len() == row {
 			row = -1
 		}
 		c.rows = append(c.rows, row)

@@ -56,7 +56,8 @@ func (e estimate) normalScore(x float64) float64 {
 // estimateMarginals also finds the formulas that fail on any noticeable part of the prior.
 func (p *Prior) estimateMarginals() error {
 	const draws = 4000
-	if p.Marginals = slices.Clone(p.independent); p.terms == nil {
+	p.Marginals = slices.Clone(p.independent)
+	if p.terms == nil {
 		return nil
 	}
 	rng, row, columns := rand.New(rand.NewPCG(1, 1)), make([]float64, len(p.Names)), make([][]float64, len(p.Names))

@@ -44,7 +44,8 @@ func (p *Prior) Covers(other *Prior) error {
 	}
 	own, err := other.Propose(nil)
 	for i, parameters := 0, make([]float64, len(p.Names)); i < 10*draws && len(p.Constraints) > 0 && err == nil; i++ {
-		if own.Draw(rng, parameters); !p.Allows(parameters) {
+		own.Draw(rng, parameters)
+		if !p.Allows(parameters) {
 			return errors.New("the new prior allows what the stored draws' constraints ruled out")
 		}
 	}

@@ -61,7 +61,8 @@ func (m normalMixture) sample(rng *rand.Rand, x []float64) {
 		}
 		mean, sd := centre(c, z)
 		value := mean + sd*rng.NormFloat64()
-		if x[j] = a.From(value); a.whole {
+		x[j] = a.From(value)
+		if a.whole {
 			value = min(max(math.Round(value), a.low), a.high)
 			x[j] = value
 		}
@@ -92,7 +93,8 @@ func (m normalMixture) coordinates(x []float64) (values []float64, logSlopes flo
 		} else if !a.whole {
 			values[j], logSlope = a.To(x[j])
 		}
-		if logSlopes += logSlope; !inside {
+		logSlopes += logSlope
+		if !inside {
 			return nil, math.NaN()
 		}
 	}
@@ -109,7 +111,8 @@ func (m normalMixture) logComponent(c *core.Component, values, z []float64) floa
 		}
 		mean, sd := centre(c, z)
 		law := distuv.Normal{Mu: mean, Sigma: sd}
-		if z = append(z, (values[j]-mean)/sd); !a.whole {
+		z = append(z, (values[j]-mean)/sd)
+		if !a.whole {
 			log += law.LogProb(values[j])
 			continue
 		}

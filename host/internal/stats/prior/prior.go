@@ -141,7 +141,8 @@ func (p *Prior) Fixed(values map[int]float64) (*Prior, error) {
 		if i := slices.IndexFunc(needed, isOpen); i >= 0 {
 			return nil, fmt.Errorf("%s is tied to %s, so give that too", p.Names[column], p.Names[needed[i]])
 		}
-		if fixed.Marginals[column] = Constant(values[column]); !p.IsDerived(column) {
+		fixed.Marginals[column] = Constant(values[column])
+		if !p.IsDerived(column) {
 			fixed.independent[column] = fixed.Marginals[column]
 		}
 	}

@@ -81,7 +81,8 @@ func compile(sources map[string]string, scope formula.Scope, later []string) (ma
 		if unknown, ok := errors.AsType[*formula.UnknownError](err); ok && (slices.Contains(later, unknown.Name) || formula.Size(unknown.Name, later) > 0) {
 			err = fmt.Errorf("a formula can use only the parameters above it; move %s up", unknown.Name)
 		}
-		if formulas[key] = f; err != nil {
+		formulas[key] = f
+		if err != nil {
 			return nil, refuse(key, "%q: %v", text.Clip(sources[key], 100), err)
 		}
 	}

@@ -26,7 +26,8 @@ func Additive(x [][]float64, y, focus []float64, inputs []int) Score {
 			inverse mat.SymDense
 		)
 		hessian, coefficients := m.penalty(smoothing), mat.NewVecDense(m.size, nil)
-		if hessian.AddSym(hessian, start.information); !root.Factorize(hessian) || root.InverseTo(&inverse) != nil {
+		hessian.AddSym(hessian, start.information)
+		if !root.Factorize(hessian) || root.InverseTo(&inverse) != nil {
 			continue
 		}
 		coefficients.MulVec(&inverse, mat.NewVecDense(m.size, start.gradient))

@@ -48,7 +48,8 @@ func tile(c, a, b []float32, n, k, aRow, aColumn int) {
 // Activate replaces each x by x·(1 + x/√(1 + x²))/2, and sets slope to the derivative of that.
 // It has the shape of the GELU function, and needs no exponential.
 func Activate(x, slope []float32) {
-	if slope = slope[:len(x)]; vectorised {
+	slope = slope[:len(x)]
+	if vectorised {
 		activateAVX2(&x[0], &slope[0], len(x))
 		return
 	}
@@ -61,7 +62,8 @@ func Activate(x, slope []float32) {
 
 // Scale multiplies x by factors, element by element.
 func Scale(x, factors []float32) {
-	if factors = factors[:len(x)]; vectorised {
+	factors = factors[:len(x)]
+	if vectorised {
 		scaleAVX2(&x[0], &factors[0], len(x))
 		return
 	}
@@ -81,7 +83,8 @@ type Adam struct {
 // Step moves weights against a gradient, and updates its moments and the weights' running average.
 func (r *Adam) Step(weights, gradient, first, second, average []float32) {
 	n := len(weights)
-	if gradient, first, second, average = gradient[:n], first[:n], second[:n], average[:n]; vectorised {
+	gradient, first, second, average = gradient[:n], first[:n], second[:n], average[:n]
+	if vectorised {
 		adamAVX2(r, &weights[0], &gradient[0], &first[0], &second[0], &average[0], n)
 		return
 	}

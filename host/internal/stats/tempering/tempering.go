@@ -60,7 +60,8 @@ func (s *Population) evaluate(parameters [][]float64) []state {
 	states := make([]state, len(parameters))
 	for i, logLikelihood := range s.logLikelihood(parameters) {
 		// x − x is NaN exactly when x is not finite. A finite stand-in keeps NaN out of the weights.
-		if states[i].logLikelihood = logLikelihood; math.IsNaN(logLikelihood - logLikelihood) {
+		states[i].logLikelihood = logLikelihood
+		if math.IsNaN(logLikelihood - logLikelihood) {
 			states[i].logLikelihood = -1e100
 		}
 		if s.start != nil {
@@ -93,7 +94,8 @@ func (s *Population) Temper(power, maxCorrelation float64) {
 			share *= 0.8
 		}
 		s.LogEvidence, s.LogEvidenceVariance = s.LogEvidence+logTotal-math.Log(n), s.LogEvidenceVariance+1/ess-1/n
-		if s.t, s.power = s.t+share*(1-s.t), s.power+share*(power-s.power); share == 1 {
+		s.t, s.power = s.t+share*(1-s.t), s.power+share*(power-s.power)
+		if share == 1 {
 			s.t, s.power = 1, power
 		}
 		s.resample(weights, len(weights))
@@ -137,7 +139,8 @@ func (s *Population) Move(maxCorrelation float64, extraSweeps int) (correlation 
 		jump := sweep%4 != 3 && jumpRate > 0.05 || sweep%8 == 0
 		moved := s.sweep(density, all, jump)
 		for _, i := range moved {
-			if correlations[i] *= afterStep; jump {
+			correlations[i] *= afterStep
+			if jump {
 				correlations[i] = 0
 			}
 		}
