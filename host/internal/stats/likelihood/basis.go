@@ -27,9 +27,10 @@ type recurrence struct{ a, b, c float64 }
 type term struct{ parent, coordinate, power, degree int }
 
 const (
+	maxDegree = 6
 	// maxTerms is the base of the limit on terms above degree 2. The limit grows with the simulations, to three times
 	// this.
-	maxDegree, maxTerms = 6, 130
+	maxTerms = 130
 	// linkedAbove is the partial correlation from which two coordinates are whitened together.
 	linkedAbove = 0.4
 )
@@ -46,9 +47,10 @@ func newBasis(points [][]float64) *basis {
 		for parent, t := range b.terms {
 			for j := t.coordinate + 1; j < d; j++ {
 				if power := degree - t.degree; power <= len(b.recurrences[j]) {
-					all = append(all, term{parent, j, power, degree})
+					product := term{parent, j, power, degree}
+					all = append(all, product)
 					if parent == 0 {
-						pure = append(pure, all[len(all)-1])
+						pure = append(pure, product)
 					}
 				}
 			}

@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
 // coordinates map parameters to the covariates of a fit. A constant parameter has no coordinate, and a choice has an
@@ -23,7 +24,7 @@ type coordinate struct {
 	indicates *float64
 }
 
-// newCoordinates returns those that tell some parameters' values.
+// newCoordinates returns coordinates that determine the parameters at some positions in a prior.
 func newCoordinates(p *prior.Prior, columns []int) (c coordinates) {
 	for _, column := range p.Determining(columns) {
 		d := p.Marginals[column]
@@ -126,51 +127,4 @@ func (w whitening) coordinate(j int, x []float64) (z float64) {
 		z += entry * (x[i] - w.mean[i])
 	}
 	return z
-}
-
-// region is the ellipsoid within which a fit is trusted. It includes every value of a choice.
-type region struct {
-	whitening
-	axes   coordinates
-	radius float64
-}
-
-func newRegion(points [][]float64, axes coordinates) region {
-	// Extra variance makes an indicator irrelevant to the distance, and gives an integer an sd of at least ½.
-	extra := make([]float64, len(axes))
-	for j, axis := range axes {
-		if axis.indicates != nil {
-			extra[j] = 1e6
-		} else if axis.discrete {
-			extra[j] = 0.25
-		}
-	}
-	r := region{whitening: newWhitening(points, extra, 0), axes: axes}
-	distances := make([]float64, len(points))
-	for i, x := range points {
-		distances[i] = r.distance(x)
-	}
-	slices.Sort(distances)
-	r.radius = max(math.Sqrt(float64(len(axes)))+2, distances[len(distances)*99/100])
-	return r
-}
-
-// distance returns the Mahalanobis distance of a point from the centre.
-func (r region) distance(x []float64) (squares float64) {
-	for j := range x {
-		z := r.coordinate(j, x)
-		squares += z * z
-	}
-	return math.Sqrt(squares)
-}
-
-// project moves a point from outside to the region's edge, and returns how far that was.
-func (r region) project(x []float64) (excess float64) {
-	distance := r.distance(x)
-	for j := 0; j < len(x) && distance > r.radius; j++ {
-		if r.axes[j].indicates == nil {
-			x[j] = r.mean[j] + (x[j]-r.mean[j])*r.radius/distance
-		}
-	}
-	return max(distance-r.radius, 0)
 }

@@ -90,9 +90,9 @@ func fitCorrection(
 	return c
 }
 
-// stack returns the networks' mixture weight in each factor, given the held-out log density ratios and what each counts for, n for each factor
-// in turn. A weight is the posterior mean under a prior that is learned from all the factors, or 0 where the networks
-// add next to nothing.
+// stack returns the networks' mixture weight in each factor. ratios has the held-out log density ratios, n for each
+// factor in turn, and counts what each counts for. A weight is the posterior mean under a prior that is learned from
+// all the factors, or 0 where the networks add next to nothing.
 func stack(ratios, counts []float64, n int) []float64 {
 	candidates := grid{0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98}
 	var data []grid

@@ -50,15 +50,16 @@ func (r *countRegression) without(fold int) regression {
 	return &countRegression{r.negativeBinomial, r.logMean.without(fold), r.transform}
 }
 
-// predict gives means and scales on the output's transformed scale, as a normal regression does.
-func (r *countRegression) predict(logMeans, shown []float64, countAt func(i int) float64) prediction {
+// predict takes the probabilities from logMeans, and the prediction's means and scales from inSample. Those are on the
+// output's transformed scale, as in a normal regression.
+func (r *countRegression) predict(logMeans, inSample []float64, countAt func(i int) float64) prediction {
 	p, t := newPrediction(len(logMeans)), r.transform
 	for i, logMean := range logMeans {
 		count, mean := countAt(i), countMean(logMean)
 		p.log[i], p.low[i], p.high[i] = r.logProbability(count, mean), r.score(count-1, mean), r.score(count, mean)
 		p.high[i] = max(p.high[i], p.low[i]+1e-9) // an interval, even after rounding
 		p.innovation[i] = normalTerms(p.low[i], p.high[i]).byLocation
-		mean = countMean(shown[i])
+		mean = countMean(inSample[i])
 		p.mean[i], p.logScale[i] = t.apply(mean), t.logJacobian(mean)+math.Log(mean+mean*mean/r.size)/2
 	}
 	return p
@@ -79,7 +80,7 @@ func areSmallCounts(o output, cells []cell) bool {
 	return !o.binary && isCount(o.observed) && 10*small >= len(cells)
 }
 
-// countFitting is a countRegression under way.
+// countFitting is a countRegression that is being fitted.
 type countFitting struct {
 	negativeBinomial
 	d       *design

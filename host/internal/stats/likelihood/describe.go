@@ -59,7 +59,8 @@ func (m *Model) predict(parameters [][]float64) []prediction {
 	return all
 }
 
-// Residuals returns those of the data, given a sample of the posterior. It ignores the networks.
+// Residuals returns the residuals of the data and of some simulations, given a sample of the posterior. It
+// ignores the networks.
 func (m *Model) Residuals(sample [][]float64) *core.Residuals {
 	if e := m.emulator; e != nil {
 		outputs := newColumns(len(sample), len(e.outputs))
@@ -74,7 +75,8 @@ func (m *Model) Residuals(sample [][]float64) *core.Residuals {
 	for k, p := range m.predict(sample) {
 		r.Summaries, r.Observed = append(r.Summaries, m.summaries.outputs[k].summary), append(r.Observed, stat.Mean(p.innovation, nil))
 	}
-	var selection []float64 // a rule keeps the simulations that are like the data, however odd those are
+	// A stopping rule favours the simulations that are like the data, however odd those are. Resampling undoes that.
+	var selection []float64
 	for _, t := range m.summaries.trials {
 		selection = append(selection, t.selection)
 	}

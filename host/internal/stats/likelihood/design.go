@@ -24,11 +24,13 @@ type design struct {
 
 // progress is how far a fit has got. A design shares it with its subsets.
 type progress struct {
+	// lags is how many earlier summaries a factor can look back to.
 	lags int
 	// validates asks for partial fits too, and isLast says that the present step is the one to make them in.
 	validates, isLast bool
 }
 
+// A factor looks back to at most maxLags summaries. Only the last shortLags give it magnitudes and products.
 const (
 	maxLags   = 64
 	shortLags = 3
@@ -83,7 +85,8 @@ func (d *design) fold(i int) int {
 	return d.folds[i]
 }
 
-// takeResiduals gives a subset those of the whole design that its factors look back to.
+// takeResiduals gives a subset those residuals of the whole design that its factors, from first to before end, look
+// back to.
 func (d *design) takeResiduals(whole *design, first, end int) {
 	d.residuals, d.sizes = whole.residuals, whole.sizes
 	if d.n == whole.n {

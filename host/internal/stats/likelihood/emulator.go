@@ -18,10 +18,11 @@ type emulator struct {
 	basis   *basis
 	outputs []emulated
 	noise   *noise.Model
-	// positions has each output's among all the summaries, which are so many.
+	// positions has each output's position among all the summaries, used or not. summaries is their number.
 	positions []int
 	summaries int
-	// shifts has held-out errors of all the outputs, as they are fitted. The likelihood is averaged over those.
+	// shifts has rows of held-out errors of all the outputs, in standardised units. The likelihood is averaged over the
+	// rows, if there are any.
 	shifts [][]float64
 }
 
@@ -34,17 +35,18 @@ type emulated struct {
 	heldOut, actual []float64
 }
 
+// output converts a standardised value to the model's units.
 func (e *emulated) output(standardised float64) float64 {
 	value := e.centre + e.spread*standardised
 	if e.logged {
-		return exp(min(max(value, -700), 700))
+		return exp(value)
 	}
 	return value
 }
 
 const (
-	// An emulator is used if its errors move the log-likelihood by less than tolerable, as a root mean square. They are
-	// ignored below negligible, and otherwise stood for by some pairs of held-out errors and their negatives.
+	// An emulator is used if its errors move the log-likelihood by less than tolerable, as a root mean square. Above
+	// negligible, the likelihood is averaged over shiftPairs held-out errors and their negatives.
 	tolerable, negligible = 0.7, 0.15
 	shiftPairs            = 6
 )
@@ -57,9 +59,9 @@ func FitNoisy(in Inputs, errors *noise.Model, simulations []core.Example, option
 	simulations = redraw(in, simulations, options.Near, rng)
 	if in.Dimensions() > 0 {
 		m, succeeded := newModel(in, len(observed), simulations, options)
-		m.emulator = fitEmulator(m, errors, succeeded, options.Thorough)
-		if near, misses := m.emulator.misses(succeeded); misses < tolerable {
-			if options.Thorough && misses > negligible {
+		m.emulator = fitEmulator(m.coordinates, errors, succeeded, options.Thorough)
+		if near, rms := m.emulator.logLikelihoodError(succeeded); rms < tolerable {
+			if options.Thorough && rms > negligible {
 				m.emulator.setShifts(near, rng)
 			}
 			return m
@@ -92,15 +94,19 @@ func redraw(in Inputs, simulations []core.Example, sample [][]float64, rng *rand
 	return redrawn
 }
 
-func fitEmulator(m *Model, errors *noise.Model, simulations []core.Example, validates bool) *emulator {
-	points, outputs := m.split(simulations)
+// fitEmulator regresses each output, or its log if that predicts better. validates asks for partial fits too.
+func fitEmulator(c coordinates, errors *noise.Model, simulations []core.Example, validates bool) *emulator {
+	var points, outputs [][]float64
+	for _, s := range simulations {
+		points, outputs = append(points, c.of(s.Parameters)), append(outputs, s.Summaries)
+	}
 	e := &emulator{basis: newBasis(points), noise: errors}
 	e.positions, e.summaries = errors.Used()
 	d := newDesign(e.basis, points)
 	d.validates = validates
 	e.outputs = regressOutputs(d, outputs, false)
 	for k, logged := range regressOutputs(d, outputs, true) {
-		if logged.missesBy() < e.outputs[k].missesBy() {
+		if logged.heldOutSpread() < e.outputs[k].heldOutSpread() {
 			e.outputs[k] = logged
 		}
 	}
@@ -114,10 +120,11 @@ func regressOutputs(d *design, outputs [][]float64, logs bool) []emulated {
 		e, cells := &fits[k], make([]cell, d.n)
 		e.logged = logs && !slices.ContainsFunc(outputs, func(row []float64) bool { return row[k] <= 0 })
 		for _, row := range outputs {
-			e.actual = append(e.actual, row[k])
+			value := row[k]
 			if e.logged {
-				e.actual[len(e.actual)-1] = math.Log(row[k])
+				value = math.Log(value)
 			}
+			e.actual = append(e.actual, value)
 		}
 		e.centre, e.spread = medianAndSpread(e.actual)
 		for i := range cells {
@@ -133,8 +140,8 @@ func regressOutputs(d *design, outputs [][]float64, logs bool) []emulated {
 	return fits
 }
 
-// missesBy returns the robust spread of the held-out errors, in the output's own units.
-func (e *emulated) missesBy() float64 {
+// heldOutSpread returns the robust spread of the held-out errors, in the output's own units.
+func (e *emulated) heldOutSpread() float64 {
 	errors := make([]float64, len(e.actual))
 	for i := range errors {
 		errors[i] = e.output(e.heldOut[i]) - e.output(e.actual[i])
@@ -142,9 +149,9 @@ func (e *emulated) missesBy() float64 {
 	return spreadOf(errors)
 }
 
-// misses returns the simulations that fit the data best by their held-out predictions, and the root mean square by
-// which those predictions miss their log-likelihoods.
-func (e *emulator) misses(simulations []core.Example) (near []int, rms float64) {
+// logLikelihoodError returns the simulations that fit the data best by their held-out predictions, and the root mean
+// square by which those predictions miss their log-likelihoods.
+func (e *emulator) logLikelihoodError(simulations []core.Example) (near []int, rms float64) {
 	predicted, actual, order := make([]float64, len(simulations)), make([]float64, len(simulations)), make([]int, len(simulations))
 	for i, s := range simulations {
 		errors := e.noise.At(s.Parameters, e.summaries)
@@ -209,7 +216,7 @@ func (e *emulator) addLogs(points, parameters [][]float64, sums []float64) {
 	}
 }
 
-// predict stands each output's deviance residual in for a prediction with the scale 1.
+// predict returns a prediction of the scale 1 for each output, whose error is the data's deviance residual.
 func (e *emulator) predict(points, parameters [][]float64) []prediction {
 	columns, all := e.evaluate(points), make([]prediction, len(e.outputs))
 	for k := range all {

@@ -36,6 +36,7 @@ const (
 // squash is a soft clip to ±6, which leaves usual values nearly unchanged.
 func squash(x float64) float32 { return float32(x / math.Sqrt(1+min(x*x, 1e300)/36)) }
 
+// examples makes one example for each factor and point, from the regressions' predictions.
 func (c *correction) examples(coordinates [][]float64, base []prediction, cellAt func(k, i int) cell) *examples {
 	n := len(coordinates[0])
 	e := &examples{n: n, factors: len(base), all: make([]example, n*len(base))}

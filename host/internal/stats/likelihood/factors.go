@@ -18,11 +18,13 @@ type factors struct {
 	isSeries    bool
 	regressions []regression
 	correction  *correction
-	// trials is empty unless the fit is thorough. atoms, unless it is nil, stands for the parameters that they were drawn from.
+	// trials is empty unless the fit is thorough. atoms is the discrete prior under which coverage tests them, or nil
+	// if that is their own points.
 	trials []trial
 	atoms  [][]float64
 }
 
+// fitFactors learns the factors of a sample's summaries, to be evaluated at the observed ones.
 func fitFactors(s *sample, observed []float64, options Options) *factors {
 	f := &factors{basis: newBasis(s.points), isSeries: s.isSeries}
 	d := newDesign(f.basis, s.points)
@@ -46,7 +48,7 @@ func fitFactors(s *sample, observed []float64, options Options) *factors {
 	for k, o := range f.outputs {
 		if o.design.n < d.n { // a copy's later factors need the errors of the summaries that it has inherited
 			whole := f.regressions[k].predictCells(d, k, func(i int) cell { return cells[k][i] })
-			heldOut[k].spread(whole, o.design.rows)
+			heldOut[k].scatter(whole, o.design.rows)
 			heldOut[k] = whole
 		}
 	}
@@ -55,12 +57,13 @@ func fitFactors(s *sample, observed []float64, options Options) *factors {
 		f.trials, f.atoms = newTrials(s, cells, heldOut)
 	}
 	for k := range f.outputs {
-		f.outputs[k].design = nil // the fit is done with its memory
+		f.outputs[k].design = nil // to free its memory
 	}
 	return f
 }
 
 // regress fits the trends, adds their residuals to the design's features, and then fits the factors' regressions.
+// validates asks for partial fits too.
 func (f *factors) regress(d *design, cells [][]cell, validates bool) []*fitting {
 	f.trends, f.spreads, d.residuals, d.sizes, d.lags, d.validates = nil, nil, nil, nil, 0, false
 	all := make([]*fitting, len(cells))
@@ -111,6 +114,7 @@ func (f *factors) addLogs(points [][]float64, sums []float64) {
 	f.addLogsOf(f.observed(), points, sums)
 }
 
+// addLogsOf is addLogs for any summaries in place of the data.
 func (f *factors) addLogsOf(cells []cell, points [][]float64, sums []float64) {
 	d, predictions := f.predict(points, cells)
 	if f.correction != nil {

@@ -3,10 +3,11 @@ package likelihood
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats/scalar"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"gonum.org/v1/gonum/floats/scalar"
 )
 
 // Inputs are the parameters that a model gets. Its simulations depend on no others.
@@ -16,12 +17,12 @@ type Inputs struct {
 	coordinates coordinates
 }
 
-// NewInputs returns those at some positions in a prior.
+// NewInputs returns the inputs at some positions in a prior.
 func NewInputs(p *prior.Prior, columns []int) Inputs {
 	return Inputs{p, columns, newCoordinates(p, columns)}
 }
 
-// With adds the parameters that some noise uses, if it is not nil.
+// With adds the parameters on which some noise depends. The noise may be nil.
 func (in Inputs) With(errors *noise.Model) Inputs {
 	if errors == nil {
 		return in
@@ -60,9 +61,9 @@ func (in Inputs) Suits(parameters []float64) bool {
 // Key is equal for simulations with equal inputs.
 func (in Inputs) Key(parameters []float64) string { return core.KeyOf(in.coordinates.of(parameters)) }
 
-// Keys returns the set of some simulations' keys, so that the same simulation is not taken from two sources. Going by
-// summaries too would select by outcome. If no input is continuous, equal ones are no sign of a repeat, and the set is
-// empty.
+// Keys returns the set of some simulations' keys, so that the same simulation is not taken from two sources. A key
+// leaves out the summaries, or dropping repeats would select by outcome. If no input is continuous, equal inputs are no
+// sign of a repeat, and the set is empty.
 func (in Inputs) Keys(simulations []core.Example) map[string]bool {
 	keys := map[string]bool{}
 	if slices.ContainsFunc(in.coordinates, func(axis coordinate) bool { return !axis.discrete }) {

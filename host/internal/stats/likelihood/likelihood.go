@@ -12,8 +12,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
@@ -31,7 +29,7 @@ type Options struct {
 
 // Model is a learned likelihood. It is safe for concurrent use.
 type Model struct {
-	// coordinates are those of the fit, and inputs those of the model alone.
+	// coordinates are the fit's covariates. inputs lacks those that only the noise depends on.
 	coordinates, inputs coordinates
 	region              region
 	// success is nil if no simulation failed. One of summaries and emulator is nil.
@@ -83,7 +81,7 @@ func newModel(in Inputs, summaries int, simulations []core.Example, options Opti
 	m.Used = len(near)
 	if len(succeeded) < len(near) {
 		ended := thin(core.Whole(near), most)
-		for i := range ended {
+		for i := range ended { // the one summary is 1 for a success and 0 for a failure
 			ended[i].Summaries = []float64{float64(min(len(ended[i].Summaries), 1))}
 		}
 		m.success = fitFactors(m.newSample(ended, []int{0}), []float64{1}, options)
@@ -91,43 +89,12 @@ func newModel(in Inputs, summaries int, simulations []core.Example, options Opti
 	return m, thin(succeeded, most)
 }
 
-// thin returns an evenly spaced subsample of the simulations, no larger than most.
-func thin(simulations []core.Example, most int) (some []core.Example) {
-	for i, n := 0, min(most, len(simulations)); i < n; i++ {
-		some = append(some, simulations[i*len(simulations)/n])
+// thin returns an evenly spaced subsample, no larger than most.
+func thin[T any](all []T, most int) (some []T) {
+	for i, n := 0, min(most, len(all)); i < n; i++ {
+		some = append(some, all[i*len(all)/n])
 	}
 	return some
-}
-
-func (m *Model) split(simulations []core.Example) (points, summaries [][]float64) {
-	for _, s := range simulations {
-		points, summaries = append(points, m.coordinates.of(s.Parameters)), append(summaries, s.Summaries)
-	}
-	return points, summaries
-}
-
-// nearest returns the simulations in the region, nearest first. It widens the region until they are enough.
-func (m *Model) nearest(simulations []core.Example) []core.Example {
-	distances, order := make([]float64, len(simulations)), make([]int, len(simulations))
-	for i, s := range simulations {
-		distances[i] = m.region.distance(m.coordinates.of(s.Parameters))
-	}
-	floats.ArgsortStable(distances, order)
-	d := len(m.coordinates)
-	least := min(max(len(order)/4, 40+15*d), 200+50*d)
-	var near []core.Example
-	successes := 0
-	for rank, i := range order {
-		if successes >= least && distances[rank] > m.region.radius {
-			break
-		}
-		near = append(near, simulations[i])
-		if simulations[i].Summaries != nil && !simulations[i].IsStopped() {
-			successes++
-		}
-		m.region.radius = max(m.region.radius, distances[rank])
-	}
-	return near
 }
 
 // chunk is how many parameter values are evaluated together.
@@ -171,28 +138,4 @@ func inParallel(n int, work func(i int)) {
 		})
 	}
 	workers.Wait()
-}
-
-// Beyond returns the share of a sample that lies outside the region of the fit.
-func (m *Model) Beyond(sample [][]float64) (share float64) {
-	for _, x := range m.coordinates.all(sample) {
-		if m.region.distance(x) > m.region.radius {
-			share += 1 / float64(len(sample))
-		}
-	}
-	return share
-}
-
-// Within returns the simulations that lie in the ellipsoid of a sample.
-func (m *Model) Within(sample [][]float64, simulations []core.Example) (within []core.Example) {
-	if m.inputs == nil {
-		return simulations
-	}
-	r := newRegion(m.inputs.all(sample), m.inputs)
-	for _, s := range simulations {
-		if r.distance(m.inputs.of(s.Parameters)) <= r.radius {
-			within = append(within, s)
-		}
-	}
-	return within
 }

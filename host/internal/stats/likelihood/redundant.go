@@ -2,13 +2,62 @@ package likelihood
 
 import (
 	"cmp"
+	"hash/maphash"
 	"maps"
 	"math"
 	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
+
+// informative lists the columns that vary, and are neither a monotone function of an earlier
+// one nor a linear function of several. Such a column adds nothing, and has no density.
+func informative(columns [][]float64) (kept []int) {
+	var span [][]float64
+	seen, order, seed := map[uint64]bool{}, make([]int, len(columns[0])), maphash.MakeSeed()
+	for k, column := range columns {
+		sorted := slices.Clone(column)
+		floats.ArgsortStable(sorted, order)
+		var rising, falling uint64 // sums of hashes of each row with its rank
+		for rank, first := 0, 0; rank < len(order); rank++ {
+			if sorted[rank] != sorted[first] {
+				first = rank
+			}
+			end := first + sort.Search(len(order)-first, func(i int) bool { return sorted[first+i] != sorted[first] })
+			rising += maphash.Comparable(seed, [2]int{order[rank], first})
+			falling += maphash.Comparable(seed, [2]int{order[rank], len(order) - end})
+		}
+		if sorted[0] == sorted[len(sorted)-1] || seen[rising] || seen[falling] {
+			continue
+		}
+		seen[rising] = true
+		rest := slices.Clone(column)
+		floats.AddConst(-stat.Mean(rest, nil), rest)
+		if len(span) < min(len(column)/2, 300) {
+			if !orthogonalise(span, rest, 1e-7*math.Sqrt(float64(len(rest)))*spreadOf(column)) {
+				continue
+			}
+			span = append(span, rest)
+		}
+		kept = append(kept, k)
+	}
+	return kept
+}
+
+// orthogonalise subtracts from a column its projections on some orthonormal columns. If the remainder is longer than
+// least, it normalises the remainder and returns true.
+func orthogonalise(others [][]float64, column []float64, least float64) bool {
+	for _, other := range others {
+		floats.AddScaled(column, -floats.Dot(other, column), other)
+	}
+	length := math.Sqrt(floats.Dot(column, column))
+	if length > least {
+		floats.Scale(1/length, column)
+	}
+	return length > least
+}
 
 // redundant lists the factors whose summary is a smooth function of a few earlier ones, as a ratio is. Such a summary
 // adds nothing, and would do harm: its fit errs least near some parameters, and that would pass for evidence in their
@@ -43,13 +92,7 @@ func redundant(d *design, all []*fitting, cells [][]cell, spreads []float64) (fo
 }
 
 // heldOutSpread returns the robust spread of a regression's held-out errors.
-func (f *fitting) heldOutSpread() float64 {
-	residuals := make([]float64, len(f.cells))
-	for i, c := range f.cells {
-		residuals[i] = c.value - f.mean.heldOut[i]
-	}
-	return spreadOf(residuals)
-}
+func (f *fitting) heldOutSpread() float64 { return spreadOf(f.residuals(f.mean.heldOut)) }
 
 // mainSources lists the earlier factors on which factor k's mean depends, the most important first.
 func mainSources(d *design, k int, mean linear) (sources []int) {

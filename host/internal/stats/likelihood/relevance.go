@@ -13,11 +13,11 @@ import (
 // A factor of a series is needed only where the summaries before it are as observed. A simulation's relevance to it is
 // a normal kernel of the gap between those summaries and the data, in normal scores.
 
-// bandwidth is that kernel's.
+// bandwidth is that kernel's standard deviation.
 const bandwidth = 0.7
 
-// LogRelevance returns the kernel's log as a function of one summary, given some weighted values of it and the observed one.
-// Normal scores make every kind of summary alike, whatever its units and its skew.
+// LogRelevance returns the kernel's log as a function of one summary, given some weighted values of it and the
+// observed one. Normal scores make every kind of summary alike, whatever its units and its skew.
 func LogRelevance(values, weights []float64, observed float64) regress.Curve {
 	const mostKnots = 24
 	curve := regress.Curve{X: append(regress.Knots(values, weights, mostKnots), observed)}

@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
-	"gonum.org/v1/gonum/floats"
 )
 
 // sample is the simulations of one fit. Row i trains the factors of the summaries from from[i] to before to[i].
@@ -15,9 +16,10 @@ import (
 type sample struct {
 	points, summaries [][]float64
 	from, to          []int
-	// weights are those of the fit, or nil if they are equal. selection has those that would undo the stopping where the fit ignores it.
+	// weights has each row's weight in the fit, or is nil if they are equal. Where the fit can ignore a stopping rule,
+	// selection has the weight 1/A that would undo it, and elsewhere 1.
 	weights, selection []float64
-	// folds is the same for a simulation and its copies.
+	// folds has each row's fold, which is the same for a simulation and its copies.
 	folds []int
 	// isSeries says that the simulations made their summaries one after another, or were stopped by some of them.
 	isSeries bool
@@ -54,6 +56,7 @@ func (m *Model) newSample(simulations []core.Example, order []int) *sample {
 	return s
 }
 
+// inOrder returns the values at some positions, or nil if values is nil.
 func inOrder[T any](values []T, positions []int) []T {
 	if values == nil {
 		return nil
@@ -110,8 +113,8 @@ func (s *sample) blocks(d *design, observed []float64) (blocks []block) {
 	return blocks
 }
 
-// Unselect resamples some whole simulations as if none had been stopped or split, and returns their positions. Those are
-// as many as their effective number.
+// Unselect resamples some whole simulations so that they are distributed as if none had been stopped or split. It
+// returns the positions of as many as their ESS.
 func Unselect(whole []core.Example) []int {
 	weights := make([]float64, len(whole))
 	for i, e := range whole {
@@ -120,6 +123,7 @@ func Unselect(whole []core.Example) []int {
 	return resample(weights)
 }
 
+// resample returns as many rows as the ESS of some weights, which it may normalise in place.
 func resample(weights []float64) (rows []int) {
 	if len(weights) == 0 || slices.Min(weights) == slices.Max(weights) {
 		for i := range weights {

@@ -82,6 +82,7 @@ func (s smoother) gain(all []*coefficient) float64 {
 	return smoothed - max(zero, wideZero)
 }
 
+// across returns a feature's coefficient in each factor.
 func across(predictors []*predictor, feature int) (all []*coefficient) {
 	for _, p := range predictors {
 		all = append(all, &p.all[feature])

@@ -1,8 +1,6 @@
 package likelihood
 
-import (
-	"math"
-)
+import "math"
 
 // A coefficient's prior is a mixture of normals with these variances, in units of its estimate's variance. The weights
 // are learned from the other coefficients (empirical Bayes, as in Stephens 2017), so the prior adapts to both sparse

@@ -74,7 +74,8 @@ func (p *predictor) step(d *design, k int, gradient, weights []float64) {
 			floats.AddScaled(fitted, next.coefficients[a], columns[a])
 		}
 	}
-	// The gradient moves as the fitted values do. Solving for a change keeps the rounding of float32 harmless.
+	// move sets the fitted values, and updates the gradient to match. The step solves for a change in the coefficients,
+	// and not for their values, which keeps the rounding of float32 harmless.
 	move := func(to []float64) {
 		for i, w := range weights {
 			gradient[i] += w * (p.fitted[i] - to[i])

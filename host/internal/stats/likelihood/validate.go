@@ -21,12 +21,13 @@ type trial struct {
 	residuals []float64
 }
 
-// newTrials picks some of a fit's whole simulations, which come nearest first, evenly from the nearer two thirds. If
-// some were stopped by their summaries, it also returns the parameters of some draws regardless of that.
+// newTrials picks some whole simulations from the nearer two thirds of a sample, whose rows come nearest first. If any
+// were stopped or split, the trials are no longer distributed as the draws were. It then also returns atoms: the points
+// of some draws, whether or not they were stopped.
 func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial, atoms [][]float64) {
 	const most = 210
 	n := min(max(2*len(s.points)/3, most), len(s.points))
-	// The stride has no factor in common with the number of folds.
+	// The stride has no factor in common with the number of folds, so that every fold gets its share.
 	evenly := func(rows []int) (some []int) {
 		for a := 0; a < len(rows) && len(some) < most; a += 1 + folds*(len(rows)/most/folds) {
 			some = append(some, rows[a])
@@ -36,12 +37,7 @@ func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial,
 	whole := s.rowsWhere(func(i int) bool { return i < n && s.to[i] == len(s.summaries[i]) })
 	if draws := s.rowsWhere(func(i int) bool { return i < n && s.from[i] == 0 }); !slices.Equal(whole, draws) {
 		// The trials must come from the atoms' prior, so both are spread over the same rows.
-		evenly = func(rows []int) (some []int) {
-			for a, n := 0, min(len(rows), most); a < n; a++ {
-				some = append(some, rows[a*len(rows)/n])
-			}
-			return some
-		}
+		evenly = func(rows []int) []int { return thin(rows, most) }
 		atoms = inOrder(s.points, evenly(draws))
 	}
 	if weights := inOrder(s.weights, whole); weights != nil {
@@ -63,19 +59,19 @@ func (m *Model) Validate(sample [][]float64) (v core.Validation) {
 	if m.summaries == nil {
 		return v
 	}
-	held := m.summaries.coverage()
-	if len(held) == 0 {
+	covered := m.summaries.coverage()
+	if len(covered) == 0 {
 		return v
 	}
-	all := make([]float64, len(held[0]))
-	for _, one := range held {
-		floats.AddScaled(all, 1/float64(len(held)), one)
+	all := make([]float64, len(covered[0]))
+	for _, one := range covered {
+		floats.AddScaled(all, 1/float64(len(covered)), one)
 	}
 	mean, sd := stat.MeanStdDev(all, nil)
 	root := math.Sqrt(float64(len(all)))
 	v.Cases, v.Coverage, v.MostCoverage = len(all), mean, mean+2*sd/root
 	// One coordinate may be far too narrow among many that are right. As there are many, each gets a wider margin.
-	for _, one := range held {
+	for _, one := range covered {
 		if mean, sd := stat.MeanStdDev(one, nil); mean+3*sd/root < min(v.MostCoverage, 0.9) {
 			v.Coverage, v.MostCoverage = mean, mean+3*sd/root
 		}
@@ -93,7 +89,7 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 		// One wild value must not take all the weight.
 		ceiling := slices.Sorted(slices.Values(weights))[n-1-n/50]
 		for i, log := range weights {
-			weights[i] = exp(max(min(log-ceiling, 0), -700))
+			weights[i] = exp(min(log-ceiling, 0))
 		}
 	}
 	errors, column := make([]float64, len(sample[0])), make([]float64, n)
@@ -121,11 +117,11 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 	return errors
 }
 
-// coverage treats each trial that a partial fit has left out as data, and returns for each coordinate and trial whether
-// the 90% interval holds it. The prior is the trials' own parameters, or the atoms,
-// so the mean is 90% if the fit is right.
-// In many dimensions they are so far apart that the truth takes most of the weight, right or not; it then returns nil.
-func (f *factors) coverage() (held [][]float64) {
+// coverage treats each trial that a partial fit has left out as data. For each coordinate and trial, it returns the
+// chance that the 90% interval covers the trial's own value. The prior is uniform on the atoms, or else on the trials'
+// points, so the mean is 90% if the fit is right. In many dimensions those points are so far apart that the true one
+// takes most of the weight, whether the fit is right or not. It then returns nil.
+func (f *factors) coverage() (covered [][]float64) {
 	var (
 		points [][]float64
 		cases  []int
@@ -139,9 +135,9 @@ func (f *factors) coverage() (held [][]float64) {
 	if len(cases) < 2 {
 		return nil
 	}
-	held, own := make([][]float64, len(points[0])), make([]float64, len(cases))
-	for j := range held {
-		held[j] = make([]float64, len(cases))
+	covered, own := make([][]float64, len(points[0])), make([]float64, len(cases))
+	for j := range covered {
+		covered[j] = make([]float64, len(cases))
 	}
 	inParallel(len(cases), func(c int) {
 		t, points, truthAt := f.trials[cases[c]], points, cases[c]
@@ -166,14 +162,14 @@ func (f *factors) coverage() (held [][]float64) {
 				}
 			}
 			// The truth's rank is anywhere within its own weight.
-			held[j][c] = max(min(below+at, 0.95)-max(below, 0.05), 0) / at
+			covered[j][c] = max(min(below+at, 0.95)-max(below, 0.05), 0) / at
 		}
 	})
-	for j := range held { // a trial whose summaries the fit rules out is NaN in each
-		held[j] = slices.DeleteFunc(held[j], math.IsNaN)
+	for j := range covered { // a trial whose summaries the fit rules out is NaN in each
+		covered[j] = slices.DeleteFunc(covered[j], math.IsNaN)
 	}
 	if own = slices.DeleteFunc(own, math.IsNaN); len(own) < 2 || stat.Mean(own, nil) > 0.8 {
 		return nil
 	}
-	return held
+	return covered
 }

@@ -2,8 +2,8 @@ package likelihood
 
 import "math"
 
-// terms describe a cell under a distribution of some location and scale. The derivatives
-// are of the log density, by the location in units of the scale and by the log of the scale.
+// terms are a cell's log density under a distribution of some location and scale, and its derivatives: by the location,
+// in units of the scale, and by the log of the scale.
 type terms struct {
 	// log is the log density of a point, in units of the scale, or the log probability of an interval.
 	log                 float64
@@ -45,10 +45,10 @@ func normalTerms(low, high float64) terms {
 // wideScale is the scale of a regression's outliers, in units of its usual errors.
 const wideScale = 3.5
 
-// noiseTerms returns the terms of a cell under a regression's errors, a contaminated normal with the given share of
-// outliers, and the probability that the cell is an outlier. The curvature is that of the EM algorithm, which is never
-// negative.
-func noiseTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier float64) {
+// contaminatedTerms returns the terms of a cell under a regression's errors, a contaminated normal with the given share
+// of outliers, and the probability that the cell is an outlier. The curvature is that of the EM algorithm, which is
+// never negative.
+func contaminatedTerms(c cell, mean, logScale, outliers float64) (t terms, isOutlier float64) {
 	inverse := exp(-logScale)
 	low, high := (c.low-mean)*inverse, (c.high-mean)*inverse
 	usual, wide := normalTerms(low, high), normalTerms(low/wideScale, high/wideScale)
