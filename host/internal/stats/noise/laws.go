@@ -13,11 +13,14 @@ type law struct {
 	// least and most bound the output. needs says so in words.
 	least, most float64
 	needs       string
-	// data says what is wrong with an observed value, if anything.
-	data       func(y float64) string
+	// checkData says what an observed value must be, if it is not.
+	checkData  func(y float64) string
 	logDensity func(y, output float64, keys values) float64
 	sample     func(rng *rand.Rand, output float64, keys values) float64
 }
+
+// clamp brings an output within the law's bounds.
+func (l *law) clamp(output float64) float64 { return min(max(output, l.least), l.most) }
 
 // values has room for the keys of any law.
 type values [2]float64
@@ -25,12 +28,12 @@ type values [2]float64
 // Families lists the laws.
 var Families = []string{"normal", "lognormal", "student", "poisson", "negbinomial", "binomial"}
 
-// Keys lists those that a law needs.
+// Keys lists the keys that a law needs.
 func Keys(family string) []string { return laws[family].keys }
 
 func anyNumber(float64) string { return "" }
 
-func count(y float64) string {
+func checkCount(y float64) string {
 	if y < 0 || y != math.Trunc(y) {
 		return "a whole number of 0 or more"
 	}
@@ -63,13 +66,13 @@ const largest = math.MaxFloat64
 
 var laws = map[string]*law{
 	"normal": {
-		keys: []string{"sd"}, least: -largest, most: largest, needs: "a finite number", data: anyNumber,
+		keys: []string{"sd"}, least: -largest, most: largest, needs: "a finite number", checkData: anyNumber,
 		logDensity: func(y, output float64, k values) float64 { return distuv.Normal{Mu: output, Sigma: k[0]}.LogProb(y) },
 		sample:     func(rng *rand.Rand, output float64, k values) float64 { return output + k[0]*rng.NormFloat64() },
 	},
 	"lognormal": {
 		keys: []string{"sdlog"}, most: largest, needs: "a median of 0 or more",
-		data: func(y float64) string {
+		checkData: func(y float64) string {
 			if y <= 0 {
 				return "above 0"
 			}
@@ -83,7 +86,7 @@ var laws = map[string]*law{
 		},
 	},
 	"student": {
-		keys: []string{"sd", "df"}, least: -largest, most: largest, needs: "a finite number", data: anyNumber,
+		keys: []string{"sd", "df"}, least: -largest, most: largest, needs: "a finite number", checkData: anyNumber,
 		logDensity: func(y, output float64, k values) float64 {
 			return distuv.StudentsT{Mu: output, Sigma: k[0], Nu: k[1]}.LogProb(y)
 		},
@@ -92,19 +95,19 @@ var laws = map[string]*law{
 		},
 	},
 	"poisson": {
-		most: largest, needs: "a mean of 0 or more", data: count,
+		most: largest, needs: "a mean of 0 or more", checkData: checkCount,
 		logDensity: func(y, mean float64, _ values) float64 { return timesLog(y, mean) - mean - logGamma(y+1) },
 		sample:     func(rng *rand.Rand, mean float64, _ values) float64 { return poisson(rng, mean) },
 	},
 	"negbinomial": {
-		keys: []string{"size"}, most: largest, needs: "a mean of 0 or more", data: count,
+		keys: []string{"size"}, most: largest, needs: "a mean of 0 or more", checkData: checkCount,
 		logDensity: func(y, mean float64, k values) float64 { return LogNegativeBinomial(y, mean, k[0]) },
 		sample: func(rng *rand.Rand, mean float64, k values) float64 {
 			return poisson(rng, mean*distuv.Gamma{Alpha: k[0], Beta: k[0], Src: rng}.Rand())
 		},
 	},
 	"binomial": {
-		keys: []string{"trials"}, most: 1, needs: "a chance from 0 to 1", data: count,
+		keys: []string{"trials"}, most: 1, needs: "a chance from 0 to 1", checkData: checkCount,
 		logDensity: func(y, chance float64, k values) float64 {
 			if y > k[0] {
 				return math.Inf(-1)
@@ -129,7 +132,7 @@ func LogNegativeBinomial(y, mean, size float64) float64 {
 // checkKey says what a key's value must be, if it is not.
 func checkKey(key string, value float64) string {
 	if key == "trials" {
-		return count(value)
+		return checkCount(value)
 	} else if !(value > 0) || math.IsInf(value, 1) {
 		return "above 0 and finite"
 	}

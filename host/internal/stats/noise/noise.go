@@ -16,19 +16,22 @@ import (
 type Model struct {
 	metric *core.Metric
 	laws   []compiled
-	// Parameters lists those that its formulas read, by their positions in the prior.
+	// Parameters lists the parameters that its formulas read, by their positions in the prior.
 	Parameters []int
 }
 
+// compiled is a law with the formulas for its keys.
 type compiled struct {
 	*law
 	family string
-	// formulas read a row of the parameters and then a summary's cells. varies says that they read any cell.
+	// formulas read a row that has the parameters and then a summary's cells in the table of data. varies says that
+	// they read a cell, so that their values may differ between summaries.
 	formulas []formula.Formula
 	varies   bool
 }
 
-// Error is a fault in one key of a law, or in its data if Key is empty. Summary is −1 if it is no one summary's.
+// Error is a fault in one key of a law, or in its data if Key is empty. Law and Summary are positions, and Summary is
+// −1 if the fault is not that of a single summary.
 type Error struct {
 	Law, Summary int
 	Key, Message string
@@ -66,49 +69,58 @@ func New(metric *core.Metric, parameters []string) (*Model, error) {
 	return m, nil
 }
 
-// Errors is the noise at one set of parameters.
-type Errors struct {
+// Distribution is the noise at one set of parameters.
+type Distribution struct {
 	*Model
-	// own has an element for each summary. Its law is nil if it has none, or if its keys are not valid.
-	own []summary
+	// summaries has each summary's noise. Its law is nil if it has none, or if its keys are not valid.
+	summaries []summary
 	// err is the first fault in the keys of a summary that is used.
 	err *Error
 }
 
+// summary is one summary's law, with the values of its keys.
 type summary struct {
 	*compiled
 	keys values
 }
 
-// At returns the errors of n summaries at some parameters.
-func (m *Model) At(parameters []float64, n int) Errors {
-	e, spec := Errors{Model: m, own: make([]summary, n)}, &m.metric.Noise
+// bestOutput returns the output under which a value is most likely.
+func (s summary) bestOutput(y float64) float64 {
+	if s.compiled != nil && s.family == "binomial" {
+		return y / max(s.keys[0], 1)
+	}
+	return y
+}
+
+// At returns the noise of n summaries at some parameters.
+func (m *Model) At(parameters []float64, n int) Distribution {
+	d, spec := Distribution{Model: m, summaries: make([]summary, n)}, &m.metric.Noise
 	row := append(make([]float64, 0, len(parameters)+len(spec.Columns)), parameters...)
-	for k := range e.own {
+	for k := range d.summaries {
 		position := m.lawOf(k)
 		if position < 0 {
 			continue
 		}
 		c := &m.laws[position]
-		if k > 0 && e.own[k-1].compiled == c && !c.varies {
-			e.own[k] = e.own[k-1]
+		if k > 0 && d.summaries[k-1].compiled == c && !c.varies {
+			d.summaries[k] = d.summaries[k-1]
 			continue
 		}
-		e.own[k].compiled = c
+		d.summaries[k].compiled = c
 		if c.varies {
 			row = append(row[:len(parameters)], spec.Cells[k]...)
 		}
 		for j, f := range c.formulas {
-			e.own[k].keys[j] = f(row)
-			if must := checkKey(c.keys[j], e.own[k].keys[j]); must != "" {
-				e.own[k].compiled = nil
-				if e.err == nil && m.uses(k) {
-					e.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %.6g", c.keys[j], must, e.own[k].keys[j])}
+			d.summaries[k].keys[j] = f(row)
+			if must := checkKey(c.keys[j], d.summaries[k].keys[j]); must != "" {
+				d.summaries[k].compiled = nil
+				if d.err == nil && m.uses(k) {
+					d.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %.6g", c.keys[j], must, d.summaries[k].keys[j])}
 				}
 			}
 		}
 	}
-	return e
+	return d
 }
 
 // lawOf returns the position of a summary's law, or −1.
@@ -136,51 +148,51 @@ func (m *Model) CheckOutputs(outputs []float64) error {
 	return nil
 }
 
-func (e Errors) check(outputs []float64) error {
-	if e.err != nil {
-		return e.err
+func (d Distribution) check(outputs []float64) error {
+	if d.err != nil {
+		return d.err
 	}
-	return e.CheckOutputs(outputs)
+	return d.CheckOutputs(outputs)
 }
 
 // Log returns the log density of observed summary k, given its output. It brings an output within its bounds.
-func (e Errors) Log(k int, output float64) float64 { return e.log(k, e.metric.Observed[k], output) }
+func (d Distribution) Log(k int, output float64) float64 {
+	return d.log(k, d.metric.Observed[k], output)
+}
 
-func (e Errors) log(k int, y, output float64) float64 {
-	own := e.own[k]
+func (d Distribution) log(k int, y, output float64) float64 {
+	own := d.summaries[k]
 	if own.compiled == nil {
 		return math.Inf(-1)
 	}
-	return own.logDensity(y, min(max(output, own.least), own.most), own.keys)
+	return own.logDensity(y, own.clamp(output), own.keys)
 }
 
 // LogLikelihood returns the log density of the data, given some parameters and the model's outputs there.
 func (m *Model) LogLikelihood(parameters, outputs []float64) (sum float64, err error) {
-	e := m.At(parameters, len(outputs))
-	if err := e.check(outputs); err != nil {
+	d := m.At(parameters, len(outputs))
+	if err := d.check(outputs); err != nil {
 		return math.Inf(-1), err
 	}
 	for k, output := range outputs {
 		if m.uses(k) {
-			sum += e.Log(k, output)
+			sum += d.Log(k, output)
 		}
 	}
 	return sum, nil
 }
 
-// BestPossible is the largest LogLikelihood that any values in place of the outputs that are NaN could give.
-// With no outputs, that is all of them.
+// BestPossible returns the largest LogLikelihood that could still be reached, where the outputs that are not yet known
+// are NaN. If outputs is nil, none is known.
 func (m *Model) BestPossible(parameters, outputs []float64) (sum float64) {
-	e := m.At(parameters, len(m.metric.Observed))
+	d := m.At(parameters, len(m.metric.Observed))
 	for k, y := range m.metric.Observed {
-		switch own := &e.own[k]; {
+		switch {
 		case !m.uses(k):
 		case outputs != nil && !math.IsNaN(outputs[k]):
-			sum += e.Log(k, outputs[k])
-		case own.compiled != nil && own.family == "binomial":
-			sum += e.Log(k, y/max(own.keys[0], 1))
-		default: // each of the other laws fits a value best with that as its output
-			sum += e.Log(k, y)
+			sum += d.Log(k, outputs[k])
+		default:
+			sum += d.Log(k, d.summaries[k].bestOutput(y))
 		}
 	}
 	return sum
@@ -191,14 +203,14 @@ func (m *Model) Sample(rng *rand.Rand, parameters, outputs []float64) ([]float64
 	if n := len(m.metric.Observed); n > 0 && n != len(outputs) {
 		return nil, fmt.Errorf("the model gave %s, but [observed] has %d", text.Count(len(outputs), "summary", "summaries"), n)
 	}
-	e, data := m.At(parameters, len(outputs)), make([]float64, len(outputs))
-	if err := e.check(outputs); err != nil {
+	d, data := m.At(parameters, len(outputs)), make([]float64, len(outputs))
+	if err := d.check(outputs); err != nil {
 		return nil, err
 	}
-	for k, own := range e.own {
+	for k, own := range d.summaries {
 		data[k] = math.NaN()
 		if own.compiled != nil && !math.IsNaN(outputs[k]) {
-			data[k] = own.sample(rng, min(max(outputs[k], own.least), own.most), own.keys)
+			data[k] = own.sample(rng, own.clamp(outputs[k]), own.keys)
 		}
 	}
 	return data, nil
@@ -208,21 +220,21 @@ func (m *Model) Sample(rng *rand.Rand, parameters, outputs []float64) ([]float64
 func (m *Model) CheckData(draws [][]float64) (wrong *Error, at []float64) {
 	observed := m.metric.Observed
 	possible := make([]bool, len(observed))
-	var e Errors
+	var d Distribution
 	for _, parameters := range draws {
-		if e = m.At(parameters, max(len(observed), 1)); e.err != nil {
-			return e.err, parameters
+		if d = m.At(parameters, max(len(observed), 1)); d.err != nil {
+			return d.err, parameters
 		}
 		for k, y := range observed {
-			possible[k] = possible[k] || m.uses(k) && (e.own[k].family != "binomial" || y <= e.own[k].keys[0])
+			possible[k] = possible[k] || m.uses(k) && (d.summaries[k].family != "binomial" || y <= d.summaries[k].keys[0])
 		}
 	}
 	for k, y := range observed {
 		if !m.uses(k) {
 			continue
 		}
-		own := e.own[k]
-		must := own.data(y)
+		own := d.summaries[k]
+		must := own.checkData(y)
 		if !possible[k] {
 			must = fmt.Sprintf("at most its trials, %g", own.keys[0])
 		}
@@ -241,7 +253,7 @@ func (m *Model) Used() (positions []int, all int) {
 // Data returns the observed values that are used.
 func (m *Model) Data() []float64 { return m.metric.Data() }
 
-// SampleUsed is Sample for only the summaries that are not left out. It returns nil after an error.
+// SampleUsed is Sample for only the summaries that are not left out. It returns nil where Sample returns an error.
 func (m *Model) SampleUsed(rng *rand.Rand, parameters, used []float64) []float64 {
 	outputs := make([]float64, len(m.metric.Observed))
 	for i, k := range m.metric.Positions() {
