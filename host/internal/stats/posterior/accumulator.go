@@ -13,8 +13,8 @@ type Accumulator struct {
 	tolerance core.Tolerance
 	draws     int64
 	kept      core.Completions
-	// closest holds the smallest distances, at most one per draw, and bound is the rank-th smallest at the last
-	// sort.
+	// closest holds the smallest distances, at most one per draw. least is the smallest, and bound was the rank-th
+	// smallest at the last sort.
 	closest      []float64
 	least, bound float64
 	cutoff       Cutoff
@@ -71,6 +71,7 @@ func (a *Accumulator) ignores(copies []core.Completion) bool {
 	return len(copies) == 1 && distance > a.bound && distance > a.tolerance.Epsilon && a.tolerance.Kernel.Bounded()
 }
 
+// rank is how many of the smallest distances are needed.
 func (a *Accumulator) rank() int { return cmp.Or(a.tolerance.Accept, hintRank) }
 
 // Limit is the largest distance whose L is not negligible. It never rises.
@@ -84,6 +85,7 @@ func (a *Accumulator) widest() core.Tolerance {
 	return a.tolerance
 }
 
+// prune tightens bound, and from time to time drops the simulations that can no longer be accepted.
 func (a *Accumulator) prune() {
 	slices.Sort(a.closest)
 	if len(a.closest) < a.rank() {

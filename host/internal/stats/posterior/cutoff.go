@@ -6,8 +6,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// Cutoff finds the simulations whose weight is nothing at a tolerance, or negligible there and at any tighter one.
-// Its zero value has seen none.
+// Cutoff finds the simulations whose weight is zero at a tolerance, or negligible there and at any tighter one.
+// Its zero value is ready to use.
 type Cutoff struct {
 	closest core.Completion
 	seen    bool

@@ -61,7 +61,7 @@ func Widened(t core.Tolerance, distances, counts []float64, hits float64) core.T
 }
 
 // ExpectedESS returns the ESS that the draws behind some completions have at a tolerance, had none been stopped.
-// If logRatio is not nil, it is what as many draws would have from another proposal, for which that gives log u.
+// If logRatio is not nil, it gives log u under another proposal, and the ESS is that of as many draws from that one.
 func ExpectedESS(t core.Tolerance, c *core.Completions, logRatio func(parameters []float64) float64) float64 {
 	var weights, squares sums
 	for i, completion := range c.Rows {

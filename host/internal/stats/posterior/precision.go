@@ -6,8 +6,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// Precision returns the least ratio, over the parameters' means and the ends of their 95% intervals, of the variance that
-// plain ABC would have had with a sample's draws to the sample's own. It is that of the ESS if no parameter varies.
+// Precision compares a sample with what plain ABC would have made of the same draws. For each parameter's mean and each
+// end of its 95% interval, it divides plain ABC's variance by the sample's, and it returns the least of these ratios.
+// If no parameter varies, it returns the ratio of the two ESSs.
 func Precision(s *core.Sample, marginals []core.Marginal) float64 {
 	least := math.Inf(1)
 	for j, m := range marginals {

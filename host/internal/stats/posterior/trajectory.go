@@ -26,8 +26,13 @@ type Trajectory struct {
 
 // stay is a chain's time in one of the states, from an iteration until its next move.
 type stay struct {
-	From  int64
-	State int
+	from  int64
+	state int
+}
+
+// NewTrajectory returns an empty trajectory for the given number of chains.
+func NewTrajectory(chains int, tolerance core.Tolerance) *Trajectory {
+	return &Trajectory{Tolerance: tolerance, stays: make([][]stay, chains)}
 }
 
 // Move notes that a chain is at a draw from some iteration on. Moves come in draw order.
@@ -41,11 +46,6 @@ func (t *Trajectory) Move(chain int, iteration int64, copies []core.Completion, 
 	t.stays[chain] = append(t.stays[chain], stay{iteration, len(t.firsts) - 1})
 }
 
-// NewTrajectory returns an empty trajectory for the given number of chains.
-func NewTrajectory(chains int, tolerance core.Tolerance) *Trajectory {
-	return &Trajectory{Tolerance: tolerance, stays: make([][]stay, chains)}
-}
-
 func (t *Trajectory) parametersOf(state int) []float64 { return t.states.ParametersOf(t.firsts[state]) }
 
 // Visits lists each chain's moves to the states in which it spent any time.
@@ -53,9 +53,9 @@ func (t *Trajectory) Visits() [][]core.Visit {
 	visits := make([][]core.Visit, len(t.stays))
 	for chain, stays := range t.stays {
 		for i, s := range stays {
-			if s.From < t.Iterations && (i+1 == len(stays) || stays[i+1].From > s.From) {
-				draw, parameters := t.states.Rows[t.firsts[s.State]].Draw, t.parametersOf(s.State)
-				visits[chain] = append(visits[chain], core.Visit{Iteration: s.From, Draw: draw, Parameters: parameters})
+			if s.from < t.Iterations && (i+1 == len(stays) || stays[i+1].from > s.from) {
+				draw, parameters := t.states.Rows[t.firsts[s.state]].Draw, t.parametersOf(s.state)
+				visits[chain] = append(visits[chain], core.Visit{Iteration: s.from, Draw: draw, Parameters: parameters})
 			}
 		}
 	}
@@ -65,12 +65,12 @@ func (t *Trajectory) Visits() [][]core.Visit {
 // eachStay cuts each chain's iterations into equal blocks, and reports how long each stay lasts in each block.
 func (t *Trajectory) eachStay(blocks int, report func(chain, block, state int, iterations float64)) {
 	length := float64(t.Iterations) / float64(blocks)
-	for chain, visits := range t.stays {
+	for chain, stays := range t.stays {
 		block := 0
-		for i, visit := range visits {
-			from, to := float64(visit.From), float64(t.Iterations)
-			if i+1 < len(visits) {
-				to = min(to, float64(visits[i+1].From))
+		for i, s := range stays {
+			from, to := float64(s.from), float64(t.Iterations)
+			if i+1 < len(stays) {
+				to = min(to, float64(stays[i+1].from))
 			}
 			for from < to {
 				end := to
@@ -78,7 +78,7 @@ func (t *Trajectory) eachStay(blocks int, report func(chain, block, state int, i
 					end = edge
 				}
 				if end > from {
-					report(chain, block, visit.State, end-from)
+					report(chain, block, s.state, end-from)
 				}
 				from = end
 				if end < to {

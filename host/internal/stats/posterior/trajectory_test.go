@@ -5,8 +5,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
 // sticky chains go to a new normal value with some chance, and else stay. Chain 0 is offset.
