@@ -22,7 +22,8 @@ type Adjusted struct {
 // essPerSlope is how much ESS the regression needs for each of its coefficients.
 const essPerSlope = 5
 
-// LeastESS returns what a regression on so many summaries needs, unless some are constant or follow from others.
+// LeastESS returns the ESS that a regression on the given number of summaries needs. It needs less if some are constant
+// or follow from others.
 func LeastESS(summaries int) int { return essPerSlope * (summaries + 1) }
 
 // Linear regresses each continuous parameter on the summaries. No value leaves the support of the

@@ -26,7 +26,7 @@ func newDesign(copies []core.Copy, weights, observed []float64, most int) (d *de
 	if !slices.ContainsFunc(copies, func(c core.Copy) bool { return !slices.Equal(c.Summaries, observed) }) {
 		return nil, errors.New("every accepted simulation matches the data, so there is nothing to correct; remove adjust")
 	}
-	// A few copies show far sooner that there are too many columns.
+	// A first pass over a few copies finds out quickly if there are too many columns.
 	for _, n := range []int{min(most+5, len(copies)), len(copies)} {
 		d = &design{weights: append(floats.ScaleTo(make([]float64, n), 1/floats.Sum(weights[:n]), weights[:n]), 0)}
 		for k := 0; k < len(observed) && len(d.columns) <= most; k++ {
@@ -44,7 +44,8 @@ func newDesign(copies []core.Copy, weights, observed []float64, most int) (d *de
 	return d, nil
 }
 
-// add appends the part of a column that the others do not explain, if there is any.
+// add appends the part of a column that the others do not explain, and says whether there is any. It whitens the column
+// in place.
 func (d *design) add(column []float64) bool {
 	size := math.Sqrt(d.dot(column, column))
 	floats.AddConst(-floats.Dot(column, d.weights), column)

@@ -13,7 +13,8 @@ import (
 type fit struct {
 	*design
 	raw []float64
-	// scale maps the parameter to the line on which it is regressed. The other numbers are on that line.
+	// scale maps the parameter to the line on which it is regressed. The other numbers are on that line, where a copy's
+	// shift is what the adjustment adds to it.
 	scale                          prior.Scale
 	transformed, shifts, residuals []float64
 	// logLikelihood is that of the raw values under normal residuals, for each unit of weight.
@@ -21,8 +22,8 @@ type fit struct {
 }
 
 // fit regresses a parameter as it is, or on its unbounded scale if that fits better, as it does near a bound.
-// mayBend allows for curvature, and for a spread that varies.
-func (d *design) fit(marginal prior.Distribution, raw []float64, mayBend bool) fit {
+// flexible allows for curvature, and for a spread that varies.
+func (d *design) fit(marginal prior.Distribution, raw []float64, flexible bool) fit {
 	if marginal.Discrete() {
 		return fit{design: d, raw: raw}
 	}
@@ -31,9 +32,9 @@ func (d *design) fit(marginal prior.Distribution, raw []float64, mayBend bool) f
 		best = other
 	}
 	stretches := slices.Repeat([]float64{1}, len(raw))
-	if mayBend {
-		best = best.bent()
-		best.evenSpread(stretches)
+	if flexible {
+		best = best.withCurvature()
+		best.equaliseSpread(stretches)
 	}
 	// Residuals are smaller than errors by √(1 − leverage), which matters if there are many summaries.
 	for i, square := range best.squares()[:len(raw)] {
@@ -65,8 +66,8 @@ func (d *design) regress(scale prior.Scale, raw []float64) fit {
 	return f
 }
 
-// bent adds the square of the fitted values to the regression (Ramsey 1969), if its slope is clearly not 0.
-func (f fit) bent() fit {
+// withCurvature adds the square of the fitted values to the regression (Ramsey 1969), if its slope is clearly not 0.
+func (f fit) withCurvature() fit {
 	d, column := &design{f.weights, slices.Clip(f.columns)}, make([]float64, len(f.weights))
 	floats.MulTo(column[:len(f.raw)], f.shifts, f.shifts)
 	if d.add(column) && d.explains(column, f.residuals) {
@@ -83,9 +84,9 @@ func (d *design) explains(column, values []float64) bool {
 	return math.Abs(floats.Sum(terms)) > leastScore*floats.Norm(terms, 2)
 }
 
-// evenSpread sets what each residual must be multiplied by to have the spread at the data (Blum and François 2010),
-// if that clearly varies with the fitted values or their squares.
-func (f fit) evenSpread(stretches []float64) {
+// equaliseSpread corrects for heteroscedasticity (Blum and François 2010), if the spread clearly varies with the fitted
+// values or their squares. It sets each residual's stretch to the factor that gives it the spread at the data.
+func (f fit) equaliseSpread(stretches []float64) {
 	n, d, sizes := len(f.raw), &design{weights: f.weights}, make([]float64, len(f.raw))
 	for i, residual := range f.residuals {
 		sizes[i] = math.Abs(residual)
@@ -124,10 +125,10 @@ func (f *fit) influences(values []float64, mean float64) []float64 {
 			}
 		}
 		for _, column := range f.columns {
-			// leverage is the derivative of the adjusted mean with respect to this slope.
-			leverage := column[len(values)]*floats.Dot(jacobians, weights) - f.dot(jacobians, column)
+			// sensitivity is the derivative of the adjusted mean with respect to this slope.
+			sensitivity := column[len(values)]*floats.Dot(jacobians, weights) - f.dot(jacobians, column)
 			for i := range influences {
-				influences[i] += leverage * column[i] * f.residuals[i]
+				influences[i] += sensitivity * column[i] * f.residuals[i]
 			}
 		}
 	}

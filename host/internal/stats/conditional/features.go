@@ -1,5 +1,6 @@
-// Package conditional asks what some simulations say at the very values of the data: whether those are typical of
-// them, and what a parameter's mean and sd are there. Simulations may have been selected by their summaries.
+// Package conditional compares simulations with the observed summaries. It tells whether those are typical of the
+// simulations, and estimates a parameter's mean and sd given them. The simulations may have been selected by their
+// summaries, as ABC's accepted ones are.
 package conditional
 
 import (
@@ -30,8 +31,8 @@ type feature struct {
 	summary int
 }
 
-// NewFeatures returns those of some weighted simulations. Besides each summary's own, there are the level, the spread
-// and the roughness of runs of neighbours, as a series or replicates call for.
+// NewFeatures returns the features of some weighted simulations: each summary, its normal score, and the square of
+// that. For series and replicates, there are also the level, spread and roughness of runs of neighbouring summaries.
 func NewFeatures(summaries [][]float64, observed, weights []float64) *Features {
 	weights = floats.ScaleTo(make([]float64, len(weights)), 1/floats.Sum(weights), weights)
 	f, constant := &Features{weights: weights, ess: 1 / floats.Dot(weights, weights)}, distance.Constants(summaries)
@@ -45,7 +46,7 @@ func NewFeatures(summaries [][]float64, observed, weights []float64) *Features {
 			f.scores = append(f.scores, f.all[len(f.all)-1])
 		}
 		f.add(floats.MulTo(make([]float64, len(raw)), scores, scores), k)
-		// Outliers would have all the leverage.
+		// The raw values are clipped, or outliers would have all the leverage.
 		sorted := slices.Sorted(slices.Values(raw[:len(summaries)]))
 		low, high := sorted[len(sorted)/200], sorted[len(sorted)-1-len(sorted)/200]
 		for i, y := range raw {

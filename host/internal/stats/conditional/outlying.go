@@ -20,7 +20,7 @@ const margin = 1.4
 
 // Outlying lists the summaries in which the data are unlike some simulations, the worst first. It tries each alone,
 // and then all together, in which case jointly is true.
-func Outlying(summaries [][]float64, observed []float64) (faults []int, jointly bool) {
+func Outlying(summaries [][]float64, observed []float64) (outlying []int, jointly bool) {
 	const mostTogether = 200
 	if len(summaries) < FewestSimulations {
 		return nil, false
@@ -37,8 +37,8 @@ func Outlying(summaries [][]float64, observed []float64) (faults []int, jointly 
 			varying = append(varying, k)
 		}
 	}
-	if faults = above(excesses, margin-1); faults != nil || varying == nil || len(varying) > mostTogether {
-		return faults, false
+	if outlying = above(excesses, margin-1); outlying != nil || varying == nil || len(varying) > mostTogether {
+		return outlying, false
 	}
 	scores := make([]float64, len(observed))
 	for a, score := range jointScores(summaries, observed, varying) {
@@ -91,7 +91,7 @@ func jointScores(summaries [][]float64, observed []float64, varying []int) []flo
 		length := floats.Norm(whitened.RawRowView(i), 2)
 		furthest = max(furthest, length/math.Sqrt(max(1-length*length/float64(n), 0.01)))
 	}
-	if floats.Norm(whitened.RawRowView(n), 2) < margin*max(furthest, 3) && !inHole(&whitened) {
+	if floats.Norm(whitened.RawRowView(n), 2) < margin*max(furthest, 3) && !isIsolated(&whitened) {
 		return nil
 	}
 	scores := make([]float64, d)
@@ -101,11 +101,11 @@ func jointScores(summaries [][]float64, observed []float64, varying []int) []flo
 	return scores
 }
 
-// inHole says whether the last of some whitened points is far more isolated than the others are.
-func inHole(points *mat.Dense) bool {
+// isIsolated says whether the last of some whitened points is far more isolated than the others are.
+func isIsolated(points *mat.Dense) bool {
 	const mostDimensions, tried, leastGap = 10, 100, 0.7
 	n, d := points.Dims()
-	n--
+	n-- // the number of other points, and the position of the last
 	if d > mostDimensions {
 		return false
 	}

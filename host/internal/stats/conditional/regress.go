@@ -10,7 +10,8 @@ import (
 // Estimate is a parameter's distribution at the data, by regression.
 type Estimate struct {
 	Mean, MeanSE, SD float64
-	// Summaries lists those that were found to say something of it by themselves, the most telling first.
+	// Summaries lists the summaries whose own features were selected, in the order of selection: first for the mean,
+	// and then for the sd.
 	Summaries []int
 }
 
@@ -33,6 +34,7 @@ func (f *Features) At(values []float64) Estimate {
 	return e
 }
 
+// regression has the fitted value at the data, with its standard error, and the number of features selected.
 type regression struct {
 	atData, se float64
 	residuals  []float64
@@ -48,7 +50,7 @@ func (f *Features) regress(values []float64) regression {
 	floats.AddConst(-r.atData, r.residuals)
 	candidates := append(slices.Clip(f.all), f.combination(r.residuals)...)
 	// unexplained has the variance of each candidate beyond the chosen ones, which are kept orthonormal.
-	unexplained, least := slices.Repeat([]float64{1}, len(candidates)), 2*math.Log(float64(len(candidates)))+6
+	unexplained, threshold := slices.Repeat([]float64{1}, len(candidates)), 2*math.Log(float64(len(candidates)))+6
 	var chosen [][]float64
 	leverage, total := 0.0, f.dot(r.residuals, r.residuals)
 	for ; r.terms < min(mostTerms, int(f.ess/8)) && f.dot(r.residuals, r.residuals) > 1e-6*total; r.terms++ {
@@ -58,7 +60,7 @@ func (f *Features) regress(values []float64) regression {
 				best, gain = c, own
 			}
 		}
-		if best < 0 || f.ess*gain < least*(f.dot(r.residuals, r.residuals)-gain) {
+		if best < 0 || f.ess*gain < threshold*(f.dot(r.residuals, r.residuals)-gain) {
 			break
 		}
 		column := slices.Clone(candidates[best].values)
@@ -67,9 +69,9 @@ func (f *Features) regress(values []float64) regression {
 		}
 		floats.Scale(1/math.Sqrt(f.dot(column, column)), column)
 		slope := f.dot(r.residuals, column)
-		// A few heavy draws must not carry it.
+		// The slope must also be clear by its robust standard error, so that it does not rest on a few heavy draws.
 		floats.Mul(weighted, column[:n])
-		if slope*slope < min(least, f.ess/8)/2*floats.Dot(weighted, weighted) {
+		if slope*slope < min(threshold, f.ess/8)/2*floats.Dot(weighted, weighted) {
 			unexplained[best] = 0
 			continue
 		}

@@ -12,10 +12,10 @@ import (
 var Kinds = []string{"l2", "l1", "max"}
 
 // To returns the distance of summaries, which are as many as the observed ones.
-// It is NaN if one that is used is.
+// It is NaN if any summary that is used is NaN.
 func To(m *core.Metric, summaries []float64) float64 { return norm(m, summaries, false) }
 
-// SoFar leaves out the summaries that are NaN. No values in their place could give a smaller distance.
+// SoFar is To without the summaries that are NaN. No values in their place could give a smaller distance.
 func SoFar(m *core.Metric, summaries []float64) float64 { return norm(m, summaries, true) }
 
 func norm(m *core.Metric, summaries []float64, skipsNaN bool) float64 {

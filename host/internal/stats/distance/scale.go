@@ -14,7 +14,7 @@ import (
 )
 
 // MAD returns each summary's median absolute deviation from its median, among some weighted simulations.
-// Where that would be 0 or mere rounding, it returns what deviation does.
+// Where that would be 0 or mere rounding, another positive scale takes its place; see deviations and deviation.
 func MAD(summaries [][]float64, weights, observed []float64) []float64 {
 	scale, _ := deviations(summaries, weights, observed)
 	return scale
@@ -73,9 +73,9 @@ func deviations(summaries [][]float64, weights, observed []float64) (scale, gaps
 		for i := range column {
 			column[i] = summaries[i][k]
 		}
-		if floats.HasNaN(column) { // only one that is left out can be
+		if floats.HasNaN(column) { // only a summary that is left out can be NaN
 			continue
-		} else if constant[k] { // so that its rounding counts for nothing
+		} else if constant[k] { // a large scale, so that its rounding counts for nothing
 			scale[k] = max(1, 1e4*(slices.Max(column)-slices.Min(column)))
 			continue
 		}
@@ -87,8 +87,9 @@ func deviations(summaries [][]float64, weights, observed []float64) (scale, gaps
 	return scale, gaps
 }
 
-// deviation returns the median absolute deviation. If most values are equal, as counts often are, the others may be
-// huge. It then returns the gap from the observed value or, if that is one of the many, a low quantile of the others.
+// deviation returns the median absolute deviation. That is 0 if most values are equal, as counts often are. It then
+// returns the gap from that common value to the observed one. If that is 0 too, it returns the 10% quantile of the
+// other values' distances from the common one, since a higher quantile may be huge.
 func deviation(column, weights []float64, gap float64) float64 {
 	distances := distancesFrom(posterior.Quantiles(column, weights, 0.5)[0], column)
 	if spread := cmp.Or(posterior.Quantiles(distances, weights, 0.5)[0], gap); spread > 0 {
@@ -127,8 +128,12 @@ func Constants(summaries [][]float64) []bool {
 	constant := make([]bool, len(lows))
 	for k := range constant {
 		width, size := highs[k]-lows[k], max(-lows[k], highs[k])
-		// Rounding about 0 has no size of its own to compare with. That of single precision takes only a few values.
-		constant[k] = size < math.Inf(1) && (width <= 1e-11*size || size < 1e-12*min(largest, 1) || width <= 1e-6*size && takesFewValues(summaries, k))
+		inDoublePrecision := width <= 1e-11*size
+		// Rounding about 0 has no size of its own, so it is compared with the largest summary.
+		aboutZero := size < 1e-12*min(largest, 1)
+		// Rounding in single precision is told from a small real spread by its few distinct values.
+		constant[k] = size < math.Inf(1) &&
+			(inDoublePrecision || aboutZero || width <= 1e-6*size && takesFewValues(summaries, k))
 	}
 	return constant
 }

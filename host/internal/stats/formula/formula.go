@@ -24,7 +24,8 @@ import (
 type Scope struct {
 	Names   []string
 	Columns []int
-	// In the formula for one of a vector's Size elements, another vector's bare name means its same Element.
+	// Element and Size are set if the formula is for one element of a vector of that size. The bare name of another
+	// vector of that size then means its element at the same position.
 	Element, Size int
 	// Uses, if it is set, is told each column that a formula reads.
 	Uses func(column int)

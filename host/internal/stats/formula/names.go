@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/expr-lang/expr/ast"
+
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -43,11 +44,12 @@ func Size(vector string, names []string) (n int) {
 
 func (s Scope) variable(name string) (Formula, error) {
 	i := slices.Index(s.Names, name)
-	if size := Size(name, s.Names); i < 0 && size == 0 {
-		return nil, &UnknownError{name, s.Names}
-	} else if i < 0 && size != s.Size {
-		return nil, &VectorError{name, size}
-	} else if i < 0 {
+	if i < 0 {
+		if size := Size(name, s.Names); size == 0 {
+			return nil, &UnknownError{name, s.Names}
+		} else if size != s.Size {
+			return nil, &VectorError{name, size}
+		}
 		i = slices.Index(s.Names, Element(name, s.Element))
 	}
 	column := s.Columns[i]
@@ -59,6 +61,7 @@ func (s Scope) variable(name string) (Formula, error) {
 
 // reduce compiles the sum or the mean of an expression of vectors.
 func (s Scope) reduce(function string, arguments []ast.Node) (Formula, error) {
+	// With no size, the first vector in the expression gives an error, which tells how many elements there are.
 	var vector *VectorError
 	s.Size = 0
 	if len(arguments) == 1 {
@@ -76,7 +79,7 @@ func (s Scope) reduce(function string, arguments []ast.Node) (Formula, error) {
 	for s.Element, s.Size = 0, vector.Size; s.Element < s.Size; s.Element++ {
 		var err error
 		if elements[s.Element], err = s.compile(arguments[0]); err != nil {
-			return nil, errors.New(err.Error()) // no size outside the call can mend it
+			return nil, errors.New(err.Error()) // not a VectorError, or an enclosing call would take its size
 		}
 	}
 	return func(row []float64) (sum float64) {

@@ -16,8 +16,10 @@ type prepared struct {
 	terms    []term
 }
 
+// term is one prepared component.
 type term struct {
 	*Component
+	// height is its share over the scales of its continuous coordinates, relative to the largest of all components.
 	height float64
 	// whitening is the inverse of Root, as a packed lower triangle.
 	whitening []float64
@@ -73,9 +75,9 @@ func (s *space) logDensity(m *prepared, x []float64) float64 {
 }
 
 // density returns a component's density times its share, in units of exp(logScale). diff is scratch space.
-func (s *space) density(b *term, x, diff []float64) float64 {
-	density, squares, rows := b.height, 0.0, b.whitening
-	for j, centre := range b.Centre {
+func (s *space) density(t *term, x, diff []float64) float64 {
+	density, squares, rows := t.height, 0.0, t.whitening
+	for j, centre := range t.Centre {
 		diff[j] = x[j] - centre
 		z := dot(rows[:j+1], diff)
 		rows = rows[j+1:]
@@ -84,10 +86,10 @@ func (s *space) density(b *term, x, diff []float64) float64 {
 			continue
 		}
 		// The logistic's mass within a half of x[j], in a form that does not cancel.
-		inner, outer := math.Exp(math.Abs(z)*(-1/logisticScale)), b.cells[j-s.continuous]
+		inner, outer := math.Exp(math.Abs(z)*(-1/logisticScale)), t.cells[j-s.continuous]
 		density *= inner * outer * (outer + 2) / ((1 + inner*(outer+1)) * (outer + 1 + inner))
 	}
-	for j, chances := range b.Choices {
+	for j, chances := range t.Choices {
 		density *= chances[int(x[s.ordered+j])]
 	}
 	spread := float64(s.df() - 2)

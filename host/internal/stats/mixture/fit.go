@@ -42,15 +42,15 @@ func Fit(p *prior.Prior, parameters [][]float64, weights []float64) *Mixture {
 	losses := make([]float64, len(inflations))
 	for half := range halves {
 		if trial := s.grow(halves[half]); trial.fine != nil {
-			for b, inflation := range inflations {
-				losses[b] += s.logSumOfRatios(trial.inflated(inflation), halves[1-half], logPriors[1-half])
+			for i, candidate := range inflations {
+				losses[i] += s.logSumOfRatios(trial.inflated(candidate), halves[1-half], logPriors[1-half])
 			}
 		}
 	}
 	return &Mixture{PriorShare: priorShare, Components: t.inflated(inflations[floats.MinIdx(losses)])}
 }
 
-func (t tree) inflated(b inflation) (components []Component) {
+func (t tree) inflated(by inflation) (components []Component) {
 	add := func(some []Component, share float64) {
 		total := 0.0
 		for _, c := range some {
@@ -59,16 +59,16 @@ func (t tree) inflated(b inflation) (components []Component) {
 		for _, c := range some {
 			wider := Component{Share: share * c.Share / total, Centre: c.Centre, Choices: c.Choices}
 			for _, row := range c.Root {
-				wider.Root = append(wider.Root, floats.ScaleTo(make([]float64, len(row)), math.Sqrt(b.factor), row))
+				wider.Root = append(wider.Root, floats.ScaleTo(make([]float64, len(row)), math.Sqrt(by.factor), row))
 			}
 			components = append(components, wider)
 		}
 	}
-	if t.coarse == nil || b.coarse == 0 {
+	if t.coarse == nil || by.coarse == 0 {
 		add(t.fine, 1)
 	} else {
-		add(t.fine, 1-b.coarse)
-		add(t.coarse, b.coarse)
+		add(t.fine, 1-by.coarse)
+		add(t.coarse, by.coarse)
 	}
 	return components
 }

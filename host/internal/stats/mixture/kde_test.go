@@ -6,10 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
 func between(family string, low, high float64) core.DistributionSpec {

@@ -78,7 +78,7 @@ func (p *Density) LogPrior(parameters []float64) float64 {
 }
 
 // Step fills parameters with a symmetric random-walk proposal around from, with the covariance of a random
-// component. Choices do not move.
+// component, and returns log u there. Choices do not move.
 func (p *Density) Step(rng *rand.Rand, from, parameters []float64) (logRatio float64) {
 	var buf, normalBuf buffer
 	x, normals, c := p.scratch(&buf), p.scratch(&normalBuf), p.pick(rng)

@@ -19,10 +19,10 @@ type space struct {
 	choices             [][]float64
 	// constants has a value for each parameter, which matters for those that do not vary.
 	constants []float64
-	// late lists the parameters that are derived, or whose bounds move with earlier ones. moving has the coordinate of
-	// each of the second kind.
-	moving map[int]int
+	// late lists the parameters that are decoded after the others: those that are derived, and those whose bounds move
+	// with earlier ones. moving has the coordinate of each of the second kind.
 	late   []int
+	moving map[int]int
 }
 
 func newSpace(p *prior.Prior) space {
@@ -81,7 +81,7 @@ func (s *space) encode(parameters, x []float64) (logPrior float64) {
 			x[j] = float64(slices.Index(s.choices[j-s.ordered], x[j]))
 		}
 	}
-	if math.IsNaN(logPrior - logPrior) {
+	if math.IsNaN(logPrior - logPrior) { // it is not finite
 		return math.Inf(-1)
 	}
 	return logPrior

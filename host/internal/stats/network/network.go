@@ -49,7 +49,8 @@ func (n *Network) layer(numbers []float32, layer int) []float32 {
 
 // Batch holds the values of every layer for some rows. It serves one goroutine, and any network of one shape.
 type Batch struct {
-	rows           int
+	rows int
+	// slopes has the derivative of the activation function at each value.
 	values, slopes [][]float32
 }
 
@@ -87,6 +88,7 @@ func (n *Network) Forward(b *Batch) {
 }
 
 // backward fills the gradient of a loss, whose derivatives have taken the place of the batch's outputs.
+// transposed is scratch space.
 func (n *Network) backward(b *Batch, gradient, transposed []float32) {
 	for l := len(n.widths) - 2; l >= 0; l-- {
 		in, out, weights := n.widths[l], n.widths[l+1], n.layer(n.weights, l)

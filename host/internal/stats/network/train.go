@@ -17,7 +17,7 @@ type Examples interface {
 
 // Training says how to train.
 type Training struct {
-	// Train and HeldOut list the examples.
+	// Train and HeldOut list the examples. Training shuffles Train in place.
 	Train, HeldOut []int
 	// Training ends after MostSteps, or once the held-out loss has not fallen for Patience steps and for a third of all
 	// the steps so far.
@@ -29,8 +29,9 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 	// Few examples need more regularisation, which the noise of small batches adds to.
 	scarcity := min(math.Pow(8000/float64(len(t.Train)), 0.75), 1.5)
 	batchRows := simd.Pad(int(min(max(0.5*math.Sqrt(float64(len(t.Train))), 32), 192)), simd.TileRows)
-	rate, decay, lasso := 8e-3, 0.2*scarcity, 0.015*scarcity
+	peakRate, decay, lasso := 8e-3, 0.2*scarcity, 0.015*scarcity
 	zeros := func() []float32 { return make([]float32, len(n.weights)) }
+	// first and second are Adam's moments of the gradient.
 	gradient, first, second, scratch, best := zeros(), zeros(), zeros(), zeros(), slices.Clone(n.weights)
 	average, batch := &Network{n.widths, slices.Clone(n.weights)}, n.NewBatch(batchRows)
 	heldOutLoss := func() (sum float64) {
@@ -58,14 +59,14 @@ func (n *Network) Train(rng *rand.Rand, examples Examples, t Training) {
 		n.backward(batch, gradient, scratch)
 		steps := float64(step)
 		// The learning rate warms up over 30 steps, and falls linearly to 5% over about the second half.
-		speed := rate * min(steps/30, 1, 0.05+2*(1-steps/float64(t.MostSteps)))
+		rate := peakRate * min(steps/30, 1, 0.05+2*(1-steps/float64(t.MostSteps)))
 		adam := simd.Adam{
 			First: 0.1, Second: float32(max(0.01, 1/steps)), Averaging: float32(min(1, max(10/steps, 0.003))),
-			Keep: float32(1 - speed*decay), Rate: float32(speed), Epsilon: 1e-8,
+			Keep: float32(1 - rate*decay), Rate: float32(rate), Epsilon: 1e-8,
 		}
 		adam.Step(n.weights, gradient, first, second, average.weights)
 		if step%8 == 0 {
-			n.pruneInputs(8 * speed * lasso)
+			n.pruneInputs(8 * rate * lasso)
 			flushTiny(first, n.weights, average.weights)
 		}
 		if step%every == 0 || step == t.MostSteps {

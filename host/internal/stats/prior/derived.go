@@ -29,7 +29,7 @@ func (p *Prior) Derive(parameters []float64) {
 	}
 }
 
-// Roots lists, in order, the parameters that are not derived and from which some others follow.
+// Roots lists, in order, the parameters that are not derived and that determine the given ones.
 func (p *Prior) Roots(columns []int) (roots []int) {
 	needed := make([]bool, len(p.Names))
 	for _, column := range columns {
@@ -48,7 +48,8 @@ func (p *Prior) Roots(columns []int) (roots []int) {
 	return roots
 }
 
-// Determining returns few parameters, in order, from which some others follow. Constants are not among them.
+// Determining lists, in order, a small set of parameters that determine the given ones, with no constants. It is the
+// given ones less those that follow from earlier ones, or their roots if those are fewer.
 func (p *Prior) Determining(columns []int) (few []int) {
 	isConstant := func(column int) bool { return IsConstant(p.Marginals[column]) }
 	known := make([]bool, len(p.Names))

@@ -1,5 +1,3 @@
-// Package prior draws parameters, from the prior or from a proposal, with the
-// ratio of the two densities.
 package prior
 
 import (
@@ -28,7 +26,8 @@ type law interface {
 	Quantile(p float64) float64
 }
 
-// continuous is a law truncated to [low, high], which holds mass of it.
+// continuous is a law truncated to [low, high]. The law has the probability mass in that range, and below under it.
+// draw samples the law without the truncation.
 type continuous struct {
 	law         law
 	draw        func(rng *rand.Rand) float64
@@ -37,7 +36,7 @@ type continuous struct {
 }
 
 func (c continuous) Sample(rng *rand.Rand) float64 {
-	if c.mass < 0.1 {
+	if c.mass < 0.1 { // rejection would be slow
 		return min(max(c.law.Quantile(c.below+c.mass*rng.Float64()), c.low), c.high)
 	}
 	for {
@@ -165,3 +164,6 @@ func Uncovered(prior, proposal Distribution) float64 {
 	}
 	return 1 - max(covered, 0)
 }
+
+// isFinite uses that x − x is NaN exactly when x is infinite or NaN.
+func isFinite(x float64) bool { return !math.IsNaN(x - x) }

@@ -15,7 +15,8 @@ const (
 	edgeRatio         = 1e-3
 )
 
-// steep is a distribution on the positive numbers, or from 0 to 1, with its masses within those distances of 0 and 1.
+// steep is a distribution whose density is infinite at 0 or at 1. atZero and atOne are its masses within nearZero of 0
+// and within nearOne of 1.
 type steep struct {
 	continuous
 	atZero, atOne float64

@@ -12,7 +12,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// SpecError says which key of a spec is at fault, and from Build, which parameter's.
+// SpecError says which key of a spec is at fault. Build also sets Column to the parameter's position.
 type SpecError struct {
 	Column       int
 	Key, Message string
@@ -24,6 +24,7 @@ func refuse(key, format string, arguments ...any) error {
 	return &SpecError{Key: key, Message: fmt.Sprintf(format, arguments...)}
 }
 
+// family has the keys of a distribution, those among them that must be positive, and its constructor.
 type family struct {
 	required, optional []string
 	positive           []string

@@ -5,11 +5,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
 )
 
 // The families of joint distributions.
@@ -109,7 +110,7 @@ func newMVNormal(mean, covariance []float64) (joint, error) {
 	if root == nil || !isFinite(floats.Sum(mean)+floats.Sum(covariance)) {
 		return nil, refuse("cov", "cov must be finite and positive definite, with the variances on its diagonal and every correlation between -1 and 1")
 	}
-	line := axis{Scale: Scale{low: math.Inf(-1), high: math.Inf(1)}}
+	line := axis{Scale: Identity()}
 	return normalMixture{slices.Repeat([]axis{line}, n), []core.Component{{Share: 1, Centre: mean, Root: root}}}, nil
 }
 

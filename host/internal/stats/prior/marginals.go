@@ -53,7 +53,7 @@ func (e estimate) normalScore(x float64) float64 {
 	return min(max(score(outer)+(x-e.draws[outer])*(score(outer)-score(inner))/(e.draws[outer]-e.draws[inner]), -8), 8)
 }
 
-// estimateMarginals also finds the formulas that fail on any noticeable part of the prior.
+// estimateMarginals sets Marginals from draws. It returns an error if a formula fails at any of them.
 func (p *Prior) estimateMarginals() error {
 	const draws = 4000
 	p.Marginals = slices.Clone(p.independent)
@@ -88,7 +88,7 @@ func (p *Prior) explain(wrong *SpecError, parameters []float64) error {
 	for _, input := range slices.Compact(slices.Sorted(slices.Values(p.Inputs(wrong.Column)))) {
 		names, values = append(names, p.Names[input]), append(values, parameters[input])
 	}
-	if names != nil && !strings.Contains(wrong.Message, " needs ") { // a key that is missing is so everywhere
+	if names != nil && !strings.Contains(wrong.Message, " needs ") { // a missing key has nothing to do with the values
 		wrong.Message = fmt.Sprintf("at %s, which the prior allows, %s. Narrow the prior, as with min = 0, or change the formula",
 			text.Rounded(names, values), wrong.Message)
 	}

@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
 // normalMixture is a mixture of multivariate normals, on each parameter's unbounded scale. An integer is rounded, and
@@ -82,7 +83,8 @@ func (m normalMixture) logDensity(x []float64) float64 {
 	return floats.LogSumExp(logs) + logSlopes
 }
 
-// coordinates has a choice's position in place of its value. logSlopes is not finite outside the support.
+// coordinates maps x to the mixture's scales, with a choice's position in place of its value. logSlopes is the log of
+// the map's Jacobian, and is not finite outside the support.
 func (m normalMixture) coordinates(x []float64) (values []float64, logSlopes float64) {
 	values = slices.Clone(x)
 	for j, a := range m.axes {

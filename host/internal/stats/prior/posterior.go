@@ -7,10 +7,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
 // FitPosterior returns specs for some parameters of an earlier prior, whose joint distribution follows a weighted

@@ -1,3 +1,4 @@
+// Package prior draws parameters, from the prior or from a proposal, with the ratio of the two densities.
 package prior
 
 import (
@@ -14,7 +15,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/formula"
 )
 
-// Prior is a product of each parameter's distribution given the earlier ones, given that the constraints hold.
+// Prior is the product of each parameter's distribution given the earlier ones, truncated to where the constraints
+// hold.
 type Prior struct {
 	core.PriorSpec
 	// Marginals are exact for independent parameters. For the others they have only the support right, and are
@@ -22,24 +24,25 @@ type Prior struct {
 	Marginals   []Distribution
 	Constraints []formula.Formula
 
-	// independent is nil at each parameter that is not, and terms draw those, in order.
+	// independent has the distributions of the independent parameters, and nil at the others. terms draw those others,
+	// in order.
 	independent Given
 	terms       []*term
-	// termOf is nil at each independent parameter.
+	// termOf has each parameter's term, or nil for an independent one.
 	termOf []*term
 }
 
 // Build returns the prior of a spec, which may come from a store. A parameter's error is a *SpecError.
-func Build(d core.PriorSpec) (*Prior, error) {
-	n := len(d.Names)
-	if n != len(d.Specs) {
+func Build(spec core.PriorSpec) (*Prior, error) {
+	n := len(spec.Names)
+	if n != len(spec.Specs) {
 		return nil, errors.New("the prior is damaged")
 	}
-	p := &Prior{PriorSpec: core.PriorSpec{Names: d.Names, Specs: d.Specs}, independent: make(Given, n), termOf: make([]*term, n)}
-	for column, spec := range d.Specs {
+	p := &Prior{PriorSpec: core.PriorSpec{Names: spec.Names, Specs: spec.Specs}, independent: make(Given, n), termOf: make([]*term, n)}
+	for column, own := range spec.Specs {
 		var err error
-		if spec.Formulas == nil && spec.Joint == "" {
-			p.independent[column], err = New(spec)
+		if own.Formulas == nil && own.Joint == "" {
+			p.independent[column], err = New(own)
 		} else if p.termOf[column] == nil {
 			err = p.addTerm(column)
 		}
@@ -51,7 +54,7 @@ func Build(d core.PriorSpec) (*Prior, error) {
 	if err := p.estimateMarginals(); err != nil {
 		return nil, err
 	}
-	for _, condition := range d.Conditions {
+	for _, condition := range spec.Conditions {
 		if err := p.Constrain(condition); err != nil {
 			return nil, err
 		}

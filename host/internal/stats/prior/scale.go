@@ -47,10 +47,10 @@ func (p *Prior) HasMovingBounds(column int) bool {
 	return spec.Family == Dirichlet || spec.Formulas["min"] != "" || spec.Formulas["max"] != ""
 }
 
-// ScaleAt returns the scale of such a parameter, given the earlier ones.
+// ScaleAt returns the scale of a parameter with moving bounds, given the earlier ones.
 func (p *Prior) ScaleAt(column int, parameters []float64) Scale {
 	t := p.termOf[column]
-	if t.joint != nil {
+	if t.joint != nil { // a share of a Dirichlet vector
 		return Scale{low: 0, high: rest(parameters[t.columns[0]:column])}
 	} else if d, err := t.each(parameters); err == nil {
 		return ScaleOf(d)

@@ -74,6 +74,7 @@ func (p *Prior) add(t *term) {
 	}
 }
 
+// compile compiles each key's formula. later names the parameters that come too late to be used, for a better message.
 func compile(sources map[string]string, scope formula.Scope, later []string) (map[string]formula.Formula, error) {
 	formulas := map[string]formula.Formula{}
 	for _, key := range slices.Sorted(maps.Keys(sources)) {
@@ -89,7 +90,7 @@ func compile(sources map[string]string, scope formula.Scope, later []string) (ma
 	return formulas, nil
 }
 
-// resolve returns a spec with its formulas' values in their places.
+// resolve returns a spec with its formulas' values in their places. A key such as "weights.2" is an element of a list.
 func resolve(spec core.DistributionSpec, formulas map[string]formula.Formula, parameters []float64) core.DistributionSpec {
 	numbers := make(map[string]float64, len(spec.Numbers)+len(formulas))
 	maps.Copy(numbers, spec.Numbers)

@@ -54,7 +54,8 @@ func (g Given) LogDensity(parameters []float64) (sum float64) {
 // Truncated is a density truncated to where the prior is positive, and normalised.
 // It is safe for concurrent use.
 type Truncated struct {
-	prior    *Prior
+	prior *Prior
+	// density, unless it is nil, draws the replaced parameters. kept has the priors of the other independent ones.
 	density  Density
 	replaced []int
 	kept     Given
@@ -72,7 +73,7 @@ var ErrNoRoom = errors.New("fewer than 1 in 10,000 draws are allowed")
 func (p *Prior) Propose(density Density) (*Truncated, error) {
 	if density == nil {
 		own := &Truncated{prior: p, kept: p.independent}
-		_, _, err := own.allowedShare(0.3) // only to refuse; the share cancels
+		_, _, err := own.allowedShare(0.3) // the share cancels in u, but a tiny one is an error
 		return own, err
 	}
 	proposal := &Truncated{prior: p, density: density, replaced: density.Columns(), kept: slices.Clone(p.independent)}
@@ -83,27 +84,39 @@ func (p *Prior) Propose(density Density) (*Truncated, error) {
 	if err != nil {
 		return nil, err
 	}
-	share, shareError, err := proposal.allowedShare(precision)
+	share, shareError, err := proposal.allowedShare(sharePrecision)
 	proposal.logScale, proposal.RelativeError = math.Log(share/priorShare), math.Hypot(priorError, shareError)
 	return proposal, err
 }
 
-// precision is the relative error to which shares are estimated.
-const precision = 1e-3
+// ProposeGiven returns the proposal that draws some parameters from other distributions than their priors.
+func (p *Prior) ProposeGiven(specs map[string]core.DistributionSpec) (_ *Truncated, err error) {
+	if len(specs) == 0 {
+		return p.Propose(nil)
+	}
+	given := make(Given, len(p.Names))
+	for name, spec := range specs {
+		if given[slices.Index(p.Names, name)], err = New(spec); err != nil {
+			return nil, err
+		}
+	}
+	return p.Propose(given)
+}
+
+// sharePrecision is the relative error to which shares are estimated.
+const sharePrecision = 1e-3
 
 // Mass estimates the share of the marginals that the constraints allow.
 func (p *Prior) Mass() (share, relativeError float64, err error) {
-	return (&Truncated{prior: p, kept: p.independent}).allowedShare(precision)
+	return (&Truncated{prior: p, kept: p.independent}).allowedShare(sharePrecision)
 }
 
-// Nth returns the parameters of a draw of some streams.
+// Nth returns the parameters that the streams give the draw with an index.
 func (p *Truncated) Nth(streams stream.Streams, index int64) []float64 {
 	source, parameters := streams.Parameters(index), make([]float64, len(p.kept))
 	p.Draw(rand.New(&source), parameters)
 	return parameters
 }
-
-func isFinite(x float64) bool { return !math.IsNaN(x - x) }
 
 // Draw fills parameters and returns log u, the log of prior density over proposal density.
 func (p *Truncated) Draw(rng *rand.Rand, parameters []float64) (logRatio float64) {
@@ -177,18 +190,4 @@ func (p *Truncated) allowedShare(precision float64) (share, relativeError float6
 			return share, relativeError, nil
 		}
 	}
-}
-
-// ProposeGiven returns the proposal that draws some parameters from other distributions than their priors.
-func (p *Prior) ProposeGiven(specs map[string]core.DistributionSpec) (_ *Truncated, err error) {
-	if len(specs) == 0 {
-		return p.Propose(nil)
-	}
-	given := make(Given, len(p.Names))
-	for name, spec := range specs {
-		if given[slices.Index(p.Names, name)], err = New(spec); err != nil {
-			return nil, err
-		}
-	}
-	return p.Propose(given)
 }

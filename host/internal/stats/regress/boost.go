@@ -13,8 +13,8 @@ const (
 	patience = 3
 )
 
-// Boost fits y by gradient boosting (Friedman 2001) with at most maxTrees trees, stopping early by cross-validation. Trees can follow ridges and
-// separate modes, and do not extrapolate. focus is as in Knots.
+// Boost fits y by gradient boosting (Friedman 2001) with at most maxTrees trees, stopping early by cross-validation.
+// Trees can follow ridges and separate modes, and do not extrapolate. focus is as in Knots.
 func Boost(x [][]float64, y, focus []float64, maxTrees int) Score {
 	g := newGrower(x, focus)
 	mean := floats.Sum(y) / float64(len(y))

@@ -16,11 +16,11 @@ const LeastLogChance = -40
 // BoxCoxTail estimates log Pr(Y ≤ limit) as in section 6.2 of the paper. Around
 // each knot of the first input, it regresses a Box-Cox transform of Y on the inputs,
 // of which there are one or two, and reads the chance off a normal residual.
-// Y must be positive. focus is as in Knots. Rows count alike, apart from their Weights.
+// Y must be positive. focus is as in Knots.
 func BoxCoxTail(data Data, limit float64, focus []float64) *Predictor {
 	var rows, missing []int
 	for i, x := range data.X[0] {
-		if math.IsNaN(x - x) {
+		if !isFinite(x) {
 			missing = append(missing, i)
 		} else {
 			rows = append(rows, i)
@@ -60,7 +60,8 @@ func logShare(data Data, rows []int, limit float64) float64 {
 	return math.Log(within / float64(len(rows)+1))
 }
 
-// localBoxCox picks the power by profile likelihood (Box and Cox 1964).
+// localBoxCox fits some rows, and returns log Pr(Y ≤ limit) as a function of the inputs. It picks the power by profile
+// likelihood (Box and Cox 1964).
 func localBoxCox(data Data, rows []int, limit float64) func(x ...float64) float64 {
 	n, inputs := len(rows), len(data.X)
 	if n < 10 {

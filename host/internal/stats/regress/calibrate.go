@@ -17,28 +17,29 @@ type Score struct {
 	// Importance is each input's share of the fall in squared error.
 	Importance []float64
 
+	// x has the inputs' columns, and cuts the edges of their bins if the fit is of trees.
 	x, cuts [][]float64
 }
 
-// Calibrate regresses data.Y on the out-of-fold score, by Logistic or LogMean.
-// With withInput, the most important input joins the score: equal mean distances
-// on the two sides of a mode need not be equal chances. It returns a predictor of
-// the score's own inputs, and its out-of-fold value for each row. link may be nil.
-func (b Score) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, withInput bool) (*Predictor, []float64) {
-	top := floats.MaxIdx(b.Importance)
-	data.X = [][]float64{b.OutOfFold}
+// Calibrate regresses data.Y on the out-of-fold score, by fit, which is Logistic or LogMean. It returns a predictor on
+// the score's own inputs, with link as its Link, and that predictor's out-of-fold value for each row. link may be nil.
+// With withInput, the most important input is a regressor too, since equal mean distances on the two sides of a mode
+// need not mean equal chances.
+func (s Score) Calibrate(data Data, fit func(Data) *Predictor, link *Curve, withInput bool) (*Predictor, []float64) {
+	top := floats.MaxIdx(s.Importance)
+	data.X = [][]float64{s.OutOfFold}
 	if withInput {
-		data.X = append(data.X, b.x[top])
+		data.X = append(data.X, s.x[top])
 	}
 	p := fit(data)
 	p.Link = link
 	values := p.PredictAll(data.X)
-	p.Trees, p.Terms, p.Score, p.Curves = b.Trees, b.Terms, &p.Curves[0], p.Curves[1:]
+	p.Trees, p.Terms, p.Score, p.Curves = s.Trees, s.Terms, &p.Curves[0], p.Curves[1:]
 	if withInput {
 		p.Curves[0].Input = top
 	}
-	if len(b.x) == 1 && b.Terms == nil {
-		p = p.asCurve(b.cuts[0])
+	if len(s.x) == 1 && s.Terms == nil {
+		p = p.asCurve(s.cuts[0])
 	}
 	return p, values
 }

@@ -13,7 +13,7 @@ func Knots(x, focus []float64, n int) []float64 {
 	var points []point
 	total := 0.0
 	for i, value := range x {
-		if !math.IsNaN(value) && !math.IsInf(value, 0) {
+		if isFinite(value) {
 			points = append(points, point{value, focus[i]})
 			total += focus[i]
 		}
@@ -49,3 +49,5 @@ func Knots(x, focus []float64, n int) []float64 {
 	}
 	return slices.Compact(append(knots, points[len(points)-1].x))
 }
+
+func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

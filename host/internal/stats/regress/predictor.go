@@ -133,7 +133,7 @@ func locate(knots []float64, x float64) (i int, frac float64) {
 	return i, (x - knots[i]) / (knots[i+1] - knots[i])
 }
 
-// bit compiles to a flag instruction, where a branch would be mispredicted half the time.
+// bit returns 1 for true. It compiles to a flag instruction, where a branch would be mispredicted half the time.
 func bit(b bool) int {
 	if b {
 		return 1

@@ -78,13 +78,15 @@ type splineModel struct {
 	data   Data
 	family family
 	knots  [][]float64
-	first  []int
-	size   int
+	// first has the position of each input's first coefficient, and size is the number of coefficients.
+	first []int
+	size  int
 	// Each row touches two neighbouring coefficients of each input.
 	cells     []cell
 	saturated float64
 }
 
+// cell places a value at the fraction frac of the way from the coefficient at index to the next.
 type cell struct {
 	index int
 	frac  float64

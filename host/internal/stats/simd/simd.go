@@ -76,7 +76,7 @@ func Scale(x, factors []float32) {
 type Adam struct {
 	// The moments move by the shares First and Second, and the average of the weights by the share Averaging.
 	First, Second, Averaging float32
-	// The weights are multiplied by Keep, and then move by Rate. Epsilon is added to the second moment.
+	// The weights are multiplied by Keep, and then move by Rate. Epsilon is added to the squared gradient.
 	Keep, Rate, Epsilon float32
 }
 

@@ -7,11 +7,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Population is an equally weighted sample of q^(1−t) · prior^t · L^power, where q is the initial proposal.
@@ -23,7 +24,7 @@ type Population struct {
 	prior         *prior.Prior
 	logLikelihood func([][]float64) []float64
 	rng           *rand.Rand
-	// start is q, or nil for the prior. logMass is as in mixture.Mixture.Bind.
+	// start is q, or nil for the prior. logMass is as in New.
 	start    *mixture.Density
 	logMass  float64
 	states   []state
@@ -59,10 +60,9 @@ func New(
 func (s *Population) evaluate(parameters [][]float64) []state {
 	states := make([]state, len(parameters))
 	for i, logLikelihood := range s.logLikelihood(parameters) {
-		// x − x is NaN exactly when x is not finite. A finite stand-in keeps NaN out of the weights.
 		states[i].logLikelihood = logLikelihood
-		if math.IsNaN(logLikelihood - logLikelihood) {
-			states[i].logLikelihood = -1e100
+		if math.IsNaN(logLikelihood) || math.IsInf(logLikelihood, 0) {
+			states[i].logLikelihood = -1e100 // a finite stand-in keeps NaN out of the weights
 		}
 		if s.start != nil {
 			states[i].logRatio = s.start.LogRatio(parameters[i])
@@ -148,9 +148,11 @@ func (s *Population) Move(maxCorrelation float64, extraSweeps int) (correlation 
 			jumpRate = float64(len(moved)) / float64(len(all))
 		}
 	}
+	unmoved := all
 	for range extraSweeps {
-		all = slices.DeleteFunc(all, func(i int) bool { return &s.Parameters[i][0] != &before[i][0] })
-		s.sweep(density, all, false)
+		// A move gives a draw a new slice, so the addresses tell which have moved.
+		unmoved = slices.DeleteFunc(unmoved, func(i int) bool { return &s.Parameters[i][0] != &before[i][0] })
+		s.sweep(density, unmoved, false)
 	}
 	return stat.Mean(correlations, nil)
 }

@@ -6,12 +6,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
-	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
+	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
 // The prior is uniform on the half of the unit square where a < b. The likelihood has two narrow
