@@ -97,6 +97,7 @@ func unequalFactors(folders []string, results []*core.Result) (warnings []string
 	return warnings
 }
 
+// checkComparable returns an error for the first setting in which some run differs from the first run.
 func checkComparable(folders []string, results []*core.Result) error {
 	tightest := math.Inf(1)
 	for _, r := range results {
@@ -152,16 +153,19 @@ func (c *Comparison) setBayesFactors() error {
 	for _, m := range known {
 		m.LogBayesFactor, m.LogBayesFactorSE = new(*m.Log-*best.Log), new(standardError([]*Compared{m, best}, []float64{1, -1}))
 		m.BayesFactor = math.Exp(*m.LogBayesFactor)
-		m.BayesFactorSE, total = new(m.BayesFactor**m.LogBayesFactorSE), total+m.BayesFactor
+		m.BayesFactorSE = new(m.BayesFactor * *m.LogBayesFactorSE)
+		total += m.BayesFactor
 	}
 	for _, m := range known {
-		if m.Probability = m.BayesFactor / total; len(known) < len(c.Models) {
+		m.Probability = m.BayesFactor / total
+		if len(known) < len(c.Models) {
 			continue // an evidence of 0 has no standard error to propagate
 		}
 		// The slope of log pᵢ in log Zⱼ is δᵢⱼ − pⱼ.
 		slopes := make([]float64, len(known))
 		for j, other := range known {
-			if slopes[j] = -other.BayesFactor / total; other == m {
+			slopes[j] = -other.BayesFactor / total
+			if other == m {
 				slopes[j]++
 			}
 		}
@@ -170,8 +174,9 @@ func (c *Comparison) setBayesFactors() error {
 	return nil
 }
 
-// standardError returns that of a sum of log evidences times some slopes. Runs with one seed share their random
-// numbers, so their errors are correlated. They share their scale too, so its error does not count.
+// standardError returns the standard error of Σᵢ slopes[i] log Zᵢ, where Zᵢ is the evidence of models[i]. Runs with one
+// seed share their random numbers, so their errors are correlated. All runs share the scale of the distance, so its
+// error does not count.
 func standardError(models []*Compared, slopes []float64) float64 {
 	variance := 0.0
 	for i, first := range models {

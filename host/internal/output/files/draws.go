@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"io"
 	"path/filepath"
-	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
@@ -15,7 +14,8 @@ import (
 const mostDraws = 10_000
 
 // WriteDraws writes equally weighted draws into a step's folder, for tools that take no weights. Those tools count each
-// row as independent, so there are no more than the ESS. Repeats stand together, where an estimate of autocorrelation sees them.
+// row as independent, so there are no more rows than the ESS. Repeats of a draw are adjacent, so that an estimate of
+// autocorrelation sees them.
 func WriteDraws(folder string, r *core.Result) error {
 	sample, n := cmp.Or(r.AdjustedSample, r.Sample), min(int(r.Sample.ESS+1e-6), mostDraws)
 	if r.Sample.Kernel == core.Learned {
@@ -23,8 +23,9 @@ func WriteDraws(folder string, r *core.Result) error {
 	}
 	return Replace(filepath.Join(folder, drawsFile), func(w io.Writer) error {
 		out := table.NewWriter(w)
-		if out.Header(r.Record.Layout.Parameters); sample.Len() > 0 {
-			for _, row := range slices.Sorted(slices.Values(posterior.Resample(sample.Weight, max(n, 1)))) {
+		out.Header(r.Record.Layout.Parameters)
+		if sample.Len() > 0 {
+			for _, row := range posterior.Resample(sample.Weight, max(n, 1)) {
 				out.Numbers(sample.Row(row)...)
 				out.EndRow()
 			}

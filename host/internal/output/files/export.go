@@ -49,14 +49,15 @@ func (e Export) resultNames() []string {
 
 // Batch writes a row for each of a batch's simulations.
 func (e Export) Batch(batch *core.Batch) {
-	out, width := e.Out, e.Step.Layout.LogRatio()
+	// A stored row has the parameters, then the log of the prior over the proposal, then the statistics.
+	out, logRatio := e.Out, e.Step.Layout.LogRatio()
 	unknown := slices.Repeat([]float64{math.NaN()}, max(len(e.Step.Metric.Observed), 1))
 	for _, s := range batch.Simulations {
-		if math.IsInf(s.Row[width], -1) { // a draw outside the prior is no simulation
+		if math.IsInf(s.Row[logRatio], -1) { // a draw outside the prior is no simulation
 			continue
 		}
 		out.Numbers(float64(s.Draw))
-		out.Numbers(s.Row[:width]...)
+		out.Numbers(s.Row[:logRatio]...)
 		out.Text(cmp.Or(statusNames[s.Status], "stopped"))
 		switch {
 		case len(s.Summaries) > 0:
@@ -72,7 +73,7 @@ func (e Export) Batch(batch *core.Batch) {
 			out.Numbers(float64(s.Copy))
 			out.Text(strings.TrimPrefix(strconv.FormatUint(s.Seed, 10), "0")) // 0 is a seed that was not stored
 			out.Numbers(s.Survival)
-			out.Numbers(s.Row[width+1 : e.Step.Layout.Declared().Width()]...)
+			out.Numbers(s.Row[logRatio+1 : e.Step.Layout.Declared().Width()]...)
 		}
 		if e.Step.Thinned && s.Unselected {
 			out.Text("regardless")

@@ -18,9 +18,9 @@ import (
 // predictions is the file in which predict leaves its simulations for the report.
 type predictions struct {
 	Format int `json:"format"`
-	// Posterior is a checksum of the one that they were drawn from.
+	// Posterior is a checksum of the posterior that the parameters were drawn from.
 	Posterior string `json:"posterior"`
-	// Summaries has a row for each, without those that are left out.
+	// Summaries has a row for each simulation, without the summaries that the fit leaves out.
 	Summaries [][]float64 `json:"summaries"`
 }
 
@@ -33,9 +33,13 @@ func checksum(r *core.Result) string {
 	return fmt.Sprintf("%.8x", sum.Sum(nil))
 }
 
-// WritePredictions keeps some simulations from a result's posterior, but for those that are not finite.
+// WritePredictions saves simulations from a result's posterior. It drops those that are not finite, which JSON cannot
+// hold.
 func WritePredictions(folder string, r *core.Result, summaries [][]float64) error {
-	summaries = slices.DeleteFunc(summaries, func(row []float64) bool { return math.IsNaN(floats.Sum(row) * 0) })
+	summaries = slices.DeleteFunc(summaries, func(row []float64) bool {
+		sum := floats.Sum(row)
+		return math.IsNaN(sum) || math.IsInf(sum, 0)
+	})
 	if err := os.MkdirAll(filepath.Join(folder, r.Name), 0o777); err != nil {
 		return err
 	}
@@ -44,7 +48,7 @@ func WritePredictions(folder string, r *core.Result, summaries [][]float64) erro
 	})
 }
 
-// ReadPredictions returns what was kept, or nil if there is nothing that belongs to this very posterior.
+// ReadPredictions returns the saved simulations, or nil if there are none or they are from another posterior.
 func ReadPredictions(folder string, r *core.Result) [][]float64 {
 	var p predictions
 	content, err := os.ReadFile(filepath.Join(folder, r.Name, predictionsFile))

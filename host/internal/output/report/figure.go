@@ -16,6 +16,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
 // The colours can be told apart in grey and by the colour-blind.
@@ -49,16 +51,18 @@ type chart struct {
 	drawn      bool
 	width      vg.Length
 	// legend is drawn above the plot, where it can cover nothing.
-	legend []entry
+	legend []legendEntry
 }
 
-type entry struct {
+type legendEntry struct {
 	name      string
 	thumbnail plot.Thumbnailer
 }
 
 // A figure is usualWidth points wide, or wideWidth if it has a row to itself.
 const usualWidth, wideWidth = 260, 560
+
+const usualHeight vg.Length = 185
 
 func newChart(x, y string) *chart {
 	c := &chart{Plot: plot.New(), width: usualWidth}
@@ -111,7 +115,7 @@ func (c *chart) line(xs, ys []float64, colour color.Color, name string) *plotter
 		c.Add(line)
 	}
 	if name != "" {
-		c.legend = append(c.legend, entry{name, line})
+		c.legend = append(c.legend, legendEntry{name, line})
 	}
 	return line
 }
@@ -127,7 +131,7 @@ func (c *chart) band(xs, lows, highs []float64, colour color.Color, name string)
 		c.Add(band)
 	}
 	if name != "" {
-		c.legend = append(c.legend, entry{name, band})
+		c.legend = append(c.legend, legendEntry{name, band})
 	}
 }
 
@@ -138,7 +142,7 @@ func (c *chart) dots(xs, ys []float64, colour color.Color, radius vg.Length, nam
 		c.Add(dots)
 	}
 	if name != "" {
-		c.legend = append(c.legend, entry{name, dots})
+		c.legend = append(c.legend, legendEntry{name, dots})
 	}
 }
 
@@ -150,6 +154,17 @@ func (c *chart) histogram(edges, heights []float64, name string) {
 	}
 	line := c.line(append(xs, edges[len(heights)]), append(ys, 0), blue, name)
 	line.FillColor, line.Width = paleBlue, 1
+}
+
+// intervals draws the mean of a marginal at each x, on the band of its 95% interval.
+func (c *chart) intervals(xs []float64, marginals []core.Marginal) {
+	var lows, means, highs []float64
+	for _, m := range marginals {
+		lows, means, highs = append(lows, m.Q025), append(means, m.Mean), append(highs, m.Q975)
+	}
+	c.band(xs, lows, highs, paleBlue, "")
+	c.line(xs, means, blue, "")
+	c.dots(xs, means, blue, 2, "")
 }
 
 // fromZero starts the y axis at 0, and leaves a little room above the data.
@@ -170,16 +185,18 @@ func bars(name string, labels []string, shares []float64) *figure {
 	return c.render(name, 45+16*vg.Length(len(shares)))
 }
 
-// finish renders the chart at the default height. It returns nil if there was nothing to draw.
-func (c *chart) finish(name string) *figure { return c.render(name, 185) }
+// finish renders the chart at the usual height. It returns nil if there was nothing to draw.
+func (c *chart) finish(name string) *figure { return c.render(name, usualHeight) }
 
+// render is finish for any height. It widens an axis whose data span too little to put ticks on.
 func (c *chart) render(name string, height vg.Length) *figure {
 	if !c.drawn {
 		return nil
 	}
 	for i, axis := range []*plot.Axis{&c.X, &c.Y} {
 		if logged := []bool{c.logX, c.logY}[i]; logged {
-			if axis.Tick.Marker = (logTicks{}); axis.Max-axis.Min < 0.5 {
+			axis.Tick.Marker = logTicks{}
+			if axis.Max-axis.Min < 0.5 {
 				axis.Min, axis.Max = axis.Min-0.25, axis.Max+0.25
 			}
 		} else if axis.Max-axis.Min <= 1e-12*math.Abs(axis.Max) {

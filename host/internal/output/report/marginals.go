@@ -7,9 +7,7 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/plot/vg"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
@@ -52,7 +50,7 @@ func (s *builder) marginals() (figures []*figure) {
 	for i := 0; i < min(len(varying), maxMarginals) && s.Sample.Len() > 0; i++ {
 		c := s.marginal(varying[i])
 		c.fromZero()
-		height := vg.Length(185)
+		height := usualHeight
 		if len(varying) == 1 {
 			c.width, height = wideWidth, 250
 		}
@@ -61,6 +59,7 @@ func (s *builder) marginals() (figures []*figure) {
 	return figures
 }
 
+// marginal draws a histogram of the posterior of parameter j, against its prior.
 func (s *builder) marginal(j int) *chart {
 	d, name := s.prior.Marginals[j], s.prior.Names[j]
 	low, high, logged := s.posteriorRange(j)
@@ -79,8 +78,12 @@ func (s *builder) marginal(j int) *chart {
 	}
 	first := max(min(to(priorLow), to(low)), to(low)-span, to(least))
 	last := min(max(to(priorHigh), to(high)), to(high)+span, to(most))
-	if values := prior.Choices(d); values != nil || d.Discrete() && last-first <= 40 {
-		for x := math.Ceil(first); prior.Choices(d) == nil && x <= last; x++ {
+	if values := prior.Choices(d); values != nil {
+		return s.discreteMarginal(j, values)
+	}
+	if d.Discrete() && last-first <= 40 {
+		var values []float64
+		for x := math.Ceil(first); x <= last; x++ {
 			values = append(values, x)
 		}
 		return s.discreteMarginal(j, values)
@@ -116,17 +119,6 @@ func (s *builder) marginal(j int) *chart {
 	return c
 }
 
-// intervals draws the mean of a marginal at each x, on the band of its 95% interval.
-func (c *chart) intervals(xs []float64, marginals []core.Marginal) {
-	var lows, means, highs []float64
-	for _, m := range marginals {
-		lows, means, highs = append(lows, m.Q025), append(means, m.Mean), append(highs, m.Q975)
-	}
-	c.band(xs, lows, highs, paleBlue, "")
-	c.line(xs, means, blue, "")
-	c.dots(xs, means, blue, 2, "")
-}
-
 // binned returns the weight in each bin, divided by width.
 func binned(values, weights, edges []float64, width float64) []float64 {
 	heights := make([]float64, len(edges)-1)
@@ -158,7 +150,8 @@ func (s *builder) discreteMarginal(j int, values []float64) *chart {
 	return c
 }
 
-// priorDensity allows for the constraints by simulation, with the same other parameters at every x.
+// priorDensity returns the marginal prior density of parameter j at x. It allows for the constraints by Monte Carlo,
+// with the same draws of the other parameters at every x, so that the curve is smooth.
 func (s *builder) priorDensity(j int, x float64) float64 {
 	density := math.Exp(s.prior.Marginals[j].LogDensity(x))
 	if len(s.prior.Constraints) == 0 || !s.prior.IsIndependent(j) {
@@ -168,7 +161,8 @@ func (s *builder) priorDensity(j int, x float64) float64 {
 		for rng := fixedRandom(); len(s.trials) < 2000; {
 			trial := make([]float64, len(s.prior.Names))
 			s.prior.Sample(rng, trial)
-			if s.trials = append(s.trials, trial); s.prior.Allows(trial) {
+			s.trials = append(s.trials, trial)
+			if s.prior.Allows(trial) {
 				s.allowed++
 			}
 		}
@@ -177,7 +171,8 @@ func (s *builder) priorDensity(j int, x float64) float64 {
 	for _, trial := range s.trials {
 		copy(row, trial)
 		row[j] = x
-		if s.prior.Derive(row); s.prior.Allows(row) {
+		s.prior.Derive(row)
+		if s.prior.Allows(row) {
 			allowed++
 		}
 	}

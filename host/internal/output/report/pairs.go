@@ -13,6 +13,7 @@ import (
 
 const maxPairs = 8
 
+// pairs shows scatter plots of the most correlated pairs of parameters.
 func (s *builder) pairs() section {
 	varying := s.prior.Varying()
 	varying = varying[:min(len(varying), maxMarginals)]
@@ -25,7 +26,7 @@ func (s *builder) pairs() section {
 		for _, i := range rows {
 			x := s.Sample.Parameters[j][i]
 			if s.prior.Specs[j].Family == "integer" {
-				x += 0.6 * (rng.Float64() - 0.5)
+				x += 0.6 * (rng.Float64() - 0.5) // jitter, so that the dots do not hide each other
 			}
 			columns[j] = append(columns[j], x)
 		}
@@ -60,6 +61,7 @@ func (s *builder) pairs() section {
 	return part
 }
 
+// correlation is Pearson's, or 0 if either variable is constant.
 func correlation(xs, ys []float64) float64 {
 	if r := stat.Correlation(xs, ys, nil); !math.IsNaN(r) {
 		return r

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
@@ -26,9 +27,10 @@ type Report struct {
 // chapter is one step.
 type chapter struct {
 	*core.Result
-	Findings verdict
-	// Posterior has the figures that come first. Details are the sections on how the run was tuned, which are folded away.
-	Posterior         []*figure
+	Findings findings
+	// Posterior has the figures that come first.
+	Posterior []*figure
+	// Details are the sections on how the run was tuned, which are folded away.
 	Sections, Details []section
 	Failures          []failure
 	// Command is the one that was run. TimedCommand is empty, or adds the costs that were timed up to this step.
@@ -72,7 +74,7 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 	}
 	s.varying = s.prior.Varying()
 	s.varying = s.varying[:min(len(s.varying), maxPanels)]
-	c := &chapter{Result: result, Findings: s.verdict(), Posterior: drawn(s.marginals())}
+	c := &chapter{Result: result, Findings: s.findings(), Posterior: drawn(s.marginals())}
 	rule, err := s.rule()
 	if err != nil {
 		return err
@@ -91,13 +93,15 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 	return c.saveFigures(folder)
 }
 
-// timedCommand returns one that repeats a run into another folder, with the timed costs of a step and of those before it.
+// timedCommand returns a command that repeats the run into another folder, with the costs that were timed in a step and
+// in those before it. It returns "" if none was timed.
 func (r *Report) timedCommand(last *core.Result) string {
 	var settings []string
 	for _, c := range append([]*chapter{{Result: last}}, r.Chapters...) {
 		var stages []string
 		for i, name := range c.Stopping.Costs.Names {
-			value, _ := json.Marshal(c.Stopping.Costs.Values[i]) // a finite number or a formula, which TOML writes alike
+			// A cost is a finite number or a formula, which JSON and TOML write alike.
+			value, _ := json.Marshal(c.Stopping.Costs.Values[i])
 			stages = append(stages, fmt.Sprintf("%q=%s", name, strings.ReplaceAll(string(value), `\u003c`, "<")))
 		}
 		if stages != nil && c.Record.Stopping.Costs == nil {
@@ -145,7 +149,7 @@ func (c *chapter) saveFigures(folder string) error {
 // slug reduces a name to ASCII letters, digits and hyphens, for use as a file name.
 func slug(name string) string {
 	words := strings.FieldsFunc(name, func(r rune) bool {
-		return !strings.ContainsRune("abcdefghijklmnopqrstuvwxyz0123456789", r|0x20) || r < '0'
+		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r)
 	})
 	return fmt.Sprintf("%.60s", strings.Join(words, "-"))
 }
@@ -156,7 +160,9 @@ func (r *Report) Write(folder string) error {
 		return nil
 	}
 	origin := r.Chapters[0].Record.Origin
-	if r.Title = filepath.Base(origin.Path); origin.FromRun == r.Title { // Python's or R's fit wrote it, so the user knows only the folder
+	r.Title = filepath.Base(origin.Path)
+	if origin.FromRun == r.Title {
+		// The pipeline is in the run's folder, as when Python's or R's fit wrote it. The user knows only the folder.
 		absolute, _ := filepath.Abs(folder)
 		r.Title = filepath.Base(absolute)
 	}

@@ -17,7 +17,7 @@ const maxDecisions = 3
 
 // rule describes the stopping rule, with panels like those in figures 1 and 2 of Prangle (2016).
 func (s *builder) rule() (section, error) {
-	part, traces := section{Title: "The stopping rule"}, s.Traces
+	part := section{Title: "The stopping rule"}
 	rule, err := stopping.Parse(s.Rule)
 	if err != nil {
 		return part, err
@@ -26,7 +26,8 @@ func (s *builder) rule() (section, error) {
 		if s.Stopping.WhyPlain == "" {
 			return section{}, nil
 		}
-		if part.Text = []string{"The step ended as plain ABC, since " + rule.WhyPlain + "."}; s.Surrogate != nil {
+		part.Text = []string{"The step ended as plain ABC, since " + rule.WhyPlain + "."}
+		if s.Surrogate != nil {
 			part.Text[0] = "No simulation was stopped, since " + rule.WhyPlain + "."
 		}
 		return part, nil
@@ -37,17 +38,17 @@ func (s *builder) rule() (section, error) {
 	if rule.Bound != nil {
 		part.Text = append(part.Text, "A simulation that is already too far from the data to count gets only the least chance of going on.")
 	}
-	errors, err := noise.New(&s.Record.Metric, s.Record.Layout.Parameters)
+	model, err := noise.New(&s.Record.Metric, s.Record.Layout.Parameters)
 	if err != nil {
 		return part, err
 	}
-	policy, err := rule.Bind(s.Record.Layout, &series.Data{Metric: s.Record.Metric, Noise: errors})
-	if err != nil || len(traces) == 0 {
+	policy, err := rule.Bind(s.Record.Layout, &series.Data{Metric: s.Record.Metric, Noise: model})
+	if err != nil || len(s.Traces) == 0 {
 		return part, err
 	}
 	part.Text = append(part.Text, "Each dot below is a simulation that the rule could learn from, placed by what matters most at a pause. "+
 		"The panels show how far from the data it ended, what the rule expects of it there, and so what chance it gets.")
-	survivals := slices.Repeat([]float64{1}, len(traces))
+	survivals := slices.Repeat([]float64{1}, len(s.Traces))
 	stopped := slices.Sorted(slices.Values(s.Counts.StoppedAt))
 	shown := 0
 	for pause, name := range s.Record.Layout.PauseNames() {
@@ -100,6 +101,9 @@ func (s *builder) decision(d *stopping.Decision, policy *stopping.Policy, pause 
 			costs = append(costs, 1e3*math.Exp(d.LogCost.Predict(inputs)))
 		}
 	}
+	if d.Parts != nil { // the traces have the statistics of other parts
+		return nil
+	}
 	survival, distance := "chance of passing here", "final distance"
 	if slices.ContainsFunc(factors, func(factor float64) bool { return factor > 1 }) {
 		survival = "chance of passing, or copies"
@@ -113,12 +117,13 @@ func (s *builder) decision(d *stopping.Decision, policy *stopping.Policy, pause 
 		logged bool
 	}{{distance, distances, false}, {"chance of acceptance", chances, true},
 		{"cost to go, ms", costs, false}, {survival, factors, true}} {
-		if panel.values == nil || d.Parts != nil { // the traces have the statistics of other parts
+		if panel.values == nil {
 			continue
 		}
 		c := newChart(main, panel.name)
 		c.logY, c.Title.Text = panel.logged, "at "+label(d.Pause, 30)
-		if c.dots(xs, panel.values, faint, 1.3, ""); panel.name == "final distance" && c.drawn {
+		c.dots(xs, panel.values, faint, 1.3, "")
+		if panel.name == "final distance" && c.drawn {
 			c.line([]float64{c.X.Min, c.X.Max}, []float64{s.Sample.Epsilon, s.Sample.Epsilon}, orange, "").Dashes = dashes
 		} else if panel.name != distance && !panel.logged {
 			c.Y.Min, c.Y.Max = 0, 1.1*c.Y.Max
@@ -128,6 +133,7 @@ func (s *builder) decision(d *stopping.Decision, policy *stopping.Policy, pause 
 	return figures
 }
 
+// sweep draws the expected gain of rules that stop more, or less, than the chosen one.
 func sweep(rule *stopping.Rule) *figure {
 	if len(rule.Sweep) != len(stopping.SweepFactors) {
 		return nil
@@ -140,6 +146,7 @@ func sweep(rule *stopping.Rule) *figure {
 	return c.finish("gain against lambda")
 }
 
+// subsets draws the expected gain with the best subset of a pause's parts, against the subset's size.
 func subsets(rule *stopping.Rule) *figure {
 	c := newChart("parts used", "expected gain")
 	for _, subset := range rule.BySubset {

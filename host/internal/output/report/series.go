@@ -13,8 +13,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// series draws each column of the data over time, on the bands of the simulations. quantiles has five for each summary.
-// Data that are no series are drawn as one, in their order.
+// series draws each column of the data over time, on the bands of the simulations. quantiles has the 2.5%, 25%, 50%,
+// 75% and 97.5% quantiles of each summary. Data that are not a series are drawn as if they were one, in their order.
 func (s *builder) series(quantiles [][]float64) (figures []*figure) {
 	const mostColumns, mostPoints = 12, 500
 	record := s.Record

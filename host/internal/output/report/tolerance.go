@@ -2,6 +2,7 @@ package report
 
 import "github.com/lazyabcd/lazyabcd/host/internal/core"
 
+// tolerance shows what the marginals would be at tighter tolerances.
 func (s *builder) tolerance() section {
 	if len(s.Tighter) < 2 || s.varying == nil {
 		return section{}

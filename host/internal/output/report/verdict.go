@@ -10,13 +10,15 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// verdict words a result's checks.
-type verdict struct {
-	// Doubts has the messages of those that have not passed, and Passed the others'. Notes say what kind of answer it is.
-	Doubts, Passed, Notes []string
+// findings has a result's checks as sentences.
+type findings struct {
+	// Doubts are from the checks that have not passed.
+	Doubts, Passed []string
+	// Notes say what kind of answer it is.
+	Notes []string
 }
 
-func (s *builder) verdict() (v verdict) {
+func (s *builder) findings() (v findings) {
 	for _, check := range s.Checks {
 		message, _, _ := strings.Cut(check.Message, ". The first was") // failures have a section of their own
 		switch {

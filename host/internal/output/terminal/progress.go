@@ -3,12 +3,10 @@ package terminal
 import (
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/internal/caller"
@@ -35,45 +33,15 @@ const (
 // NewProgress returns a display that has shown nothing yet.
 func NewProgress(w io.Writer) *Progress { return &Progress{w: w, shown: time.Now(), gap: firstGap} }
 
-// raw returns the writer that lets our own escape codes through.
-func raw(w io.Writer) io.Writer {
-	if plain, isPlain := w.(text.PlainWriter); isPlain {
-		return plain.File
-	}
-	return w
-}
-
-// width returns the number of columns, or 0 if w is not a terminal that can redraw a line.
-func width(w io.Writer) int {
-	if file, isFile := raw(w).(*os.File); isFile && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(file.Fd())) {
-		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
-			return columns
-		}
-		return 80
-	}
-	return 0
-}
-
-// Warn writes a warning, in colour on a terminal unless NO_COLOR is set.
-func Warn(w io.Writer, format string, arguments ...any) {
-	if caller.Send(w, "warning", fmt.Sprintf(format, arguments...), 0) {
-		return
-	}
-	label := "Warning:"
-	if width(w) > 0 && os.Getenv("NO_COLOR") == "" {
-		label = "\x1b[1;33m" + label + "\x1b[0m"
-	}
-	fmt.Fprintln(raw(w), label, text.Plain(fmt.Sprintf(format, arguments...)))
-}
-
 // Show updates the display.
 func (p *Progress) Show(now core.Progress) {
-	columns, parts := width(p.w), p.status(now, time.Now())
-	if caller.Send(p.w, "progress", strings.Join(parts, ", "), now.Done) {
+	columns, status := width(p.w), p.status(now)
+	if caller.Send(p.w, "progress", status, now.Done) {
 		return
-	} else if columns == 0 {
+	}
+	if columns == 0 {
 		if time.Since(p.shown) >= p.gap {
-			fmt.Fprintf(p.w, "%s: %.0f%% done, %s\n", now.Step, 100*now.Done, strings.Join(parts, ", "))
+			fmt.Fprintf(p.w, "%s: %.0f%% done, %s\n", now.Step, 100*now.Done, status)
 			p.shown, p.gap = time.Now(), min(2*p.gap, longestGap)
 		}
 		return
@@ -83,13 +51,15 @@ func (p *Progress) Show(now core.Progress) {
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(false),
 			progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
-	line := []rune(text.Plain(strings.Join(parts, ", ")))
+	line := []rune(text.Plain(status))
 	p.bar.Describe(string(line[:min(len(line), max(columns-barWidth-11, 0))])) // a line that wraps cannot be redrawn
 	_ = p.bar.Set(min(int(now.Done*barSteps), barSteps-1))                     // a broken display must not end a run
 }
 
-// status returns the parts of the progress line, the most important first, as a narrow window cuts off the last.
-func (p *Progress) status(now core.Progress, at time.Time) (parts []string) {
+// status returns the progress line. The most important parts come first, as a narrow window cuts off the last.
+func (p *Progress) status(now core.Progress) string {
+	var parts []string
+	at := time.Now()
 	// The speed changes with the rule, so it is measured afresh in each step and generation.
 	if now.Step != p.since.Step || now.Generation != p.since.Generation || now.Done < p.since.Done {
 		p.since, p.sinceTime = now, at
@@ -114,7 +84,7 @@ func (p *Progress) status(now core.Progress, at time.Time) (parts []string) {
 	if now.Generation > 1 {
 		parts = append(parts, fmt.Sprintf("epsilon %.3g", now.Epsilon))
 	}
-	return parts
+	return strings.Join(parts, ", ")
 }
 
 func compact(n float64) string {

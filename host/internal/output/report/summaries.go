@@ -13,13 +13,13 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// simulated is some weighted simulations of the summaries that are not left out.
+// simulated holds weighted simulations. A row has the summaries that the fit uses.
 type simulated struct {
 	rows    [][]float64
 	weights []float64
 }
 
-func evenly(rows [][]float64) simulated {
+func equallyWeighted(rows [][]float64) simulated {
 	return simulated{rows, slices.Repeat([]float64{1 / float64(len(rows))}, len(rows))}
 }
 
@@ -32,7 +32,7 @@ func (s simulated) column(k int) (values []float64) {
 
 // accepted returns the simulations behind the sample, with any noise added to their outputs.
 func (s *builder) accepted() (some simulated) {
-	model, _ := noise.New(&s.Record.Metric, s.prior.Names) // the result was made with it
+	model, _ := noise.New(&s.Record.Metric, s.prior.Names) // it cannot fail, as the result was made with it
 	rng := fixedRandom()
 	for _, c := range s.Copies[:min(len(s.Copies), 3000)] {
 		if model != nil {
@@ -54,10 +54,10 @@ func (s *builder) summaries(predictions [][]float64) section {
 	part, some := section{Title: "Simulations against the data"}, s.accepted()
 	switch {
 	case len(predictions) > 0:
-		some = evenly(predictions)
+		some = equallyWeighted(predictions)
 		part.Text = []string{fmt.Sprintf("These are %s fresh simulations from the posterior. If the model is right, the data look like one of them.", text.Grouped(len(predictions)))}
 	case s.Surrogate != nil && len(s.Surrogate.Nearby) > 0:
-		some = evenly(s.Surrogate.Nearby)
+		some = equallyWeighted(s.Surrogate.Nearby)
 		part.Text = []string{"These are simulations from in and around the posterior, so they are spread more widely than its predictions." + predict}
 	case some.rows != nil:
 		part.Text = []string{"These are accepted simulations, so they are close to the data by design." + predict}
@@ -67,13 +67,16 @@ func (s *builder) summaries(predictions [][]float64) section {
 	observed, names, outside := s.Record.Metric.Data(), s.Record.UsedNames(), []int{}
 	quantiles := make([][]float64, len(observed))
 	for k, value := range observed {
-		if quantiles[k] = posterior.Quantiles(some.column(k), some.weights, 0.025, 0.25, 0.5, 0.75, 0.975); value < quantiles[k][0] || value > quantiles[k][4] {
+		quantiles[k] = posterior.Quantiles(some.column(k), some.weights, 0.025, 0.25, 0.5, 0.75, 0.975)
+		if value < quantiles[k][0] || value > quantiles[k][4] {
 			outside = append(outside, k)
 		}
 	}
-	if part.Text = append(part.Text, "The data lie within the middle 95% of the simulations."); len(outside) > 0 {
-		part.Text[1] = fmt.Sprintf("%s of the %s values lie outside the middle 95%% of the simulations: %s. By chance, about one in twenty would.",
-			text.Grouped(len(outside)), text.Grouped(len(observed)), text.List(names, outside))
+	if len(outside) == 0 {
+		part.Text = append(part.Text, "The data lie within the middle 95% of the simulations.")
+	} else {
+		part.Text = append(part.Text, fmt.Sprintf("%s of the %s values lie outside the middle 95%% of the simulations: %s. By chance, about one in twenty would.",
+			text.Grouped(len(outside)), text.Grouped(len(observed)), text.List(names, outside)))
 	}
 	if s.Record.Series.Columns != nil && len(observed) > 2 || len(observed) > mostHistograms || len(observed) > 5 && areNumbered(names) {
 		part.Figures = s.series(quantiles)
@@ -91,6 +94,7 @@ func areNumbered(names []string) bool {
 	return !slices.ContainsFunc(names, func(name string) bool { return stem(name) != stem(names[0]) })
 }
 
+// oneSummary draws a histogram of a simulated summary, with a line at its observed value.
 func oneSummary(name string, values, weights []float64, observed float64) *figure {
 	c, q := newChart(name, "share of the weight"), posterior.Quantiles(values, weights, 0.002, 0.998)
 	edges := floats.Span(make([]float64, 21), q[0], q[1])

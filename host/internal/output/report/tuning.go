@@ -21,7 +21,8 @@ func (s *builder) generations() section {
 	for _, g := range s.Generations {
 		draws, epsilons = append(draws, float64(g.Draws)), append(epsilons, g.Epsilon)
 	}
-	if floats.CumSum(draws, draws); s.Sample.Kernel == core.Likelihood {
+	floats.CumSum(draws, draws)
+	if s.Sample.Kernel == core.Likelihood {
 		c.Y.Label.Text = "temperature"
 	}
 	c.logX, c.logY = true, slices.Min(epsilons) > 0
@@ -33,14 +34,22 @@ func (s *builder) generations() section {
 	if s.Chains == nil {
 		return part
 	}
-
 	name, rHat := s.Chains.WorstRHat()
+	part.Title, part.Figures = "The warm-up and the chains", append(part.Figures, s.tracePlot(name))
+	part.Text = append(part.Text, fmt.Sprintf("Then %d chains ran for %s iterations each. A few are shown, for the parameter on which they agree least (R-hat %.3f). They should cover the same ground.",
+		s.Chains.Count, text.Grouped(s.Chains.Iterations), rHat))
+	return part
+}
+
+// tracePlot draws a parameter against the iteration, for the first three chains.
+func (s *builder) tracePlot(name string) *figure {
+	const points = 200
 	c, j := newChart("iteration", name), slices.Index(s.Record.Layout.Parameters, name)
 	for chain, colour := range []color.Color{blue, orange, green}[:min(3, s.Chains.Count)] {
 		var iterations, values []float64
 		visits := s.Chains.Visits[chain]
-		for k := range 200 {
-			iteration := int64(k) * s.Chains.Iterations / 200
+		for k := range points {
+			iteration := int64(k) * s.Chains.Iterations / points
 			for len(visits) > 1 && visits[1].Iteration <= iteration {
 				visits = visits[1:]
 			}
@@ -48,12 +57,10 @@ func (s *builder) generations() section {
 		}
 		c.line(iterations, values, colour, "").Width = 0.8
 	}
-	part.Title, part.Figures = "The warm-up and the chains", append(part.Figures, c.finish("chains of "+name))
-	part.Text = append(part.Text, fmt.Sprintf("Then %d chains ran for %s iterations each. A few are shown, for the parameter on which they agree least (R-hat %.3f). They should cover the same ground.",
-		s.Chains.Count, text.Grouped(s.Chains.Iterations), rHat))
-	return part
+	return c.finish("chains of " + name)
 }
 
+// weighting shows how even the weights are, by their Lorenz curve.
 func (s *builder) weighting() section {
 	n := float64(s.Sample.Len())
 	if n == 0 || s.Surrogate != nil {
@@ -66,8 +73,9 @@ func (s *builder) weighting() section {
 			"The nearer the curve is to the diagonal, the more even the weights are.", text.Grouped(int(n)), text.Grouped(int(math.Round(s.ESS))), text.Roughly(100*sorted[0]))}}
 	floats.CumSum(sorted, sorted)
 	c, draws, shares := newChart("the heaviest draws, % of all", "their weight, %"), []float64{0}, []float64{0}
-	for k := 1.0; k <= 60; k++ {
-		i := math.Ceil(n * k * k / 3600)
+	const points = 60 // spaced quadratically, as the curve is steepest at its start
+	for k := 1.0; k <= points; k++ {
+		i := math.Ceil(n * k * k / (points * points))
 		draws, shares = append(draws, 100*i/n), append(shares, 100*sorted[int(i)-1])
 	}
 	c.line([]float64{0, 100}, []float64{0, 100}, grey, "").Dashes = dashes
@@ -76,6 +84,7 @@ func (s *builder) weighting() section {
 	return part
 }
 
+// effort shows where the simulations ended, and how the CPU time was divided.
 func (s *builder) effort() section {
 	var labels []string
 	var shares []float64

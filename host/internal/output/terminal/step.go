@@ -1,4 +1,3 @@
-// Package terminal shows progress and results to a person.
 package terminal
 
 import (
@@ -10,7 +9,6 @@ import (
 	"text/tabwriter"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
@@ -35,7 +33,12 @@ func Step(w io.Writer, s *core.Result) {
 		fmt.Fprintf(w, "  Chains    %d of %s iterations, of which %.1f%% moved; the largest R-hat is %.3f, of %s\n",
 			c.Count, text.Grouped(c.Iterations), 100*c.Acceptance, rHat, name)
 	}
-	fmt.Fprintf(w, "  Stopping  %s\n", stopping(s))
+	if lines := stopping(s); lines == nil {
+		fmt.Fprintln(w, "  Stopping  none")
+	} else {
+		fmt.Fprintf(w, "  Stopping  %s\n", strings.Join(lines, "\n            "))
+		gain(w, s)
+	}
 	fmt.Fprintf(w, "  CPU       %s (model %s, engine %s, tuning %s), in %s\n", text.Seconds(s.CPU.Total),
 		text.Seconds(s.CPU.Model), text.Seconds(s.CPU.Engine), text.Seconds(s.CPU.Tuning), text.Seconds(s.WallSeconds))
 	verdict(w, s)
@@ -118,8 +121,7 @@ func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) 
 }
 
 // stopping says in words what the rules did, a line for each pause that the model names.
-func stopping(s *core.Result) string {
-	var lines []string
+func stopping(s *core.Result) (lines []string) {
 	isSeries := s.Record.Layout.IsSeries()
 	for i, pause := range s.Stopping.StoppedAt.Names {
 		if stopped := s.Stopping.StoppedAt.Values[i]; stopped > 0 && (i == core.Start || !isSeries) {
@@ -144,23 +146,26 @@ func stopping(s *core.Result) string {
 	} else if s.Stopping.WhyPlain != "" {
 		lines = append(lines, "plain ABC, since "+s.Stopping.WhyPlain)
 	}
-	if len(lines) == 0 {
-		return "none"
-	}
-	all := strings.Join(lines, "\n            ")
-	if s.Gain.Realised != nil && s.Stopped+s.Stopping.Copies > 0 {
-		all += fmt.Sprintf("\n  Gain      %.3g times the precision per CPU-second of plain ABC\n            %.3g times its ESS", *s.Gain.Precision, *s.Gain.Realised)
-		if s.Gain.Estimated != nil {
-			all += fmt.Sprintf("; %.3g was expected of the last rule", *s.Gain.Estimated)
-			if wider := s.Stopping.TunedFor; wider != nil && s.Epsilon != nil && *wider > *s.Epsilon {
-				all += fmt.Sprintf(", at epsilon = %.3g", *wider)
-			}
-		}
-	}
-	return all
+	return lines
 }
 
-// withinSeries sums up the marks, which are too many for a line each.
+// gain writes what stopping and splitting have gained over plain ABC, if that was measured.
+func gain(w io.Writer, s *core.Result) {
+	if s.Gain.Realised == nil || s.Stopped+s.Stopping.Copies == 0 {
+		return
+	}
+	fmt.Fprintf(w, "  Gain      %.3g times the precision per CPU-second of plain ABC\n", *s.Gain.Precision)
+	fmt.Fprintf(w, "            %.3g times its ESS", *s.Gain.Realised)
+	if s.Gain.Estimated != nil {
+		fmt.Fprintf(w, "; %.3g was expected of the last rule", *s.Gain.Estimated)
+		if wider := s.Stopping.TunedFor; wider != nil && s.Epsilon != nil && *wider > *s.Epsilon {
+			fmt.Fprintf(w, ", at epsilon = %.3g", *wider)
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+// withinSeries sums up the pauses of a series, which are too many for a line each.
 func withinSeries(s *core.Result) (lines []string) {
 	var stopped, summaries int64
 	for pause, n := range s.Counts.StoppedAt {
@@ -176,32 +181,4 @@ func withinSeries(s *core.Result) (lines []string) {
 		lines = append(lines, fmt.Sprintf("promising ones were split, into %s more copies", text.Grouped(s.Stopping.Copies)))
 	}
 	return lines
-}
-
-// Comparison writes a row for each model.
-func Comparison(w io.Writer, c *files.Comparison) {
-	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
-	fmt.Fprintln(table, "run\tstep\tESS\tevidence\tBayes factor\tprobability")
-	for _, m := range c.Models {
-		factor, probability := "0", "0"
-		if m.Log != nil {
-			factor = fmt.Sprintf("%.3g ± %.2g", m.BayesFactor, *m.BayesFactorSE)
-			probability = fmt.Sprintf("%.3g", m.Probability)
-			if m.ProbabilitySE != nil {
-				probability += fmt.Sprintf(" ± %.2g", *m.ProbabilitySE)
-			}
-			if *m.LogBayesFactorSE == 0 && m.BayesFactor == 1 {
-				factor = "1"
-			} else if m.BayesFactor < 1e-100 {
-				factor = fmt.Sprintf("exp(%.2f ± %.2g)", *m.LogBayesFactor, *m.LogBayesFactorSE)
-			}
-		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n",
-			m.Run, m.Step, text.Grouped(int(math.Round(m.ESS))), m.Evidence, factor, probability)
-	}
-	_ = table.Flush() // errors in writing to the terminal are ignored
-	fmt.Fprintln(w, "\nBayes factors are against the best model. The probabilities are for models that were equally likely beforehand.")
-	if c.Epsilon != nil {
-		fmt.Fprintf(w, "They go by the summaries alone, with the %s kernel at epsilon = %.4g.\n", c.Kernel, *c.Epsilon)
-	}
 }
