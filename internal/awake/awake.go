@@ -13,9 +13,9 @@ import (
 const tick, longestGap = 50 * time.Millisecond, 250 * time.Millisecond
 
 var (
-	mutex   sync.Mutex
-	read    time.Time
-	elapsed time.Duration
+	mutex    sync.Mutex
+	lastRead time.Time
+	elapsed  time.Duration
 )
 
 // Now returns how long the process has been awake since the first call.
@@ -23,16 +23,16 @@ func Now() time.Duration {
 	mutex.Lock()
 	defer mutex.Unlock()
 	now := time.Now()
-	if read.IsZero() {
+	if lastRead.IsZero() {
 		go func() {
 			for range time.Tick(tick) {
 				Now()
 			}
 		}()
-	} else if gap := now.Sub(read); gap < longestGap {
+	} else if gap := now.Sub(lastRead); gap < longestGap {
 		elapsed += gap
 	}
-	read = now
+	lastRead = now
 	return elapsed
 }
 
@@ -43,7 +43,8 @@ func (l Late) Error() string {
 	return fmt.Sprintf("it took longer than model.timeout (%v)", time.Duration(l))
 }
 
-// WithTimeout returns a context that is cancelled once what is left of a timeout has passed. A timeout of 0 is no limit.
+// WithTimeout returns a context that is cancelled, with the cause Late(timeout), once the process has been awake for
+// left, which is what remains of the timeout. A timeout of 0 is no limit.
 func WithTimeout(parent context.Context, timeout, left time.Duration) (context.Context, context.CancelFunc) {
 	if timeout == 0 {
 		return parent, func() {}

@@ -12,8 +12,8 @@ type passingError struct{ error }
 
 func (e passingError) Unwrap() error { return e.error }
 
-// Passing marks an error as a fault of the surroundings, such as a busy server or a shared disk that does not answer.
-// It is tried again or ends the run, and is never held against a simulation. Passing(nil) is nil.
+// Passing marks an error as a transient fault of the surroundings, such as a busy server or a shared disk that does not
+// answer. It is tried again or ends the run, and is never held against a simulation. Passing(nil) is nil.
 func Passing(err error) error {
 	if err == nil {
 		return nil
@@ -21,7 +21,7 @@ func Passing(err error) error {
 	return passingError{err}
 }
 
-// IsPassing says whether err is, or wraps, one that is so marked.
+// IsPassing says whether err is, or wraps, an error from [Passing].
 func IsPassing(err error) bool { return errors.As(err, new(passingError)) }
 
 // OfMachine says whether err tells of this machine's state, and not of the program or the file at hand.

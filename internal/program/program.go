@@ -61,7 +61,9 @@ func (f *Family) Start(spec Spec) (*Process, error) {
 
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	if err = os.ErrClosed; !f.closed {
+	if f.closed {
+		err = os.ErrClosed
+	} else {
 		err = c.Start()
 	}
 	if err != nil {
@@ -145,7 +147,7 @@ func (p *Process) signal(signal syscall.Signal) {
 // Freeze stops the program and its children where they are.
 func (p *Process) Freeze() { p.signal(syscall.SIGSTOP) }
 
-// Thaw lets them go on.
+// Thaw lets a frozen program and its children go on.
 func (p *Process) Thaw() { p.signal(syscall.SIGCONT) }
 
 // Read reads the program's stdout.
@@ -170,10 +172,11 @@ func (p *Process) ReadWithin(buffer []byte, wait time.Duration) (int, error) {
 	return p.Read(buffer)
 }
 
-// HasOutput waits until Read would not, and says whether that came in time.
+// HasOutput says whether Read can return without blocking, and waits a while for that.
 func (p *Process) HasOutput(wait time.Duration) bool { return Readable(p.terminal, wait) }
 
-// Readable is the same for any open file. Unlike a deadline, it is exact to well under a millisecond.
+// Readable says whether a read of a file can return without blocking, and waits a while for that. Unlike a deadline,
+// the wait is exact to well under a millisecond.
 func Readable(file *os.File, wait time.Duration) (readable bool) {
 	if raw, err := file.SyscallConn(); err == nil {
 		_ = raw.Control(func(descriptor uintptr) { // a closed file has nothing
@@ -186,7 +189,7 @@ func Readable(file *os.File, wait time.Duration) (readable bool) {
 	return readable
 }
 
-// Wait returns how the program ended.
+// Wait waits for the program to end, closes its output, and returns how it ended.
 func (p *Process) Wait() *os.ProcessState {
 	<-p.exited
 	_ = p.terminal.Close() // it was only read

@@ -18,6 +18,7 @@ type Cell struct {
 	quoted       bool
 }
 
+// commaDecimal matches a number whose comma cannot be for thousands.
 var commaDecimal = regexp.MustCompile(`^[-+]?\d+,(\d{1,2}|\d{4,})$|^[-+]?0,\d+$`)
 
 // thousands matches a number that is either grouped or has three decimals.
@@ -26,8 +27,9 @@ var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[,.]\d{3}$`)
 // pointDecimal matches a number whose point cannot be for thousands.
 var pointDecimal = regexp.MustCompile(`^[-+−]?(\d*\.(\d{1,2}|\d{4,})|(\d{4,}|0)\.\d+)([eE][-+]?\d+)?$`)
 
-// use decides what 1.500 and 1,500 mean from the cells that are to be read. A date, a title or another column proves nothing.
-func (t *Table) use(cells []Cell) {
+// inferDecimalMarks decides what 1.500 and 1,500 mean. It goes only by the cells that are to be read, since a date, a
+// title or another column proves nothing.
+func (t *Table) inferDecimalMarks(cells []Cell) {
 	has := func(pattern *regexp.Regexp) bool {
 		return slices.ContainsFunc(cells, func(c Cell) bool { return pattern.MatchString(c.Text) })
 	}
@@ -58,6 +60,7 @@ func (t *Table) number(written string) (float64, bool) {
 // isValue says whether a cell is a number, or is meant as one.
 func (t *Table) isValue(c Cell) bool { return !c.IsMissing() && !t.isWord(c) }
 
+// isWord says whether a cell is text: not missing, not a number, and not a mistyped number.
 func (t *Table) isWord(c Cell) bool {
 	_, isNumber := t.number(c.Text)
 	return !isNumber && !c.IsMissing() && !strings.EqualFold(c.Text, "inf") && !strings.HasPrefix(c.Text, "−") && !strings.ContainsAny(c.Text[:1], "0123456789+-.") &&
@@ -77,16 +80,18 @@ func (t *Table) Errorf(c Cell, format string, arguments ...any) error {
 	return fmt.Errorf("%s:%d: column %d: %s", t.path, c.Line, c.Column, text.Clip(fmt.Sprintf(format, arguments...), 400))
 }
 
-// warn notes a doubt about a cell.
+// warn adds a warning about a cell.
 func (t *Table) warn(c Cell, format string, arguments ...any) {
 	t.Warnings = append(t.Warnings, t.Errorf(c, format, arguments...).Error())
 }
 
+// missingCode matches -99, -999.0, -99.99 and their like.
 var missingCode = regexp.MustCompile(`^-9{2,}(\.0*|\.9+)?$`)
 
-// Values returns the numbers of some cells, with NaN for those that are missing. It looks out for codes that stand for a missing one.
+// Values returns the numbers of some cells, with NaN for those that are missing. It refuses a code such as -999 that
+// seems to stand for a missing value, and warns of a lone negative value among counts.
 func (t *Table) Values(cells []Cell) (values []float64, err error) {
-	t.use(cells)
+	t.inferDecimalMarks(cells)
 	values = slices.Repeat([]float64{math.NaN()}, len(cells))
 	var negative []Cell
 	counts := 0

@@ -26,6 +26,7 @@ func (t *Table) Labelled() ([]Cell, error) {
 	return t.belowNames(header)
 }
 
+// belowNames returns the values of a table whose names are in a header.
 func (t *Table) belowNames(header int) (cells []Cell, err error) {
 	// numpy writes a list as a column, below all its names.
 	headings, body := t.rows[header], t.rows[header+1:]
@@ -37,7 +38,8 @@ func (t *Table) belowNames(header int) (cells []Cell, err error) {
 		return cells, err
 	}
 	records, err := t.Records()
-	records = slices.DeleteFunc(records, func(record []Cell) bool { return !slices.ContainsFunc(record, t.isValue) }) // units and footnotes
+	// A row without a number has units or a footnote.
+	records = slices.DeleteFunc(records, func(record []Cell) bool { return !slices.ContainsFunc(record, t.isValue) })
 	if len(records) > 1 {
 		return nil, t.severalRows(records[1][0].Line)
 	} else if len(records) == 0 {
@@ -46,6 +48,7 @@ func (t *Table) belowNames(header int) (cells []Cell, err error) {
 	return records[0], nil
 }
 
+// besideNames returns the values of a table whose names are in a column, or nil if no column has them all.
 func (t *Table) besideNames() (cells []Cell, err error) {
 	const mostBeforeNames = 20
 	for column := range mostBeforeNames {
@@ -79,10 +82,11 @@ func (t *Table) besideNames() (cells []Cell, err error) {
 
 // valueColumn finds the values among the row names, notes, units and errors of some named rows. It returns −1 for none.
 func (t *Table) valueColumn(above, rows [][]Cell, names int) (int, error) {
-	width := len(slices.MaxFunc(rows, func(a, b []Cell) int { return len(a) - len(b) }))
+	width := longestRow(rows)
 	if n := len(above); n > 0 {
 		header := above[n-1]
-		if width == len(header)+1 && (rows[0][0].quoted || names == 0 && key(header[0].Text) == "value") { // R's row names
+		// R gives its row names no heading.
+		if width == len(header)+1 && (rows[0][0].quoted || names == 0 && key(header[0].Text) == "value") {
 			header = slices.Concat([]Cell{{}}, header)
 		}
 		if column := index(header).find("value"); column >= 0 && column != names && width <= len(header) {
@@ -102,7 +106,10 @@ func (t *Table) valueColumn(above, rows [][]Cell, names int) (int, error) {
 		return -1, fmt.Errorf(`%s:%d: there are numbers in both columns %d and %d; give the right one the heading "value", and if there are decimal commas, write points`,
 			t.path, rows[0][0].Line, at(rows[0], found[0]).Column, at(rows[0], found[1]).Column)
 	}
-	return append(found, -1)[0], nil
+	if len(found) == 0 {
+		return -1, nil
+	}
+	return found[0], nil
 }
 
 // isIndex says whether a column only numbers some rows, or gives them all one year.

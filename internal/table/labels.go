@@ -25,21 +25,23 @@ func (t *Table) hasRowNames(rows [][]Cell, width int, firstIsWanted bool) bool {
 	return t.areLabels(rows, 0) && (firstIsWanted || t.areLabels(rows, 1))
 }
 
-// areLabels says whether a column is mostly no numbers, or whole ones that rise.
+// areLabels says whether a column has mostly text, or whole numbers that rise.
 func (t *Table) areLabels(rows [][]Cell, column int) bool {
 	steps := stepsOf(rows, column)
-	return len(steps) >= 2 && len(steps) == len(rows)-1 && slices.Min(steps) > 0 || counts(rows, column) ||
+	return len(steps) >= 2 && len(steps) == len(rows)-1 && slices.Min(steps) > 0 || isCounter(rows, column) ||
 		most(rows, func(row []Cell) bool {
 			_, isNumber := t.number(at(row, column).Text)
 			return !isNumber && !at(row, column).IsMissing()
 		})
 }
 
-func most(rows [][]Cell, has func(row []Cell) bool) bool {
-	return 2*len(slices.DeleteFunc(slices.Clone(rows), has)) < len(rows)
+// most says whether more than half of some items have a property.
+func most[T any](items []T, has func(T) bool) bool {
+	return 2*len(slices.DeleteFunc(slices.Clone(items), has)) < len(items)
 }
 
-// stepsOf returns the differences between a column's whole numbers. That of a season or a date is its first.
+// stepsOf returns the differences between a column's whole numbers. A season such as 2019/20, or a date, counts as its
+// first number.
 func stepsOf(rows [][]Cell, column int) (steps []int) {
 	var last *int
 	for _, row := range rows {
@@ -57,8 +59,8 @@ func stepsOf(rows [][]Cell, column int) (steps []int) {
 	return steps
 }
 
-// counts says whether a column mostly goes up, or down, by one, as years do.
-func counts(rows [][]Cell, column int) bool {
+// isCounter says whether a column mostly goes up, or down, by one, as years do.
+func isCounter(rows [][]Cell, column int) bool {
 	times := map[int]int{}
 	for _, step := range stepsOf(rows, column) {
 		times[step]++
@@ -70,16 +72,16 @@ func counts(rows [][]Cell, column int) bool {
 var (
 	// totals label the rows that people add below a table.
 	totals = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
-	// sums label a row that is nothing else.
+	// sums are labels that can only mean a total, whereas "mean" or "max" may be a summary of the model.
 	sums        = []string{"total", "totals", "grandtotal", "sum", "summe", "gesamt", "insgesamt", "totaal", "totale", "suma", "somme"}
 	threeDigits = regexp.MustCompile(`^\d{3}\b`)
 	yearLike    = regexp.MustCompile(`^\PL*\d\PL*\pL?$`)
 )
 
-// checkLabels refuses the rows of numbers that a column of labels shows to be no records, or pasted twice.
+// checkLabels goes by a column of labels to refuse a row that is not a record, such as a total, or that is there twice.
 func (t *Table) checkLabels(rows, records [][]Cell, column int) error {
 	isOdd := func(row []Cell) bool { return column == 0 && slices.Contains(totals, key(row[0].Text)) }
-	numbered := counts(rows, column)
+	numbered := isCounter(rows, column)
 	if numbered {
 		isOdd = func(row []Cell) bool {
 			return !yearLike.MatchString(at(row, column).Text) && readDates([]Cell{at(row, column)}) == nil

@@ -25,7 +25,7 @@ func (t *Table) Records() (records [][]Cell, err error) {
 	for _, row := range f.rows {
 		records = append(records, pick(row, columns))
 	}
-	t.use(slices.Concat(records...))
+	t.inferDecimalMarks(slices.Concat(records...))
 	return records, t.checkRows(f, columns)
 }
 
@@ -42,7 +42,7 @@ func pick(row []Cell, columns []int) (cells []Cell) {
 	return cells
 }
 
-// frame also returns the columns of the table's names.
+// frame returns the frame whose header is the given row, and the column of each of the table's names.
 func (t *Table) frame(header int) (f frame, columns []int, err error) {
 	if len(t.rows) == 0 {
 		return f, nil, fmt.Errorf("%s is empty", t.path)
@@ -75,7 +75,8 @@ func (t *Table) frame(header int) (f frame, columns []int, err error) {
 	return f, columns, nil
 }
 
-// checkRows refuses rows that their labels show to be no records. A label, such as the year, comes first, after a row name, or last.
+// checkRows applies checkLabels to each column that may have labels, such as years: the first, the one after row names,
+// and the last.
 func (t *Table) checkRows(f frame, columns []int) error {
 	records := make([][]Cell, len(f.rows))
 	for i, row := range f.rows {
@@ -91,19 +92,13 @@ func (t *Table) checkRows(f frame, columns []int) error {
 	return nil
 }
 
-// header returns the first row that has the most of the names, and how many that is.
-func (t *Table) header() (header, found int) {
-	for i, row := range t.rows[:min(len(t.rows), mostAboveHeader)] {
-		if n := len(index(row).of(t.names)); n > found {
-			header, found = i, n
-		}
-	}
-	return header, found
-}
-
 func (t *Table) width(row []Cell) int { return t.widths[row[0].Line] }
 
-// at returns an empty cell beyond a row's end.
+func longestRow(rows [][]Cell) int {
+	return len(slices.MaxFunc(rows, func(a, b []Cell) int { return len(a) - len(b) }))
+}
+
+// at returns a row's cell in a column, which is an empty one beyond the row's end.
 func at(row []Cell, column int) Cell {
 	if column < len(row) {
 		return row[column]
@@ -111,6 +106,7 @@ func at(row []Cell, column int) Cell {
 	return Cell{Line: row[0].Line, Column: row[0].Column + column}
 }
 
+// columns returns the place of each of the table's names among some headings.
 func (t *Table) columns(headings []Cell) (columns []int, err error) {
 	places := index(headings)
 	for _, name := range t.names {
@@ -142,7 +138,7 @@ func (t *Table) Has(name string) bool {
 	return len(t.rows) > 0 && index(t.rows[header]).find(name) >= 0
 }
 
-// OtherHeadings returns those that are neither empty nor among some names, in order.
+// OtherHeadings returns the headings that are neither empty nor among some names, in order.
 func (t *Table) OtherHeadings(names []string) (others []string) {
 	if len(t.rows) == 0 {
 		return nil

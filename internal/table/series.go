@@ -90,7 +90,7 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 		return nil, nil, err
 	}
 	order, err := t.order(f, by, q)
-	// A list of labelled values has always been read from top to bottom, and needs no key.
+	// If the query asks for nothing, a list of labelled values is left to Vector, though its labels make no series.
 	if err != nil && t.names == nil && q.Gaps == "" {
 		if _, _, notList := t.Vector(); notList == nil {
 			t.Warnings = append(t.Warnings, "the rows are read from top to bottom, but "+err.Error())
@@ -125,6 +125,8 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 	return cells, labels, err
 }
 
+// seriesFrame returns the frame that may hold a series, and the column of each of the table's names. The frame is empty
+// if there are no names and the table cannot be a series.
 func (t *Table) seriesFrame() (frame, []int, error) {
 	if header, _ := t.header(); t.names != nil {
 		return t.frame(header)
@@ -134,8 +136,7 @@ func (t *Table) seriesFrame() (frame, []int, error) {
 		if len(t.rows) == 0 || t.readTimes(frame{rows: t.rows}.column(0)) == nil || !t.isWord(t.rows[0][0]) && !looksLikeDate(t.rows[0][0].Text) {
 			return frame{}, nil, nil
 		}
-		width := len(slices.MaxFunc(t.rows, func(a, b []Cell) int { return len(a) - len(b) }))
-		return frame{slices.Repeat([]Cell{{Line: t.rows[0][0].Line}}, width), t.rows}, nil, nil
+		return frame{slices.Repeat([]Cell{{Line: t.rows[0][0].Line}}, longestRow(t.rows)), t.rows}, nil, nil
 	}
 	f, _, err := t.frame(header)
 	// Row names without a heading must not be the first parts of 1,5 or 1 500.
@@ -144,29 +145,6 @@ func (t *Table) seriesFrame() (frame, []int, error) {
 		return frame{}, nil, nil
 	}
 	return f, nil, err
-}
-
-// headerAboveNumbers returns the last row before the first that has a number, or −1. A title may have one too.
-func (t *Table) headerAboveNumbers() (header int) {
-	hasNumber := func(row []Cell) bool { return slices.ContainsFunc(row, t.isValue) }
-	for header = min(len(t.rows)-2, mostAboveHeader); header >= 0; header-- {
-		row, below := t.rows[header], t.rows[header+1]
-		pandas := len(row) == 2 && row[0].Text == "" && row[1].Text == "0"
-		if (pandas || !hasNumber(row) && slices.ContainsFunc(row, t.isWord)) && hasNumber(below) &&
-			!slices.ContainsFunc(t.rows[:header], func(above []Cell) bool { return len(above) == len(below) && len(above) > 1 && !t.isText(above) }) {
-			break
-		}
-	}
-	// That row may be a label and a missing value, below the true header.
-	for header > 0 && t.lacksValue(t.rows[header]) {
-		header--
-	}
-	return max(header, -1)
-}
-
-// lacksValue says whether a row has a mark for a missing value, or is a label with an empty cell after it.
-func (t *Table) lacksValue(row []Cell) bool {
-	return len(row) == 1 && t.width(row) > 1 || slices.ContainsFunc(row, func(c Cell) bool { return c.Text != "" && c.IsMissing() })
 }
 
 func (f frame) column(column int) (cells []Cell) {
@@ -195,7 +173,8 @@ func (t *Table) filter(rows [][]Cell, column int, c Condition) (kept [][]Cell, e
 	return kept, nil
 }
 
-// timeColumn returns the one column that is plainly of times, or −1. Dates come before numbers with a heading such as "day".
+// timeColumn returns the one column that is plainly of times, or −1. It prefers dates to numbers under a heading such
+// as "day".
 func (t *Table) timeColumn(f frame, taken []int) int {
 	var dates, others []int
 	for column, heading := range f.headings {
@@ -220,7 +199,7 @@ func (t *Table) timeColumn(f frame, taken []int) int {
 	return dates[0]
 }
 
-// numberColumns lists those that mostly have numbers, but for row names and some others.
+// numberColumns lists the columns that mostly have numbers, except for row names and the columns in but.
 func (t *Table) numberColumns(f frame, but []int) (columns []int) {
 	for column, heading := range f.headings {
 		cells := slices.DeleteFunc(f.column(column), Cell.IsMissing)
@@ -263,7 +242,7 @@ func (t *Table) order(f frame, by int, q Query) (order []int, err error) {
 	return order, nil
 }
 
-// suggestWhere returns a key that tells two rows apart.
+// suggestWhere returns a line for the pipeline that would keep the first of two rows, and not the second.
 func (t *Table) suggestWhere(f frame, two []int) string {
 	for column, heading := range f.headings {
 		if c := at(f.rows[two[0]], column); t.isWord(c) && c.Text != at(f.rows[two[1]], column).Text && heading.Text != "" {

@@ -28,12 +28,13 @@ type Table struct {
 	// names are those of the columns or rows that are wanted.
 	names []string
 	rows  [][]Cell
-	// widths has each row's, by its line, with the empty cells at its end that rows lacks.
+	// widths has the number of cells in each row, by line. It counts the empty cells at the end, which rows drops.
 	widths   map[int]int
 	maxCells int
 	// separator is 0 for a sheet of a workbook.
 	separator rune
-	// doubtfulPoint says that 1.500 may be fifteen hundred: the file is continental, and the cells in use show no decimal point.
+	// doubtfulPoint says that 1.500 may be fifteen hundred: the file has semicolons or decimal commas, and the cells in
+	// use show no decimal point.
 	doubtfulPoint bool
 	// plainComma says that 1,500 is one and a half, since other cells in use have decimal commas.
 	plainComma bool
@@ -45,8 +46,8 @@ const (
 	mostAboveHeader = 50
 )
 
-// Read splits a file in which some names are wanted at semicolons, tabs, commas or blanks.
-// It refuses one with more than so many cells.
+// Read reads a workbook, or a text file whose cells are separated by semicolons, tabs, commas or blanks. names are the
+// columns or rows that will be wanted. It refuses a file with more than maxCells cells.
 func Read(path string, names []string, maxCells int) (*Table, error) {
 	if IsWorkbook(path) {
 		return ReadSheet(path, "", names, maxCells)
@@ -63,7 +64,7 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 		return nil, fmt.Errorf("%s has more than the limit of %s lines; is it the right file?", path, text.Grouped(maxLines))
 	}
 	if countCells(whole) > maxCells {
-		return nil, fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(maxCells))
+		return nil, tooManyCells(path, maxCells)
 	}
 	source := preamble.ReplaceAllFunc(whole, func(line []byte) []byte {
 		if noComment.Match(line) {
@@ -97,17 +98,23 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 	}
 }
 
+func tooManyCells(path string, limit int) error {
+	return fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(limit))
+}
+
 // addRow leaves out an empty row, but for the lone "" that is pandas's missing value.
 func (t *Table) addRow(row []Cell) {
 	width := len(row)
 	for len(row) > 0 && row[len(row)-1].Text == "" && (width > 1 || !row[0].quoted || len(t.rows) == 0) {
 		row = row[:len(row)-1]
 	}
-	if len(row) > 0 {
-		if t.rows, t.widths[row[0].Line] = append(t.rows, row), width; t.separator == ' ' {
-			t.widths[row[0].Line] = len(row)
-		}
+	if len(row) == 0 {
+		return
 	}
+	if t.separator == ' ' { // blanks at the end of a line are not cells
+		width = len(row)
+	}
+	t.rows, t.widths[row[0].Line] = append(t.rows, row), width
 }
 
 // trimMargin drops the empty columns to the left of a table that does not start in a sheet's corner.
@@ -125,7 +132,8 @@ func (t *Table) trimMargin() {
 var (
 	// preamble is comments, Markdown's fences and Excel's hint. Their lines stay, empty, to keep the count.
 	preamble = regexp.MustCompile("(?m)^(#.*|sep=.|```.*)$")
-	// noComment starts a row: the heading #, or #N/A, #DIV/0! and their translations.
+	// noComment matches a row that only looks like a comment: it starts with the heading #, or with #N/A, #DIV/0! or
+	// their translations.
 	noComment = regexp.MustCompile(`^#[,;]|^#((?i:N/[ABD]|NV)|[¡¿]?[A-Z/0]{3,}[!?])([,;\t ]|$)`)
 	blanks    = regexp.MustCompile(`[ \t]+`)
 	// blankSeparated is a line whose commas, if any, are decimal ones.
@@ -133,7 +141,7 @@ var (
 	quoted         = regexp.MustCompile(`"[^"\n]*"`)
 )
 
-// countCells counts at least as many as there are.
+// countCells returns an upper bound on the number of cells, whatever the separator is.
 func countCells(source []byte) (cells int) {
 	for i, c := range source {
 		if c == ',' || c == ';' || c == '\t' || c == '\n' || c == ' ' && i > 0 && strings.IndexByte(" ,;\t\n", source[i-1]) < 0 {
@@ -153,14 +161,11 @@ func separatorOf(source []byte) rune {
 		lines = lines[max(len(lines)-1, 0):]
 	}
 	lines = lines[max(len(lines)-20, 0):]
-	mostHave := func(has func(line []byte) bool) bool {
-		return 2*len(slices.DeleteFunc(slices.Clone(lines), has)) < len(lines)
-	}
 	for _, separator := range ";\t," {
-		if separator == ',' && mostHave(blankSeparated.Match) && !labelsEndInNumbers(source) {
+		if separator == ',' && most(lines, blankSeparated.Match) && !labelsEndInNumbers(source) {
 			break
 		}
-		if mostHave(func(line []byte) bool { return bytes.ContainsRune(line, separator) }) {
+		if most(lines, func(line []byte) bool { return bytes.ContainsRune(line, separator) }) {
 			return separator
 		}
 	}

@@ -56,7 +56,8 @@ func numbered(labels []Cell) (stem string, numbers []float64) {
 	return stem, numbers
 }
 
-// readDates returns each way in which all the cells can be read as dates, as positions on an axis. It is empty if there is none.
+// readDates returns each way in which all the cells can be read as dates, as positions on an axis. It is empty if
+// there is none.
 func readDates(cells []Cell) (readings [][]float64) {
 	for _, layout := range dateLayouts {
 		if dates := parseAll(cells, layout); dates != nil {
@@ -107,7 +108,8 @@ func parseAll(cells []Cell, layout string) (dates []time.Time) {
 	return dates
 }
 
-// positions counts months if all the dates have one place in theirs, and else seconds.
+// positions puts dates on an axis. Its unit is the month if they all fall on the same day of their months, or all on
+// the last, and otherwise the second.
 func positions(dates []time.Time) []float64 {
 	all := func(holds func(time.Time) bool) bool {
 		return !slices.ContainsFunc(dates, func(d time.Time) bool {

@@ -13,7 +13,8 @@ func (t *Table) Vector() (cells, labels []Cell, err error) {
 	rows := t.rows
 	// A word and a number are a title if a later row has no name.
 	lacksName := func(row []Cell) bool { return !t.hasName(row) }
-	// An empty cell in quotes below a title is no missing value if a header follows, or if there is a number for each name.
+	// An empty cell in quotes below a title is not a missing value if a header follows, or if there is a number for
+	// each name.
 	isSpacer := func() bool {
 		return len(rows) > 1 && len(rows[0]) == 1 && rows[0][0].Text == "" && (t.isText(rows[1]) || len(rows) == len(t.names)+1 || len(rows) == 2 && len(rows[1]) > 1)
 	}
@@ -86,7 +87,7 @@ func (t *Table) checkColumn(cells, labels []Cell) error {
 	return nil
 }
 
-// severalRows lists the columns, and shows how to choose among them.
+// severalRows returns the error for a table with several rows and columns. It says how to choose a column.
 func (t *Table) severalRows(line int) error {
 	cure := "Give it a header, and name the column to fit under [observed], as in column = \"cases\""
 	if header := t.headerAboveNumbers(); header >= 0 {
@@ -98,13 +99,4 @@ func (t *Table) severalRows(line int) error {
 
 func (t *Table) hasName(row []Cell) bool {
 	return len(row) > 1 && (t.isWord(row[0]) || row[0].quoted && !row[1].quoted && !strings.Contains(row[0].Text, ","))
-}
-
-// isText says whether a row is a title or a header, and not numbers with a name or a flaw.
-func (t *Table) isText(row []Cell) bool {
-	if row[0].Text == "" { // pandas numbers its columns
-		return len(row) > 1
-	}
-	// With blanks, a title such as "Survey of 2024" has many cells, and ends in a number.
-	return t.isWord(row[0]) && (len(row) == 1 || slices.ContainsFunc(row[1:], t.isWord))
 }

@@ -11,14 +11,16 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
 // IsWorkbook says whether a path is that of an Excel workbook.
 func IsWorkbook(path string) bool { return strings.EqualFold(filepath.Ext(path), ".xlsx") }
 
-// ReadSheet is Read for a workbook's sheet, which is the first if none is named. Numbers keep all their digits, however they are shown.
+// ReadSheet is Read for a workbook's sheet, which is the first if none is named. Numbers keep all their digits,
+// however they are shown.
 func ReadSheet(path, sheet string, names []string, maxCells int) (*Table, error) {
 	const mostUnpacked = 8 * maxFileSize
 	if info, err := os.Stat(path); err == nil && (info.Size() > maxFileSize || !info.Mode().IsRegular()) {
@@ -38,7 +40,7 @@ func ReadSheet(path, sheet string, names []string, maxCells int) (*Table, error)
 		var texts []string
 		texts, err = rows.Columns(excelize.Options{RawCellValue: true})
 		if cells += len(texts); cells > maxCells {
-			return nil, fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(maxCells))
+			return nil, tooManyCells(path, maxCells)
 		}
 		row := make([]Cell, len(texts))
 		for i, written := range texts {

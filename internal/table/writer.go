@@ -21,7 +21,7 @@ func NewWriter(out io.Writer) *Writer { return &Writer{out: bufio.NewWriterSize(
 // Header writes the names of the columns.
 func (w *Writer) Header(names []string) { w.Row(nil, names...) }
 
-// Row writes a whole row, with the texts last.
+// Row writes a whole row, with the texts last. Unlike Numbers, it writes NaN as such.
 func (w *Writer) Row(values []float64, texts ...string) {
 	for _, x := range values {
 		w.number(x)

@@ -9,8 +9,8 @@ import (
 
 const (
 	// Size is how many bytes are kept.
-	Size  = 2000
-	lines = 20
+	Size     = 2000
+	maxLines = 20
 )
 
 // Buffer is a writer that is safe for concurrent use.
@@ -47,5 +47,5 @@ func (b *Buffer) String() string {
 		return ""
 	}
 	all := strings.Split(output, "\n")
-	return "\nIts output ends:\n  | " + strings.Join(all[max(0, len(all)-lines):], "\n  | ")
+	return "\nIts output ends:\n  | " + strings.Join(all[max(0, len(all)-maxLines):], "\n  | ")
 }

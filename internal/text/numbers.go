@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 )
 
 // ToPrecision writes x down to the third digit of sd.
@@ -47,4 +48,35 @@ func Seconds(s float64) string {
 		return fmt.Sprintf("%.1f h", s/3600)
 	}
 	return fmt.Sprintf("%.1f days", s/86400)
+}
+
+// Count writes a number of things, such as "1 summary" or "12,000 summaries".
+func Count[N int | int64](n N, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return Grouped(n) + " " + many
+}
+
+// Grouped writes a count with commas between the thousands.
+func Grouped[N int | int64](n N) string {
+	digits := fmt.Sprint(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+// Assignments writes named values in full, such as "a=1, b=0.25".
+func Assignments(names []string, values []float64) string { return assign("%s=%v", names, values) }
+
+// Rounded is Assignments to three digits.
+func Rounded(names []string, values []float64) string { return assign("%s=%.3g", names, values) }
+
+func assign(format string, names []string, values []float64) string {
+	parts := make([]string, len(values))
+	for i, value := range values {
+		parts[i] = fmt.Sprintf(format, names[i], value)
+	}
+	return strings.Join(parts, ", ")
 }

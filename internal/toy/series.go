@@ -7,7 +7,8 @@ import (
 )
 
 // Series returns a model that hands over n parts of some size, each at a cost in nominal seconds. next appends part t,
-// counted from 0, to x, which holds the parameters and the earlier parts. It may append as many hidden values each time.
+// counted from 0, to x, which holds the parameters and the earlier parts. It may append hidden values too, the same
+// number each time.
 func Series(n, size int, cost float64, next func(t int, x []float64, rng *rand.Rand) []float64) *Staged {
 	m := &Staged{Emits: true}
 	for t := range n {
@@ -24,10 +25,10 @@ func (m *Staged) emit(id uint64, s simulation, orders *pluginapi.Orders, outcome
 	for t := range s.next {
 		series.Add(s.x[m.width+t*(len(s.x)-m.width)/s.next:][:size])
 	}
-	series.Next(&pluginapi.Orders{Marks: orders.Marks}) // those have been reported
+	series.Next(&pluginapi.Orders{Marks: orders.Marks}) // skips the marks that have been reported
 	for cost := 0.0; ; {
 		known := len(s.x)
-		m.source.Seed(s.seed*0x9e3779b97f4a7c15, s.seed+uint64(s.next)*0xbf58476d1ce4e5b9)
+		m.seedStage(s)
 		s.x, s.next, cost = m.Stages[s.next].Run(s.x, m.rng), s.next+1, cost+m.Stages[s.next].Cost
 		series.Add(s.x[known:][:size])
 		outcome, reached := series.Next(orders)

@@ -128,11 +128,17 @@ func (m *Staged) answer(orders pluginapi.Orders, ids []uint64, find func(i int) 
 	return outcomes, nil
 }
 
+// seedStage gives a simulation's next stage a stream of its own, so that a snapshot needs only the seed.
+func (m *Staged) seedStage(s simulation) {
+	m.source.Seed(s.seed*0x9e3779b97f4a7c15, s.seed+uint64(s.next)*0xbf58476d1ce4e5b9)
+}
+
+// advance takes a simulation to its next halt or to its end.
 func (m *Staged) advance(id uint64, s simulation, orders pluginapi.Orders, outcomes *pluginapi.Outcomes) {
 	for cost := 0.0; ; {
 		at, known := s.next, len(s.x)
 		stage := &m.Stages[at]
-		m.source.Seed(s.seed*0x9e3779b97f4a7c15, s.seed+uint64(at)*0xbf58476d1ce4e5b9)
+		m.seedStage(s)
 		s.x, s.next, cost = stage.Run(s.x, m.rng), at+1, cost+stage.Cost
 		outcome := pluginapi.Outcome{ID: id, Pause: at, Cost: cost, Values: s.x[known:][:len(stage.Values)]}
 		switch {

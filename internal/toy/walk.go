@@ -29,8 +29,8 @@ func WalkWithLikelihood(observed, shift float64) *Staged {
 	return walk
 }
 
-// WalkAnswer is in closed form: that for a normal prior on mu, if the end is seen with a normal error.
-// With the sd ε, that is the Gaussian kernel but for a factor ε√(2π) in the evidence.
+// WalkAnswer returns the posterior of a walk's start, in closed form, for a normal prior and an end that is seen with a
+// normal error. An error with the sd ε is the Gaussian kernel, but for a factor ε√(2π) in the evidence.
 func WalkAnswer(priorMean, priorSD, observed, errorSD float64) Answer {
 	noise, prior := 3*walkStep*walkStep+errorSD*errorSD, priorSD*priorSD
 	return Answer{
@@ -40,7 +40,7 @@ func WalkAnswer(priorMean, priorSD, observed, errorSD float64) Answer {
 	}
 }
 
-// WalkEpanechnikov is the mean of that kernel for a walk from mu. It is an average of uniform kernels.
+// WalkEpanechnikov is the mean of the Epanechnikov kernel for a walk from mu, found as a mixture of uniform kernels.
 func WalkEpanechnikov(observed, epsilon float64) func(mu float64) float64 {
 	return func(mu float64) (mean float64) {
 		const n = 40

@@ -13,7 +13,8 @@ import (
 // Partial ends the name of a file that is being written, or whose writer was killed.
 const Partial = ".partial"
 
-// Write replaces a file. With durable, it is on the disk before it has its name. Several processes may write one file at once.
+// Write replaces a file atomically, by renaming a temporary one. With durable, that is synced to disk first. Several
+// processes may write one file at once.
 func Write(path string, durable bool, write func(io.Writer) error) error {
 	partial := fmt.Sprintf("%s.%.8s%s", path, rand.Text(), Partial)
 	file, err := os.Create(partial)
