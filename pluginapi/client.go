@@ -108,7 +108,7 @@ func convert[To, From int | uint32](positions []From) (converted []To) {
 	return converted
 }
 
-// killed is ErrKilled with another process's words.
+// killed is an error that wraps ErrKilled, and has the plugin's message.
 type killed string
 
 func (k killed) Error() string { return string(k) }

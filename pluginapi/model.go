@@ -131,6 +131,7 @@ func (m *Model) Continue(ctx context.Context, request ContinueRequest) (*Outcome
 	})
 }
 
+// answer drops the simulations that the orders name, and then calls step for each of a request's n simulations.
 func (m *Model) answer(ctx context.Context, orders Orders, n int, step func(i int) error) (*Outcomes, error) {
 	for _, id := range orders.Drop {
 		simulation, err := m.unpause(id)

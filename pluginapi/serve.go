@@ -36,7 +36,7 @@ func Serve(simulator Simulator) {
 		// The host starts a process for each CPU; more threads would only spin.
 		runtime.GOMAXPROCS(1)
 	}
-	// A small heap would be collected, and its pages given back, after every batch.
+	// This is ballast: a small heap would be collected, and its pages given back, after every batch.
 	defer runtime.KeepAlive(make([]byte, 6<<20))
 	release := sync.OnceFunc(func() {
 		if closer, ok := simulator.(io.Closer); ok {
@@ -54,10 +54,10 @@ func Serve(simulator Simulator) {
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			return grpc.NewServer(append(options,
 				grpc.MaxRecvMsgSize(math.MaxInt32),
-				grpc.StaticStreamWindowSize(window),
-				grpc.StaticConnWindowSize(window),
-				grpc.ReadBufferSize(buffer),
-				grpc.WriteBufferSize(buffer),
+				grpc.StaticStreamWindowSize(windowSize),
+				grpc.StaticConnWindowSize(windowSize),
+				grpc.ReadBufferSize(bufferSize),
+				grpc.WriteBufferSize(bufferSize),
 				grpc.NumStreamWorkers(4), // go-plugin's own streams hold two
 			)...)
 		},
@@ -66,8 +66,8 @@ func Serve(simulator Simulator) {
 
 // A fixed, large window lets a batch through without flow control or its pings.
 const (
-	window = 64 << 20
-	buffer = 256 << 10
+	windowSize = 64 << 20
+	bufferSize = 256 << 10
 )
 
 // dieWithHost waits for the end of stdin, which only the host holds open.
@@ -89,10 +89,10 @@ func Connect(config *plugin.ClientConfig) (*plugin.Client, Simulator, error) {
 	config.Plugins = plugin.PluginSet{pluginName: grpcPlugin{}}
 	config.AllowedProtocols = []plugin.Protocol{plugin.ProtocolGRPC}
 	config.GRPCDialOptions = append(config.GRPCDialOptions,
-		grpc.WithStaticStreamWindowSize(window),
-		grpc.WithStaticConnWindowSize(window),
-		grpc.WithReadBufferSize(buffer),
-		grpc.WithWriteBufferSize(buffer),
+		grpc.WithStaticStreamWindowSize(windowSize),
+		grpc.WithStaticConnWindowSize(windowSize),
+		grpc.WithReadBufferSize(bufferSize),
+		grpc.WithWriteBufferSize(bufferSize),
 	)
 	process := plugin.NewClient(config)
 	connection, err := process.Client()

@@ -14,6 +14,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi/internal/wire"
 )
 
+// stdout and stderr are the process's own, saved before go-plugin replaces them.
 var stdout, stderr = os.Stdout, os.Stderr
 
 // server is the plugin's side of the protocol. It only translates.

@@ -22,8 +22,8 @@ type Setup struct {
 	// only if [Description.Observed] is given: the host compares stored summaries with other data.
 	ObservedFile      string
 	ObservedSummaries []float64
-	// Optional are those that a model may name or leave out: the ones that are held back from Parameters, and those that
-	// other priors depend on.
+	// Optional lists the parameters that a model may name or leave out: those that are held back from Parameters, and
+	// those that other priors depend on.
 	Optional []string
 	// Timeout is model.timeout, or 0. It matters only with [Description.KeepsTimeout].
 	Timeout time.Duration

@@ -24,11 +24,13 @@ type Simulation struct {
 	work      float64
 	dropped   bool
 	series    Series
-	// kept has the variables of Keep. Until a copy calls that, saved has their values, and afterKeep its generator.
-	kept      []any
+	// kept has the variables that were passed to Keep.
+	kept []any
+	// In a copy that has yet to call Keep, saved has the values for them, and afterKeep the generator to go on with.
 	saved     *bytes.Reader
 	afterKeep rand.PCG
 
+	// next and yield switch to and from the coroutine in which the simulation runs if it may halt.
 	next  func() (paused, alive bool)
 	yield func(paused bool) bool
 }
@@ -101,8 +103,7 @@ func newSimulation(m *Model) *Simulation {
 func (s *Simulation) reset(id, seed uint64, parameters []float64) {
 	s.id, s.nextPause, s.work, s.dropped, s.kept, s.saved = id, 0, 0, false, nil, nil
 	s.series.values, s.series.partSize, s.series.reached = s.series.values[:0], 0, 0
-	s.Parameters = s.Parameters[:0]
-	s.Parameters = append(s.Parameters, parameters...)
+	s.Parameters = append(s.Parameters[:0], parameters...)
 	s.reseed(seed)
 }
 

@@ -1,7 +1,8 @@
 // Package pluginapi turns a Go program into a simulator for lazyabcd.
 //
 // Most authors fill in a [Model] and pass it to [Serve]. Those who simulate many
-// draws at once, or can save their state, implement [Simulator] instead.
+// draws at once, or whose state does not suit [Simulation.Keep], implement
+// [Simulator] instead.
 //
 // It imports nothing else of lazyabcd.
 package pluginapi
@@ -36,7 +37,7 @@ type Simulator interface {
 // Description says what a model takes, gives and can do.
 type Description struct {
 	// Parameters are in the order in which the model wants them. If there are
-	// none, it gets all of the prior's, in the prior's order.
+	// none, it gets [Setup.Parameters].
 	Parameters []string
 	// Summaries may be left unnamed.
 	Summaries []string
@@ -58,7 +59,7 @@ type Description struct {
 	GivesLikelihood bool
 	// IgnoresSeed says that its results cannot be repeated, unless it is deterministic.
 	IgnoresSeed bool
-	// Files are the model's that the pipeline does not name, so that a change to them is noticed.
+	// Files lists the model's files that the pipeline does not name, so that a change to them is noticed.
 	Files []string
 	// MayEmit says that a model without pauses may make its summaries in parts, and honours [Orders.Marks].
 	MayEmit bool

@@ -31,8 +31,8 @@ func (s *Simulation) Keep(variables ...any) {
 	s.Emit() // the last part may have passed more marks than the one that halted it
 }
 
-// progress is the start of a snapshot. The parameters, the series and the kept variables follow.
-type progress struct {
+// snapshotHeader is the start of a snapshot. The parameters, the series and the kept variables follow.
+type snapshotHeader struct {
 	NextPause, PartSize, Reached, Values int64
 	Source                               [20]byte
 }
@@ -42,8 +42,8 @@ func (s *Simulation) snapshot() (state []byte, err error) {
 		return nil, errors.New("the model has CanSnapshot, but has paused without calling Keep")
 	}
 	source, _ := s.source.MarshalBinary() // it cannot fail
-	own := progress{int64(s.nextPause), int64(s.series.partSize), int64(s.series.reached), int64(len(s.series.values)), [20]byte(source)}
-	for _, value := range append([]any{own, s.Parameters, s.series.values}, s.kept...) {
+	header := snapshotHeader{int64(s.nextPause), int64(s.series.partSize), int64(s.series.reached), int64(len(s.series.values)), [20]byte(source)}
+	for _, value := range append([]any{header, s.Parameters, s.series.values}, s.kept...) {
 		if state, err = binary.Append(state, binary.LittleEndian, value); err != nil {
 			return nil, fmt.Errorf("the model gives Keep a %T, which has no fixed size; use such types as int64 and float64", value)
 		}
@@ -51,15 +51,15 @@ func (s *Simulation) snapshot() (state []byte, err error) {
 	return state, nil
 }
 
-// restore makes a simulation that has been reset a copy, which Keep will complete.
+// restore loads a snapshot into a simulation that has been reset. The kept variables wait until it calls Keep.
 func (s *Simulation) restore(state []byte) error {
-	var own progress
+	var header snapshotHeader
 	s.saved = bytes.NewReader(state)
-	if err := binary.Read(s.saved, binary.LittleEndian, &own); err != nil || own.Values < 0 || own.Values > int64(len(state)) {
+	if err := binary.Read(s.saved, binary.LittleEndian, &header); err != nil || header.Values < 0 || header.Values > int64(len(state)) {
 		return errors.New("the state is not from this model's Snapshot")
 	}
-	s.nextPause, s.Parameters = int(own.NextPause), make([]float64, len(s.model.parameters))
-	s.series = Series{make([]float64, own.Values), int(own.PartSize), int(own.Reached)}
-	return errors.Join(s.source.UnmarshalBinary(own.Source[:]),
+	s.nextPause, s.Parameters = int(header.NextPause), make([]float64, len(s.model.parameters))
+	s.series = Series{make([]float64, header.Values), int(header.PartSize), int(header.Reached)}
+	return errors.Join(s.source.UnmarshalBinary(header.Source[:]),
 		binary.Read(s.saved, binary.LittleEndian, s.Parameters), binary.Read(s.saved, binary.LittleEndian, s.series.values))
 }

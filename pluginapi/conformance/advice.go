@@ -2,31 +2,32 @@ package conformance
 
 import "slices"
 
-// advise takes costs from the second pass, after any warming up.
+// advise measures how much of the work comes before each pause, and says how stopping could gain more. It takes the
+// costs from the second pass over the draws, after any warming up.
 func (c *checker) advise() {
 	r, pauses := &c.report, c.description.Pauses
 	before, total := make([]float64, len(pauses)), make([]float64, len(pauses))
 	for _, pause := range pauses {
 		r.Stages = append(r.Stages, Stage{Pause: pause.Name})
 	}
-	for _, course := range c.whole {
+	for _, course := range c.reported {
 		spent := 0.0
 		for _, o := range course[:len(course)-1] {
 			spent += o.Cost
 			before[o.Pause] += spent
-			r.Stages[o.Pause].Reached += 1 / float64(len(c.whole))
+			r.Stages[o.Pause].Reached += 1 / float64(len(c.reported))
 		}
 		spent += course.end().Cost
 		for _, o := range course[:len(course)-1] {
 			total[o.Pause] += spent
 		}
-		r.Seconds += spent / float64(len(c.whole))
+		r.Seconds += spent / float64(len(c.reported))
 	}
 	for k := range r.Stages {
 		if total[k] > 0 {
 			r.Stages[k].Spent = before[k] / total[k]
 		}
-		if c.whole != nil && r.Stages[k].Reached == 0 {
+		if c.reported != nil && r.Stages[k].Reached == 0 {
 			add(&r.Warnings, "No simulation reached the pause %q. Unless it is meant to be rare, see that the model gets there: that its pattern fits the program's output or, in Python, that it is yielded.", pauses[k].Name)
 		} else if len(pauses[k].Statistics) == 0 {
 			add(&r.Advice, "The pause %q has no statistic, so it can tell no more than the parameters do.", pauses[k].Name)

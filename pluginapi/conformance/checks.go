@@ -15,7 +15,7 @@ func (c *checker) results() bool {
 	if !c.description.GivesLikelihood {
 		r.Summaries = len(c.description.Summaries)
 	}
-	for i, course := range c.first {
+	for i, course := range c.alone {
 		end := course.end()
 		if end.Kind == pluginapi.Failed || slices.ContainsFunc(end.Values, math.IsNaN) {
 			if failures++; firstFailure < 0 {
@@ -37,12 +37,12 @@ func (c *checker) results() bool {
 	const message = "%d of %d simulations failed or gave NaN. The first, at %s, gave %v"
 	switch {
 	case failures == 0:
-		add(&r.Passed, "All %d simulations finished, with results of the right form.", len(c.first))
-	case 2*failures > len(c.first):
-		add(&r.Problems, message, failures, len(c.first), c.show(c.inputs[firstFailure]), c.first[firstFailure])
+		add(&r.Passed, "All %d simulations finished, with results of the right form.", len(c.alone))
+	case 2*failures > len(c.alone):
+		add(&r.Problems, message, failures, len(c.alone), c.show(c.inputs[firstFailure]), c.alone[firstFailure])
 		return false
 	default:
-		add(&r.Warnings, message, failures, len(c.first), c.show(c.inputs[firstFailure]), c.first[firstFailure])
+		add(&r.Warnings, message, failures, len(c.alone), c.show(c.inputs[firstFailure]), c.alone[firstFailure])
 	}
 	return true
 }
@@ -50,7 +50,7 @@ func (c *checker) results() bool {
 // markSeries gives a model that has made its summaries in parts two pauses, as the host would give it several.
 func (c *checker) markSeries() error {
 	n := c.report.Summaries
-	i := slices.IndexFunc(c.first, func(first course) bool { return first.end().Kind == pluginapi.Summaries })
+	i := slices.IndexFunc(c.alone, func(first course) bool { return first.end().Kind == pluginapi.Summaries })
 	if !c.description.MayEmit || n < 2 || i < 0 {
 		return nil
 	}
@@ -70,31 +70,31 @@ func (c *checker) markSeries() error {
 // differs returns the first simulation whose end is not as when it ran alone, or -1.
 func (c *checker) differs(again []course) int {
 	for i := range again {
-		if !sameEnd(c.first[i], again[i]) {
+		if !sameEnd(c.alone[i], again[i]) {
 			return i
 		}
 	}
 	return -1
 }
 
-// repeats runs the simulations again, together and in reverse.
+// repeats checks that one seed gives one result. It runs the simulations again, together and in reverse.
 func (c *checker) repeats() (err error) {
 	reversed := slices.Clone(c.inputs)
 	slices.Reverse(reversed)
-	if c.whole, err = c.run(reversed, pluginapi.Orders{ReportPassed: true}); err != nil {
+	if c.reported, err = c.run(reversed, pluginapi.Orders{ReportPassed: true}); err != nil {
 		return err
 	}
-	slices.Reverse(c.whole)
-	for _, course := range c.whole {
+	slices.Reverse(c.reported)
+	for _, course := range c.reported {
 		for _, o := range course[:len(course)-1] {
 			if pause := c.description.Pauses[o.Pause]; len(o.Values) != len(pause.Statistics) {
 				add(&c.report.Problems, "The pause %q declares the statistics %q, but gave %d numbers.", pause.Name, pause.Statistics, len(o.Values))
-				c.whole = nil
+				c.reported = nil
 				return nil
 			}
 		}
 	}
-	switch i := c.differs(c.whole); {
+	switch i := c.differs(c.reported); {
 	case i < 0:
 		c.repeatable = true
 		add(&c.report.Passed, "One seed gives one result, whatever ran before it.")
@@ -104,29 +104,34 @@ func (c *checker) repeats() (err error) {
 	default:
 		add(&c.report.Problems, "One seed gave two results: at %s, %v and then %v. "+
 			"Take all random numbers from the rng or the seed that each simulation is given, keep nothing from one simulation to the next, and give each just one result.",
-			c.show(c.inputs[i]), c.first[i], c.whole[i])
+			c.show(c.inputs[i]), c.alone[i], c.reported[i])
 	}
 	return nil
 }
 
+// varies checks that other seeds give other results.
 func (c *checker) varies() error {
 	others, seeds := slices.Clone(c.inputs), rand.NewPCG(3, 4)
 	for i := range others {
 		others[i].seed = seeds.Uint64() | 1
 	}
 	again, err := c.run(others, pluginapi.Orders{})
-	if c.report.Deterministic = err == nil && c.differs(again) < 0; c.report.Deterministic {
+	if err != nil {
+		return err
+	}
+	c.report.Deterministic = c.differs(again) < 0
+	if c.report.Deterministic {
 		add(&c.report.Warnings, "Other seeds gave the same %d results. That is fine if the model is deterministic. "+
 			"If it is random, it is using a fixed seed of its own, and the posterior will be wrong.", len(again))
 	} else if c.repeatable {
 		add(&c.report.Passed, "Different seeds give different results.")
 	}
-	return err
+	return nil
 }
 
-// pauses halts everywhere, after stopping one simulation, which must leave no trace.
+// pauses checks that halting at every pause changes no result, and that a stopped simulation leaves no trace.
 func (c *checker) pauses() error {
-	if len(c.description.Pauses) == 0 || c.whole == nil {
+	if len(c.description.Pauses) == 0 || c.reported == nil {
 		return nil
 	}
 	orders := c.allPauses()
@@ -142,9 +147,9 @@ func (c *checker) pauses() error {
 		return err
 	}
 	for i := range halted {
-		if !sameEnd(c.first[i], halted[i]) || !slices.EqualFunc(c.whole[i], halted[i], sameValues) {
-			change := fmt.Sprintf("the result was %v, and then %v", c.first[i], halted[i])
-			if sameEnd(c.first[i], halted[i]) {
+		if !sameEnd(c.alone[i], halted[i]) || !slices.EqualFunc(c.reported[i], halted[i], sameValues) {
+			change := fmt.Sprintf("the result was %v, and then %v", c.alone[i], halted[i])
+			if sameEnd(c.alone[i], halted[i]) {
 				change = "its pauses or their statistics were not as before"
 			}
 			add(&c.report.Problems, "Pausing, or stopping another simulation, changed one: at %s, %s. "+
@@ -158,18 +163,18 @@ func (c *checker) pauses() error {
 }
 
 func (c *checker) firstToPause() int {
-	return slices.IndexFunc(c.whole, func(course course) bool { return len(course) > 1 && !course.failed() })
+	return slices.IndexFunc(c.reported, func(course course) bool { return len(course) > 1 && !course.failed() })
 }
 
-// snapshots goes on from the state at each pause, as it is and with new seeds.
+// snapshots checks that a simulation ends alike from a saved state, and whether it ends otherwise with a new seed.
 func (c *checker) snapshots() error {
 	if !c.description.CanSnapshot || !c.repeatable || c.firstToPause() < 0 {
 		return nil
 	}
 	copiesDiffer, tried := false, 0
-	for i, whole := range c.whole {
+	for i, whole := range c.reported {
 		for _, passed := range whole[:len(whole)-1] {
-			if tried++; tried > max(len(c.whole)/3, len(c.description.Pauses)) {
+			if tried++; tried > max(len(c.reported)/3, len(c.description.Pauses)) {
 				break
 			}
 			ends, err := c.branch(c.inputs[i], passed.Pause)

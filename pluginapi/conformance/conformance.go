@@ -22,7 +22,7 @@ type Report struct {
 	Simulations, Summaries int
 	// Deterministic says that other seeds gave the same results.
 	Deterministic bool
-	// Results has the summaries, or other result, of each that did not fail.
+	// Results has the summaries, or other result, of each simulation that did not fail.
 	Results [][]float64
 	// Seconds is the mean cost of a simulation.
 	Seconds float64
@@ -31,10 +31,10 @@ type Report struct {
 	Advice []string
 }
 
-// Stage is how simulations get to a pause.
+// Stage says how many simulations reach a pause, and at what cost.
 type Stage struct {
 	Pause string
-	// Reached is the share that do, and Spent the share of their cost that is behind them there.
+	// Reached is the share of the simulations that reach it, and Spent the share of their cost that comes before it.
 	Reached, Spent float64
 }
 
@@ -92,7 +92,7 @@ func Check(ctx context.Context, simulator pluginapi.Simulator, description plugi
 		if err != nil {
 			return c.report, err
 		}
-		c.inputs, c.first = append(c.inputs, next), append(c.first, first...)
+		c.inputs, c.alone = append(c.inputs, next), append(c.alone, first...)
 	}
 	c.report.Simulations = len(c.inputs)
 	if !c.results() {
@@ -111,9 +111,9 @@ type checker struct {
 	driver
 	report Report
 	inputs []input
-	// first has each input's course when run alone, and whole its course with every pause reported.
-	first, whole []course
-	repeatable   bool
+	// alone has each input's course when run by itself, and reported its course in a batch with every pause reported.
+	alone, reported []course
+	repeatable      bool
 }
 
 func add(to *[]string, format string, arguments ...any) {

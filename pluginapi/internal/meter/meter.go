@@ -22,10 +22,10 @@ func (s *Stopwatch) Start(alike bool) {
 	s.start, s.last, s.cpu, s.even = time.Now(), 0, cpuSeconds(), alike && s.quick
 }
 
-// Even says whether they do.
+// Even says whether the parts of this batch share its time evenly, so that the clock is not read for each.
 func (s *Stopwatch) Even() bool { return s.even }
 
-// Lap returns the seconds on the clock since the previous lap.
+// Lap returns the seconds on the clock since the previous lap, or a nominal nanosecond if the parts share evenly.
 func (s *Stopwatch) Lap() float64 {
 	now := s.last + 1
 	if !s.even {

@@ -27,7 +27,7 @@ class _Piece:
 
 
 class BatchRunner:
-    """Answers Start for such a model, which has no pauses."""
+    """Answers Start for a batch model, which has no pauses."""
 
     def __init__(
         self,

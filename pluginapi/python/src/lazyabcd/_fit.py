@@ -118,9 +118,7 @@ def run(
 
     `settings` overrides its keys, as in {"step.main.simulations": 2000}.
     """
-    flags = _flags(workers, fresh)
-    for key, value in {**(settings or {}), "seed": seed}.items():
-        flags += [] if value is None else ["--set", f"{key}={_pipeline.toml(value, key)}"]
+    flags = _flags(workers, fresh) + _pipeline.settings_flags({**(settings or {}), "seed": seed})
     folder = Path("runs", Path(pipeline).stem) if out is None else Path(out)
     return _run(Path(pipeline), folder.resolve(), flags, "toml", progress)
 
@@ -158,7 +156,7 @@ def _new_folder(model: Any) -> Path:
 def _claim(folder: Path) -> None:
     """Make the folder, and see that no file of the user's would be overwritten there."""
     folder.mkdir(parents=True, exist_ok=True)
-    if _pipeline.own(folder):
+    if _pipeline.own_pipeline(folder):
         return
     for name in (_pipeline.PIPELINE, _pipeline.DATA):
         if (folder / name).exists():

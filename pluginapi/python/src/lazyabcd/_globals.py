@@ -26,7 +26,7 @@ def numba_states() -> list[tuple[Any, Any]]:
 
 
 def seed(number: int) -> None:
-    """Put all of them at the start of a stream."""
+    """Put each global generator at the start of a stream."""
     # They share one algorithm, so equal seeds would give them equal numbers.
     random.seed(number)
     np.random.seed(number % 2**32)
@@ -35,18 +35,18 @@ def seed(number: int) -> None:
 
 
 def save() -> Any:
-    """Return their states."""
+    """Return the states of the generators of random and numpy."""
     return random.getstate(), np.random.get_state()
 
 
 def restore(states: Any) -> None:
-    """Put them back as they were saved."""
+    """Put back the states that save returned."""
     random.setstate(states[0])
     np.random.set_state(states[1])
 
 
-def _mark() -> Any:
-    """Return something that changes whenever one of them is used."""
+def _fingerprint() -> Any:
+    """Return something that changes whenever a global generator is used."""
     own, numpys = save()
     numba = [helper.rnd_get_state(state) for helper, state in numba_states()]
     return own[1][0], own[1][-1], numpys[1][0], numpys[2], [(at, key[0]) for at, key in numba]
@@ -61,11 +61,11 @@ class Globals:
         self._begun = 0
         self._seconds = 0.0
         self._since = time.perf_counter()
-        self._mark: Any = None
+        self._fingerprint: Any = None
         self._states: Any = None
 
     def enter(self, states: Any) -> None:
-        """Ready them for a simulation. states is its seed, until it has used them."""
+        """Ready the generators for a simulation. states is its seed, until it has used them."""
         self._states = states
         if not self.active:
             return
@@ -74,7 +74,7 @@ class Globals:
         else:
             restore(states)
         self._begun += 1
-        self._mark, self._since = _mark(), time.perf_counter()
+        self._fingerprint, self._since = _fingerprint(), time.perf_counter()
 
     def leave(self, halted: bool) -> Any:
         """Return what a simulation needs to go on.
@@ -84,16 +84,16 @@ class Globals:
         if not self.active or (self._used and not halted):
             return self._states
         self._seconds += time.perf_counter() - self._since
-        if _mark() == self._mark:
+        if _fingerprint() == self._fingerprint:
             return self._states
         self._used = True
         return save()
 
     def review(self) -> None:
-        """Decide, between batches, whether the work is needed."""
+        """Decide, between batches, whether the generators need to be seeded and saved."""
         if self._used:
             return
         if not self.active:
-            self.active = self._used = _mark() != self._mark
+            self.active = self._used = _fingerprint() != self._fingerprint
         elif self._begun >= _PROBATION and self._seconds < _QUICK * self._begun:
-            self.active, self._mark = False, _mark()
+            self.active, self._fingerprint = False, _fingerprint()

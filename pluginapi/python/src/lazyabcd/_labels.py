@@ -53,8 +53,9 @@ def _some(labels: Sequence[str]) -> str:
 class Slots:
     """Where each number of some data stands among the summaries."""
 
-    # It has the data's shape. Members of one shape are its columns.
+    # It has the data's shape. Members that all have one shape are its columns.
     positions: NDArray[np.intp]
+    # The slots of each labelled part, if the data have labels.
     members: dict[str, Slots] | None = None
 
     @classmethod

@@ -1,4 +1,8 @@
-"""Saves a model for the worker processes, under a name that changes only if the model does."""
+"""Saves a model for the worker processes, under a name that changes only if the model does.
+
+A saved model refers to Options, Slots, global_generator and the public classes by module and
+name. Moving or renaming one of those would keep stored runs from loading.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +24,8 @@ from typing import Any
 
 import cloudpickle  # type: ignore[import-untyped]
 import numpy as np
+
+from ._modules import INSTALLED
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 
@@ -144,5 +150,5 @@ def _own_path() -> list[Path]:
         for folder in folders
         if folder.is_dir()
         and not folder.is_relative_to(stdlib)
-        and {"site-packages", "dist-packages"}.isdisjoint(folder.parts)
+        and INSTALLED.isdisjoint(folder.parts)
     ]

@@ -47,6 +47,15 @@ def _assignments(table: Mapping[Any, Any], where: str) -> Iterable[str]:
             yield f"{written} = {toml(value, f'{where}{key}')}"
 
 
+def settings_flags(settings: Mapping[str, Any]) -> list[str]:
+    """Return the flags that override some keys of a pipeline. A value of None is left out."""
+    flags: list[str] = []
+    for key, value in settings.items():
+        if value is not None:
+            flags += ["--set", f"{key}={toml(value, key)}"]
+    return flags
+
+
 def text(top: Mapping[str, Any], tables: Mapping[str, Mapping[str, Any] | None]) -> str:
     """Return a pipeline."""
     lines = [_HEADER]
@@ -59,7 +68,7 @@ def text(top: Mapping[str, Any], tables: Mapping[str, Mapping[str, Any] | None])
     return "\n".join(lines) + "\n"
 
 
-def own(folder: Path) -> str:
+def own_pipeline(folder: Path) -> str:
     """Return the pipeline in a folder if fit wrote it, and else nothing."""
     path = folder / PIPELINE
     content = path.read_text("utf-8", errors="replace") if path.is_file() else ""
@@ -75,7 +84,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def headings(slots: Slots) -> list[str]:
-    """Return those of the data's columns. The engine tells headings apart by letters and digits."""
+    """Return headings for the data's columns. The engine tells them apart by letters and digits."""
     labels = slots.columns()
     plain = {re.sub(r"[\W_]", "", label).lower() for label in labels}
     if len(plain - {"row", "na", "nan"}) == len(labels) and all(map(str.isidentifier, labels)):
@@ -87,7 +96,7 @@ def observed(data: Any, slots: Slots) -> tuple[dict[str, Any], dict[str, str]]:
     """Return the keys of [observed] for some data, and the files that they name."""
     values = slots.take(data)
     if np.isinf(values).any():
-        raise ValueError("observed has an infinite value; use NaN for one that is missing")
+        raise ValueError("it has an infinite value; use NaN for one that is missing")
     if not slots.columns() or len(slots.positions) < 2:
         return {"summaries": values}, {}
     rows = [[i, *row] for i, row in enumerate(values[slots.positions].tolist())]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ._program import InputError
 
-# Each takes scipy's arguments.
+# Each takes the arguments of scipy's distribution, and returns the pipeline's name and keys.
 _LAWS: dict[str, Callable[..., tuple[str, dict[str, Any]]]] = {
     "norm": lambda loc, scale: ("normal", {"mean": loc, "sd": scale}),
     "uniform": lambda loc, scale: ("uniform", {"min": loc, "max": loc + scale}),
@@ -31,7 +31,7 @@ _LAWS: dict[str, Callable[..., tuple[str, dict[str, Any]]]] = {
         {"values": [loc, loc + 1], "weights": [1 - p, p]},
     ),
 }
-# These have no shift.
+# A pipeline cannot shift these, so they take no loc.
 _POSITIVE: dict[str, Callable[..., tuple[str, dict[str, Any]]]] = {
     "lognorm": lambda s, scale: ("lognormal", {"meanlog": np.log(scale), "sdlog": s}),
     "loguniform": lambda a, b, scale: ("loguniform", {"min": a * scale, "max": b * scale}),

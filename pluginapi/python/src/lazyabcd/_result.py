@@ -63,7 +63,7 @@ class Fit:
             name: (self._step / name).read_text("utf-8") for name in ("draws.csv", "posterior.csv")
         }
         self._figures = _views.marginals(self._step)
-        self._own_pipeline = _pipeline.own(folder)
+        self._own_pipeline = _pipeline.own_pipeline(folder)
 
     @cached_property
     def posterior(self) -> DataFrame:
@@ -108,10 +108,8 @@ class Fit:
         plugin = self._own_plugin()
         if config and plugin:
             settings["model.plugin"] = [*plugin, "forecast"]
-        flags = ["-n", str(n)]
-        for key, value in {**settings, "seed": seed}.items():
-            flags += [] if value is None else ["--set", f"{key}={_pipeline.toml(value, key)}"]
-        frame = self._command("predict", *flags)
+        flags = _pipeline.settings_flags({**settings, "seed": seed})
+        frame = self._command("predict", "-n", str(n), *flags)
         return self._name_forecast(frame) if config and plugin else frame
 
     def plot(self) -> Figure:

@@ -89,7 +89,7 @@ def explain(error: BaseException) -> str:
 
 
 def cpu_seconds() -> float:
-    """Return those of this process and its children so far."""
+    """Return the CPU time of this process and its children so far."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
 

@@ -86,7 +86,7 @@ class _Orders:
 
 
 class SerialRunner:
-    """Answers Start, Snapshot and Continue for such a model."""
+    """Answers Start, Snapshot and Continue for a model that makes one simulation at a time."""
 
     def __init__(
         self,
@@ -97,7 +97,7 @@ class SerialRunner:
     ) -> None:
         self._arranger = arranger
         self._globals = Globals()
-        self.can_snapshot = inspect.isclass(model)
+        self._is_class = inspect.isclass(model)
         self._model = model
         self._signature = signature
         self._pauses = {name: (i, len(names)) for i, (name, names) in enumerate(pauses.items())}
@@ -141,7 +141,7 @@ class SerialRunner:
         self._globals.enter(seed)
         for name in signature.vectors:
             arguments[name] = np.array(arguments[name])
-        for name in signature.whole:
+        for name in signature.integers:
             if not arguments[name].is_integer():
                 raise MisuseError(f'{name} is an int; give its prior dist = "integer"')
             arguments[name] = int(arguments[name])
@@ -219,7 +219,7 @@ class SerialRunner:
         self._retire(simulation)
 
     def _step(self, body: Any) -> Any:
-        if self.can_snapshot:
+        if self._is_class:
             return body.advance()
         if not inspect.isgenerator(body):
             return _result_of_function(body)

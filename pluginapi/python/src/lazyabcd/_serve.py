@@ -126,8 +126,8 @@ def answer(
             refusal = {"key": wrong.key, "message": str(wrong), "choices": wrong.choices}
             return _wire.message("Description")(refusal=refusal)
         if options.batch:
-            whole = BatchRunner(model, signature, arranger, options.batch == "shared", likelihood)
-            offer("Start", "PackedStartRequest", whole.start)
+            batches = BatchRunner(model, signature, arranger, options.batch == "shared", likelihood)
+            offer("Start", "PackedStartRequest", batches.start)
         else:
             runner = SerialRunner(model, signature, pauses, arranger)
             states = _wire.message("States")

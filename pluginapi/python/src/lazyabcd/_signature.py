@@ -62,7 +62,7 @@ class Signature:
         self.vectors = [key for key, place in self.places.items() if isinstance(place, slice)]
         self.constants = config
         # A count arrives as a float, which range() would refuse.
-        self.whole = [
+        self.integers = [
             key
             for key in elements.keys() & named.keys() - set(self.vectors)
             if named[key].annotation in (int, "int")
