@@ -60,14 +60,14 @@ shape_of <- function(value) {
 }
 
 # Returns an output's numbers in the order of the data. A forecast may be longer than those.
-like <- function(template, value, forecast = FALSE, what = "its output") {
+in_data_order <- function(template, value, forecast = FALSE, what = "its output") {
   given <- members_of(value)
   if (is.list(template) && is.null(given) && is.list(value) && length(value) == length(template)) {
     given <- stats::setNames(value, names(template))
   }
   if (is.list(template) && !is.null(given)) {
     check_labels(names(given), names(template))
-    parts <- Map(like, template, given[names(template)], forecast, names(template))
+    parts <- Map(in_data_order, template, given[names(template)], forecast, names(template))
     return(unlist(parts, use.names = FALSE))
   }
   wanted <- shape_of(template)
@@ -99,8 +99,12 @@ as_row <- function(part, columns) {
 # Returns how to put a result in the order of the summaries that were named to serve.
 by_names <- function(summaries) {
   stems <- stem_of(summaries)
-  template <- split(numeric(length(stems)), factor(stems, unique(stems)))
+  groups <- factor(stems, unique(stems))
+  template <- split(numeric(length(stems)), groups)
+  # The template has one member after another, but the names may alternate: a[0], b[0], a[1], b[1].
+  places <- order(order(groups))
   function(result) {
-    if (any(names(members_of(result)) %in% stems)) like(template, result) else as_numbers(result)
+    named <- any(names(members_of(result)) %in% stems)
+    if (named) in_data_order(template, result)[places] else as_numbers(result)
   }
 }

@@ -65,7 +65,7 @@ table_text <- function(headings, numbers) {
 
 # Returns the keys of [observed] for some data, and the files that they name.
 describe_data <- function(observed, template) {
-  values <- like(template, observed)
+  values <- in_data_order(template, observed)
   if (any(is.infinite(values))) {
     stop("it has an infinite value; use NA for one that is missing", call. = FALSE)
   }

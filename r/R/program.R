@@ -13,7 +13,7 @@ find_program <- function() {
   unname(path)
 }
 
-problem <- function(class, message, kind) {
+new_condition <- function(class, message, kind) {
   structure(list(message = message, call = NULL), class = c(class, kind, "condition"))
 }
 
@@ -68,9 +68,10 @@ call_program <- function(arguments, language, progress = FALSE) {
   status <- process$get_exit_status()
   if (status != 0) {
     class <- if (status == 2) "lazyabcd_input_error" else "lazyabcd_run_error"
-    stop(problem(class, c(reported$error, paste(reported$other, collapse = "\n"))[1], "error"))
+    text <- c(reported$error, paste(reported$other, collapse = "\n"))[1]
+    stop(new_condition(class, text, "error"))
   }
-  for (text in reported$warning) warning(problem("lazyabcd_caution", text, "warning"))
+  for (text in reported$warning) warning(new_condition("lazyabcd_caution", text, "warning"))
   list(output = readLines(output, encoding = "UTF-8"), warnings = as.character(reported$warning))
 }
 

@@ -88,7 +88,7 @@ serve_saved <- function(arguments = commandArgs(trailingOnly = TRUE)) {
     saved$model, if (!forecast && !is.null(template)) summary_names(template),
     saved$pauses, saved$likelihood,
     arrange = function(result) {
-      if (is.null(template)) as_numbers(result) else like(template, result, forecast)
+      if (is.null(template)) as_numbers(result) else in_data_order(template, result, forecast)
     },
     defaults = saved$config, columns = columns_of(template)
   )

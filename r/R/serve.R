@@ -37,14 +37,15 @@ say <- function(word, numbers = NULL) {
   flush(serving$output)
 }
 
-# A restart gets past any tryCatch of the model's.
+# Waits for the host's decision. A stop is a restart, which gets past any tryCatch of the model's.
 await <- function() {
   if (!identical(readLines(serving$input, 1), "continue")) {
     invokeRestart("lazyabcd_stop")
   }
 }
 
-# arrange puts a result in the data's order, and defaults go under model.config.
+# Answers the host until its input ends. arrange puts a result in the data's order, and defaults
+# go under model.config.
 answer <- function(model, summaries, pauses, likelihood, arrange,
                    defaults = list(), columns = NULL) {
   setup <- jsonlite::fromJSON(Sys.getenv("LAZYABCD_SETUP"))
@@ -79,12 +80,16 @@ simulate <- function(model, arguments, ending, arrange) {
   serving$emitted <- FALSE
   calls <- NULL
   # By name, so that a traceback does not spell out the function and its data.
-  call <- as.call(c(quote(model), lapply(stats::setNames(nm = names(arguments)), as.name)))
+  passed <- lapply(stats::setNames(nm = names(arguments)), as.name)
+  # An argument that is itself called model goes by value, as that name is the function's.
+  clashes <- names(arguments) == "model"
+  passed[clashes] <- arguments[clashes]
+  call <- as.call(c(quote(model), passed))
   withRestarts(
     tryCatch(
       withCallingHandlers(
         {
-          result <- eval(call, c(arguments[names(arguments) != "model"], model = model))
+          result <- eval(call, c(arguments[!clashes], model = model))
           say(ending, finish(result, arrange))
         },
         error = function(error) calls <<- sys.calls()

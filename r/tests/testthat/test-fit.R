@@ -46,6 +46,17 @@ test_that("an error fails one simulation, and many end the run", {
   )
 })
 
+test_that("a parameter may be called model", {
+  model <- function(model) rnorm(1, model)
+  result <- suppressWarnings(quick(model, list(model = normal), 0, draws = 300, epsilon = 1))
+  expect_equal(result$info$failed, 0)
+})
+
+test_that("a named result follows summaries whose stems alternate", {
+  arrange <- by_names(c("a[0]", "b[0]", "a[1]", "b[1]", "a[2]"))
+  expect_equal(arrange(list(b = c(10, 20), a = c(1, 2, 3))), c(1, 10, 2, 20, 3))
+})
+
 test_that("bad input is worded for R", {
   model <- function(mu) rnorm(1, mu)
   expect_error(quick(model, list(nu = normal), 0), '^prior: unknown key "nu"; did you mean "mu"')
