@@ -9,13 +9,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
 )
 
-// Examples returns those of a batch's simulations from which a likelihood can be learned, given their rule and the
-// step that made them. It has none if the rule was used for ABC and could stop them after their start.
-// stride is that of the step's batches so far, and leftOut that of the metric which the likelihood is for.
+// Examples returns those of a batch's simulations from which a likelihood can be learned, given the rule and the step
+// that made them. It returns none if a rule for ABC, or one that the user gave, could interrupt them. stride is the
+// core.Counts.Stride of the step's batches so far, and leftOut marks the summaries that the likelihood will leave out.
 func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride int, leftOut []bool) (examples []core.Example) {
 	layout, n := step.Layout, len(step.Metric.Observed)
-	stops := slices.ContainsFunc(rule.Decisions, func(d stopping.Decision) bool { return d.Pause != core.StartName })
-	if stops = stops && (!layout.IsSeries() || stride > 0); stops && (!rule.Teaches || step.Stopping.Rule != nil) {
+	// A decision at the start goes by the parameters alone, so it only changes the proposal.
+	interrupts := rule.Interrupts(layout, stride > 0)
+	if interrupts && (!rule.Teaches || step.Stopping.Rule != nil) {
 		return nil
 	}
 	// A summary that the rule went by may have been left out since.
@@ -24,7 +25,7 @@ func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride 
 	reader := series.NewReader(layout, rule.Summaries, n)
 	for _, s := range batch.Simulations {
 		e := core.Example{Parameters: s.Row[:layout.LogRatio()], Summaries: s.Summaries, Stride: stride}
-		if stops {
+		if interrupts {
 			e.Survival, e.Ignorable = s.Survival, ignorable
 		}
 		switch {
@@ -48,7 +49,7 @@ func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride 
 	return examples
 }
 
-// Missed says whether a row lacks the summaries that are known at a pause, though it got further.
+// Missed says whether a simulation that went past a pause skipped it, so that its row lacks the summaries known there.
 func Missed(layout core.Layout, reader series.Reader, pause int, row []float64) bool {
 	if layout.IsSeries() {
 		return math.IsNaN(row[layout.First(pause)])
@@ -56,7 +57,7 @@ func Missed(layout core.Layout, reader series.Reader, pause int, row []float64) 
 	return slices.ContainsFunc(reader.Columns, func(column int) bool { return column < layout.First(pause+1) && math.IsNaN(row[column]) })
 }
 
-// KnownAt marks those of n summaries that are known at a pause.
+// KnownAt says, for each of n summaries, whether it is known at a pause.
 func KnownAt(layout core.Layout, reader series.Reader, pause, n, stride int) []bool {
 	known := make([]bool, n)
 	for i := range layout.Pauses[pause].Mark {

@@ -1,5 +1,6 @@
-// Package lazy is lazy ABC (Prangle 2016), "the paper" of the comments below this folder.
-// Package stopping holds the rule, tune learns it, and sampler applies it. This package has what they share.
+// Package lazy implements lazy ABC (Prangle 2016), which the comments here and in the subpackages call "the paper".
+// Package stopping holds the rule, tune and relevance learn it, and sampler applies it. This package has what they
+// share.
 package lazy
 
 import (
@@ -15,7 +16,7 @@ import (
 type Round struct {
 	First, End int64
 	Rule       stopping.Rule
-	// Proposal is nil for the step's own.
+	// Proposal is nil if the draws come from the step's own proposal.
 	Proposal *mixture.Mixture
 	// Traced says that tuning will learn from these draws, and Unpooled that they are left out of the result.
 	Traced, Unpooled bool
@@ -28,7 +29,8 @@ type Round struct {
 	Tolerance  core.Tolerance
 	// Scale, unless it is nil, takes the place of the metric's in this generation.
 	Scale []float64
-	// The generation is complete after a round that leaves it with TargetESS. The Last goes on until the step ends.
+	// TargetESS completes the generation, at the end of the round that reaches it. Last marks the final generation,
+	// which goes on until the step ends; for the surrogate, it marks the final round.
 	TargetESS float64
 	Last      bool
 	// FittedFor is the tolerance that the proposal and the rule were fitted for.
@@ -51,11 +53,12 @@ const Forever = math.MaxInt64
 
 // TuningNotes are what automatic tuning carries from one round to the next.
 type TuningNotes struct {
-	// CostPerDraw is expected under the round's rule, and Spent is the cost of all tuning so far, in nominal seconds.
+	// CostPerDraw is the cost expected under the round's rule, and Spent is the cost of all tuning so far, both in
+	// nominal seconds. The surrogate uses only Spent, for the wall time of the round's own fit.
 	CostPerDraw, Spent float64
-	// Traces is how many the rule was fitted to.
+	// Traces is the number of traces that the rule was fitted to.
 	Traces int
-	// Correlation is that between the copies of a split draw, by pause, where it has been measured.
+	// Correlation is the correlation between the copies of a split draw, by pause, where it has been measured.
 	Correlation map[string]float64
 	// StateBytes is the mean size of a snapshot, or 0 until one has been taken.
 	StateBytes int

@@ -19,8 +19,8 @@ import (
 type Method interface {
 	// Plan returns the round that follows those that are done.
 	Plan(done []lazy.Round) (lazy.Round, error)
-	// Begin comes before a round's draws, and returns how to make them. The engine adds the metric.
-	// A cluster's task calls it without the earlier rounds.
+	// Begin comes before a round's draws, and returns how to make them. The engine adds the metric, the data, the noise
+	// and the costs. A cluster's task calls it without the earlier rounds.
 	Begin(round *lazy.Round) *sampler.Config
 	// Observe takes in the next batch. It may cut the batch short, and drop traces that need not be stored.
 	Observe(batch *core.Batch)
@@ -35,7 +35,7 @@ type Method interface {
 type Setup struct {
 	// Record is the engine's own, which it keeps up to date. The method must not change it.
 	*core.Record
-	// Tolerance is the record's, unless a method that chooses another sets it.
+	// Tolerance is the record's, unless auto has chosen another for the method that it runs.
 	Tolerance core.Tolerance
 	// Counts are the engine's own too. Workers is how many simulate at once.
 	Counts  *core.Counts
@@ -50,7 +50,8 @@ type Setup struct {
 	// Replay reads the step's batches again, from the one that begins at first until end is reached.
 	Replay func(first, end int64, take func(*core.Batch)) error
 	Probe  tune.Prober
-	// Earlier returns the latest of the pipeline's earlier steps that has traces to learn from, or nil. Only Plan may call it.
+	// Earlier returns the latest of the pipeline's earlier steps that has traces to learn from, or nil. Only Plan may
+	// call it.
 	Earlier func() (*tune.Earlier, error)
 }
 

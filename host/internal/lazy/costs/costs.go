@@ -25,7 +25,8 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Err.Error() }
 
-// Compile returns the table of some formulas by stage, or nil if there are none. Its errors are of type *Error.
+// Compile returns the table of the formulas that are given by stage, or nil if there are none. Its errors are of type
+// *Error.
 func Compile(sources map[string]string, layout core.Layout) (t Table, err error) {
 	if len(sources) == 0 {
 		return nil, nil
@@ -47,7 +48,8 @@ func (t Table) UpTo(parameters []float64, pause int) (sum float64) {
 	for _, f := range t[:pause] {
 		if f == nil {
 			continue
-		} else if cost := f(parameters); cost > 0 && !math.IsInf(cost, 1) {
+		}
+		if cost := f(parameters); cost > 0 && !math.IsInf(cost, 1) {
 			sum += cost
 		}
 	}
@@ -72,7 +74,8 @@ func (t Table) Apply(batch *core.Batch) {
 	for _, s := range batch.Simulations {
 		if !s.Unselected {
 			continue
-		} else if s.Copy == 0 {
+		}
+		if s.Copy == 0 {
 			draws++
 		}
 		switch {

@@ -13,13 +13,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// timing is one simulation's of one stage.
+// timing is the time that one simulation spent in one stage.
 type timing struct {
 	parameters      []float64
 	seconds, weight float64
 }
 
-// Estimate returns a short formula for each stage that some timed traces have been through, or nil if there are none.
+// Estimate returns a short formula for the cost of each stage that the timed traces have been through, or nil if there
+// are no traces.
 func Estimate(traces []core.Trace, layout core.Layout) (sources map[string]string) {
 	if len(traces) == 0 {
 		return nil
@@ -75,10 +76,12 @@ func mean(timings []timing) float64 {
 	return stat.Mean(seconds, weights)
 }
 
-// describe returns a regression tree as a formula. It divides the timings only where one side clearly costs twice the other.
+// describe returns a regression tree as a formula. It divides the timings only where one side clearly costs twice the
+// other.
 func describe(timings []timing, parameters []string, depth int) string {
 	const leastLeaf, leastExplained = 12, 0.25
 	all, bestColumn, bestAt := mean(timings), -1, 0
+	// most is the sum of squares that a division must explain: a share of the total, or what the best so far does.
 	var weights, most float64
 	for _, t := range timings {
 		weights, most = weights+t.weight, most+leastExplained*t.weight*(t.seconds-all)*(t.seconds-all)

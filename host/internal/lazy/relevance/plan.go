@@ -10,9 +10,10 @@ import (
 // stage is the part of a simulation from one possible decision to the next.
 type stage struct {
 	pause string
-	// factors counts the summaries that it makes. costToGo includes the later stages.
+	// factors counts the summaries that the stage makes. costToGo is its mean cost with that of the later stages.
 	factors, costToGo float64
-	// relevances and logPriorities have a value for each simulation. The latter is nil if nothing can be decided here.
+	// relevances and logPriorities have a value for each simulation. logPriorities is nil if nothing can be decided
+	// here.
 	relevances, logPriorities []float64
 	predictor                 *regress.Predictor
 	inputs                    []string
@@ -20,7 +21,7 @@ type stage struct {
 	lambda float64
 }
 
-// plan is a rule in the making, with the simulations on which it is tried.
+// plan is a candidate rule, with the weights of the simulations on which it is tried.
 type plan struct {
 	stages  []stage
 	weights []float64
@@ -28,13 +29,12 @@ type plan struct {
 	weighted   bool
 	floor      float64
 	mostCopies int
-	// gain is the fall in the loss, and perDraw the cost, as ratios to those without a rule.
+	// gain is the loss without a rule over the loss with this one. perDraw is the cost with it over the cost without.
 	gain, perDraw float64
 }
 
-// loss returns the cost of a draw times the sum of the factors' variances, and that cost.
-// Each variance is taken to be one over the
-// relevant simulations that the factor gets or, under weights, over their effective number.
+// loss returns the cost of a draw times the sum of the factors' variances, and that cost. A factor's variance is taken
+// to be one over the number of relevant simulations that it gets or, under weights, one over their effective number.
 func (p *plan) loss() (loss, cost float64) {
 	var variance float64
 	survivals := make([]float64, len(p.weights))
@@ -44,7 +44,7 @@ func (p *plan) loss() (loss, cost float64) {
 			if a == 0 {
 				survivals[i] = 1
 			} else if st.lambda > 0 {
-				survivals[i] = stopping.Reach(survivals[i], st.lambda*math.Exp(st.logPriorities[i]), p.floor, p.mostCopies)
+				survivals[i] = stopping.SurviveOrSplit(survivals[i], st.lambda*math.Exp(st.logPriorities[i]), p.floor, p.mostCopies)
 			}
 			if r := st.relevances[i]; p.weighted {
 				sum, spread = sum+w*r, spread+w*r*r/survivals[i]
@@ -53,7 +53,8 @@ func (p *plan) loss() (loss, cost float64) {
 			}
 			flow += w * survivals[i]
 		}
-		if cost += flow * st.costToGo; a+1 < len(p.stages) {
+		cost += flow * st.costToGo
+		if a+1 < len(p.stages) {
 			cost -= flow * p.stages[a+1].costToGo
 		}
 		variance += st.factors * spread / sum / sum
@@ -69,11 +70,12 @@ func (p *plan) optimise() {
 	best, bestCost := plain, plainCost
 	for range sweeps {
 		for a := range p.stages {
+			st := &p.stages[a]
+			if st.logPriorities == nil {
+				continue
+			}
 			for _, lambda := range []float64{0, mostLambda, 3, 2, 1.4, 1} {
-				st, before := &p.stages[a], p.stages[a].lambda
-				if st.logPriorities == nil {
-					continue
-				}
+				before := st.lambda
 				st.lambda = lambda
 				if loss, cost := p.loss(); loss < worthwhile*best {
 					best, bestCost = loss, cost

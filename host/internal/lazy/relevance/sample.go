@@ -14,17 +14,17 @@ import (
 const (
 	// floor keeps some simulations from everywhere in each fit.
 	floor = 0.1
-	// Copies share their parameters, and a factor needs many different ones. So a split makes only mostCopies, and
-	// all of a draw's splits make about mostLambda.
+	// Copies share their parameters, and a factor needs many different ones. So one split makes at most mostCopies
+	// simulations, and all of a draw's splits make about mostLambda.
 	mostCopies, mostLambda = 2, 4
-	// borrowed is the relevance of a simulation far from the data, from which a smooth fit still learns a little.
-	borrowed = 0.1
+	// leastRelevance is the relevance of a simulation far from the data, from which a smooth fit still learns a little.
+	leastRelevance = 0.1
 )
 
 // sample is some simulations that ran to their ends, with the weights that undo their stopping and splitting.
 type sample struct {
 	core.Layout
-	evidence
+	outcomes
 	weights []float64
 	metric  *core.Metric
 }
@@ -41,6 +41,7 @@ func (s *sample) succeeded() *sample {
 	return &rest
 }
 
+// column returns one value of each simulation.
 func (s *sample) column(value func(*core.Simulation) float64) (values []float64) {
 	for i := range s.ended {
 		values = append(values, value(&s.ended[i]))
@@ -48,7 +49,8 @@ func (s *sample) column(value func(*core.Simulation) float64) (values []float64)
 	return values
 }
 
-// relevances returns each simulation's for the factors of some summaries. It looks at a few, evenly spaced.
+// relevances returns each simulation's relevance to the factors of some summaries. If those are many, it looks at only
+// a few of them, evenly spaced.
 func (s *sample) relevances(summaries []int) []float64 {
 	const most = 16
 	logs, n := make([]float64, len(s.ended)), min(len(summaries), most)
@@ -61,7 +63,7 @@ func (s *sample) relevances(summaries []int) []float64 {
 		}
 	}
 	for i, log := range logs {
-		logs[i] = borrowed + (1-borrowed)*math.Exp(log)
+		logs[i] = leastRelevance + (1-leastRelevance)*math.Exp(log)
 	}
 	return logs
 }
@@ -76,15 +78,15 @@ func (s *sample) costFrom(pause int) (mean float64) {
 	return mean
 }
 
-// newStage returns one that begins at a pause, and makes some summaries.
+// newStage returns the stage that begins at a pause and makes the given summaries.
 func (s *sample) newStage(pause int, summaries []int) stage {
 	return stage{
 		pause: s.Pauses[pause].Name, factors: float64(len(summaries)), relevances: s.relevances(summaries), costToGo: s.costFrom(pause),
 	}
 }
 
-// goBy gives a stage the predictor of its log priority, from some columns.
-func (s *sample) goBy(st *stage, predictor *regress.Predictor, columns []int) {
+// setPredictor gives a stage the predictor of its log priority, and the columns that are its inputs.
+func (s *sample) setPredictor(st *stage, predictor *regress.Predictor, columns []int) {
 	st.predictor = predictor
 	for _, column := range columns {
 		st.inputs = append(st.inputs, s.Name(column))
@@ -117,7 +119,7 @@ func (s *sample) bySummaries(pauses []int, known [][]bool, observed []float64) p
 			floats.Scale(1/float64(len(curves)), curve.Y)
 		}
 		if curves != nil {
-			s.goBy(&st, &regress.Predictor{Curves: curves}, columns)
+			s.setPredictor(&st, &regress.Predictor{Curves: curves}, columns)
 			st.logPriorities = st.predictor.PredictAll(x)
 		}
 		p.stages = append(p.stages, st)

@@ -18,8 +18,9 @@ import (
 // weightedFloor keeps the weights light.
 const weightedFloor = 0.25
 
-// lively returns each simulation's relevance, by the share of its summaries that are not stuck.
-func (s *sample) lively() []float64 {
+// screenRelevances returns each simulation's relevance for a screen. It grows with the share of the summaries that are
+// not stuck at a limit, which is 0 for a failure.
+func (s *sample) screenRelevances() []float64 {
 	const leastTied = 0.1
 	used := s.metric.Positions()
 	shares := s.column(func(c *core.Simulation) float64 { return float64(min(len(c.Summaries), 1)) })
@@ -40,12 +41,13 @@ func (s *sample) lively() []float64 {
 		}
 	}
 	for i, share := range shares {
-		shares[i] = borrowed + (1-borrowed)*math.Pow(max(share, 0), 2)
+		shares[i] = leastRelevance + (1-leastRelevance)*math.Pow(max(share, 0), 2)
 	}
 	return shares
 }
 
-// screen returns a plan with one decision, by the relevances that the latest of some columns predict.
+// screen returns a plan with one decision, at a pause. It goes by a prediction of the relevances from the last few of
+// the allowed columns.
 func (s *sample) screen(pause int, allowed []int, relevances []float64) plan {
 	const mostInputs = 6
 	first := stage{relevances: relevances, costToGo: s.costFrom(core.Start)}
@@ -63,7 +65,7 @@ func (s *sample) screen(pause int, allowed []int, relevances []float64) plan {
 	if x != nil {
 		if score := regress.Additive(x, rest.relevances, rest.relevances, inputs); score.OutOfFold != nil {
 			logOf := regress.Tabulate([]float64{0.1, 0.15, 0.22, 0.33, 0.5, 0.7, 1}, math.Log)
-			s.goBy(&rest, &regress.Predictor{Terms: score.Terms, Offset: stat.Mean(rest.relevances, nil), Link: logOf}, columns)
+			s.setPredictor(&rest, &regress.Predictor{Terms: score.Terms, Offset: stat.Mean(rest.relevances, nil), Link: logOf}, columns)
 			for _, value := range score.OutOfFold {
 				rest.logPriorities = append(rest.logPriorities, logOf.At(rest.predictor.Offset+value))
 			}

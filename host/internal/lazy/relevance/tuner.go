@@ -17,13 +17,13 @@ import (
 )
 
 const (
-	// A rule is fitted to the latest rounds, until their whole simulations have an effective number of enough.
-	// It needs leastRows of them, and takes at most mostRows from a round.
-	enough, leastRows, mostRows = 50, 25, 600
+	// A rule is fitted to as many of the latest rounds as give enoughESS effective whole simulations. It needs
+	// leastRows simulations that succeeded, and takes at most mostRows from a round.
+	enoughESS, leastRows, mostRows = 50, 25, 600
 	// leastGain is what a rule must promise, since relevance is only a rough guide.
 	leastGain = 1.15
-	// mostFailures is the share of failed simulations above which none is stopped without a weight. One that is stopped may have been
-	// about to fail, and the factors are those of the simulations that succeed.
+	// mostFailures is the share of failed simulations above which only a screen is used. A simulation that is stopped
+	// may have been about to fail, and the factors are those of the simulations that succeed.
 	mostFailures = 0.02
 )
 
@@ -33,13 +33,13 @@ type Tuner struct {
 	Counts *core.Counts
 	Data   *series.Data
 
-	rounds  []evidence
+	rounds  []outcomes
 	matches series.Matches
 }
 
-// evidence is what a round has shown: the simulations that ran to their ends, of which a failed one has no
-// summaries, and traces for their costs.
-type evidence struct {
+// outcomes is what a round has shown: the simulations that ran to their ends, of which a failed one has no summaries,
+// and traces for their costs.
+type outcomes struct {
 	ended  []core.Simulation
 	traces []core.Trace
 }
@@ -53,7 +53,7 @@ func (t *Tuner) CanStop() bool {
 }
 
 // Begin comes before the batches of each round.
-func (t *Tuner) Begin() { t.rounds = append(t.rounds, evidence{}) }
+func (t *Tuner) Begin() { t.rounds = append(t.rounds, outcomes{}) }
 
 // Observe takes in a batch of a traced round.
 func (t *Tuner) Observe(batch *core.Batch) {
@@ -70,7 +70,7 @@ func (t *Tuner) Observe(batch *core.Batch) {
 	}
 }
 
-// Rule returns one for the next round, and about how many whole simulations a draw will cost under it.
+// Rule returns the rule for the next round, and about how many whole simulations a draw will cost under it.
 func (t *Tuner) Rule() (rule stopping.Rule, perDraw float64) {
 	rule = stopping.Plain(core.Auto)
 	s := t.latest()
@@ -80,7 +80,8 @@ func (t *Tuner) Rule() (rule stopping.Rule, perDraw float64) {
 	}
 	var best plan
 	for _, p := range t.plans(s) {
-		if p.optimise(); p.gain > best.gain {
+		p.optimise()
+		if p.gain > best.gain {
 			best = p
 		}
 	}
@@ -103,7 +104,7 @@ func (t *Tuner) latest() (s sample) {
 		for _, c := range e.ended {
 			s.weights, sum, squares = append(s.weights, 1/c.Survival), sum+1/c.Survival, squares+1/c.Survival/c.Survival
 		}
-		if sum*sum > enough*squares || len(s.ended) >= mostRows {
+		if sum*sum > enoughESS*squares || len(s.ended) >= mostRows {
 			break
 		}
 	}
@@ -116,21 +117,23 @@ func (t *Tuner) latest() (s sample) {
 func (t *Tuner) plans(s sample) (plans []plan) {
 	settings, layout, n := t.Step.Stopping, t.Step.Layout, len(t.Data.Metric.Observed)
 	reader := series.NewReader(layout, t.matches.Found(layout), n)
-	var pauses, telling []int
+	pauses := slices.DeleteFunc(lazy.AllowedPauses(settings, layout), func(pause int) bool { return pause == core.Start })
+	// informative lists the pauses that no simulation skips, and at which more summaries are known than before.
+	var informative []int
 	known := [][]bool{make([]bool, n)}
-	for pause := core.Start + 1; pause < len(layout.Pauses); pause++ {
-		if settings.Pauses != nil && !slices.Contains(settings.Pauses, layout.Pauses[pause].Name) {
+	for _, pause := range pauses {
+		if settings.Statistics != nil || t.isMissed(reader, pause) {
 			continue
 		}
 		now := lazy.KnownAt(layout, reader, pause, n, t.Counts.Stride)
-		if pauses = append(pauses, pause); settings.Statistics == nil && !t.isMissed(reader, pause) && !slices.Equal(now, known[len(known)-1]) &&
-			(layout.IsSeries() || !slices.Contains(now[max(slices.Index(now, false), 0):], true) && !now[n-1]) {
-			telling, known = append(telling, pause), append(known, now)
+		if !slices.Equal(now, known[len(known)-1]) && (layout.IsSeries() || isProperPrefix(now)) {
+			informative, known = append(informative, pause), append(known, now)
 		}
 	}
-	if succeeded := s.succeeded(); telling != nil && floats.Sum(succeeded.weights) >= (1-mostFailures)*floats.Sum(s.weights) {
-		p := succeeded.bySummaries(telling, known, t.observedRow(reader))
-		if p.floor = max(p.floor, settings.Floor); !settings.Split || !t.Step.CanSnapshot {
+	if succeeded := s.succeeded(); informative != nil && floats.Sum(succeeded.weights) >= (1-mostFailures)*floats.Sum(s.weights) {
+		p := succeeded.bySummaries(informative, known, t.observedRow(reader))
+		p.floor = max(p.floor, settings.Floor)
+		if !settings.Split || !t.Step.CanSnapshot {
 			p.mostCopies = 1
 		}
 		plans = append(plans, p)
@@ -138,10 +141,10 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 	if layout.IsSeries() {
 		return plans
 	}
-	lively := s.lively()
+	relevances := s.screenRelevances()
 	for _, pause := range pauses {
 		if columns := lazy.AllowedColumns(settings, layout, pause); len(columns) > 0 {
-			p := s.screen(pause, columns, lively)
+			p := s.screen(pause, columns, relevances)
 			p.floor = max(p.floor, settings.Floor)
 			plans = append(plans, p)
 		}
@@ -149,9 +152,15 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 	return plans
 }
 
+// isProperPrefix says whether the known summaries are the first ones, and not all.
+func isProperPrefix(known []bool) bool {
+	unknown := slices.Index(known, false)
+	return unknown >= 0 && !slices.Contains(known[unknown:], true)
+}
+
 // isMissed says whether a simulation has ever finished without reaching a pause.
 func (t *Tuner) isMissed(reader series.Reader, pause int) bool {
-	return slices.ContainsFunc(t.rounds, func(e evidence) bool {
+	return slices.ContainsFunc(t.rounds, func(e outcomes) bool {
 		return slices.ContainsFunc(e.ended, func(s core.Simulation) bool {
 			return s.Summaries != nil && lazy.Missed(t.Step.Layout, reader, pause, s.Row)
 		})
@@ -171,7 +180,7 @@ func (t *Tuner) observedRow(reader series.Reader) []float64 {
 		clear(row[layout.First(core.Start):])
 		t.Data.Restate(layout, row, metric.Observed, cmp.Or(t.Counts.Stride, 1))
 		for pause := core.Start + 1; pause < len(layout.Pauses); pause++ {
-			row[layout.First(pause)] = math.NaN() // the distance so far is ruled by the largest summaries
+			row[layout.First(pause)] = math.NaN() // not the distance so far, which the largest summaries dominate
 		}
 	}
 	return row

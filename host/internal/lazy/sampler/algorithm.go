@@ -7,7 +7,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// Sample is the paper's algorithm 3 for the n draws from first on. Its last two steps, the weights, are posterior.Weigh.
+// Sample is the paper's algorithm 3 for the n draws from first on. The algorithm's last two steps, which make the
+// weights, are in posterior.Weigh.
 func (s *Sampler) Sample(ctx context.Context, first int64, n int, isolation Isolation) (*core.Batch, error) {
 	s.reset(first, isolation)
 	proposed := make([]uint64, 0, n)
@@ -21,11 +22,11 @@ func (s *Sampler) Sample(ctx context.Context, first int64, n int, isolation Isol
 	// so those that go on are held until they take up half of the model's capacity.
 	for err == nil {
 		room := s.capacity() - len(s.held)
-		spacious := room > len(s.held)
+		underHalfFull := room > len(s.held)
 		switch {
-		case spacious && len(s.waiting) >= room, len(s.waiting) > 0 && len(fresh)+len(s.held) == 0:
+		case underHalfFull && len(s.waiting) >= room, len(s.waiting) > 0 && len(fresh)+len(s.held) == 0:
 			err = s.startCopies(ctx, min(room, len(s.waiting)))
-		case spacious && len(fresh) > 0: // step 2: simulate up to a pause
+		case underHalfFull && len(fresh) > 0: // step 2: simulate up to a pause
 			room = min(room, len(fresh))
 			fresh, err = fresh[room:], s.start(ctx, fresh[:room])
 		case len(s.held) > 0: // step 4: simulate up to the next pause, or the end
@@ -55,7 +56,8 @@ func (s *Sampler) decide(paused []uint64) ([]uint64, error) {
 			s.stop(id, survival == 0)
 			continue
 		}
-		if going = append(going, id); alpha > 1 {
+		going = append(going, id)
+		if alpha > 1 {
 			s.split(id, int(math.Round(alpha)))
 		} else if alpha < 1 {
 			p.survival, p.chance = survival, p.chance*alpha

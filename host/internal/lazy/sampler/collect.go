@@ -30,7 +30,7 @@ func (s *Sampler) collect(n int) *core.Batch {
 		number := 0
 		for other := range s.paths.copies(id) {
 			number++
-			b.Statuses[id] = together(b.Statuses[id], s.collectPath(other, number))
+			b.Statuses[id] = furthest(b.Statuses[id], s.collectPath(other, number))
 		}
 	}
 	b.CountStatuses(len(s.Layout.Pauses))
@@ -41,6 +41,8 @@ func (s *Sampler) collect(n int) *core.Batch {
 	return b
 }
 
+// collectPath adds one simulation to the batch, and returns its status. number is 0 for a draw's own path, and counts
+// its copies from 1.
 func (s *Sampler) collectPath(id uint64, number int) core.Status {
 	p := &s.paths.all[id]
 	status := core.Status(p.pause)
@@ -66,8 +68,8 @@ func (s *Sampler) collectPath(id uint64, number int) core.Status {
 	return status
 }
 
-// together is the status of a draw with two branches: that of the one that got further.
-func together(a, b core.Status) core.Status {
+// furthest returns the status of a split draw, given those of two of its simulations.
+func furthest(a, b core.Status) core.Status {
 	switch {
 	case a == core.Completed || b == core.Completed:
 		return core.Completed
@@ -77,7 +79,8 @@ func together(a, b core.Status) core.Status {
 	return max(a, b)
 }
 
-// collectTraces includes failures, so that a rule can learn not to spend time on them.
+// collectTraces gives the batch a trace for each draw that was not stopped. It includes failures, so that a rule can
+// learn not to spend time on them.
 func (s *Sampler) collectTraces(n int) {
 	b := s.batch
 	most := int(b.Completed + b.Failed)

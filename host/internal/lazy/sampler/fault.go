@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/lazyabcd/lazyabcd/internal/awake"
-	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
 // Fault is an error after which a model's process is of no more use, though a new one
@@ -47,7 +46,8 @@ func (s *Sampler) blame(err error) error {
 
 func (f *Fault) Error() string { return f.Err.Error() }
 
-// Timed makes a call that may take so long, unless the model's timeout is 0. After that it gives a Fault.
+// Timed calls ask, and returns a Fault if that takes longer than allowed. timeout is the model's limit for one
+// simulation; if it is 0, there is no limit.
 func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := awake.WithTimeout(ctx, timeout, allowed)
 	defer cancel()
@@ -57,50 +57,4 @@ func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(
 		err = &Fault{Err: late, TimedOut: true}
 	}
 	return answer, err
-}
-
-// crashCost is about what finding and restarting take, so that a rule learns to avoid a crash.
-const crashCost = 0.1
-
-// call runs some simulations to their next halts, within the time that they have left, and
-// keeps those that are to go on.
-func (s *Sampler) call(ctx context.Context, ids []uint64, ask func(context.Context) (*pluginapi.Outcomes, error)) error {
-	first := &s.paths.all[ids[0]]
-	s.segment = Segment{first.branch, first.pause}
-	if fault := s.isolation.Guilty[s.segment]; fault != nil {
-		cost := crashCost
-		if fault.TimedOut {
-			cost = s.Timeout.Seconds()
-		}
-		s.charge(ids[0], cost)
-		s.fail(ids[0], fault.Error())
-		return nil
-	}
-	// All in a call are charged its whole time. If that is unfair, each is tried again alone.
-	var began, spent time.Duration
-	if s.Timeout > 0 {
-		began = awake.Now()
-		for _, id := range ids {
-			spent = max(spent, s.paths.all[id].spent)
-		}
-	}
-	outcomes, err := Timed(ctx, s.Timeout, s.Timeout-spent, ask)
-	if err != nil {
-		return err
-	}
-	if s.Timeout > 0 {
-		took := awake.Now() - began
-		for _, id := range ids {
-			s.paths.all[id].spent += took
-		}
-	}
-	paused, err := s.record(ids, outcomes)
-	if errors.Is(err, ErrLikelihood) || errors.Is(err, ErrNoLikelihood) {
-		return err
-	} else if err != nil {
-		return &Fault{Err: err}
-	}
-	going, err := s.decide(paused)
-	s.held = append(s.held, going...)
-	return err
 }

@@ -37,6 +37,7 @@ func (s *Sampler) keep(id uint64, number int, status core.Status) {
 	})
 }
 
+// keeps says whether a simulation is stored in full: because its draw is unselected, or because it may be accepted.
 func (s *Sampler) keeps(p *path) bool {
 	return p.unselected || p.state == finished && p.distance <= s.keepWithin
 }

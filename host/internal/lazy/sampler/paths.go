@@ -12,6 +12,7 @@ import (
 
 type state uint8
 
+// The states after stopped are those in which the model has ended a simulation.
 const (
 	paused state = iota
 	running
@@ -30,17 +31,17 @@ type path struct {
 	distance float64
 	// spent is at least the wall time that it has taken, if there is a timeout.
 	spent time.Duration
-	// summary is the first of them.
+	// summary is the first of the simulation's summaries.
 	summary float64
 	// splitChance is a copy's chance at the time that it was made.
 	splitChance float64
 	// branch keys its random numbers. It is 0 for the draw's own path, and does not depend on the order of the calls.
 	branch uint32
-	// next is the draw's next path, or 0. stateBytes is the size of the snapshot that a copy was made from.
+	// next is the id of the draw's next path, or 0. stateBytes is the size of the snapshot that a copy was made from.
 	next, stateBytes int32
 	// copies is the product of the numbers of copies at the splits that it has been through.
 	copies int16
-	// summariesEnd is a position in paths.summaries, or 0 if they are not kept.
+	// summariesEnd is where its summaries end in paths.summaries, or 0 if they are not kept.
 	summariesEnd int32
 	// pause is the last one reached, and splitAt the one at which a copy was made.
 	pause, splitAt int16
@@ -97,7 +98,8 @@ func (p *paths) fork(id uint64, n int) uint64 {
 	for i := 1; i < n; i++ {
 		c := parent
 		c.splitAt, c.splitChance, c.summariesEnd, c.isReplicate = c.pause, c.chance, 0, i == 1 && parent.branch == 0
-		if c.branch = uint32(i); !isFirstSplit {
+		c.branch = uint32(i)
+		if !isFirstSplit {
 			c.branch = stream.Branch(parent.branch, int(c.pause), i)
 		}
 		if i < n-1 {
@@ -117,12 +119,14 @@ func (p *paths) copies(id uint64) iter.Seq[uint64] {
 	}
 }
 
+// numbersOf returns a simulation's row, followed by its cost up to each pause.
 func (p *paths) numbersOf(id uint64) []float64 {
 	return p.numbers[int(id)*len(p.blank):][:len(p.blank)]
 }
+
 func (p *paths) row(id uint64) []float64 { return p.numbersOf(id)[:p.width] }
 
-// keepSummaries replaces those that a simulation had.
+// keepSummaries stores a simulation's summaries, in place of any that it had.
 func (p *paths) keepSummaries(id uint64, summaries []float64) {
 	if end := int(p.all[id].summariesEnd); end > 0 {
 		copy(p.summaries[end-len(summaries):], summaries)

@@ -14,8 +14,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// record takes in the answer to a call for ids, and returns those that are now
-// paused. It trusts nothing in it.
+// record takes in the model's answer to a call for ids, and returns the ids that are now paused, in the same array. It
+// returns an error if the answer breaks the protocol.
 func (s *Sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, error) {
 	for _, id := range ids {
 		s.paths.all[id].state = running
@@ -46,6 +46,7 @@ func (s *Sampler) record(ids []uint64, outcomes *pluginapi.Outcomes) ([]uint64, 
 	return waiting, nil
 }
 
+// charge adds a cost that the model has reported to the batch, and to the simulation unless fixed costs are in use.
 func (s *Sampler) charge(id uint64, cost float64) {
 	if p := &s.paths.all[id]; cost > 0 && !math.IsInf(cost, 1) {
 		if s.Costs == nil {
@@ -115,13 +116,15 @@ func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 		p := &s.paths.all[id]
 		values = series.InOrder(values, outcome.PartSize, s.Data.Columns)
 		p.summary = values[0]
-		if s.measure(id, values); s.keeps(p) {
+		s.measure(id, values)
+		if s.keeps(p) {
 			s.paths.keepSummaries(id, values)
 		}
 	}
 	return nil
 }
 
+// measure ends a simulation with the distance of its summaries or, under noise, minus their log-likelihood.
 func (s *Sampler) measure(id uint64, summaries []float64) {
 	if s.Noise == nil {
 		s.finish(id, distance.To(&s.Metric, summaries))

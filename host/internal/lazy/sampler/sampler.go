@@ -4,7 +4,6 @@
 package sampler
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 
@@ -21,6 +20,11 @@ import (
 // Proposer fills a draw's parameters and returns log u, which is −Inf outside the prior. Workers call it.
 type Proposer func(index int64, rng *rand.Rand, parameters []float64) (logRatio float64)
 
+// FromProposal returns the Proposer that takes every draw from one proposal, whatever its index.
+func FromProposal(draw func(rng *rand.Rand, parameters []float64) (logRatio float64)) Proposer {
+	return func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) }
+}
+
 // MaxBatch is the most draws in a batch.
 const MaxBatch = 1 << 15
 
@@ -30,7 +34,7 @@ type Config struct {
 	Propose  Proposer
 	Rule     stopping.Rule
 	Overhead lazy.Overhead
-	// Costs, unless it is nil, takes the place of the model's in traces and in the count of simulations.
+	// Costs, unless it is nil, replaces the costs that the model reports, in traces and in the count of simulations.
 	Costs costs.Table
 	// Traced asks for the draws' traces.
 	Traced bool
@@ -64,11 +68,12 @@ type Sampler struct {
 	batch *core.Batch
 	// slab backs the numbers of the batch's kept simulations.
 	slab []float64
-	// held lists the paused simulations that are to go on, and forked those of them that have been split.
+	// held lists the paused simulations that are to go on, and forked those of them that have been split. waiting lists
+	// the copies that are yet to run.
 	held    []uint64
 	forked  []fork
 	waiting []waitingCopy
-	// isolation is that of the batch under way, and segment that of the call under way.
+	// isolation applies to the batch under way, and segment is what the call under way simulates.
 	isolation Isolation
 	segment   Segment
 	// These are reused between calls, to save allocations.
@@ -104,30 +109,7 @@ func (s *Sampler) Configure(config *Config) (err error) {
 	return nil
 }
 
-func (s *Sampler) start(ctx context.Context, ids []uint64) error {
-	return s.call(ctx, ids, func(ctx context.Context) (*pluginapi.Outcomes, error) {
-		return s.simulator.Start(ctx, s.startRequest(ids))
-	})
-}
-
-// resume takes the held simulations to their next halts, or their ends.
-func (s *Sampler) resume(ctx context.Context) error {
-	if err := s.snapshot(ctx); err != nil {
-		return err
-	}
-	ids, asked := s.held, false
-	s.held = s.held[:0]
-	err := s.call(ctx, ids, func(ctx context.Context) (*pluginapi.Outcomes, error) {
-		asked = true
-		return s.simulator.Continue(ctx, pluginapi.ContinueRequest{Orders: s.takeOrders(), IDs: ids})
-	})
-	if !asked {
-		s.orders.Drop = append(s.orders.Drop, ids...)
-	}
-	return err
-}
-
-// ParametersOf returns those of a draw, without simulating it.
+// ParametersOf returns a draw's parameters, without simulating it.
 func (s *Sampler) ParametersOf(index int64) []float64 {
 	parameters := make([]float64, len(s.Layout.Parameters))
 	s.source = s.Streams.Parameters(index)
@@ -135,6 +117,7 @@ func (s *Sampler) ParametersOf(index int64) []float64 {
 	return parameters
 }
 
+// stop ends a paused simulation. barred says that the rule gave it no chance of going on.
 func (s *Sampler) stop(id uint64, barred bool) {
 	p := &s.paths.all[id]
 	p.state = stopped
@@ -146,39 +129,11 @@ func (s *Sampler) stop(id uint64, barred bool) {
 	}
 }
 
-func (s *Sampler) startRequest(ids []uint64) pluginapi.StartRequest {
-	r := &s.request
-	r.Orders, r.IDs, r.Seeds, r.Parameters = s.takeOrders(), ids, r.Seeds[:0], r.Parameters[:0]
-	for _, id := range ids {
-		r.Seeds = append(r.Seeds, s.Streams.Seed(s.paths.all[id].draw, 0))
-		r.Parameters = s.Arrange(r.Parameters, s.paths.row(id))
-	}
-	s.batch.Cost += float64(len(ids)) * s.Overhead.Start
-	if len(r.Halt) > 0 {
-		s.batch.Cost += float64(len(ids)) * s.Overhead.Trip
-	}
-	return *r
-}
-
-func (s *Sampler) takeOrders() pluginapi.Orders {
-	orders := s.orders
-	s.orders.Drop = nil
-	return orders
-}
-
-// capacity is how many simulations the model may have in hand.
-func (s *Sampler) capacity() int {
-	if s.isolation.Alone {
-		return 1
-	} else if s.Capacity > 0 && len(s.orders.Halt) > 0 {
-		return s.Capacity
-	}
-	return MaxBatch
-}
-
+// reset begins a new batch.
 func (s *Sampler) reset(first int64, isolation Isolation) {
 	s.batch, s.isolation, s.keepWithin, s.held = &core.Batch{First: first}, isolation, s.KeepWithin(), s.held[:0]
-	s.orders.ReportPassed = s.needsPassed() || first < s.keptInFull && !s.Layout.IsSeries() // a mark tells no more than the summaries
+	// Simulations that are kept in full get the statistics of every pause, but a mark's follow from the summaries.
+	s.orders.ReportPassed = s.needsPassed() || first < s.keptInFull && !s.Layout.IsSeries()
 	s.paths.reset()
 }
 
@@ -191,13 +146,14 @@ func (s *Sampler) propose(index int64) (id uint64, inPrior bool) {
 	row := s.paths.row(id)
 	s.source = s.Streams.Parameters(index)
 	logRatio := s.Propose(index, s.rng, row[:len(s.Layout.Parameters)])
-	if row[s.Layout.LogRatio()], inPrior = logRatio, !math.IsInf(logRatio, -1); !inPrior {
+	row[s.Layout.LogRatio()], inPrior = logRatio, !math.IsInf(logRatio, -1)
+	if !inPrior {
 		s.stop(id, false)
 	}
 	return id, inPrior
 }
 
-// Numbers returns how many the last batch held in memory.
+// Numbers returns about how many numbers the last batch held in memory.
 func (s *Sampler) Numbers() int {
 	return len(s.paths.numbers) + int(s.batch.Completed)*len(s.Metric.Observed)
 }

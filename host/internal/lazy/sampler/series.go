@@ -5,7 +5,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-// noteParts says whether a simulation's parts have kept to the order that they began in.
+// noteParts notes whether a series comes by rows of the data. It returns false if the simulation began with rows, and
+// this part is not one.
 func (s *Sampler) noteParts(outcome *pluginapi.Outcome) bool {
 	p, stride := &s.paths.all[outcome.ID], series.Stride(outcome.PartSize, s.Data.Columns)
 	if outcome.PartSize > 0 || outcome.Kind != pluginapi.Summaries {
@@ -15,7 +16,7 @@ func (s *Sampler) noteParts(outcome *pluginapi.Outcome) bool {
 	return p.byRow == (stride > 1)
 }
 
-// markStatistics returns those of a simulation at a mark. They are valid until the next call.
+// markStatistics returns a simulation's statistics at a mark. They are valid until the next call.
 func (s *Sampler) markStatistics(outcome *pluginapi.Outcome, pause int) []float64 {
 	s.noteParts(outcome)
 	series.Arrange(s.soFar, outcome.Values, series.Stride(outcome.PartSize, s.Data.Columns))

@@ -44,7 +44,8 @@ func (s *Sampler) snapshot(ctx context.Context) error {
 	}
 	for i, f := range s.forked {
 		for id := f.first; id < f.end; id++ {
-			s.waiting, s.paths.all[id].stateBytes = append(s.waiting, waitingCopy{id, f.first, states[i]}), int32(len(states[i]))
+			s.paths.all[id].stateBytes = int32(len(states[i]))
+			s.waiting = append(s.waiting, waitingCopy{id, f.first, states[i]})
 		}
 	}
 	s.batch.Cost += float64(len(s.forked)) * (s.Overhead.Halt + s.Overhead.Trip)

@@ -11,16 +11,17 @@ import (
 // Its zero value has seen none.
 type Matches struct{ columns []match }
 
+// match is what has been seen of one statistic.
 type match struct {
 	seen int
 	// first is the first value, and varies says that another has come.
 	first  float64
 	varies bool
-	// summaries lists those that it has always equalled.
+	// summaries lists the summaries that the statistic has always equalled.
 	summaries []int
 }
 
-// leastSeen is enough for a statistic to have shown that it differs from a summary.
+// leastSeen is the number of simulations in which a statistic must have equalled a summary to be taken for it.
 const leastSeen = 20
 
 // Observe takes in the simulations of a batch.
@@ -45,8 +46,9 @@ func (m *match) observe(value float64, summaries []float64) {
 	case math.IsNaN(value):
 		return
 	case m.seen == 0:
+		m.first = value
 		for k, y := range summaries {
-			if m.first = value; y == value {
+			if y == value {
 				m.summaries = append(m.summaries, k)
 			}
 		}
@@ -75,7 +77,7 @@ type Reader struct {
 	Columns, Summaries []int
 }
 
-// NewReader returns the reader for statistics that have been found to be among n summaries.
+// NewReader returns the reader for the statistics that Matches.Found has returned, given the number of summaries.
 func NewReader(layout core.Layout, found map[string]int, n int) (r Reader) {
 	for column := layout.First(core.Start); len(found) > 0 && column < layout.Width(); column++ {
 		if k, is := found[layout.Name(column)]; is && k >= 0 && k < n {

@@ -13,11 +13,11 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 )
 
-// A series has at most mostMarks, and statistics for its first mostColumns.
+// A series has at most mostMarks marks, and statistics for at most the first mostColumns columns of the data.
 const mostMarks, mostColumns = 12, 4
 
-// Marks returns the pauses of a series of n summaries in some columns. They are closer together early on, where
-// stopping saves most.
+// Marks returns the pauses of a series of n summaries, given the number of the data's columns. They are closer together
+// early on, where stopping saves most.
 func Marks(n, columns int) (pauses []core.Pause) {
 	statistics := []string{"distance", "last", "mean"}
 	for c := 2; c <= min(columns, mostColumns); c++ {
@@ -72,8 +72,8 @@ type Data struct {
 	Columns int
 }
 
-// Distance returns the least that a simulation can end with, given its summaries so far. Under noise, that is minus
-// the log of the best likelihood that is still possible.
+// Distance returns the least distance that a simulation can end with, given its summaries so far. Under noise, that is
+// minus the log of the best likelihood that is still possible.
 func (d *Data) Distance(parameters, summaries []float64) float64 {
 	if d.Noise != nil {
 		return -d.Noise.BestPossible(parameters, summaries)
@@ -81,8 +81,9 @@ func (d *Data) Distance(parameters, summaries []float64) float64 {
 	return distance.SoFar(&d.Metric, summaries)
 }
 
-// Statistics appends those of a mark, given how many summaries the stretch before it has: the distance so far, and for
-// each column its last value and its mean over that stretch. They leave out what the distance does.
+// Statistics appends the statistics of a mark: the distance so far, and for each column its last value and its mean
+// over the stretch, which is the number of summaries since the mark before. Summaries that the metric leaves out are
+// skipped.
 func (d *Data) Statistics(statistics, parameters, summaries []float64, stretch int) []float64 {
 	statistics = append(statistics, d.Distance(parameters, summaries))
 	rows := len(summaries) / d.Columns
@@ -110,6 +111,7 @@ func (d *Data) Restate(layout core.Layout, row, summaries []float64, stride int)
 	for pause, p := range layout.Pauses {
 		if first := layout.First(pause); p.Mark > 0 && !math.IsNaN(row[first]) {
 			Arrange(soFar, values[:p.Mark], stride)
+			// Appending to the row's beginning overwrites the mark's statistics in place.
 			d.Statistics(row[:first], row[:layout.LogRatio()], soFar, p.Mark-layout.Pauses[pause-1].Mark)
 		}
 	}

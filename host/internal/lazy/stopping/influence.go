@@ -14,7 +14,7 @@ type Spread struct {
 	Above     float64 `json:"above"`
 }
 
-// Score returns about the normal score of a value, within ±2.6.
+// Score returns the approximate normal score of a value in the posterior, clipped to ±2.6.
 func (s *Spread) Score(x float64) float64 {
 	const farthest = 2.6
 	if x > s.Median {
@@ -33,7 +33,8 @@ type Influence struct {
 	Spreads []Spread `json:"posterior"`
 }
 
-// Bind returns the root of the influence as a function of a row that begins with some parameters. It is 1 if in is nil.
+// Bind returns the square root of the influence as a function of a row that begins with the named parameters. The
+// function is always 1 if in is nil or has no spreads.
 func (in *Influence) Bind(parameters []string) (func(row []float64) float64, error) {
 	if in == nil || len(in.Spreads) == 0 {
 		return func([]float64) float64 { return 1 }, nil

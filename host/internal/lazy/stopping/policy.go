@@ -35,15 +35,19 @@ type Policy struct {
 	inputs, summaries  []float64
 }
 
+// decision is a Decision bound to a layout.
 type decision struct {
 	*Decision
 	alpha formula.Formula
-	// columns has those of its inputs, with soFarColumn for the distance so far. end is the first of the next pause.
+	// columns has the column of each input, with soFarColumn for the distance so far.
 	columns []int
-	end     int
+	// end is the first column of the next pause.
+	end int
+	// seconds is about how long the predictors take.
 	seconds float64
 }
 
+// soFarColumn stands for the distance so far, which a row does not hold.
 const soFarColumn = -1
 
 // DecisionError says which of a rule's decisions does not fit the model.
@@ -115,6 +119,7 @@ func (p *Policy) add(d *decision) error {
 	return nil
 }
 
+// bind compiles the decision's formula, or finds the columns of its inputs and checks what takes them.
 func (d *decision) bind(layout core.Layout, pause int, hasBound bool) (err error) {
 	if d.Alpha != "" {
 		names, columns := layout.Known(pause)
@@ -127,10 +132,14 @@ func (d *decision) bind(layout core.Layout, pause int, hasBound bool) (err error
 		known = append(known, layout.Name(column))
 	}
 	for _, name := range d.Inputs {
-		if name != d.Pause+SoFar && !slices.Contains(known, name) {
+		switch column := slices.Index(known, name); {
+		case column >= 0:
+			d.columns = append(d.columns, column)
+		case name == d.Pause+SoFar:
+			d.columns = append(d.columns, soFarColumn)
+		default:
 			return fmt.Errorf("%q is not known there; %s", name, text.Suggest(name, known))
 		}
-		d.columns = append(d.columns, slices.Index(known, name))
 	}
 	switch {
 	case d.Table != nil:
@@ -164,11 +173,12 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 	} else if d.Table == nil && d.LogChance == nil && d.LogSurvival == nil {
 		return survival, nil
 	}
-	if p.fill(d, row, soFar); d.Table != nil {
+	p.fill(d, row, soFar)
+	if d.Table != nil {
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
 	if d.LogSurvival != nil {
-		return Reach(survival, d.Lambda*math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor, cmp.Or(d.Split, &Split{}).MostCopies), nil
+		return SurviveOrSplit(survival, d.Lambda*math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor, cmp.Or(d.Split, &Split{}).MostCopies), nil
 	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
 	priority := p.influence(row) * math.Exp(min(row[p.layout.LogRatio()], p.maxLogRatio)+(0.5+d.Sharpness)*logChance-logCost/2)
@@ -192,13 +202,18 @@ func (p *Policy) soFar(pause int, row []float64) float64 {
 	return math.NaN()
 }
 
+// isBeyond says whether a row's distance so far is beyond the rule's bound.
 func (p *Policy) isBeyond(soFar float64, row []float64) bool {
-	if p.bound != nil && p.bound.AboveBest && p.data.Noise != nil {
+	if p.bound == nil {
+		return false
+	}
+	if p.bound.AboveBest && p.data.Noise != nil {
 		soFar -= p.data.Distance(row[:p.layout.LogRatio()], nil)
 	}
-	return p.bound != nil && soFar > p.bound.Distance
+	return soFar > p.bound.Distance
 }
 
+// fill puts a decision's inputs into p.inputs.
 func (p *Policy) fill(d *decision, row []float64, soFar float64) {
 	p.inputs = p.inputs[:0]
 	for _, column := range d.columns {
@@ -210,7 +225,7 @@ func (p *Policy) fill(d *decision, row []float64, soFar float64) {
 	}
 }
 
-// Inputs returns those of the decision at a pause. They are valid until the policy is next used.
+// Inputs returns the inputs of the decision at a pause. They are valid until the policy is next used.
 func (p *Policy) Inputs(pause int, row []float64) []float64 {
 	p.fill(p.decisions[pause], row, p.soFar(pause, row))
 	return p.inputs
@@ -224,6 +239,7 @@ func (p *Policy) Seconds(pause int) float64 {
 	return 0
 }
 
+// manual returns the chance of going on by the user's formula, capped at 1.
 func (p *Policy) manual(d *decision, pause int, row []float64) (float64, error) {
 	switch alpha := d.alpha(row); {
 	case alpha < 0:

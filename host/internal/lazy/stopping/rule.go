@@ -26,14 +26,16 @@ type Rule struct {
 	MostLogRatio *float64 `json:"most_log_ratio,omitempty"`
 	// Influence, if set, is what the decisions go by together with u.
 	Influence *Influence `json:"influence,omitempty"`
-	// Summaries has the position of the summary that a statistic of a named pause equals, by the statistic's full name.
+	// Summaries lists the statistics of named pauses that equal a summary. It maps the statistic's full name to the
+	// summary's position.
 	Summaries map[string]int `json:"summaries,omitempty"`
 	// Bound, if set, gives only the floor to a simulation whose distance so far is beyond it.
 	Bound *Bound `json:"bound,omitempty"`
-	// Teaches says that the rule is for a learned likelihood. Ignorable says that it then goes only by the summaries so far.
+	// Teaches says that the rule was tuned for a learned likelihood. Ignorable says that it also goes only by the
+	// summaries so far, so that its simulations need no weights (Rubin 1976).
 	Teaches   bool `json:"teaches,omitempty"`
 	Ignorable bool `json:"ignorable,omitempty"`
-	// Gain is the ESS per cost over plain ABC's that tuning expects.
+	// Gain is the ESS per cost that tuning expects, as a multiple of plain ABC's.
 	Gain float64 `json:"estimated_gain,omitempty"`
 	// Sweep holds the gain with every Lambda scaled by each of SweepFactors, and BySubset the gain with the best
 	// subset of a pause's parts of each size. Only the report uses them.
@@ -51,12 +53,21 @@ type Bound struct {
 	AboveBest bool `json:"above_best,omitempty"`
 }
 
-// SoFar ends the name of an input that is no statistic: the distance of those statistics that equal summaries.
+// SoFar, after the name of a pause, names an input that the host computes: the distance from the data of the summaries
+// that are known there.
 const SoFar = ".distance so far"
 
-// BearsOn says whether the rule has a decision that a model can reach, given whether it has made a series.
-func (r *Rule) BearsOn(layout core.Layout, emits bool) bool {
-	return slices.ContainsFunc(r.Decisions, func(d Decision) bool { return emits || !layout.IsSeries() || d.Pause == core.StartName })
+// BearsOn says whether the rule can affect a draw: by a decision at the start, or by interrupting its simulation.
+func (r *Rule) BearsOn(layout core.Layout, madeSeries bool) bool {
+	atStart := func(d Decision) bool { return d.Pause == core.StartName }
+	return slices.ContainsFunc(r.Decisions, atStart) || r.Interrupts(layout, madeSeries)
+}
+
+// Interrupts says whether the rule can stop or split a simulation that has begun. madeSeries says that the model has
+// handed over a series; one that does not never reaches the marks of its layout.
+func (r *Rule) Interrupts(layout core.Layout, madeSeries bool) bool {
+	afterStart := func(d Decision) bool { return d.Pause != core.StartName }
+	return (madeSeries || !layout.IsSeries()) && slices.ContainsFunc(r.Decisions, afterStart)
 }
 
 // SweepFactors are the multiples of Lambda at which Rule.Sweep is evaluated.
@@ -71,7 +82,8 @@ type Subset struct {
 // Plain returns a rule that stops nothing.
 func Plain(tuning string) Rule { return Rule{Format: Format, Tuning: tuning, Decisions: []Decision{}} }
 
-// Decision is the part of a rule for one pause. It has Alpha, Table, LogSurvival or LogChance, or else goes by the rule's Bound alone.
+// Decision is the part of a rule for one pause. It has one of Alpha, Table, LogSurvival and LogChance, or else goes by
+// the rule's Bound alone.
 type Decision struct {
 	Pause string `json:"pause"`
 
@@ -87,7 +99,8 @@ type Decision struct {
 
 	Table *Table `json:"table,omitempty"`
 
-	// LogSurvival predicts the log of the survival to aim at, before that is multiplied by Lambda. Of Split, only MostCopies then counts.
+	// LogSurvival predicts the log of the survival to aim at, before that is multiplied by Lambda. Such a decision
+	// ignores Split.Lambda, and uses only Split.MostCopies.
 	LogSurvival *regress.Predictor `json:"log_survival,omitempty"`
 
 	// LogChance predicts log γ, for γ = E[L²] the chance of acceptance, and LogCost
@@ -96,7 +109,8 @@ type Decision struct {
 	LogChance *regress.Predictor `json:"log_chance,omitempty"`
 	LogCost   *regress.Predictor `json:"log_cost,omitempty"`
 	Lambda    float64            `json:"lambda,omitempty"`
-	// Floor, if it is above the rule's, is the least survival that this decision gives, but for the bound.
+	// Floor, if it is above the rule's, is the least survival that this decision gives. Beyond the rule's Bound, the
+	// rule's own floor applies.
 	Floor float64 `json:"floor,omitempty"`
 	// Sharpness is added to the power of γ.
 	Sharpness float64 `json:"sharpness,omitempty"`
@@ -125,15 +139,16 @@ func (s *Split) Copies(survival, priority, chance float64) int {
 	return 1
 }
 
-// Reach returns the survival after a decision that aims at target, and may make up to some copies.
-func Reach(survival, target, floor float64, mostCopies int) float64 {
+// SurviveOrSplit is like Survive, but splits into at most mostCopies if target is well above the survival so far.
+func SurviveOrSplit(survival, target, floor float64, mostCopies int) float64 {
 	if wanted := target / survival; wanted >= 1.5 && mostCopies > 1 {
 		return survival * math.Round(min(wanted, float64(mostCopies)))
 	}
 	return Survive(survival, target, floor)
 }
 
-// Survive returns the survival after a tuned decision that aims at target.
+// Survive returns the survival after a tuned decision that aims at target: the target itself, but at least floor, and
+// never more than the survival so far.
 func Survive(survival, target, floor float64) float64 {
 	if target < survival { // A NaN target lets the draw go on.
 		return min(max(target, floor), survival)

@@ -25,7 +25,7 @@ func (t *Table) Cells() int {
 	return cells
 }
 
-// Cell returns the position in Alpha of some inputs.
+// Cell returns the position in Alpha of the cell that the inputs fall in.
 func (t *Table) Cell(inputs []float64) (cell int) {
 	for j, cuts := range t.Cuts {
 		level := len(cuts) + 1

@@ -38,7 +38,7 @@ func Check(s core.Stopping, layout core.Layout, observed []float64) error {
 			return settingError("pauses", "the model has no pause %q; %s", name, hint)
 		}
 	}
-	pauses := allowedPauses(s, layout)
+	pauses := lazy.AllowedPauses(s, layout)
 	var known []string
 	for _, pause := range pauses {
 		names, _ := layout.Known(pause)
@@ -58,13 +58,4 @@ func Check(s core.Stopping, layout core.Layout, observed []float64) error {
 		}
 	}
 	return nil
-}
-
-func allowedPauses(s core.Stopping, layout core.Layout) (pauses []int) {
-	for pause, name := range layout.PauseNames() {
-		if s.Pauses == nil || slices.Contains(s.Pauses, name) {
-			pauses = append(pauses, pause)
-		}
-	}
-	return pauses
 }

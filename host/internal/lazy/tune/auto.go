@@ -45,13 +45,13 @@ func (t *Tuner) autoColumns(pause int) []int {
 // designAuto fits every pause and keeps the decisions that raise efficiency. It adds to the notes what the
 // traces show of copies.
 func (t *Tuner) designAuto(ts *trainingSet, notes *lazy.TuningNotes) design {
-	known := notes.Correlation // an earlier round shares it
+	known := notes.Correlation // an earlier round shares this map, so it is copied
 	notes.Correlation, notes.StateBytes = map[string]float64{}, cmp.Or(ts.stateBytes(), notes.StateBytes)
 	maps.Copy(notes.Correlation, known)
 	var all []stage
 	t.addBound(ts)
-	ts.aimAtPrecision()
-	ts.rarity = ts.shareWithin(ts.target)
+	ts.applyInfluence()
+	ts.targetShare = ts.shareWithin(ts.target)
 	softHits := ts.softHits()
 	for _, pause := range t.autoPauses() {
 		columns := t.autoColumns(pause)
@@ -66,13 +66,13 @@ func (t *Tuner) designAuto(ts *trainingSet, notes *lazy.TuningNotes) design {
 	if all == nil {
 		return design{gain: 1}
 	}
-	ts.raiseFloors(all)
+	ts.raiseFloorsForFewHits(all)
 	chance := ts.lastChance(all)
 	best := ts.optimise(all, chance)
 	if t.Split && t.CanSnapshot {
-		best = t.trySplits(ts, best, chance, notes)
+		best = ts.trySplits(best, chance, notes)
 	}
-	best = ts.prune(ts.hedge(best), chance)
+	best = ts.prune(ts.raiseCheapFloors(best), chance)
 	// The calibration is in-sample and so optimistic. Check the gain against the observed hits.
 	if realised := ts.gain(best.stages, ts.hits); realised < 1 {
 		best.gain = realised
@@ -115,7 +115,7 @@ func (ts *trainingSet) fitScore(pause int, rows, columns []int, softHits []float
 	hits.Y = pick(softHits, rows)
 	// Splitting needs the chance at the tolerance that counts. It is taken to be in proportion to that of a hit.
 	link := logSigmoid()
-	floats.AddConst(math.Log(ts.rarity), link.Y)
+	floats.AddConst(math.Log(ts.targetShare), link.Y)
 	logChance, logChances := score.Calibrate(hits, regress.Logistic, link, withInput)
 
 	logCost := constantCost(costs)

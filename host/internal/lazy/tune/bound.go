@@ -16,12 +16,15 @@ import (
 // chance, so that the draws stay valid for a wider tolerance or other data, and so that tuning sees some misses whole.
 
 const (
-	// pilotFloor is that chance in a pilot, which is there to be learned from. It halts at no more than pilotMarks.
-	pilotFloor, pilotMarks = 1.0 / 3, 4
-	// slight is the fall in log L from which a smooth kernel counts for next to nothing, even at the floor.
-	slight = 9
+	// pilotFloor is that chance in a pilot. It is high, since a pilot is there to be learned from.
+	pilotFloor = 1.0 / 3
+	// pilotMarks is the most marks at which a pilot halts.
+	pilotMarks = 4
+	// negligibleDrop is the fall in log L from which a smooth kernel counts for next to nothing, even at the floor.
+	negligibleDrop = 9
 )
 
+// boundDecision returns a decision that goes by the rule's bound alone.
 func boundDecision(layout core.Layout, pause int) stopping.Decision {
 	name := layout.Pauses[pause].Name
 	if layout.IsSeries() {
@@ -33,23 +36,25 @@ func boundDecision(layout core.Layout, pause int) stopping.Decision {
 // mayBound says whether the settings leave the rule free to go by the distance so far.
 func (t *Tuner) mayBound() bool { return t.Tuning == core.Auto && t.Statistics == nil && !t.Rescales }
 
-// boundPilot lets the pilot of a series stop the simulations that cannot count, if the tolerance or the noise tells which.
+// boundPilot lets the pilot of a series stop the simulations that cannot count, if the tolerance or the noise tells
+// which.
 func (t *Tuner) boundPilot(round *lazy.Round, planned int64) {
 	rule := stopping.Plain(t.Tuning)
 	switch n := float64(len(t.Data.Metric.Data())); {
 	case !t.mayBound() || !t.Layout.IsSeries() || t.Tolerance.Accept > 0:
 		return
 	case t.Data.Noise != nil: // twice the fall from the best fit is about χ² with n degrees of freedom
-		rule.Bound = &stopping.Bound{Distance: n/2 + 2*math.Sqrt(2*n) + slight, AboveBest: true}
+		rule.Bound = &stopping.Bound{Distance: n/2 + 2*math.Sqrt(2*n) + negligibleDrop, AboveBest: true}
 	case t.Tolerance.Kernel.Bounded():
 		rule.Bound, rule.Epsilon = &stopping.Bound{Distance: t.Tolerance.Epsilon}, &t.Tolerance.Epsilon
 	default:
 		return
 	}
-	if rule.Floor = max(pilotFloor, t.Floor); planned > 0 && planned <= round.End {
+	rule.Floor = max(pilotFloor, t.Floor)
+	if planned > 0 && planned <= round.End { // the pilot is the whole step
 		rule.Floor, round.End = t.Floor, planned
 	}
-	marks := slices.DeleteFunc(allowedPauses(t.Stopping, t.Layout), func(pause int) bool { return pause == core.Start })
+	marks := slices.DeleteFunc(lazy.AllowedPauses(t.Stopping, t.Layout), func(pause int) bool { return pause == core.Start })
 	for k, n := 0, min(len(marks), pilotMarks); k < n; k++ {
 		rule.Decisions = append(rule.Decisions, boundDecision(t.Layout, marks[(2*k+1)*len(marks)/(2*n)]))
 	}
@@ -61,9 +66,9 @@ func (t *Tuner) boundPilot(round *lazy.Round, planned int64) {
 // addBound gives the traces their distances so far, and the set its bound if there can be one.
 func (t *Tuner) addBound(ts *trainingSet) {
 	layout, n := t.Layout, len(t.Data.Metric.Observed)
-	ts.found, ts.knowsSoFar = t.matches.Found(layout), make([]bool, len(layout.Pauses))
-	reader, summaries := series.NewReader(layout, ts.found, n), make([]float64, n)
-	if !t.emits && ts.found == nil {
+	ts.summaryOf, ts.knowsSoFar = t.matches.Found(layout), make([]bool, len(layout.Pauses))
+	reader, summaries := series.NewReader(layout, ts.summaryOf, n), make([]float64, n)
+	if !t.madeSeries && ts.summaryOf == nil {
 		return
 	}
 	for pause, p := range layout.Pauses {
@@ -84,11 +89,11 @@ func (t *Tuner) addBound(ts *trainingSet) {
 			ts.traces[i].Row = row
 		}
 	}
-	// A tolerance that is chosen afterwards may turn out wider than the guess.
-	within := ts.tolerance.Below(-ts.peak*ts.tolerance.Epsilon, slight)
+	within := ts.tolerance.Below(-ts.peak*ts.tolerance.Epsilon, negligibleDrop)
 	if ts.tolerance.Kernel == core.Gaussian {
-		within = ts.tolerance.Below(math.Sqrt(-2*ts.peak)*ts.tolerance.Epsilon, slight)
+		within = ts.tolerance.Below(math.Sqrt(-2*ts.peak)*ts.tolerance.Epsilon, negligibleDrop)
 	} else if t.Tolerance.Accept > 0 && t.shift == nil {
+		// A tolerance that is chosen afterwards may turn out wider than the guess.
 		within = max(within, ts.quantile(2*floats.Dot(ts.hits, ts.weights)))
 	}
 	if t.mayBound() && within < math.MaxFloat64 {
@@ -96,8 +101,10 @@ func (t *Tuner) addBound(ts *trainingSet) {
 	}
 }
 
+// isBeyond says whether a trace's distance so far at a pause is beyond the bound.
 func (ts *trainingSet) isBeyond(trace, pause int) bool {
-	return ts.bound != nil && ts.traces[trace].Row[len(ts.traces[trace].Row)-len(ts.Layout.Pauses)+pause] > ts.bound.Distance
+	row := ts.traces[trace].Row
+	return ts.bound != nil && row[len(row)-len(ts.Layout.Pauses)+pause] > ts.bound.Distance
 }
 
 // designBound returns the design that goes by the bound alone, at the pauses where that pays.
@@ -105,7 +112,7 @@ func (t *Tuner) designBound(ts *trainingSet) design {
 	d := design{gain: 1, chance: ts.hits}
 	for _, pause := range t.autoPauses() {
 		if rows := ts.reaching(pause); ts.bound != nil && ts.knowsSoFar[pause] && len(rows) > 0 {
-			// With no cost to go, every other trace has an infinite priority.
+			// With no cost to go, every trace within the bound has an infinite priority, and goes on.
 			f := ts.newFit(pause, nil, rows, make([]float64, len(rows)), slices.Repeat([]float64{math.Inf(-1)}, len(rows)))
 			d.stages = append(d.stages, stage{fit: f, lambda: 1})
 		}
@@ -129,8 +136,8 @@ func (t *Tuner) boundOnly(whyPlain string, drawn, planned int64) stopping.Rule {
 	return t.plain(whyPlain)
 }
 
-// tighten lowers the bound of a round that nothing will learn from to the step's own tolerance.
-func (t *Tuner) tighten(round *lazy.Round) {
+// tightenBound lowers a round's bound to the step's own tolerance, if no later fit will learn from the round.
+func (t *Tuner) tightenBound(round *lazy.Round) {
 	if rule := &round.Rule; rule.Bound != nil && !round.Traced && t.Tolerance.Kernel.Bounded() && t.Tolerance.Accept == 0 {
 		rule.Bound, rule.Epsilon, rule.Floor = &stopping.Bound{Distance: t.Tolerance.Epsilon}, &t.Tolerance.Epsilon, t.Floor
 	}

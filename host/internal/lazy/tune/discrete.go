@@ -11,13 +11,15 @@ import (
 // maxLevels bounds the values of a discrete statistic, and the bins of a continuous one.
 const maxLevels = 10
 
+// areDiscrete says whether some columns are few enough, and have few enough values, for a table without binning.
 func (ts *trainingSet) areDiscrete(rows, columns []int) bool {
 	return len(columns) <= 2 && !slices.ContainsFunc(ts.inputs(rows, columns), func(x []float64) bool {
 		return countValues(x) > maxLevels
 	})
 }
 
-// countValues stops counting once there are more than maxLevels.
+// countValues returns the number of distinct values other than NaN. It stops counting once there are more than
+// maxLevels.
 func countValues(x []float64) int {
 	var values []float64
 	for _, value := range x {

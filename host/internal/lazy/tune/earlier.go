@@ -17,13 +17,13 @@ type Earlier struct {
 	LogRatio func(parameters []float64) float64
 }
 
-// Borrows says whether the first round's rule may be fitted to an earlier step, in place of a pilot.
-func (t *Tuner) Borrows() bool {
+// CanUseEarlier says whether the first round's rule may be fitted to an earlier step, in place of a pilot.
+func (t *Tuner) CanUseEarlier() bool {
 	return t.fixed == nil && t.Tuning == core.Auto && t.Pilot == 0 && t.Pool
 }
 
-// From plans a first round with a rule that is fitted to an earlier step. ok is false if that gives no rule.
-func (t *Tuner) From(e Earlier, planned int64) (round lazy.Round, ok bool, err error) {
+// FromEarlier plans a first round with a rule that is fitted to an earlier step. ok is false if that gives no rule.
+func (t *Tuner) FromEarlier(e Earlier, planned int64) (round lazy.Round, ok bool, err error) {
 	other := *t
 	other.Forget()
 	other.matches = series.Matches{}

@@ -37,6 +37,7 @@ func (ts *trainingSet) momentsAndFactors(stages []stage, chance, factors []float
 		start += o.Trip
 	}
 	for i, weight := range ts.weights {
+		// shared is the sum over the splits in the formula of moments, divided by the trace's chance.
 		// paid is how much of the trace's cost is already in spent. It begins negative, to charge for the start.
 		survival, shared, paid, spent := 1.0, 0.0, -start, o.Draw
 		for k := range stages {
@@ -63,7 +64,7 @@ func (ts *trainingSet) momentsAndFactors(stages []stage, chance, factors []float
 				survival = stopping.Survive(survival, survival*s.alpha[s.cells[i]], ts.floor)
 			case s.priority[i] > 0:
 				survival = stopping.Survive(survival, s.lambda*s.priority[i], max(ts.floor, s.floor))
-			default:
+			default: // beyond the bound, where the stage's own floor does not apply
 				survival = stopping.Survive(survival, s.priority[i], ts.floor)
 			}
 		}

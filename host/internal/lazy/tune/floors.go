@@ -3,16 +3,19 @@ package tune
 import (
 	"slices"
 
-	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
 )
 
-// A fit may have a hole where the posterior has mass. Floors bound the weights that come through it, so they are
-// raised where the fit is unsure or where that costs little: before the search, after it, and for each round.
+// A fit may give next to no chance to a region where the posterior has mass. Floors bound the weights of the hits from
+// there, so they are raised where the fit is unsure or where that costs little: before the search, after it, and for
+// each round.
 
-// raiseFloors makes a rule with a bound cautious while its hits are few. A fit to those may well miss part of the
-// posterior, and the bound stops most hopeless simulations soon enough. The next fit also needs to see some misses whole.
-func (ts *trainingSet) raiseFloors(stages []stage) {
+// raiseFloorsForFewHits makes a rule with a bound cautious while its hits are few. A fit to those may well miss part of
+// the posterior, and the bound stops most hopeless simulations soon enough. The next fit also needs some misses that
+// ran to their ends.
+func (ts *trainingSet) raiseFloorsForFewHits(stages []stage) {
 	if ts.bound == nil {
 		return
 	}
@@ -23,9 +26,10 @@ func (ts *trainingSet) raiseFloors(stages []stage) {
 	}
 }
 
-// hedge raises the floors of the decisions, whose holes the traces cannot show, as few get past them. The first few
-// give up some of the gain, and the more so the fewer the hits for each parameter. One that splits gets as high a floor as is nearly free.
-func (ts *trainingSet) hedge(d design) design {
+// raiseCheapFloors raises the floors of single decisions. The traces cannot show where a decision is wrong, since few
+// simulations get past it there. The first few decisions may give up some of the gain for a floor, the more so the
+// fewer the hits for each parameter. A decision that splits gets as high a floor as is nearly free.
+func (ts *trainingSet) raiseCheapFloors(d design) design {
 	const early, mostLoss, nearlyFree = 3, 0.25, 0.99
 	raise := func(k int, least float64, floors ...float64) {
 		for _, floor := range floors {
@@ -42,21 +46,23 @@ func (ts *trainingSet) hedge(d design) design {
 		raise(k, least, 0.15, 0.05)
 	}
 	for k := range d.stages {
-		if d.stages[k].split.Lambda > 0 { // a hole there loses the copies too
+		if d.stages[k].split.Lambda > 0 { // a wrong stop there loses the copies too
 			raise(k, nearlyFree*d.gain, 1, 0.4)
 		}
 	}
 	return d
 }
 
-// guard raises the floor of a round that is a small part of its step, as far as a hundredth of the step's cost allows.
-// An early rule is a rough one, and a single heavy weight from it could undo the gain of all the later rounds.
-func (t *Tuner) guard(round *lazy.Round, refitted bool, planned int64) {
+// raiseRoundFloor raises the floor of a round that is a small part of its step, as far as a hundredth of the step's
+// cost allows. An early rule is a rough one, and a single heavy weight from it could undo the gain of all the later
+// rounds.
+func (t *Tuner) raiseRoundFloor(round *lazy.Round, refitted bool, planned int64) {
 	const costShare, highest = 0.01, 0.5
 	rule := &round.Rule
 	if round.Notes.Traces == 0 || len(rule.Decisions) == 0 || planned == 0 {
 		return
-	} else if !refitted { // the rule is the last round's, with the floor for that
+	}
+	if !refitted { // the rule still has the floor of the last round, which was smaller
 		rule.Floor = max(t.Floor, rule.Floor/growth)
 	}
 	affordable := costShare * round.Notes.CostPerDraw * float64(planned) / (t.plainCostPerDraw() * float64(round.End-round.First))

@@ -27,7 +27,8 @@ func (t *Tuner) fitOnce(drawn, planned int64) (stopping.Rule, error) {
 			continue
 		}
 		subset, gains, err := t.selectParts(pause, drawn, planned)
-		if bySubset = gains; err == nil && subset != nil {
+		bySubset = gains
+		if err == nil && subset != nil {
 			err = t.useParts(ts, pause, subset)
 		}
 		if err != nil {
@@ -87,6 +88,7 @@ func (t *Tuner) candidates(ts *trainingSet, pauses []int) (stages []stage) {
 	return stages
 }
 
+// fit estimates γ and T at a pause from some columns, by the regression that the settings name.
 func (t *Tuner) fit(ts *trainingSet, pause int, rows, columns []int) *fit {
 	switch {
 	case t.Tuning == core.Discrete || ts.areDiscrete(rows, columns):

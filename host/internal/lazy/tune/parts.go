@@ -60,7 +60,8 @@ func (t *Tuner) selectParts(pause int, drawn, planned int64) (best []int, bySubs
 		if gain == 0 { // too few parts are left to give a statistic
 			break
 		}
-		if bySubset = append(bySubset, stopping.Subset{Parts: len(members), Gain: gain}); gain > most {
+		bySubset = append(bySubset, stopping.Subset{Parts: len(members), Gain: gain})
+		if gain > most {
 			best, most = members, gain
 		}
 	}
@@ -101,7 +102,8 @@ func (t *Tuner) reread(traces []core.Trace, pause int, rows []int, readings [][]
 	for k, i := range rows {
 		trace, reading := &traces[i], readings[k][subset]
 		trace.Row, trace.CostAt = slices.Clone(trace.Row), slices.Clone(trace.CostAt)
-		if copy(trace.Row[first:t.Layout.First(pause+1)], reading.Statistics); !math.IsNaN(reading.ExtraCost) {
+		copy(trace.Row[first:t.Layout.First(pause+1)], reading.Statistics)
+		if !math.IsNaN(reading.ExtraCost) {
 			trace.CostAt[pause] = min(max(trace.CostAt[pause]+reading.ExtraCost, 0), trace.Cost)
 		}
 	}

@@ -11,9 +11,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
-// aimAtPrecision multiplies each trace's u by the root of its influence. The search then minimises the variance of the
+// applyInfluence multiplies each trace's u by the root of its influence. The search then minimises the variance of the
 // means and of the intervals' ends, in place of 1/ESS.
-func (ts *trainingSet) aimAtPrecision() {
+func (ts *trainingSet) applyInfluence() {
 	weights := make([]float64, len(ts.traces))
 	for i := range weights {
 		weights[i] = ts.weights[i] * ts.ratios[i] * math.Sqrt(ts.hits[i])
@@ -24,24 +24,25 @@ func (ts *trainingSet) aimAtPrecision() {
 	floats.Scale(1/floats.Sum(weights), weights)
 	const share = 0.1 // the hits are too few for quantiles further out
 	z := distuv.UnitNormal.Quantile(1 - share)
-	if ts.influence = (&stopping.Influence{Base: 0.3}); ts.ByESS {
+	ts.influence = &stopping.Influence{Base: 0.3}
+	if ts.ByESS {
 		ts.influence.Base = 4
 	}
-	var values, theirs []float64
+	var values, valueWeights []float64
 	for column, name := range ts.Layout.Parameters {
-		values, theirs = values[:0], theirs[:0]
+		values, valueWeights = values[:0], valueWeights[:0]
 		for i, weight := range weights {
 			if weight > 0 {
-				values, theirs = append(values, ts.traces[i].Row[column]), append(theirs, weight)
+				values, valueWeights = append(values, ts.traces[i].Row[column]), append(valueWeights, weight)
 			}
 		}
 		// Most of an integer's posterior may be on one value. It then has no tails to speak of.
-		if q := posterior.Quantiles(values, theirs, share, 0.5, 1-share); q[0] < q[1] && q[1] < q[2] {
+		if q := posterior.Quantiles(values, valueWeights, share, 0.5, 1-share); q[0] < q[1] && q[1] < q[2] {
 			spread := stopping.Spread{Parameter: name, Median: q[1], Below: (q[1] - q[0]) / z, Above: (q[2] - q[1]) / z}
 			ts.influence.Spreads = append(ts.influence.Spreads, spread)
 		}
 	}
-	root, _ := ts.influence.Bind(ts.Layout.Parameters) // the spreads are of those, and positive
+	root, _ := ts.influence.Bind(ts.Layout.Parameters) // the spreads are positive, and of these parameters
 	ts.plainRatios = ts.ratios
 	ts.ratios = make([]float64, len(ts.traces))
 	for i := range ts.traces {
@@ -59,8 +60,8 @@ func (ts *trainingSet) essGain(d design) float64 {
 	return plain.gain(d.stages, d.chance)
 }
 
-// leastGain returns a design's least gain over the means and the intervals' ends. If it would lose ESS, which the
-// rest of the posterior needs, that counts instead.
+// leastGain returns a design's least gain in precision over the means and the intervals' ends. If the design would lose
+// ESS, which the rest of the posterior needs, it returns the gain in ESS instead.
 func (ts *trainingSet) leastGain(d design) float64 {
 	if ts.influence == nil || len(ts.influence.Spreads) == 0 {
 		return d.gain

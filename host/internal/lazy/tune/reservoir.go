@@ -53,7 +53,7 @@ func newReservoir(epsilon float64, size int) reservoir {
 	return reservoir{epsilon: epsilon, size: size, uniforms: stream.New(0, "reservoir"), limits: unlimited}
 }
 
-// offer returns the traces that it admits.
+// offer adds those of some traces that may belong in the sample, and returns them in the same array.
 func (r *reservoir) offer(traces []core.Trace) []core.Trace {
 	admitted := traces[:0]
 	for i := range traces {

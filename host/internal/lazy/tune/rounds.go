@@ -20,15 +20,17 @@ const (
 	autoTraces = 6000
 )
 
+// nextAuto plans a round of automatic tuning after the pilot.
 func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	last := done[len(done)-1]
 	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom}
-	t.guard(&round, t.refit(&round, done, planned), planned)
-	t.stopSplittingInVain(&round.Rule)
+	refitted := t.refit(&round, done, planned)
+	t.raiseRoundFloor(&round, refitted, planned)
+	t.stopSplittingWithoutHits(&round.Rule)
 	// Traces cost a little, and are of use only to a later fit.
 	round.Traced = planned == 0 || planned > round.End &&
 		t.affordable(append(slices.Clone(done), round), planned) >= t.minRefitTraces(round)
-	t.tighten(&round)
+	t.tightenBound(&round)
 	return round
 }
 
@@ -60,7 +62,7 @@ func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) (fitt
 	}
 	ts := t.subsample(size, drawn, planned)
 	if ts == nil {
-		if round.Rule.Bound == nil || !t.emits { // or else the pilot goes on
+		if round.Rule.Bound == nil || !t.madeSeries { // a series keeps the bound of its pilot
 			round.Rule = t.plain("too few simulations have finished to learn from")
 		}
 		return false
@@ -69,10 +71,11 @@ func (t *Tuner) refit(round *lazy.Round, done []lazy.Round, planned int64) (fitt
 	return true
 }
 
-// adopt gives a round the rule that is fitted to a sample of some size.
+// adopt fits a rule to a training set of size traces, and gives it to a round, with the notes for the next.
 func (t *Tuner) adopt(round *lazy.Round, ts *trainingSet, size int) {
 	d := t.designAuto(ts, &round.Notes)
-	if round.Rule = t.rule(ts, d); len(round.Rule.Decisions) == 0 {
+	round.Rule = t.rule(ts, d)
+	if len(round.Rule.Decisions) == 0 {
 		d.stages = nil
 	}
 	round.Notes.Spent, round.Notes.Traces = round.Notes.Spent+float64(size)*t.secondsPerTrace(), size

@@ -21,6 +21,7 @@ const (
 	typicalTrees = 12
 )
 
+// meanTrees returns the mean number of trees with which a rule's decisions predict γ.
 func meanTrees(rule stopping.Rule) (mean float64) {
 	for _, d := range rule.Decisions {
 		if d.LogChance != nil {
@@ -52,7 +53,8 @@ func (t *Tuner) Shifted(round, last lazy.Round, logRatio func(parameters []float
 	}
 	cost := t.plainCostPerDraw() * float64(round.End-round.First)
 	traces := tuningShare * cost / shifted.secondsPerTrace()
-	// Above adequateTraces, allow for a round that is cheaper by the last gain, and a fit that has as many trees.
+	// Above adequateTraces, the budget allows for a round that is cheaper by the last rule's gain, and for a fit that
+	// has as many trees as that rule.
 	discounted := traces / max(last.Rule.Gain, 1) / max(meanTrees(last.Rule)/typicalTrees, 1)
 	size := int(min(max(min(traces, adequateTraces), discounted), autoTraces))
 	var err error

@@ -17,11 +17,12 @@ const (
 	minReplicates      = 15
 )
 
-// trySplits adds splits, one pause at a time, while each gains enough. It updates what is known of copies.
-func (t *Tuner) trySplits(ts *trainingSet, d design, chance []float64, notes *lazy.TuningNotes) design {
+// trySplits adds splits, one pause at a time, while each gains enough. It adds to the notes what the traces show of
+// copies.
+func (ts *trainingSet) trySplits(d design, chance []float64, notes *lazy.TuningNotes) design {
 	d.stages = slices.Clone(d.stages)
 	for k := range d.stages {
-		ts.learnOfCopies(&d.stages[k], notes)
+		ts.describeCopies(&d.stages[k], notes)
 	}
 	// The first split must pay for its risk. Later ones share that.
 	for least := 1.1; ; least = 1.04 {
@@ -32,7 +33,7 @@ func (t *Tuner) trySplits(ts *trainingSet, d design, chance []float64, notes *la
 			}
 			stages := slices.Clone(d.stages)
 			s := &stages[k]
-			s.split.Lambda = 3 * ts.newStage(s.fit).lambda
+			s.split.Lambda = 3 * ts.initialLambda(s.fit)
 			ts.search(stages, chance, []*float64{&s.split.Lambda}, 2)
 			if gain := ts.gain(stages, chance); gain > best.gain {
 				best = design{stages, gain, chance}
@@ -55,7 +56,7 @@ func (ts *trainingSet) splitHeavy(d design) design {
 	for k := range d.stages {
 		stages := slices.Clone(d.stages)
 		if s := &stages[k]; s.pause != core.Start && s.split.Lambda == 0 {
-			s.split.Lambda = min(s.lambda, ts.newStage(s.fit).lambda)
+			s.split.Lambda = min(s.lambda, ts.initialLambda(s.fit))
 			if gain := ts.gain(stages, d.chance); gain > 0.995*d.gain {
 				d = design{stages, gain, d.chance}
 			}
@@ -64,8 +65,8 @@ func (ts *trainingSet) splitHeavy(d design) design {
 	return d
 }
 
-// learnOfCopies gives a stage the correlation and the cost of its copies, from the traces or else from earlier rounds.
-func (ts *trainingSet) learnOfCopies(s *stage, notes *lazy.TuningNotes) {
+// describeCopies gives a stage the correlation and the cost of its copies, from the traces or else from earlier rounds.
+func (ts *trainingSet) describeCopies(s *stage, notes *lazy.TuningNotes) {
 	name := ts.Layout.Pauses[s.pause].Name
 	if seen, enough := ts.correlation(s.fit); enough {
 		notes.Correlation[name] = seen
@@ -98,7 +99,7 @@ func (ts *trainingSet) sharpen(d design) design {
 		var tunables []*float64
 		for k := range before {
 			stages[k].fit = stages[k].sharpened(sharpness)
-			stages[k].lambda = ts.newStage(stages[k].fit).lambda
+			stages[k].lambda = ts.initialLambda(stages[k].fit)
 			tunables = append(tunables, &stages[k].lambda)
 		}
 		ts.search(stages, d.chance, tunables, 2)
@@ -131,10 +132,11 @@ func (ts *trainingSet) correlation(f *fit) (correlation float64, enough bool) {
 	}
 	// Copies agree less at a tighter tolerance, so this takes the tightest that has hits enough.
 	at := *ts
-	if slices.Sort(distances); ts.rarity < 1 {
+	if ts.targetShare < 1 {
+		slices.Sort(distances)
 		at.tolerance.Epsilon = max(distances[minReplicates-1], ts.target)
 	}
-	factor := ts.shareWithin(at.tolerance.Epsilon) / ts.rarity
+	factor := ts.shareWithin(at.tolerance.Epsilon) / ts.targetShare
 	var hits, weights, shared, expected float64
 	for k, i := range rows {
 		own := at.kernel(ts.traces[i].Distance)
@@ -152,22 +154,22 @@ func (ts *trainingSet) correlation(f *fit) (correlation float64, enough bool) {
 	return min(max((shared-expected)/(weights-expected), 0)+1/hits, 1), true
 }
 
-// The rarer an acceptance, the more copies pay, so a tolerance that nothing can reach would have ever more of them.
-// After mostInVain without one, a rule no longer splits.
-const mostInVain = 500_000
+// maxCopiesWithoutHit is the number of copies after which a rule no longer splits, until a draw is accepted. The rarer
+// an acceptance, the more copies pay, so a tolerance that nothing can reach would get ever more of them.
+const maxCopiesWithoutHit = 500_000
 
-func (t *Tuner) countInVain(batch *core.Batch) {
-	if t.inVain < 0 || t.Tolerance.Accept > 0 || !t.Tolerance.Kernel.Bounded() {
+func (t *Tuner) countCopiesBeforeHit(batch *core.Batch) {
+	if t.copiesBeforeHit < 0 || t.Tolerance.Accept > 0 || !t.Tolerance.Kernel.Bounded() {
 		return
 	}
-	t.inVain += batch.Copies
+	t.copiesBeforeHit += batch.Copies
 	if slices.ContainsFunc(batch.Completions.Rows, func(c core.Completion) bool { return c.Distance <= t.Tolerance.Epsilon }) {
-		t.inVain = -1
+		t.copiesBeforeHit = -1
 	}
 }
 
-func (t *Tuner) stopSplittingInVain(rule *stopping.Rule) {
-	if t.inVain > mostInVain {
+func (t *Tuner) stopSplittingWithoutHits(rule *stopping.Rule) {
+	if t.copiesBeforeHit > maxCopiesWithoutHit {
 		rule.Decisions = slices.Clone(rule.Decisions) // the last round shares them
 		for i := range rule.Decisions {
 			rule.Decisions[i].Split = nil

@@ -17,7 +17,7 @@ func TestSplittingEndsWhileNothingIsAccepted(t *testing.T) {
 	}{{2, true}, {2, false}, {1, true}, {2, true}} {
 		tuner.Observe(&core.Batch{Counts: core.Counts{Copies: 300_000}, Completions: core.Completions{Rows: []core.Completion{{Distance: c.distance}}}})
 		rule := last.Rule
-		if tuner.stopSplittingInVain(&rule); (rule.Decisions[0].Split != nil) != c.splits {
+		if tuner.stopSplittingWithoutHits(&rule); (rule.Decisions[0].Split != nil) != c.splits {
 			t.Errorf("%+v gives %+v", c, rule)
 		}
 	}

@@ -22,11 +22,13 @@ type fit struct {
 	cuts  [][]float64
 	cells []int
 
+	// chance is γ.
 	chance []float64
 	// priority is u·√(γ/T), times γ to the power sharpness.
 	priority  []float64
 	sharpness float64
-	costAt    []float64
+	// costAt is the cost up to the pause.
+	costAt []float64
 }
 
 // newFit takes log γ and log T for the traces in rows.
@@ -36,8 +38,9 @@ func (ts *trainingSet) newFit(pause int, columns, rows []int, logChance, logCost
 	for k, i := range rows {
 		f.chance[i] = math.Exp(logChance[k])
 		f.priority[i] = ts.ratios[i] * math.Exp((logChance[k]-logCost[k])/2)
-		if f.costAt[i] = ts.traces[i].CostAt[pause]; ts.isBeyond(i, pause) {
-			f.priority[i], f.chance[i] = 0, ts.rarity*ts.hits[i]
+		f.costAt[i] = ts.traces[i].CostAt[pause]
+		if ts.isBeyond(i, pause) {
+			f.priority[i], f.chance[i] = 0, ts.targetShare*ts.hits[i]
 		}
 	}
 	return f
@@ -56,7 +59,7 @@ func (f fit) sharpened(sharpness float64) *fit {
 // stage is a candidate decision: a fit, with the settings that the search optimises.
 type stage struct {
 	*fit
-	// floor is as in a decision.
+	// lambda and floor become the decision's Lambda and Floor.
 	lambda, floor float64
 	// alpha holds a table's chance of going on for each cell, in place of lambda.
 	alpha []float64
@@ -84,8 +87,8 @@ func (s *stage) tunables() []*float64 {
 	return tunables
 }
 
-// newStage starts from the λ at which a typical acceptance just survives.
-func (ts *trainingSet) newStage(f *fit) stage {
+// initialLambda returns the λ at which a typical acceptance just survives.
+func (ts *trainingSet) initialLambda(f *fit) float64 {
 	var priority, total float64
 	for i, chance := range f.chance {
 		if !math.IsNaN(chance) {
@@ -94,7 +97,12 @@ func (ts *trainingSet) newStage(f *fit) stage {
 			total += weight
 		}
 	}
-	s := stage{fit: f, lambda: total / priority}
+	return total / priority
+}
+
+// newStage returns the stage from which the search for a fit's settings begins.
+func (ts *trainingSet) newStage(f *fit) stage {
+	s := stage{fit: f, lambda: ts.initialLambda(f)}
 	if f.cells == nil {
 		s.seconds = f.logChance.Seconds() + f.logCost.Seconds()
 		return s
@@ -108,11 +116,12 @@ func (ts *trainingSet) newStage(f *fit) stage {
 	return s
 }
 
+// decision converts the stage to the form that a rule holds.
 func (s *stage) decision(layout core.Layout) stopping.Decision {
-	d := stopping.Decision{Pause: layout.Pauses[s.pause].Name}
 	if s.columns == nil {
 		return boundDecision(layout, s.pause)
 	}
+	d := stopping.Decision{Pause: layout.Pauses[s.pause].Name}
 	for _, column := range s.columns {
 		name := d.Pause + stopping.SoFar
 		if column < layout.Width() {
@@ -131,7 +140,8 @@ func (s *stage) decision(layout core.Layout) stopping.Decision {
 		return d
 	}
 	d.LogChance, d.LogCost, d.Lambda, d.Sharpness = s.logChance, s.logCost, s.lambda, s.sharpness
-	if d.Floor = s.floor; s.split.Lambda > 0 {
+	d.Floor = s.floor
+	if s.split.Lambda > 0 {
 		d.Split = &s.split
 	}
 	return d
@@ -140,7 +150,7 @@ func (s *stage) decision(layout core.Layout) stopping.Decision {
 // lastChance is each trace's chance of acceptance at the last stage's pause. One
 // that skipped it has its own acceptance, since skipping may itself say much.
 func (ts *trainingSet) lastChance(stages []stage) []float64 {
-	last := floats.ScaleTo(make([]float64, len(ts.hits)), ts.rarity, ts.hits)
+	last := floats.ScaleTo(make([]float64, len(ts.hits)), ts.targetShare, ts.hits)
 	for i, chance := range stages[len(stages)-1].chance {
 		if !math.IsNaN(chance) {
 			last[i] = chance

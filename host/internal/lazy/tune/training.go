@@ -26,21 +26,24 @@ type trainingSet struct {
 	// If the ratios have been multiplied by the root of an influence, plainRatios has them as they were.
 	influence   *stopping.Influence
 	plainRatios []float64
-	// found and bound are as in a rule. Each trace's row ends with its distance so far at each pause, if any is known.
-	found      map[string]int
-	bound      *stopping.Bound
+	// summaryOf and bound become the rule's Summaries and Bound.
+	summaryOf map[string]int
+	bound     *stopping.Bound
+	// knowsSoFar marks the pauses that have a distance so far. If any has, addBound has given each trace's row one
+	// more column for each pause, which holds that distance.
 	knowsSoFar []bool
 	// hits holds L² at the tuning tolerance, scaled to be 1 at the closest trace, whose log L is peak.
 	tolerance core.Tolerance
 	hits      []float64
 	peak      float64
-	// target is the tolerance that the draws will be judged at, and rarity the share of the hits that are within it.
-	target, rarity float64
+	// target is the tolerance that the draws will be judged at, and targetShare the share of the hits within it.
+	target, targetShare float64
 }
 
-// subsample draws at most size traces. It returns nil if they are too few to learn from.
+// subsample returns a training set of at most size traces, or nil if they are too few to learn from. drawn and planned
+// are the step's draws so far and in all.
 func (t *Tuner) subsample(size int, drawn, planned int64) *trainingSet {
-	ts := &trainingSet{Objective: t.Objective, floor: t.Floor, rarity: 1}
+	ts := &trainingSet{Objective: t.Objective, floor: t.Floor, targetShare: 1}
 	ts.traces, ts.weights = t.reservoir.sample(size)
 	var distances, simulations []float64
 	for i := range ts.traces {
@@ -69,10 +72,13 @@ func (t *Tuner) subsample(size int, drawn, planned int64) *trainingSet {
 		ts.hits = append(ts.hits, kernel*kernel)
 	}
 	ts.setRatios()
-	if ts.target = t.Tolerance.Epsilon; t.shift != nil {
+	switch {
+	case t.shift != nil:
 		ts.target = t.shift.target
-	} else if t.Tolerance.Accept > 0 {
+	case t.Tolerance.Accept > 0:
 		ts.target = ts.quantile(float64(t.Tolerance.Accept) / float64(max(planned, growth*drawn)))
+	default:
+		ts.target = t.Tolerance.Epsilon
 	}
 	return ts
 }
@@ -90,7 +96,8 @@ func (ts *trainingSet) quantile(share float64) float64 {
 func (ts *trainingSet) shareWithin(epsilon float64) float64 {
 	var within, all, n float64
 	for i, hit := range ts.hits {
-		if all, n = all+hit*ts.weights[i], n+hit; ts.traces[i].Distance <= epsilon {
+		all, n = all+hit*ts.weights[i], n+hit
+		if ts.traces[i].Distance <= epsilon {
 			within += hit * ts.weights[i]
 		}
 	}

@@ -39,14 +39,14 @@ type Tuner struct {
 	// fixed is the rule that the user gave, or nil.
 	fixed     *stopping.Rule
 	reservoir reservoir
-	// emits says that a trace has reached a mark.
-	emits   bool
-	matches series.Matches
-	// inVain counts the copies that were made before the first acceptance, and is −1 from then on.
-	inVain int64
-	// shift is nil unless the rule's tolerance is given. logRatio gives log u under the proposal that the rule is for, or
-	// is nil if the traces came from that.
-	shift    *shift
+	// madeSeries says that the model has handed over a series, and so reaches the marks.
+	madeSeries bool
+	matches    series.Matches
+	// copiesBeforeHit counts the copies that were made before the first acceptance, and is −1 from then on.
+	copiesBeforeHit int64
+	// shift is nil unless the caller has chosen the tolerance to tune for; see Shifted.
+	shift *shift
+	// logRatio gives log u under the proposal that the rule is for. It is nil if the traces came from that proposal.
 	logRatio func(parameters []float64) float64
 }
 
@@ -72,14 +72,15 @@ func New(settings core.Stopping, objective Objective) (t *Tuner, err error) {
 func (t *Tuner) Observe(batch *core.Batch) {
 	if t.fixed == nil && t.Tuning == core.Auto {
 		t.matches.Observe(t.Layout, batch.Simulations)
-		t.countInVain(batch)
+		t.countCopiesBeforeHit(batch)
 	}
-	batch.Traces, t.emits = t.reservoir.offer(batch.Traces), t.emits || batch.Stride > 0
+	batch.Traces = t.reservoir.offer(batch.Traces)
+	t.madeSeries = t.madeSeries || batch.Stride > 0
 }
 
-// pauses returns those that are allowed, but for marks if the model has made no series.
+// pauses returns the allowed pauses, without the marks if the model has made no series.
 func (t *Tuner) pauses() []int {
-	return slices.DeleteFunc(allowedPauses(t.Stopping, t.Layout), func(pause int) bool { return t.Layout.Pauses[pause].Mark > 0 && !t.emits })
+	return slices.DeleteFunc(lazy.AllowedPauses(t.Stopping, t.Layout), func(pause int) bool { return t.Layout.Pauses[pause].Mark > 0 && !t.madeSeries })
 }
 
 // Next plans the round that follows those that are done. planned is how many
@@ -133,7 +134,7 @@ func (t *Tuner) rule(ts *trainingSet, d design) stopping.Rule {
 	rule := stopping.Plain(t.Tuning)
 	rule.Epsilon, rule.Floor, rule.MostLogRatio, rule.Gain = &ts.tolerance.Epsilon, ts.floor, ts.maxLogRatio, ts.essGain(d)
 	rule.Influence, rule.Sweep = ts.influence, ts.sweep(d)
-	rule.Bound, rule.Summaries = ts.bound, ts.found
+	rule.Bound, rule.Summaries = ts.bound, ts.summaryOf
 	for _, s := range d.stages {
 		rule.Decisions = append(rule.Decisions, s.decision(t.Layout))
 	}
@@ -143,6 +144,7 @@ func (t *Tuner) rule(ts *trainingSet, d design) stopping.Rule {
 	return rule
 }
 
+// plain returns a rule that stops nothing, with the reason.
 func (t *Tuner) plain(why string) stopping.Rule {
 	rule := stopping.Plain(t.Tuning)
 	rule.WhyPlain = why

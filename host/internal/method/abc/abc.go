@@ -29,8 +29,8 @@ type Base struct {
 	label string
 }
 
-// NewBase returns that of a step that has no draws. A method that learns its proposals
-// gives its name as learner, which keeps its random numbers apart from other methods'.
+// NewBase returns the base for a step that has no draws yet. A method that learns its proposals gives its name as
+// learner, which keeps its random numbers apart from other methods'.
 func NewBase(setup method.Setup, learner string) (b *Base, err error) {
 	// A step whose proposal or rule was learned from other draws needs
 	// streams of its own, or it would repeat the luck that shaped them.
@@ -39,7 +39,7 @@ func NewBase(setup method.Setup, learner string) (b *Base, err error) {
 		label = "from " + from + label
 	}
 	b = &Base{Setup: setup, label: label}
-	b.Current = b.NewPopulation(setup.Tolerance, 0)
+	b.Current = b.newPopulation(setup.Tolerance, 0)
 	b.Tuner, err = tune.New(setup.Stopping, tune.Objective{
 		Layout: setup.Layout, Overhead: lazy.NewOverhead(&setup.Model, 2*setup.Chains, from != "" || learner != ""),
 		Tolerance: setup.Tolerance, Data: setup.Data, Rescales: setup.AdaptiveScale || setup.Unscaled, Probe: setup.Probe,
@@ -50,7 +50,7 @@ func NewBase(setup method.Setup, learner string) (b *Base, err error) {
 
 // Advance starts a new population, as a round begins a new generation.
 func (b *Base) Advance(round *lazy.Round) {
-	next := b.NewPopulation(round.Tolerance, round.First)
+	next := b.newPopulation(round.Tolerance, round.First)
 	if round.Generation > 1 {
 		b.Previous, next.learnedFrom = b.Current, b.Current.First
 	}
@@ -59,14 +59,15 @@ func (b *Base) Advance(round *lazy.Round) {
 
 // Config returns how to make the draws of a round that begins, from a proposal.
 func (b *Base) Config(round *lazy.Round, draw func(*rand.Rand, []float64) float64) *sampler.Config {
-	b.Current.rule, b.Current.scale, b.Current.learned = round.Rule, round.Scale, b.Current.learned || round.Proposal != nil
+	b.Current.rule, b.Current.scale = round.Rule, round.Scale
+	b.Current.learned = b.Current.learned || round.Proposal != nil
 	label := b.label
 	if round.LearnedFrom != "" {
 		label += "tuned on " + round.LearnedFrom
 	}
 	return &sampler.Config{
 		Streams: stream.New(b.Seed, label), Overhead: b.Tuner.Overhead, Rule: round.Rule, Traced: round.Traced,
-		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) },
+		Propose: sampler.FromProposal(draw),
 	}
 }
 

@@ -17,7 +17,7 @@ type Population struct {
 	// scale is nil for the metric's own. learned says that the method fitted its proposals.
 	scale   []float64
 	learned bool
-	// rule is its last, and learnedFrom the first draw that the rule may have been tuned on.
+	// rule is that of its latest round, and learnedFrom the first draw that the rule may have been tuned on.
 	rule        stopping.Rule
 	learnedFrom int64
 }
@@ -26,16 +26,17 @@ type Population struct {
 type Chains interface {
 	// Independent returns those of a batch's draws that do not depend on the chains' states. They give the evidence.
 	Independent(batch *core.Batch) *core.Batch
+	// Sample returns the chains' states as a weighted sample, at their own tolerance or a tighter one.
 	Sample(tolerance core.Tolerance) *core.Sample
 }
 
-// NewPopulation returns one that has no draws yet.
-func (b *Base) NewPopulation(tolerance core.Tolerance, first int64) *Population {
+// newPopulation returns a population that has no draws yet.
+func (b *Base) newPopulation(tolerance core.Tolerance, first int64) *Population {
 	accumulator := posterior.NewAccumulator(tolerance, len(b.Layout.Parameters))
 	return &Population{Accumulator: accumulator, First: first, End: first, rule: stopping.Plain(core.Off)}
 }
 
-// Draws returns how many the population has.
+// Draws returns the number of draws in the population.
 func (p *Population) Draws() int64 { return max(p.End-p.First, 0) }
 
 // Generation describes a population of independent draws.
@@ -45,15 +46,18 @@ func (p *Population) Generation() core.Generation {
 }
 
 func (p *Population) add(batch *core.Batch) {
-	if p.End = batch.End(); p.Chains != nil {
+	p.End = batch.End()
+	if p.Chains != nil {
 		batch = p.Chains.Independent(batch)
 	}
 	p.Add(batch)
 }
 
+// posterior returns the population's sample. With chains, it is theirs, with the evidence of the independent draws.
 func (p *Population) posterior() *core.Sample {
 	independent := p.Sample()
-	if independent.First = p.First; p.Chains == nil {
+	independent.First = p.First
+	if p.Chains == nil {
 		return independent
 	}
 	sample := p.Chains.Sample(p.Tolerance())
@@ -64,7 +68,8 @@ func (p *Population) posterior() *core.Sample {
 // reweighted returns the same draws at another tolerance, with the same kernel.
 func (b *Base) reweighted(p *Population, at core.Tolerance) (*Population, error) {
 	own := p.Tolerance()
-	switch at.Kernel = own.Kernel; {
+	at.Kernel = own.Kernel
+	switch {
 	case at.Kernel == core.Likelihood:
 		return nil, fault.Input("its model gives likelihoods, which have no tolerance")
 	case at == own:

@@ -8,7 +8,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// LeastESS is the least at which a population is of use as a result.
+// LeastESS is the least ESS at which a population is of use as a result.
 const LeastESS = 30
 
 // A step that only its ESS can end is reviewed at firstReview draws, and each time that they have doubled.
@@ -16,11 +16,13 @@ const (
 	firstReview = 25_000
 	// A proposal that has made so many draws is not about to improve much.
 	settledDraws = 100_000
-	mostDraws    = 50_000_000
-	rarest       = 1e-9
+	// After mostDraws, a step with next to no ESS gives up.
+	mostDraws = 50_000_000
+	// So does a step that can expect to accept a smaller share of its draws than rarest.
+	rarest = 1e-9
 )
 
-// nextReview returns the first number of draws above some at which there is a review.
+// nextReview returns the number of draws at the first review after draws, or math.MaxInt64 if there are no reviews.
 func (b *Base) nextReview(draws int64) int64 {
 	if b.Size.Draws > 0 || b.Size.Simulations > 0 || b.Size.Budget > 0 {
 		return math.MaxInt64
@@ -56,7 +58,8 @@ func (b *Base) whyUnreachable(ess float64) string {
 	if last-least < 0.1*(last-epsilon) {
 		return fmt.Sprintf("the distances level off at about %.4g, so the model may be unable to match the data any better", least)
 	}
-	// Near 0, the share of draws within a distance falls as a power of it. Distances that tie are counts, and may well reach 0.
+	// Near 0, the share of draws within a distance falls as a power of it. Distances that tie are counts, and may well
+	// reach 0.
 	share := 10 / float64(now.Draws()) * math.Pow(epsilon/tenth, math.Ln10/math.Log(last/tenth))
 	if ties := len(slices.Compact(closest)) < len(closest); !ties && share < rarest && (epsilon == 0 || now.Draws() >= settledDraws) {
 		return fmt.Sprintf("the closest simulation was at %.4g, and by the trend fewer than one in a billion would come within it", least)

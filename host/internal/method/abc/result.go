@@ -22,7 +22,8 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 		}
 	}
 	r = &core.Result{Sample: p.posterior(), Closest: p.Closest(), Reweighted: p != own, Accept: b.Tolerance.Accept}
-	if r.Scale = b.Metric.Scale; p.scale != nil {
+	r.Scale = b.Metric.Scale
+	if p.scale != nil {
 		r.Scale = p.scale
 	}
 	if r.Reweighted {
@@ -49,7 +50,8 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 	if r.Copies, err = b.copies(p, r.Sample, most); err != nil || r.Sample.Len() == 0 {
 		return r, err
 	}
-	if all := r.Copies; b.Adjust {
+	if b.Adjust {
+		all := r.Copies
 		if r.Sample.Len() > most {
 			if all, err = b.copies(p, r.Sample, r.Sample.Len()); err != nil {
 				return nil, err
@@ -63,6 +65,7 @@ func (b *Base) ResultOf(own *Population, at *core.Tolerance) (r *core.Result, er
 	return r, nil
 }
 
+// adjust gives a result its regression adjustment, or says why it cannot. copies must cover the whole sample.
 func (b *Base) adjust(r *core.Result, copies []core.Copy) error {
 	missing := 1.0
 	for _, c := range copies {
@@ -79,7 +82,7 @@ func (b *Base) adjust(r *core.Result, copies []core.Copy) error {
 	return err
 }
 
-// traces reads enough for a figure of those that a population's rule may have been learned from.
+// traces reads some of the traces that a population's rule may have been learned from: enough for a figure.
 func (b *Base) traces(p *Population) (some []core.Trace, err error) {
 	const mostTraces, mostDraws = 300, 200_000
 	var all []core.Trace

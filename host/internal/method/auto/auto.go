@@ -3,7 +3,6 @@ package auto
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy"
@@ -42,8 +41,9 @@ func (m *chooser) build(round *lazy.Round) (method.Method, error) {
 	case smc.Name:
 		return smc.NewBalanced(setup)
 	default:
-		// Noise may have been added to the pipeline since, or taken away.
-		if setup.Tolerance = round.Tolerance; (round.Tolerance.Kernel == core.Likelihood) != (m.Tolerance.Kernel == core.Likelihood) {
+		setup.Tolerance = round.Tolerance
+		// Noise may have been added to the pipeline since the round was planned, or taken away.
+		if (round.Tolerance.Kernel == core.Likelihood) != (m.Tolerance.Kernel == core.Likelihood) {
 			setup.Tolerance = m.tolerance(m.affordable())
 		}
 		return importance.New(setup)
@@ -52,6 +52,7 @@ func (m *chooser) build(round *lazy.Round) (method.Method, error) {
 
 func (m *chooser) Plan(done []lazy.Round) (round lazy.Round, err error) {
 	if m.chosen != nil {
+		// The chosen method sees the timing rounds as part of its first.
 		round, err = m.chosen.Plan(append([]lazy.Round{m.choice}, done[m.timings+1:]...))
 	} else if draws := m.moreTiming(); draws > 0 {
 		return lazy.Round{First: m.Draws, End: m.Draws + draws, Rule: stopping.Plain(core.Off), Timing: true}, nil
@@ -66,7 +67,8 @@ func (m *chooser) Plan(done []lazy.Round) (round lazy.Round, err error) {
 		}
 		round.First, round.End = m.Draws, max(round.End, m.Draws+1)
 	}
-	if round.Method, round.Why = m.choice.Method, m.choice.Why; round.Method == importance.Name {
+	round.Method, round.Why = m.choice.Method, m.choice.Why
+	if round.Method == importance.Name {
 		round.Tolerance = m.choice.Tolerance
 	}
 	return round, err
@@ -83,19 +85,18 @@ func (m *chooser) Begin(round *lazy.Round) *sampler.Config {
 func (m *chooser) begin(round *lazy.Round) *sampler.Config {
 	if round.Timing {
 		m.timings++
-		return &sampler.Config{
-			Streams: stream.New(m.Seed, Name), Rule: round.Rule,
-			Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return m.Draw(rng, parameters) },
-		}
-	} else if m.chosen != nil {
+		return &sampler.Config{Streams: stream.New(m.Seed, Name), Rule: round.Rule, Propose: sampler.FromProposal(m.Draw)}
+	}
+	if m.chosen != nil {
 		return m.chosen.Begin(round)
 	}
 	// The timing draws came from the step's own proposal and were not stopped early, so they count as the start of the
 	// first round.
-	if m.choice = *round; m.timings > 0 {
+	m.choice = *round
+	if m.timings > 0 {
 		m.choice.First = 0
 	}
-	m.chosen, _ = m.build(round) // it was built when the round was planned
+	m.chosen, _ = m.build(round) // Plan has built it once without an error
 	config := m.chosen.Begin(&m.choice)
 	for _, batch := range m.timed {
 		m.chosen.Observe(batch)
@@ -104,7 +105,8 @@ func (m *chooser) begin(round *lazy.Round) *sampler.Config {
 }
 
 func (m *chooser) Observe(batch *core.Batch) {
-	if m.first.observe(batch); m.chosen != nil {
+	m.first.observe(batch)
+	if m.chosen != nil {
 		m.chosen.Observe(batch)
 	} else {
 		m.timed = append(m.timed, batch)

@@ -4,13 +4,15 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
-	"gonum.org/v1/gonum/floats"
 )
 
-// The first draws come in pairs with equal parameters, which show whether the model is deterministic. Each is still a
-// draw from its proposal, so nothing is wasted. comparedBelow says how many draws their summaries are compared with.
+// The first replicatedBelow draws come in pairs with equal parameters, which show whether the model is deterministic.
+// Each is still a draw from its proposal, so nothing is wasted. Their summaries are compared with those of the first
+// comparedBelow draws.
 const replicatedBelow, comparedBelow = 8, 40
 
 // replicate gives each odd one of the first draws the parameters of the draw before it.
@@ -25,7 +27,7 @@ func replicate(config *sampler.Config) {
 	}
 }
 
-// firstDraws are those that completed with summaries.
+// firstDraws has the simulations of the first comparedBelow draws that completed with summaries.
 type firstDraws []core.Simulation
 
 func (f *firstDraws) observe(batch *core.Batch) {
@@ -40,15 +42,19 @@ func (f *firstDraws) observe(batch *core.Batch) {
 // deterministic says whether equal parameters always gave equal summaries. Counts may agree by chance, so at least two
 // pairs must agree in summaries that no other parameters gave. width is the number of parameters.
 func (f firstDraws) deterministic(width int) bool {
-	telling := 0
+	pairs := 0
 	for i := 1; i < len(f); i++ {
 		same := func(s core.Simulation) bool { return slices.Equal(s.Row[:width], f[i].Row[:width]) }
 		agrees := func(s core.Simulation) bool { return floats.Same(s.Summaries, f[i].Summaries) }
-		if same(f[i-1]) && !agrees(f[i-1]) {
+		if !same(f[i-1]) {
+			continue
+		}
+		if !agrees(f[i-1]) {
 			return false
-		} else if same(f[i-1]) && !slices.ContainsFunc(f, func(s core.Simulation) bool { return agrees(s) && !same(s) }) {
-			telling++
+		}
+		if !slices.ContainsFunc(f, func(s core.Simulation) bool { return agrees(s) && !same(s) }) {
+			pairs++
 		}
 	}
-	return telling >= 2
+	return pairs >= 2
 }

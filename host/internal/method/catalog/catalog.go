@@ -24,11 +24,11 @@ type Entry struct {
 	// Reweights says that stored draws stay valid under another tolerance, distance or narrower prior.
 	// Refits says that they do under any prior and data, and need no weights.
 	Reweights, Refits bool
-	// FewestDraws, unless it is nil, returns how many the method needs to do better than plain ABC.
+	// FewestDraws, unless it is nil, returns how many draws the method needs to do better than plain ABC.
 	FewestDraws func(*prior.Prior) int64
 }
 
-// Methods has the default first.
+// Methods lists all the methods, the default first.
 var Methods = []Entry{
 	{Name: importance.Name, Title: "importance sampling", New: importance.New, Reweights: true},
 	{Name: smc.Name, Title: "sequential Monte Carlo", New: smc.New, FewestDraws: smc.FewestDraws},

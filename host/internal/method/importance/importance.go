@@ -10,9 +10,10 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method/abc"
 )
 
-// Name is the method's in a pipeline.
+// Name is the method's name in a pipeline.
 const Name = "importance"
 
+// sampling implements method.Method.
 type sampling struct{ *abc.Base }
 
 // New returns the method for a step.
@@ -22,11 +23,13 @@ func New(setup method.Setup) (method.Method, error) {
 }
 
 func (m sampling) Plan(done []lazy.Round) (lazy.Round, error) {
-	if len(done) == 0 && m.Tuner.Borrows() {
-		if earlier, err := m.Earlier(); err != nil {
+	if len(done) == 0 && m.Tuner.CanUseEarlier() {
+		earlier, err := m.Earlier()
+		if err != nil {
 			return lazy.Round{}, err
-		} else if earlier != nil {
-			if round, ok, err := m.Tuner.From(*earlier, m.State().Planned); ok || err != nil {
+		}
+		if earlier != nil {
+			if round, ok, err := m.Tuner.FromEarlier(*earlier, m.State().Planned); ok || err != nil {
 				return round, err
 			}
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 )
 
-// starts resamples a state for each chain from a warm-up. They follow the posterior, so no iteration is left out.
+// starts resamples a state for each chain from a warm-up. They follow the posterior, so the chains need no burn-in.
 func starts(warmUp *posterior.Accumulator, chains int) (states []lazy.ChainState) {
 	sample := warmUp.Sample()
 	for _, row := range posterior.Resample(sample.Weight, chains) {
@@ -30,7 +30,7 @@ type chains struct {
 	proposal *mixture.Density
 	coins    stream.Streams
 	first    int64
-	// states has one for each chain, which changes only after that chain's step of a sweep has been drawn.
+	// states has the current state of each chain. It changes only after that chain's step of a sweep has been drawn.
 	states []lazy.ChainState
 	moves  int
 }
@@ -44,7 +44,7 @@ func newChains(round *lazy.Round, proposal *mixture.Density, coins stream.Stream
 	return c
 }
 
-// place says whose proposal a draw is.
+// place returns the chain and the iteration for which a draw is proposed, and whether it is a jump.
 func (c *chains) place(index int64) (chain int, iteration int64, isJump bool) {
 	iteration = (index - c.first) / int64(len(c.states))
 	return int((index - c.first) % int64(len(c.states))), iteration, iteration%2 == 1

@@ -12,7 +12,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
 )
 
-// Name is the method's in a pipeline.
+// Name is the method's name in a pipeline.
 const Name = "mcmc"
 
 const (
@@ -22,7 +22,7 @@ const (
 	leastSweeps = 10
 )
 
-// sampling is its warm-up until it has chains.
+// sampling implements method.Method. Until it has chains, it leaves the work to its SMC warm-up.
 type sampling struct {
 	*smc.Method
 	chains *chains
@@ -102,7 +102,8 @@ func (m *sampling) Result(at *core.Tolerance) (r *core.Result, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Generations, r.GenerationsLabel = m.Generations(), "Warm-up"; fromChains {
+	r.Generations, r.GenerationsLabel = m.Generations(), "Warm-up"
+	if fromChains {
 		r.Chains = m.chains.describe(m.Layout.Parameters, m.Current.Draws())
 	} else {
 		r.Shortfall = "its chains had got far, so the result is the warm-up's importance sample"

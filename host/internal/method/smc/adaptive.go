@@ -10,10 +10,10 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
-// With scale = "adaptive", each generation has the scale of the simulations before it (Prangle 2017). A generation is an
-// importance sample in its own right, so that changes which posterior it has, and adds no error to it.
+// With scale = "adaptive", each generation has the scale of the simulations before it (Prangle 2017). A generation is
+// an importance sample in its own right, so that changes which posterior it has, and adds no error to it.
 
-// simulations are some of a round's completed ones, with their summaries.
+// simulations are some of a round's completed simulations, with their summaries.
 type simulations struct {
 	core.Completions
 	summaries [][]float64
@@ -21,7 +21,7 @@ type simulations struct {
 	unselected []bool
 }
 
-// keepSimulations takes those of a batch that are accepted within epsilon and, while there is room, the unselected.
+// keepSimulations keeps a batch's simulations that are within epsilon and, while there is room, the unselected ones.
 func (h *history) keepSimulations(batch *core.Batch, epsilon float64) {
 	const mostNumbers = 2_000_000
 	kept := &h.rounds[len(h.rounds)-1].simulations
@@ -51,7 +51,7 @@ func (h *history) remeasure(metric *core.Metric) {
 	}
 }
 
-// scale returns that of the latest unselected simulations, or nil if they are too few.
+// scale estimates the summaries' scales from the latest unselected simulations. It returns nil if they are too few.
 func (h *history) scale(metric *core.Metric) []float64 {
 	const fewest, most = 50, 1000
 	var (
@@ -107,7 +107,8 @@ func (m *Method) rescale(round lazy.Round) lazy.Round {
 			round.Tolerance.Epsilon, round.TargetESS, round.Last = max(factor*round.FittedFor, m.Tolerance.Epsilon), 0, false
 		}
 	}
-	if round.Scale, round.FittedFor = scale, max(factor*round.FittedFor, round.Tolerance.Epsilon); round.Rule.Epsilon != nil {
+	round.Scale, round.FittedFor = scale, max(factor*round.FittedFor, round.Tolerance.Epsilon)
+	if round.Rule.Epsilon != nil {
 		round.Rule.Epsilon = new(round.FittedFor)
 	}
 	return round

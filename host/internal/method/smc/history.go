@@ -15,10 +15,11 @@ import (
 // sample in its own right, at any tolerance, so all of them can teach the next.
 type history struct{ rounds []*roundSample }
 
+// roundSample is the closest draws of one round.
 type roundSample struct {
 	draws       int64
 	completions core.Completions
-	// widest is the tolerance at which they are still wanted.
+	// widest is the widest tolerance at which completions are still wanted.
 	widest core.Tolerance
 	cutoff posterior.Cutoff
 	// simulations is empty unless the scale adapts.
@@ -26,6 +27,7 @@ type roundSample struct {
 }
 
 const (
+	// remembered is the number of rounds in a history.
 	remembered = 4
 	// mostPoints bounds the time of a fit.
 	mostPoints = 2000
@@ -45,7 +47,7 @@ func (h *history) add(batch *core.Batch) {
 	}
 }
 
-// distances has the least of each draw.
+// distances returns the distance of each draw, which for a split draw is the least among its copies.
 func (h *history) distances() (distances []float64) {
 	for _, s := range h.rounds {
 		for _, copies := range s.completions.ByDraw() {
@@ -59,11 +61,11 @@ func (h *history) distances() (distances []float64) {
 // hits returns the effective number of acceptances at a tolerance, given the distances. Where the data lie in the
 // prior's tail, the largest L go with the least u, and the weights are far more even than L alone.
 func (h *history) hits(t core.Tolerance, distances []float64) float64 {
-	return max(posterior.Hits(t, distances, nil), h.evenness(t))
+	return max(posterior.Hits(t, distances, nil), h.unboundedESS(t))
 }
 
-// evenness returns the ESS of the weights under a kernel that has no edge, and otherwise 0.
-func (h *history) evenness(t core.Tolerance) (ess float64) {
+// unboundedESS returns the ESS of the weights if the kernel is unbounded, and otherwise 0.
+func (h *history) unboundedESS(t core.Tolerance) (ess float64) {
 	for i := 0; i < len(h.rounds) && !t.Kernel.Bounded(); i++ {
 		ess += posterior.ExpectedESS(t, &h.rounds[i].completions, nil)
 	}
@@ -76,7 +78,7 @@ func (h *history) widened(t core.Tolerance, distances []float64, hits float64) c
 	byKernel := posterior.Widened(t, distances, nil, hits)
 	// The weights are even only around the tolerances that the proposals were made for, so there is no bisecting.
 	for epsilon := max(t.Epsilon, byKernel.Epsilon/widestRatio); epsilon < byKernel.Epsilon; epsilon *= step {
-		if h.evenness(t.At(epsilon)) >= hits {
+		if h.unboundedESS(t.At(epsilon)) >= hits {
 			return t.At(epsilon)
 		}
 	}
@@ -110,8 +112,9 @@ func (h *history) posterior(tolerance core.Tolerance) (points [][]float64, weigh
 	return thin(points, weights)
 }
 
-// thin keeps at most mostPoints. A point too light to be sure of a place stands for several.
-func thin(points [][]float64, weights []float64) (kept [][]float64, theirs []float64) {
+// thin keeps at most mostPoints of a weighted sample, by systematic resampling of the light points. Each of those that
+// is kept stands for several.
+func thin(points [][]float64, weights []float64) (kept [][]float64, keptWeights []float64) {
 	step, gathered := floats.Sum(weights)/mostPoints, 0.0
 	for i, weight := range weights {
 		if weight < step {
@@ -120,12 +123,12 @@ func thin(points [][]float64, weights []float64) (kept [][]float64, theirs []flo
 			}
 			gathered, weight = gathered-step, step
 		}
-		kept, theirs = append(kept, points[i]), append(theirs, weight)
+		kept, keptWeights = append(kept, points[i]), append(keptWeights, weight)
 	}
-	return kept, theirs
+	return kept, keptWeights
 }
 
-// rate predicts the hits a draw at a tolerance, under a new proposal or, if that is nil, the last.
+// rate predicts the hits per draw at a tolerance, under a new proposal or, if that is nil, the last round's.
 func (h *history) rate(tolerance core.Tolerance, proposal *mixture.Density) float64 {
 	s := h.rounds[len(h.rounds)-1]
 	var distances, counts []float64
@@ -142,8 +145,9 @@ func (h *history) rate(tolerance core.Tolerance, proposal *mixture.Density) floa
 	hits := posterior.Hits(tolerance, distances, counts)
 	if !tolerance.Kernel.Bounded() {
 		some := s.completions
+		some.Shorten(n)
 		var logRatio func([]float64) float64
-		if some.Shorten(n); proposal != nil {
+		if proposal != nil {
 			logRatio = proposal.LogRatio
 		}
 		hits = max(hits, posterior.ExpectedESS(tolerance, &some, logRatio))

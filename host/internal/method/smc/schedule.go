@@ -30,12 +30,13 @@ type schedule struct {
 
 // The simulations needed for an ESS change by under a tenth with any of these, on two moons and on an outbreak.
 const (
-	// narrowing is the factor by which a generation narrows what is accepted. Each costs in proportion to it and gains its log.
+	// narrowing is the factor by which a generation narrows what is accepted. A generation's cost is in proportion to
+	// this factor, and its progress to the factor's log.
 	narrowing = 2.5
 	// The last generation begins when this share of the hits are within its tolerance.
 	nearlyThere = 1.0 / 6
-	// The pilot has this many times the hits, and no fit takes more.
-	mostHits = 4
+	// The pilot has hitsFactor times as many draws as schedule.hits, and no proposal is fitted to more hits than that.
+	hitsFactor = 4
 	// mostGrowth bounds a generation's first round, in draws of the generation before.
 	mostGrowth = 8
 )
@@ -51,14 +52,15 @@ func newSchedule(setup method.Setup, logMass, ess float64) *schedule {
 	return s
 }
 
+// hitsFor returns how many acceptances it takes to fit a proposal and a rule.
 func hitsFor(p *prior.Prior) float64 { return float64(120 + 30*mixture.Dimensions(p)) }
 
 // FewestDraws returns about how many draws a step needs before its second generation is of use.
-func FewestDraws(p *prior.Prior) int64 { return int64((mostHits + 2) * hitsFor(p)) }
+func FewestDraws(p *prior.Prior) int64 { return int64((hitsFactor + 2) * hitsFor(p)) }
 
 // first plans the pilot, but for its rule.
 func (s *schedule) first() lazy.Round {
-	round, draws := lazy.Round{Generation: 1, Tolerance: s.target}, mostHits*s.hits
+	round, draws := lazy.Round{Generation: 1, Tolerance: s.target}, hitsFactor*s.hits
 	switch {
 	case s.listed != nil:
 		round = s.fromList(1)
@@ -71,6 +73,7 @@ func (s *schedule) first() lazy.Round {
 	return round
 }
 
+// fromList returns a generation at one of the tolerances that the user has listed, or after those the final one.
 func (s *schedule) fromList(generation int) lazy.Round {
 	if generation > len(s.listed) {
 		return s.final(generation)
@@ -78,6 +81,7 @@ func (s *schedule) fromList(generation int) lazy.Round {
 	return lazy.Round{Generation: generation, Tolerance: s.target.At(s.listed[generation-1]), TargetESS: s.hits}
 }
 
+// final returns the generation at the step's own tolerance.
 func (s *schedule) final(generation int) lazy.Round {
 	return lazy.Round{Generation: generation, Tolerance: s.target, TargetESS: s.ess, Last: s.ess == 0 || s.open}
 }
@@ -94,14 +98,15 @@ func (s *schedule) next(last lazy.Round, draws int64, ess float64) (lazy.Round, 
 		return round, 2 * draws
 	}
 	reachable := s.widened(s.target, distances, s.hits)
-	if reachable.Epsilon = min(reachable.Epsilon, last.FittedFor); complete(last, ess) {
+	reachable.Epsilon = min(reachable.Epsilon, last.FittedFor)
+	if complete(last, ess) {
 		round = s.following(last, reachable, distances)
 		round.Scale = last.Scale
 	}
 	// A round is fitted for its own tolerance, as soon as there are hits enough.
 	round.FittedFor, round.Proposal = min(max(reachable.Epsilon, round.Tolerance.Epsilon), last.FittedFor), last.Proposal
 	// In many dimensions a somewhat wider posterior is hardly wider in each, and its further points are worth more.
-	hits := s.hits * min(max(float64(mixture.Dimensions(s.prior))/2, 1), mostHits)
+	hits := s.hits * min(max(float64(mixture.Dimensions(s.prior))/2, 1), hitsFactor)
 	if points, weights := s.posterior(s.widened(s.target.At(round.FittedFor), distances, hits)); len(points) > 0 {
 		round.Proposal = cmp.Or(mixture.Fit(s.prior, points, weights), last.Proposal)
 	}
@@ -132,7 +137,8 @@ func (s *schedule) following(last lazy.Round, reachable core.Tolerance, distance
 	return next
 }
 
-// firstSize is that of a generation's first round: enough to narrow the tolerance again, or to complete the generation.
+// firstSize returns the size of a generation's first round: enough to narrow the tolerance again, or to complete the
+// generation. before is the size of the generation before.
 func (s *schedule) firstSize(round lazy.Round, before int64) int64 {
 	proposal := s.density(round)
 	// The rate flatters a proposal that was fitted to the same draws, and a tighter tolerance is seldom much easier.
@@ -143,7 +149,7 @@ func (s *schedule) firstSize(round lazy.Round, before int64) int64 {
 	return int64(max(min(draws, mostGrowth*float64(before)), s.hits))
 }
 
-// density returns that of a round's learned proposal, or nil if it has none.
+// density returns the density of a round's learned proposal, or nil if it has none.
 func (s *schedule) density(round lazy.Round) *mixture.Density {
 	if round.Proposal == nil {
 		return nil
@@ -151,7 +157,7 @@ func (s *schedule) density(round lazy.Round) *mixture.Density {
 	return round.Proposal.Bind(s.prior, s.logMass)
 }
 
-// laterSize doubles a generation, unless less will complete it.
+// laterSize returns the size of a later round. It doubles the generation, unless less will complete it.
 func (s *schedule) laterSize(round lazy.Round, draws int64, ess float64) int64 {
 	factor := 1.0
 	if !round.Last && ess < round.TargetESS {

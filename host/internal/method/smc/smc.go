@@ -16,13 +16,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/mixture"
 )
 
-// Name is the method's in a pipeline.
+// Name is the method's name in a pipeline.
 const Name = "smc"
 
-// Method is exported so that another can use it as a warm-up.
+// Method implements method.Method. It is exported so that MCMC can use it as a warm-up.
 type Method struct {
 	*abc.Base
 	schedule *schedule
+	// balanced says that the method chooses its own last tolerance; see NewBalanced.
 	balanced bool
 	// round is under way, and past describes the generations before its own.
 	round lazy.Round
@@ -32,8 +33,16 @@ type Method struct {
 // New returns the method for a step.
 func New(setup method.Setup) (method.Method, error) { return NewUpTo(setup, Name, 0) }
 
-// NewUpTo returns one whose generation at the step's tolerance is complete at some ESS, so that
-// another method, whose name is given, can follow. With 0, that generation goes on until the step ends.
+// NewBalanced is like New, but if the step has no tolerance, the method stops narrowing
+// where the error from the tolerance is about that from the sample's size.
+func NewBalanced(setup method.Setup) (method.Method, error) {
+	m, err := NewUpTo(setup, Name, 0)
+	m.balanced = setup.Open
+	return m, err
+}
+
+// NewUpTo returns SMC as the warm-up of the named method: its generation at the step's tolerance is complete once it
+// has the given ESS. If ess is 0, that generation goes on until the step ends.
 func NewUpTo(setup method.Setup, name string, ess float64) (*Method, error) {
 	base, err := abc.NewBase(setup, name)
 	mass, relativeError, massErr := setup.Prior.Mass()
@@ -48,7 +57,8 @@ func (m *Method) Plan(done []lazy.Round) (lazy.Round, error) {
 		return m.rescale(round), err
 	}
 	pilot, err := m.Tuner.Next(nil, 0)
-	if pilot.Rule.Bound != nil && m.Stopping.Rule == nil { // the pilot's distances choose the next tolerance, so all count
+	// The pilot's distances choose the next tolerance, so none may be stopped for being beyond the step's own.
+	if pilot.Rule.Bound != nil && m.Stopping.Rule == nil {
 		pilot.Rule = stopping.Plain(m.Stopping.Tuning)
 	}
 	round := m.schedule.first()
@@ -76,14 +86,15 @@ func (m *Method) Tune(round lazy.Round) (lazy.Round, error) {
 	if round.Proposal != nil {
 		logRatio = m.Density(round).LogRatio
 	}
-	if m.Open && m.Size.ESS > 0 && round.Generation == 1 { // it accepts as many as that ESS, which uneven weights would miss
+	// This generation accepts only as many draws as the ESS that it needs, so uneven weights would leave it short.
+	if m.Open && m.Size.ESS > 0 && round.Generation == 1 {
 		round.Rule, round.Traced = m.round.Rule, m.round.Traced
 		return round, nil
 	}
 	return m.Tuner.Shifted(round, m.round, logRatio)
 }
 
-// Density returns that of a round's learned proposal.
+// Density returns the density of a round's learned proposal, or nil if it has none.
 func (m *Method) Density(round lazy.Round) *mixture.Density { return m.schedule.density(round) }
 
 // Reached says whether the present generation is at the step's tolerance, and complete.
@@ -91,6 +102,7 @@ func (m *Method) Reached() bool {
 	return m.round.Tolerance == m.Tolerance && m.round.TargetESS > 0 && complete(m.round, m.ess())
 }
 
+// ess returns the ESS of the present generation.
 func (m *Method) ess() float64 {
 	if m.round.Tolerance.Accept > 0 {
 		return m.Current.Generation().ESS
@@ -124,7 +136,8 @@ func (m *Method) Observe(batch *core.Batch) {
 		target = m.Size.ESS
 	}
 	m.Add(batch, target)
-	if m.schedule.add(batch); m.AdaptiveScale && !m.round.Last {
+	m.schedule.add(batch)
+	if m.AdaptiveScale && !m.round.Last {
 		m.schedule.keepSimulations(batch, m.round.Tolerance.Epsilon)
 	}
 }
@@ -140,7 +153,7 @@ func (m *Method) State() method.State {
 	return state
 }
 
-// Generations describes those that have draws.
+// Generations describes the generations that have draws.
 func (m *Method) Generations() []core.Generation {
 	if m.Current.Draws() == 0 || m.Current.Chains != nil {
 		return m.past
@@ -148,12 +161,14 @@ func (m *Method) Generations() []core.Generation {
 	return append(slices.Clone(m.past), m.Current.Generation())
 }
 
-// Result implements method.Method. It is the present generation's if that is far enough along, and else the one before's.
+// Result implements method.Method. It comes from the present generation if that is far enough along, and otherwise from
+// the one before.
 func (m *Method) Result(at *core.Tolerance) (*core.Result, error) {
 	shown := m.Previous
 	switch round, ess := m.round, m.ess(); {
 	case shown == nil || m.EndedBy() == core.ByESS,
-		round.Tolerance == m.Tolerance && ess >= abc.LeastESS, // a rough answer at the right tolerance beats a firm one at a wider
+		// A rough answer at the right tolerance beats a firm one at a wider.
+		round.Tolerance == m.Tolerance && ess >= abc.LeastESS,
 		round.TargetESS > 0 && ess >= round.TargetESS,
 		ess >= usefulESS && (!m.Open || m.Size.ESS == 0),
 		complete(round, ess) && (m.Observed == round.End || round.First > m.Current.First):
@@ -167,12 +182,4 @@ func (m *Method) Result(at *core.Tolerance) (*core.Result, error) {
 		}
 	}
 	return r, err
-}
-
-// NewBalanced returns one that, if the step has no tolerance, stops narrowing
-// where the error from the tolerance is about that from the sample's size.
-func NewBalanced(setup method.Setup) (method.Method, error) {
-	m, err := NewUpTo(setup, Name, 0)
-	m.balanced = setup.Open
-	return m, err
 }

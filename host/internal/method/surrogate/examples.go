@@ -19,7 +19,8 @@ func (m *learner) add(example core.Example) {
 		example.Summaries = nil
 	}
 	example.Summaries, example.Inherited = core.Used(&m.Metric, example.Summaries), core.Used(&m.Metric, example.Inherited)
-	// A summary whose square could overflow makes the simulation count as failed, and so does NaN unless it was stopped.
+	// A summary whose square could overflow makes the simulation count as failed, and so does NaN unless it was
+	// stopped.
 	unusable := func(y float64) bool { return math.Abs(y) >= 1e150 || math.IsNaN(y) && !example.Ignorable }
 	if len(example.Summaries) == 0 || slices.ContainsFunc(example.Summaries, unusable) {
 		example.Summaries = nil
@@ -29,8 +30,8 @@ func (m *learner) add(example core.Example) {
 	m.examples = append(m.examples, example)
 }
 
-// inOrder returns the examples to fit, and the order of the factors: that in which the model makes its summaries.
-// Stopping can be ignored only in those that share that order.
+// inOrder returns the examples to fit, and the order of the factors, which is that in which the model makes its
+// summaries. Stopping can be ignored only in the examples that were made in that order.
 func (m *learner) inOrder() (examples []core.Example, order []int) {
 	stride := 1
 	for _, e := range m.examples {

@@ -102,6 +102,7 @@ func (m *learner) Plan([]lazy.Round) (lazy.Round, error) {
 // lastFits is about the time of one more round's fit and the final one, in units of the latest.
 const lastFits = 10
 
+// stable says whether two successive estimates both exist, and hardly differ.
 func stable(before, after []core.Marginal) bool {
 	if before == nil || after == nil {
 		return false

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
@@ -30,7 +29,7 @@ const Name = "surrogate"
 // The limits bound a fit's time and memory.
 const (
 	maxDimensions, maxSummaries = 30, 2000
-	// maxFree bounds the parameters that vary, with those that the likelihood does not depend on.
+	// maxFree bounds all the parameters that vary, including those that the likelihood does not depend on.
 	maxFree                    = 60
 	maxSimulations, maxNumbers = 1_000_000, 40_000_000
 )
@@ -126,7 +125,7 @@ func (m *learner) Begin(round *lazy.Round) *sampler.Config {
 	}
 	return &sampler.Config{
 		Streams: m.streams, Rule: round.Rule, KeepAll: true, Traced: round.Traced,
-		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 { return draw(rng, parameters) },
+		Propose: sampler.FromProposal(draw),
 	}
 }
 
@@ -142,16 +141,24 @@ func (m *learner) Observe(batch *core.Batch) {
 
 func (m *learner) State() method.State {
 	state := method.State{Barrier: math.MaxInt64, ConstantError: m.massError, Progress: core.Progress{Accepted: -1}}
-	if state.Settled = m.NoModel; len(m.rounds) == 0 {
+	if len(m.rounds) == 0 {
+		state.Settled = m.NoModel
 		return state
 	}
 	round := &m.rounds[len(m.rounds)-1]
 	state.Planned, state.Settled = round.End, m.settled(round)
-	for j := 0; j < min(len(round.Estimate), 3) && !m.outdated(round); j++ {
-		e := round.Estimate[j]
-		state.Progress.Estimate += fmt.Sprintf(", %s %s ± %s",
-			m.Prior.Names[j], text.ToPrecision(e.Mean, e.SD), text.ToPrecision(e.SD, e.SD))
+	if !m.outdated(round) {
+		state.Progress.Estimate = m.describe(round.Estimate)
 	}
-	state.Progress.Estimate = strings.TrimPrefix(state.Progress.Estimate, ", ")
 	return state
+}
+
+// describe writes the first few marginals of an estimate, for the progress line.
+func (m *learner) describe(estimate []core.Marginal) string {
+	var parts []string
+	for j, e := range estimate[:min(len(estimate), 3)] {
+		mean, sd := text.ToPrecision(e.Mean, e.SD), text.ToPrecision(e.SD, e.SD)
+		parts = append(parts, fmt.Sprintf("%s %s ± %s", m.Prior.Names[j], mean, sd))
+	}
+	return strings.Join(parts, ", ")
 }
