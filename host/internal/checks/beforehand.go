@@ -15,7 +15,7 @@ import (
 // Beforehand returns what is certain to go wrong with a step, before anything is simulated.
 func Beforehand(step *core.Step, problem *core.Problem, p *prior.Prior) (warnings []string) {
 	warn := func(format string, arguments ...any) { warnings = append(warnings, fmt.Sprintf(format, arguments...)) }
-	if step.Samples > 0 { // it chooses its own method, or has been checked
+	if step.Samples > 0 { // the method is auto, or the surrogate, whose Check has passed
 		return nil
 	}
 	// limit is the key that bounds the ESS most tightly. Stopped draws let simulations give more than their number.

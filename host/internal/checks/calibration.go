@@ -23,7 +23,7 @@ type Calibration struct {
 	rng     *rand.Rand
 }
 
-// NewCalibration returns one that has no fit yet.
+// NewCalibration returns a calibration that has no fit yet.
 func NewCalibration(p *prior.Prior) *Calibration {
 	c := &Calibration{rng: rand.New(rand.NewPCG(1, 1)), varying: p.Varying()}
 	c.summary.Verdicts = map[core.Verdict]int{core.OK: 0, core.Caution: 0, core.Unreliable: 0}
@@ -60,7 +60,7 @@ func (c *Calibration) Add(truth []float64, result *core.Result) {
 	}
 }
 
-// Summary returns the coverages and the verdict.
+// Summary returns the coverages and the verdict. It may be called only once, after the last fit.
 func (c *Calibration) Summary() *core.Calibration {
 	s := &c.summary
 	s.Verdict, s.Warnings = core.OK, []string{}
@@ -93,6 +93,7 @@ func (c *Calibration) Summary() *core.Calibration {
 	return s
 }
 
+// describeRecovery works out a parameter's coverages and errors from its ranks, truths, means and sds.
 func describeRecovery(r *core.Recovery) {
 	n := float64(len(r.Ranks))
 	for _, level := range []float64{0.5, 0.9, 0.95} {

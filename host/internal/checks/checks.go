@@ -8,16 +8,17 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 )
 
-// judge holds what the checks look at. Each check is a method that returns a finding, which is empty if it does not apply.
+// judge holds what the checks look at. Each check is a method that returns a finding, which is empty if the check does
+// not apply.
 type judge struct {
 	*core.Result
 	prior *prior.Prior
 	// varying lists the parameters that are not constants, and names the summaries that are used.
 	varying []int
 	names   []string
-	// blur is what the tolerance does to the answer, or nil if that cannot be measured.
-	blur *blur
-	// fromPrior keeps what priorDraws has made.
+	// bias is what the tolerance does to the answer, or nil if that cannot be measured.
+	bias *bias
+	// fromPrior caches the results of priorDraws.
 	fromPrior [][]float64
 	// misfit says that the model cannot make the data, wherever in the prior it is run.
 	misfit bool
@@ -32,7 +33,7 @@ func found(verdict core.Verdict, format string, arguments ...any) finding {
 	return finding{verdict, fmt.Sprintf(format, arguments...)}
 }
 
-// severe returns the verdict of a fault that may or may not be grave.
+// severe returns Unreliable for a grave fault, and Caution for any other.
 func severe(isGrave bool) core.Verdict {
 	if isGrave {
 		return core.Unreliable
@@ -43,7 +44,7 @@ func severe(isGrave bool) core.Verdict {
 // Judge gives a result its checks, its verdict and its warnings.
 func Judge(r *core.Result, p *prior.Prior) {
 	j := &judge{Result: r, prior: p, names: r.Record.UsedNames(), varying: p.Varying()}
-	j.blur = j.measureBlur()
+	j.bias = j.measureBias()
 	r.Verdict, r.Checks, r.Warnings = core.OK, nil, []string{}
 	add := func(name string, f finding) {
 		if f.verdict == "" {
@@ -54,6 +55,7 @@ func Judge(r *core.Result, p *prior.Prior) {
 			r.Warnings = append(r.Warnings, f.message)
 		}
 	}
+	// The order matters: fit sets misfit for scale and tolerance, and information reads the verdict so far.
 	for _, warning := range r.Record.Warnings {
 		add("settings", finding{core.Caution, warning})
 	}
@@ -74,7 +76,7 @@ func Judge(r *core.Result, p *prior.Prior) {
 	add(core.InformationCheck, j.information())
 }
 
-// hasSample says whether there is enough of one for a check to go by.
+// hasSample says whether the sample is large enough for a check to go by.
 func (j *judge) hasSample() bool { return j.Sample.Len() > 0 && j.ESS >= fewestESS && j.varying != nil }
 
 // answer returns the marginals that the user is to go by.

@@ -9,7 +9,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/method/catalog"
 )
 
-// A cure must be one that the next run accepts, so it names only keys that the step has or may have.
+// A cure is the end of a warning, which says what to do. It must be one that the next run accepts, so it names only
+// keys that the step has or may have.
 
 // sizeKey returns the key that lets the step go on.
 func (j *judge) sizeKey() string {
@@ -39,9 +40,18 @@ func (j *judge) more() string {
 	return "raise " + j.sizeKey()
 }
 
-// fresh completes a cure that changes the tolerance or the distance.
+// fresh completes a cure that changes the tolerance or the distance: it asks for --fresh, unless the stored draws can
+// be reweighted.
 func (j *judge) fresh() string {
 	if entry, _ := catalog.Find(j.Record); entry.Reweights && !j.Record.Thinned && j.Record.Chosen == "" {
+		return ""
+	}
+	return addFresh
+}
+
+// freshForPrior completes a cure that widens the prior.
+func (j *judge) freshForPrior() string {
+	if j.Surrogate != nil {
 		return ""
 	}
 	return addFresh

@@ -51,7 +51,7 @@ func (j *judge) failures() finding {
 	return found(core.Caution, "%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
 }
 
-// describeFailures words how many failed, and the first, with what is needed to repeat it.
+// describeFailures says how many draws failed, and describes the first failure, with what is needed to repeat it.
 func describeFailures(step *core.Record, t *core.Totals) (share, first string) {
 	share = fmt.Sprintf("%s of %s draws failed", text.Grouped(t.Counts.Failed), text.Grouped(t.Counts.Draws))
 	// The weights would estimate the share too, but far less steadily.

@@ -19,18 +19,22 @@ const mendModel = "The answer is only what fits least badly; check the data, the
 func (j *judge) fit() finding {
 	if j.Residuals != nil && j.Surrogate == nil && !j.hasSample() { // the best of a few draws need not fit
 		return finding{}
-	} else if j.Residuals != nil {
+	}
+	if j.Residuals != nil {
 		return j.fitByResiduals()
 	}
-	// The Gaussian kernel is that of normal errors in the summaries, whose distance is seldom more than √K + 3 of their sd.
+	// The Gaussian kernel is that of normal errors in the K summaries, whose distance is seldom more than √K + 3 of
+	// their sd.
 	if usual := 3 + math.Sqrt(float64(max(len(j.names), 1))); j.Sample.Kernel == core.Gaussian && len(j.Closest) > 0 && j.Closest[0] > usual*j.Sample.Epsilon {
 		return found(core.Unreliable, "no simulation came near the data: the closest was at %.4g, and epsilon is %.4g. %s", j.Closest[0], j.Sample.Epsilon, mendModel)
 	}
 	observed := j.Record.Metric.Data()
+	// anywhere lists the summaries in which the data are unlike the step's first simulations, accepted or not. faults
+	// lists those in which they are unlike the accepted ones, if there are enough of those.
 	anywhere, jointly := conditional.Outlying(j.Pilot, observed)
 	faults := anywhere
-	if j.blur != nil && len(j.Copies) > 0 && len(j.blur.summaries) >= conditional.FewestSimulations {
-		faults, jointly = conditional.Outlying(j.blur.summaries, observed)
+	if j.bias != nil && len(j.Copies) > 0 && len(j.bias.summaries) >= conditional.FewestSimulations {
+		faults, jointly = conditional.Outlying(j.bias.summaries, observed)
 	} else if anywhere == nil {
 		return finding{}
 	}
@@ -40,7 +44,7 @@ func (j *judge) fit() finding {
 	case anywhere != nil:
 		j.misfit = true
 		return found(core.Unreliable, "the model does not reproduce the data: no simulation came near the observed %s. %s", j.faultNames(faults, jointly), mendModel)
-	case j.blur.worst != nil && len(faults) > max(2, len(observed)/3):
+	case j.bias.worst != nil && len(faults) > max(2, len(observed)/3):
 		// A distance on many noisy values favours simulations with too little noise.
 		return found(core.Caution, "the accepted simulations are unlike the data in %s, which the tolerance may explain; %s", text.List(j.names, faults), j.tighten())
 	}

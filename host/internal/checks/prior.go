@@ -38,8 +38,8 @@ func (j *judge) bounds() finding {
 	return found(core.OK, "the posterior is neither at an edge of the prior nor far in its tail")
 }
 
-// edge takes a parameter's posterior for a normal that is cut at one of the user's bounds. Its shape then tells how far
-// beyond the bound the data point, and so how often data from the prior would point as far.
+// edge treats a parameter's posterior as a normal distribution that is truncated at one of the user's bounds. Its shape
+// then tells how far beyond the bound the data point, and so how often data from the prior would point as far.
 func (j *judge) edge(column int, key string, values []float64) finding {
 	const falseAlarms = 0.04
 	d := j.prior.Marginals[column]
@@ -49,8 +49,10 @@ func (j *judge) edge(column int, key string, values []float64) finding {
 	}
 	gaps, logged := make([]float64, len(values)), j.prior.IsLogged(column) && bound > 0
 	for i, x := range values {
-		if gaps[i] = math.Abs(x - bound); logged {
+		if logged {
 			gaps[i] = math.Abs(math.Log(x / bound))
+		} else {
+			gaps[i] = math.Abs(x - bound)
 		}
 	}
 	gap, sd := stat.MeanStdDev(gaps, nil)
@@ -65,8 +67,9 @@ func (j *judge) edge(column int, key string, values []float64) finding {
 			beyond = 0.5
 		}
 	}
-	// An estimate lies z of its sds beyond a bound with the chance density · sd · ∫ Q from z on.
-	mills := distuv.UnitNormal.Prob(beyond) / distuv.UnitNormal.Survival(beyond)
+	// An estimate lies z of its sds beyond a bound with the chance density · sd · ∫ Q from z on, where Q is the normal
+	// survival function.
+	mills := inverseMills(beyond)
 	chance := density * gap / (mills - beyond) * (distuv.UnitNormal.Prob(beyond) - beyond*distuv.UnitNormal.Survival(beyond))
 	// A posterior that is spread over the prior, or has several modes, is not of that shape.
 	if !(beyond > -0.5 && density*gap < 0.25 && gap > 0.75*sd && 2*chance*float64(len(j.varying)) < falseAlarms) {
@@ -80,7 +83,7 @@ func (j *judge) edge(column int, key string, values []float64) finding {
 // the mean distance of what is left from that bound, in units of its own sd.
 func beyondBound(ratio float64) (z float64) {
 	for z = -1; z < 4; z += 0.1 {
-		mills := distuv.UnitNormal.Prob(z) / distuv.UnitNormal.Survival(z)
+		mills := inverseMills(z)
 		if !((mills-z)/math.Sqrt(1-mills*(mills-z)) > ratio) {
 			break
 		}
@@ -88,8 +91,13 @@ func beyondBound(ratio float64) (z float64) {
 	return z
 }
 
-// tail works on the scale on which the prior is standard normal. There, the posterior mean of data from the prior has
-// the variance 1 less the posterior's.
+// inverseMills returns the inverse Mills ratio: the mean of a standard normal variable, given that it is above z.
+func inverseMills(z float64) float64 {
+	return distuv.UnitNormal.Prob(z) / distuv.UnitNormal.Survival(z)
+}
+
+// tail asks whether a parameter's posterior lies far in a tail of its prior. It works on the scale on which the prior
+// is standard normal. There, over data from the prior, the posterior mean has the variance 1 less the posterior's.
 func (j *judge) tail(column int, values []float64) finding {
 	const falseAlarms = 0.002
 	d, scores := j.prior.Marginals[column], make([]float64, len(values))
@@ -115,14 +123,6 @@ func (j *judge) tail(column int, values []float64) finding {
 	return found(core.Caution, "the data put %s at about %.3g, far in the tail of its prior, whose middle 95%% is from %.3g to %.3g. "+
 		"The prior may hold it back; check the units, or widen that prior%s",
 		j.prior.Names[column], answer.Q500, low, high, j.freshForPrior())
-}
-
-// freshForPrior completes a cure that widens the prior.
-func (j *judge) freshForPrior() string {
-	if j.Surrogate != nil {
-		return ""
-	}
-	return addFresh
 }
 
 // priorDraws returns sorted draws from a parameter's marginal prior, within any constraints.
@@ -152,7 +152,7 @@ func (j *judge) information() finding {
 	}
 	var same []int
 	for _, column := range j.varying {
-		if j.followsPrior(column) && (j.blur == nil || j.blur.off[column] <= tolerableError) {
+		if j.followsPrior(column) && (j.bias == nil || j.bias.off[column] <= tolerableError) {
 			same = append(same, column)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
+// status warns of a step that has not finished.
 func (j *judge) status() finding {
 	switch j.Status {
 	case core.StepRunning:
@@ -29,7 +30,8 @@ func (j *judge) size() finding {
 		target, result = "the whole likelihood", fmt.Sprintf("with the likelihood to the power %.3g", 1/sample.Epsilon)
 		verdict = severe(sample.Epsilon > 2)
 	}
-	if result = "The result is the last whole generation, " + result + ". "; sample.Tolerance == own {
+	result = "The result is the last whole generation, " + result + ". "
+	if sample.Tolerance == own {
 		result = ""
 	}
 	switch {
@@ -49,7 +51,7 @@ func (j *judge) size() finding {
 	return finding{}
 }
 
-// sample finds one that is empty, or that was not selected at all.
+// sample warns of a sample that is empty, that keeps every draw however far, or whose draws are correlated.
 func (j *judge) sample() finding {
 	switch sample, closest := j.Sample, j.Closest; {
 	case j.Surrogate != nil && sample.Len() == 0:
@@ -74,6 +76,7 @@ func (j *judge) sample() finding {
 	return finding{}
 }
 
+// adjustment warns of a regression adjustment that extrapolates, or that could not be made.
 func (j *judge) adjustment() finding {
 	if j.Extrapolates {
 		return found(core.Caution, "the data lie outside the summaries of the accepted simulations, so the adjustment extrapolates and may be far off. "+
@@ -84,7 +87,7 @@ func (j *judge) adjustment() finding {
 	return finding{}
 }
 
-// noise finds a model that has none, in a pipeline that gives none.
+// noise warns of a model that has no noise, in a pipeline that adds none.
 func (j *judge) noise() finding {
 	varies := func(f core.Factor) bool { return f.Noise >= 0.005 }
 	switch s := j.Surrogate; {

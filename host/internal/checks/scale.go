@@ -13,8 +13,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
+// scale asks whether the summaries' scales let each of them count in the distance as it should.
 func (j *judge) scale() finding {
-	b := j.blur
+	b := j.bias
 	applies := b != nil && !j.misfit && len(j.Copies) > 0 && len(j.names) > 1
 	if j.Record.ScaleInDoubt && (!applies || j.hidden() == nil) {
 		return found(core.Caution, `the pilot's proposal covers the prior too poorly for scale = "mad", so the scale is not the prior's and is probably smaller. `+
@@ -40,10 +41,11 @@ func (j *judge) scale() finding {
 // shares returns each summary's typical part of the squared distance among the accepted simulations.
 func (j *judge) shares() []float64 {
 	observed, scale := j.Record.Metric.Data(), core.Used(&j.Record.Metric, j.Scale)
-	shares, gaps := make([]float64, len(observed)), make([]float64, len(j.blur.summaries))
+	shares, gaps := make([]float64, len(observed)), make([]float64, len(j.bias.summaries))
 	for k := range shares {
-		for i, row := range j.blur.summaries {
-			if gaps[i] = math.Abs(row[k] - observed[k]); scale != nil {
+		for i, row := range j.bias.summaries {
+			gaps[i] = math.Abs(row[k] - observed[k])
+			if scale != nil {
 				gaps[i] /= scale[k]
 			}
 		}
@@ -56,14 +58,14 @@ func (j *judge) shares() []float64 {
 
 // hidden lists the summaries that would change the answer, but have next to no part in the distance.
 func (j *judge) hidden() (hidden []int) {
-	if j.blur.worst == nil || len(j.Copies) == 0 {
+	if j.bias.worst == nil || len(j.Copies) == 0 {
 		return nil
 	}
 	shares := j.shares()
-	for _, column := range j.blur.worst {
-		telling := j.blur.exact[column].Summaries
-		if len(telling) > 0 && shares[telling[0]] < 0.03*slices.Max(shares)/float64(min(len(shares), 5)) && !slices.Contains(hidden, telling[0]) {
-			hidden = append(hidden, telling[0])
+	for _, column := range j.bias.worst {
+		informative := j.bias.better[column].Summaries
+		if len(informative) > 0 && shares[informative[0]] < 0.03*slices.Max(shares)/float64(min(len(shares), 5)) && !slices.Contains(hidden, informative[0]) {
+			hidden = append(hidden, informative[0])
 		}
 	}
 	return hidden

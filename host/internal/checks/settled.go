@@ -37,7 +37,8 @@ func (j *judge) halvesAgree() finding {
 	for _, column := range j.varying {
 		m := j.Parameters.Values[column]
 		for i, x := range sample.Parameters[column] {
-			if terms[i] = sample.Weight[i] * (x - m.Mean) / first; i >= half {
+			terms[i] = sample.Weight[i] * (x - m.Mean) / first
+			if i >= half {
 				terms[i] *= -first / (1 - first)
 			}
 		}
@@ -48,7 +49,7 @@ func (j *judge) halvesAgree() finding {
 	return found(core.OK, "the earlier and the later draws agree")
 }
 
-// unsettledError is the estimated error, in sds, above which one of half an sd is not rare.
+// unsettledError is the estimated error, in sds, above which a true error of half an sd is not rare.
 const unsettledError = 0.35
 
 // fitsAgree is for a learned likelihood, whose error of approximation no standard error shows.
@@ -72,18 +73,4 @@ func (j *judge) fitsAgree() finding {
 		return found(severe(off > graveError), "the answer has not settled: "+what+", so it may be off by %.1f sd; %s", j.prior.Names[column], off, j.more())
 	}
 	return found(core.OK, "the last rounds agree, and so do fits to different parts of the simulations")
-}
-
-// calibration asks whether a learned likelihood is too sure of itself.
-func (j *judge) calibration() finding {
-	const claimed, slack = 0.9, 0.04
-	s := j.Surrogate
-	switch {
-	case s == nil || !j.hasSample() || s.Cases == 0:
-		return finding{}
-	case s.MostCoverage < claimed-slack:
-		return found(severe(s.Coverage < 0.7), "the intervals are too narrow: with held-out simulations as data, those of 90%% hold the true parameters only %.0f%% of the time; %s",
-			100*s.Coverage, j.more())
-	}
-	return found(core.OK, "with %d held-out simulations as data, the 90%% intervals hold the true parameters %.0f%% of the time", s.Cases, 100*s.Coverage)
 }

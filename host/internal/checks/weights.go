@@ -16,6 +16,7 @@ import (
 // Under lowESS the intervals are rough, and under fewestESS they mean little.
 const lowESS, fewestESS = 100, 20
 
+// weights warns of a low ESS, and of a result that rests on a few heavy weights.
 func (j *judge) weights() finding {
 	sample := j.Sample
 	if sample.Len() == 0 || j.Surrogate != nil {
@@ -41,6 +42,7 @@ func (j *judge) weights() finding {
 	return found(severe(sample.ESS < fewestESS), "%s; %s", strings.Join(doubts, "; and "), j.moreESS())
 }
 
+// moreESS returns the cure for a low ESS.
 func (j *judge) moreESS() string {
 	times := max(math.Ceil(2*lowESS/j.Sample.ESS), 2)
 	switch {
