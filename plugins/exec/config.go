@@ -52,17 +52,17 @@ type stageConfig struct {
 	Result  string   `json:"result"`
 }
 
-// conventions has the keys that each takes, beside the common ones, and its translation.
+// conventions has, for each one, the keys that it takes beside commonKeys, and the function that sets it up.
 var conventions = map[string]struct {
-	keys  []string
-	adopt func(*model, *config) error
+	keys      []string
+	configure func(*model, *config) error
 }{
-	"":        {[]string{"stdin", "result", "series", "stage"}, (*model).adoptPlain},
-	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).adoptEasyABC},
-	"dakota":  {[]string{"stdin", "aprepro", "json", "labeled", "verbatim"}, (*model).adoptDakota},
-	"pest":    {[]string{"stdin", "instructions", "additional_ins_delimiters"}, (*model).adoptPEST},
-	"pyabc":   {[]string{"stdin", "sumstat", "distance", "create_folder", "sumstat_create_folder"}, (*model).adoptPyABC},
-	"pakman":  {[]string{"tolerance"}, (*model).adoptPakman},
+	"":        {[]string{"stdin", "result", "series", "stage"}, (*model).configurePlain},
+	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).configureEasyABC},
+	"dakota":  {[]string{"stdin", "aprepro", "json", "labeled", "verbatim"}, (*model).configureDakota},
+	"pest":    {[]string{"stdin", "instructions", "additional_ins_delimiters"}, (*model).configurePEST},
+	"pyabc":   {[]string{"stdin", "sumstat", "distance", "create_folder", "sumstat_create_folder"}, (*model).configurePyABC},
+	"pakman":  {[]string{"tolerance"}, (*model).configurePakman},
 }
 
 var commonKeys = []string{"command", "output", "pause", "files", "templates", "summaries", "likelihood", "convention"}

@@ -19,20 +19,20 @@ const (
 	dakotaResults    = "results.out"
 )
 
-// adoptDakota is Dakota's fork interface. It has no slot for a seed, so that goes in as the evaluation's id.
-func (m *model) adoptDakota(c *config) error {
-	if m.wanted() == 0 || c.Labeled && c.Summaries == nil {
+// configureDakota is Dakota's fork interface. It has no slot for a seed, so the seed is the evaluation's id.
+func (m *model) configureDakota(c *config) error {
+	if m.summaryCount() == 0 || c.Labeled && c.Summaries == nil {
 		return serial.Refuse("convention", `dakota needs the names of the driver's responses, as in summaries = ["peak"]`)
 	}
 	if c.JSON && c.Aprepro {
 		return serial.Refuse("json", "cannot stand beside aprepro, as the parameters file has one format; remove one of the two")
 	}
-	for i := range m.wanted() - len(c.Summaries) {
+	for i := range m.summaryCount() - len(c.Summaries) {
 		m.description.Summaries = append(m.description.Summaries, fmt.Sprintf("response_fn_%d", i+1))
 	}
-	m.known = append(m.known, "PARAMETERS", "RESULTS")
+	m.placeholders = append(m.placeholders, "PARAMETERS", "RESULTS")
 	m.constants = map[string]any{"PARAMETERS": dakotaParameters, "RESULTS": dakotaResults}
-	stage, err := m.adoptCommand(c)
+	stage, err := m.configureCommand(c)
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (s *simulation) dakotaFile(aprepro bool) string {
 	return file.String()
 }
 
-// labelWithBrackets is such as u[0].
+// labelWithBrackets matches a label such as u[0], whose bracket does not start a gradient.
 var labelWithBrackets = regexp.MustCompile(`^[^\d.+\-\[][^\[]*(\[[^\[\]]*\][^\[]*)+$`)
 
 // beforeDerivatives returns the words before any gradients and Hessians, which some drivers write unasked.

@@ -10,18 +10,19 @@ import (
 	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
 
-// adoptEasyABC is binary_model and binary_model_cluster: a file of numbers in, and one out.
-func (m *model) adoptEasyABC(c *config) error {
+// configureEasyABC is EasyABC's binary_model and binary_model_cluster: a file of numbers in, and one out.
+func (m *model) configureEasyABC(c *config) error {
 	if c.UseSeed == nil && !c.Cluster {
 		// A wrong guess would shift every parameter by one line, in silence.
 		return serial.Refuse("convention", "easyabc needs use_seed = true if the first line of the file input is a seed, or else use_seed = false")
 	}
-	stage, err := m.adoptCommand(c)
+	stage, err := m.configureCommand(c)
 	if err != nil {
 		return err
 	}
 	withSeed := c.UseSeed == nil || *c.UseSeed
-	if m.use(m.setup.Parameters...); withSeed || c.Cluster {
+	m.use(m.setup.Parameters...)
+	if withSeed || c.Cluster {
 		m.use(seedName)
 	}
 	suffix := func(s *simulation) string {

@@ -25,13 +25,15 @@ import (
 type model struct {
 	setup       pluginapi.Setup
 	description pluginapi.Description
-	here        string
-	// offered are all the parameters that it may take.
+	// here is the pipeline's folder.
+	here string
+	// offered are all the parameters that the program may take, optional ones included.
 	offered []string
-	// known are the placeholders, and used the names that reach the program by any way.
-	known []string
-	used  map[string]bool
-	// constants are the placeholders that a convention adds.
+	// placeholders are the names that a command or a template may have in braces.
+	placeholders []string
+	// used has the names whose values reach the program, by a placeholder or by a convention.
+	used map[string]bool
+	// constants has the values of the placeholders that a convention adds.
 	constants map[string]any
 
 	files     []string
@@ -56,7 +58,7 @@ type stage struct {
 	watches []*regexp.Regexp
 	// series, if set, matches the lines that have the summaries.
 	series *regexp.Regexp
-	// pause is the position of the one that follows it, or -1.
+	// pause is the position of the pause that follows the stage, or -1.
 	pause int
 
 	// prepare, if set, writes the program's input and adds to its launch.
@@ -88,7 +90,7 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 	}
 	m.setup, m.used, m.description.Summaries = setup, map[string]bool{}, c.Summaries
 	m.description.GivesLikelihood = c.Likelihood
-	m.known = []string{seedName, firstSeedName, hereName}
+	m.placeholders = []string{seedName, firstSeedName, hereName}
 	m.offered = slices.Clone(setup.Parameters)
 	for _, name := range setup.Optional {
 		if !slices.Contains(m.offered, name) {
@@ -96,13 +98,13 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 		}
 	}
 	for _, name := range m.offered {
-		if slices.Contains(m.known, name) {
+		if slices.Contains(m.placeholders, name) {
 			return d, &pluginapi.SetupError{Key: "prior." + name, Message: "is a placeholder of its own; rename the parameter"}
 		}
-		m.known = append(m.known, name)
+		m.placeholders = append(m.placeholders, name)
 	}
 	m.templates = map[string]func(*simulation) (string, error){}
-	if err := cmp.Or(m.adoptFiles(c.Files), conventions[c.Convention].adopt(m, c)); err != nil {
+	if err := cmp.Or(m.configureFiles(c.Files), conventions[c.Convention].configure(m, c)); err != nil {
 		return d, err
 	}
 	for _, name := range m.offered {
@@ -113,7 +115,8 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 				"never reaches the program; put its placeholder into the command, stdin or a template. That is {%[1]s}, or with a width {%[1]s:10.4f} or {%[1]s:5d}", name)}
 		}
 	}
-	if m.setup.Parameters = m.description.Parameters; slices.Equal(m.setup.Parameters, setup.Parameters) {
+	m.setup.Parameters = m.description.Parameters
+	if slices.Equal(m.setup.Parameters, setup.Parameters) {
 		m.description.Parameters = nil // so that check shows their order
 	}
 	m.description.IgnoresSeed = !m.used[seedName] && !m.used[firstSeedName]
@@ -125,6 +128,7 @@ func (m *model) Close() error {
 	return m.scratch.close()
 }
 
+// use records that the values of some names reach the program.
 func (m *model) use(names ...string) {
 	for _, name := range names {
 		m.used[name] = true
@@ -132,7 +136,7 @@ func (m *model) use(names ...string) {
 }
 
 func (m *model) parse(key, source string) (placeholder.Text, error) {
-	t, err := placeholder.Parse(source, m.known)
+	t, err := placeholder.Parse(source, m.placeholders)
 	if err != nil {
 		return t, serial.Refuse(key, "%v", err)
 	}
@@ -140,7 +144,7 @@ func (m *model) parse(key, source string) (placeholder.Text, error) {
 	return t, nil
 }
 
-func (m *model) adoptFiles(files []string) error {
+func (m *model) configureFiles(files []string) error {
 	for i, file := range files {
 		if _, err := os.Stat(file); err != nil {
 			return serial.Refuse("files."+strconv.Itoa(i), "%v; paths start from the pipeline's folder", err)
@@ -168,8 +172,8 @@ func readAll[T any](key string, table map[string]string, parse func(source strin
 	return parsed, nil
 }
 
-func (m *model) adoptTemplates(table map[string]string) error {
-	texts, err := readAll("templates", table, func(source string) (placeholder.Text, error) { return placeholder.Parse(source, m.known) })
+func (m *model) configureTemplates(table map[string]string) error {
+	texts, err := readAll("templates", table, func(source string) (placeholder.Text, error) { return placeholder.Parse(source, m.placeholders) })
 	for name, t := range texts {
 		m.use(t.Names()...)
 		m.templates[name] = func(s *simulation) (string, error) { return t.Fill(s.values), nil }
@@ -177,10 +181,10 @@ func (m *model) adoptTemplates(table map[string]string) error {
 	return err
 }
 
-// adoptCommand sets up the one command that a config without stages has.
-func (m *model) adoptCommand(c *config) (*stage, error) {
+// configureCommand sets up the one command that a config without stages has.
+func (m *model) configureCommand(c *config) (*stage, error) {
 	if c.Convention != "pest" { // whose templates are of another kind
-		if err := m.adoptTemplates(c.Templates); err != nil {
+		if err := m.configureTemplates(c.Templates); err != nil {
 			return nil, err
 		}
 	}
@@ -199,7 +203,7 @@ func (m *model) adoptCommand(c *config) (*stage, error) {
 	return s, nil
 }
 
-// addStage takes the prefix of the stage's keys, and the key of its command, for errors.
+// addStage appends a stage. Errors name its keys with prefix before them, and its command by commandKey.
 func (m *model) addStage(prefix string, c stageConfig, commandKey string) (s *stage, err error) {
 	s = &stage{output: c.Output, pause: -1}
 	if c.Output != "" && !filepath.IsLocal(c.Output) {
@@ -215,6 +219,7 @@ func (m *model) addStage(prefix string, c stageConfig, commandKey string) (s *st
 	return s, nil
 }
 
+// setCommand parses a stage's command, and finds its program unless that differs from one simulation to the next.
 func (m *model) setCommand(s *stage, key string, command []string) (err error) {
 	s.command = make([]placeholder.Text, len(command))
 	for i := 0; i < len(command) && err == nil; i++ {
@@ -238,8 +243,8 @@ func (m *model) setCommand(s *stage, key string, command []string) (err error) {
 	return nil
 }
 
-// wanted is how many summaries there must be, or 0 if that is not known.
-func (m *model) wanted() int {
+// summaryCount is how many summaries there must be, or 0 if that is not known.
+func (m *model) summaryCount() int {
 	if m.description.GivesLikelihood {
 		return 1
 	}

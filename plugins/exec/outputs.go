@@ -12,15 +12,15 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-// A result must come from this run of this command, and not from a run by hand or from an earlier stage.
-
-// longAgo is the time of a file that the stage in hand has yet to write.
+// longAgo is the modification time that marks a file which the current stage has yet to write.
 var longAgo = time.Unix(1e9, 0)
 
-// clearOutputs comes before each stage. As PEST and Dakota do, it deletes the outputs that came with the model's files. One that
-// an earlier stage wrote may be this one's input too, so it stays, but only what this one writes to it will count.
+// clearOutputs comes before each stage, so that its result cannot be that of a run by hand or of an earlier stage. As
+// PEST and Dakota do, it deletes the outputs that came with the model's files. A file that an earlier stage wrote may
+// be this stage's input too, so it stays, but only what this stage writes to it will count.
 func (s *simulation) clearOutputs() error {
-	if s.earlier = nil; s.Stage > 0 {
+	s.earlier = nil
+	if s.Stage > 0 {
 		name := s.stages[s.Stage].output
 		if content, err := text.ReadFile(filepath.Join(s.folder, name), longestOutput); name != "" && err == nil {
 			s.earlier = content
@@ -28,10 +28,13 @@ func (s *simulation) clearOutputs() error {
 		}
 		return nil
 	}
-	for i := 0; i < len(s.stages) && len(s.files) > 0; i++ {
-		names := []string{s.stages[i].output}
-		if results := s.stages[i].results; results != nil {
-			names = append(names, results(s)...)
+	if len(s.files) == 0 {
+		return nil
+	}
+	for _, stage := range s.stages {
+		names := []string{stage.output}
+		if stage.results != nil {
+			names = append(names, stage.results(s)...)
 		}
 		for _, name := range names {
 			if name == "" {

@@ -12,20 +12,21 @@ import (
 	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
 
-// A rejection is infinitely far, so that no epsilon of the step can accept it.
-var verdicts = map[string]float64{
+// pakmanDistances has the distance for each answer of a program. A rejection is infinitely far, so that no epsilon of
+// the step can accept it.
+var pakmanDistances = map[string]float64{
 	"1\n": 0, "accept\n": 0, "accepted\n": 0,
 	"0\n": math.Inf(1), "reject\n": math.Inf(1), "rejected\n": math.Inf(1),
 }
 
-// adoptPakman is for a simulator that holds the data, reads its tolerance, and only accepts or rejects.
-func (m *model) adoptPakman(c *config) error {
+// configurePakman is for a simulator that holds the data, reads its tolerance, and only accepts or rejects.
+func (m *model) configurePakman(c *config) error {
 	// A text is passed as it is spelt, since the program may read it as an integer.
 	tolerance := string(c.Tolerance)
 	if _, err := number.Parse(tolerance); err != nil && json.Unmarshal(c.Tolerance, &tolerance) != nil {
 		return serial.Refuse("tolerance", `must be the tolerance as the program reads it, such as "2"`)
 	}
-	stage, err := m.adoptCommand(c)
+	stage, err := m.configureCommand(c)
 	if err != nil {
 		return err
 	}
@@ -40,7 +41,7 @@ func (m *model) adoptPakman(c *config) error {
 		return nil
 	}
 	stage.read = func(_ *simulation, output string) (outcome pluginapi.Outcome, err error) {
-		distance, known := verdicts[output]
+		distance, known := pakmanDistances[output]
 		if !known {
 			err = fmt.Errorf("it must write exactly one line, accept or reject (or 1 or 0), but wrote %.80q", output)
 		}

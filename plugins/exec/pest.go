@@ -12,12 +12,12 @@ import (
 	"github.com/lazyabcd/lazyabcd/plugins/internal/serial"
 )
 
-// adoptPEST fills PEST templates and follows PEST instructions. A field called seed gets the seed.
-func (m *model) adoptPEST(c *config) error {
+// configurePEST fills PEST templates and follows PEST instructions. A field called seed gets the seed.
+func (m *model) configurePEST(c *config) error {
 	if len(c.Instructions) == 0 {
 		return serial.Refuse("convention", `pest needs instructions = { "model.out" = "model.ins" }, and templates likewise`)
 	}
-	if err := m.adoptPESTTemplates(c.Templates); err != nil {
+	if err := m.configurePESTTemplates(c.Templates); err != nil {
 		return err
 	}
 	instructions, err := readAll("instructions", c.Instructions, pest.ParseInstructions)
@@ -42,7 +42,7 @@ func (m *model) adoptPEST(c *config) error {
 		}
 		positions = append(positions, i)
 	}
-	stage, err := m.adoptCommand(c)
+	stage, err := m.configureCommand(c)
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (m *model) adoptPEST(c *config) error {
 // seedWidth holds 2³¹ − 1.
 const seedWidth = 10
 
-func (m *model) adoptPESTTemplates(table map[string]string) error {
+func (m *model) configurePESTTemplates(table map[string]string) error {
 	templates, err := readAll("templates", table, pest.ParseTemplate)
 	if err != nil {
 		return err

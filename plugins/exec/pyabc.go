@@ -18,15 +18,15 @@ const (
 	pyabcDistance = "distance"
 )
 
-// adoptPyABC is pyABC's ExternalModel, and its ExternalSumStat and ExternalDistance if there are such.
-func (m *model) adoptPyABC(c *config) error {
+// configurePyABC is pyABC's ExternalModel, and its ExternalSumStat and ExternalDistance if there are such.
+func (m *model) configurePyABC(c *config) error {
 	if c.CreateFolder && c.Sumstat == nil && c.Distance == nil {
 		return serial.Refuse("create_folder", "needs sumstat, a program that turns the model's folder into numbers")
 	} else if c.SumstatCreateFolder && (c.Sumstat == nil || c.Distance == nil) {
 		return serial.Refuse("sumstat_create_folder", "needs sumstat, and distance to read its folder")
 	}
-	m.known, m.constants = append(m.known, "loc"), map[string]any{"loc": pyabcOutput}
-	simulate, err := m.adoptCommand(c)
+	m.placeholders, m.constants = append(m.placeholders, "loc"), map[string]any{"loc": pyabcOutput}
+	simulate, err := m.configureCommand(c)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,8 @@ func (m *model) adoptPyABC(c *config) error {
 			return err
 		}
 	}
-	if m.description.GivesDistance = c.Distance != nil; c.Distance != nil {
+	if c.Distance != nil {
+		m.description.GivesDistance = true
 		if m.setup.ObservedFile == "" {
 			return serial.Refuse("distance", "needs [observed] file, with the observed statistics in the form that this program reads")
 		}

@@ -33,7 +33,7 @@ type simulation struct {
 	*model
 	progress
 	folder string
-	// values fill the placeholders of the stage in hand.
+	// values fill the placeholders of the current stage.
 	values map[string]any
 	// command is the last one started, and output the end of what it wrote.
 	command []string
@@ -97,7 +97,8 @@ func (s *simulation) advance(halts func(pause int) bool) (outcome pluginapi.Outc
 	if outcome, err = stage.read(s, output); err != nil || s.Stage == len(s.stages)-1 {
 		return outcome, err
 	}
-	if s.Stage++; stage.pause < 0 {
+	s.Stage++
+	if stage.pause < 0 {
 		return s.advance(halts)
 	}
 	outcome.Kind, outcome.Pause = pluginapi.Paused, stage.pause
@@ -130,7 +131,7 @@ func (s *simulation) fillTemplates() error {
 	return nil
 }
 
-// startPatience is for a machine that is out of processes or memory for a moment.
+// startPatience is how long to keep trying to start a program on a machine that is out of processes or memory.
 const startPatience = 4 * time.Second
 
 func (s *simulation) launch(stage *stage) error {
@@ -204,6 +205,7 @@ func (s *simulation) kill() {
 	}
 }
 
+// fail ends the simulation, and returns the cause with the command, the parameters and the end of the output.
 func (s *simulation) fail(cause error) error {
 	s.kill()
 	kept := ""
@@ -212,7 +214,8 @@ func (s *simulation) fail(cause error) error {
 		s.scratch.release(s.folder)
 	case fault.OfMachine(s.scratch.tryToWrite()):
 		// A program cannot say that the disk is full, but it may have filled it by itself.
-		if s.scratch.release(s.folder); fault.OfMachine(s.scratch.tryToWrite()) {
+		s.scratch.release(s.folder)
+		if fault.OfMachine(s.scratch.tryToWrite()) {
 			cause = fault.Passing(fmt.Errorf("%w, and %s cannot be written to; make room, or set TMPDIR", cause, os.TempDir()))
 		}
 	case s.scratch.keep(s.folder):

@@ -30,7 +30,7 @@ type watcher struct {
 	tail    io.Writer
 	started time.Time
 
-	// seen holds the text, of which scanned bytes have been searched. fromFile counts the file's.
+	// seen holds the text, of which scanned bytes have been searched. fromFile counts the bytes read from file.
 	seen      []byte
 	scanned   int
 	fromFile  int64
@@ -55,7 +55,7 @@ func (w *watcher) watch(halts func(pause int) bool) (pluginapi.Outcome, error) {
 		w.frozen = false
 	}
 	for {
-		if pause, match := w.scan(); match != nil {
+		if pause, match := w.scanPauses(); match != nil {
 			if halts(pause) {
 				w.freeze()
 			}
@@ -98,15 +98,16 @@ func (w *watcher) scanSeries() []string {
 		if !whole {
 			break
 		}
-		if w.scanned += len(line) + 1; w.series.Match(line) {
+		w.scanned += len(line) + 1
+		if w.series.Match(line) {
 			return w.series.FindStringSubmatch(string(line))
 		}
 	}
 	return nil
 }
 
-// scan searches the whole lines that are new for any pause that is still to come.
-func (w *watcher) scan() (pause int, match []string) {
+// scanPauses searches the whole lines that are new for any pause that is still to come.
+func (w *watcher) scanPauses() (pause int, match []string) {
 	for w.nextPause < len(w.watches) {
 		line, whole := w.line()
 		if !whole {
@@ -127,12 +128,13 @@ func (w *watcher) scan() (pause int, match []string) {
 func (w *watcher) fetch() error {
 	polls, read := w.file != "" && (w.nextPause < len(w.watches) || w.series != nil), w.process.Read
 	if polls {
-		// Looking at a twentieth of the time so far stops the program at most that much late.
+		// With a wait of a twentieth of the time so far, the program is stopped at most 5% late.
 		wait := min(max(time.Since(w.started)/20, time.Millisecond), time.Second)
 		read = func(buffer []byte) (int, error) { return w.process.ReadWithin(buffer, wait) }
 	}
 	n, err := read(w.buffer[:])
-	if w.ended = errors.Is(err, io.EOF); err != nil && !w.ended && !errors.Is(err, os.ErrDeadlineExceeded) {
+	w.ended = errors.Is(err, io.EOF)
+	if err != nil && !w.ended && !errors.Is(err, os.ErrDeadlineExceeded) {
 		return err
 	}
 	_, _ = w.tail.Write(w.buffer[:n]) // it cannot fail

@@ -22,21 +22,22 @@ type scriptSetup struct {
 	Describe bool `json:"describe"`
 }
 
-// Describing returns the adapter for a script of the R package, which describes itself. model.config is then the script's.
+// Describing returns the adapter for a script of the R package, which describes itself. model.config is then the
+// script's.
 func Describing(command []string) pluginapi.Simulator {
 	return serial.New(&model{config: config{Command: command}, describes: true})
 }
 
-// tell sets what the program will find in its environment.
-func (m *model) tell(setup scriptSetup) {
+// setEnv sets what the program will find in its environment.
+func (m *model) setEnv(setup scriptSetup) {
 	encoded, _ := json.Marshal(setup) // the config came as JSON
 	m.env = []string{setupVariable + string(encoded)}
 }
 
-// ask starts the script, and takes its description. The process then goes on to simulate.
-func (m *model) ask(setup pluginapi.Setup) error {
+// readDescription starts the script, and takes its description. The process then goes on to simulate.
+func (m *model) readDescription(setup pluginapi.Setup) error {
 	script := scriptSetup{setup.Parameters, setup.Optional, setup.Config, true}
-	m.tell(script)
+	m.setEnv(script)
 	s, err := m.open()
 	if err != nil {
 		return err
@@ -50,11 +51,12 @@ func (m *model) ask(setup pluginapi.Setup) error {
 		s.end(time.Second)
 		return fmt.Errorf("%s ended before it called lazyabcd::serve%s", program.Show(m.Command), s.tail())
 	}
-	if m.session.Store(s); answer.Refusal != nil {
+	m.session.Store(s)
+	if answer.Refusal != nil {
 		return answer.Refusal
 	}
 	answer.Command, script.Describe = m.Command, false
 	m.config = answer.config
-	m.tell(script)
+	m.setEnv(script)
 	return nil
 }

@@ -34,12 +34,14 @@ type model struct {
 	family    program.Family
 	// session is nil until the program is needed, and after it has gone wrong.
 	session atomic.Pointer[session]
-	// ahead holds the run lines of the batch in hand, if they can all be sent at once.
-	ahead []string
-	// ended says that a simulation has finished. singly says that lines cannot go ahead, as one has given a part, which
-	// waits for an answer, or has ended the program.
-	ended, singly bool
-	timeout       time.Duration
+	// queue holds the run lines of the current batch, if they can all be sent at once.
+	queue []string
+	// anyFinished says that some simulation has given its result.
+	anyFinished bool
+	// oneAtATime says that run lines must not be sent ahead. It is set once a simulation has given a part, after which
+	// the program reads an answer, or once the program has gone wrong with lines sent ahead.
+	oneAtATime bool
+	timeout    time.Duration
 }
 
 // New returns the adapter.
@@ -54,15 +56,18 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 	if m.path, err = program.Find(".", m.Command); err != nil {
 		return d, serial.Refuse("command", "%v", err)
 	}
-	if m.timeout, d.KeepsTimeout = setup.Timeout, true; m.describes {
-		err = m.ask(setup)
-	} else if d.Note = program.Show(m.Command); m.Parameters != nil {
-		m.tell(scriptSetup{Parameters: setup.Expand(m.Parameters)})
+	m.timeout, d.KeepsTimeout = setup.Timeout, true
+	if m.describes {
+		err = m.readDescription(setup)
+		m.summaries = len(m.Summaries) // not the data's number, since a forecast may be longer
 	} else {
-		m.tell(scriptSetup{Parameters: setup.Parameters})
-	}
-	if m.summaries = len(m.Summaries); !m.describes { // a forecast may be longer than the data
-		m.summaries = cmp.Or(m.summaries, len(setup.ObservedSummaries))
+		parameters := setup.Parameters
+		if m.Parameters != nil {
+			parameters = setup.Expand(m.Parameters)
+		}
+		m.setEnv(scriptSetup{Parameters: parameters})
+		m.summaries = cmp.Or(len(m.Summaries), len(setup.ObservedSummaries))
+		d.Note = program.Show(m.Command)
 	}
 	d.Parameters, d.Summaries, d.Pauses = setup.Expand(m.Parameters), m.Summaries, m.Pauses
 	d.MayEmit, d.GivesLikelihood = len(m.Pauses) == 0, m.Likelihood
@@ -77,21 +82,21 @@ func runLine(parameters []float64, seed uint64) string {
 	return string(append(line, '\n'))
 }
 
-// Preview spares a program without pauses or parts the wait for each line. The last is held back, and so shows
-// that the others had one answer each.
+// Preview queues a batch's run lines, so that a program without pauses or parts need not wait for each one. The last
+// line is held back until the program is ready for it, which shows that the others had one answer each.
 func (m *model) Preview(parameters [][]float64, seeds []uint64) {
-	m.ahead = nil
-	for i := 0; len(m.Pauses) == 0 && !m.singly && i < len(seeds)-1; i++ {
-		m.ahead = append(m.ahead, runLine(parameters[i], seeds[i]))
+	m.queue = nil
+	for i := 0; len(m.Pauses) == 0 && !m.oneAtATime && i < len(seeds)-1; i++ {
+		m.queue = append(m.queue, runLine(parameters[i], seeds[i]))
 	}
 }
 
 func (m *model) Begin(parameters []float64, seed uint64) serial.Simulation {
 	s := &simulation{model: m, left: m.timeout}
-	if len(m.ahead) > 0 {
-		s.input, m.ahead = m.ahead, m.ahead[1:]
+	if len(m.queue) > 0 {
+		s.input, m.queue = m.queue, m.queue[1:]
 	}
-	if len(s.input) == 0 || !m.ended || m.singly {
+	if len(s.input) == 0 || !m.anyFinished || m.oneAtATime {
 		s.input = []string{runLine(parameters, seed)}
 	}
 	return s

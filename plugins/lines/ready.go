@@ -60,7 +60,8 @@ func (s *session) awaitTaken(ctx context.Context) error {
 func (s *session) listen(wait time.Duration) error {
 	s.until = time.Now().Add(wait)
 	line, err := s.receive()
-	if s.until = (time.Time{}); line != "" {
+	s.until = time.Time{}
+	if line != "" {
 		return unasked(line)
 	} else if errors.Is(err, os.ErrDeadlineExceeded) {
 		return nil

@@ -15,7 +15,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/tail"
 )
 
-// session is one life of the program.
+// session is one process of the program, from its start to its end.
 type session struct {
 	process *program.Process
 	// stdin and theirStdin are the ends of one pipe.
@@ -23,16 +23,19 @@ type session struct {
 	stdout            *bufio.Reader
 	// log gets the lines that are no answers.
 	log io.Writer
-	// These are apart, since stdout may be read long after a last word on stderr.
-	output, errors tail.Buffer
+	// The ends of the two streams are kept apart, since stdout may be read long after a last word on stderr.
+	stdoutTail, stderrTail tail.Buffer
 	// owed counts the run lines that have been sent for simulations yet to begin.
 	owed int
 	// started says that the program has waited for a run line, and sentAhead that others have gone since it last did.
 	started, sentAhead bool
-	// answers took waited in all. listened is their number at the last long listen, and until is set during any.
-	answers, listened int
-	waited            time.Duration
-	until             time.Time
+	// answers counts the answers so far, and waited is the time that they took in all.
+	answers int
+	waited  time.Duration
+	// listened is the number of answers at the last long listen.
+	listened int
+	// until is the time at which the current listen ends, or zero if there is none.
+	until time.Time
 }
 
 // longestLine allows for about 50,000 summaries.
@@ -44,7 +47,7 @@ func (m *model) open() (*session, error) {
 		return nil, err
 	}
 	s := &session{stdin: ours, theirStdin: theirs, log: os.Stderr}
-	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Env: m.env, Stdin: theirs, Stderr: io.MultiWriter(&s.errors, os.Stderr)})
+	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Env: m.env, Stdin: theirs, Stderr: io.MultiWriter(&s.stderrTail, os.Stderr)})
 	if err != nil {
 		return nil, errors.Join(err, ours.Close(), theirs.Close())
 	}
@@ -59,7 +62,8 @@ func (s *session) send(line string) { _, _ = s.stdin.WriteString(line) }
 func (s *session) await(ctx context.Context) (string, error) {
 	asked, stop := time.Now(), context.AfterFunc(ctx, func() { s.process.Kill(0) })
 	line, err := s.receive()
-	if s.answers, s.waited = s.answers+1, s.waited+time.Since(asked); !stop() {
+	s.answers, s.waited = s.answers+1, s.waited+time.Since(asked)
+	if !stop() {
 		return "", context.Cause(ctx)
 	}
 	return line, err
@@ -69,14 +73,14 @@ func (s *session) await(ctx context.Context) (string, error) {
 func (s *session) receive() (string, error) {
 	for continued := false; ; {
 		line, err := s.stdout.ReadSlice('\n')
-		_, _ = s.output.Write(line) // it cannot fail
+		_, _ = s.stdoutTail.Write(line) // it cannot fail
 		// Fortran's list-directed output starts with a blank.
 		if trimmed := bytes.TrimSpace(line); !continued && bytes.HasPrefix(trimmed, []byte("@")) {
 			return string(trimmed), err
 		}
 		_, _ = s.log.Write(line) // a broken log must not fail a simulation
-		if err == nil && glued.Match(line) {
-			return "", errGlued
+		if err == nil && midLineAnswer.Match(line) {
+			return "", errMidLine
 		}
 		if continued = errors.Is(err, bufio.ErrBufferFull); err != nil && !continued {
 			return "", err
@@ -84,14 +88,14 @@ func (s *session) receive() (string, error) {
 	}
 }
 
-// glued finds an answer behind other output, for which we would otherwise wait for ever.
-var glued = regexp.MustCompile(`@(part|pause|done|distance|loglik|fail)\b`)
+// midLineAnswer finds an answer behind other output, for which we would otherwise wait for ever.
+var midLineAnswer = regexp.MustCompile(`@(part|pause|done|distance|loglik|fail)\b`)
 
-var errGlued = errors.New("its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
+var errMidLine = errors.New("its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
 
 func (s *session) end(grace time.Duration) *os.ProcessState {
 	_, _ = s.stdin.Close(), s.theirStdin.Close() // the program may have gone already
 	return s.process.Kill(grace)
 }
 
-func (s *session) tail() *tail.Buffer { return tail.Join(&s.output, &s.errors) }
+func (s *session) tail() *tail.Buffer { return tail.Join(&s.stdoutTail, &s.stderrTail) }

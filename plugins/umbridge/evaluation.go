@@ -61,15 +61,16 @@ func (e evaluation) Next(ctx context.Context, _ func(int) bool) (outcome plugina
 // Drop is never called, since there is no pause.
 func (evaluation) Drop() {}
 
+// try makes one evaluation within model.timeout. If alone is set, no other worker of this machine makes one meanwhile.
 func (e evaluation) try(ctx context.Context, alone bool) (pluginapi.Outcome, error) {
 	if e.timeout == 0 {
 		return e.evaluate(ctx, &e.request)
 	}
-	leave, err := takeTurn(e.URL, alone)
+	unlock, err := lockServer(e.URL, alone)
 	if err != nil {
 		return pluginapi.Outcome{}, fault.Passing(err)
 	}
-	defer leave()
+	defer unlock()
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
 	answers := make(chan answer, 2)

@@ -17,7 +17,8 @@ import (
 
 const longestAnswer = 64 << 20
 
-// call gets if there is no body, and else posts. If the server is away or busy, the error is a passing one.
+// call makes a GET request if there is no body, and else a POST. If the server is away or busy, the error is a
+// fault.Passing one.
 func (m *model) call(ctx context.Context, verb string, body *request, answer any) error {
 	method, address, encoded := http.MethodGet, strings.TrimRight(m.URL, "/")+"/"+verb, []byte(nil)
 	if body != nil {
@@ -42,12 +43,12 @@ func (m *model) call(ctx context.Context, verb string, body *request, answer any
 	if err != nil {
 		return fault.Passing(fmt.Errorf("%s: %w", r.URL.Redacted(), err))
 	}
-	odd := func() error {
+	unexpected := func() error {
 		return fmt.Errorf("%s answers %s: %.500s", r.URL.Redacted(), response.Status, bytes.TrimSpace(content))
 	}
 	switch response.StatusCode {
 	case http.StatusRequestTimeout, http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
-		return fault.Passing(odd())
+		return fault.Passing(unexpected())
 	}
 	var refusal struct {
 		Error *struct{ Type, Message string }
@@ -56,7 +57,7 @@ func (m *model) call(ctx context.Context, verb string, body *request, answer any
 		return fmt.Errorf("%s says %s: %s", r.URL.Redacted(), refusal.Error.Type, refusal.Error.Message)
 	}
 	if response.StatusCode != http.StatusOK || json.Unmarshal(bareWords.ReplaceAll(content, []byte(`$1"$2"`)), answer) != nil {
-		return odd()
+		return unexpected()
 	}
 	return nil
 }

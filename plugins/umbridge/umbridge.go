@@ -56,7 +56,7 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 		Support                 struct{ Evaluate bool }
 		InputSizes, OutputSizes []int
 	}
-	// A server that has not been started is to be named soon.
+	// The patience is short, so that a user who has not started the server soon hears of it.
 	ask := func(verb string, body *request) error {
 		return fault.Retry(ctx, time.Second, func() error { return m.call(ctx, verb, body, &server) })
 	}
@@ -77,19 +77,19 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 	if !server.Support.Evaluate {
 		return d, serial.Refuse("name", "the model %q does not support Evaluate", m.Name)
 	}
-	if m.inputSizes = server.InputSizes; sum(m.inputSizes) != len(setup.Parameters) {
+	if m.inputSizes = server.InputSizes; totalSize(m.inputSizes) != len(setup.Parameters) {
 		return d, &pluginapi.SetupError{Key: "prior", Message: fmt.Sprintf(
 			"has %d parameters, but the server's model takes vectors of the sizes %v; list one key for each number, in order", len(setup.Parameters), m.inputSizes)}
 	}
-	for i := range sum(server.OutputSizes) {
+	for i := range totalSize(server.OutputSizes) {
 		d.Summaries = append(d.Summaries, fmt.Sprintf("y%d", i+1))
 	}
 	d.IgnoresSeed, d.Note, d.KeepsTimeout, m.timeout = m.Seed == "", m.Name, true, setup.Timeout
 	return d, nil
 }
 
-// sum is -1 if a size is negative or absurd.
-func sum(sizes []int) (total int) {
+// totalSize is -1 if a size is negative or absurd.
+func totalSize(sizes []int) (total int) {
 	for _, size := range sizes {
 		if size < 0 || size > 1e6 {
 			return -1

@@ -30,10 +30,10 @@ type Simulation interface {
 	Drop()
 }
 
-// Saver is a Simulation of a Restorer.
+// Saver is a Simulation that can give its state at a pause, for a Restorer.
 type Saver interface{ Save() ([]byte, error) }
 
-// Restorer is a Model with Snapshot.
+// Restorer is a Model whose description has CanSnapshot.
 type Restorer interface {
 	// Restore returns a paused simulation, with a new seed unless that is nil.
 	Restore(state []byte, seed *uint64) (Simulation, error)
@@ -46,6 +46,7 @@ type Previewer interface {
 
 type runner struct {
 	Model
+	// width is the number of parameters.
 	width int
 	// likelihood says that a simulation's one summary is a log-likelihood.
 	likelihood bool
@@ -126,7 +127,8 @@ func (r *runner) unpause(id uint64) (*running, error) {
 	return simulation, nil
 }
 
-// answer takes costs from the clock: the work is done by another process, for which this one waits.
+// answer takes each simulation that find returns to its next halt or its end. Costs are wall times, since the work is
+// done by another process, for which this one waits.
 func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint64, find func(i int) (*running, error)) (*pluginapi.Outcomes, error) {
 	for _, id := range orders.Drop {
 		simulation, err := r.unpause(id)
@@ -144,7 +146,8 @@ func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint
 			if outcome, err = simulation.next(ctx, &orders); err != nil {
 				break
 			}
-			if going = outcome.Kind == pluginapi.Passed; outcome.Kind == pluginapi.Paused {
+			going = outcome.Kind == pluginapi.Passed
+			if outcome.Kind == pluginapi.Paused {
 				r.paused[id] = simulation
 			} else if outcome.Kind == pluginapi.Summaries && r.likelihood {
 				outcome.Kind = pluginapi.LogLikelihood
@@ -177,7 +180,7 @@ func Lost(cause error) (pluginapi.Outcome, error) {
 	return Failure("%v", cause), nil
 }
 
-// ErrAgain is what Next returns to have the simulations of the call in hand begun anew.
+// ErrAgain is what Next returns to have all the simulations of the current Start begun anew.
 var ErrAgain = errors.New("the call must be repeated")
 
 // Refuse returns the error for a key of model.config.

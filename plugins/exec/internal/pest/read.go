@@ -12,11 +12,12 @@ import (
 type cursor struct {
 	lines        []string
 	line, column int
-	// w passes blanks, and a number ends at one of the separators.
+	// The instruction w passes blanks, and a number ends at one of the separators.
 	blanks, separators string
 }
 
-// Read returns the values of Names in a model's output. delimiters count as blanks, as PEST++'s additional_ins_delimiters do.
+// Read returns the values of Names in a model's output. delimiters count as blanks, as PEST++'s
+// additional_ins_delimiters do.
 func (all *Instructions) Read(output, delimiters string) (values []float64, err error) {
 	c := &cursor{lines: strings.Split(strings.TrimSuffix(strings.ReplaceAll(output, "\r\n", "\n"), "\n"), "\n"), line: -1}
 	// PEST++'s manual says that w passes a comma too, but its code does not.

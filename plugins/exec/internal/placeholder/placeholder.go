@@ -22,6 +22,8 @@ type part struct{ before, name, format string }
 
 const name = `[\pL_][\pL\pN_.]*(?:\[\d+\])?`
 
+// pattern matches a shell's ${NAME}, a name in doubled braces (group 1), or a placeholder with its name (group 2) and
+// perhaps a format (group 3).
 var pattern = regexp.MustCompile(`\$\{[^{}]*\}|\{(\{` + name + `\})\}|\{(` + name + `)(?::(0?\d{0,3}(?:\.\d{1,2})?[defgEG]))?\}`)
 
 // Parse checks that a text uses only known names.
@@ -32,7 +34,8 @@ func Parse(source string, known []string) (Text, error) {
 		p := part{before: source[from:at[0]]}
 		// An element such as {a[1]} may be the program's own text, as in awk, unless it is a parameter.
 		inner, _, _ := strings.Cut(strings.Trim(source[at[0]:at[1]], "{}"), ":")
-		switch from = at[1]; {
+		from = at[1]
+		switch {
 		case strings.HasSuffix(inner, "]") && !slices.Contains(known, inner):
 			p.before += source[at[0]:at[1]]
 		case at[2] >= 0:
@@ -40,7 +43,8 @@ func Parse(source string, known []string) (Text, error) {
 		case at[4] < 0:
 			p.before += source[at[0]:at[1]]
 		default:
-			if p.name = source[at[4]:at[5]]; at[6] >= 0 {
+			p.name = source[at[4]:at[5]]
+			if at[6] >= 0 {
 				p.format = source[at[6]:at[7]]
 			}
 			if !slices.Contains(known, p.name) {

@@ -8,21 +8,22 @@ import (
 	"syscall"
 )
 
-// takeTurn waits until this machine's other workers let a request go to a server: beside theirs, or alone.
-func takeTurn(url string, alone bool) (leave func(), err error) {
+// lockServer takes a readers-writer lock on a server, which this machine's workers share through files. Requests
+// usually go side by side, but one that is to be alone waits until the others are over.
+func lockServer(url string, alone bool) (unlock func(), err error) {
 	path := filepath.Join(os.TempDir(), fmt.Sprintf("lazyabcd-umbridge-%d-%.8x", os.Getuid(), sha256.Sum256([]byte(url))))
-	// Whoever waits holds the door, or a stream of others would keep one that must be alone out for ever.
-	door, err := lock(path+".door", syscall.LOCK_EX)
+	// Whoever waits holds a turnstile, or a stream of other requests would starve one that must be alone.
+	turnstile, err := lock(path+".door", syscall.LOCK_EX)
 	if err != nil {
 		return nil, err
 	}
-	defer door.Close()
+	defer turnstile.Close()
 	how := syscall.LOCK_SH
 	if alone {
 		how = syscall.LOCK_EX
 	}
-	room, err := lock(path, how)
-	return func() { _ = room.Close() }, err
+	file, err := lock(path, how)
+	return func() { _ = file.Close() }, err
 }
 
 func lock(path string, how int) (*os.File, error) {
