@@ -55,9 +55,9 @@ func readSites(path string) (sites []site, err error) {
 	return sites, nil
 }
 
-// spread orders sites so that the first few cover the region: it starts at the
+// farthestFirst orders sites so that the first few cover the region: it starts at the
 // most central, and each next is the farthest from those before it.
-func spread(sites []site) (ordered []site) {
+func farthestFirst(sites []site) (ordered []site) {
 	apart := func(a, b site) float64 { return math.Hypot(a.x-b.x, a.y-b.y) }
 	scores := make([]float64, len(sites))
 	for i, s := range sites {

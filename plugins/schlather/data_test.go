@@ -71,7 +71,7 @@ func TestBothFilesAsTheyAreSaved(t *testing.T) {
 
 func TestSimulatedDataLackTheSameCells(t *testing.T) {
 	m, _, _ := describeFiles(t, threeSites, maxima, `"clusters": 1`)
-	s := m.vacant()
+	s := m.acquire()
 	s.reset(1, 1)
 	s.beginStage(1)
 	s.extend(3)

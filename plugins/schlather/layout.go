@@ -56,25 +56,28 @@ const (
 )
 
 func (l asInPaper) pauses() []pluginapi.Pause {
+	factorised := pluginapi.Pause{Name: "factorised", Statistics: []string{"ok"}}
 	if l.plan == nil {
-		return []pluginapi.Pause{{Name: "factorised", Statistics: []string{"ok"}}}
+		return []pluginapi.Pause{factorised}
 	}
 	subset := pluginapi.Pause{Name: "subset", Statistics: []string{"dhat"}}
 	for _, s := range l.sites {
 		subset.Parts = append(subset.Parts, s.name)
 	}
-	return []pluginapi.Pause{{Name: "factorised", Statistics: []string{"ok"}}, subset}
+	return []pluginapi.Pause{factorised, subset}
 }
 
 func (l asInPaper) stage(s *simulation, stage int, subset []int, statistics []float64) []float64 {
 	switch stage {
 	case pauseFactorised:
-		if s.factorise(); s.bands {
+		s.factorise()
+		if s.bands {
 			return append(statistics, 0)
 		}
 		return append(statistics, 1)
 	case pauseSubset:
-		if s.simulateAll(); l.plan == nil {
+		s.simulateAll()
+		if l.plan == nil {
 			return statistics
 		}
 		if len(subset) == 0 {

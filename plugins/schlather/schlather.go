@@ -20,7 +20,7 @@ type simulator struct {
 	layout     layout
 	lastStage  int
 	paused     map[uint64]*simulation
-	idle       []*simulation
+	free       []*simulation
 	statistics []float64
 	// sharedStorms serve all simulations of the paper's layout, which never pauses within them.
 	sharedStorms process.Storms
@@ -79,13 +79,14 @@ func (m *simulator) Start(ctx context.Context, request pluginapi.StartRequest) (
 			outcomes.Add(pluginapi.Outcome{ID: id, Kind: pluginapi.Failed, Message: message})
 			continue
 		}
-		s := m.vacant()
+		s := m.acquire()
 		s.reset(max(scale, 1e-300), max(smooth, 1e-300)) // at 0, sites share no more than their storms
 		m.advance(id, s, nonZero(request.Seeds[i]), request.Orders, outcomes)
 	}
 	return outcomes, ctx.Err()
 }
 
+// nonZero keeps a seed from being 0, which stands for no new seed.
 func nonZero(seed uint64) uint64 { return max(seed, 1) }
 
 func (m *simulator) Snapshot(_ context.Context, ids []uint64) (states [][]byte, err error) {
@@ -102,8 +103,8 @@ func (m *simulator) Snapshot(_ context.Context, ids []uint64) (states [][]byte, 
 
 func (m *simulator) Continue(ctx context.Context, request pluginapi.ContinueRequest) (*pluginapi.Outcomes, error) {
 	m.drop(request.Drop)
-	outcomes, original := pluginapi.NewOutcomes(len(request.IDs)), m.vacant()
-	defer m.retire(original)
+	outcomes, original := pluginapi.NewOutcomes(len(request.IDs)), m.acquire()
+	defer m.release(original)
 	for i, id := range request.IDs {
 		s := m.paused[id]
 		delete(m.paused, id)
@@ -114,7 +115,7 @@ func (m *simulator) Continue(ctx context.Context, request pluginapi.ContinueRequ
 					return nil, err
 				}
 			}
-			s = m.vacant()
+			s = m.acquire()
 			s.copyFrom(original)
 			s.work, original.work = original.work, work{}
 		} else if s == nil {
@@ -150,14 +151,15 @@ func (m *simulator) advance(id uint64, s *simulation, seed uint64, orders plugin
 		switch {
 		case stage == m.lastStage:
 			outcome.Kind, outcome.Pause, m.statistics = pluginapi.Summaries, 0, s.summaries(m.statistics)
-			m.retire(s)
+			m.release(s)
 		case slices.Contains(orders.Halt, stage):
 			outcome.Kind, m.paused[id] = pluginapi.Paused, s
 		case !orders.ReportPassed:
 			continue
 		}
 		outcome.Values, outcome.Cost, s.work = m.statistics, m.seconds(s.work, s.bands), work{}
-		if outcomes.Add(outcome); outcome.Kind != pluginapi.Passed {
+		outcomes.Add(outcome)
+		if outcome.Kind != pluginapi.Passed {
 			return
 		}
 	}
@@ -180,18 +182,18 @@ func (m *simulator) drop(ids []uint64) {
 	for _, id := range ids {
 		if s := m.paused[id]; s != nil {
 			delete(m.paused, id)
-			m.retire(s)
+			m.release(s)
 		}
 	}
 }
 
-func (m *simulator) retire(s *simulation) { m.idle = append(m.idle, s) }
+func (m *simulator) release(s *simulation) { m.free = append(m.free, s) }
 
-// vacant reuses the latest memory, which is likely still in the cache.
-func (m *simulator) vacant() *simulation {
-	if n := len(m.idle) - 1; n >= 0 {
-		s := m.idle[n]
-		m.idle = m.idle[:n]
+// acquire returns a simulation to fill in. It reuses the one released last, whose memory is likely still in the cache.
+func (m *simulator) acquire() *simulation {
+	if n := len(m.free) - 1; n >= 0 {
+		s := m.free[n]
+		m.free = m.free[:n]
 		return s
 	}
 	s := &simulation{study: m.study, storms: &m.sharedStorms}

@@ -71,7 +71,7 @@ func TestMarginsAndCoefficientsOfEachMethod(t *testing.T) {
 			{1, 1, 1.446146, 1.922397}, {3, 1, 1.220414, 1.500747}, {0.5, 3, 1.419890, 1.926066},
 			{5, 3, 1.049877, 1.131281}, {2, 0.25, 1.559203, 2.032932}, {9, 9, 1.013887, 1.036469},
 		} {
-			s := m.vacant()
+			s := m.acquire()
 			var margin, low, pair, triple, pairGap, pairGapSquares float64
 			for seed := range uint64(repeats) {
 				s.reset(c[0], c[1])

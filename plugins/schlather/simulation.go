@@ -17,7 +17,8 @@ type simulation struct {
 	storms   *process.Storms
 	// weights are the latest site's or, in the paper's layout, those of all sites.
 	weights []float32
-	bands   bool
+	// bands says that the factorisation has failed, so that the paper's layout uses turning bands.
+	bands bool
 	// z has a row for each site so far.
 	z      []float32
 	totals triples.Totals
@@ -61,7 +62,8 @@ func (s *simulation) copyFrom(other *simulation) {
 
 // beginStage returns the stage's position, which is that of the pause that ends it.
 func (s *simulation) beginStage(seed uint64) int {
-	if s.Seeds = append(s.Seeds, seed); seed != 0 {
+	s.Seeds = append(s.Seeds, seed)
+	if seed != 0 {
 		s.storms.Seed(seed)
 	}
 	return len(s.Seeds) - 1
@@ -91,7 +93,7 @@ func (s *simulation) addSite(weights []float32) []float32 {
 
 // extend finishes sites, with their triples, until there are n.
 func (s *simulation) extend(n int) {
-	s.storms.Warm(n)
+	s.storms.Prefetch(n)
 	for site := s.sitesDone(); site < n; site++ {
 		s.weights = s.weights[:0]
 		s.nextRow(nugget)

@@ -21,7 +21,8 @@ type study struct {
 	// all is 0, 1, 2 and so on, for each site.
 	all    []int
 	region *process.Region
-	plan   *triples.Plan
+	// plan is nil if the output is maxima, which need no triples.
+	plan *triples.Plan
 	// length is that of a site's row of years. missing lists each site's absent years and the padding.
 	length  int
 	missing [][]int
@@ -49,7 +50,7 @@ func newStudy(setup pluginapi.Setup) (s *study, err error) {
 	}
 	var z [][]float64
 	if s.Output != "maxima" {
-		s.sites = spread(s.sites)
+		s.sites = farthestFirst(s.sites)
 		if setup.ObservedFile != "" {
 			if z, err = readMaxima(setup.ObservedFile, s.sites, s.Margins); err != nil {
 				return nil, &pluginapi.SetupError{Key: "observed.file", Message: err.Error()}

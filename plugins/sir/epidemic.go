@@ -17,8 +17,9 @@ type epidemic struct {
 	// sampleQuantile decides the final sample. It is drawn apart from the chain,
 	// whose generator ends in a state that depends on the batch.
 	sampleQuantile float64
-	charged        int32
-	nextPause      uint8
+	// charged is the number of transitions whose cost has been reported.
+	charged   int32
+	nextPause uint8
 }
 
 func newEpidemic(id uint64, c config, r0 float64, seed uint64) epidemic {

@@ -30,7 +30,7 @@ type simulator struct {
 	config config
 	kernel chain.Kernel
 	urn    urn
-	paused shelf
+	paused pausedByID
 
 	// Reused between requests.
 	batch  []epidemic
@@ -82,7 +82,7 @@ func (s *simulator) Start(_ context.Context, request pluginapi.StartRequest) (*p
 func (s *simulator) Snapshot(_ context.Context, ids []uint64) ([][]byte, error) {
 	states := make([][]byte, len(ids))
 	for i, id := range ids {
-		e, err := s.paused.look(id)
+		e, err := s.paused.get(id)
 		if err != nil {
 			return nil, err
 		}
@@ -114,11 +114,11 @@ func (s *simulator) find(request pluginapi.ContinueRequest, i int) (epidemic, er
 	if len(request.States) > 0 {
 		return restore(request.States[request.Origins[i]])
 	}
-	shelved, err := s.paused.look(request.IDs[i])
+	paused, err := s.paused.get(request.IDs[i])
 	if err != nil {
 		return epidemic{}, err
 	}
-	e := *shelved
+	e := *paused
 	s.paused.remove(e.id)
 	return e, nil
 }

@@ -67,7 +67,7 @@ func (c *Correlation) At(x float64) float64 {
 
 const precision = 1e-16
 
-// series takes (x/2)^μ.
+// series returns K_μ(x) and x·K_{μ+1}(x) by Temme's series. halfPower is (x/2)^μ.
 func (c *Correlation) series(x, halfPower float64) (k, xkNext float64) {
 	logInverse := -math.Log(x / 2)
 	sinhOverMu := logInverse

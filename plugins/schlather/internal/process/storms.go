@@ -38,6 +38,7 @@ const (
 
 var rootTwoPi = float32(math.Sqrt(2 * math.Pi))
 
+// extra is a further block of storms for one year. next is the position of the block after it, or -1.
 type extra struct {
 	strengths [block]float32
 	normals   []float32
@@ -76,8 +77,8 @@ func (s *Storms) grow(normals []float32, n int) []float32 {
 	return normals
 }
 
-// waits returns n exponential numbers: each is half the squared length of a normal pair.
-func (s *Storms) waits(n int) []float32 {
+// exponentials returns n exponential numbers: each is half the squared length of a normal pair.
+func (s *Storms) exponentials(n int) []float32 {
 	s.fields = s.grow(s.fields[:0], 2*n)
 	for i, a := range s.fields[:n] {
 		b := s.fields[n+i]
@@ -86,8 +87,9 @@ func (s *Storms) waits(n int) []float32 {
 	return s.fields[:n]
 }
 
+// begin draws the strengths of every year's first block.
 func (s *Storms) begin() {
-	points := s.waits(block * s.padded)
+	points := s.exponentials(block * s.padded)
 	for i := s.padded; i < len(points); i++ {
 		points[i] += points[i-s.padded]
 	}
@@ -125,7 +127,7 @@ func (s *Storms) finish(year int, maximum, weakest float32, weights []float32) f
 		if at < 0 {
 			at = int32(len(s.extras))
 			e, point := s.addExtra(), rootTwoPi/weakest
-			for i, wait := range s.waits(block) {
+			for i, wait := range s.exponentials(block) {
 				point += wait
 				e.strengths[i] = rootTwoPi / point
 			}
@@ -149,9 +151,9 @@ func (s *Storms) finish(year int, maximum, weakest float32, weights []float32) f
 	return maximum
 }
 
-// Warm fetches the memory that so many sites will need, which has left the cache while other simulations
+// Prefetch asks for the memory that so many sites will need, which has left the cache while other simulations
 // took their turns. Asked for in one go, it comes several times sooner than bit by bit as it is used.
-func (s *Storms) Warm(sites int) {
+func (s *Storms) Prefetch(sites int) {
 	ahead := func(numbers []float32, n int) { s.kernel.Prefetch(numbers[:min(n, cap(numbers))]) }
 	ahead(s.strengths, block*s.padded)
 	ahead(s.normals, sites*block*s.padded)

@@ -15,7 +15,6 @@ import (
 // Plan is what is fixed by the sites and by which of their years are missing.
 // Triple i < j < k is at position C(k,3) + C(j,2) + i.
 type Plan struct {
-	Sites int
 	// Clusters is how many there are. One more takes the triples that share too few years.
 	Clusters  int
 	clusterOf []int32
@@ -29,11 +28,12 @@ const LeastYears = 3
 // Count returns the number of triples among n sites.
 func Count(n int) int { return n * (n - 1) * (n - 2) / 6 }
 
+// first returns the position of the triple 0 < j < k.
 func first(j, k int) int { return Count(k) + j*(j-1)/2 }
 
 // NewPlan makes at most so many clusters. present has a row for each site, with 1 for each year that it has.
 func NewPlan(sites int, distance func(i, j int) float64, present []float32, clusters int, kernel vector.Kernel) *Plan {
-	p := &Plan{Sites: sites, years: make([]float32, Count(sites)), kernel: kernel}
+	p := &Plan{years: make([]float32, Count(sites)), kernel: kernel}
 	length := len(present) / sites
 	var triangles [][3]float64
 	for k := range sites {

@@ -123,7 +123,8 @@ func ward(shapes []shape, n int) (roots []int) {
 	return roots
 }
 
-// mergeCost is the rise in the sum of squares. Products are kept from fusing, so that all machines find the same clusters.
+// mergeCost is the rise in the sum of squares. Products are kept from fusing, so that all machines find the same
+// clusters.
 func (s *shape) mergeCost(other *shape) float64 {
 	a, b, c := s.sides[0]-other.sides[0], s.sides[1]-other.sides[1], s.sides[2]-other.sides[2]
 	return (float64(a*a) + float64(b*b) + float64(c*c)) * (s.count * other.count / (s.count + other.count))

@@ -22,7 +22,7 @@ func vectorKernels() []Kernel {
 	}}
 }
 
-// constants has each in every lane. The assembly knows this layout.
+// constants has each constant of normals in every lane. The assembly knows this layout.
 type constants struct {
 	lowBit, rootHalf, mantissa, thirtyOne, sign [Lanes]uint32
 	one, minusTwoLn2, radians                   [Lanes]uint32
