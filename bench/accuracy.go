@@ -5,86 +5,28 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 )
-
-// scoringPython is an environment with scikit-learn.
-var scoringPython = sync.OnceValue(func() string { return environment("scoring", "scikit-learn==1.9.1") })
-
-// environment installs some Python packages into the user's cache, and returns their interpreter.
-func environment(name string, requirements ...string) string {
-	python := filepath.Join(toolCache(), name, "bin", "python3")
-	if _, err := os.Stat(python); err != nil {
-		launch(nil, "python3", "-m", "venv", filepath.Join(toolCache(), name))()
-	}
-	launch(nil, python, append([]string{"-m", "pip", "install", "--quiet"}, requirements...)...)()
-	return python
-}
-
-var oneThread = []string{"GOMAXPROCS=1", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"}
-
-// chosenTasks returns those that -tasks names, or else some others.
-func (l *lab) chosenTasks(usual []*task) (chosen []*task) {
-	if l.tasks == "" {
-		return usual
-	}
-	for name := range strings.SplitSeq(l.tasks, ",") {
-		chosen = append(chosen, findTask(name))
-	}
-	return chosen
-}
-
-func findTask(name string) *task {
-	for _, t := range slices.Concat(publishedTasks, ownTasks, seriesTasks, verdictTasks) {
-		if t.name == name {
-			return t
-		}
-	}
-	panic(abort{fmt.Errorf("there is no task %q", name)})
-}
-
-func numbers(list string) (all []int) {
-	for word := range strings.SplitSeq(list, ",") {
-		all = append(all, must(strconv.Atoi(word)))
-	}
-	return all
-}
-
-// instance returns an observation of a task, and n draws of its true posterior.
-func (t *task) instance(number, n int) (observed []float64, reference [][]float64) {
-	if t.exact == nil {
-		observed, reference = publishedCase(t.name, number)
-		return observed, reference[:n]
-	}
-	rng := rand.New(rand.NewPCG(uint64(number), 14))
-	truth, observed := t.draw(rng)
-	return observed, t.exact(t, observed, truth, n, rng)
-}
 
 // fitTask runs a task with only its number of simulations set, on one core, and returns n draws.
 func (l *lab) fitTask(t *task, observed []float64, simulations, seed, n int, flags ...string) (result, [][]float64) {
 	pipeline := fmt.Sprintf("%ssimulations = %d\nsamples = %d\n", t.pipeline(observed), simulations, n)
 	r := l.startText(pipeline, oneThread, append(flags, "--seed", strconv.Itoa(seed), "--workers", "1")...)()
-	sample := r.posterior()
-	for i, row := range sample {
-		sample[i] = row[1:][:len(t.prior)]
-	}
+	sample, _ := r.sample() // a surrogate's weights are equal
 	check(os.RemoveAll(r.folder))
 	return r, sample
 }
 
 // c2st returns the accuracy with which a classifier tells a sample from a task's reference.
 func (l *lab) c2st(t *task, reference, sample [][]float64) float64 {
-	if sample = slices.Clone(sample); t.toReference != nil {
+	if t.toReference != nil {
+		sample = slices.Clone(sample)
 		for i := range sample {
 			sample[i] = t.toReference(sample[i])
 		}
@@ -96,30 +38,12 @@ func (l *lab) c2st(t *task, reference, sample [][]float64) float64 {
 	return must(strconv.ParseFloat(strings.TrimSpace(string(output)), 64))
 }
 
-// sideBySide calls work with each number below n, on all cores.
-func sideBySide(n int, work func(i int)) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range n {
-		group.Go(func() (err error) {
-			defer func() {
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("%v", cause)
-				}
-			}()
-			work(i)
-			return nil
-		})
-	}
-	check(group.Wait())
-}
-
 // accuracy prints each task's mean C2ST over some observations.
 func accuracy(l *lab) {
 	observations, n := numbers(l.observations), max(int(10_000*min(l.scale, 1)), 100)
 	for _, simulations := range numbers(l.simulations) {
 		fmt.Printf("| %d simulations | C2ST | Each observation | Best published | CPU, s | Warned |\n|---|--:|---|--:|--:|--:|\n", simulations)
-		tasks, means := l.chosenTasks(slices.Concat(publishedTasks, ownTasks)), map[bool][]float64{}
+		tasks := l.chosenTasks(slices.Concat(publishedTasks, ownTasks))
 		scores, results := make([]float64, len(tasks)*len(observations)), make([]result, len(tasks)*len(observations))
 		sideBySide(len(scores), func(i int) {
 			t, number := tasks[i/len(observations)], observations[i%len(observations)]
@@ -127,18 +51,24 @@ func accuracy(l *lab) {
 			r, sample := l.fitTask(t, observed, simulations, number, n)
 			results[i], scores[i] = r, l.c2st(t, reference, sample)
 		})
+		var publishedMeans, ownMeans []float64
 		for k, t := range tasks {
-			own, cpu, warned, published := scores[k*len(observations):][:len(observations)], 0.0, 0, ""
+			each, cpu, warned, published := scores[k*len(observations):][:len(observations)], 0.0, 0, ""
 			for _, r := range results[k*len(observations):][:len(observations)] {
-				cpu, warned = cpu+r.cpu/float64(len(own)), warned+min(len(r.Warnings), 1)
+				cpu, warned = cpu+r.cpu/float64(len(each)), warned+min(len(r.Warnings), 1)
 			}
 			if column := slices.Index([]int{1000, 10_000}, simulations); column >= 0 && t.exact == nil {
 				published = fmt.Sprint(t.published[column])
 			}
-			means[t.exact == nil] = append(means[t.exact == nil], stat.Mean(own, nil))
-			fmt.Printf("| %s | %.3f | %s | %s | %.1f | %d |\n", t.name, stat.Mean(own, nil), strings.Trim(fmt.Sprintf("%.2f", own), "[]"), published, cpu, warned)
+			mean := stat.Mean(each, nil)
+			if t.exact == nil {
+				publishedMeans = append(publishedMeans, mean)
+			} else {
+				ownMeans = append(ownMeans, mean)
+			}
+			fmt.Printf("| %s | %.3f | %s | %s | %.1f | %d |\n", t.name, mean, strings.Trim(fmt.Sprintf("%.2f", each), "[]"), published, cpu, warned)
 		}
-		fmt.Printf("| Mean of the published tasks | %.3f |\n| Mean of our own | %.3f |\n\n", stat.Mean(means[true], nil), stat.Mean(means[false], nil))
+		fmt.Printf("| Mean of the published tasks | %.3f |\n| Mean of our own | %.3f |\n\n", stat.Mean(publishedMeans, nil), stat.Mean(ownMeans, nil))
 		printVerdicts(scores, results)
 	}
 }
@@ -146,7 +76,8 @@ func accuracy(l *lab) {
 // printVerdicts counts the runs of each verdict by their C2ST.
 func printVerdicts(scores []float64, results []result) {
 	fmt.Println("| C2ST | ok | caution | unreliable |\n|---|--:|--:|--:|")
-	for edges, i := []float64{0, 0.6, 0.7, 0.8, 0.9, 1}, 1; i < len(edges); i++ {
+	edges := []float64{0, 0.6, 0.7, 0.8, 0.9, 1}
+	for i := 1; i < len(edges); i++ {
 		counts := map[string]int{}
 		for run, score := range scores {
 			if score > edges[i-1] && score <= edges[i] {
@@ -183,19 +114,32 @@ func calibration(l *lab) {
 	}
 }
 
-// scaling prints how a surrogate's CPU and memory grow with its simulations.
-func scaling(l *lab) {
-	fmt.Println("| Task | Simulations | CPU, s | Peak memory, MB |\n|---|--:|--:|--:|")
-	for _, t := range l.chosenTasks([]*task{findTask("lotka_volterra")}) {
-		observed, _ := t.instance(numbers(l.observations)[0], 1)
-		for _, simulations := range []float64{1e3, 1e4, 1e5} {
-			path, size := filepath.Join(must(os.MkdirTemp(l.folder, "")), "p.toml"), max(simulations*l.scale, 200)
-			check(os.WriteFile(path, fmt.Appendf(nil, "%ssimulations = %.0f\nmethod = 'surrogate'", t.pipeline(observed), size), 0o666))
-			command := exec.Command(l.binary, "run", path, "--out", filepath.Dir(path))
-			peak := watchMemory(command)
-			check(command.Run())
-			state := command.ProcessState
-			fmt.Printf("| %s | %.0f | %.1f | %.0f |\n", t.name, size, (state.UserTime() + state.SystemTime()).Seconds(), peak())
+// lazySurrogate prints the C2ST of each series task with its pauses, with stopping off, and as a model that returns all
+// its summaries at the end.
+func lazySurrogate(l *lab) {
+	observations, n := numbers(l.observations), max(int(10_000*min(l.scale, 1)), 100)
+	fmt.Println("| Task | Simulations | C2ST: with pauses | Stopping off | Without pauses |\n|---|--:|--:|--:|--:|")
+	for _, t := range l.chosenTasks(seriesTasks) {
+		ways := [][]string{nil, {"--set", "step.main.stopping.tuning=off"},
+			{"--set", fmt.Sprintf("model.plugin=[%q, %q, %q]", must(os.Executable()), serveVerb, wholePrefix+t.name)}}
+		sizes := numbers(l.simulations)
+		scores := make([][]float64, len(observations))
+		sideBySide(len(observations), func(i int) {
+			observed, reference := t.instance(observations[i], n)
+			for _, simulations := range sizes {
+				for _, flags := range ways {
+					_, sample := l.fitTask(t, observed, simulations, observations[i], n, flags...)
+					scores[i] = append(scores[i], l.c2st(t, reference, sample))
+				}
+			}
+		})
+		for k, simulations := range sizes {
+			fmt.Printf("| %s | %d |", t.name, simulations)
+			for way := range ways {
+				own := column(scores, k*len(ways)+way)
+				fmt.Printf(" %.3f (mean %.3f) |", median(own), stat.Mean(own, nil))
+			}
+			fmt.Println()
 		}
 	}
 }

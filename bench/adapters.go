@@ -7,14 +7,8 @@ import (
 	"strings"
 )
 
-// compile builds a program of bench/models and returns its path.
-func (l *lab) compile(compiler, source string, flags ...string) string {
-	path := filepath.Join(l.folder, strings.TrimSuffix(source, filepath.Ext(source)))
-	launch(nil, compiler, append(flags, "-O2", "-o", path, filepath.Join("bench", "models", source))...)()
-	return path
-}
-
-// adapters needs cc, and a python3 with the package of pluginapi/python.
+// adapters measures the CPU that each way of connecting a model adds to a simulation. It needs cc, and a python3 with
+// the package of pluginapi/python.
 func adapters(l *lab) {
 	trivial, script := l.compile("cc", "trivial.c"), must(filepath.Abs("bench/models/trivial.py"))
 	python := fmt.Sprintf("model.plugin = ['python3', %q]", script)
@@ -36,7 +30,7 @@ func adapters(l *lab) {
 		for range n {
 			command := exec.Command(trivial, "1")
 			check(command.Run())
-			starting += 1e6 * (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds() / float64(n)
+			starting += 1e6 * cpuSeconds(command) / float64(n)
 		}
 		whole := each(fmt.Sprintf("model = { plugin = 'exec', config.command = [%q, '{mu}'] }", trivial), stoppingOff, 6000)
 		f.add("the program alone, from start to exit", starting)
@@ -44,8 +38,8 @@ func adapters(l *lab) {
 	})
 }
 
-// legacy needs gfortran. Its plain run is only for the cost of a draw: the ESS of
-// one is known exactly, and better than a run of minutes could tell.
+// legacy measures what stopping gains on an unchanged Fortran program, and needs gfortran. Its plain run gives only
+// the cost of a draw: plain ABC's ESS for each draw is the evidence, which is known exactly.
 func legacy(l *lab) {
 	const evidence, mean = 0.021194, 1.8049
 	pipeline := strings.Replace(paperCase, sirModel, fmt.Sprintf(`
@@ -56,7 +50,7 @@ command = [%q, "{R0}", "{seed}"]
 result = 'RECOVERED\s*=\s*(?P<recovered>\S+)'
 pause = [{ name = "early", match = 'STEP\s+1000\s+I\s*=\s*(?P<I>\S+)' }]
 `, l.compile("gfortran", "epidemic.f90")), 1)
-	l.repeat("An unchanged Fortran program, at 20,000 draws", func(seed int, f *figures) {
+	l.repeat(fmt.Sprintf("An unchanged Fortran program, at %.0f draws", 2e4*l.scale), func(seed int, f *figures) {
 		finishPlain := l.start(pipeline+stoppingOff, 2000, seed)
 		finishDefault := l.start(pipeline, 2e4, seed)
 		byLog := l.run(pipeline+`stopping = { pauses = ["early"], statistics = ["I"] }`, 2e4, seed)

@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// coordinator needs a Slurm, such as scripts/slurm starts. The tasks are not the command's children, so its CPU is the coordinator's alone.
+// coordinator measures what it costs to coordinate a run on Slurm, such as scripts/slurm starts. The tasks are not the
+// command's children, so its CPU is the coordinator's alone.
 func coordinator(l *lab) {
 	const cluster = "cluster = { kind = 'slurm', jobs = 2 }\n"
 	l.repeat("The coordinator of a run on Slurm", func(seed int, f *figures) {

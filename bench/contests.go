@@ -7,6 +7,7 @@ import (
 // The settings called tuned are the best that a search found, whose cost is not counted. Their
 // early populations are small, and their tolerances suit the problem.
 
+// peers runs each tool to the same tolerance and ESS, on each of four problems.
 func peers(l *lab) {
 	peersSIR(l)
 	peersDaily(l)
@@ -29,11 +30,11 @@ func peersSIR(l *lab) {
 			{"lazyabcd, with its own kernel", paperCase},
 		},
 	}
-	p.hold(c)
+	p.compare(c)
 	// Only the faster of the two goes on to this size.
 	c.title, c.ess = "SIR, to 10,000", 10_000
 	c.peers = []peer{{"ELFI, tuned", peerSetting{Tool: "elfi", Wider: []float64{10, 2}, Early: 100, Batch: 200}}}
-	p.hold(c)
+	p.compare(c)
 }
 
 func peersDaily(l *lab) {
@@ -48,7 +49,7 @@ summaries = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
 [[step]]
 epsilon = 130
 `
-	p.hold(contest{
+	p.compare(contest{
 		// There is no exact answer. This one is from the 23,297 that a separate program in C accepted of 12 million.
 		title: "Daily counts", problem: "daily", epsilon: 130, ess: 1000, parameter: "R0", mean: 4.059, sd: 1.338,
 		peers: []peer{
@@ -60,7 +61,7 @@ epsilon = 130
 }
 
 func peersMoons(l *lab) {
-	l.withPeers().hold(contest{
+	l.withPeers().compare(contest{
 		// With the radius r and the angle t, Var a = E[r² + r·cos(t)/2 + 1/16 + ε²/2]/2.
 		title: "Two moons", problem: "moons", epsilon: 0.02, ess: 1000, parameter: "a", mean: 0, sd: 0.228726,
 		peers: []peer{
@@ -79,11 +80,11 @@ func peersTrivial(l *lab) {
 		peers: []peer{{"pyABC", peerSetting{Tool: "pyabc", Scaling: 1}}},
 		ours:  []entry{{"lazyabcd, a Python generator", trivialCase(p.model("bench/models/trivial.py")) + stoppingOff}},
 	}
-	p.hold(c)
+	p.compare(c)
 	c.title, c.ess, c.peers = "A trivial model, in batches", 30_000, []peer{{"ELFI", peerSetting{Tool: "elfi", Batch: 100_000}}}
 	c.ours = []entry{
 		{"lazyabcd, numpy", trivialCase(p.model("bench/models/trivial_batch.py")) + stoppingOff},
 		{"lazyabcd, Go", trivialCase(ownModel("trivial")) + stoppingOff},
 	}
-	p.hold(c)
+	p.compare(c)
 }

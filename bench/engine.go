@@ -20,6 +20,7 @@ epsilon = 0.03
 `
 }
 
+// engine measures lazyabcd's own cost, on a model that costs next to nothing.
 func engine(l *lab) {
 	l.repeat("A trivial Go model, with start-up, RPC, store and results", func(seed int, f *figures) {
 		for _, draws := range []float64{1e6, 1e7} {
@@ -32,7 +33,7 @@ func engine(l *lab) {
 	})
 }
 
-// busy counts the time that the model's processes report having slept, against all that they had, start-up included.
+// busy measures how much of the wall time, start-up included, the workers spend in a model that only sleeps.
 func busy(l *lab) {
 	const workers = 64
 	l.repeat("64 workers on a model that sleeps for uneven times", func(seed int, f *figures) {

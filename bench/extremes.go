@@ -14,23 +14,29 @@ import (
 // paperSettings are the true range and smoothness of the rows of the paper's table 2.
 var paperSettings = [][2]float64{{0.5, 1}, {1, 1}, {1, 3}, {3, 1}, {3, 3}, {5, 3}}
 
-// dataSet makes sites with whole coordinates from 0 to 10 and 100 years of data, as
-// the paper does. It returns the path of a pipeline for them, which has no step yet.
-func (l *lab) dataSet(sites int, truth [2]float64, seed int) (path string) {
-	folder := must(os.MkdirTemp(l.folder, ""))
-	table := "site,x,y\n"
-	for i, cell := range rand.New(rand.NewPCG(uint64(seed), 0)).Perm(121)[:sites] {
-		table += fmt.Sprintf("s%d,%d,%d\n", i, cell/11, cell%11)
+// gridSites draws n different sites with whole coordinates from 0 to 10, as the paper does.
+func gridSites(n int, rng *rand.Rand) (sites [][2]float64) {
+	for _, cell := range rng.Perm(121)[:n] {
+		sites = append(sites, [2]float64{float64(cell / 11), float64(cell % 11)})
 	}
-	path = filepath.Join(folder, "p.toml")
-	check(os.WriteFile(filepath.Join(folder, "sites.csv"), []byte(table), 0o666))
-	check(os.WriteFile(path, []byte(`
+	return sites
+}
+
+// dataSet makes some sites and 100 years of data. It returns the path of a pipeline for them, which has no step yet.
+func (l *lab) dataSet(sites int, truth [2]float64, seed int) (path string) {
+	table := "site,x,y\n"
+	for i, site := range gridSites(sites, rand.New(rand.NewPCG(uint64(seed), 0))) {
+		table += fmt.Sprintf("s%d,%g,%g\n", i, site[0], site[1])
+	}
+	path = l.writePipeline(`
 model = { plugin = "schlather", config = { sites = "sites.csv", margins = "frechet" } }
 prior.range = { dist = "uniform", min = 0, max = 10 }
 prior.smooth = { dist = "uniform", min = 0, max = 10 }
 observed.file = "maxima.csv"
 distance.kind = "l1"
-`), 0o666))
+`)
+	folder := filepath.Dir(path)
+	check(os.WriteFile(filepath.Join(folder, "sites.csv"), []byte(table), 0o666))
 	data, _ := launch(nil, l.binary, "simulate", path, "-n", "100", "--seed", fmt.Sprint(seed), "--set", "model.config.output=maxima",
 		"--at", fmt.Sprint("range=", truth[0]), "--at", fmt.Sprint("smooth=", truth[1]))()
 	check(os.WriteFile(filepath.Join(folder, "maxima.csv"), data, 0o666))
@@ -45,7 +51,7 @@ func withSteps(path, steps string) string {
 	return file.Name()
 }
 
-// accepted is the paper's 200 at full scale.
+// accepted is how many draws a run accepts: the paper's 200 at full scale.
 func (l *lab) accepted() float64 { return math.Ceil(200 * max(l.scale, 0.1)) }
 
 // extremesGain compares the default with plain ABC at the tolerance that gives plain 200 acceptances.
@@ -55,7 +61,8 @@ func (l *lab) extremesGain(sites int, truth [2]float64, seed int) (gain float64)
 	finishPlain := l.startFile(withSteps(path, step+stoppingOff), nil)
 	lazy, lazyCPU := l.startFile(withSteps(path, step), nil)()
 	plain, plainCPU := finishPlain()
-	// Copies let the lazy run choose a tighter tolerance, at which it gains more; so it is brought to plain's.
+	// Copies let the lazy run choose a tighter tolerance, at which it would gain more. So it is reweighted to the plain
+	// run's tolerance.
 	at := l.reweight(lazy[0], plain[0].Epsilon)
 	gain = (at.ESS / lazyCPU) / (plain[0].ESS / plainCPU)
 	fmt.Printf("| %d | %g | %g | %.0f | %.1f | %.0f | %.1f | %.1f | %.3g ± %.2g | %.3g ± %.2g |\n", sites, truth[0], truth[1], plainCPU, lazyCPU, at.ESS, gain, at.Gain.Precision,
@@ -63,6 +70,7 @@ func (l *lab) extremesGain(sites int, truth [2]float64, seed int) (gain float64)
 	return gain
 }
 
+// extremes measures what the default rule gains on each of the paper's settings.
 func extremes(l *lab) {
 	fmt.Println("| Sites | range | smooth | Plain: CPU s | Auto: CPU s | ESS | Gain | Reported gain in precision | Plain: evidence × 10⁴ | Auto: evidence × 10⁴ |")
 	fmt.Println("|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
@@ -97,7 +105,7 @@ func swiss(l *lab) {
 			var mean float64
 			must(fmt.Sscan(row[1], &mean))
 			for name, reference := range c.references {
-				// "About" is taken as a quarter more.
+				// The limits are approximate, so a quarter more is allowed.
 				if !(math.Abs(mean-reference[i]) <= 1.25*reference[3]) {
 					check(fmt.Errorf("at %s km the pair coefficient is %.3f, and by %s %.3f", row[0], mean, name, reference[i]))
 				}

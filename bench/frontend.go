@@ -19,7 +19,7 @@ assert len(fit.posterior) == 4000
 // frontEnd times a whole Python process that calls fit, and then the command on the pipeline that it wrote.
 func frontEnd(l *lab) {
 	python := environment("front-end", "cloudpickle", "grpcio", "numpy", "pandas", "protobuf")
-	env := []string{"LAZYABCD=" + l.binary, "PYTHONPATH=" + must(filepath.Abs("pluginapi/python/src")),
+	env := []string{"LAZYABCD=" + l.binary, pythonPath(),
 		"PATH=" + filepath.Dir(python) + string(os.PathListSeparator) + os.Getenv("PATH")}
 	seconds := func(program string, arguments ...string) float64 {
 		began := time.Now()

@@ -7,10 +7,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
+	"runtime"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // lab builds the command once and runs pipelines with it.
@@ -54,51 +57,41 @@ func launch(env []string, program string, arguments ...string) (finish func() (o
 		if err := command.Wait(); err != nil {
 			check(fmt.Errorf("%v: %w\n%s", command.Args, err, &notes))
 		}
-		return output.Bytes(), (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
+		return output.Bytes(), cpuSeconds(command)
 	}
 }
 
-// result is a step. If it was the only one, cpu is what the system counted from outside.
-type result struct {
-	Name                                    string
-	Draws, Accepted, Epsilon, ESS, Evidence float64
-	EvidenceSE                              float64 `json:"evidence_se"`
-	Parameters                              map[string]struct {
-		Mean, SD, Q025, Q975 float64
-		MeanSE               float64 `json:"mean_se"`
-	}
-	Stopping struct {
-		StoppedAt map[string]float64 `json:"stopped_at"`
-	}
-	Gain        struct{ Precision, Estimated, Realised float64 }
-	Times       struct{ Tuning, Total float64 } `json:"cpu_seconds"`
-	Generations []struct{}
-	Method      string
-	Warnings    []string
-	Verdict     string
-	Checks      []struct{ Name, Verdict, Message string }
-	// Sample has a row of another tool's parameters and weight for each draw.
-	Sample [][]float64
-	// importing is what another tool takes besides cpu, to start and to end.
-	cpu, importing float64
-	folder         string
+// cpuSeconds returns the CPU time of a command that has ended, with that of its children.
+func cpuSeconds(command *exec.Cmd) float64 {
+	return (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
 }
 
-func (r result) efficiency() float64 { return r.ESS / r.cpu }
-
-func (r result) simulationsForEach() float64 {
-	return (r.Draws - r.Stopping.StoppedAt["start"]) / r.ESS
+// compile builds a program of bench/models and returns its path.
+func (l *lab) compile(compiler, source string, flags ...string) string {
+	path := filepath.Join(l.folder, strings.TrimSuffix(source, filepath.Ext(source)))
+	launch(nil, compiler, append(flags, "-O2", "-o", path, filepath.Join("bench", "models", source))...)()
+	return path
 }
 
-// start starts a pipeline that ends within its only [[step]], with so many draws at full scale.
+// writePipeline puts a pipeline into a new folder, and returns its path.
+func (l *lab) writePipeline(pipeline string) string {
+	path := filepath.Join(must(os.MkdirTemp(l.folder, "")), "p.toml")
+	check(os.WriteFile(path, []byte(pipeline), 0o666))
+	return path
+}
+
+// start starts a pipeline whose text ends within its only [[step]]. It gives that step the draws, times -scale.
 func (l *lab) start(pipeline string, draws float64, seed int, env ...string) (finish func() result) {
 	return l.startText(fmt.Sprintf("%s\ndraws = %.0f\n", pipeline, draws*l.scale), env, "--seed", strconv.Itoa(seed))
 }
 
-// startText starts a pipeline of one step.
+// startText starts the text of a pipeline of one step.
 func (l *lab) startText(pipeline string, env []string, flags ...string) (finish func() result) {
-	path := filepath.Join(must(os.MkdirTemp(l.folder, "")), "p.toml")
-	check(os.WriteFile(path, []byte(pipeline), 0o666))
+	return l.startStep(l.writePipeline(pipeline), env, flags...)
+}
+
+// startStep starts the file of a pipeline of one step.
+func (l *lab) startStep(path string, env []string, flags ...string) (finish func() result) {
 	finishSteps := l.startFile(path, env, flags...)
 	return func() result {
 		steps, cpu := finishSteps()
@@ -111,6 +104,7 @@ func (l *lab) run(pipeline string, draws float64, seed int, env ...string) resul
 	return l.start(pipeline, draws, seed, env...)()
 }
 
+// startFile starts the file of a pipeline. finish returns its steps, and the CPU seconds of the whole run.
 func (l *lab) startFile(path string, env []string, flags ...string) (finish func() (steps []result, cpu float64)) {
 	out := must(os.MkdirTemp(l.folder, ""))
 	finishCommand := launch(env, l.binary, append([]string{"run", path, "--out", out, "--json", "--quiet"}, flags...)...)
@@ -118,15 +112,6 @@ func (l *lab) startFile(path string, env []string, flags ...string) (finish func
 		output, cpu := finishCommand()
 		return parseSteps(output, out), cpu
 	}
-}
-
-func parseSteps(summary []byte, folder string) []result {
-	var parsed struct{ Steps []result }
-	check(json.Unmarshal(summary, &parsed))
-	for i := range parsed.Steps {
-		parsed.Steps[i].folder = folder
-	}
-	return parsed.Steps
 }
 
 func (l *lab) reweight(r result, epsilon float64) result {
@@ -149,37 +134,6 @@ func kept[T any](l *lab, name string, measure func() T) (value T) {
 	return value
 }
 
-// figures collects named measurements, and prints their medians and ranges.
-type figures struct {
-	names  []string
-	values map[string][]float64
-}
-
-func (f *figures) add(name string, value float64) {
-	if f.values[name] == nil {
-		f.names = append(f.names, name)
-	}
-	f.values[name] = append(f.values[name], value)
-}
-
-// repeat measures once for each seed.
-func (l *lab) repeat(title string, measure func(seed int, f *figures)) {
-	f := &figures{values: map[string][]float64{}}
-	for seed := 1; seed <= l.seeds; seed++ {
-		measure(seed, f)
-	}
-	fmt.Printf("%s: median (range) over %d seeds\n", title, l.seeds)
-	for _, name := range f.names {
-		v := f.values[name]
-		fmt.Printf("  %-58s %8.4g (%.4g to %.4g)\n", name, median(v), slices.Min(v), slices.Max(v))
-	}
-}
-
-func median(values []float64) float64 {
-	v := slices.Sorted(slices.Values(values))
-	return (v[(len(v)-1)/2] + v[len(v)/2]) / 2
-}
-
 // ownCPU returns the CPU seconds that work takes in this process.
 func ownCPU(work func()) float64 {
 	now := func() time.Duration {
@@ -190,4 +144,30 @@ func ownCPU(work func()) float64 {
 	before := now()
 	work()
 	return (now() - before).Seconds()
+}
+
+// sideBySide calls work with each number below n, on all cores.
+func sideBySide(n int, work func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		group.Go(func() (err error) {
+			defer func() {
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("%v", cause)
+				}
+			}()
+			work(i)
+			return nil
+		})
+	}
+	check(group.Wait())
+}
+
+// numbers parses a list with commas.
+func numbers(list string) (all []int) {
+	for word := range strings.SplitSeq(list, ",") {
+		all = append(all, must(strconv.Atoi(word)))
+	}
+	return all
 }

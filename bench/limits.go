@@ -35,9 +35,8 @@ func limits(l *lab) {
 		{"Brackets 900,000 deep", "a = " + strings.Repeat("[", 9e5), "", "deep", 0},
 		{"9,000 parameters", sirModel + "[prior]\n" + numbered("p%d = 1\n", 9000) + step, "", "limit is 500", 0},
 	} {
-		folder := must(os.MkdirTemp(l.folder, ""))
-		path, data := filepath.Join(folder, "p.toml"), filepath.Join(folder, "data.csv")
-		check(os.WriteFile(path, []byte(c.pipeline), 0o666))
+		path := l.writePipeline(c.pipeline)
+		data := filepath.Join(filepath.Dir(path), "data.csv")
 		check(os.WriteFile(data, []byte(c.data), 0o666))
 		check(os.Truncate(data, int64(len(c.data))+c.padded))
 		command, began := exec.Command(l.binary, "check", path), time.Now()

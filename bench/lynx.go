@@ -16,7 +16,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// lynx sets the example of noise beside a long Metropolis chain on its exact likelihood, which has a solver of its own.
+// lynx compares the fit of pipelines/lynx-hare with a long Metropolis chain on its exact likelihood. The chain has an
+// ODE solver of its own.
 func lynx(l *lab) {
 	names := []string{"hare_growth", "predation", "lynx_decline", "lynx_gain", "start[0]", "start[1]", "error[0]", "error[1]"}
 	chain := lynxChain(int(1_000_000 * min(l.scale, 1)))
@@ -38,7 +39,8 @@ func lynx(l *lab) {
 	}
 }
 
-// lynxChain returns every tenth state of a random walk on the parameters' logs, whose steps short chains have shaped.
+// lynxChain returns every tenth state of a random-walk Metropolis chain on the parameters' logs. Two short chains
+// before it adapt the covariance of its steps.
 func lynxChain(length int) *mat.Dense {
 	pelts := readRows(bytes.NewReader(must(os.ReadFile("pipelines/lynx-hare/pelts.csv"))))
 	priors := []marginal{

@@ -1,6 +1,6 @@
 // Command bench measures lazyabcd as a user runs it: whole processes, with the CPU
-// of the engine, the plugins, the pilot and the tuning all counted. Each figure is
-// a ratio within one run, or a cost per draw. From the repository's root:
+// of the engine, the plugins, the pilot and the tuning all counted.
+// docs/method/benchmarks.md has the results. From the repository's root:
 //
 //	go run ./bench [-seeds 3] [-scale 1] NAME…
 package main
@@ -27,7 +27,6 @@ var benchmarks = map[string]func(*lab){
 	"toads":           toads,
 	"lynx":            lynx,
 	"scaling":         scaling,
-	"choice":          choice,
 	"peers-accuracy":  peersAccuracy,
 	"peers-minutes":   peersMinutes,
 	"kernel":          kernel,
@@ -58,7 +57,8 @@ func main() {
 	if len(os.Args) == 3 && os.Args[1] == serveVerb {
 		pluginapi.Serve(modelOf(os.Args[2]))
 		return
-	} else if len(os.Args) == 3 && os.Args[1] == simulateVerb {
+	}
+	if len(os.Args) == 3 && os.Args[1] == simulateVerb {
 		simulateTask(os.Args[2])
 		return
 	}
@@ -67,12 +67,12 @@ func main() {
 	flag.Float64Var(&l.scale, "scale", 1, "multiplies the draws")
 	flag.StringVar(&l.swiss, "swiss", "", "the folder of the Swiss rainfall data")
 	flag.StringVar(&l.toads, "toads", "", "the `file` of the toads' positions")
-	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the accuracy tasks, with commas (default: all); for peers and precision, a pattern of the rows to run")
-	flag.StringVar(&l.observations, "observations", "6,7,8,9,10", "their observations; tune on 1 to 5")
-	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "their sizes")
+	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the tasks or examples to run, with commas; for peers and precision, a pattern of the rows to run")
+	flag.StringVar(&l.observations, "observations", "6,7,8,9,10", "the `numbers` of the tasks' observations, with commas; tune on 1 to 5")
+	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "the `numbers` of simulations for a fit, with commas")
 	flag.StringVar(&l.tools, "tools", "", "a `pattern` of the other tools and methods to run in peers-accuracy and peers-minutes")
 	flag.StringVar(&l.figures, "figures", "", "the `folder` for plots")
-	flag.StringVar(&l.keep, "keep", "", "a `folder` in which long benchmarks keep each measurement, so that they can go on after an interrupt")
+	flag.StringVar(&l.keep, "keep", "", "a `folder` in which peers-accuracy and peers-minutes keep each measurement, so that they can go on after an interrupt")
 	flag.Parse()
 	if err := l.runAll(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, err)

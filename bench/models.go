@@ -51,6 +51,7 @@ func modelOf(name string) pluginapi.Simulator {
 	}}
 }
 
+// ownModel returns a pipeline's [model] table, which has this program serve the model of a name.
 func ownModel(name string) string {
 	return fmt.Sprintf("[model]\nplugin = [%q, %q, %q]\n", must(os.Executable()), serveVerb, name)
 }

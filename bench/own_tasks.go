@@ -105,11 +105,13 @@ func seasonalMean(theta []float64, week int) float64 {
 	return theta[0] * math.Exp(theta[1]*float64(week-60)/60+theta[2]*math.Sin(2*math.Pi*float64(week)/52+theta[3]))
 }
 
+// usefulMeans are the means of the logs of the four informative summaries of the task distractors.
 func usefulMeans(theta []float64) [4]float64 {
 	return [4]float64{theta[0], theta[1] + theta[0]*theta[0]/2, math.Tanh(theta[2]) + theta[1]/2, theta[0] * theta[2] / 2}
 }
 
-// success is 0 beyond an edge, and falls smoothly with the last parameter.
+// success is the chance that a simulation of the task failures succeeds. It is 0 beyond an edge, and falls smoothly
+// with the last parameter.
 func success(theta []float64) float64 {
 	if theta[0]+theta[1] > 0.5 {
 		return 0
@@ -117,6 +119,7 @@ func success(theta []float64) float64 {
 	return 1 / (1 + math.Exp(2*theta[2]-2))
 }
 
+// groups is the number of groups in the task hierarchy.
 const groups = 18
 
 // hierarchyPosterior draws the spread from a fine grid, and the rest from their normal conditionals.
@@ -132,7 +135,8 @@ func hierarchyPosterior(t *task, y, _ []float64, n int, rng *rand.Rand) (sample 
 		v := spread(cell)*spread(cell) + 0.5
 		cumulative[cell] = math.Exp(-(squares-sum*sum/(v+groups))/v/2) / math.Sqrt(math.Pow(v, groups-1)*(v+groups))
 	}
-	for floats.CumSum(cumulative, cumulative); len(sample) < n; {
+	floats.CumSum(cumulative, cumulative)
+	for len(sample) < n {
 		tau := spread(sort.SearchFloat64s(cumulative, rng.Float64()*cumulative[cells-1]))
 		v := tau*tau + 0.5
 		theta := []float64{sum/(v+groups) + math.Sqrt(v/(v+groups))*rng.NormFloat64(), tau}

@@ -4,25 +4,14 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"slices"
 	"strconv"
-	"strings"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
-var packagesPython = sync.OnceValue(func() string {
-	return environment("packages", "covasim==4.0.1", "msprime==1.4.4", "grpcio", "protobuf")
-})
-
-// pythonEnv gives a Python model our package, and one thread.
-func pythonEnv() []string {
-	return append(slices.Clone(oneThread), "NUMBA_NUM_THREADS=1", "PYTHONPATH="+must(filepath.Abs("pluginapi/python/src")))
-}
-
-// packages runs the examples on other people's packages beside plain ABC, whose runs together make one long one.
+// packages runs the examples on Covasim and msprime beside plain ABC. The plain runs are short, so they are also pooled
+// over the seeds.
 func packages(l *lab) {
 	python, env := packagesPython(), pythonEnv()
 	for _, c := range []struct {
@@ -30,18 +19,13 @@ func packages(l *lab) {
 		parameters        []string
 		draws, plainDraws float64
 	}{{"covasim", []string{"beta", "lockdown"}, 2000, 600}, {"msprime", []string{"size_now", "size_before"}, 2000, 700}} {
-		if l.tasks != "" && !strings.Contains(l.tasks, c.name) {
+		if !l.isChosen(c.name) {
 			continue
 		}
 		start := func(draws float64, seed int, tuning string) func() result {
-			finish := l.startFile(filepath.Join("pipelines", c.name, c.name+".toml"), env, "--workers", "1", "--seed", strconv.Itoa(seed),
+			return l.startStep(filepath.Join("pipelines", c.name, c.name+".toml"), env, "--workers", "1", "--seed", strconv.Itoa(seed),
 				"--set", fmt.Sprintf("model.plugin=[%q, 'model.py']", python), "--set", fmt.Sprintf("step.main.draws=%.0f", draws*l.scale),
 				"--set", "step.main.stopping.tuning="+tuning)
-			return func() result {
-				steps, cpu := finish()
-				steps[0].cpu = cpu
-				return steps[0]
-			}
 		}
 		var lazy, plain []result
 		l.repeat(c.name, func(seed int, f *figures) {
@@ -72,9 +56,10 @@ func packages(l *lab) {
 func pooled(runs []result) (all result) {
 	total := 0.0
 	for _, r := range runs {
-		for _, row := range r.posterior() {
-			weight := row[len(row)-2] * r.Evidence * r.Draws
-			all.Sample, total = append(all.Sample, append(row[1:][:len(r.Parameters)], weight)), total+weight
+		thetas, weights := r.sample()
+		for i, theta := range thetas {
+			weight := weights[i] * r.Evidence * r.Draws
+			all.Sample, total = append(all.Sample, append(theta, weight)), total+weight
 		}
 		all.cpu += r.cpu
 	}

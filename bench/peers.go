@@ -29,11 +29,11 @@ type peerSetting struct {
 	Batch   int     `json:"batch"`
 }
 
-// contest is one problem at one size, and those who try it.
+// contest is one problem, a tolerance and an ESS to reach, and the tools that try it.
 type contest struct {
 	title, problem string
 	epsilon, ess   float64
-	// The errors are those of one parameter.
+	// mean and sd are the true posterior's for one parameter, by which the answers are checked.
 	parameter string
 	mean, sd  float64
 	peers     []peer
@@ -45,7 +45,7 @@ type peer struct {
 	peerSetting
 }
 
-// entry is a pipeline that ends within its only [[step]].
+// entry is one way for lazyabcd to try a contest. Its pipeline ends within its only [[step]].
 type entry struct{ name, pipeline string }
 
 // peerLab is an environment with the other tools, in which our Python models run too.
@@ -59,7 +59,7 @@ type peerLab struct {
 func (l *lab) withPeers() peerLab {
 	p := peerLab{lab: l, python: peersPython()}
 	p.env = []string{
-		"SIR_LIBRARY=" + l.compile("cc", "sir.c", "-shared", "-fPIC"), "PYTHONPATH=" + must(filepath.Abs("pluginapi/python/src")),
+		"SIR_LIBRARY=" + l.compile("cc", "sir.c", "-shared", "-fPIC"), pythonPath(),
 		"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", // idle threads would count against them
 	}
 	return p
@@ -69,9 +69,9 @@ func (p peerLab) model(script string) string {
 	return fmt.Sprintf("[model]\nplugin = [%q, %q]\n", p.python, must(filepath.Abs(script)))
 }
 
-// hold runs all in turn for each seed, and prints a table. Each has one process that simulates,
+// compare runs each tool in turn for each seed, and prints a table. Each has one process that simulates,
 // since cores that share their hardware make every CPU-second worth less.
-func (p peerLab) hold(c contest) {
+func (p peerLab) compare(c contest) {
 	if chosen := regexp.MustCompile(p.tasks); p.tasks != "" {
 		c.peers = slices.DeleteFunc(slices.Clone(c.peers), func(other peer) bool { return !chosen.MatchString(c.title + ": " + other.name) })
 		if len(c.peers) == 0 {
@@ -79,13 +79,15 @@ func (p peerLab) hold(c contest) {
 		}
 	}
 	ess := max(c.ess*p.scale, 10)
-	runs := make([][]result, len(c.peers)+len(c.ours))
 	var names []string
-	for seed := 1; seed <= p.seeds; seed++ {
-		names = nil
-		add := func(name string, r result) {
-			runs[len(names)], names = append(runs[len(names)], r), append(names, name)
+	runs := map[string][]result{}
+	add := func(name string, r result) {
+		if runs[name] == nil {
+			names = append(names, name)
 		}
+		runs[name] = append(runs[name], r)
+	}
+	for seed := 1; seed <= p.seeds; seed++ {
 		for _, other := range c.peers {
 			s := other.peerSetting
 			s.Problem, s.Seed, s.Epsilon, s.Size = c.problem, seed, c.epsilon, int(ess)
@@ -104,7 +106,8 @@ func (p peerLab) hold(c contest) {
 	c.print(names, runs)
 }
 
-func (c contest) print(names []string, runs [][]result) {
+// print has a row for each name. The other tools' come first.
+func (c contest) print(names []string, runs map[string][]result) {
 	each := func(runs []result, figure func(result) float64) (values []float64) {
 		for _, r := range runs {
 			values = append(values, figure(r))
@@ -113,9 +116,9 @@ func (c contest) print(names []string, runs [][]result) {
 	}
 	// precisions has each entry's median, for each mean and each end of an interval.
 	precisions := make([][]float64, len(runs))
-	for i, of := range runs {
+	for i, name := range names {
 		var all [][]float64
-		for _, r := range of {
+		for _, r := range runs[name] {
 			all = append(all, r.precisions())
 		}
 		for k := range all[0] {
@@ -123,13 +126,14 @@ func (c contest) print(names []string, runs [][]result) {
 		}
 	}
 	best, bestPeer := 0.0, 0
-	for i, of := range runs[:len(c.peers)] {
-		if efficiency := median(each(of, result.efficiency)); efficiency > best {
+	for i, name := range names[:len(c.peers)] {
+		if efficiency := median(each(runs[name], result.efficiency)); efficiency > best {
 			best, bestPeer = efficiency, i
 		}
 	}
 	fmt.Printf("| %s | ESS | ESS per CPU-second | Over the best peer | The same in precision | Simulations begun for each | Mean, off by (SE) | sd, off by (%%) | Imports, s |\n|---%s|\n", c.title, strings.Repeat("|--:", 8))
-	for i, of := range runs {
+	for i, name := range names {
+		of := runs[name]
 		efficiency := each(of, result.efficiency)
 		means := each(of, func(r result) float64 { return (r.Parameters[c.parameter].Mean - c.mean) / c.sd * math.Sqrt(r.ESS) })
 		sds := each(of, func(r result) float64 { return 100 * (r.Parameters[c.parameter].SD/c.sd - 1) })
@@ -137,7 +141,7 @@ func (c contest) print(names []string, runs [][]result) {
 		if i < len(c.peers) {
 			imports = fmt.Sprintf("%.1f", median(each(of, func(r result) float64 { return r.importing })))
 		}
-		fmt.Printf("| %s | %.0f | %s (%s to %s) | %s | %s | %s | %+.1f to %+.1f | %+.1f to %+.1f | %s |\n", names[i],
+		fmt.Printf("| %s | %.0f | %s (%s to %s) | %s | %s | %s | %+.1f to %+.1f | %+.1f to %+.1f | %s |\n", name,
 			median(each(of, func(r result) float64 { return r.ESS })),
 			rounded(median(efficiency)), rounded(slices.Min(efficiency)), rounded(slices.Max(efficiency)), rounded(median(efficiency)/best),
 			rounded(slices.Min(floats.DivTo(make([]float64, len(precisions[i])), precisions[i], precisions[bestPeer]))),

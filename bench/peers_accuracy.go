@@ -19,7 +19,7 @@ func peersAccuracy(l *lab) {
 	}
 	type score struct{ C2ST, CPU float64 }
 	tasks := l.chosenTasks([]*task{findTask("two_moons"), findTask("slcp"), findTask("bernoulli_glm"), findTask("lotka_volterra")})
-	sizes, observations, tools := numbers(l.simulations), numbers(l.observations), l.contenders()
+	sizes, observations, tools := numbers(l.simulations), numbers(l.observations), l.chosenContenders()
 	var cells []cell
 	for _, simulations := range sizes {
 		for _, t := range tasks {
@@ -78,8 +78,8 @@ func peersAccuracy(l *lab) {
 	l.plotAccuracy(sizes, lines)
 }
 
-// contenders returns ourselves, and the others that -tools matches.
-func (l *lab) contenders() []contender {
+// chosenContenders returns ourselves, and the others that -tools matches.
+func (l *lab) chosenContenders() []contender {
 	chosen := must(regexp.Compile(l.tools))
 	return slices.DeleteFunc(slices.Clone(contenders), func(c contender) bool {
 		return c != ourselves && !chosen.MatchString(c.String())

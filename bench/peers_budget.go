@@ -8,7 +8,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"sync"
 )
 
 // budgetJob is a fit by another tool with a fixed number of simulations.
@@ -46,8 +45,6 @@ func (c contender) String() string {
 var (
 	ourselves  = contender{tool: "lazyabcd"}
 	contenders = []contender{ourselves, {"sbi", "NLE"}, {"sbi", "NPE"}, {"pyABC", "SMC"}, {"ELFI", "adjusted rejection"}, {"ELFI", "BOLFI"}}
-
-	peersPython = sync.OnceValue(func() string { return environment("peers", "-r", "bench/peers/requirements.txt") })
 )
 
 // fit runs the job on one core. SBI_PYTHON names an interpreter that has sbi, which is too large to install unasked.
@@ -68,9 +65,11 @@ func (job budgetJob) fit(c contender, prior []marginal) (answer fitted) {
 // simulateVerb makes this program simulate a task for another tool.
 const simulateVerb = "simulate-task"
 
-// simulateTask answers each line of JSON, which has rows of parameters, with their summaries and the CPU that those took.
+// simulateTask answers each line of JSON, which has rows of parameters, with their summaries and the CPU that those
+// took. A simulation's seed is its first two parameters.
 func simulateTask(name string) {
-	for t, requests := findTask(name), json.NewDecoder(os.Stdin); ; {
+	t, requests := findTask(name), json.NewDecoder(os.Stdin)
+	for {
 		var thetas, all [][]float64
 		err := requests.Decode(&thetas)
 		if errors.Is(err, io.EOF) {

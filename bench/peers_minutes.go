@@ -13,16 +13,18 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// rightWithin is how many of the reference's sds a right answer's means and sds may be off. The verdict has the same limit.
+// rightWithin is how many of the reference's sds a right answer's means and sds may be off. The verdict has the same
+// limit.
 const rightWithin = 1.0 / 3
 
-// example is one on another's package, as the other tools need it.
+// example is a folder of pipelines/ whose model is in Python, in the forms that lazyabcd and the other tools need.
 type example struct {
 	name, pipeline string
 	prior          []marginal
 	job            budgetJob
 }
 
+// readExample takes the name of the model's function, its config as JSON, and its parameters in order.
 func readExample(name, function, config string, parameters ...string) example {
 	script := must(filepath.Abs(filepath.Join("pipelines", name, "model.py")))
 	text, _, _ := strings.Cut(string(must(os.ReadFile(filepath.Join("pipelines", name, name+".toml")))), "[[step]]")
@@ -46,16 +48,14 @@ func readExample(name, function, config string, parameters ...string) example {
 // fit gives a tool some simulations and one core.
 func (e example) fit(l *lab, c contender, simulations, seed int) fitted {
 	return kept(l, fmt.Sprint("minutes ", e.name, " ", c, simulations, seed), func() fitted {
-		if job := e.job; c != ourselves {
+		if c != ourselves {
+			job := e.job
 			job.Simulations, job.Seed = simulations, seed
 			return job.fit(c, e.prior)
 		}
 		r := l.startText(fmt.Sprintf("%s[[step]]\nsimulations = %d", e.pipeline, simulations), pythonEnv(), "--seed", strconv.Itoa(seed), "--workers", "1")()
-		answer := fitted{r.posterior(), r.cpu}
-		for i, row := range answer.Sample {
-			answer.Sample[i] = row[1:][:len(e.prior)]
-		}
-		return answer
+		sample, _ := r.sample() // a surrogate's weights are equal
+		return fitted{sample, r.cpu}
 	})
 }
 
@@ -63,8 +63,10 @@ func (e example) fit(l *lab, c contender, simulations, seed int) fitted {
 func (e example) moments(sample [][]float64) (all [][2]float64) {
 	for j, m := range e.prior {
 		values := column(sample, j)
-		for i := 0; i < len(values) && m.family == "loguniform"; i++ {
-			values[i] = math.Log(values[i])
+		if m.family == "loguniform" {
+			for i, value := range values {
+				values[i] = math.Log(value)
+			}
 		}
 		mean, sd := stat.MeanStdDev(values, nil)
 		all = append(all, [2]float64{mean, sd})
@@ -72,7 +74,8 @@ func (e example) moments(sample [][]float64) (all [][2]float64) {
 	return all
 }
 
-// reference simulates in a box around a rough answer, which is so wide that it does not matter who gave that.
+// reference returns the moments that answers are judged by. It simulates in a box around a rough answer, and the box is
+// so wide that it does not matter which tool gave that answer.
 func (e example) reference(l *lab, rough fitted) [][2]float64 {
 	const reach = 5
 	box := slices.Clone(e.prior)
@@ -91,8 +94,8 @@ func (e example) reference(l *lab, rough fitted) [][2]float64 {
 func peersMinutes(l *lab) {
 	examples := slices.DeleteFunc([]example{
 		readExample("covasim", "outbreak", `{"people": 5000}`, "beta", "lockdown"), readExample("msprime", "genome", "{}", "size_now", "size_before"),
-	}, func(e example) bool { return l.tasks != "" && !strings.Contains(l.tasks, e.name) })
-	sizes, tools := numbers(l.simulations), l.contenders()
+	}, func(e example) bool { return !l.isChosen(e.name) })
+	sizes, tools := numbers(l.simulations), l.chosenContenders()
 	references := make([][][2]float64, len(examples))
 	sideBySide(len(examples), func(i int) {
 		references[i] = examples[i].reference(l, examples[i].fit(l, ourselves, sizes[min(1, len(sizes)-1)], 1))

@@ -1,8 +1,8 @@
 package main
 
 import (
+	"cmp"
 	"image/color"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -49,7 +49,8 @@ func (l *lab) plotAccuracy(sizes []int, lines []line) {
 		stroke, dots, err := plotter.NewLinePoints(points)
 		check(err)
 		stroke.Color, dots.Color, dots.Shape = colours[k], colours[k], draw.CircleGlyph{}
-		if stroke.Width = 1.5; k == 0 {
+		stroke.Width = 1.5
+		if k == 0 {
 			stroke.Width = 3
 		}
 		p.Add(stroke, dots)
@@ -84,7 +85,7 @@ func spreadOut(places plotter.XYs, gap float64) {
 	for i := range places {
 		order[i] = &places[i]
 	}
-	slices.SortFunc(order, func(a, b *plotter.XY) int { return int(math.Copysign(1, b.Y-a.Y)) })
+	slices.SortFunc(order, func(a, b *plotter.XY) int { return cmp.Compare(b.Y, a.Y) })
 	for i := 1; i < len(order); i++ {
 		order[i].Y = min(order[i].Y, order[i-1].Y-gap)
 	}

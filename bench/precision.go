@@ -4,57 +4,12 @@ import (
 	"fmt"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
-
-// tails are the shares of a posterior below the two ends of its 95% interval.
-var tails = [2]float64{0.025, 0.975}
-
-func column(rows [][]float64, j int) (values []float64) {
-	for _, row := range rows {
-		values = append(values, row[j])
-	}
-	return values
-}
-
-// weighted returns the values of parameter j in order, with their weights.
-func (r result) weighted(j int) (values, weights []float64) {
-	rows, weightAt := r.Sample, 1
-	if rows == nil {
-		rows, j, weightAt = r.posterior(), j+1, 2
-	}
-	values, weights = column(rows, j), column(rows, len(rows[0])-weightAt)
-	stat.SortWeighted(values, weights)
-	return values, weights
-}
-
-// precisions returns 1/(variance × CPU) for each parameter's mean, and for the weight beyond each end of its interval.
-func (r result) precisions() (all []float64) {
-	for j := range max(len(r.Parameters), len(slices.Concat(r.Sample[:min(len(r.Sample), 1)]...))-1) {
-		values, weights := r.weighted(j)
-		var variances [3]float64
-		mean, below := stat.Mean(values, weights), 0.0
-		for i, w := range weights {
-			variances[0] += w * w * (values[i] - mean) * (values[i] - mean)
-			for k, share := range tails {
-				if below < share {
-					share--
-				}
-				variances[k+1] += w * w * share * share
-			}
-			below += w
-		}
-		for _, variance := range variances {
-			all = append(all, 1/variance/r.cpu)
-		}
-	}
-	return all
-}
 
 // precision checks the gain that runs report against the real spread of their answers, over 100 seeds at full scale.
 func precision(l *lab) {
@@ -66,10 +21,11 @@ func precision(l *lab) {
 	l.spread("SIR in scalar C", strings.Replace(paperCase, sirModel, l.scalarModel(), 1), 1e4, 20)
 }
 
-// spread is for one parameter. Every so many runs have a plain one of the same size beside them. Plain ABC's variances
-// follow from how many it accepts.
+// spread prints a row of precision's table, for a pipeline whose one parameter is R0. One run in plainEvery has a plain
+// run of the same size beside it. Plain ABC's variances follow from how many draws it accepts.
 func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
-	if title += ", " + text.Grouped(int(draws*l.scale)); !regexp.MustCompile(l.tasks).MatchString(title) {
+	title += ", " + text.Grouped(int(draws*l.scale))
+	if !regexp.MustCompile(l.tasks).MatchString(title) {
 		return
 	}
 	const mostPooled = 1_000_000
@@ -84,7 +40,8 @@ func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
 		lazy := finish()
 		m := lazy.Parameters["R0"]
 		reported, rates, cpus = append(reported, lazy.Gain.Precision), append(rates, lazy.efficiency()), append(cpus, lazy.cpu)
-		if means, lows, highs = append(means, m.Mean), append(lows, m.Q025), append(highs, m.Q975); len(pool) < mostPooled && lazy.Accepted > 0 {
+		means, lows, highs = append(means, m.Mean), append(lows, m.Q025), append(highs, m.Q975)
+		if len(pool) < mostPooled && lazy.Accepted > 0 {
 			values, weights := lazy.weighted(0)
 			pool, poolWeights = append(pool, values...), append(poolWeights, weights...)
 		}

@@ -4,23 +4,19 @@ import (
 	"archive/zip"
 	"compress/bzip2"
 	"encoding/binary"
-	"encoding/csv"
 	"fmt"
-	"io"
 	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-func toolCache() string { return filepath.Join(must(os.UserCacheDir()), "lazyabcd-tools") }
-
-// sbibm is the wheel of that package, which has the published tasks' observations and reference samples. It is downloaded once.
+// sbibm is the wheel of that package, which has the published tasks' observations and reference samples. It is
+// downloaded once.
 var sbibm = sync.OnceValue(func() fs.FS {
 	wheel := filepath.Join(toolCache(), "sbibm-1.1.0-py2.py3-none-any.whl")
 	if _, err := os.Stat(wheel); err != nil {
@@ -29,7 +25,7 @@ var sbibm = sync.OnceValue(func() fs.FS {
 	return must(zip.OpenReader(wheel))
 })
 
-// glmDesign is the end of a file that PyTorch saved.
+// glmDesign is the design matrix of bernoulli_glm: the 1,000 float32s that end a file which PyTorch saved.
 var glmDesign = sync.OnceValue(func() *mat.Dense {
 	content, values := must(fs.ReadFile(sbibm(), "sbibm/tasks/bernoulli_glm/files/design_matrix.pt")), make([]float64, 1000)
 	for i := range values {
@@ -46,19 +42,4 @@ func publishedCase(name string, number int) (observed []float64, reference [][]f
 		file = "observation_raw.csv"
 	}
 	return readRows(must(sbibm().Open(folder + file)))[0], readRows(bzip2.NewReader(must(sbibm().Open(folder + "reference_posterior_samples.csv.bz2"))))
-}
-
-// readRows reads the numbers under a header. Any other cell is NaN.
-func readRows(r io.Reader) (rows [][]float64) {
-	for _, record := range must(csv.NewReader(r).ReadAll())[1:] {
-		row := make([]float64, len(record))
-		for j, cell := range record {
-			var err error
-			if row[j], err = strconv.ParseFloat(cell, 64); err != nil {
-				row[j] = math.NaN()
-			}
-		}
-		rows = append(rows, row)
-	}
-	return rows
 }

@@ -61,13 +61,11 @@ func scalarExtremes(sites [][2]float64, scale float64, rng *rand.Rand) (sum floa
 	return sum
 }
 
+// extremesKernel compares the speed of the bundled Schlather model with that of scalarExtremes.
 func extremesKernel(l *lab) {
 	l.repeat("A whole Schlather simulation at 20 sites and 100 years, through the engine", func(seed int, f *figures) {
-		var sites [][2]float64
 		rng := rand.New(rand.NewPCG(uint64(seed), 0))
-		for _, cell := range rng.Perm(121)[:20] { // those of dataSet
-			sites = append(sites, [2]float64{float64(cell / 11), float64(cell % 11)})
-		}
+		sites := gridSites(20, rng) // the same as those of dataSet
 		n, total := max(int(2000*l.scale), 1), 0.0
 		scalar := ownCPU(func() {
 			for range n {

@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lazyabcd/lazyabcd/internal/toy"
@@ -16,7 +14,7 @@ import (
 )
 
 // seriesTasks hand over their summaries one at a time, each at the same cost, and can be saved between them.
-// The third and fourth gain nothing by stopping, and must come to no harm.
+// independent_counts and random_walk have nothing to gain by stopping, and show whether it does harm.
 var seriesTasks = []*task{
 	// Each generation's cases from one, among 2,000 people: a reproduction number, the share of the people who can
 	// be infected, and a fall in contacts with the last generation's cases.
@@ -36,6 +34,7 @@ var seriesTasks = []*task{
 	screened(),
 }
 
+// last returns the latest value of a series, or first if it has none yet.
 func last(y []float64, first float64) float64 {
 	if len(y) == 0 {
 		return first
@@ -114,45 +113,15 @@ func screened() *task {
 		}),
 		model: func() pluginapi.Simulator {
 			return &toy.Staged{Stages: []toy.Stage{
-				{Pause: "forecast", Values: []string{"state"}, Cost: 0.02, Run: forecast}, {Values: names(n), Cost: 0.98, Run: finish},
+				{Pause: "forecast", Values: []string{"state"}, Cost: 0.02, Run: forecast}, {Values: summaryNames(n), Cost: 0.98, Run: finish},
 			}}
 		},
 	}
 }
 
-func names(n int) (all []string) {
+func summaryNames(n int) (all []string) {
 	for k := range n {
 		all = append(all, fmt.Sprint("y", k+1))
 	}
 	return all
-}
-
-// lazySurrogate prints the C2ST of each series task with its pauses, with stopping off, and as a model that returns all
-// its summaries at the end.
-func lazySurrogate(l *lab) {
-	observations, n := numbers(l.observations), max(int(10_000*min(l.scale, 1)), 100)
-	fmt.Println("| Task | Simulations | C2ST: with pauses | Stopping off | Without pauses |\n|---|--:|--:|--:|--:|")
-	for _, t := range l.chosenTasks(seriesTasks) {
-		ways := [][]string{nil, {"--set", "step.main.stopping.tuning=off"},
-			{"--set", fmt.Sprintf("model.plugin=[%q, %q, %q]", must(os.Executable()), serveVerb, wholePrefix+t.name)}}
-		sizes := numbers(l.simulations)
-		scores := make([][]float64, len(observations))
-		sideBySide(len(observations), func(i int) {
-			observed, reference := t.instance(observations[i], n)
-			for _, simulations := range sizes {
-				for _, flags := range ways {
-					_, sample := l.fitTask(t, observed, simulations, observations[i], n, flags...)
-					scores[i] = append(scores[i], l.c2st(t, reference, sample))
-				}
-			}
-		})
-		for k, simulations := range sizes {
-			fmt.Printf("| %s | %d |", t.name, simulations)
-			for way := range ways {
-				own := column(scores, k*len(ways)+way)
-				fmt.Printf(" %.3f (mean %.3f) |", median(own), stat.Mean(own, nil))
-			}
-			fmt.Println()
-		}
-	}
 }

@@ -50,6 +50,7 @@ func scalarSIR(r0 float64, rng *rand.Rand) (count int) {
 	return count
 }
 
+// kernel compares the speed of each of the bundled SIR model's kernels with that of scalarSIR.
 func kernel(l *lab) {
 	l.repeat("Plain SIR through the engine, against a straight scalar Go loop", func(seed int, f *figures) {
 		rng := rand.New(rand.NewPCG(uint64(seed), 0))

@@ -15,7 +15,7 @@ var paperTable1 = map[string]string{
 	"auto":         " | | ",
 }
 
-// table1 prints medians over the seeds, as Markdown.
+// table1 repeats the experiment of the paper's table 1, and prints medians over the seeds.
 func table1(l *lab) {
 	fmt.Println("| Tuning | Paper: ESS | gain | R0 | Ours, same size: ESS | gain | R0 | Ours, a million draws: ESS | gain | R0 |")
 	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|")

@@ -14,7 +14,8 @@ var (
 var paperTunings = []string{"standard", "conservative"}
 
 // paperStudy runs the paper's layout under its declared costs: plain, and then each tuning at
-// plain's tolerance with the same simulations. It prints a row for each tuning.
+// plain's tolerance with the same simulations. It prints a row for each tuning. first has any
+// steps to come before these, and the result is the text of all the steps.
 func (l *lab) paperStudy(label, path, first, proposal string, paper [2]float64) (steps string) {
 	flags := []string{"--set", "model.config.layout=paper", "--set", "model.config.costs=paper", "--out", path + ".run"}
 	step := func(name, settings string) string {
@@ -38,6 +39,7 @@ func (l *lab) paperStudy(label, path, first, proposal string, paper [2]float64) 
 	return steps
 }
 
+// tables23 repeats the experiments of the paper's tables 2 and 3.
 func tables23(l *lab) {
 	const header = "| %s | Tuning | Paper: gain | Declared costs: estimated gain | Declared costs: gain | ESS, lazy of plain | Measured CPU: gain |\n|---|---|--:|--:|--:|--:|--:|\n"
 	fmt.Printf(header, "Table 2: range, smooth")

@@ -88,7 +88,8 @@ func toadSummaries(positions, seen [][]float64) (summaries []float64) {
 				}
 			}
 		}
-		if slices.Sort(far); len(far) < 2 {
+		slices.Sort(far)
+		if len(far) < 2 {
 			return slices.Repeat([]float64{math.NaN()}, 48)
 		}
 		decile := func(k int) float64 {

@@ -20,9 +20,7 @@ func verdicts(l *lab) {
 		verdict string
 		flagged []string
 	}
-	cases := slices.DeleteFunc(slices.Clone(verdictCases), func(c verdictCase) bool {
-		return l.tasks != "" && !slices.Contains(strings.Split(l.tasks, ","), c.task)
-	})
+	cases := slices.DeleteFunc(slices.Clone(verdictCases), func(c verdictCase) bool { return !l.isChosen(c.task) })
 	seeds := numbers(l.observations)
 	seeds = seeds[:min(len(seeds), l.seeds)]
 	outcomes := make([]outcome, len(cases)*len(seeds))
@@ -31,10 +29,7 @@ func verdicts(l *lab) {
 		t, observed, reference := c.instance(seed)
 		pipeline := strings.Replace(t.pipeline(observed), "[[step]]", c.distance+"\n[[step]]", 1) + strings.ReplaceAll(c.step, ", ", "\n")
 		r := l.startText(pipeline, oneThread, "--seed", strconv.Itoa(seed), "--workers", "1")()
-		sample, weights := r.posterior(), []float64{}
-		for k, row := range sample {
-			sample[k], weights = row[1:][:len(t.prior)], append(weights, row[len(row)-2])
-		}
+		sample, weights := r.sample()
 		outcomes[i] = outcome{off: offBy(reference, sample, weights), verdict: r.Verdict}
 		for _, check := range r.Checks {
 			if check.Verdict != "ok" {
@@ -44,17 +39,19 @@ func verdicts(l *lab) {
 		check(os.RemoveAll(r.folder))
 	})
 	fmt.Println("| Model | Fault | Step | Off by, sd: verdict (checks) |\n|---|---|---|---|")
+	const sound, wrong, brokenButClose = 0, 1, 2
 	var all, flagged [3]int
 	for k, c := range cases {
 		var cells []string
 		for _, o := range outcomes[k*len(seeds):][:len(seeds)] {
-			kind := 2 // in between
+			kind := brokenButClose
 			if o.off >= 0.5 {
-				kind = 1
+				kind = wrong
 			} else if c.fault == "" {
-				kind = 0
+				kind = sound
 			}
-			if all[kind]++; o.verdict != "ok" {
+			all[kind]++
+			if o.verdict != "ok" {
 				flagged[kind]++
 			}
 			cells = append(cells, strings.TrimSuffix(fmt.Sprintf("%.2f: %s %v", o.off, o.verdict, o.flagged), " []"))
@@ -67,16 +64,11 @@ func verdicts(l *lab) {
 	}
 }
 
-// offBy returns the largest error of a mean or an sd, in the reference's sds. weights may be nil.
+// offBy returns the largest error of a mean or an sd, in the reference's sds. It is infinite if either
+// sample is missing.
 func offBy(reference, sample [][]float64, weights []float64) (most float64) {
 	if len(sample) == 0 || reference == nil {
 		return math.Inf(1)
-	}
-	column := func(rows [][]float64, j int) (values []float64) {
-		for _, row := range rows {
-			values = append(values, row[j])
-		}
-		return values
 	}
 	for j := range reference[0] {
 		mean, sd := stat.PopMeanStdDev(column(reference, j), nil)
@@ -102,16 +94,14 @@ func (c verdictCase) instance(seed int) (t task, observed []float64, reference [
 	if t.exact == nil { // a published task has ten observations
 		number = (seed-1)%10 + 1
 	}
-	if observed, reference = t.instance(number, 3000); c.spoil != nil {
+	observed, reference = t.instance(number, 3000)
+	if c.spoil != nil {
 		observed = slices.Clone(observed)
 		c.spoil(observed, rand.New(rand.NewPCG(uint64(seed), 16)))
 		return t, observed, nil
-	} else if c.narrow != nil {
-		var first []float64
-		for _, row := range reference {
-			first = append(first, row[0])
-		}
-		t.prior = append([]marginal{c.narrow(stat.MeanStdDev(first, nil))}, t.prior[1:]...)
+	}
+	if c.narrow != nil {
+		t.prior = append([]marginal{c.narrow(stat.MeanStdDev(column(reference, 0), nil))}, t.prior[1:]...)
 	}
 	return t, observed, reference
 }

@@ -1,4 +1,4 @@
-"""The problems of peers.go, as the other tools need them."""
+"""The problems of contests.go, as the other tools need them."""
 
 import math
 import runpy
@@ -50,7 +50,7 @@ def daily() -> Problem:
 
 
 def moons() -> Problem:
-    """Return the two moons of models.go."""
+    """Return the two moons of published_tasks.go."""
 
     def simulate(a: Any, b: Any, rng: np.random.Generator) -> list[Any]:
         angle = rng.uniform(-math.pi / 2, math.pi / 2, np.shape(a))

@@ -1,87 +1,13 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"strings"
 
-	"github.com/lazyabcd/lazyabcd/pluginapi"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
-
-// task is a problem of the accuracy benchmark.
-type task struct {
-	name        string
-	prior       []marginal
-	constraints string
-	// simulate returns nil for a failure.
-	simulate func(theta []float64, rng *rand.Rand) []float64
-	// published is the best C2ST at 1,000 and at 10,000 simulations, for the tasks of Lueckmann and others (2021).
-	published [2]float64
-	// toReference maps our parameters to those of the reference samples, if they differ.
-	toReference func(theta []float64) []float64
-	// exact samples the posterior of one of our own tasks, given the parameters that made the data.
-	exact func(t *task, observed, truth []float64, n int, rng *rand.Rand) [][]float64
-	// allows is the constraints in Go.
-	allows func(theta []float64) bool
-	// isWorthFitting, unless it is nil, picks the data that someone would fit, such as an outbreak that took off.
-	isWorthFitting func(y []float64) bool
-	// model, unless it is nil, makes the same summaries with pauses.
-	model func() pluginapi.Simulator
-}
-
-// marginal is one parameter's prior: uniform from a to b, or normal or lognormal with the location a and the scale b.
-type marginal struct {
-	family string
-	a, b   float64
-}
-
-func repeated(n int, m marginal) (all []marginal) {
-	for range n {
-		all = append(all, m)
-	}
-	return all
-}
-
-func (m marginal) law() interface {
-	Quantile(float64) float64
-	LogProb(float64) float64
-} {
-	switch m.family {
-	case "uniform":
-		return distuv.Uniform{Min: m.a, Max: m.b}
-	case "normal":
-		return distuv.Normal{Mu: m.a, Sigma: m.b}
-	}
-	return distuv.LogNormal{Mu: m.a, Sigma: m.b}
-}
-
-// draw returns parameters from the prior, and data from them.
-func (t *task) draw(rng *rand.Rand) (theta, observed []float64) {
-	for observed == nil || t.isWorthFitting != nil && !t.isWorthFitting(observed) {
-		theta = nil
-		for _, m := range t.prior {
-			theta = append(theta, m.law().Quantile(rng.Float64()))
-		}
-		if t.allows == nil || t.allows(theta) {
-			observed = t.simulate(theta, rng)
-		}
-	}
-	return theta, observed
-}
-
-// pipeline ends within its only [[step]].
-func (t *task) pipeline(observed []float64) string {
-	keys := map[string][2]string{"uniform": {"min", "max"}, "normal": {"mean", "sd"}, "lognormal": {"meanlog", "sdlog"}}
-	text := t.constraints + "\n" + ownModel(t.name) + "[prior]\n"
-	for j, m := range t.prior {
-		text += fmt.Sprintf("p%d = { dist = %q, %s = %v, %s = %v }\n", j, m.family, keys[m.family][0], m.a, keys[m.family][1], m.b)
-	}
-	return text + "[observed]\nsummaries = " + strings.ReplaceAll(fmt.Sprintf("%.9e", observed), " ", ", ") + "\n[[step]]\n"
-}
 
 func plusNoise(sd float64) func([]float64, *rand.Rand) []float64 {
 	return func(theta []float64, rng *rand.Rand) (y []float64) {
