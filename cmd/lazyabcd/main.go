@@ -8,12 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"os/signal"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -22,9 +20,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/caller"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
 	"github.com/lazyabcd/lazyabcd/internal/text"
-	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"github.com/lazyabcd/lazyabcd/plugins"
-	"github.com/lazyabcd/lazyabcd/plugins/lines"
 )
 
 const (
@@ -35,11 +30,12 @@ const (
 )
 
 func main() {
-	ctx, restore := signal.NotifyContext(context.Background(), endings()...)
+	ctx, restore := signal.NotifyContext(context.Background(), stopSignals()...)
 	context.AfterFunc(ctx, restore) // a second Ctrl-C ends the program at once
 	stderr := caller.Attach(restore)
-	root, understood := rootCommand(stderr), false
-	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
+	root, parsed := rootCommand(stderr), false
+	// Cobra calls this only if the flags and arguments are valid.
+	root.PersistentPreRun = func(*cobra.Command, []string) { parsed = true }
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil {
 		caller.Send(stderr, "error", err.Error(), 0)
@@ -51,7 +47,7 @@ func main() {
 	case errors.Is(err, host.ErrUnreliable):
 		fmt.Fprintln(stderr, err)
 		os.Exit(exitUnreliable)
-	case !understood:
+	case !parsed:
 		fmt.Fprintf(stderr, "%v\nSee %s --help\n", err, command.CommandPath())
 		os.Exit(exitBadInput)
 	case fault.IsInput(err):
@@ -63,8 +59,8 @@ func main() {
 	}
 }
 
-// endings are the signals that end a run in good order. Under nohup, a hang-up is none.
-func endings() []os.Signal {
+// stopSignals returns the signals that end a run in good order. Under nohup, a hang-up stays ignored.
+func stopSignals() []os.Signal {
 	if signal.Ignored(syscall.SIGHUP) {
 		return []os.Signal{os.Interrupt, syscall.SIGTERM}
 	}
@@ -106,34 +102,13 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 3 unreliable (with --strict)
 	return root
 }
 
-// serveCommand is how the program starts itself again as a bundled model, or as the adapter of an R script.
-func serveCommand() *cobra.Command {
-	bundled := plugins.Bundled()
-	return &cobra.Command{
-		Use:       "serve-model {NAME | -- COMMAND…}",
-		Hidden:    true,
-		ValidArgs: slices.Sorted(maps.Keys(bundled)),
-		Args:      cobra.MinimumNArgs(1),
-		RunE: func(command *cobra.Command, arguments []string) error {
-			if command.ArgsLenAtDash() == 0 {
-				pluginapi.Serve(lines.Describing(arguments))
-			} else if err := cobra.OnlyValidArgs(command, arguments); err != nil {
-				return err
-			} else {
-				pluginapi.Serve(bundled[arguments[0]]())
-			}
-			return nil
-		},
-	}
-}
-
 // release is set by scripts/release.
 var release string
 
 func version() string {
-	release := release
+	name := release
 	if info, ok := debug.ReadBuildInfo(); ok {
-		release = cmp.Or(release, info.Main.Version, "(devel)")
+		name = cmp.Or(release, info.Main.Version, "(devel)")
 	}
-	return fmt.Sprintf("%s %s %s/%s", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s %s %s/%s", name, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
