@@ -2,15 +2,11 @@ package config
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/lazy/costs"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
-	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
-	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/auto"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/smc"
@@ -94,30 +90,6 @@ func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) 
 	return l, nil
 }
 
-func (s *stepSection) checkStopping(m *core.Problem) error {
-	if wrong, ok := errors.AsType[*tune.SettingError](tune.Check(s.Stopping, m.Layout, m.Metric.Observed)); ok {
-		return s.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
-	}
-	_, err := costs.Compile(s.Stopping.Costs, m.Layout)
-	if wrong, ok := errors.AsType[*costs.Error](err); ok {
-		return s.Errorf("stopping.costs."+wrong.Stage, "stopping.costs.%s: %v", wrong.Stage, wrong)
-	} else if s.Stopping.Rule == nil {
-		return nil
-	}
-	rule, _ := stopping.Parse(s.Stopping.Rule) // Load has checked it
-	policy, err := rule.Bind(m.Layout, &series.Data{Metric: m.Metric})
-	if err == nil && policy.Splits && !m.CanSnapshot {
-		err = errors.New("it splits simulations, but the model has no Snapshot")
-	}
-	if err != nil && s.Stopping.RuleFile != "" {
-		return s.Errorf("stopping.rule", "the stored rule does not fit this model: %v", err)
-	}
-	if wrong, ok := errors.AsType[*stopping.DecisionError](err); ok {
-		return s.Errorf("stopping.alpha."+wrong.Pause, "stopping.alpha.%s: %v", wrong.Pause, wrong.Err)
-	}
-	return err
-}
-
 // resolveTolerance decides what a step without a tolerance means. A model may give likelihoods
 // without declaring it, which is assumed if the pipeline has neither a tolerance nor data.
 func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) error {
@@ -137,8 +109,8 @@ func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) 
 	case d.GivesLikelihood, step.Open && mayGiveLikelihood && (!openEnded || step.learns()):
 		step.Tolerance, step.Open, step.Listed = core.Tolerance{Epsilon: 1, Kernel: core.Likelihood}, false, nil
 		step.Stopping.Epsilon1 = nil
-	case !step.Open || openEnded:
-	case !step.has("method") && !step.has("kernel") && !step.has("adjust") && !step.givesProposal:
+	case !step.Open || openEnded: // the step has a tolerance, or its method finds one
+	case step.canChangeToAuto(): // see defaultMethod
 		step.Method = auto.Name
 	case step.Method == importance.Name:
 		return step.Errorf("", "there is no tolerance; %s. If the model gives log-likelihoods, write likelihood = true in model.config", core.AddTolerance)

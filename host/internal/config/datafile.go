@@ -34,7 +34,7 @@ func numbering(names []string) (numbers []int) {
 	return numbers
 }
 
-// dataFile is what has been read from one. A missing value is NaN, and labels may be nil.
+// dataFile is what has been read from the observed file. A missing value is NaN, and labels may be nil.
 type dataFile struct {
 	values           []float64
 	labels, warnings []string

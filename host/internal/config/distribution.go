@@ -40,7 +40,7 @@ func readElements(parent Section, key, family string, earlier []string) (specs [
 	size := vectorSize(s, own, earlier)
 	for i := range max(size, 1) {
 		spec := core.DistributionSpec{Family: family, Numbers: map[string]float64{}, Values: s.numbers("values")}
-		spec.Weights = readList(s, "weights", items(s, "weights"), &spec)
+		spec.Weights = readList(s, "weights", s.node.items("weights"), &spec)
 		for _, name := range own {
 			n := s.node.child(name)
 			if elements, isList := n.value.([]*node); isList {
@@ -98,17 +98,6 @@ func readValue(s Section, key, label string, n *node, spec *core.DistributionSpe
 	return 0, false
 }
 
-// items returns the elements of a list. A lone value counts as a list of one.
-func items(s Section, key string) []*node {
-	n := s.node.child(key)
-	if n == nil {
-		return nil
-	} else if elements, isList := n.value.([]*node); isList {
-		return elements
-	}
-	return []*node{n}
-}
-
 // readList returns a list's numbers, with 0 for each formula.
 func readList(s Section, key string, elements []*node, spec *core.DistributionSpec) []float64 {
 	if !s.has(key) {
@@ -130,8 +119,8 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 			s.fail("dist", "%s needs the key %s", family, key)
 		}
 	}
-	first, elements, size := core.DistributionSpec{Family: family, Joint: label}, items(s, keys[0]), int(s.count("size", maxParameters))
-	size = cmp.Or(size, len(items(s, "cov")), len(elements))
+	first, elements, size := core.DistributionSpec{Family: family, Joint: label}, s.node.items(keys[0]), int(s.count("size", maxParameters))
+	size = cmp.Or(size, len(s.node.items("cov")), len(elements))
 	if len(elements) == 1 {
 		elements = slices.Repeat(elements, size)
 	}
@@ -144,10 +133,10 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 		s.fail(keys[0], "%s has %s, but the vector has %d; give one for each", keys[0], text.Count(len(elements), "element", "elements"), size)
 	}
 	var cells []*node
-	for _, row := range items(s, "cov") {
+	for _, row := range s.node.items("cov") {
 		own, _ := row.value.([]*node)
 		cells = append(cells, own...)
-		if len(own) != size || len(items(s, "cov")) != size {
+		if len(own) != size || len(s.node.items("cov")) != size {
 			s.fail("cov", "cov must be a list of %d rows of %[1]d, as [[1, 0.5], [0.5, 2]] is for two", size)
 		}
 	}

@@ -50,6 +50,19 @@ func (n *node) child(key string) *node {
 	return nil
 }
 
+// items returns the elements of the list under a key, or nil if the key is missing.
+// A lone value counts as a list of one.
+func (n *node) items(key string) []*node {
+	member := n.child(key)
+	if member == nil {
+		return nil
+	}
+	if elements, isList := member.value.([]*node); isList {
+		return elements
+	}
+	return []*node{member}
+}
+
 // plain returns the value as maps, slices and scalars.
 func (n *node) plain() any {
 	switch v := n.value.(type) {

@@ -18,13 +18,6 @@ const (
 // learns says whether the step may learn a likelihood.
 func (s *stepSection) learns() bool { return s.Method == surrogate.Name || s.Method == auto.Name }
 
-// keepsImportance says whether a step with neither a method nor a tolerance may be one that ran
-// before there was an automatic choice. Whether it is depends on the model, so Bind decides.
-func (p *Pipeline) keepsImportance(s *stepSection) bool {
-	return s.Size.Simulations == 0 && s.Size != core.Size{} &&
-		!s.has("samples") && !s.has("reuse") && !p.section("observed").has("noise")
-}
-
 func (s *stepSection) readLearning() {
 	for _, key := range []string{"epsilon", "accept", "kernel", "adjust"} {
 		if s.has(key) {
@@ -47,7 +40,7 @@ func (s *stepSection) readLearning() {
 // bindLearning completes a step that may learn a likelihood, once the model is known.
 func (p *Pipeline) bindLearning(s *stepSection, spec *core.Spec) (err error) {
 	summaries := len(spec.Metric.Data())
-	s.Samples = cmp.Or(s.Samples, defaultSamples)
+	s.Samples = cmp.Or(s.Samples, defaultSamples) // readLearning has not seen a step that Bind changed to auto
 	if !p.section("model").has("max_failures") {
 		s.MostFailures = learnedFailures
 	}

@@ -19,6 +19,7 @@ const (
 	maxSummaries   = 20_000
 	maxConstraints = 1000
 	maxJobs        = 100_000
+	maxTableCells  = 3_000_000
 )
 
 // checkSize guards the parser, whose time is quadratic in the number of keys. Strings can only inflate its counts.

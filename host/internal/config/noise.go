@@ -86,7 +86,8 @@ func (p *Pipeline) readLaw(s Section, target string, others []string) {
 // noteNames finds the parameters in a formula. Any other name must be a column of the data file.
 func (p *Pipeline) noteNames(s Section, key, source string) {
 	const mostColumns = 20
-	for n := &p.data.noise; ; {
+	n := &p.data.noise
+	for { // each pass finds one more column
 		scope := formula.InOrder(slices.Concat(p.Prior.Names, n.columns))
 		scope.Uses = func(column int) {
 			if column < len(p.Prior.Names) && !slices.Contains(n.parameters, column) {
@@ -113,24 +114,25 @@ func (n *noiseSection) needsData() bool {
 	return n.columns != nil || n.lists != nil || slices.ContainsFunc(n.targets, func(target string) bool { return target != "" })
 }
 
-// bindNoise gives each summary its law and its cells, which are a list for each of the noise's columns.
+// bindNoise gives each summary its law, and checks the laws on draws from the prior. cells has the numbers in each
+// column of the data file that the formulas read.
 func (p *Pipeline) bindNoise(spec *core.Spec, cells [][]float64) error {
 	n, m := &p.data.noise, &spec.Metric
 	if !m.HasNoise() {
 		return nil
 	}
 	names := core.SummaryNames(spec.SummaryNames, len(m.Observed))
-	called := func(k int) string {
+	nameOf := func(k int) string {
 		if spec.Labels != nil {
 			return spec.Labels[k]
 		}
 		return names[k]
 	}
 	if n.needsData() {
-		if err := p.assignLaws(m, names, called); err != nil {
+		if err := p.assignLaws(m, names, nameOf); err != nil {
 			return err
 		}
-		if err := p.assignCells(m, cells, called); err != nil {
+		if err := p.assignCells(m, cells, nameOf); err != nil {
 			return err
 		}
 	}
@@ -147,7 +149,7 @@ func (p *Pipeline) bindNoise(spec *core.Spec, cells [][]float64) error {
 	case wrong == nil:
 		return nil
 	case wrong.Key == "":
-		return n.tables[wrong.Law].Errorf("dist", "%s: %v; choose another dist, or leave it out with ignore", called(wrong.Summary), wrong)
+		return n.tables[wrong.Law].Errorf("dist", "%s: %v; choose another dist, or leave it out with ignore", nameOf(wrong.Summary), wrong)
 	case n.parameters != nil:
 		values := make([]float64, len(n.parameters))
 		for i, column := range n.parameters {
@@ -156,14 +158,14 @@ func (p *Pipeline) bindNoise(spec *core.Spec, cells [][]float64) error {
 		return n.tables[wrong.Law].Errorf(wrong.Key, "at %s, which the prior allows, %v. Narrow the prior, as with min = 0, or change the formula",
 			text.Rounded(namesAt(p.Prior.Names, n.parameters), values), wrong)
 	case m.Noise.Columns != nil:
-		return n.tables[wrong.Law].Errorf(wrong.Key, "%s: %v; mend it, or leave it out with ignore", called(wrong.Summary), wrong)
+		return n.tables[wrong.Law].Errorf(wrong.Key, "%s: %v; mend it, or leave it out with ignore", nameOf(wrong.Summary), wrong)
 	default:
 		return n.tables[wrong.Law].Errorf(wrong.Key, "%v", wrong)
 	}
 }
 
 // assignLaws prefers a summary's own law to its column's, and that to the common one.
-func (p *Pipeline) assignLaws(m *core.Metric, names []string, called func(int) string) error {
+func (p *Pipeline) assignLaws(m *core.Metric, names []string, nameOf func(int) string) error {
 	n, columns := &p.data.noise, p.data.query.Columns
 	m.Noise.Of = make([]int, len(names))
 	for k, name := range names {
@@ -182,14 +184,14 @@ func (p *Pipeline) assignLaws(m *core.Metric, names []string, called func(int) s
 		}
 	}
 	for k, law := range m.Noise.Of {
-		if law < 0 && (m.LeftOut == nil || !m.LeftOut[k]) {
-			return p.section("observed").Errorf("noise", "noise does not cover %s; give each column its own, or add a dist for all the others", called(k))
+		if law < 0 && !m.IsLeftOut(k) {
+			return p.section("observed").Errorf("noise", "noise does not cover %s; give each column its own, or add a dist for all the others", nameOf(k))
 		}
 	}
 	return nil
 }
 
-func (p *Pipeline) assignCells(m *core.Metric, columns [][]float64, called func(int) string) error {
+func (p *Pipeline) assignCells(m *core.Metric, columns [][]float64, nameOf func(int) string) error {
 	n := &p.data.noise
 	m.Noise.Columns = slices.Clone(n.columns)
 	for _, list := range n.lists {
@@ -213,8 +215,8 @@ func (p *Pipeline) assignCells(m *core.Metric, columns [][]float64, called func(
 			// Several columns of data follow one another, and share the cells of their rows.
 			if row[j] = column[k%len(column)]; math.IsNaN(row[j]) {
 				row[j] = 0
-				if (m.LeftOut == nil || !m.LeftOut[k]) && n.reads(m.Noise.Of[k], n.columns[j], p.Prior.Names) {
-					return p.section("observed").Errorf("noise", "%s has a value, but the column %s has none there; fill it, or leave the value out with ignore", called(k), n.columns[j])
+				if !m.IsLeftOut(k) && n.reads(m.Noise.Of[k], n.columns[j], p.Prior.Names) {
+					return p.section("observed").Errorf("noise", "%s has a value, but the column %s has none there; fill it, or leave the value out with ignore", nameOf(k), n.columns[j])
 				}
 			}
 		}

@@ -8,18 +8,34 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
+// OnlySeed says whether some overrides leave all of a pipeline as it is, apart from its seed.
+func OnlySeed(overrides []string) bool {
+	for _, assignment := range overrides {
+		if key, _, _ := cutOverride(assignment); key != "seed" {
+			return false
+		}
+	}
+	return true
+}
+
+// cutOverride splits KEY=VALUE. As in TOML, the key may have spaces around it.
+func cutOverride(assignment string) (key, value string, found bool) {
+	key, value, found = strings.Cut(assignment, "=")
+	return strings.TrimSpace(key), value, found
+}
+
 // override applies one --set KEY=VALUE. A step is picked by its name.
 func override(root *node, assignment string) error {
 	place := "--set " + assignment
-	key, written, found := strings.Cut(assignment, "=")
-	path := strings.Split(strings.TrimSpace(key), ".")
+	key, written, found := cutOverride(assignment)
+	path := strings.Split(key, ".")
 	if !found || slices.Contains(path, "") {
 		return fault.Input("%s: write KEY=VALUE, such as step.main.draws=1e5", place)
 	}
 	parent := root
 	if path[0] == "step" {
 		var names []string
-		steps := stepNodes(root)
+		steps := root.items("step")
 		for _, step := range steps {
 			names = append(names, stepName(step))
 		}
@@ -54,18 +70,6 @@ func overrideValue(written, place string) *node {
 		return &node{value: written, place: func() string { return place }}
 	}
 	return document.child("value")
-}
-
-// stepNodes returns the [[step]] tables. A lone [step] counts as a list of one.
-func stepNodes(root *node) []*node {
-	steps := root.child("step")
-	if steps == nil {
-		return nil
-	}
-	if list, ok := steps.value.([]*node); ok {
-		return list
-	}
-	return []*node{steps}
 }
 
 func stepName(step *node) string {

@@ -29,7 +29,7 @@ func (p *Pipeline) offerParameters() {
 	}
 }
 
-// NoiseParameters lists those that the formulas of noise use.
+// NoiseParameters returns the positions in the prior of the parameters that the formulas of the noise use.
 func (p *Pipeline) NoiseParameters() []int { return p.data.noise.parameters }
 
 // order returns the position in the prior of each parameter that the model wants.

@@ -36,9 +36,11 @@ type Pipeline struct {
 
 	// spec lacks its steps, and what depends on the model.
 	spec core.Spec
-	// priorKeys has each parameter's key in [prior], and earlier the settings that stand for earlier runs' posteriors.
-	priorKeys     []string
-	earlier       map[string]string
+	// priorKeys has each parameter's key in [prior].
+	priorKeys []string
+	// earlier has the settings that stand for the posteriors of earlier runs, where those are priors.
+	earlier map[string]string
+
 	data          dataSection
 	adaptiveScale bool
 	steps         []*stepSection
@@ -72,7 +74,7 @@ func parsePipeline(path string, source []byte, overrides []string, withSteps boo
 	if err != nil {
 		return nil, err
 	}
-	if root.child("step") == nil { // one that chooses everything itself
+	if root.child("step") == nil { // a pipeline without steps has one, with every default
 		root.value.(*tableNode).put("step", newTable(root.place))
 	}
 	for _, assignment := range overrides {
@@ -109,7 +111,7 @@ func (p *Pipeline) read() {
 		p.fail("seed", "seed must be 0 or more, not %d", seed)
 	}
 	p.readModel(p.section("model"))
-	if p.spec.NoModel && !slices.ContainsFunc(stepNodes(p.node), func(n *node) bool { return n.child("reuse") != nil }) {
+	if p.spec.NoModel && !slices.ContainsFunc(p.node.items("step"), func(n *node) bool { return n.child("reuse") != nil }) {
 		p.section("model").fail("", missingPlugin)
 	}
 	p.readPrior()
@@ -179,12 +181,15 @@ func (p *Pipeline) readModel(s Section) {
 func (p *Pipeline) readDistance(s Section) {
 	s.allow("kind", "scale")
 	p.spec.Metric.Kind = s.option("kind", distance.Kinds[0], distance.Kinds...)
-	if n := s.node.child("scale"); n == nil {
+	if !s.has("scale") {
 		return
-	} else if written, isText := n.value.(string); isText {
-		p.adaptiveScale = written == "adaptive"
-		p.spec.ScaleFromPilot = written == "mad" || p.adaptiveScale
-		if s.text("scale", "none") != "none" && !p.spec.ScaleFromPilot {
+	}
+	if _, isText := s.node.child("scale").value.(string); isText {
+		switch written := s.text("scale", "none"); written {
+		case "none":
+		case "mad", "adaptive":
+			p.spec.ScaleFromPilot, p.adaptiveScale = true, written == "adaptive"
+		default:
 			s.fail("scale", `scale must be "none", "mad", "adaptive" or a list with a number for each summary, not %q`, written)
 		}
 		return

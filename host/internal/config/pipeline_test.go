@@ -51,6 +51,15 @@ func TestValuesAndOverrides(t *testing.T) {
 	}
 }
 
+func TestASeedIsToldFromOtherOverrides(t *testing.T) {
+	if !OnlySeed(nil) || !OnlySeed([]string{"seed=2", "seed = 3"}) {
+		t.Error("a seed counts as another change")
+	}
+	if OnlySeed([]string{"seed=2", "model.config.seed=3"}) || OnlySeed([]string{"seeds=2"}) {
+		t.Error("another change counts as a seed")
+	}
+}
+
 func TestEncodingsGiveTheSameSettings(t *testing.T) {
 	clean, _ := load(t, good)
 	forms := saved.Texts(good)

@@ -39,8 +39,9 @@ func Review(spec *core.Spec, r *conformance.Report) {
 			r.Warnings = append(r.Warnings, "A deterministic model has no likelihood without the errors of the data; "+core.AddNoise+".")
 		}
 	}
-	if spec.Metric.Scale == nil && !spec.Metric.HasNoise() && !spec.ScaleFromPilot && slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.Samples == 0 }) &&
-		r.Summaries > 1 && len(r.Results) >= 10 {
+	unscaled := spec.Metric.Scale == nil && !spec.Metric.HasNoise() && !spec.ScaleFromPilot
+	hasABCStep := slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.Samples == 0 })
+	if unscaled && hasABCStep && r.Summaries > 1 && len(r.Results) >= 10 {
 		adviseOnScale(spec.SummaryNames, r)
 	}
 }

@@ -35,8 +35,8 @@ func (p *Pipeline) servesFromR() bool {
 		})
 }
 
-// sourcedBy lists the R scripts that one may source. A path is often put together from strings in several places, so
-// each string that names a script is tried in each that names a folder. With list.files, all in those folders count.
+// sourcedBy lists the R scripts that a script may source. A path is often put together from strings in several places,
+// so each string that names a script is tried in each that names a folder. With list.files, all in those folders count.
 func (p *Pipeline) sourcedBy(script string) (names []string) {
 	source := string(p.readRScript(script))
 	if !strings.Contains(source, "source") {

@@ -116,14 +116,10 @@ func scalar[T comparable](s Section, key string, fallback T, expected string, co
 
 // list returns nil if the key is missing. A lone value counts as a list of one.
 func list[T any](s Section, key, expected string, convert func(any) (T, bool)) []T {
-	n := s.node.child(key)
-	if n == nil {
+	if !s.has(key) {
 		return nil
 	}
-	items, isList := n.value.([]*node)
-	if !isList {
-		items = []*node{n}
-	}
+	items := s.node.items(key)
 	values := make([]T, len(items))
 	for i, item := range items {
 		var ok bool

@@ -14,8 +14,6 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-const maxTableCells = 3_000_000
-
 // readSimulations reads a table in the form of export. Only the parameters that vary and the summaries must be there.
 func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec) (examples []core.Example, err error) {
 	t, columns, err := openSimulations(path, spec, p.needed(spec.Inputs()))
@@ -68,13 +66,14 @@ func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec)
 	return examples, err
 }
 
-// simulationColumns names those that are read, of which the first so many are parameters and the last summaries.
+// simulationColumns names the columns to read. It begins with so many parameters, and ends with so many summaries.
 type simulationColumns struct {
 	all                   []string
 	parameters, summaries int
 }
 
-// openSimulations takes the model's names for the summaries if it has any, and else the columns that are nothing else, in order.
+// openSimulations reads a table and finds its columns. The summaries are those that the model names or, if it names
+// none, all the columns that are left over.
 func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Table, columns simulationColumns, err error) {
 	if t, err = table.Read(path, spec.Prior.Names, maxTableCells); err != nil {
 		return nil, columns, err
@@ -106,7 +105,8 @@ func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Ta
 	return t, columns, err
 }
 
-// DescribeTable returns what stands in for the description of a model that the pipeline leaves out. Its first table names the summaries.
+// DescribeTable returns what stands in for the description of a model that the pipeline leaves out. Its first table
+// names the summaries.
 func (p *Pipeline) DescribeTable() (d pluginapi.Description, err error) {
 	first, spec := p.steps[0], p.spec
 	path := p.Path(first.reuse[0])

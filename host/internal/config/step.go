@@ -43,10 +43,10 @@ var noDefault = math.NaN()
 var unbounded = math.Inf(1)
 
 func (p *Pipeline) readSteps() {
-	if n := len(stepNodes(p.node)); n > maxSteps {
+	if n := len(p.node.items("step")); n > maxSteps {
 		p.fail("step", "there are %d steps, and the limit is %d; share them among several pipelines", n, maxSteps)
 	}
-	for _, n := range stepNodes(p.node) {
+	for _, n := range p.node.items("step") {
 		if _, ok := n.value.(*tableNode); !ok {
 			p.fail("step", "each step must be a table under its own [[step]], not %s", show(n))
 		}
@@ -72,8 +72,8 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 	step.Size = core.Size{Draws: s.count("draws", maxDraws), ESS: s.number("ess", 0, 1, unbounded),
 		Budget: s.duration("budget"), Simulations: s.count("simulations", maxDraws)}
 	s.ignore("name", "simulations", "draws", "ess", "budget", "adjust", "samples")
-	if !s.has("method") && !s.has("epsilon") && !s.has("accept") && !p.keepsImportance(step) {
-		step.Method = auto.Name
+	if !s.has("method") {
+		step.Method = p.defaultMethod(step)
 	}
 	if step.learns() {
 		step.readLearning()
@@ -90,6 +90,25 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 	step.Proposal, step.Warnings = p.readProposal(s.section("proposal"))
 	step.Stopping = p.readStopping(s.section("stopping"), step)
 	return step
+}
+
+// defaultMethod returns the method of a step that names none, as far as the file alone shows. That is importance if
+// the step has a tolerance, and otherwise auto, with one exception. For a model that gives likelihoods, a step that is
+// sized only by draws, ess or budget has always meant importance. Only Bind knows whether the model does, so such a
+// step starts as importance, and resolveTolerance changes it to auto if the model does not.
+func (p *Pipeline) defaultMethod(s *stepSection) string {
+	hasTolerance := s.has("epsilon") || s.has("accept")
+	asksToLearn := s.has("samples") || s.has("reuse") || p.section("observed").has("noise")
+	sizedAsABC := s.Size.Simulations == 0 && s.Size != core.Size{}
+	if hasTolerance || sizedAsABC && !asksToLearn {
+		return importance.Name
+	}
+	return auto.Name
+}
+
+// canChangeToAuto says whether a step is of the method importance only by default, and nothing relies on that.
+func (s *stepSection) canChangeToAuto() bool {
+	return !s.has("method") && !s.has("kernel") && !s.has("adjust") && !s.givesProposal
 }
 
 func (s *stepSection) readChains() {

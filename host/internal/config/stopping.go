@@ -2,12 +2,16 @@ package config
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/costs"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/stopping"
+	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
 	"github.com/lazyabcd/lazyabcd/host/internal/method/importance"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
@@ -139,13 +143,39 @@ func readCosts(s Section) (sources map[string]string) {
 	sources, free := map[string]string{}, true
 	for _, pause := range s.keys() {
 		seconds, isNumber := asFinite(s.node.child(pause).value)
-		sources[pause], free = readFormula(s, pause), free && isNumber && seconds == 0
 		if seconds < 0 {
 			s.fail(pause, "%s is a cost in seconds, so it cannot be %g", pause, seconds)
 		}
+		sources[pause] = readFormula(s, pause)
+		free = free && isNumber && seconds == 0
 	}
 	if free {
 		s.fail("", "the costs are all 0; give each stage's seconds, or leave out costs to have them timed")
 	}
 	return sources
+}
+
+// checkStopping checks a step's [step.stopping] table against the model's pauses and statistics.
+func (s *stepSection) checkStopping(m *core.Problem) error {
+	if wrong, ok := errors.AsType[*tune.SettingError](tune.Check(s.Stopping, m.Layout, m.Metric.Observed)); ok {
+		return s.Errorf("stopping."+wrong.Key, "stopping.%s: %v", wrong.Key, wrong)
+	}
+	_, err := costs.Compile(s.Stopping.Costs, m.Layout)
+	if wrong, ok := errors.AsType[*costs.Error](err); ok {
+		return s.Errorf("stopping.costs."+wrong.Stage, "stopping.costs.%s: %v", wrong.Stage, wrong)
+	} else if s.Stopping.Rule == nil {
+		return nil
+	}
+	rule, _ := stopping.Parse(s.Stopping.Rule) // Load has checked it
+	policy, err := rule.Bind(m.Layout, &series.Data{Metric: m.Metric})
+	if err == nil && policy.Splits && !m.CanSnapshot {
+		err = errors.New("it splits simulations, but the model has no Snapshot")
+	}
+	if err != nil && s.Stopping.RuleFile != "" {
+		return s.Errorf("stopping.rule", "the stored rule does not fit this model: %v", err)
+	}
+	if wrong, ok := errors.AsType[*stopping.DecisionError](err); ok {
+		return s.Errorf("stopping.alpha."+wrong.Pause, "stopping.alpha.%s: %v", wrong.Pause, wrong.Err)
+	}
+	return err
 }

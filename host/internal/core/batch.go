@@ -40,7 +40,8 @@ type Counts struct {
 	Barred int64
 	// Copies counts the simulations that splitting added.
 	Copies int64
-	// Stride is 0 until a simulation has made a series. It is then the number of the data's columns if its parts are rows, or else 1.
+	// Stride is 0 until a simulation has emitted a series. It is then the number of the data's columns if the model
+	// emits them row by row, or else 1.
 	Stride int
 	// Cost is in the model's seconds, with the engine's overhead. PlainCost is
 	// an unbiased estimate of what plain ABC would have spent on these draws.

@@ -2,7 +2,8 @@ package core
 
 // Calibration says how well a pipeline recovers the parameters of data sets that were simulated from its prior.
 type Calibration struct {
-	// DataSets counts those that were fitted, and Empty those of them that gave no posterior and are left out of the rest.
+	// DataSets counts those that were fitted, and Empty those of them that gave no posterior and are left out of the
+	// rest.
 	DataSets int `json:"data_sets"`
 	Empty    int `json:"empty"`
 	// Simulations counts those that the model began.

@@ -40,13 +40,6 @@ func (l Layout) Declared() Layout {
 	return l
 }
 
-// Reading is what a simulation would show at a pause with some subset of its parts,
-// and how much more it would have cost by then.
-type Reading struct {
-	Statistics []float64
-	ExtraCost  float64
-}
-
 // LogRatio returns the column of log u.
 func (l Layout) LogRatio() int { return len(l.Parameters) }
 
@@ -109,6 +102,13 @@ func (l Layout) Known(pause int) (names []string, columns []int) {
 		}
 	}
 	return names, columns
+}
+
+// Reading is what a simulation would show at a pause with some subset of its parts,
+// and how much more it would have cost by then.
+type Reading struct {
+	Statistics []float64
+	ExtraCost  float64
 }
 
 // Reader returns, for each of some paused simulations, a reading for each of some subsets of the parts.

@@ -33,7 +33,8 @@ type History struct {
 	ScaleError float64
 	// ConstantError is the relative error of an estimated normalising constant that all weights share.
 	ConstantError float64
-	// Costs, unless it is nil, takes the place of the model's own: it has a formula for each stage, by the pause that begins it.
+	// Costs, unless it is nil, takes the place of the model's own: it has a formula for each stage, by the pause that
+	// begins it.
 	// The first TimedDraws were stored with the model's own.
 	Costs      map[string]string
 	TimedDraws int64
@@ -96,6 +97,11 @@ type CPU struct {
 	Tuning float64 `json:"tuning"`
 }
 
+// Plus returns the sum of two times.
+func (c CPU) Plus(more CPU) CPU {
+	return CPU{c.Model + more.Model, c.Engine + more.Engine, c.Tuning + more.Tuning}
+}
+
 // Progress is a running step's state in brief.
 type Progress struct {
 	Step           string
@@ -112,9 +118,4 @@ type Progress struct {
 	Done float64
 	// Waiting says what is holding the step up, if anything has been for a while.
 	Waiting string
-}
-
-// Plus returns the sum of two times.
-func (c CPU) Plus(more CPU) CPU {
-	return CPU{c.Model + more.Model, c.Engine + more.Engine, c.Tuning + more.Tuning}
 }

@@ -40,7 +40,8 @@ type Result struct {
 	// Rule is the text of rule.json, and Traces a sample of those that it may have been learned from.
 	Rule   []byte
 	Traces []Trace
-	// GainBeforeTuning is the realised gain without the cost of tuning, or 0 if it is not known. Likewise that in precision.
+	// GainBeforeTuning and PrecisionBeforeTuning are Gain.Realised and Gain.Precision without the cost of tuning.
+	// They are 0 if they are not known.
 	GainBeforeTuning, PrecisionBeforeTuning float64
 }
 
@@ -48,7 +49,7 @@ type Result struct {
 type Totals struct {
 	// Unstopped counts only the draws that had no stopping rule.
 	Counts, Unstopped Counts
-	// Failures has the first of them.
+	// Failures has the earliest of the failed simulations; the store has all.
 	Failures []Failure
 	// NeverPaused says that the model declares pauses, and that many simulations have reached none.
 	NeverPaused bool

@@ -17,7 +17,7 @@ type Spec struct {
 	Steps []Step
 	// ScaleFromPilot says that the metric's scale is to be estimated from the first draws.
 	ScaleFromPilot bool
-	// Ignored marks the summaries that ignore names.
+	// Ignored marks the summaries that the key observed.ignore names.
 	Ignored []bool
 	// Errorf returns an input error at the line of a dotted key, such as "step.main.draws".
 	Errorf func(key, format string, arguments ...any) error
@@ -29,12 +29,13 @@ type Spec struct {
 type Problem struct {
 	Seed uint64
 	Model
-	// ClusterWorkers is how many simulate at once on a cluster, or 0. NoModel says that there is no model, only reused simulations.
+	// ClusterWorkers is how many simulate at once on a cluster, or 0.
 	ClusterWorkers int
-	NoModel        bool
-	Prior          PriorSpec
-	Metric         Metric
-	Origin         Origin
+	// NoModel says that there is no model, only reused simulations.
+	NoModel bool
+	Prior   PriorSpec
+	Metric  Metric
+	Origin  Origin
 	// Labels is nil, or has for each summary what stands beside it in the data file.
 	Labels []string
 	Series Series
@@ -42,7 +43,8 @@ type Problem struct {
 	Files, Programs map[string]string
 }
 
-// Series has the headings of the data's columns, which follow one another, and of their times. It is empty if the data are no series.
+// Series has the headings of the data's columns, which follow one another, and of their times. It is empty if the data
+// are no series.
 type Series struct {
 	Columns []string
 	Time    string
@@ -65,8 +67,9 @@ type Model struct {
 	CountsWork bool
 	// ReadsData says that the model summarises the observed file, so that its simulations may depend on it.
 	ReadsData bool
-	// Timeout is the wall time that one simulation may take. It is 0 if there is no limit, or with KeepsTimeout, when the model sees to one.
-	Timeout      time.Duration
+	// Timeout is the wall time that the host allows one simulation, or 0 for no limit.
+	Timeout time.Duration
+	// KeepsTimeout says that the model enforces the pipeline's timeout itself. Timeout is then 0.
 	KeepsTimeout bool
 	// MaxFailures is the share of the simulations that may fail.
 	MaxFailures float64
@@ -89,98 +92,6 @@ func (m *Model) Arrange(request, parameters []float64) []float64 {
 	}
 	return request
 }
-
-// PriorSpec is a prior as a pipeline gives it: each parameter's distribution given the earlier ones, and
-// conditions that must hold. A vector is a parameter for each element, with a name such as b[0].
-type PriorSpec struct {
-	Names      []string
-	Specs      []DistributionSpec
-	Conditions []string
-}
-
-// DistributionSpec is one parameter's distribution as a pipeline gives it.
-type DistributionSpec struct {
-	Family string
-	// Numbers has the family's keys, such as mean and sd, and min and max if they are given.
-	Numbers map[string]float64
-	// Values and Weights are a choice's, or else a joint distribution's alpha or mean, and its covariance by rows.
-	Values, Weights []float64
-	// Formulas has the keys that depend on earlier parameters. A list's elements have keys such as "weights.0".
-	Formulas map[string]string
-	// Joint is a label that the parameters of one joint distribution share. The first of them has its keys.
-	Joint string
-	// Components are those of the mixture that stands for an earlier run's posterior.
-	Components []Component
-}
-
-// Component is a multivariate normal distribution of some coordinates, times an independent categorical one for each
-// of some choices.
-type Component struct {
-	Share  float64
-	Centre []float64
-	// Root is the Cholesky factor of the covariance, by rows, up to the diagonal.
-	Root    [][]float64
-	Choices [][]float64
-}
-
-// Metric defines the distance: a norm of the summaries' differences from Observed, each divided
-// by its Scale. It is empty if the model compares with the data itself.
-type Metric struct {
-	Kind     string
-	Observed []float64
-	// Scale is nil, or as long as Observed.
-	Scale []float64
-	// LeftOut is nil, or marks the summaries that are missing from the data or are to be ignored. Their observed values are 0.
-	LeftOut []bool
-	// Noise, if it has any law, takes the norm's place: the distance is then minus the log-likelihood.
-	Noise Noise
-}
-
-// Noise says that the data are the model's outputs with errors of measurement.
-type Noise struct {
-	Laws []NoiseLaw
-	// Of has the position of each summary's law, or −1 if it has none. If it is nil, all have the first.
-	Of []int
-	// Columns names what formulas use from the data file, and Cells has a row of that for each summary.
-	Columns []string
-	Cells   [][]float64
-}
-
-// NoiseLaw is a family of errors, with a formula for each of its keys.
-type NoiseLaw struct {
-	Family string
-	Keys   map[string]string
-}
-
-// HasNoise says whether the pipeline gives the errors of measurement.
-func (m *Metric) HasNoise() bool { return len(m.Noise.Laws) > 0 }
-
-// Used returns those of some values, one for each summary, whose summaries are not left out.
-func Used[T any](m *Metric, values []T) []T {
-	if m.LeftOut == nil || len(values) == 0 {
-		return values
-	}
-	used := make([]T, 0, len(values))
-	for k, value := range values {
-		if !m.LeftOut[k] {
-			used = append(used, value)
-		}
-	}
-	return used
-}
-
-// Positions lists the summaries that are used.
-func (m *Metric) Positions() (used []int) {
-	for k := range m.Observed {
-		if m.LeftOut == nil || !m.LeftOut[k] {
-			used = append(used, k)
-		}
-	}
-	return used
-}
-
-// Data returns the observed values that are used.
-func (m *Metric) Data() []float64 { return Used(m, m.Observed) }
 
 // Origin says how a step was last run, so that it can be repeated.
 type Origin struct {

@@ -13,9 +13,10 @@ type Step struct {
 	Listed []float64
 	// Chains is the number of Markov chains, or 0.
 	Chains int
-	// Samples is the size of the sample from a learned likelihood, and Reused has the simulations made elsewhere to learn it from.
+	// Samples is the size of the sample from a learned likelihood, or 0 if the step cannot learn one.
 	Samples int
-	Reused  []Example
+	// Reused has the simulations made elsewhere that the likelihood is also learned from.
+	Reused []Example
 	// OwnScale asks for a scale from the step's pilot, though the pipeline gives none.
 	OwnScale bool
 	// AdaptiveScale asks SMC to estimate the scale again for each generation.
@@ -34,7 +35,7 @@ type Step struct {
 // ObservedKey is the key in Step.Settings that describes the data. Its value is empty if there are none.
 const ObservedKey = "observed"
 
-// IgnoreKey is the one that lists the summaries to ignore, and NoiseKey the one that describes the noise.
+// These keys in Step.Settings list the summaries to ignore, and describe the noise.
 const (
 	IgnoreKey = "observed.ignore"
 	NoiseKey  = "observed.noise"

@@ -86,6 +86,23 @@ type Chains struct {
 	Visits [][]Visit `json:"-"`
 }
 
+// WorstRHat returns the largest R-hat, and its parameter.
+func (c *Chains) WorstRHat() (name string, worst float64) {
+	for j, rHat := range c.RHat.Values {
+		rHat = cmp.Or(rHat, new(math.Inf(1)))
+		if *rHat > worst {
+			name, worst = c.RHat.Names[j], *rHat
+		}
+	}
+	return name, worst
+}
+
+// Visit says that a chain moved to a draw at an iteration.
+type Visit struct {
+	Iteration, Draw int64
+	Parameters      []float64
+}
+
 // StoppingSummary says what the rules did.
 type StoppingSummary struct {
 	Tuning    string       `json:"tuning"`
@@ -112,12 +129,6 @@ type Gain struct {
 	Realised  *float64 `json:"realised"`
 }
 
-// Visit says that a chain moved to a draw at an iteration.
-type Visit struct {
-	Iteration, Draw int64
-	Parameters      []float64
-}
-
 // CPUSummary is in seconds.
 type CPUSummary struct {
 	CPU
@@ -133,17 +144,6 @@ type Marginal struct {
 	Q025   float64 `json:"q025"`
 	Q500   float64 `json:"q500"`
 	Q975   float64 `json:"q975"`
-}
-
-// WorstRHat returns the largest R-hat, and its parameter.
-func (c *Chains) WorstRHat() (name string, worst float64) {
-	for j, rHat := range c.RHat.Values {
-		rHat = cmp.Or(rHat, new(math.Inf(1)))
-		if *rHat > worst {
-			name, worst = c.RHat.Names[j], *rHat
-		}
-	}
-	return name, worst
 }
 
 // Surrogate describes a likelihood that was learned from simulations.
@@ -172,7 +172,8 @@ type Surrogate struct {
 // Validation is what fits that each leave out some of the simulations show.
 type Validation struct {
 	// Cases counts the left-out simulations that were treated as data. Coverage is the share of their parameters that
-	// the 90% intervals held, or that of one if it is clearly lower, and MostCoverage the most that chance allows it to be.
+	// the 90% intervals held, or that of one if it is clearly lower, and MostCoverage the most that chance allows it to
+	// be.
 	// Cases is 0 if that cannot be measured, as when the known noise is applied to predicted outputs.
 	Cases                  int
 	Coverage, MostCoverage float64
@@ -196,12 +197,14 @@ type Factor struct {
 	Information []float64
 }
 
-// Moved returns the largest change from some marginals to others, of a mean in units of the sd or of the log of an sd, and its position.
+// Moved returns the largest change from some marginals to others, of a mean in units of the sd or of the log of an sd,
+// and its position.
 func Moved(before, after []Marginal) (most float64, position int) {
 	for j, m := range after {
 		if b := before[j]; m.SD+b.SD > 0 {
 			change := math.Abs(m.Mean-b.Mean) / max(m.SD, b.SD)
-			// If most of an integer's posterior is on one value, its sd hangs on a few draws and says no more than the mean.
+			// If most of an integer's posterior is on one value, its sd hangs on a few draws and says no more than the
+			// mean.
 			if m.Q500 != m.Q025 && m.Q500 != m.Q975 {
 				change = max(change, min(math.Abs(math.Log(m.SD/b.SD)), 3))
 			}

@@ -1,8 +1,6 @@
 package core
 
-import (
-	"math"
-)
+import "math"
 
 // Kernel turns a distance d into the factor L of a weight.
 type Kernel string
