@@ -124,7 +124,8 @@ func TestABayesFactorIsWarnedOfIfItsEvidencesAreOfDifferentSummaries(t *testing.
 	}
 }
 
-// The prior spreads the first summary a thousand times as widely as its noise does, so "mad" makes far too little of it.
+// The prior spreads the first summary a thousand times as widely as its noise does, so "mad" makes far too little of
+// it.
 func TestAnAdaptiveScaleFollowsThePosterior(t *testing.T) {
 	p := problem{
 		pipeline: "prior.mu = { dist = 'normal', mean = 0, sd = 100 }\nobserved.summaries = [1, 0.3]\ndistance.scale = 'adaptive'",

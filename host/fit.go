@@ -40,20 +40,21 @@ type Result struct {
 	// Summary is the text of summary.json, for all the steps.
 	Summary []byte
 
+	// last has the whole result, which this package's statistical tests read.
 	last *core.Result
 }
 
 // Fit runs the steps of a pipeline on this machine. It prints nothing, and writes no result files.
 // The CPU time that it reports for the engine is that of the whole process.
-func Fit(ctx context.Context, spec Spec) (_ Result, err error) {
-	e := engine.Engine{Clock: engine.Now()}
-	processes, err := spec.start(ctx, &e)
+func Fit(ctx context.Context, spec Spec) (Result, error) {
+	clock := engine.Now()
+	bound, processes, err := spec.start(ctx)
 	if err != nil {
 		return Result{}, err
 	}
 	defer processes.Close()
-	e.Executor = local.New(e.Spec.Model, workersOrDefault(spec.Workers), processes)
-	results, err := runQuietly(ctx, e, spec.Store)
+	executor := local.New(bound.Model, workersOrDefault(spec.Workers), processes)
+	results, err := runQuietly(ctx, engine.Engine{Spec: bound, Executor: executor, Clock: clock}, spec.Store)
 	if err != nil {
 		return Result{}, err
 	}
@@ -61,9 +62,12 @@ func Fit(ctx context.Context, spec Spec) (_ Result, err error) {
 	err = files.EncodeSummary(&summary, results...)
 	last, parameters := results[len(results)-1], map[string][]float64{}
 	for j, column := range last.Sample.Parameters {
-		parameters[e.Spec.Layout.Parameters[j]] = column
+		parameters[bound.Layout.Parameters[j]] = column
 	}
-	return Result{parameters, last.Sample.Weight, string(last.Verdict), last.Warnings, summary.Bytes(), last}, err
+	return Result{
+		Parameters: parameters, Weights: last.Sample.Weight, Verdict: string(last.Verdict), Warnings: last.Warnings,
+		Summary: summary.Bytes(), last: last,
+	}, err
 }
 
 // runQuietly runs all the steps of an engine into a folder's store or, if that is empty, into memory.
@@ -86,29 +90,29 @@ func runQuietly(ctx context.Context, e engine.Engine, folder string) (results []
 	return results, err
 }
 
-// start reads the pipeline into an engine, and starts its model.
-func (s Spec) start(ctx context.Context, e *engine.Engine) (local.Processes, error) {
+// start reads the pipeline, starts its model, and checks the one against the other.
+func (s Spec) start(ctx context.Context) (*core.Spec, local.Processes, error) {
 	if s.Simulator != nil {
 		s.Set = append([]string{"model.plugin=in this process"}, s.Set...)
 	}
 	p, err := config.Parse("pipeline", []byte(s.Pipeline), s.Set)
 	if err != nil {
-		return nil, err
-	} else if s.Simulator == nil {
+		return nil, nil, err
+	}
+	if s.Simulator == nil {
 		m, err := Host{Stderr: io.Discard}.start(ctx, p, config.ForInference)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		e.Spec = m.spec
-		return m.pool, nil
+		return m.spec, m.pool, nil
 	}
 	if err := p.Prepare(ctx, config.ForInference); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	description, err := s.Simulator().Describe(ctx, p.Setup)
 	if err != nil {
-		return nil, p.Explain(err)
+		return nil, nil, p.Explain(err)
 	}
-	e.Spec, err = p.Bind(description, config.ForInference)
-	return local.InProcess{New: s.Simulator, Setup: p.Setup}, err
+	bound, err := p.Bind(description, config.ForInference)
+	return bound, local.InProcess{New: s.Simulator, Setup: p.Setup}, err
 }

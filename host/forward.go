@@ -10,10 +10,13 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/series"
+	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/noise"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/stream"
+	"github.com/lazyabcd/lazyabcd/internal/table"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
@@ -36,13 +39,14 @@ type forward struct {
 	firstFailure   string
 }
 
-// newForward returns one whose random numbers are apart from those with another label.
+// newForward prepares to run a model. Each label gives its own stream of random numbers.
 func newForward(m *model, label string) (f *forward, err error) {
 	f = &forward{model: m, streams: stream.New(m.spec.Seed, label), flush: func() error { return nil }}
 	f.noise, err = noise.New(&m.spec.Metric, m.pipeline.Prior.Names)
 	return f, err
 }
 
+// row is one simulation.
 type row struct {
 	parameters []float64
 	outcome    pluginapi.Outcome
@@ -135,4 +139,38 @@ func (f *forward) accept(r row) {
 	} else if f.firstFailure == "" {
 		f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(f.model.spec.Layout.Parameters, r.parameters), r.outcome.Message)
 	}
+}
+
+// printRows makes n simulations, and prints some of their parameters and then their results as CSV. One that fails
+// gets no row. onRow is called for each that does.
+func (h Host) printRows(ctx context.Context, job *forward, columns []int, n int64, workers int, onRow func(row)) error {
+	out, spec := table.NewWriter(h.Stdout), job.model.spec
+	job.flush = out.Flush
+	job.take = func(r row) {
+		var names []string
+		var values []float64
+		for _, column := range columns {
+			names, values = append(names, spec.Layout.Parameters[column]), append(values, r.parameters[column])
+		}
+		if job.finished == 1 {
+			out.Header(append(names, resultNames(spec, r.outcome)...))
+		}
+		out.Row(append(values, r.outcome.Values...))
+		onRow(r)
+	}
+	err := job.run(ctx, n, workersOrDefault(workers))
+	if err == nil && job.finished < n {
+		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(n-job.finished, "simulation", "simulations"), job.firstFailure)
+	}
+	return err
+}
+
+func resultNames(spec *core.Spec, outcome pluginapi.Outcome) []string {
+	switch outcome.Kind {
+	case pluginapi.Distance:
+		return []string{"distance"}
+	case pluginapi.LogLikelihood:
+		return []string{"log_likelihood"}
+	}
+	return core.SummaryNames(spec.SummaryNames, len(outcome.Values))
 }

@@ -32,7 +32,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// fit returns the outcome of the pipeline's last step. The model runs in this process, so that hundreds of fits take seconds.
+// fit returns the outcome of the pipeline's last step. The model runs in this process, so that hundreds of fits take
+// seconds.
 func fit(t *testing.T, build func() *toy.Staged, source string, seed int, overrides ...string) outcome {
 	t.Helper()
 	result, err := Fit(t.Context(), Spec{

@@ -29,6 +29,7 @@ func (h Host) open(ctx context.Context, path string, set []string, use config.Us
 	return h.start(ctx, p, use)
 }
 
+// start builds and starts a pipeline's model, and checks the pipeline against it.
 func (h Host) start(ctx context.Context, p *config.Pipeline, use config.Use) (*model, error) {
 	if err := p.Prepare(ctx, use); err != nil {
 		return nil, err

@@ -35,8 +35,8 @@ type PredictOptions struct {
 	Set []string
 }
 
-// Predict simulates at draws from a run's posterior, and prints the simulations as CSV. If they are enough and nothing but the seed is
-// overridden, the run's report gains them.
+// Predict simulates at draws from a run's posterior, and prints the simulations as CSV. If they are enough and nothing
+// but the seed is overridden, the run's report gains them.
 func (h Host) Predict(ctx context.Context, folder string, options PredictOptions) error {
 	var result *core.Result
 	err := readRun(folder, options.Step, func(run storedRun) (err error) {
@@ -59,24 +59,20 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	job, err := newForward(m, "predict")
 	if err != nil {
 		return err
-	} else if job.draw, err = posteriorDraws(result, m, options.N); err != nil {
+	}
+	if job.draw, err = posteriorDraws(result, m, options.N); err != nil {
 		return err
 	}
-	isScenario := slices.ContainsFunc(options.Set, func(set string) bool { return !strings.HasPrefix(set, "seed=") })
-	for index := int64(0); isScenario && index < min(options.N, 1000); index++ {
-		if parameters := job.draw(job.streams, index); !m.pipeline.Prior.Allows(parameters) {
-			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; leave their rows out, or set the other parameters too",
-				text.Rounded(m.pipeline.Prior.Names, parameters))
-			break
-		}
+	isScenario := !config.OnlySeed(options.Set)
+	if isScenario {
+		h.warnOfConstraints(job, options.N)
 	}
-	forReport, columns := !isScenario, make([]int, len(m.pipeline.Prior.Names))
-	for name, checksum := range result.Record.Files {
-		if now, has := m.spec.Files[name]; has && now != checksum && filepath.Base(name) != filepath.Base(m.pipeline.Setup.ObservedFile) {
-			terminal.Warn(h.Stderr, "the model's file %s has changed since the run, so these predictions are of another model, and the report does not get them", name)
-			forReport = false
-		}
+	changed := changedFiles(result.Record, m)
+	for _, name := range changed {
+		terminal.Warn(h.Stderr, "the model's file %s has changed since the run, so these predictions are of another model, and the report does not get them", name)
 	}
+	forReport := !isScenario && len(changed) == 0
+	columns := make([]int, len(m.pipeline.Prior.Names))
 	for column := range columns {
 		columns[column] = column
 	}
@@ -89,13 +85,38 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	})
 	if err != nil || len(predictions) < fewestForBands {
 		return err
-	} else if err := files.WritePredictions(folder, result, predictions); err != nil {
+	}
+	if err := files.WritePredictions(folder, result, predictions); err != nil {
 		return err
-	} else if err := writeReport(folder, result); err != nil {
+	}
+	if err := writeReport(folder, result); err != nil {
 		return err
 	}
 	fmt.Fprintln(h.Stderr, "The predictions are now drawn beside the data in", filepath.Join(folder, files.ReportFile))
 	return nil
+}
+
+// warnOfConstraints warns if the first of a scenario's n draws show that some break the prior's constraints.
+func (h Host) warnOfConstraints(job *forward, n int64) {
+	p := job.model.pipeline.Prior
+	for index := range min(n, 1000) {
+		if parameters := job.draw(job.streams, index); !p.Allows(parameters) {
+			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; leave their rows out, or set the other parameters too",
+				text.Rounded(p.Names, parameters))
+			return
+		}
+	}
+}
+
+// changedFiles names the model's files, other than its data, that are not as they were when a step ran.
+func changedFiles(step *core.Record, m *model) (names []string) {
+	data := filepath.Base(m.pipeline.Setup.ObservedFile)
+	for name, checksum := range step.Files {
+		if now, has := m.spec.Files[name]; has && now != checksum && filepath.Base(name) != data {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // reopen starts the model of a stored step, with its pipeline as it was then and some more overrides.

@@ -19,7 +19,8 @@ func (h Host) Report(folder string) error {
 	return err
 }
 
-// writeReport takes the result of one step as known, unless that is nil.
+// writeReport writes a run's report from its store. known, if it is not nil, is one step's result, which then need not
+// be made again.
 func writeReport(folder string, known *core.Result) error {
 	return readRun(folder, "", func(run storedRun) (err error) {
 		var page report.Report

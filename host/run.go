@@ -25,6 +25,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
+// modelLog is the file in a run's folder that gets what the model prints.
 const modelLog = "model.log"
 
 // RunOptions are the flags of run. Zero values are the defaults.
@@ -44,7 +45,7 @@ var ErrUnreliable = errors.New("the answer is unreliable")
 // Run runs the steps of a pipeline in order, or resumes them. If ctx is cancelled,
 // it keeps what is done and returns context.Canceled.
 func (h Host) Run(ctx context.Context, path string, options RunOptions) (err error) {
-	// A small heap would be collected, and its pages given back, after every batch.
+	// This ballast keeps the heap from being collected, and its pages given back, after every batch.
 	defer runtime.KeepAlive(make([]byte, 10<<20))
 	m, err := h.open(ctx, path, options.Set, config.ForInference)
 	if err != nil {
@@ -65,7 +66,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	}
 	defer func() { err = cmp.Or(err, stored.Close()) }()
 
-	r := &run{Host: h, folder: folder, json: options.JSON, strict: options.Strict, notes: h.Stderr, said: map[string][]string{}}
+	r := &run{Host: h, folder: folder, json: options.JSON, strict: options.Strict, notes: h.Stderr, warned: map[string][]string{}}
 	if options.Quiet {
 		r.notes = io.Discard
 	}
@@ -87,7 +88,7 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	for i := range m.spec.Steps {
 		if step := &m.spec.Steps[i]; !r.engine.IsFinished(step.Name) {
 			h.warnBeforehand(m, step)
-			r.said[step.Name] = step.Warnings
+			r.warned[step.Name] = step.Warnings
 		}
 	}
 	return r.steps(ctx)
@@ -119,8 +120,8 @@ type run struct {
 	json, strict bool
 	// notes gets what --quiet hides.
 	notes io.Writer
-	// said has each step's warnings that were shown before it ran.
-	said map[string][]string
+	// warned has each step's warnings that were shown before it ran.
+	warned map[string][]string
 }
 
 func (r *run) prepare(fresh bool) error {
@@ -156,7 +157,7 @@ func (r *run) steps(ctx context.Context) (failure error) {
 				if asStored && result.Status == core.StepFinished {
 					fmt.Fprintf(r.notes, "Step %q was finished already; these are its stored results.\n", step.Name)
 				}
-				r.show(result, r.json, r.said[step.Name])
+				r.show(result, r.json, r.warned[step.Name])
 				shown = true
 			}
 		}
@@ -189,13 +190,13 @@ func (h Host) warnBeforehand(m *model, step *core.Step) {
 	}
 }
 
-// show prints a result, and those of its warnings that have not been said.
-func (h Host) show(result *core.Result, json bool, said []string) {
+// show prints a result, and those of its warnings that have not been shown already.
+func (h Host) show(result *core.Result, json bool, warned []string) {
 	if !json {
 		terminal.Step(h.Stdout, result)
 	}
 	for _, warning := range result.Warnings {
-		if !slices.Contains(said, warning) {
+		if !slices.Contains(warned, warning) {
 			terminal.Warn(h.Stderr, "step %q: %s", result.Name, warning)
 		}
 	}

@@ -83,8 +83,8 @@ func TestASeriesIsStoppedFromItsFirstDraw(t *testing.T) {
 	}
 }
 
-// named is the branching process with pauses of its own. Their statistics are the first summaries or, if hidden, a noisy
-// sign of the third generation, from which the surrogate cannot tell why a simulation was stopped.
+// named is the branching process with pauses of its own. Their statistics are the first summaries or, if hidden, a
+// noisy sign of the third generation, from which the surrogate cannot tell why a simulation was stopped.
 func named(hidden bool) func() *toy.Staged {
 	return func() *toy.Staged {
 		grow := func(from, to int) func(x []float64, rng *rand.Rand) []float64 {

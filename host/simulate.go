@@ -8,13 +8,9 @@ import (
 	"strings"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
-	"github.com/lazyabcd/lazyabcd/host/internal/core"
-	"github.com/lazyabcd/lazyabcd/host/internal/output/terminal"
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/prior"
 	"github.com/lazyabcd/lazyabcd/internal/fault"
-	"github.com/lazyabcd/lazyabcd/internal/table"
 	"github.com/lazyabcd/lazyabcd/internal/text"
-	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
 // SimulateOptions are the flags of simulate.
@@ -79,38 +75,4 @@ func fixAt(p *prior.Prior, at []string) (*prior.Prior, error) {
 		return nil, fault.Input("--at %s: %v", strings.Join(at, " --at "), err)
 	}
 	return fixed, nil
-}
-
-// printRows makes n simulations, and prints some of their parameters and then their results as CSV. One that fails
-// gets no row. also is called for each that does.
-func (h Host) printRows(ctx context.Context, job *forward, columns []int, n int64, workers int, also func(row)) error {
-	out, spec := table.NewWriter(h.Stdout), job.model.spec
-	job.flush = out.Flush
-	job.take = func(r row) {
-		var names []string
-		var values []float64
-		for _, column := range columns {
-			names, values = append(names, spec.Layout.Parameters[column]), append(values, r.parameters[column])
-		}
-		if job.finished == 1 {
-			out.Header(append(names, resultNames(spec, r.outcome)...))
-		}
-		out.Row(append(values, r.outcome.Values...))
-		also(r)
-	}
-	err := job.run(ctx, n, workersOrDefault(workers))
-	if err == nil && job.finished < n {
-		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(n-job.finished, "simulation", "simulations"), job.firstFailure)
-	}
-	return err
-}
-
-func resultNames(spec *core.Spec, outcome pluginapi.Outcome) []string {
-	switch outcome.Kind {
-	case pluginapi.Distance:
-		return []string{"distance"}
-	case pluginapi.LogLikelihood:
-		return []string{"log_likelihood"}
-	}
-	return core.SummaryNames(spec.SummaryNames, len(outcome.Values))
 }

@@ -47,7 +47,7 @@ func (r storedRun) names() (names []string) {
 	return names
 }
 
-// result returns a step's, at another tolerance if at is not nil.
+// result returns a step's result, at another tolerance if at is not nil.
 func (r storedRun) result(step core.Record, at *core.Tolerance) (*core.Result, error) {
 	result, err := engine.Read(r.Store, step, at)
 	if err != nil && at != nil {

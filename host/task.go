@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/config"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
@@ -33,9 +34,9 @@ func (h Host) Task(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	m.pool.LogTo(task.ModelLog())
+	m.pool.LogTo(filepath.Join(task.RunFolder(), modelLog)) // all tasks append to it
 	signals := engine.WatchSignals(ctx)
-	task.Unchanged, task.Doubts = m.spec.CheckFiles, signals.Doubts
+	task.Unchanged, task.IsSuspect = m.spec.CheckFiles, signals.IsSuspect
 	executor := local.New(m.spec.Model, workersOrDefault(0), m.pool)
 	job := engine.Job{First: task.First, End: task.End, Pending: task.Pending, Take: task.Take, Tick: task.Tick}
 	err = task.Assignment.Do(ctx, m.spec, executor, job)

@@ -15,11 +15,11 @@ type Assignment struct {
 	Origin core.Origin
 	// KeepWithin is as in a sampler's configuration, but never infinite.
 	KeepWithin float64
-	Drawing
+	DrawInputs
 }
 
-// Drawing is the part of an assignment that its draws depend on. It is the same after a resume.
-type Drawing struct {
+// DrawInputs is the part of an assignment that its draws depend on. It is the same after a resume.
+type DrawInputs struct {
 	Step     string
 	Settings map[string]string
 	Files    map[string]string `json:",omitempty"`
@@ -32,7 +32,7 @@ type Drawing struct {
 func (s *session) assignment() Assignment {
 	round := *s.round()
 	round.Notes = lazy.TuningNotes{}
-	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), Drawing{s.Name, s.Settings, s.Files, s.Metric, s.Costs, round, s.kde}}
+	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), DrawInputs{s.Name, s.Settings, s.Files, s.Metric, s.Costs, round, s.kde}}
 }
 
 // Do runs a job with the configuration of the assignment. spec is the assignment's pipeline as it is now.
@@ -47,10 +47,10 @@ func (a *Assignment) Do(ctx context.Context, spec *core.Spec, executor Executor,
 	s := &state{Record: &core.Record{Problem: spec.Problem, Step: step}, rounds: []lazy.Round{a.Round}}
 	s.Chosen, s.Costs = a.Round.Method, a.Costs
 	s.Metric, s.Draws, s.keepWithin = a.Metric, a.Round.First, func() float64 { return a.KeepWithin }
-	if s.revisions, err = newReviser(nil, s.Record); err != nil {
+	if s.reviser, err = newReviser(nil, s.Record); err != nil {
 		return err
 	}
-	if s.proposal, err = ownProposal(s.revisions.prior, step.Proposal, a.KDE); err != nil {
+	if s.proposal, err = ownProposal(s.reviser.prior, step.Proposal, a.KDE); err != nil {
 		return err
 	}
 	if err := s.newMethod(); err != nil {

@@ -19,15 +19,18 @@ func (s *session) costsIfDue() error {
 		return nil
 	}
 	var traces []core.Trace
-	err := cmp.Or(s.commit(), s.revisions.replay(0, s.Draws, func(batch *core.Batch) { traces = append(traces, batch.Traces...) }))
-	s.Costs, s.TimedDraws = costs.Estimate(traces, s.Layout), s.Draws
-	if err != nil || s.Costs == nil {
+	err := cmp.Or(s.commit(), s.reviser.replay(0, s.Draws, func(batch *core.Batch) { traces = append(traces, batch.Traces...) }))
+	if err != nil {
 		return err
+	}
+	s.Costs, s.TimedDraws = costs.Estimate(traces, s.Layout), s.Draws
+	if s.Costs == nil {
+		return nil
 	}
 	return s.load()
 }
 
-// describeCosts returns a step's in the order of its pauses, as numbers where they are no formulas.
+// describeCosts returns a step's costs in the order of its pauses, as numbers where they are no formulas.
 func describeCosts(step *core.Record) (all core.Named[any]) {
 	for _, name := range step.Layout.PauseNames() {
 		if number, err := strconv.ParseFloat(step.Costs[name], 64); err == nil && !math.IsNaN(number-number) {

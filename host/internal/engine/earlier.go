@@ -9,13 +9,16 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/tune"
 )
 
-// earlierTraces returns those of the latest earlier step that has some, from its own proposal and with this step's
-// distances. It returns nil if there is none.
+// earlierTraces returns the traces that a step can tune its first rule on, in place of a pilot, or nil. They are those
+// of the latest earlier step that drew some from its own proposal, and that has this step's metric.
 func (s *session) earlierTraces() (*tune.Earlier, error) {
+	if s.Unscaled || s.Draws > 0 {
+		return nil, nil
+	}
 	own := slices.IndexFunc(s.Spec.Steps, func(step core.Step) bool { return step.Name == s.Name })
 	for _, step := range slices.Backward(s.Spec.Steps[:own]) {
 		record := s.records[step.Name]
-		if s.Unscaled || s.Draws > 0 || !reflect.DeepEqual(record.Metric, s.Metric) {
+		if !reflect.DeepEqual(record.Metric, s.Metric) {
 			continue
 		}
 		rounds, err := s.Store.Rounds(step.Name)
@@ -29,12 +32,12 @@ func (s *session) earlierTraces() (*tune.Earlier, error) {
 		if earlier.Draws > 0 {
 			if s.Costs == nil { // the first round has a rule, so the clock must not bear on it
 				s.Costs = record.Costs
-				s.revisions.costs, _ = costs.Compile(s.Costs, s.Layout) // the earlier step has used them
+				s.reviser.costs, _ = costs.Compile(s.Costs, s.Layout) // the earlier step has used them
 			}
-			revisions, err := newReviser(s.Store, record)
-			earlier.Replay = func(take func(*core.Batch)) error { return revisions.replay(0, earlier.Draws, take) }
+			stored, err := newReviser(s.Store, record)
+			earlier.Replay = func(take func(*core.Batch)) error { return stored.replay(0, earlier.Draws, take) }
 			return earlier, err
 		}
 	}
-	return nil, nil //nolint:nilnil // there is none
+	return nil, nil
 }

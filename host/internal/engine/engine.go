@@ -22,8 +22,9 @@ type Engine struct {
 	// Clock says from when time is counted.
 	Clock Clock
 
-	// records has each step as it is now. changed marks those that differ from the store's in a way that bears on their results.
+	// records has each step as it is now.
 	records map[string]*core.Record
+	// changed marks the steps that differ from the store's in a way that bears on their results.
 	changed map[string]bool
 }
 
@@ -51,7 +52,7 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 	err = s.run(ctx)
 	s.CPU = s.CPU.Plus(e.Executor.Close())
 	if s.signals.End() {
-		if err := s.takeBack(); err != nil {
+		if err := s.rollBack(); err != nil {
 			return nil, false, err
 		}
 		err = ctx.Err()
@@ -64,7 +65,7 @@ func (e *Engine) Run(ctx context.Context, name string) (result *core.Result, asS
 	default:
 		s.Status = core.StepFinished
 	}
-	// The draws are made safe before the results are written, and the time that takes after.
+	// This commit keeps the draws even if publishing fails. The next adds the time that publishing took.
 	if err := s.commit(); err != nil {
 		return nil, false, err
 	}

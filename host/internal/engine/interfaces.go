@@ -15,7 +15,8 @@ type Store interface {
 	// Records returns the steps in the order in which they began.
 	Records() ([]core.Record, error)
 	Rounds(step string) ([]lazy.Round, error)
-	// Replay hands a step's batches to take, as they were stored, from the one that begins at first until end is reached.
+	// Replay hands a step's batches to take, as they were stored, from the one that begins at first until end is
+	// reached.
 	Replay(step *core.Record, first, end int64, take func(*core.Batch)) error
 	// Pending returns what SetPending was last given for a step.
 	Pending(step *core.Record) (map[int64]*core.Batch, error)
@@ -25,8 +26,8 @@ type Store interface {
 	AddRound(lazy.Round) error
 	AddBatch(*core.Batch)
 	SetPending(map[int64]*core.Batch)
-	// TakeBack removes the batches from a draw on, and the rounds that begin after it.
-	TakeBack(first int64)
+	// RollBack removes the batches from a draw on, and the rounds that begin after it.
+	RollBack(first int64)
 	// Uncommitted returns about how many bytes wait for Commit.
 	Uncommitted() int
 	Commit(core.Record) error
@@ -36,14 +37,15 @@ type Store interface {
 type Executor interface {
 	// Run does a job. After an error or ErrEnough, the executor must be closed before it is used again.
 	Run(ctx context.Context, job Job) error
-	// Probe is as in package sampler.
+	// Probe takes some draws to a pause, where they can be read with any subset of its parts.
 	Probe(ctx context.Context, config sampler.Config, pause int, draws []int64) (read core.Reader, err error)
 	// Workers returns about how many draws are made at once.
 	Workers() int
 	// Waiting says what is holding a job up, if anything has been for a while. It may be called at any time.
 	Waiting() string
-	// Used estimates the CPU that other processes have used since Close. Close ends them, and returns what they did use.
+	// Used estimates the CPU that other processes have used since Close.
 	Used() core.CPU
+	// Close ends those processes, and returns what they did use.
 	Close() core.CPU
 }
 

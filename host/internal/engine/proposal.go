@@ -11,7 +11,7 @@ import (
 
 // makeProposal makes the step's own proposal.
 func (s *session) makeProposal() (err error) {
-	p, from := s.revisions.prior, s.Proposal.From
+	p, from := s.reviser.prior, s.Proposal.From
 	if from != "" {
 		var near *core.Sample
 		if near, err = nearest(s.Store, s.records[from], s.Proposal.Quantile); err != nil {
@@ -28,7 +28,7 @@ func (s *session) makeProposal() (err error) {
 	return err
 }
 
-// ownProposal returns the one that a pipeline gives. kde is nil unless that is from an earlier step.
+// ownProposal returns the proposal that a pipeline gives a step. kde is nil unless that is from an earlier step.
 func ownProposal(p *prior.Prior, proposal core.Proposal, kde *mixture.KDE) (*prior.Truncated, error) {
 	if kde == nil {
 		return p.ProposeGiven(proposal.Given)
@@ -45,13 +45,13 @@ func ownProposal(p *prior.Prior, proposal core.Proposal, kde *mixture.KDE) (*pri
 func nearest(store Store, step *core.Record, quantile float64) (*core.Sample, error) {
 	const enough = 10_000
 	end := min(step.Draws, int64(min(max(enough/quantile, 300_000), 1e15))) // a prefix is as good a sample as any
-	revisions, err := newReviser(store, step)
+	stored, err := newReviser(store, step)
 	if err != nil {
 		return nil, err
 	}
 	all := core.Completions{Width: len(step.Layout.Parameters)}
 	var distances, shares []float64
-	err = revisions.replay(0, end, func(batch *core.Batch) {
+	err = stored.replay(0, end, func(batch *core.Batch) {
 		for i, c := range batch.Completions.Rows {
 			if c.Draw < end {
 				all.Append(c, batch.Completions.ParametersOf(i))

@@ -10,7 +10,7 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/posterior"
 )
 
-// result completes the method's with what is the same for all methods, and has it checked.
+// result completes the method's result with what is the same for all methods, and has it checked.
 func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 	r, err := s.method.Result(at)
 	if err != nil {
@@ -51,13 +51,13 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 	names := core.SummaryNames(s.SummaryNames, len(s.Metric.Observed))
 	for k, y := range s.Metric.Observed {
 		r.Observed.Add(names[k], &y)
-		if s.Metric.LeftOut != nil && s.Metric.LeftOut[k] {
+		if s.Metric.IsLeftOut(k) {
 			r.Observed.Values[k] = nil
 		}
 	}
 	describeStopping(r, rule)
 	r.UpdateTime()
-	checks.Judge(r, s.revisions.prior)
+	checks.Judge(r, s.reviser.prior)
 	return r, nil
 }
 

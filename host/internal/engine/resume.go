@@ -116,9 +116,4 @@ func MarkOutdated(records []core.Record) {
 	}
 }
 
-func orDefault(value string) string {
-	if value == "" {
-		return "the default"
-	}
-	return value
-}
+func orDefault(value string) string { return cmp.Or(value, "the default") }

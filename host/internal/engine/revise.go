@@ -16,6 +16,7 @@ var toleranceKey = regexp.MustCompile(`^step\.[^.]+\.(epsilon|accept|kernel)$`)
 func isMetricKey(key string) bool {
 	return key == core.ObservedKey || key == core.IgnoreKey || key == core.NoiseKey || strings.HasPrefix(key, "distance.")
 }
+
 func isPriorKey(key string) bool { return key == "constraints" || strings.HasPrefix(key, "prior.") }
 
 // canRevise says whether a step's stored draws can serve after a setting has changed.
@@ -24,7 +25,7 @@ func canRevise(key string, now, stored *core.Record) (why string, can bool) {
 	switch entry, _ := catalog.Find(stored); {
 	case entry.Refits && (isPriorKey(key) || key == "step."+now.Name+".reuse"):
 		return "", true
-	case entry.Refits && isMetricKey(key): // see below
+	case entry.Refits && isMetricKey(key): // the next switch decides
 	case !entry.Reweights && toleranceKey.MatchString(key):
 		return ". For the same draws at another tolerance, use lazyabcd reweight", false
 	case !entry.Reweights:

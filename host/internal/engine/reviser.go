@@ -82,7 +82,7 @@ func (r *reviser) replay(first, end int64, take func(*core.Batch)) error {
 				r.remeasure(batch)
 			}
 			if r.logFactors[i] != nil {
-				reweigh(batch, r.step.Layout.LogRatio(), r.logFactors[i])
+				reweight(batch, r.step.Layout.LogRatio(), r.logFactors[i])
 			}
 		}
 		take(batch)
@@ -98,6 +98,7 @@ func (r *reviser) remeasure(batch *core.Batch) {
 		d := distance.To(&r.step.Metric, s.Summaries)
 		if r.noise != nil {
 			log, _ := r.noise.LogLikelihood(s.Row[:r.step.Layout.LogRatio()], s.Summaries) // −Inf after an error
+			// Unlike -log, this is never −0.
 			d = 0 - log
 		}
 		if math.IsNaN(d) { // in a summary that was left out when it was made
@@ -107,17 +108,17 @@ func (r *reviser) remeasure(batch *core.Batch) {
 		i, traced := slices.BinarySearchFunc(batch.Traces, s.Draw, func(t core.Trace, draw int64) int { return cmp.Compare(t.Draw, draw) })
 		if traced && s.Copy == 0 {
 			batch.Traces[i].Distance = d
-			batch.Traces[i].Replicates = nil
-			if batch.Stride > 0 { // the replicates tell of the earlier metric
+			batch.Traces[i].Replicates = nil // their distances are of the earlier metric
+			if batch.Stride > 0 {
 				r.data().Restate(r.step.Layout, batch.Traces[i].Row, s.Summaries, batch.Stride)
 			}
 		}
 	}
 }
 
-// reweigh multiplies each draw's u by a factor. A draw whose factor is 0 is outside the
+// reweight multiplies each draw's u by a factor. A draw whose factor is 0 is outside the
 // new prior: it can be neither accepted nor learned from, and its failure does not count.
-func reweigh(batch *core.Batch, width int, logFactor func(parameters []float64) float64) {
+func reweight(batch *core.Batch, width int, logFactor func(parameters []float64) float64) {
 	for i := range batch.Completions.Rows {
 		if c, factor := &batch.Completions.Rows[i], logFactor(batch.Completions.ParametersOf(i)); math.IsInf(factor, -1) {
 			c.Distance = math.Inf(1)

@@ -42,7 +42,7 @@ func (s *session) scaleIfDue() error {
 	)
 	end := min(s.scaleEnd(), s.Draws)
 	clear(s.pending) // their distances have no scale
-	err := cmp.Or(s.commit(), s.revisions.replay(0, end, func(batch *core.Batch) {
+	err := cmp.Or(s.commit(), s.reviser.replay(0, end, func(batch *core.Batch) {
 		counts.Add(batch.Counts)
 		for _, simulation := range batch.Simulations {
 			if logRatio := simulation.Row[s.Layout.LogRatio()]; len(simulation.Summaries) > 0 && simulation.Draw < end {

@@ -22,16 +22,20 @@ type session struct {
 	state
 	// kde is the step's own proposal, if that is from an earlier step.
 	kde *mixture.KDE
-	// pending is as in a Job.
+	// pending holds the batches that finished before an earlier one, by first draw.
 	pending map[int64]*core.Batch
-	// recent has the batches that a signal could yet put in doubt, and lastMade is the latest time of any.
-	// atJob is the record as the job under way began.
-	signals  *Signals
-	recent   []taken
+
+	signals *Signals
+	// recent has the batches that a signal could yet make suspect, and lastMade is the latest time of any.
+	recent   []recentBatch
 	lastMade time.Time
-	atJob    *core.Record
+	// atJobStart is the record as the job under way began.
+	atJobStart *core.Record
+
+	// began is when the session did, and committed when it last wrote to the store.
+	began, committed time.Time
 	// filesDue is when the model's files are next looked at.
-	began, committed, filesDue time.Time
+	filesDue time.Time
 	// shared is the method's latest state, for the workers and the display to read.
 	shared atomic.Pointer[method.State]
 }
@@ -39,13 +43,12 @@ type session struct {
 // run readies a step that has been loaded for more draws, and makes them.
 func (s *session) run(ctx context.Context) (err error) {
 	s.Status, s.began, s.committed = core.StepRunning, time.Now(), time.Now()
-	s.ConstantError = math.Hypot(max(s.proposal.RelativeError, s.latest.ConstantError), s.revisions.constantError)
-	s.pending, err = s.Store.Pending(s.Record)
+	s.ConstantError = math.Hypot(max(s.proposal.RelativeError, s.latest.ConstantError), s.reviser.constantError)
+	if s.pending, err = s.Store.Pending(s.Record); err != nil {
+		return err
+	}
 	if s.changed[s.Name] && s.revisedAtLastDraw() {
 		clear(s.pending) // they were made under the earlier prior or metric
-	}
-	if err != nil {
-		return err
 	}
 	s.Clock.charge(s.Record, &s.CPU.Engine)
 	s.share()
@@ -68,7 +71,7 @@ func (s *session) run(ctx context.Context) (err error) {
 // job returns the draws that can be made before the method or the engine must next look.
 func (s *session) job(deadline time.Time) Job {
 	s.share()
-	s.atJob = new(*s.Record)
+	s.atJobStart = new(*s.Record)
 	end := min(s.round().End, cmp.Or(s.Size.Draws, math.MaxInt64), s.latest.Barrier, s.checkpoint)
 	if s.Unscaled {
 		end = min(end, s.scaleEnd())
@@ -88,7 +91,8 @@ func (s *session) thin(batch *core.Batch) {
 	})
 }
 
-// checkFilesIfDue looks only as often as a hundredth of the time allows, or once a second.
+// checkFilesIfDue fails if the model's files have changed. It spends about a hundredth of the time on looking, but
+// looks at least once a second.
 func (s *session) checkFilesIfDue() error {
 	began := time.Now()
 	if began.Before(s.filesDue) {

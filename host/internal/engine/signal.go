@@ -9,8 +9,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// A scheduler signals all of a job's processes, in any order. A program that traps the signal may end early, with a
-// result that looks whole, before this process hears of it. So whatever was made in the signalSpread before is made again.
+// signalSpread is how long before a signal a batch is suspect, and so is made again. A scheduler signals all of a job's
+// processes, in any order. A program that traps the signal may end early, with a result that looks whole, before this
+// process hears of it.
 const signalSpread = 500 * time.Millisecond
 
 // Signals notes when a context was cancelled.
@@ -19,8 +20,8 @@ type Signals struct {
 	began time.Time
 	at    atomic.Pointer[time.Time]
 	stop  func() bool
-	// spared says that the watch has ended with no signal.
-	spared atomic.Bool
+	// endedQuietly says that the watch has ended with no signal.
+	endedQuietly atomic.Bool
 }
 
 // WatchSignals begins to watch. Call End afterwards.
@@ -37,14 +38,14 @@ func (s *Signals) End() bool {
 	case <-s.ctx.Done():
 	case <-time.After(min(time.Since(s.began)/100, signalSpread)):
 	}
-	s.spared.Store(s.ctx.Err() == nil)
-	return !s.spared.Load()
+	s.endedQuietly.Store(s.ctx.Err() == nil)
+	return !s.endedQuietly.Load()
 }
 
-// Doubts says whether a batch was made around the signal or, if there has been none, whether it may yet turn out so.
-func (s *Signals) Doubts(made time.Time) bool {
+// IsSuspect says whether a batch was made around the signal or, if there has been none, whether it may yet turn out so.
+func (s *Signals) IsSuspect(made time.Time) bool {
 	at := time.Now()
-	if s.spared.Load() {
+	if s.endedQuietly.Load() {
 		return false
 	} else if s.ctx.Err() != nil {
 		s.at.CompareAndSwap(nil, &at)
@@ -53,8 +54,8 @@ func (s *Signals) Doubts(made time.Time) bool {
 	return made.After(at.Add(-signalSpread))
 }
 
-// taken is what it needs to take a batch back.
-type taken struct {
+// recentBatch is what rollBack needs to know of a batch that has been taken.
+type recentBatch struct {
 	first int64
 	made  time.Time
 	// job is the step's record as the batch's job began.
@@ -63,43 +64,44 @@ type taken struct {
 	waited *core.Batch
 }
 
-// remember notes a batch that is being taken, and forgets those that are beyond doubt.
+// remember notes a batch that is being taken, and forgets those that can no longer be suspect.
 func (s *session) remember(batch *core.Batch) {
-	t := taken{first: batch.First, made: batch.Made, job: s.atJob}
+	t := recentBatch{first: batch.First, made: batch.Made, job: s.atJobStart}
 	if early := s.lastMade.Sub(batch.Made); early > signalSpread/2 {
 		t.waited = batch
 	} else if early < 0 {
 		s.lastMade = batch.Made
 	}
-	for s.recent = append(s.recent, t); len(s.recent) > 0 && !s.signals.Doubts(s.recent[0].made); {
-		s.recent[0], s.recent = taken{}, s.recent[1:]
+	s.recent = append(s.recent, t)
+	for len(s.recent) > 0 && !s.signals.IsSuspect(s.recent[0].made) {
+		s.recent[0], s.recent = recentBatch{}, s.recent[1:]
 	}
 }
 
-// takeBack undoes the batches from the first that was made around the signal, and all that was learned from them.
-func (s *session) takeBack() error {
+// rollBack undoes the batches from the first that was made around the signal, and all that was learned from them.
+func (s *session) rollBack() error {
 	for first, batch := range s.pending {
-		if s.signals.Doubts(batch.Made) {
+		if s.signals.IsSuspect(batch.Made) {
 			delete(s.pending, first)
 		}
 	}
-	i := slices.IndexFunc(s.recent, func(t taken) bool { return s.signals.Doubts(t.made) })
+	i := slices.IndexFunc(s.recent, func(t recentBatch) bool { return s.signals.IsSuspect(t.made) })
 	if i < 0 {
 		return nil
 	}
-	doubted := s.recent[i]
-	if doubted.job != s.atJob {
+	suspect := s.recent[i]
+	if suspect.job != s.atJobStart {
 		clear(s.pending)
 	}
 	for _, t := range s.recent[i:] {
-		if t.waited != nil && t.job == doubted.job && !s.signals.Doubts(t.made) {
+		if t.waited != nil && t.job == suspect.job && !s.signals.IsSuspect(t.made) {
 			s.pending[t.first] = t.waited
 		}
 	}
 	cpu, wall := s.CPU, s.WallSeconds
-	*s.Record = *doubted.job
-	s.CPU, s.WallSeconds, s.Draws = cpu, wall, doubted.first
-	s.Store.TakeBack(doubted.first)
+	*s.Record = *suspect.job
+	s.CPU, s.WallSeconds, s.Draws = cpu, wall, suspect.first
+	s.Store.RollBack(suspect.first)
 	if err := s.commit(); err != nil {
 		return err
 	}

@@ -18,8 +18,8 @@ import (
 type state struct {
 	*core.Record
 	core.Totals
-	store     Store
-	revisions *reviser
+	store   Store
+	reviser *reviser
 
 	// proposal, probe, earlier and keepWithin are nil until draws are to be made.
 	proposal   *prior.Truncated
@@ -30,12 +30,12 @@ type state struct {
 	method  method.Method
 	workers int
 	latest  method.State
-	// configs has one for each of the rounds that has begun.
 	rounds  []lazy.Round
+	// configs has the sampler's configuration for each of the rounds that has begun.
 	configs []*sampler.Config
 	// checkpoint is the draw at which the simulations are next counted, if they are the step's size.
 	checkpoint int64
-	// counted is how many there were when that was set, after countedAt draws.
+	// counted and countedAt are the numbers of simulations and of draws when the checkpoint was set.
 	counted   float64
 	countedAt int64
 	// unpaused counts the traced simulations that finished, until one has reached a pause. It is then −1.
@@ -49,14 +49,14 @@ func (s *state) load() (err error) {
 	if s.rounds, err = s.store.Rounds(s.Name); err != nil {
 		return err
 	}
-	if s.revisions, err = newReviser(s.store, s.Record); err != nil {
+	if s.reviser, err = newReviser(s.store, s.Record); err != nil {
 		return err
 	}
 	if err := s.newMethod(); err != nil {
 		return err
 	}
 	s.begin()
-	return s.revisions.replay(0, stored, func(batch *core.Batch) {
+	return s.reviser.replay(0, stored, func(batch *core.Batch) {
 		s.observe(batch)
 		s.begin()
 	})
@@ -69,8 +69,9 @@ func (s *state) newMethod() error {
 	}
 	setup := method.Setup{
 		Record: s.Record, Tolerance: s.Tolerance, Counts: &s.Counts, Workers: s.workers,
-		Prior: s.revisions.prior, Noise: s.revisions.noise, Data: s.revisions.data(), Replay: s.revisions.replay,
+		Prior: s.reviser.prior, Noise: s.reviser.noise, Data: s.reviser.data(), Replay: s.reviser.replay,
 	}
+	// These three are set only once the state has been loaded, so the method gets them through closures.
 	setup.Draw = func(rng *rand.Rand, parameters []float64) float64 { return s.proposal.Draw(rng, parameters) }
 	setup.Probe = func(pause int, draws []int64) (core.Reader, error) {
 		return s.probe(pause, draws)
@@ -82,7 +83,7 @@ func (s *state) newMethod() error {
 	return err
 }
 
-// round returns the one under way.
+// round returns the round under way.
 func (s *state) round() *lazy.Round { return &s.rounds[len(s.configs)-1] }
 
 // begin starts the round that the draws so far have reached, if there is one.
@@ -91,8 +92,8 @@ func (s *state) begin() {
 		s.Chosen = s.rounds[next].Method
 		config := s.method.Begin(&s.rounds[next])
 		config.Metric, config.Likelihood, config.KeepWithin = s.Metric, s.Tolerance.Kernel == core.Likelihood, s.keepWithin
-		config.Data, config.Costs = s.revisions.data(), s.revisions.costs
-		config.Noise = s.revisions.noise
+		config.Data, config.Costs = s.reviser.data(), s.reviser.costs
+		config.Noise = s.reviser.noise
 		if s.rounds[next].Scale != nil {
 			config.Metric.Scale = s.rounds[next].Scale
 		}
@@ -141,7 +142,8 @@ func (s *state) notePauses(traces []core.Trace) {
 	s.NeverPaused = len(s.Layout.Declared().Pauses) > 1 && s.unpaused >= 50
 }
 
-// setCheckpoint puts it where most of the simulations that are left will have been spent, given about what a draw costs.
+// setCheckpoint puts the checkpoint where most of the simulations that are left will have been spent, given about what
+// a draw costs.
 // Checkpoints follow from the draws alone, so a step ends at the same draw however it was batched.
 func (s *state) setCheckpoint(perDraw float64) {
 	s.checkpoint, s.counted, s.countedAt = math.MaxInt64, s.Simulations, s.Draws

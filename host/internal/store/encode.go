@@ -8,9 +8,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// A stored batch has a zero byte and its format, its number of pauses and its stride, which format 1 lacks.
-// Then come its counts, completions,
-// failures, traces, the costs of whole and partial simulations, the simulations, and a checksum. Counts are varints, and numbers little-endian float64s.
+// A stored batch has a zero byte and its format, its number of pauses and its stride, all of which format 1 lacks.
+// Then come its counts, completions, failures, traces, the costs of whole and partial simulations, the simulations,
+// and a checksum. Counts are varints, and numbers little-endian float64s.
 //
 // A completion begins with a header: the step from the previous completion's draw,
 // and these flags for the values that differ from that completion's.
@@ -34,6 +34,11 @@ func (e *encoder) numbers(values ...float64) {
 	for _, value := range values {
 		*e = binary.LittleEndian.AppendUint64(*e, math.Float64bits(value))
 	}
+}
+
+// withChecksum returns the finished data, as newDecoder takes them.
+func (e *encoder) withChecksum() []byte {
+	return binary.LittleEndian.AppendUint32(*e, crc32.Checksum(*e, castagnoli))
 }
 
 func encodeBatch(b *core.Batch) []byte {
@@ -91,7 +96,7 @@ func encodeBatch(b *core.Batch) []byte {
 	for i := range b.Simulations {
 		e.simulation(&b.Simulations[i], b)
 	}
-	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
+	return e.withChecksum()
 }
 
 // simulation leaves out what the simulation's completion has, and the statistics that it never reached.

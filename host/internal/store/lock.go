@@ -16,8 +16,8 @@ const lockName = ".lock"
 // lock keeps other writers from a run's folder.
 type lock struct {
 	*os.File
-	// signed says that the file system has no locks, so that the file names its owner instead.
-	signed bool
+	// claimed says that the file system has no locks, so that the file names its owner instead.
+	claimed bool
 }
 
 // hasLocks says whether SQLite could lock a file beside this one. Lustre and NFS are often mounted without locks.
@@ -44,7 +44,7 @@ func acquire(folder string) (*lock, error) {
 	case errors.Is(err, syscall.EWOULDBLOCK):
 		err = fault.Input("%s is in use by another run; wait for it, or choose another folder with --out", folder)
 	case err != nil:
-		err = l.sign(folder)
+		err = l.claim(folder)
 	}
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
@@ -52,8 +52,9 @@ func acquire(folder string) (*lock, error) {
 	return l, nil
 }
 
-// sign refuses the folder if its owner seems to be alive. On another machine that shows only in its commits.
-func (l *lock) sign(folder string) error {
+// claim writes this process's id and machine into the file, in place of a lock. It refuses the folder if the last owner
+// seems to be alive. Of an owner on another machine, only recent writes can show that.
+func (l *lock) claim(folder string) error {
 	const longestSilence = 3 * time.Minute
 	here, _ := os.Hostname() // without one, all machines count as this
 	var (
@@ -70,13 +71,13 @@ func (l *lock) sign(folder string) error {
 			return fault.Input("%s seems to be in use by process %d on %s, though this file system has no locks to tell by; if that has ended, delete %s", folder, id, machine, l.Name())
 		}
 	}
-	l.signed = true
+	l.claimed = true
 	_, err := l.WriteAt(fmt.Appendf(nil, "%10d %-255s\n", os.Getpid(), here), 0) // one length covers any earlier owner's
 	return errors.Join(err, l.Sync())
 }
 
 func (l *lock) release() {
-	if l.signed {
+	if l.claimed {
 		_ = l.Truncate(0) // or else the next run finds that the owner has ended
 	}
 	_ = l.Close()

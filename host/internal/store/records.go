@@ -37,7 +37,7 @@ type stepRecord struct {
 	Series    seriesRecord `json:"series,omitzero"`
 	ReadsData bool         `json:"reads_data,omitempty"`
 	Samples   int          `json:"samples,omitempty"`
-	// Reused says that the table reused has a row for the step.
+	// Reused says that the table "reused" has a row for the step.
 	Reused  bool `json:"reused,omitempty"`
 	NoModel bool `json:"no_model,omitempty"`
 

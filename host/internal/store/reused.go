@@ -2,13 +2,12 @@ package store
 
 import (
 	"encoding/binary"
-	"hash/crc32"
 	"slices"
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 )
 
-// encodeReused is for the simulations that a step takes from elsewhere. They are kept
+// encodeReused encodes the simulations that a step takes from elsewhere. They are kept
 // with it, so that its result can be made again when their sources have gone.
 func encodeReused(examples []core.Example) []byte {
 	var e encoder
@@ -20,7 +19,7 @@ func encodeReused(examples []core.Example) []byte {
 		e.counts(int64(example.Stride))
 		e.flags(append([]bool{example.Ignorable}, example.Inherited...))
 	}
-	return binary.LittleEndian.AppendUint32(e, crc32.Checksum(e, castagnoli))
+	return e.withChecksum()
 }
 
 func (s *Store) readReused(step *core.Record) error {

@@ -29,7 +29,7 @@ const (
 	applicationID = 0x6c617a79
 )
 
-// schema keeps pending batches in the table ahead.
+// schema makes the tables. The one called "ahead" has the pending batches: those that finished before an earlier one.
 const schema = `
 CREATE TABLE IF NOT EXISTS steps (
 	name   TEXT PRIMARY KEY,

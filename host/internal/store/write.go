@@ -16,9 +16,9 @@ type changes struct {
 	rounds, batches map[int64][]byte
 	// pending has nil for a batch that is no longer pending.
 	pending map[int64][]byte
-	// takenBack, if set, is the first draw of the stored ones that are to go.
-	takenBack *int64
-	bytes     int
+	// rollBackTo, if set, is the first of the stored draws that are to be deleted.
+	rollBackTo *int64
+	bytes      int
 }
 
 func (c *changes) add(to *map[int64][]byte, first int64, data []byte) {
@@ -41,11 +41,11 @@ func (s *Store) AddBatch(batch *core.Batch) {
 	s.changes.add(&s.changes.batches, batch.First, encodeBatch(batch))
 }
 
-// TakeBack notes that the batches from a draw on are to go, and the rounds that begin after it.
-func (s *Store) TakeBack(first int64) {
+// RollBack notes that the batches from a draw on are to go, and the rounds that begin after it.
+func (s *Store) RollBack(first int64) {
 	maps.DeleteFunc(s.changes.batches, func(at int64, _ []byte) bool { return at >= first })
 	maps.DeleteFunc(s.changes.rounds, func(at int64, _ []byte) bool { return at > first })
-	s.changes.takenBack = &first
+	s.changes.rollBackTo = &first
 }
 
 // Uncommitted returns about how many bytes wait for Commit.
@@ -67,7 +67,7 @@ func (s *Store) Commit(step core.Record) error {
 		if len(step.Reused) > 0 && s.reusedOf != step.Name {
 			execute(`INSERT OR REPLACE INTO reused VALUES (?, ?)`, encodeReused(step.Reused))
 		}
-		if first := s.changes.takenBack; first != nil {
+		if first := s.changes.rollBackTo; first != nil {
 			execute(`DELETE FROM batches WHERE step = ? AND first >= ?`, *first)
 			execute(`DELETE FROM rounds WHERE step = ? AND first > ?`, *first)
 		}

@@ -10,13 +10,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/engine"
 	"github.com/lazyabcd/lazyabcd/host/internal/lazy/sampler"
 	"github.com/lazyabcd/lazyabcd/internal/text"
 	"github.com/lazyabcd/lazyabcd/pluginapi"
-	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
 )
 
 // Processes run the model, one for each worker.
@@ -25,7 +26,8 @@ type Processes interface {
 	Simulator(ctx context.Context, worker int) (pluginapi.Simulator, error)
 	// Discard ends a worker's process, whatever it is doing.
 	Discard(worker int)
-	// Used returns about the CPU seconds that they have used so far. Close ends them all, and returns what they did use.
+	// Used returns about the CPU seconds that they have used so far. Close ends them all, and returns what they did
+	// use.
 	Used() float64
 	Close() float64
 }
@@ -39,7 +41,7 @@ type Executor struct {
 	// config is the current job's sampler configuration, and throughput the recent speed under it.
 	config     *sampler.Config
 	throughput throughput
-	// stuckBatches counts those that were given up.
+	// stuckBatches counts the batches that were given up for taking too long.
 	stuckBatches atomic.Int32
 }
 
@@ -153,5 +155,5 @@ func (e *Executor) Close() core.CPU {
 	return core.CPU{Model: e.processes.Close()}
 }
 
-// Workers returns their number.
+// Workers returns the number of workers.
 func (e *Executor) Workers() int { return len(e.workers) }

@@ -25,5 +25,5 @@ func (InProcess) Discard(int) {}
 // Used returns 0, since the model's CPU time is part of this process's.
 func (InProcess) Used() float64 { return 0 }
 
-// Close does the same.
+// Close has nothing to end, and returns 0 as Used does.
 func (InProcess) Close() float64 { return 0 }

@@ -26,12 +26,13 @@ type queue struct {
 	workers int
 	// seconds is how long a batch should take.
 	seconds float64
-	// preloaded marks the first draws of the batches that were already pending. skips has the ranges of those ahead.
+	// preloaded marks the first draws of the batches that were pending when the job began.
 	preloaded map[int64]bool
-	skips     [][2]int64
 
-	mutex      sync.Mutex
-	next       int64
+	mutex sync.Mutex
+	next  int64
+	// skips has the first and end draws of the preloaded batches that next has not passed.
+	skips      [][2]int64
 	throughput *throughput
 }
 

@@ -19,14 +19,14 @@ type Shared struct {
 	size, started int64
 }
 
-// NewShared returns one that has seen no simulation.
+// NewShared wraps some processes, with no simulation kept yet.
 func NewShared(processes Processes) *Shared {
 	return &Shared{Processes: processes, outcomes: map[string][]pluginapi.Outcome{}}
 }
 
 const sharedBytes, bytesPerOutcome = 512 << 20, 200
 
-// SharedSimulations returns about how many of so many summaries can be kept.
+// SharedSimulations returns about how many simulations can be kept, if each has so many summaries.
 func SharedSimulations(summaries int) int64 {
 	return sharedBytes / 2 / int64(bytesPerOutcome+8*summaries)
 }
@@ -46,6 +46,7 @@ func (s *Shared) Simulator(ctx context.Context, worker int) (pluginapi.Simulator
 	return sharing{simulator, s}, err
 }
 
+// sharing is a worker's simulator, which answers from the shared simulations where it can.
 type sharing struct {
 	pluginapi.Simulator
 	shared *Shared

@@ -21,7 +21,7 @@ var (
 	clustersOption = regexp.MustCompile(`(?:^| )(?:--clusters?[= ]|-M ?)(\S+)`)
 )
 
-// option returns the value that sbatch takes for one, which is the last.
+// option returns the value that sbatch takes for an option: the last that is given.
 func (s *Settings) option(pattern *regexp.Regexp) (value string) {
 	for _, match := range pattern.FindAllStringSubmatch(strings.Join(s.Options, " "), -1) {
 		value = match[1]
@@ -35,7 +35,7 @@ func (s *Settings) Workers() int {
 	return s.Jobs * max(cpus, 1)
 }
 
-// clusters returns those that sbatch may send a job to. The one here has the empty name.
+// clusters names the clusters that sbatch may send a job to. The local one has the empty name.
 func (s *Settings) clusters() []string {
 	return strings.Split(cmp.Or(s.option(clustersOption), os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS")), ",")
 }

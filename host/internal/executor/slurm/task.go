@@ -25,9 +25,9 @@ type Task struct {
 	Pending map[int64]*core.Batch
 	// Unchanged returns an error if the model's files have changed, in which case no draws are written.
 	Unchanged func() error
-	// Doubts says whether a batch that was made at some time is to be held back.
-	Doubts func(made time.Time) bool
-	spool  spool
+	// IsSuspect says whether a batch that was made at some time is to be held back.
+	IsSuspect func(made time.Time) bool
+	spool     spool
 
 	unwritten []*core.Batch
 	// buffered has the first draws of the batches in Pending that are written, or about to be.
@@ -88,17 +88,17 @@ func (t *Task) Tick() error {
 	return t.Write(core.CPU{})
 }
 
-// Write saves the unwritten draws that are beyond doubt, including those that wait behind a slow one.
+// Write saves the unwritten draws that are not suspect, including those that wait behind a slow one.
 // Each range of consecutive draws gets a file, which is written atomically.
 func (t *Task) Write(cpu core.CPU) error {
 	for _, batch := range t.Pending {
 		t.buffer(batch)
 	}
 	slices.SortFunc(t.unwritten, func(a, b *core.Batch) int { return cmp.Compare(a.First, b.First) })
-	var left, doubted []*core.Batch
+	var left, suspect []*core.Batch
 	for _, batch := range t.unwritten {
-		if t.Doubts(batch.Made) {
-			doubted = append(doubted, batch)
+		if t.IsSuspect(batch.Made) {
+			suspect = append(suspect, batch)
 		} else {
 			left = append(left, batch)
 		}
@@ -111,7 +111,7 @@ func (t *Task) Write(cpu core.CPU) error {
 		}
 		err = fault.Retry(context.Background(), diskTimeout, func() error { return save(t.spool.path(drawsName, span.First, span.End), content) })
 	}
-	t.unwritten, t.bytes, t.written = doubted, 0, time.Now()
+	t.unwritten, t.bytes, t.written = suspect, 0, time.Now()
 	return err
 }
 
@@ -122,5 +122,5 @@ func (t *Task) Close() {
 	}
 }
 
-// ModelLog returns the path of the run's model.log, which all tasks append to.
-func (t *Task) ModelLog() string { return filepath.Join(string(t.spool), "..", "..", "model.log") }
+// RunFolder returns the folder of the run that the task belongs to.
+func (t *Task) RunFolder() string { return filepath.Join(string(t.spool), "..", "..") }

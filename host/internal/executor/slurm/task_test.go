@@ -20,7 +20,7 @@ func TestATaskWritesDrawsBehindASlowOneAndWritesThemOnce(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	task.Unchanged, task.Doubts = func() error { return nil }, func(made time.Time) bool { return !made.IsZero() }
+	task.Unchanged, task.IsSuspect = func() error { return nil }, func(made time.Time) bool { return !made.IsZero() }
 	take := func(firsts ...int64) {
 		for _, first := range firsts {
 			delete(task.Pending, first)
@@ -52,7 +52,7 @@ func TestATaskWritesDrawsBehindASlowOneAndWritesThemOnce(t *testing.T) {
 func TestATaskHoldsBackDrawsThatWereMadeAroundASignal(t *testing.T) {
 	folder, signal := spool(t.TempDir()), time.Now()
 	task := &Task{Range: Range{0, 30}, spool: folder, buffered: map[int64]bool{}, written: time.Now(),
-		Unchanged: func() error { return nil }, Doubts: func(made time.Time) bool { return made.Equal(signal) }}
+		Unchanged: func() error { return nil }, IsSuspect: func(made time.Time) bool { return made.Equal(signal) }}
 	for i, made := range []time.Time{{}, signal, {}} {
 		_ = task.Take(&core.Batch{First: 10 * int64(i), Counts: core.Counts{Draws: 10}, Made: made})
 	}
