@@ -77,6 +77,27 @@ func TestAChangeOfMindGivesWhatANewRunWould(t *testing.T) {
 	}
 }
 
+func TestAChangeOfTheDefaultMethodIsRefused(t *testing.T) {
+	const (
+		problem = "prior.mu = { dist = 'uniform', min = -4, max = 4 }\nobserved.summaries = [2, 18]\n"
+		noise   = "observed.noise = { dist = 'normal', sd = 3 }\n"
+		step    = "[[step]]\nsimulations = 150\n"
+	)
+	for _, c := range []struct{ before, after, want string }{
+		{noise + step, noise + step + "method = 'importance'", `is now "importance", but was "auto"`},
+		{noise + step + "method = 'importance'", noise + step, `is now "auto", but was "importance"`},
+		{step + "epsilon = 5", step, `is now "auto", but was "importance"`},
+	} {
+		spec := Spec{Pipeline: problem + c.before, Store: t.TempDir(), Workers: 1}
+		spec.Simulator = func() pluginapi.Simulator { return walkWithTwoSummaries() }
+		must(Fit(t.Context(), spec))
+		spec.Pipeline = problem + c.after
+		if _, err := Fit(t.Context(), spec); !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("from %q to %q: got %v, want %s", c.before, c.after, err, c.want)
+		}
+	}
+}
+
 func TestANarrowerPriorIsReweightedAndAWiderOneRefused(t *testing.T) {
 	folder := t.TempDir()
 	spec := Spec{Pipeline: walkStep + "epsilon = 0.25\ndraws = 60_000", Store: folder, Simulator: func() pluginapi.Simulator { return toy.Walk() }}

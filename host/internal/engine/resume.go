@@ -57,6 +57,12 @@ func (e *Engine) resume(now core.Record, stored *core.Record, fresh bool) (*core
 				now.Name, key, orDefault(now.Settings[key]), orDefault(stored.Settings[key]), why, cure)
 		}
 	}
+	// The settings do not show a change from one default method to another. A method can take over only draws that it
+	// has made, whether it was named or chosen.
+	if !slices.Contains([]string{stored.Method, stored.Chosen}, now.Method) {
+		return nil, stepError(e.Spec, now.Name, "method", "the method is now %q, but was %q for the stored draws. %s",
+			now.Method, stored.Method, cure)
+	}
 	if err := checkFiles(e.Spec, now.Name, stored.Files); err != nil {
 		return nil, err
 	}
