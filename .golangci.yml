@@ -9,6 +9,16 @@ linters:
     misspell:
       locale: UK
       ignore-rules: [canceled, color, factorize, initialize, labeled, license, signaled]
+formatters:
+  enable: [golines]
+  settings:
+    golines:
+      max-len: 120
+      tab-len: 1
+      reformat-tags: false
+      chain-split-dots: false
+  exclusions:
+    paths: [testdata]
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

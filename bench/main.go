@@ -30,8 +30,6 @@ var benchmarks = map[string]func(*lab){
 	"peers-accuracy":  peersAccuracy,
 	"peers-minutes":   peersMinutes,
 	"kernel":          kernel,
-	"conservative":    conservative,
-	"auto":            auto,
 	"table1":          table1,
 	"adapters":        adapters,
 	"legacy":          legacy,
@@ -72,7 +70,7 @@ func main() {
 	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "the `numbers` of simulations for a fit, with commas")
 	flag.StringVar(&l.tools, "tools", "", "a `pattern` of the other tools and methods to run in peers-accuracy and peers-minutes")
 	flag.StringVar(&l.figures, "figures", "", "the `folder` for plots")
-	flag.StringVar(&l.keep, "keep", "", "a `folder` in which peers-accuracy and peers-minutes keep each measurement, so that they can go on after an interrupt")
+	flag.StringVar(&l.keep, "keep", "", "a `folder` in which peers-accuracy and peers-minutes keep each measurement, to go on after an interrupt; empty it when a tool changes")
 	flag.Parse()
 	if err := l.runAll(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, err)

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"strconv"
+	"strings"
 )
 
 // toESS starts a pipeline that ends within its only [[step]], by a method and to an ESS at full scale.
@@ -34,6 +35,8 @@ func methods(l *lab) {
 		{"SIR, one parameter", paperCase, 1000},
 		{"SIR, one parameter", paperCase, 10_000},
 		{"Two moons", ownModel("two_moons") + moonsCase, 1000},
+		// At the case's own tolerance, only SMC would end within hours.
+		{"An outbreak with six parameters", ownModel("seir") + strings.Replace(seirCase, "epsilon = 2.7", "epsilon = 6", 1), 300},
 	} {
 		l.repeat(fmt.Sprintf("%s, to an ESS of %.0f", c.name, c.ess), func(seed int, f *figures) {
 			for _, method := range []string{"importance", "smc", "mcmc"} {

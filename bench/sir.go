@@ -74,31 +74,6 @@ func kernel(l *lab) {
 	})
 }
 
-// gain compares a rule with plain ABC on the paper's case. A shared machine's speed
-// drifts by more than the differences at stake, so the two run side by side, the
-// plain one with the share of the draws that takes about as long.
-func gain(l *lab, title, stopping string, draws, plainShare float64) {
-	l.repeat(title, func(seed int, f *figures) {
-		finishPlain := l.start(paperCase+stoppingOff, plainShare*draws, seed)
-		lazy := l.run(paperCase+stopping, draws, seed)
-		plain := finishPlain()
-		f.add("plain: ESS per CPU-second", plain.efficiency())
-		f.add("gain in ESS, in measured CPU", lazy.efficiency()/plain.efficiency())
-		f.add("gain in ESS that the run reports", lazy.Gain.Realised)
-		f.add("gain in precision that the run reports", lazy.Gain.Precision)
-		f.add("tuning, % of the CPU", 100*lazy.Times.Tuning/lazy.cpu)
-	})
-}
-
-func conservative(l *lab) {
-	gain(l, "The conservative rule on I(1000), at a million draws", `stopping = { tuning = "conservative", pauses = ["early"], statistics = ["I"] }`, 1e6, 0.27)
-}
-
-func auto(l *lab) {
-	gain(l, "The automatic rule, at two million draws", "", 2e6, 0.2)
-	gain(l, "The automatic rule without splitting, at two million draws", "stopping.split = false", 2e6, 0.15)
-}
-
 // scalarModel builds the epidemic of sir.c, which takes about a millisecond, and returns what replaces sirModel.
 func (l *lab) scalarModel() string {
 	compiled := filepath.Join(l.folder, "sirplugin")

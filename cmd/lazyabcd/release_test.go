@@ -105,7 +105,9 @@ func TestPluginsBuiltWithTheReleasesPackagesRun(t *testing.T) {
 			}
 			pipeline := filepath.Join("templates", language, "pipeline.toml")
 			p.succeed("check", pipeline)
-			p.summaryOf("run", pipeline, "--set", steady)[0].matches(t, driftAnswer)
+			// Timed costs make the ESS of a fixed number of draws vary, so the run goes on to a fixed ESS.
+			s := p.summaryOf("run", pipeline, "--set", steady, "--set", "step.main.draws=1e6", "--set", "step.main.ess=400")[0]
+			s.matches(t, driftAnswer)
 		})
 	}
 }

@@ -50,7 +50,7 @@ fault = 0
 [observed]
 summaries = [50]
 [[step]]
-draws = 2e4
+ess = 400
 epsilon = 5
 `, address))
 	fails := func(want string, arguments ...string) {

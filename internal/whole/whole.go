@@ -24,9 +24,12 @@ func Write(path string, durable bool, write func(io.Writer) error) error {
 	if err = write(file); err == nil && durable {
 		err = file.Sync()
 	}
-	if err := cmp.Or(err, file.Close()); err != nil {
+	if err = cmp.Or(err, file.Close()); err == nil {
+		err = os.Rename(partial, path)
+	}
+	if err != nil {
 		_ = os.Remove(partial) // the first error is the one that matters
 		return fmt.Errorf("writing %s: %w", path, err)
 	}
-	return os.Rename(partial, path)
+	return nil
 }

@@ -57,6 +57,9 @@ func Test(t TB, simulator pluginapi.Simulator, setup pluginapi.Setup, draws ...[
 			}
 		}()
 	}
+	if len(draws) == 0 {
+		t.Fatalf("give at least one draw of the parameters to test at")
+	}
 	description, err := simulator.Describe(t.Context(), setup)
 	if err != nil {
 		t.Fatalf("Describe: %v", err)

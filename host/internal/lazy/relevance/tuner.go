@@ -172,7 +172,7 @@ func (t *Tuner) observedRow(reader series.Reader) []float64 {
 	layout, metric := t.Step.Layout, &t.Data.Metric
 	row := slices.Repeat([]float64{math.NaN()}, layout.Width())
 	for i, column := range reader.Columns {
-		if k := reader.Summaries[i]; metric.LeftOut == nil || !metric.LeftOut[k] {
+		if k := reader.Summaries[i]; !metric.IsLeftOut(k) {
 			row[column] = metric.Observed[k]
 		}
 	}

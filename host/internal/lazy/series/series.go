@@ -90,7 +90,7 @@ func (d *Data) Statistics(statistics, parameters, summaries []float64, stretch i
 	for c := range min(d.Columns, mostColumns) {
 		last, sum, n := math.NaN(), 0.0, 0
 		for k := (c+1)*rows - 1; k >= c*rows && n*d.Columns < stretch; k-- {
-			if math.IsNaN(summaries[k]) || d.Metric.LeftOut != nil && d.Metric.LeftOut[k] {
+			if math.IsNaN(summaries[k]) || d.Metric.IsLeftOut(k) {
 				continue
 			}
 			if sum, n = sum+summaries[k], n+1; n == 1 {

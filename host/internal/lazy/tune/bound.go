@@ -137,6 +137,7 @@ func (t *Tuner) boundOnly(whyPlain string, drawn, planned int64) stopping.Rule {
 }
 
 // tightenBound lowers a round's bound to the step's own tolerance, if no later fit will learn from the round.
+// A simulation beyond that bound cannot be accepted, so a raised floor would only waste time on it.
 func (t *Tuner) tightenBound(round *lazy.Round) {
 	if rule := &round.Rule; rule.Bound != nil && !round.Traced && t.Tolerance.Kernel.Bounded() && t.Tolerance.Accept == 0 {
 		rule.Bound, rule.Epsilon, rule.Floor = &stopping.Bound{Distance: t.Tolerance.Epsilon}, &t.Tolerance.Epsilon, t.Floor

@@ -47,7 +47,8 @@ func Check(p *prior.Prior, problem *core.Problem, step *core.Step) error {
 	}
 	size, summaries := cmp.Or(step.Size.Simulations, step.Size.Draws), len(problem.Metric.Data())
 	d := likelihood.NewInputs(p, problem.Inputs()).With(measurement).Dimensions()
-	switch most := simulationLimit(summaries); {
+	stored := len(problem.Metric.Observed) // ignored summaries take room too
+	switch most := simulationLimit(stored); {
 	case summaries == 0:
 		return errors.New("a likelihood is learned from summaries, and the model gives none, or the pipeline no data")
 	case summaries > maxSummaries:
@@ -62,7 +63,7 @@ func Check(p *prior.Prior, problem *core.Problem, step *core.Step) error {
 		return fmt.Errorf("a learned likelihood can be sampled for up to %d parameters, and there are %d", maxFree, mixture.Dimensions(p))
 	case size+int64(len(step.Reused)) > most:
 		return fmt.Errorf("a likelihood of %s can be learned from up to %s simulations",
-			text.Count(summaries, "summary", "summaries"), text.Grouped(most))
+			text.Count(stored, "summary", "summaries"), text.Grouped(most))
 	case size > 0 && size+int64(len(step.Reused)) < minSuccesses(d):
 		return fmt.Errorf("a likelihood of %s needs at least %d simulations",
 			text.Count(d, "parameter", "parameters"), minSuccesses(d))

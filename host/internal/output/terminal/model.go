@@ -32,7 +32,7 @@ func Observed(w io.Writer, spec *core.Spec) {
 		item := fmt.Sprintf("%.6g", value)
 		if spec.Ignored != nil && spec.Ignored[k] {
 			item, ignored = "ignored", ignored+1
-		} else if spec.Metric.LeftOut != nil && spec.Metric.LeftOut[k] {
+		} else if spec.Metric.IsLeftOut(k) {
 			item, missing = "NA", missing+1
 		}
 		switch named, labelled := len(spec.SummaryNames) > 0, spec.Labels != nil; {

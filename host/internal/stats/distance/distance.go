@@ -21,7 +21,7 @@ func SoFar(m *core.Metric, summaries []float64) float64 { return norm(m, summari
 func norm(m *core.Metric, summaries []float64, skipsNaN bool) float64 {
 	var sum, squares, largest float64
 	for i, observed := range m.Observed {
-		if m.LeftOut != nil && m.LeftOut[i] || skipsNaN && math.IsNaN(summaries[i]) {
+		if m.IsLeftOut(i) || skipsNaN && math.IsNaN(summaries[i]) {
 			continue
 		}
 		difference := math.Abs(summaries[i] - observed)

@@ -131,7 +131,7 @@ func (m *Model) lawOf(k int) int {
 	return m.metric.Noise.Of[k]
 }
 
-func (m *Model) uses(k int) bool { return m.metric.LeftOut == nil || !m.metric.LeftOut[k] }
+func (m *Model) uses(k int) bool { return !m.metric.IsLeftOut(k) }
 
 // rounding is how far a solver's output may stray beyond its bounds, and still count as at them.
 const rounding = 1e-6

@@ -2,6 +2,7 @@ package prior
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -69,8 +70,8 @@ func New(spec core.DistributionSpec) (Distribution, error) {
 	if !known {
 		return nil, refuse("dist", "the distribution %q is from a newer lazyabcd; please upgrade", spec.Family)
 	}
-	for key, value := range spec.Numbers {
-		if math.IsNaN(value) {
+	for _, key := range slices.Sorted(maps.Keys(spec.Numbers)) {
+		if math.IsNaN(spec.Numbers[key]) {
 			return nil, refuse(key, "%s is not a number", key)
 		}
 	}
