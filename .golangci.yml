@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]
+  enable: [errorlint, gocritic, lll, misspell, nilerr, revive, unconvert, unparam]
   settings:
     errcheck:
       # Nothing useful can be done if the terminal is gone, or a file that was only read fails to close.
@@ -9,16 +9,9 @@ linters:
     misspell:
       locale: UK
       ignore-rules: [canceled, color, factorize, initialize, labeled, license, signaled]
-formatters:
-  enable: [golines]
-  settings:
-    golines:
-      max-len: 120
-      tab-len: 1
-      reformat-tags: false
-      chain-split-dots: false
   exclusions:
-    paths: [testdata]
+    rules:
+      - { path: _test\.go, linters: [lll] } # tests hold whole scripts and pipelines
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -17,7 +17,8 @@ const module = "github.com/lazyabcd/lazyabcd/"
 var layers = []string{"output", "config", "store", "executor", "engine", "checks", "method", "lazy", "stats", "core"}
 
 func TestOnlyMethodsAndTheParserKnowAMethodByName(t *testing.T) {
-	naming := regexp.MustCompile(`\.Method [!=]=|[!=]= \w+\.Method\b|switch \w+\.Method|internal/method/(importance|smc|mcmc|surrogate|auto)"`)
+	naming := regexp.MustCompile(
+		`\.Method [!=]=|[!=]= \w+\.Method\b|switch \w+\.Method|internal/method/(importance|smc|mcmc|surrogate|auto)"`)
 	err := filepath.WalkDir("host", func(path string, _ fs.DirEntry, err error) error {
 		if path == "host/internal/method" || path == "host/internal/config" {
 			return fs.SkipDir

@@ -42,7 +42,9 @@ func (l *lab) c2st(t *task, reference, sample [][]float64) float64 {
 func accuracy(l *lab) {
 	observations, n := numbers(l.observations), max(int(10_000*min(l.scale, 1)), 100)
 	for _, simulations := range numbers(l.simulations) {
-		fmt.Printf("| %d simulations | C2ST | Each observation | Best published | CPU, s | Warned |\n|---|--:|---|--:|--:|--:|\n", simulations)
+		fmt.Printf(
+			"| %d simulations | C2ST | Each observation | Best published | CPU, s | Warned |\n|---|--:|---|--:|--:|--:|\n",
+			simulations)
 		tasks := l.chosenTasks(slices.Concat(publishedTasks, ownTasks))
 		scores, results := make([]float64, len(tasks)*len(observations)), make([]result, len(tasks)*len(observations))
 		sideBySide(len(scores), func(i int) {
@@ -66,9 +68,11 @@ func accuracy(l *lab) {
 			} else {
 				ownMeans = append(ownMeans, mean)
 			}
-			fmt.Printf("| %s | %.3f | %s | %s | %.1f | %d |\n", t.name, mean, strings.Trim(fmt.Sprintf("%.2f", each), "[]"), published, cpu, warned)
+			fmt.Printf("| %s | %.3f | %s | %s | %.1f | %d |\n", t.name, mean, strings.Trim(fmt.Sprintf("%.2f", each), "[]"),
+				published, cpu, warned)
 		}
-		fmt.Printf("| Mean of the published tasks | %.3f |\n| Mean of our own | %.3f |\n\n", stat.Mean(publishedMeans, nil), stat.Mean(ownMeans, nil))
+		fmt.Printf("| Mean of the published tasks | %.3f |\n| Mean of our own | %.3f |\n\n", stat.Mean(publishedMeans, nil),
+			stat.Mean(ownMeans, nil))
 		printVerdicts(scores, results)
 	}
 }
@@ -92,8 +96,10 @@ func printVerdicts(scores []float64, results []result) {
 // calibration fits data sets from the prior, and prints how often the 90% intervals hold the truth.
 func calibration(l *lab) {
 	sets := max(int(100*l.scale), 2)
-	fmt.Printf("| Task | Simulations | Held by the 90%% interval, %% of %d data sets | Each parameter |\n|---|--:|--:|---|\n", sets)
-	for _, t := range l.chosenTasks([]*task{findTask("gaussian_linear"), findTask("two_moons"), findTask("lotka_volterra")}) {
+	fmt.Printf(
+		"| Task | Simulations | Held by the 90%% interval, %% of %d data sets | Each parameter |\n|---|--:|--:|---|\n", sets)
+	for _, t := range l.chosenTasks([]*task{findTask("gaussian_linear"), findTask("two_moons"),
+		findTask("lotka_volterra")}) {
 		for _, simulations := range numbers(l.simulations) {
 			var mutex sync.Mutex
 			held := make([]float64, len(t.prior))
@@ -109,7 +115,8 @@ func calibration(l *lab) {
 					}
 				}
 			})
-			fmt.Printf("| %s | %d | %.1f | %s |\n", t.name, simulations, stat.Mean(held, nil), strings.Trim(fmt.Sprintf("%.0f", held), "[]"))
+			fmt.Printf("| %s | %d | %.1f | %s |\n", t.name, simulations, stat.Mean(held, nil),
+				strings.Trim(fmt.Sprintf("%.0f", held), "[]"))
 		}
 	}
 }

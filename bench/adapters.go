@@ -20,7 +20,8 @@ func adapters(l *lab) {
 			r := l.run(trivialCase(model)+stopping, draws, seed)
 			return 1e6 * r.cpu / r.Draws
 		}
-		f.add("lines, no pause", each(fmt.Sprintf("model = { plugin = 'lines', config.command = [%q] }", trivial), stoppingOff, 2e5))
+		f.add("lines, no pause", each(fmt.Sprintf("model = { plugin = 'lines', config.command = [%q] }", trivial),
+			stoppingOff, 2e5))
 		f.add("lines, passing a pause", each(pausing, stoppingOff, 1e5))
 		f.add("lines, halting at it", each(pausing, halting, 2e4))
 		f.add("Python generator, passing its pause", each(python, stoppingOff, 2e5))

@@ -17,7 +17,8 @@ func coordinator(l *lab) {
 		l.run(cluster+trivialCase(ownModel("trivial"))+stoppingOff, 100, seed)
 		f.add("seconds for a round of no work, with an empty queue", time.Since(began).Seconds())
 
-		r = l.startText(fmt.Sprintf("%s%s%smethod = 'smc'\ness = %g", cluster, ownModel("seir"), seirCase, max(100*l.scale, 1)), nil, "--seed", fmt.Sprint(seed))()
+		r = l.startText(fmt.Sprintf("%s%s%smethod = 'smc'\ness = %g", cluster, ownModel("seir"), seirCase,
+			max(100*l.scale, 1)), nil, "--seed", fmt.Sprint(seed))()
 		f.add("SMC on six parameters: generations", float64(len(r.Generations)))
 		f.add("SMC on six parameters: seconds of tuning", r.Times.Tuning)
 	})

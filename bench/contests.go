@@ -65,10 +65,12 @@ func peersMoons(l *lab) {
 		// With the radius r and the angle t, Var a = E[r² + r·cos(t)/2 + 1/16 + ε²/2]/2.
 		title: "Two moons", problem: "moons", epsilon: 0.02, ess: 1000, parameter: "a", mean: 0, sd: 0.228726,
 		peers: []peer{
-			{"pyABC, tuned", peerSetting{Tool: "pyabc", Wider: []float64{0.4, 0.15, 0.06, 0.03}, Early: 100, Local: true, Scaling: 1}},
+			{"pyABC, tuned", peerSetting{Tool: "pyabc", Wider: []float64{0.4, 0.15, 0.06, 0.03}, Early: 100, Local: true,
+				Scaling: 1}},
 			{"ELFI, tuned", peerSetting{Tool: "elfi", Wider: []float64{0.4, 0.1}, Early: 200, Batch: 5000}},
 		},
-		ours: []entry{{"lazyabcd, in Go, defaults", ownModel("two_moons") + moonsCase}, {"lazyabcd, in Go, SMC", ownModel("two_moons") + moonsCase + `method = "smc"`}},
+		ours: []entry{{"lazyabcd, in Go, defaults", ownModel("two_moons") + moonsCase},
+			{"lazyabcd, in Go, SMC", ownModel("two_moons") + moonsCase + `method = "smc"`}},
 	})
 }
 
@@ -81,7 +83,8 @@ func peersTrivial(l *lab) {
 		ours:  []entry{{"lazyabcd, a Python generator", trivialCase(p.model("bench/models/trivial.py")) + stoppingOff}},
 	}
 	p.compare(c)
-	c.title, c.ess, c.peers = "A trivial model, in batches", 30_000, []peer{{"ELFI", peerSetting{Tool: "elfi", Batch: 100_000}}}
+	c.title, c.ess, c.peers = "A trivial model, in batches", 30_000,
+		[]peer{{"ELFI", peerSetting{Tool: "elfi", Batch: 100_000}}}
 	c.ours = []entry{
 		{"lazyabcd, numpy", trivialCase(p.model("bench/models/trivial_batch.py")) + stoppingOff},
 		{"lazyabcd, Go", trivialCase(ownModel("trivial")) + stoppingOff},

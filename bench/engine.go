@@ -42,7 +42,8 @@ func busy(l *lab) {
 			draws          float64
 		}{{"plain", stoppingOff, 4e4}, {"auto", "", 1.5e5}} {
 			began := time.Now()
-			r := l.startText(fmt.Sprintf("%s%s\ndraws = %.0f", trivialCase(ownModel("sleepy")), c.stopping, c.draws*l.scale), nil, "--seed", fmt.Sprint(seed), "--workers", fmt.Sprint(workers))()
+			r := l.startText(fmt.Sprintf("%s%s\ndraws = %.0f", trivialCase(ownModel("sleepy")), c.stopping, c.draws*l.scale),
+				nil, "--seed", fmt.Sprint(seed), "--workers", fmt.Sprint(workers))()
 			wall, slept := time.Since(began).Seconds(), 0.0
 			for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(r.folder, "model.log"))))) {
 				var seconds float64

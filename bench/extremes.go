@@ -37,7 +37,8 @@ distance.kind = "l1"
 `)
 	folder := filepath.Dir(path)
 	check(os.WriteFile(filepath.Join(folder, "sites.csv"), []byte(table), 0o666))
-	data, _ := launch(nil, l.binary, "simulate", path, "-n", "100", "--seed", fmt.Sprint(seed), "--set", "model.config.output=maxima",
+	data, _ := launch(nil, l.binary, "simulate", path, "-n", "100", "--seed", fmt.Sprint(seed),
+		"--set", "model.config.output=maxima",
 		"--at", fmt.Sprint("range=", truth[0]), "--at", fmt.Sprint("smooth=", truth[1]))()
 	check(os.WriteFile(filepath.Join(folder, "maxima.csv"), data, 0o666))
 	return path
@@ -65,14 +66,16 @@ func (l *lab) extremesGain(sites int, truth [2]float64, seed int) (gain float64)
 	// run's tolerance.
 	at := l.reweight(lazy[0], plain[0].Epsilon)
 	gain = (at.ESS / lazyCPU) / (plain[0].ESS / plainCPU)
-	fmt.Printf("| %d | %g | %g | %.0f | %.1f | %.0f | %.1f | %.1f | %.3g ± %.2g | %.3g ± %.2g |\n", sites, truth[0], truth[1], plainCPU, lazyCPU, at.ESS, gain, at.Gain.Precision,
+	fmt.Printf("| %d | %g | %g | %.0f | %.1f | %.0f | %.1f | %.1f | %.3g ± %.2g | %.3g ± %.2g |\n", sites, truth[0],
+		truth[1], plainCPU, lazyCPU, at.ESS, gain, at.Gain.Precision,
 		1e4*plain[0].Evidence, 1e4*plain[0].EvidenceSE, 1e4*at.Evidence, 1e4*at.EvidenceSE)
 	return gain
 }
 
 // extremes measures what the default rule gains on each of the paper's settings.
 func extremes(l *lab) {
-	fmt.Println("| Sites | range | smooth | Plain: CPU s | Auto: CPU s | ESS | Gain | Reported gain in precision | Plain: evidence × 10⁴ | Auto: evidence × 10⁴ |")
+	fmt.Println("| Sites | range | smooth | Plain: CPU s | Auto: CPU s | ESS | Gain | Reported gain in precision | " +
+		"Plain: evidence × 10⁴ | Auto: evidence × 10⁴ |")
 	fmt.Println("|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
 	var gains []float64
 	for i, truth := range paperSettings {
@@ -93,13 +96,17 @@ func swiss(l *lab) {
 		// Pair coefficients at 10, 30 and 60 km, and how close they should be.
 		references map[string][4]float64
 	}{
-		{20, map[string][4]float64{"pairwise likelihood": {1.355, 1.503, 1.599, 0.1}, "another ABC program": {1.26, 1.49, 1.63, 0.04}}},
+		{20, map[string][4]float64{"pairwise likelihood": {1.355, 1.503, 1.599, 0.1},
+			"another ABC program": {1.26, 1.49, 1.63, 0.04}}},
 		{35, map[string][4]float64{"pairwise likelihood": {1.343, 1.520, 1.626, 0.1}}},
 	} {
 		steps, cpu := l.startFile("pipelines/swiss-rainfall/swiss-rainfall.toml", nil,
-			"--set", fmt.Sprintf("model.config.sites=%s/sites-%d.csv", folder, c.sites), "--set", "observed.file="+folder+"/maxima.csv",
-			"--set", fmt.Sprintf("step.main.draws=%.0f", 1e6*l.scale), "--set", fmt.Sprintf("step.main.accept=%.0f", 2*l.accepted()))()
-		table, _ := launch(nil, "Rscript", "pipelines/swiss-rainfall/pairs.R", filepath.Join(steps[0].folder, "main", "posterior.csv"), filepath.Join(l.folder, "pairs.pdf"), "10", "30", "60")()
+			"--set", fmt.Sprintf("model.config.sites=%s/sites-%d.csv", folder, c.sites),
+			"--set", "observed.file="+folder+"/maxima.csv",
+			"--set", fmt.Sprintf("step.main.draws=%.0f", 1e6*l.scale),
+			"--set", fmt.Sprintf("step.main.accept=%.0f", 2*l.accepted()))()
+		table, _ := launch(nil, "Rscript", "pipelines/swiss-rainfall/pairs.R",
+			filepath.Join(steps[0].folder, "main", "posterior.csv"), filepath.Join(l.folder, "pairs.pdf"), "10", "30", "60")()
 		fmt.Printf("%d stations: epsilon %.3g, ESS %.0f, %.0f CPU s\n%s", c.sites, steps[0].Epsilon, steps[0].ESS, cpu, table)
 		for i, row := range must(csv.NewReader(strings.NewReader(string(table))).ReadAll())[1:] {
 			var mean float64

@@ -12,7 +12,8 @@ import (
 const fitScript = `
 import sys, lazyabcd
 prior = {"mu": {"dist": "normal", "mean": 0, "sd": 2}}
-fit = lazyabcd.fit(lambda mu, rng: rng.normal(mu, 1, 4), prior, [1, 2, 1, 0], simulations=1000, seed=int(sys.argv[1]), out=sys.argv[2])
+fit = lazyabcd.fit(lambda mu, rng: rng.normal(mu, 1, 4), prior, [1, 2, 1, 0],
+                   simulations=1000, seed=int(sys.argv[1]), out=sys.argv[2])
 assert len(fit.posterior) == 4000
 `
 
@@ -30,7 +31,8 @@ func frontEnd(l *lab) {
 		own, other := must(os.MkdirTemp(l.folder, "")), must(os.MkdirTemp(l.folder, ""))
 		byFit := seconds(python, "-c", fitScript, strconv.Itoa(seed), own)
 		byCommand := seconds(l.binary, "run", filepath.Join(own, "pipeline.toml"), "--out", other)
-		if !bytes.Equal(must(os.ReadFile(filepath.Join(own, "main", "posterior.csv"))), must(os.ReadFile(filepath.Join(other, "main", "posterior.csv")))) {
+		if !bytes.Equal(must(os.ReadFile(filepath.Join(own, "main", "posterior.csv"))),
+			must(os.ReadFile(filepath.Join(other, "main", "posterior.csv")))) {
 			check(errors.New("fit and the command give other draws"))
 		}
 		f.add("seconds by the command", byCommand)

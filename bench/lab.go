@@ -115,7 +115,8 @@ func (l *lab) startFile(path string, env []string, flags ...string) (finish func
 }
 
 func (l *lab) reweight(r result, epsilon float64) result {
-	output, _ := launch(nil, l.binary, "reweight", r.folder, "--step", r.Name, "--epsilon", fmt.Sprint(epsilon), "--json")()
+	output, _ := launch(nil, l.binary, "reweight", r.folder, "--step", r.Name, "--epsilon", fmt.Sprint(epsilon),
+		"--json")()
 	return parseSteps(output, r.folder)[0]
 }
 

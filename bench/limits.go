@@ -13,7 +13,8 @@ import (
 func limits(l *lab) {
 	const step = "[[step]]\ndraws = 10\nepsilon = 1\n"
 	const fromFile = sirModel + "[prior]\nR0 = 2\n[observed]\nfile = 'data.csv'\n" + step
-	const sites = "model = { plugin = 'schlather', config = { sites = 'data.csv', years = 9 } }\nprior = { range = 1, smooth = 1 }\n" + step
+	const sites = "model = { plugin = 'schlather', config = { sites = 'data.csv', years = 9 } }\nprior = { range = 1, " +
+		"smooth = 1 }\n" + step
 	numbered := func(format string, n int) string {
 		var text strings.Builder
 		for i := range n {
@@ -41,7 +42,8 @@ func limits(l *lab) {
 		check(os.Truncate(data, int64(len(c.data))+c.padded))
 		command, began := exec.Command(l.binary, "check", path), time.Now()
 		peak := watchMemory(command)
-		if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != 2 || !strings.Contains(string(output), c.refusal) {
+		if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != 2 ||
+			!strings.Contains(string(output), c.refusal) {
 			check(fmt.Errorf("%s: %.500s", c.name, output))
 		}
 		fmt.Printf("| %s | %.2f | %.0f |\n", c.name, time.Since(began).Seconds(), peak())

@@ -19,10 +19,12 @@ import (
 // lynx compares the fit of pipelines/lynx-hare with a long Metropolis chain on its exact likelihood. The chain has an
 // ODE solver of its own.
 func lynx(l *lab) {
-	names := []string{"hare_growth", "predation", "lynx_decline", "lynx_gain", "start[0]", "start[1]", "error[0]", "error[1]"}
+	names := []string{"hare_growth", "predation", "lynx_decline", "lynx_gain", "start[0]", "start[1]", "error[0]",
+		"error[1]"}
 	chain := lynxChain(int(1_000_000 * min(l.scale, 1)))
 	for _, simulations := range numbers(l.simulations) {
-		l.repeat(fmt.Sprintf("Lynxes and hares with %d simulations, off the chain by at most so many of its sds", simulations), func(seed int, f *figures) {
+		l.repeat(fmt.Sprintf("Lynxes and hares with %d simulations, off the chain by at most so many of its sds",
+			simulations), func(seed int, f *figures) {
 			steps, cpu := l.startFile("pipelines/lynx-hare/lynx-hare.toml", nil,
 				"--seed", strconv.Itoa(seed), "--set", fmt.Sprint("step.main.simulations=", simulations))()
 			var means, sds float64
@@ -55,8 +57,11 @@ func lynxChain(length int) *mat.Dense {
 		}
 		hares, lynxes := x[4], x[5]
 		for _, row := range pelts {
-			sum += distuv.LogNormal{Mu: math.Log(hares), Sigma: x[6]}.LogProb(row[1]) + distuv.LogNormal{Mu: math.Log(lynxes), Sigma: x[7]}.LogProb(row[2])
-			hares, lynxes = rungeKutta(hares, lynxes, 0.1, 10, func(h, l float64) (float64, float64) { return (x[0] - x[1]*l) * h, (x[3]*h - x[2]) * l })
+			sum += distuv.LogNormal{Mu: math.Log(hares), Sigma: x[6]}.LogProb(row[1]) +
+				distuv.LogNormal{Mu: math.Log(lynxes), Sigma: x[7]}.LogProb(row[2])
+			hares, lynxes = rungeKutta(hares, lynxes, 0.1, 10, func(h, l float64) (float64, float64) {
+				return (x[0] - x[1]*l) * h, (x[3]*h - x[2]) * l
+			})
 		}
 		return sum
 	}

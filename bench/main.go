@@ -65,12 +65,16 @@ func main() {
 	flag.Float64Var(&l.scale, "scale", 1, "multiplies the draws")
 	flag.StringVar(&l.swiss, "swiss", "", "the folder of the Swiss rainfall data")
 	flag.StringVar(&l.toads, "toads", "", "the `file` of the toads' positions")
-	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the tasks or examples to run, with commas; for peers and precision, a pattern of the rows to run")
-	flag.StringVar(&l.observations, "observations", "6,7,8,9,10", "the `numbers` of the tasks' observations, with commas; tune on 1 to 5")
+	flag.StringVar(&l.tasks, "tasks", "", "the `names` of the tasks or examples to run, with commas; "+
+		"for peers and precision, a pattern of the rows to run")
+	flag.StringVar(&l.observations, "observations", "6,7,8,9,10",
+		"the `numbers` of the tasks' observations, with commas; tune on 1 to 5")
 	flag.StringVar(&l.simulations, "simulations", "300,1000,10000", "the `numbers` of simulations for a fit, with commas")
-	flag.StringVar(&l.tools, "tools", "", "a `pattern` of the other tools and methods to run in peers-accuracy and peers-minutes")
+	flag.StringVar(&l.tools, "tools", "", "a `pattern` of the other tools and methods to run in peers-accuracy and "+
+		"peers-minutes")
 	flag.StringVar(&l.figures, "figures", "", "the `folder` for plots")
-	flag.StringVar(&l.keep, "keep", "", "a `folder` in which peers-accuracy and peers-minutes keep each measurement, to go on after an interrupt; empty it when a tool changes")
+	flag.StringVar(&l.keep, "keep", "", "a `folder` in which peers-accuracy and peers-minutes keep each measurement, to "+
+		"go on after an interrupt; empty it when a tool changes")
 	flag.Parse()
 	if err := l.runAll(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, err)

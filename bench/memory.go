@@ -32,9 +32,11 @@ func memory(l *lab) {
 		draws, epsilon float64
 		tuning         string
 	}{{1e6, 1e-4, "off"}, {1e7, 1e-4, "off"}, {1e7, 1e-4, "auto"}, {1e7, 0.3, "off"}} {
-		path := l.writePipeline(fmt.Sprintf("%sdraws = %.0f\nstopping.tuning = %q", trivialCase(ownModel("trivial")), c.draws*l.scale, c.tuning))
+		path := l.writePipeline(fmt.Sprintf("%sdraws = %.0f\nstopping.tuning = %q", trivialCase(ownModel("trivial")),
+			c.draws*l.scale, c.tuning))
 		folder := filepath.Dir(path)
-		command := exec.Command(l.binary, "run", path, "--out", folder, "--json", "--set", fmt.Sprint("step.main.epsilon=", c.epsilon))
+		command := exec.Command(l.binary, "run", path, "--out", folder,
+			"--json", "--set", fmt.Sprint("step.main.epsilon=", c.epsilon))
 		peak := watchMemory(command)
 		r := parseSteps(must(command.Output()), folder)[0]
 		fmt.Printf("| %.0f | %s | %.0f | %.0f |\n", r.Draws, c.tuning, r.Accepted, peak())

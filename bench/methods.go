@@ -8,7 +8,8 @@ import (
 
 // toESS starts a pipeline that ends within its only [[step]], by a method and to an ESS at full scale.
 func (l *lab) toESS(pipeline, method string, ess float64, seed int) (finish func() result) {
-	return l.startText(fmt.Sprintf("%s\nmethod = %q\ness = %g\n", pipeline, method, max(ess*l.scale, 1)), nil, "--seed", strconv.Itoa(seed))
+	return l.startText(fmt.Sprintf("%s\nmethod = %q\ness = %g\n", pipeline, method, max(ess*l.scale, 1)), nil,
+		"--seed", strconv.Itoa(seed))
 }
 
 // lazySMC runs SMC with and without stopping, side by side.
@@ -36,7 +37,8 @@ func methods(l *lab) {
 		{"SIR, one parameter", paperCase, 10_000},
 		{"Two moons", ownModel("two_moons") + moonsCase, 1000},
 		// At the case's own tolerance, only SMC would end within hours.
-		{"An outbreak with six parameters", ownModel("seir") + strings.Replace(seirCase, "epsilon = 2.7", "epsilon = 6", 1), 300},
+		{"An outbreak with six parameters", ownModel("seir") + strings.Replace(seirCase, "epsilon = 2.7", "epsilon = 6", 1),
+			300},
 	} {
 		l.repeat(fmt.Sprintf("%s, to an ESS of %.0f", c.name, c.ess), func(seed int, f *figures) {
 			for _, method := range []string{"importance", "smc", "mcmc"} {

@@ -19,7 +19,8 @@ var ownTasks = []*task{
 		simulate:    movingAverage, exact: metropolis(movingAverageLikelihood),
 	},
 	{
-		name: "seasonal_counts", prior: []marginal{{"lognormal", 2, 0.7}, {"normal", 0, 0.7}, {"uniform", 0.2, 1.5}, {"uniform", -1.5, 1.5}},
+		name: "seasonal_counts", prior: []marginal{{"lognormal", 2, 0.7}, {"normal", 0, 0.7}, {"uniform", 0.2, 1.5},
+			{"uniform", -1.5, 1.5}},
 		simulate: func(theta []float64, rng *rand.Rand) (y []float64) {
 			for week := range 120 {
 				y = append(y, distuv.Poisson{Lambda: seasonalMean(theta, week), Src: rng}.Rand())
@@ -35,7 +36,8 @@ var ownTasks = []*task{
 		}),
 	},
 	{
-		name: "hierarchy", prior: append([]marginal{{"normal", 0, 1}, {"lognormal", -0.5, 0.5}}, repeated(groups, marginal{"normal", 0, 1})...),
+		name: "hierarchy", prior: append([]marginal{{"normal", 0, 1}, {"lognormal", -0.5, 0.5}},
+			repeated(groups, marginal{"normal", 0, 1})...),
 		simulate: func(theta []float64, rng *rand.Rand) (y []float64) {
 			for _, z := range theta[2:] {
 				y = append(y, theta[0]+theta[1]*z+rng.NormFloat64(), theta[0]+theta[1]*z+rng.NormFloat64())
@@ -149,7 +151,8 @@ func hierarchyPosterior(t *task, y, _ []float64, n int, rng *rand.Rand) (sample 
 }
 
 // metropolis samples by differential evolution (ter Braak 2006), with chains that start around the true parameters.
-func metropolis(logLikelihood func(theta, y []float64) float64) func(*task, []float64, []float64, int, *rand.Rand) [][]float64 {
+func metropolis(logLikelihood func(theta, y []float64) float64) func(*task, []float64, []float64, int,
+	*rand.Rand) [][]float64 {
 	return func(t *task, y, truth []float64, n int, rng *rand.Rand) (sample [][]float64) {
 		const chains, warmUp, thinning = 100, 600, 30
 		states, logs := make([][]float64, chains), slices.Repeat([]float64{math.Inf(-1)}, chains)

@@ -23,8 +23,10 @@ func packages(l *lab) {
 			continue
 		}
 		start := func(draws float64, seed int, tuning string) func() result {
-			return l.startStep(filepath.Join("pipelines", c.name, c.name+".toml"), env, "--workers", "1", "--seed", strconv.Itoa(seed),
-				"--set", fmt.Sprintf("model.plugin=[%q, 'model.py']", python), "--set", fmt.Sprintf("step.main.draws=%.0f", draws*l.scale),
+			return l.startStep(filepath.Join("pipelines", c.name, c.name+".toml"), env, "--workers", "1",
+				"--seed", strconv.Itoa(seed),
+				"--set", fmt.Sprintf("model.plugin=[%q, 'model.py']", python),
+				"--set", fmt.Sprintf("step.main.draws=%.0f", draws*l.scale),
 				"--set", "step.main.stopping.tuning="+tuning)
 		}
 		var lazy, plain []result
@@ -41,7 +43,8 @@ func packages(l *lab) {
 		})
 		a, b := pooled(lazy), pooled(plain)
 		ratios := floats.DivTo(make([]float64, 3*len(c.parameters)), a.precisions(), b.precisions())
-		fmt.Printf("  all seeds pooled: measured gain in ESS %.2f, and in the precision of each mean and end %.2f\n", a.efficiency()/b.efficiency(), ratios)
+		fmt.Printf("  all seeds pooled: measured gain in ESS %.2f, and in the precision of each mean and end %.2f\n",
+			a.efficiency()/b.efficiency(), ratios)
 		for j, name := range c.parameters {
 			mean, sd := stat.PopMeanStdDev(a.weighted(j))
 			plainMean, plainSD := stat.PopMeanStdDev(b.weighted(j))

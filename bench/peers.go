@@ -73,7 +73,9 @@ func (p peerLab) model(script string) string {
 // since cores that share their hardware make every CPU-second worth less.
 func (p peerLab) compare(c contest) {
 	if chosen := regexp.MustCompile(p.tasks); p.tasks != "" {
-		c.peers = slices.DeleteFunc(slices.Clone(c.peers), func(other peer) bool { return !chosen.MatchString(c.title + ": " + other.name) })
+		c.peers = slices.DeleteFunc(slices.Clone(c.peers), func(other peer) bool {
+			return !chosen.MatchString(c.title + ": " + other.name)
+		})
 		if len(c.peers) == 0 {
 			return
 		}
@@ -100,7 +102,8 @@ func (p peerLab) compare(c contest) {
 			add(other.name, r)
 		}
 		for _, ours := range c.ours {
-			add(ours.name, p.startText(fmt.Sprintf("%s\ness = %g\n", ours.pipeline, ess), p.env, "--seed", fmt.Sprint(seed), "--workers", "1")())
+			add(ours.name, p.startText(fmt.Sprintf("%s\ness = %g\n", ours.pipeline, ess), p.env, "--seed", fmt.Sprint(seed),
+				"--workers", "1")())
 		}
 	}
 	c.print(names, runs)
@@ -131,11 +134,14 @@ func (c contest) print(names []string, runs map[string][]result) {
 			best, bestPeer = efficiency, i
 		}
 	}
-	fmt.Printf("| %s | ESS | ESS per CPU-second | Over the best peer | The same in precision | Simulations begun for each | Mean, off by (SE) | sd, off by (%%) | Imports, s |\n|---%s|\n", c.title, strings.Repeat("|--:", 8))
+	fmt.Printf("| %s | ESS | ESS per CPU-second | Over the best peer | The same in precision | Simulations begun for "+
+		"each | Mean, off by (SE) | sd, off by (%%) | Imports, s |\n|---%s|\n", c.title, strings.Repeat("|--:", 8))
 	for i, name := range names {
 		of := runs[name]
 		efficiency := each(of, result.efficiency)
-		means := each(of, func(r result) float64 { return (r.Parameters[c.parameter].Mean - c.mean) / c.sd * math.Sqrt(r.ESS) })
+		means := each(of, func(r result) float64 {
+			return (r.Parameters[c.parameter].Mean - c.mean) / c.sd * math.Sqrt(r.ESS)
+		})
 		sds := each(of, func(r result) float64 { return 100 * (r.Parameters[c.parameter].SD/c.sd - 1) })
 		imports := "counted"
 		if i < len(c.peers) {
@@ -143,9 +149,11 @@ func (c contest) print(names []string, runs map[string][]result) {
 		}
 		fmt.Printf("| %s | %.0f | %s (%s to %s) | %s | %s | %s | %+.1f to %+.1f | %+.1f to %+.1f | %s |\n", name,
 			median(each(of, func(r result) float64 { return r.ESS })),
-			rounded(median(efficiency)), rounded(slices.Min(efficiency)), rounded(slices.Max(efficiency)), rounded(median(efficiency)/best),
+			rounded(median(efficiency)), rounded(slices.Min(efficiency)), rounded(slices.Max(efficiency)),
+			rounded(median(efficiency)/best),
 			rounded(slices.Min(floats.DivTo(make([]float64, len(precisions[i])), precisions[i], precisions[bestPeer]))),
-			rounded(median(each(of, result.simulationsForEach))), slices.Min(means), slices.Max(means), slices.Min(sds), slices.Max(sds), imports)
+			rounded(median(each(of,
+				result.simulationsForEach))), slices.Min(means), slices.Max(means), slices.Min(sds), slices.Max(sds), imports)
 	}
 	fmt.Println()
 }

@@ -18,7 +18,8 @@ func peersAccuracy(l *lab) {
 		simulations int
 	}
 	type score struct{ C2ST, CPU float64 }
-	tasks := l.chosenTasks([]*task{findTask("two_moons"), findTask("slcp"), findTask("bernoulli_glm"), findTask("lotka_volterra")})
+	tasks := l.chosenTasks([]*task{findTask("two_moons"), findTask("slcp"), findTask("bernoulli_glm"),
+		findTask("lotka_volterra")})
 	sizes, observations, tools := numbers(l.simulations), numbers(l.observations), l.chosenContenders()
 	var cells []cell
 	for _, simulations := range sizes {
@@ -40,7 +41,8 @@ func peersAccuracy(l *lab) {
 				answer = fitted{sample, r.cpu}
 			} else {
 				answer = budgetJob{
-					Observed: observed, Skewed: c.task.prior[0].family == "lognormal", Simulations: c.simulations, Samples: samples, Seed: number,
+					Observed: observed, Skewed: c.task.prior[0].family == "lognormal", Simulations: c.simulations, Samples: samples,
+					Seed:      number,
 					Simulator: []string{must(os.Executable()), simulateVerb, c.task.name},
 				}.fit(c.contender, c.task.prior)
 			}

@@ -44,7 +44,8 @@ func (c contender) String() string {
 
 var (
 	ourselves  = contender{tool: "lazyabcd"}
-	contenders = []contender{ourselves, {"sbi", "NLE"}, {"sbi", "NPE"}, {"pyABC", "SMC"}, {"ELFI", "adjusted rejection"}, {"ELFI", "BOLFI"}}
+	contenders = []contender{ourselves, {"sbi", "NLE"}, {"sbi", "NPE"}, {"pyABC", "SMC"}, {"ELFI", "adjusted rejection"},
+		{"ELFI", "BOLFI"}}
 )
 
 // fit runs the job on one core. SBI_PYTHON names an interpreter that has sbi, which is too large to install unasked.

@@ -36,12 +36,18 @@ func readExample(name, function, config string, parameters ...string) example {
 		Observed struct{ Summaries []float64 }
 	}
 	must(toml.Decode(text, &parsed))
-	e := example{name: name, pipeline: strings.Replace(text, `["python3", "model.py"]`, fmt.Sprintf("[%q, %q]", packagesPython(), script), 1)}
+	e := example{
+		name: name, pipeline: strings.Replace(text, `["python3", "model.py"]`,
+			fmt.Sprintf("[%q, %q]", packagesPython(), script), 1),
+	}
 	for _, parameter := range parameters {
 		law := parsed.Prior[parameter]
 		e.prior = append(e.prior, marginal{law.Dist, law.Min, law.Max})
 	}
-	e.job = budgetJob{Observed: parsed.Observed.Summaries, Samples: 2000, Simulator: []string{packagesPython(), must(filepath.Abs("bench/peers/simulate.py")), script, function, config}}
+	e.job = budgetJob{
+		Observed: parsed.Observed.Summaries, Samples: 2000,
+		Simulator: []string{packagesPython(), must(filepath.Abs("bench/peers/simulate.py")), script, function, config},
+	}
 	return e
 }
 
@@ -53,7 +59,8 @@ func (e example) fit(l *lab, c contender, simulations, seed int) fitted {
 			job.Simulations, job.Seed = simulations, seed
 			return job.fit(c, e.prior)
 		}
-		r := l.startText(fmt.Sprintf("%s[[step]]\nsimulations = %d", e.pipeline, simulations), pythonEnv(), "--seed", strconv.Itoa(seed), "--workers", "1")()
+		r := l.startText(fmt.Sprintf("%s[[step]]\nsimulations = %d", e.pipeline, simulations), pythonEnv(),
+			"--seed", strconv.Itoa(seed), "--workers", "1")()
 		sample, _ := r.sample() // a surrogate's weights are equal
 		return fitted{sample, r.cpu}
 	})
@@ -93,7 +100,8 @@ func (e example) reference(l *lab, rough fitted) [][2]float64 {
 // peersMinutes doubles each tool's simulations until its answer is right, and prints the CPU of that last run.
 func peersMinutes(l *lab) {
 	examples := slices.DeleteFunc([]example{
-		readExample("covasim", "outbreak", `{"people": 5000}`, "beta", "lockdown"), readExample("msprime", "genome", "{}", "size_now", "size_before"),
+		readExample("covasim", "outbreak", `{"people": 5000}`, "beta", "lockdown"),
+		readExample("msprime", "genome", "{}", "size_now", "size_before"),
 	}, func(e example) bool { return !l.isChosen(e.name) })
 	sizes, tools := numbers(l.simulations), l.chosenContenders()
 	references := make([][][2]float64, len(examples))
@@ -110,13 +118,15 @@ func peersMinutes(l *lab) {
 					want := references[i][j]
 					off = max(off, math.Abs(m[0]-want[0])/want[1], math.Abs(m[1]-want[1])/want[1])
 				}
-				rows[k] = fmt.Sprintf("| %s | %d | %v | %d | %.1f | %.2f |", c, seed, off <= rightWithin, simulations, answer.CPU/60, off)
+				rows[k] = fmt.Sprintf("| %s | %d | %v | %d | %.1f | %.2f |", c, seed, off <= rightWithin, simulations,
+					answer.CPU/60, off)
 				if off <= rightWithin {
 					break
 				}
 			}
 		})
-		fmt.Printf("The reference has the means and sds %.3g.\n| %s | Seed | Right | Simulations | CPU-minutes | Off by, sds |\n|---|--:|---|--:|--:|--:|\n%s\n\n",
+		fmt.Printf("The reference has the means and sds %.3g.\n| %s | Seed | Right | Simulations | CPU-minutes | Off by, "+
+			"sds |\n|---|--:|---|--:|--:|--:|\n%s\n\n",
 			references[i], e.name, strings.Join(rows, "\n"))
 	}
 }

@@ -24,7 +24,8 @@ type line struct {
 }
 
 // colours are Okabe and Ito's, which the colour-blind can tell apart.
-var colours = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {230, 159, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {90, 90, 90, 255}}
+var colours = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {230, 159, 0, 255}, {0, 158, 115, 255},
+	{204, 121, 167, 255}, {90, 90, 90, 255}}
 
 // plotAccuracy writes accuracy.svg, if -figures names a folder. The first line is ours.
 func (l *lab) plotAccuracy(sizes []int, lines []line) {
@@ -54,7 +55,8 @@ func (l *lab) plotAccuracy(sizes []int, lines []line) {
 			stroke.Width = 3
 		}
 		p.Add(stroke, dots)
-		ends.XYs, ends.Labels = append(ends.XYs, plotter.XY{X: 1.07 * points[last].X, Y: points[last].Y}), append(ends.Labels, each.name)
+		ends.XYs, ends.Labels = append(ends.XYs, plotter.XY{X: 1.07 * points[last].X, Y: points[last].Y}),
+			append(ends.Labels, each.name)
 	}
 	spreadOut(ends.XYs, 0.03)
 	labels := must(plotter.NewLabels(ends))

@@ -14,7 +14,8 @@ import (
 // precision checks the gain that runs report against the real spread of their answers, over 100 seeds at full scale.
 func precision(l *lab) {
 	flu, _, _ := strings.Cut(string(must(os.ReadFile("pipelines/flu-1978.toml"))), "draws =")
-	fmt.Println("| Run | Reported gain in precision | By the spread of the mean | Of the lower end | Of the upper end | Gain in ESS |\n|---|--:|--:|--:|--:|--:|")
+	fmt.Println("| Run | Reported gain in precision | By the spread of the mean | Of the lower end | Of the upper end | " +
+		"Gain in ESS |\n|---|--:|--:|--:|--:|--:|")
 	l.spread("Influenza", flu+"epsilon = 2\n", 4e6, 10)
 	l.spread("SIR", paperCase, 2e6, 50)
 	l.spread("SIR", paperCase, 1e4, 1)
@@ -39,7 +40,8 @@ func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
 		}
 		lazy := finish()
 		m := lazy.Parameters["R0"]
-		reported, rates, cpus = append(reported, lazy.Gain.Precision), append(rates, lazy.efficiency()), append(cpus, lazy.cpu)
+		reported, rates, cpus = append(reported, lazy.Gain.Precision), append(rates, lazy.efficiency()),
+			append(cpus, lazy.cpu)
 		means, lows, highs = append(means, m.Mean), append(lows, m.Q025), append(highs, m.Q975)
 		if len(pool) < mostPooled && lazy.Accepted > 0 {
 			values, weights := lazy.weighted(0)
@@ -57,5 +59,6 @@ func (l *lab) spread(title, pipeline string, draws float64, plainEvery int) {
 	accepted := stat.Mean(plainRates, nil) * stat.Mean(cpus, nil) // by plain ABC, for the same CPU
 	ofEnd := tails[0] * tails[1] / accepted
 	fmt.Printf("| %s draws | %.1f | %.1f | %.1f | %.1f | %.1f |\n", title, median(reported),
-		stat.PopVariance(pool, poolWeights)/accepted/stat.Variance(means, nil), ofEnd/stat.Variance(lows, nil), ofEnd/stat.Variance(highs, nil), median(rates)/stat.Mean(plainRates, nil))
+		stat.PopVariance(pool, poolWeights)/accepted/stat.Variance(means, nil), ofEnd/stat.Variance(lows,
+			nil), ofEnd/stat.Variance(highs, nil), median(rates)/stat.Mean(plainRates, nil))
 }

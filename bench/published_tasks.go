@@ -20,20 +20,27 @@ func plusNoise(sd float64) func([]float64, *rand.Rand) []float64 {
 
 // publishedTasks are written from the definitions in the package sbibm 1.1.0.
 var publishedTasks = []*task{
-	{name: "gaussian_linear", published: [2]float64{0.55, 0.52}, prior: repeated(10, marginal{"normal", 0, math.Sqrt(0.1)}), simulate: plusNoise(math.Sqrt(0.1))},
-	{name: "gaussian_linear_uniform", published: [2]float64{0.63, 0.53}, prior: repeated(10, marginal{"uniform", -1, 1}), simulate: plusNoise(math.Sqrt(0.1))},
-	{name: "gaussian_mixture", published: [2]float64{0.57, 0.51}, prior: repeated(2, marginal{"uniform", -10, 10}), simulate: func(theta []float64, rng *rand.Rand) []float64 {
-		return plusNoise([]float64{1, 0.1}[rng.IntN(2)])(theta, rng)
-	}},
-	{name: "two_moons", published: [2]float64{0.58, 0.52}, prior: repeated(2, marginal{"uniform", -1, 1}), simulate: twoMoons},
+	{name: "gaussian_linear", published: [2]float64{0.55, 0.52},
+		prior: repeated(10, marginal{"normal", 0, math.Sqrt(0.1)}), simulate: plusNoise(math.Sqrt(0.1))},
+	{name: "gaussian_linear_uniform", published: [2]float64{0.63, 0.53}, prior: repeated(10, marginal{"uniform", -1, 1}),
+		simulate: plusNoise(math.Sqrt(0.1))},
+	{name: "gaussian_mixture", published: [2]float64{0.57, 0.51}, prior: repeated(2, marginal{"uniform", -10, 10}),
+		simulate: func(theta []float64, rng *rand.Rand) []float64 {
+			return plusNoise([]float64{1, 0.1}[rng.IntN(2)])(theta, rng)
+		}},
+	{name: "two_moons", published: [2]float64{0.58, 0.52}, prior: repeated(2, marginal{"uniform", -1, 1}),
+		simulate: twoMoons},
 	{name: "slcp", published: [2]float64{0.88, 0.65}, prior: repeated(5, marginal{"uniform", -3, 3}), simulate: slcp},
-	{name: "bernoulli_glm", published: [2]float64{0.63, 0.55}, prior: repeated(10, marginal{"normal", 0, 1}), toReference: glmWeights, simulate: func(theta []float64, rng *rand.Rand) []float64 {
-		var summaries mat.VecDense
-		summaries.MulVec(glmDesign().T(), mat.NewVecDense(100, spikes(theta, rng)))
-		return summaries.RawVector().Data
-	}},
-	{name: "bernoulli_glm_raw", published: [2]float64{0.87, 0.66}, prior: repeated(10, marginal{"normal", 0, 1}), toReference: glmWeights, simulate: spikes},
-	{name: "sir", published: [2]float64{0.52, 0.51}, prior: []marginal{{"lognormal", math.Log(0.4), 0.5}, {"lognormal", math.Log(0.125), 0.2}}, simulate: sampledSIR},
+	{name: "bernoulli_glm", published: [2]float64{0.63, 0.55}, prior: repeated(10, marginal{"normal", 0, 1}),
+		toReference: glmWeights, simulate: func(theta []float64, rng *rand.Rand) []float64 {
+			var summaries mat.VecDense
+			summaries.MulVec(glmDesign().T(), mat.NewVecDense(100, spikes(theta, rng)))
+			return summaries.RawVector().Data
+		}},
+	{name: "bernoulli_glm_raw", published: [2]float64{0.87, 0.66}, prior: repeated(10, marginal{"normal", 0, 1}),
+		toReference: glmWeights, simulate: spikes},
+	{name: "sir", published: [2]float64{0.52, 0.51},
+		prior: []marginal{{"lognormal", math.Log(0.4), 0.5}, {"lognormal", math.Log(0.125), 0.2}}, simulate: sampledSIR},
 	{name: "lotka_volterra", published: [2]float64{0.62, 0.58}, simulate: lotkaVolterra, prior: []marginal{
 		{"lognormal", -0.125, 0.5}, {"lognormal", -3, 0.5}, {"lognormal", -0.125, 0.5}, {"lognormal", -3, 0.5},
 	}},
@@ -96,7 +103,9 @@ func rungeKutta(x, y, step float64, steps int, slopes func(x, y float64) (float6
 func sampledSIR(theta []float64, rng *rand.Rand) (y []float64) {
 	for s, i := 1-1e-6, 1e-6; len(y) < 10; {
 		y = append(y, distuv.Binomial{N: 1000, P: min(max(i, 0), 1), Src: rng}.Rand())
-		s, i = rungeKutta(s, i, 0.1, 170, func(s, i float64) (float64, float64) { return -theta[0] * s * i, (theta[0]*s - theta[1]) * i })
+		s, i = rungeKutta(s, i, 0.1, 170, func(s, i float64) (float64, float64) {
+			return -theta[0] * s * i, (theta[0]*s - theta[1]) * i
+		})
 	}
 	return y
 }

@@ -27,7 +27,8 @@ var sbibm = sync.OnceValue(func() fs.FS {
 
 // glmDesign is the design matrix of bernoulli_glm: the 1,000 float32s that end a file which PyTorch saved.
 var glmDesign = sync.OnceValue(func() *mat.Dense {
-	content, values := must(fs.ReadFile(sbibm(), "sbibm/tasks/bernoulli_glm/files/design_matrix.pt")), make([]float64, 1000)
+	content, values := must(fs.ReadFile(sbibm(), "sbibm/tasks/bernoulli_glm/files/design_matrix.pt")),
+		make([]float64, 1000)
 	for i := range values {
 		values[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(content[len(content)-4000+4*i:])))
 	}
@@ -41,5 +42,6 @@ func publishedCase(name string, number int) (observed []float64, reference [][]f
 	if raw {
 		file = "observation_raw.csv"
 	}
-	return readRows(must(sbibm().Open(folder + file)))[0], readRows(bzip2.NewReader(must(sbibm().Open(folder + "reference_posterior_samples.csv.bz2"))))
+	return readRows(must(sbibm().Open(folder + file)))[0],
+		readRows(bzip2.NewReader(must(sbibm().Open(folder + "reference_posterior_samples.csv.bz2"))))
 }

@@ -73,7 +73,8 @@ func extremesKernel(l *lab) {
 			}
 		}) / float64(n)
 		f.add("straight scalar Go, µs", 1e6*scalar)
-		path := withSteps(l.dataSet(20, paperSettings[0], seed), fmt.Sprintf("[[step]]\naccept = 100\ndraws = %.0f\n%s", 3e4*l.scale, stoppingOff))
+		path := withSteps(l.dataSet(20, paperSettings[0], seed),
+			fmt.Sprintf("[[step]]\naccept = 100\ndraws = %.0f\n%s", 3e4*l.scale, stoppingOff))
 		for _, margins := range []string{"frechet", "rank"} {
 			steps, cpu := l.startFile(path, nil, "--set", "model.config.margins="+margins)()
 			f.add("ours with "+margins+" margins, µs", 1e6*cpu/steps[0].Draws)

@@ -18,19 +18,23 @@ import (
 var seriesTasks = []*task{
 	// Each generation's cases from one, among 2,000 people: a reproduction number, the share of the people who can
 	// be infected, and a fall in contacts with the last generation's cases.
-	countSeries("outbreak", 20, []marginal{{"uniform", 1.1, 2.5}, {"uniform", 0.3, 1}, {"lognormal", -6, 1}}, func(theta, y []float64) float64 {
-		infectious, susceptible := last(y, 1), max(1-floats.Sum(y)/(2000*theta[1]), 0)
-		return theta[0]*infectious*susceptible/(1+theta[2]*infectious) + 0.02
-	}),
+	countSeries("outbreak", 20, []marginal{{"uniform", 1.1, 2.5}, {"uniform", 0.3, 1}, {"lognormal", -6, 1}},
+		func(theta, y []float64) float64 {
+			infectious, susceptible := last(y, 1), max(1-floats.Sum(y)/(2000*theta[1]), 0)
+			return theta[0]*infectious*susceptible/(1+theta[2]*infectious) + 0.02
+		}),
 	// A colony from one founder: its growth rate, its capacity, and the shape of its crowding.
-	countSeries("colony", 20, []marginal{{"uniform", 0.2, 0.8}, {"lognormal", 6, 0.7}, {"lognormal", 0, 0.4}}, func(theta, y []float64) float64 {
-		return last(y, 1)*math.Exp(theta[0]*(1-math.Pow(last(y, 1)/theta[1], theta[2]))) + 0.02
-	}),
-	countSeries("independent_counts", 20, []marginal{{"lognormal", 2, 0.7}, {"normal", 0, 0.7}, {"uniform", 0.2, 1.5}, {"uniform", -1.5, 1.5}},
+	countSeries("colony", 20, []marginal{{"uniform", 0.2, 0.8}, {"lognormal", 6, 0.7}, {"lognormal", 0, 0.4}},
+		func(theta, y []float64) float64 {
+			return last(y, 1)*math.Exp(theta[0]*(1-math.Pow(last(y, 1)/theta[1], theta[2]))) + 0.02
+		}),
+	countSeries("independent_counts", 20, []marginal{{"lognormal", 2, 0.7}, {"normal", 0, 0.7}, {"uniform", 0.2, 1.5},
+		{"uniform", -1.5, 1.5}},
 		func(theta, y []float64) float64 { return seasonalMean(theta, 6*len(y)) }),
-	newSeries("random_walk", 20, []marginal{{"normal", 0, 1}, {"lognormal", 0, 0.5}}, func(theta, y []float64, rng *rand.Rand) law {
-		return distuv.Normal{Mu: last(y, 0) + theta[0], Sigma: theta[1], Src: rng}
-	}),
+	newSeries("random_walk", 20, []marginal{{"normal", 0, 1}, {"lognormal", 0, 0.5}},
+		func(theta, y []float64, rng *rand.Rand) law {
+			return distuv.Normal{Mu: last(y, 0) + theta[0], Sigma: theta[1], Src: rng}
+		}),
 	screened(),
 }
 
@@ -74,7 +78,9 @@ func newSeries(name string, n int, prior []marginal, next func(theta, y []float6
 			return log
 		}),
 		model: func() pluginapi.Simulator {
-			return toy.Series(n, 1, 0.01, func(_ int, x []float64, rng *rand.Rand) []float64 { return append(x, next(x[:d], x[d:], rng).Rand()) })
+			return toy.Series(n, 1, 0.01, func(_ int, x []float64, rng *rand.Rand) []float64 {
+				return append(x, next(x[:d], x[d:], rng).Rand())
+			})
 		},
 	}
 }
@@ -113,7 +119,8 @@ func screened() *task {
 		}),
 		model: func() pluginapi.Simulator {
 			return &toy.Staged{Stages: []toy.Stage{
-				{Pause: "forecast", Values: []string{"state"}, Cost: 0.02, Run: forecast}, {Values: summaryNames(n), Cost: 0.98, Run: finish},
+				{Pause: "forecast", Values: []string{"state"}, Cost: 0.02, Run: forecast},
+				{Values: summaryNames(n), Cost: 0.98, Run: finish},
 			}}
 		},
 	}

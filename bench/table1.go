@@ -17,7 +17,8 @@ var paperTable1 = map[string]string{
 
 // table1 repeats the experiment of the paper's table 1, and prints medians over the seeds.
 func table1(l *lab) {
-	fmt.Println("| Tuning | Paper: ESS | gain | R0 | Ours, same size: ESS | gain | R0 | Ours, a million draws: ESS | gain | R0 |")
+	fmt.Println(
+		"| Tuning | Paper: ESS | gain | R0 | Ours, same size: ESS | gain | R0 | Ours, a million draws: ESS | gain | R0 |")
 	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
 	small, large := paperSteps(l, true), paperSteps(l, false)
 	for i, step := range small[0] {
@@ -43,7 +44,8 @@ func paperSteps(l *lab, paperSize bool) (runs [][]result) {
 		}
 	}
 	for seed := 1; seed <= l.seeds; seed++ {
-		steps, _ := l.startFile("pipelines/sir-paper.toml", nil, append(slices.Clone(flags), "--seed", strconv.Itoa(seed))...)()
+		steps, _ := l.startFile("pipelines/sir-paper.toml", nil,
+			append(slices.Clone(flags), "--seed", strconv.Itoa(seed))...)()
 		runs = append(runs, steps)
 	}
 	return runs

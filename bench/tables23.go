@@ -19,7 +19,8 @@ var paperTunings = []string{"standard", "conservative"}
 func (l *lab) paperStudy(label, path, first, proposal string, paper [2]float64) (steps string) {
 	flags := []string{"--set", "model.config.layout=paper", "--set", "model.config.costs=paper", "--out", path + ".run"}
 	step := func(name, settings string) string {
-		return fmt.Sprintf("[[step]]\nname = %q\ndraws = %.0f\n%s\n%s\n", strings.Fields(label)[0]+"-"+name, 1e6*l.scale, proposal, settings)
+		return fmt.Sprintf("[[step]]\nname = %q\ndraws = %.0f\n%s\n%s\n", strings.Fields(label)[0]+"-"+name, 1e6*l.scale,
+			proposal, settings)
 	}
 	// Each call resumes the last, and so runs only the step that it adds.
 	last := func() result {
@@ -29,11 +30,14 @@ func (l *lab) paperStudy(label, path, first, proposal string, paper [2]float64) 
 	steps = first + step("plain", fmt.Sprintf("accept = %.0f\n%s", l.accepted(), stoppingOff))
 	plain := last()
 	for i, tuning := range paperTunings {
-		steps += step(tuning, fmt.Sprintf("epsilon = %v\nstopping = { tuning = %q, statistics = ['ok', 'dhat'], pilot = %.0f }", plain.Epsilon, tuning, max(1e4*l.scale, 300)))
+		steps += step(tuning, fmt.Sprintf(
+			"epsilon = %v\nstopping = { tuning = %q, statistics = ['ok', 'dhat'], pilot = %.0f }", plain.Epsilon, tuning,
+			max(1e4*l.scale, 300)))
 		lazy := last()
 		// The declared gain leaves out tuning, whose real seconds are nothing beside the declared ones.
 		declared := lazy.Gain.Realised / (1 - lazy.Times.Tuning/lazy.Times.Total)
-		fmt.Printf("| %s | %s | %.2f | %.2f | %.2f | %.0f of %.0f | %.2f |\n", label, tuning, paper[i], lazy.Gain.Estimated, declared,
+		fmt.Printf("| %s | %s | %.2f | %.2f | %.2f | %.0f of %.0f | %.2f |\n", label, tuning, paper[i], lazy.Gain.Estimated,
+			declared,
 			lazy.ESS, plain.ESS, (lazy.ESS/lazy.Times.Total)/(plain.ESS/plain.Times.Total))
 	}
 	return steps
@@ -41,7 +45,8 @@ func (l *lab) paperStudy(label, path, first, proposal string, paper [2]float64) 
 
 // tables23 repeats the experiments of the paper's tables 2 and 3.
 func tables23(l *lab) {
-	const header = "| %s | Tuning | Paper: gain | Declared costs: estimated gain | Declared costs: gain | ESS, lazy of plain | Measured CPU: gain |\n|---|---|--:|--:|--:|--:|--:|\n"
+	const header = "| %s | Tuning | Paper: gain | Declared costs: estimated gain | Declared costs: gain | ESS, lazy of " +
+		"plain | Measured CPU: gain |\n|---|---|--:|--:|--:|--:|--:|\n"
 	fmt.Printf(header, "Table 2: range, smooth")
 	for i, truth := range paperSettings {
 		l.paperStudy(fmt.Sprintf("%d (%g, %g)", i+1, truth[0], truth[1]), l.dataSet(20, truth, i+1), "", "", paperTable2[i])
@@ -49,5 +54,6 @@ func tables23(l *lab) {
 	fmt.Printf("\n"+header, "Table 3")
 	path := l.dataSet(35, paperSettings[0], 7)
 	steps := l.paperStudy("rejection", path, "", "", paperTable3["rejection"])
-	l.paperStudy("importance", path, steps, `proposal = { from = "rejection-plain", quantile = 0.3, scale = "log" }`, paperTable3["importance"])
+	l.paperStudy("importance", path, steps, `proposal = { from = "rejection-plain", quantile = 0.3, scale = "log" }`,
+		paperTable3["importance"])
 }

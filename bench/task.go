@@ -74,9 +74,11 @@ func (t *task) pipeline(observed []float64) string {
 	keys := map[string][2]string{"uniform": {"min", "max"}, "normal": {"mean", "sd"}, "lognormal": {"meanlog", "sdlog"}}
 	text := t.constraints + "\n" + ownModel(t.name) + "[prior]\n"
 	for j, m := range t.prior {
-		text += fmt.Sprintf("p%d = { dist = %q, %s = %v, %s = %v }\n", j, m.family, keys[m.family][0], m.a, keys[m.family][1], m.b)
+		text += fmt.Sprintf("p%d = { dist = %q, %s = %v, %s = %v }\n", j, m.family, keys[m.family][0], m.a,
+			keys[m.family][1], m.b)
 	}
-	return text + "[observed]\nsummaries = " + strings.ReplaceAll(fmt.Sprintf("%.9e", observed), " ", ", ") + "\n[[step]]\n"
+	return text + "[observed]\nsummaries = " + strings.ReplaceAll(fmt.Sprintf("%.9e", observed), " ", ", ") +
+		"\n[[step]]\n"
 }
 
 // instance returns an observation of a task, and n draws of its true posterior.

@@ -8,7 +8,8 @@ import (
 )
 
 // normalTask has independent normal summaries, whose means and sds are functions of the parameters.
-func normalTask(name string, prior []marginal, summaries int, law func(theta []float64, k int) (mean, sd float64)) *task {
+func normalTask(name string, prior []marginal, summaries int,
+	law func(theta []float64, k int) (mean, sd float64)) *task {
 	return &task{
 		name: name, prior: prior,
 		simulate: func(theta []float64, rng *rand.Rand) (y []float64) {
@@ -35,7 +36,9 @@ var (
 
 var verdictTasks = []*task{
 	normalTask("one_mean", []marginal{wide}, 1, func(theta []float64, _ int) (float64, float64) { return theta[0], 0.5 }),
-	normalTask("two_readings", []marginal{{"normal", 0, 3}}, 2, func(theta []float64, _ int) (float64, float64) { return theta[0], 1 }),
+	normalTask("two_readings", []marginal{{"normal", 0, 3}}, 2, func(theta []float64, _ int) (float64, float64) {
+		return theta[0], 1
+	}),
 	normalTask("ridge", []marginal{unit, unit}, 2, func(theta []float64, k int) (float64, float64) {
 		return theta[0] + float64(1-2*k)*theta[1], []float64{0.3, 1}[k]
 	}),
@@ -49,15 +52,21 @@ var verdictTasks = []*task{
 		}
 		return 0, 1
 	}),
-	normalTask("replicates", []marginal{{"normal", 0, 2}, {"lognormal", 0, 0.7}}, 20, func(theta []float64, _ int) (float64, float64) { return theta[0], theta[1] }),
-	normalTask("line", []marginal{{"normal", 0, 2}, unit}, 15, func(theta []float64, k int) (float64, float64) { return theta[0] + theta[1]*float64(k-7)/4, 0.5 }),
-	normalTask("decay", []marginal{{"lognormal", 2, 0.5}, {"lognormal", -1.5, 0.5}}, 10, func(theta []float64, k int) (float64, float64) {
-		return theta[0] * math.Exp(-theta[1]*float64(k)), 0.4
+	normalTask("replicates", []marginal{{"normal", 0, 2}, {"lognormal", 0, 0.7}}, 20,
+		func(theta []float64, _ int) (float64, float64) { return theta[0], theta[1] }),
+	normalTask("line", []marginal{{"normal", 0, 2}, unit}, 15, func(theta []float64, k int) (float64, float64) {
+		return theta[0] + theta[1]*float64(k-7)/4, 0.5
 	}),
+	normalTask("decay", []marginal{{"lognormal", 2, 0.5}, {"lognormal", -1.5, 0.5}}, 10,
+		func(theta []float64, k int) (float64, float64) {
+			return theta[0] * math.Exp(-theta[1]*float64(k)), 0.4
+		}),
 	{
 		name: "counts", prior: []marginal{{"lognormal", 2, 1}},
 		simulate: func(theta []float64, rng *rand.Rand) []float64 {
-			return []float64{distuv.Poisson{Lambda: theta[0], Src: rng}.Rand(), distuv.Poisson{Lambda: theta[0] / 2, Src: rng}.Rand()}
+			return []float64{
+				distuv.Poisson{Lambda: theta[0], Src: rng}.Rand(), distuv.Poisson{Lambda: theta[0] / 2, Src: rng}.Rand(),
+			}
 		},
 		exact: metropolis(func(theta, y []float64) float64 { return (y[0]+y[1])*math.Log(theta[0]) - 1.5*theta[0] }),
 	},

@@ -27,7 +27,8 @@ func verdicts(l *lab) {
 	sideBySide(len(outcomes), func(i int) {
 		c, seed := cases[i/len(seeds)], seeds[i%len(seeds)]
 		t, observed, reference := c.instance(seed)
-		pipeline := strings.Replace(t.pipeline(observed), "[[step]]", c.distance+"\n[[step]]", 1) + strings.ReplaceAll(c.step, ", ", "\n")
+		pipeline := strings.Replace(t.pipeline(observed), "[[step]]", c.distance+"\n[[step]]", 1) +
+			strings.ReplaceAll(c.step, ", ", "\n")
 		r := l.startText(pipeline, oneThread, "--seed", strconv.Itoa(seed), "--workers", "1")()
 		sample, weights := r.sample()
 		outcomes[i] = outcome{off: offBy(reference, sample, weights), verdict: r.Verdict}
@@ -56,7 +57,8 @@ func verdicts(l *lab) {
 			}
 			cells = append(cells, strings.TrimSuffix(fmt.Sprintf("%.2f: %s %v", o.off, o.verdict, o.flagged), " []"))
 		}
-		fmt.Printf("| %s | %s | %s | %s |\n", c.task, cmp.Or(c.fault, "none"), c.step+strings.Replace(c.distance, "[distance]\n", ", ", 1), strings.Join(cells, "; "))
+		fmt.Printf("| %s | %s | %s | %s |\n", c.task, cmp.Or(c.fault, "none"),
+			c.step+strings.Replace(c.distance, "[distance]\n", ", ", 1), strings.Join(cells, "; "))
 	}
 	fmt.Println("\n| Answers | Runs | Flagged |\n|---|--:|--:|")
 	for kind, name := range []string{"Sound", "Off by half an sd or more", "Broken, but off by less"} {

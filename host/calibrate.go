@@ -43,10 +43,12 @@ func (h Host) Calibrate(ctx context.Context, path string, options CalibrateOptio
 	}
 	defer h.finish(m)
 	if m.spec.NoModel || len(m.spec.Metric.Observed) == 0 {
-		return m.pipeline.Errorf("model", "calibrate has to simulate data, so it needs a model that gives summaries, and [observed] to show which of them count")
+		return m.pipeline.Errorf("model", "calibrate has to simulate data, so it needs a model that gives summaries, and "+
+			"[observed] to show which of them count")
 	}
 	workers, spec := workersOrDefault(options.Workers), shareable(m.spec)
-	fmt.Fprintf(h.Stderr, "Fitting %s from the prior, %s. Ctrl-C reports on those that are done.\n", text.Count(options.N, "data set", "data sets"), describeCost(spec, options.N))
+	fmt.Fprintf(h.Stderr, "Fitting %s from the prior, %s. Ctrl-C reports on those that are done.\n",
+		text.Count(options.N, "data set", "data sets"), describeCost(spec, options.N))
 	sets, err := dataSets(ctx, m, options.N, workers)
 	if err != nil {
 		return err
@@ -103,7 +105,8 @@ func shareable(original *core.Spec) *core.Spec {
 func isShared(step *core.Step, spec *core.Spec) bool {
 	entry, _ := catalog.Find(&core.Record{Step: *step})
 	size := cmp.Or(step.Size.Draws, step.Size.Simulations)
-	return entry.Reweights && step.Proposal.From == "" && size > 0 && size <= local.SharedSimulations(len(spec.Metric.Observed))
+	return entry.Reweights && step.Proposal.From == "" && size > 0 &&
+		size <= local.SharedSimulations(len(spec.Metric.Observed))
 }
 
 // describeCost words how much will be simulated.
@@ -117,7 +120,8 @@ func describeCost(spec *core.Spec, sets int) string {
 		case size > 0:
 			total += size * int64(sets)
 		case step.Size.Budget > 0:
-			return "which takes up to " + text.Seconds(float64(sets)*step.Size.Budget.Seconds()) + " for step " + strconv.Quote(step.Name)
+			return "which takes up to " + text.Seconds(float64(sets)*step.Size.Budget.Seconds()) + " for step " +
+				strconv.Quote(step.Name)
 		default:
 			return "each of which costs about as much as one run"
 		}
@@ -146,13 +150,16 @@ func dataSets(ctx context.Context, m *model, n, workers int) (sets []row, err er
 			}
 		}
 		r.outcome.Values = values
-		if len(values) == len(metric.Observed) && !slices.ContainsFunc(values, func(y float64) bool { return math.IsNaN(y - y) }) {
+		if len(values) == len(metric.Observed) &&
+			!slices.ContainsFunc(values, func(y float64) bool { return math.IsNaN(y - y) }) {
 			sets = append(sets, r)
 		}
 	}
 	for err == nil && len(sets) < n {
 		if job.made > 20*int64(n) {
-			return nil, fmt.Errorf("only %d of %s simulations from the prior gave finite summaries, as many as the data have; see lazyabcd check", len(sets), text.Grouped(job.made))
+			return nil, fmt.Errorf(
+				"only %d of %s simulations from the prior gave finite summaries, as many as the data have; see lazyabcd check",
+				len(sets), text.Grouped(job.made))
 		}
 		err = job.run(ctx, int64(n-len(sets)), workers)
 	}

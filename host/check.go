@@ -34,7 +34,8 @@ func (h Host) Check(ctx context.Context, path string, set []string) error {
 	} else if len(m.description.Parameters) == 0 {
 		m.description.Parameters = p.Setup.Parameters
 		if len(p.Prior.Names) > 1 {
-			fmt.Fprintf(h.Stdout, "If the model takes its parameters by position, it gets them in this order: %s.\n", strings.Join(p.Setup.Parameters, ", "))
+			fmt.Fprintf(h.Stdout, "If the model takes its parameters by position, it gets them in this order: %s.\n",
+				strings.Join(p.Setup.Parameters, ", "))
 		}
 	}
 	fmt.Fprint(h.Stdout, "Trying the model on draws from the prior…\n\n")

@@ -69,7 +69,8 @@ var surveyAnswer = toy.Integrate(0, 1, func(float64) float64 { return 1 }, func(
 //	LAZYABCD_LONG_TESTS=1 go test ./host -run Coverage -v -seeds 200
 func TestBiasAndCoverage(t *testing.T) {
 	const given = "proposal.given.mu = { dist = 'normal', mean = 0.5, sd = 3 }\n"
-	const follow = "stopping.tuning = 'conservative'\n[[step]]\nname = 'next'\ndraws = 4000\nepsilon = 0.25\nproposal = { from = 'main', quantile = 0.6 }\n"
+	const follow = "stopping.tuning = 'conservative'\n[[step]]\nname = 'next'\ndraws = 4000\nepsilon = 0.25\nproposal = " +
+		"{ from = 'main', quantile = 0.6 }\n"
 	type problem struct {
 		build  func() *toy.Staged
 		source string
@@ -86,16 +87,19 @@ func TestBiasAndCoverage(t *testing.T) {
 		splits    bool
 	}{
 		{"off", walking, "stopping.tuning = 'off'", 0, false},
-		{"manual", walking, "stopping = { tuning = 'manual', alpha = { start = 'mu < 1 ? 0.5 : 1', early = 'x < 1.5 ? 0.3 : 1' } }", 2, false},
+		{"manual", walking, "stopping = { tuning = 'manual', alpha = { start = 'mu < 1 ? 0.5 : 1', early = 'x < 1.5 ? " +
+			"0.3 : 1' } }", 2, false},
 		{"auto", walking, "", 1, true},
 		{"auto without splitting", walking, "stopping.split = false", 1, false},
 		{"auto from a proposal", walking, given, 1, true},
 		{"auto from a mixture", walking, follow, 1, true},
 		{"conservative", walking, "stopping.tuning = 'conservative'", 1, false},
-		{"conservative unpooled", walking, given + "stopping = { tuning = 'conservative', pauses = ['start', 'early'], pool = false }", 2, false},
+		{"conservative unpooled", walking, given + "stopping = { tuning = 'conservative', pauses = ['start', 'early'], " +
+			"pool = false }", 2, false},
 		{"box-cox", walking, "stopping.tuning = 'standard'", 1, false},
 		{"box-cox from a proposal", walking, given + "stopping = { tuning = 'standard', pauses = ['early'] }", 1, false},
-		{"binomial", surveying, "stopping = { tuning = 'standard', regression = 'binomial', trials = 40, pauses = ['first', 'half'] }", 2, false},
+		{"binomial", surveying, "stopping = { tuning = 'standard', regression = 'binomial', trials = 40, pauses = " +
+			"['first', 'half'] }", 2, false},
 		{"discrete", surveying, "stopping = { tuning = 'discrete', pauses = ['first', 'half'] }", 2, false},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -148,10 +152,12 @@ func newPools(t *testing.T) *pools {
 // check takes each run's error, as it is and in its stated standard errors.
 func (p *pools) check(t *testing.T, pool, what string, errors, standardised []float64) {
 	t.Helper()
-	n, covered := float64(len(errors)), float64(floats.Count(func(z float64) bool { return math.Abs(z) <= 1.96 }, standardised))
+	n, covered := float64(len(errors)),
+		float64(floats.Count(func(z float64) bool { return math.Abs(z) <= 1.96 }, standardised))
 	mean, sd := stat.MeanStdDev(errors, nil)
 	bias, spread := mean/sd*math.Sqrt(n), rootMeanSquare(standardised)
-	t.Logf("%-8s bias %+.1f standard errors, coverage %.1f%%, real over stated error %.2f", what, bias, 100*covered/n, spread)
+	t.Logf("%-8s bias %+.1f standard errors, coverage %.1f%%, real over stated error %.2f", what, bias, 100*covered/n,
+		spread)
 	if !(math.Abs(bias) < 4) {
 		t.Errorf("the %s is biased", what)
 	}

@@ -25,11 +25,13 @@ type problem struct {
 }
 
 func (p problem) spec(step, store string) Spec {
-	return Spec{Pipeline: p.pipeline + "\n[[step]]\n" + step, Store: store, Workers: 1, Simulator: func() pluginapi.Simulator {
-		return &pluginapi.Model{Parameters: p.takes, CountsWork: true, Simulate: func(s *pluginapi.Simulation) ([]float64, error) {
-			return p.simulate(s.Parameters, s.Rand), nil
+	return Spec{Pipeline: p.pipeline + "\n[[step]]\n" + step, Store: store, Workers: 1,
+		Simulator: func() pluginapi.Simulator {
+			return &pluginapi.Model{Parameters: p.takes, CountsWork: true,
+				Simulate: func(s *pluginapi.Simulation) ([]float64, error) {
+					return p.simulate(s.Parameters, s.Rand), nil
+				}}
 		}}
-	}}
 }
 
 func (p problem) fit(t *testing.T, step, store string) *core.Result {
@@ -75,7 +77,8 @@ func (p problem) checkFlagged(t *testing.T, within float64, flags []string, step
 		got := p.fit(t, step, "")
 		moved, j := core.Moved(want, got.Parameters.Values)
 		if !(moved < within && math.Abs(*got.Log-math.Log(evidence)) < 1.5*within) || !slices.Equal(flagged(got), flags) {
-			t.Errorf("%q gives %s %+v, the evidence %.4g and %q\nwant %+v and %.4g", step, got.Parameters.Names[j], got.Parameters.Values[j], *got.Value, got.Warnings, want[j], evidence)
+			t.Errorf("%q gives %s %+v, the evidence %.4g and %q\nwant %+v and %.4g", step, got.Parameters.Names[j],
+				got.Parameters.Values[j], *got.Value, got.Warnings, want[j], evidence)
 		}
 	}
 }

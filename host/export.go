@@ -25,7 +25,8 @@ func (h Host) Export(folder string, options ExportOptions) error {
 			fmt.Fprintf(h.Stderr, "These are the simulations of the last step, %q; choose another with --step.\n", step.Name)
 		}
 		if step.Thinned {
-			terminal.Warn(h.Stderr, `step %q has only some of its simulations stored. The rows with "near_data" in the column kept `+
+			terminal.Warn(h.Stderr, `step %q has only some of its simulations stored. `+
+				`The rows with "near_data" in the column kept `+
 				"were chosen by their outcome, so leave them out of any fit of the summaries to the parameters", step.Name)
 		}
 		export := files.Export{Step: step, Details: options.Details, Out: table.NewWriter(h.Stdout)}

@@ -131,13 +131,16 @@ func (f *forward) addNoise(r *row, seed uint64) {
 
 func (f *forward) accept(r row) {
 	if values := r.outcome.Values; f.finished > 0 && len(values) != f.width && r.outcome.Kind != pluginapi.Failed {
-		r.outcome = pluginapi.Outcome{Kind: pluginapi.Failed, Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width)}
+		r.outcome = pluginapi.Outcome{
+			Kind: pluginapi.Failed, Message: fmt.Sprintf("it gave %d numbers, and earlier ones %d", len(values), f.width),
+		}
 	}
 	if r.outcome.Kind != pluginapi.Failed {
 		f.finished, f.width = f.finished+1, len(r.outcome.Values)
 		f.take(r)
 	} else if f.firstFailure == "" {
-		f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(f.model.spec.Layout.Parameters, r.parameters), r.outcome.Message)
+		f.firstFailure = fmt.Sprintf("at %s: %s", text.Assignments(f.model.spec.Layout.Parameters, r.parameters),
+			r.outcome.Message)
 	}
 }
 
@@ -160,7 +163,8 @@ func (h Host) printRows(ctx context.Context, job *forward, columns []int, n int6
 	}
 	err := job.run(ctx, n, workersOrDefault(workers))
 	if err == nil && job.finished < n {
-		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s", text.Count(n-job.finished, "simulation", "simulations"), job.firstFailure)
+		terminal.Warn(h.Stderr, "%s failed and got no row. The first was %s",
+			text.Count(n-job.finished, "simulation", "simulations"), job.firstFailure)
 	}
 	return err
 }

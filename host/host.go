@@ -26,7 +26,8 @@ type Host struct {
 func workersOrDefault(workers int) int {
 	allowed := runtime.GOMAXPROCS(0)
 	// Not every cluster enforces what it grants.
-	if granted, err := strconv.Atoi(cmp.Or(os.Getenv("SLURM_CPUS_PER_TASK"), os.Getenv("SLURM_CPUS_ON_NODE"))); err == nil && granted > 0 {
+	if granted, err := strconv.Atoi(cmp.Or(os.Getenv("SLURM_CPUS_PER_TASK"), os.Getenv("SLURM_CPUS_ON_NODE"))); err ==
+		nil && granted > 0 {
 		allowed = min(runtime.NumCPU(), granted)
 	}
 	return cmp.Or(workers, allowed)

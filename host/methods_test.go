@@ -35,7 +35,8 @@ func TestCoverageOfMethodsAndKernels(t *testing.T) {
 		exact    toy.Answer
 	}{
 		{"uniform", toy.Walk, "epsilon = 0.25", walkAnswer},
-		{"epanechnikov", toy.Walk, "epsilon = 0.3\nkernel = 'epanechnikov'", toy.Integrate(-12, 12, normal(0, 2), toy.WalkEpanechnikov(2, 0.3))},
+		{"epanechnikov", toy.Walk, "epsilon = 0.3\nkernel = 'epanechnikov'",
+			toy.Integrate(-12, 12, normal(0, 2), toy.WalkEpanechnikov(2, 0.3))},
 		{"gaussian", toy.Walk, "epsilon = 0.2\nkernel = 'gaussian'", gaussian},
 		{"likelihood", withLikelihood, "", toy.WalkAnswer(0, 2, 2, 0)},
 		{"adjusted", toy.Walk, "epsilon = 2\nadjust = 'linear'", adjusted},
@@ -49,7 +50,8 @@ func TestCoverageOfMethodsAndKernels(t *testing.T) {
 					o := fit(t, c.build, walkStep+"ess = 400\n"+c.settings, ownSeed(t, seed), "step.main.method="+method)
 					e, m := o.errors(c.exact)
 					evidences, means = append(evidences, o.evidence()-c.exact.Evidence), append(means, o.first().Mean-c.exact.Mean)
-					evidenceErrors, meanErrors, spreads = append(evidenceErrors, e), append(meanErrors, m), append(spreads, o.first().SD/c.exact.SD)
+					evidenceErrors, meanErrors, spreads = append(evidenceErrors, e), append(meanErrors, m),
+						append(spreads, o.first().SD/c.exact.SD)
 					if len(o.Stopping.GoesBy.Names) > 0 {
 						lazy++
 					}
@@ -115,9 +117,12 @@ func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
 	}{
 		{"two modes", "prior.a = { dist = 'normal', mean = -0.3, sd = 1 }", parabola, 9,
 			[][][2]float64{grid(-4, 4, 8000, normal(-0.3, 1))}, nil, func(p []float64) bool { return p[0] > 0.3 }},
-		{"an integer on a ridge", "prior.n = { dist = 'integer', min = 1, max = 40 }\nprior.p = { dist = 'beta', a = 2, b = 2 }", ridge, 6,
-			[][][2]float64{grid(0.5, 40.5, 40, flat(1.0/40)), grid(0, 1, 4000, distuv.Beta{Alpha: 2, Beta: 2}.Prob)}, nil, func(p []float64) bool { return p[0] <= 10 }},
-		{"a constraint and a choice", "constraints = ['a < b']\nprior.a = " + unit + "\nprior.b = " + unit + "\nprior.c = { dist = 'choice', values = [0, 0.5, 9], weights = [3, 1, 1] }", sum, 1.9,
+		{"an integer on a ridge", "prior.n = { dist = 'integer', min = 1, max = 40 }\nprior.p = { dist = 'beta', a " +
+			"= 2, b = 2 }", ridge, 6,
+			[][][2]float64{grid(0.5, 40.5, 40, flat(1.0/40)), grid(0, 1, 4000, distuv.Beta{Alpha: 2, Beta: 2}.Prob)}, nil,
+			func(p []float64) bool { return p[0] <= 10 }},
+		{"a constraint and a choice", "constraints = ['a < b']\nprior.a = " + unit + "\nprior.b = " + unit +
+			"\nprior.c = { dist = 'choice', values = [0, 0.5, 9], weights = [3, 1, 1] }", sum, 1.9,
 			[][][2]float64{grid(0, 1, 601, flat(1)), grid(0, 1, 600, flat(1)), {{0, 0.6}, {0.5, 0.2}, {9, 0.2}}},
 			func(p []float64) bool { return p[0] < p[1] }, func(p []float64) bool { return p[2] == 0 }},
 	} {
@@ -139,13 +144,15 @@ func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
 		for _, method := range methods[1:] {
 			t.Run(method+" "+c.name, func(t *testing.T) {
 				t.Parallel()
-				source := fmt.Sprintf("%s\nobserved.summaries = [%g]\n[[step]]\ness = 400\nepsilon = %g\nmethod = '%s'\n", c.prior, c.observed, epsilon, method)
+				source := fmt.Sprintf("%s\nobserved.summaries = [%g]\n[[step]]\ness = 400\nepsilon = %g\nmethod = '%s'\n", c.prior,
+					c.observed, epsilon, method)
 				var evidences, masses, evidenceErrors, massErrors []float64
 				for seed := range *seeds {
 					o := fit(t, twoStages(c.hidden, 0.1, 0.1, 10e-3, plainly), source, ownSeed(t, seed))
 					got, se := o.mass(c.event)
 					masses, massErrors = append(masses, got-mass/evidence), append(massErrors, (got-mass/evidence)/se)
-					evidences, evidenceErrors = append(evidences, *o.Value-evidence/allowed), append(evidenceErrors, (*o.Value-evidence/allowed) / *o.SE)
+					evidences, evidenceErrors = append(evidences, *o.Value-evidence/allowed),
+						append(evidenceErrors, (*o.Value-evidence/allowed) / *o.SE)
 					if outside, _ := o.mass(func(p []float64) bool { return c.allowed != nil && !c.allowed(p) }); outside > 0 {
 						t.Fatal("a draw breaks the constraint")
 					}
@@ -160,9 +167,10 @@ func TestLearnedProposalsOnAwkwardPosteriors(t *testing.T) {
 
 func oneStage(result func(x []float64, rng *rand.Rand) float64) func() *toy.Staged {
 	return func() *toy.Staged {
-		return &toy.Staged{Stages: []toy.Stage{{Values: []string{"y"}, Cost: 1e-6, Run: func(x []float64, rng *rand.Rand) []float64 {
-			return append(x, result(x, rng))
-		}}}}
+		return &toy.Staged{Stages: []toy.Stage{{Values: []string{"y"}, Cost: 1e-6,
+			Run: func(x []float64, rng *rand.Rand) []float64 {
+				return append(x, result(x, rng))
+			}}}}
 	}
 }
 
@@ -173,12 +181,22 @@ func TestAToleranceOutOfReachEndsTheStep(t *testing.T) {
 		epsilon string
 		why     string
 	}{
-		"a floor":               {func(x []float64, rng *rand.Rand) float64 { return 3 + math.Abs(x[0]+rng.NormFloat64()) }, "0.5", "level off at about 1"},
-		"a floor with no noise": {func(x []float64, _ *rand.Rand) float64 { return 3 + x[0]*x[0] }, "0.5", "level off at about 1"},
-		"counts that skip it":   {func(x []float64, rng *rand.Rand) float64 { return 1 + 2*math.Round(x[0]+rng.NormFloat64()) }, "0", "level off at about 1"},
-		"a match to the bit":    {func(x []float64, rng *rand.Rand) float64 { return x[0] + rng.NormFloat64() }, "0", "one in a billion"},
-		"far too tight":         {func(x []float64, rng *rand.Rand) float64 { return x[0] + rng.NormFloat64() }, "1e-12", "one in a billion"},
-		"never finite":          {func([]float64, *rand.Rand) float64 { return math.Inf(1) }, "1", "finite distance"},
+		"a floor": {func(x []float64, rng *rand.Rand) float64 {
+			return 3 + math.Abs(x[0]+rng.NormFloat64())
+		}, "0.5", "level off at about 1"},
+		"a floor with no noise": {func(x []float64, _ *rand.Rand) float64 {
+			return 3 + x[0]*x[0]
+		}, "0.5", "level off at about 1"},
+		"counts that skip it": {func(x []float64, rng *rand.Rand) float64 {
+			return 1 + 2*math.Round(x[0]+rng.NormFloat64())
+		}, "0", "level off at about 1"},
+		"a match to the bit": {func(x []float64, rng *rand.Rand) float64 {
+			return x[0] + rng.NormFloat64()
+		}, "0", "one in a billion"},
+		"far too tight": {func(x []float64, rng *rand.Rand) float64 {
+			return x[0] + rng.NormFloat64()
+		}, "1e-12", "one in a billion"},
+		"never finite": {func([]float64, *rand.Rand) float64 { return math.Inf(1) }, "1", "finite distance"},
 	} {
 		for _, method := range append(slices.Clone(methods), "listed") {
 			settings := fmt.Sprintf("ess = 200\nmethod = '%s'\nepsilon = %s", method, c.epsilon)
@@ -186,7 +204,8 @@ func TestAToleranceOutOfReachEndsTheStep(t *testing.T) {
 				settings = fmt.Sprintf("ess = 200\nmethod = 'smc'\nepsilon = [4, %s]", c.epsilon)
 			}
 			o := fit(t, oneStage(c.result), walkStep+settings, 1)
-			if warnings := strings.Join(o.Warnings, "\n"); o.EndedBy != "unreachable" || o.Draws > 1e6 || !strings.Contains(warnings, c.why) {
+			if warnings := strings.Join(o.Warnings, "\n"); o.EndedBy != "unreachable" || o.Draws > 1e6 ||
+				!strings.Contains(warnings, c.why) {
 				t.Errorf("%s, %s: ended by %s after %d draws: %s", name, method, o.EndedBy, o.Draws, warnings)
 			}
 			if method != "importance" && name != "never finite" && o.ESS < 50 {
@@ -197,7 +216,8 @@ func TestAToleranceOutOfReachEndsTheStep(t *testing.T) {
 }
 
 func TestSMCDoesNotGiveUpWhileItGains(t *testing.T) {
-	o := fit(t, oneStage(func(x []float64, rng *rand.Rand) float64 { return x[0] + 1e-11*rng.NormFloat64() }), walkStep+"ess = 30_000\nmethod = 'smc'\nepsilon = 1e-12", 1)
+	o := fit(t, oneStage(func(x []float64, rng *rand.Rand) float64 { return x[0] + 1e-11*rng.NormFloat64() }),
+		walkStep+"ess = 30_000\nmethod = 'smc'\nepsilon = 1e-12", 1)
 	exact := toy.Answer{Evidence: 2e-12 * normal(0, 2)(2), Mean: 2}
 	if evidence, mean := o.errors(exact); o.EndedBy != "ess" || !(math.Abs(evidence) < 4 && math.Abs(mean) < 4) {
 		t.Errorf("ended by %s; off by %.1f and %.1f standard errors", o.EndedBy, evidence, mean)
@@ -209,7 +229,8 @@ func TestSMCSizesItsGenerationsToItsDraws(t *testing.T) {
 	for _, settings := range []string{"", "ess = 500", "epsilon = 1e-5", "kernel = 'gaussian'"} {
 		for draws := 1500; draws < 6000; draws += 700 {
 			o := fit(t, toy.Walk, fmt.Sprintf("%smethod = 'smc'\ndraws = %d\n%s", walkStep, draws, settings), 1)
-			if last := o.Generations[len(o.Generations)-1]; last.Unused && last.Draws > o.Draws/10 || !last.Unused && last.Epsilon != *o.Epsilon {
+			if last := o.Generations[len(o.Generations)-1]; last.Unused && last.Draws > o.Draws/10 ||
+				!last.Unused && last.Epsilon != *o.Epsilon {
 				t.Errorf("%s, %d draws: the result is at %g, of %v", settings, draws, *o.Epsilon, o.Generations)
 			}
 			exact := toy.Integrate(-12, 12, normal(0, 2), toy.WalkLikelihood(2, *o.Epsilon))
@@ -217,7 +238,8 @@ func TestSMCSizesItsGenerationsToItsDraws(t *testing.T) {
 				t.Errorf("%s, %d draws: off by %.1f and %.1f standard errors", settings, draws, evidence, mean)
 			}
 			open := !strings.Contains(settings, "epsilon")
-			if warned := strings.Contains(strings.Join(o.Warnings, ""), "last whole generation"); warned == open || settings == "ess = 500" && o.ESS < 500 {
+			if warned := strings.Contains(strings.Join(o.Warnings, ""), "last whole generation"); warned == open ||
+				settings == "ess = 500" && o.ESS < 500 {
 				t.Errorf("%s, %d draws: an ESS of %.0f, and %q", settings, draws, o.ESS, o.Warnings)
 			}
 		}
@@ -263,7 +285,8 @@ func TestSmoothKernelsWhereDistancesTie(t *testing.T) {
 			t.Errorf("%s: %+v", settings, o.Summary)
 		}
 	}
-	if o := fit(t, rounded, standardNormals(1)+"observed.summaries = [2.5]\n[[step]]\ndraws = 3000\nkernel = 'gaussian'\nepsilon = 1e-9", 1); o.Accepted > 0 {
+	if o := fit(t, rounded, standardNormals(1)+"observed.summaries = [2.5]\n[[step]]\ndraws = 3000\nkernel = "+
+		"'gaussian'\nepsilon = 1e-9", 1); o.Accepted > 0 {
 		t.Error("weights that rounding has made equal were used")
 	}
 }
@@ -282,7 +305,8 @@ func TestChainsReplaceTheirWarmUpOnlyWhenTheyAreBetter(t *testing.T) {
 		warmUp += g.Draws
 	}
 	o := fit(t, toy.Walk, source+fmt.Sprint("draws = ", warmUp+150), 1)
-	if evidence, mean := o.errors(walkAnswer); o.Chains != nil || o.ESS < 400 || math.Hypot(evidence, mean) > 4 || !strings.Contains(strings.Join(o.Warnings, ""), "warm-up") {
+	if evidence, mean := o.errors(walkAnswer); o.Chains != nil || o.ESS < 400 || math.Hypot(evidence, mean) > 4 ||
+		!strings.Contains(strings.Join(o.Warnings, ""), "warm-up") {
 		t.Errorf("%+v", o.Summary)
 	}
 }

@@ -44,7 +44,8 @@ func (h Host) start(ctx context.Context, p *config.Pipeline, use config.Use) (*m
 	var once sync.Once
 	pool := local.NewPool(local.Launch{Command: command, Folder: p.Folder, Setup: p.Setup, Slow: func(output string) {
 		once.Do(func() {
-			fmt.Fprintf(h.Stderr, "A simulation is taking a while. If it should be quick, see that the model reports its result; one that reads lines must print @done.%s\n", output)
+			fmt.Fprintf(h.Stderr, "A simulation is taking a while. "+
+				"If it should be quick, see that the model reports its result; one that reads lines must print @done.%s\n", output)
 		})
 	}})
 	plugin, err := pool.Plugin(ctx, 0)

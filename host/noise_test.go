@@ -21,7 +21,8 @@ func growth(data []float64, noise string, density func(y, output, s float64) flo
 		return []float64{0.1, 0.1 * math.Exp(x[0]), 0.1 * math.Exp(2*x[0])}
 	}
 	return problem{
-		fmt.Sprintf("prior.a = { dist = 'uniform', min = 0, max = 1.1 }\nprior.s = { dist = 'uniform', min = 0.1, max = 1 }\nobserved.summaries = %s\nobserved.noise = { %s }",
+		fmt.Sprintf("prior.a = { dist = 'uniform', min = 0, max = 1.1 }\nprior.s = { dist = 'uniform', min = 0.1, max = 1 "+
+			"}\nobserved.summaries = %s\nobserved.noise = { %s }",
 			strings.ReplaceAll(fmt.Sprint(data), " ", ", "), noise),
 		[]string{"a"}, outputs,
 		func(rng *rand.Rand) []float64 { return []float64{1.1 * rng.Float64(), 0.1 + 0.9*rng.Float64()} },
@@ -36,18 +37,26 @@ func growth(data []float64, noise string, density func(y, output, s float64) flo
 }
 
 func TestEachNoiseGivesItsExactPosterior(t *testing.T) {
-	counts := growth([]float64{0, 1, 3}, "dist = 'poisson'", func(y, mean, _ float64) float64 { return distuv.Poisson{Lambda: mean}.Prob(y) })
-	binomial := growth([]float64{1, 6, 8}, "dist = 'binomial', trials = 20", func(y, p, _ float64) float64 { return distuv.Binomial{N: 20, P: p}.Prob(y) })
+	counts := growth([]float64{0, 1, 3}, "dist = 'poisson'", func(y, mean, _ float64) float64 {
+		return distuv.Poisson{Lambda: mean}.Prob(y)
+	})
+	binomial := growth([]float64{1, 6, 8}, "dist = 'binomial', trials = 20", func(y, p, _ float64) float64 {
+		return distuv.Binomial{N: 20, P: p}.Prob(y)
+	})
 	counts.takes, binomial.takes = nil, nil
 	flags := map[string][]string{"poisson": {"bounds"}} // no mean in the prior is near its 3
 	for name, p := range map[string]problem{
-		"normal": growth([]float64{0.2, 0.1, 0.5}, "dist = 'normal', sd = 's / 3'", func(y, mean, s float64) float64 { return normal(mean, s/3)(y) }),
-		"lognormal": growth([]float64{0.12, 0.15, 0.5}, "dist = 'lognormal', sdlog = 's'", func(y, median, s float64) float64 {
-			return distuv.LogNormal{Mu: math.Log(median), Sigma: s}.Prob(y)
+		"normal": growth([]float64{0.2, 0.1, 0.5}, "dist = 'normal', sd = 's / 3'", func(y, mean, s float64) float64 {
+			return normal(mean, s/3)(y)
 		}),
-		"student": growth([]float64{0.9, 0.2, 0.5}, "dist = 'student', sd = 0.1, df = '5 * s'", func(y, mean, s float64) float64 {
-			return distuv.StudentsT{Mu: mean, Sigma: 0.1, Nu: 5 * s}.Prob(y)
-		}),
+		"lognormal": growth([]float64{0.12, 0.15, 0.5}, "dist = 'lognormal', sdlog = 's'",
+			func(y, median, s float64) float64 {
+				return distuv.LogNormal{Mu: math.Log(median), Sigma: s}.Prob(y)
+			}),
+		"student": growth([]float64{0.9, 0.2, 0.5}, "dist = 'student', sd = 0.1, df = '5 * s'",
+			func(y, mean, s float64) float64 {
+				return distuv.StudentsT{Mu: mean, Sigma: 0.1, Nu: 5 * s}.Prob(y)
+			}),
 		"negbinomial": growth([]float64{0, 1, 3}, "dist = 'negbinomial', size = '4 * s'", func(y, mean, s float64) float64 {
 			p := 4 * s / (4*s + mean)
 			return combin.GeneralizedBinomial(y+4*s, y) * 4 * s / (y + 4*s) * math.Pow(p, 4*s) * math.Pow(1-p, y)
@@ -103,7 +112,8 @@ observed.summaries = ` + strings.ReplaceAll(fmt.Sprint(data), " ", ", "),
 	for _, step := range []string{"simulations = 200", bySMC} {
 		r := p.fit(t, step, "")
 		t.Logf("%+v; exactly %.3f to %.3f", r.Parameters.Values[1], end(0.975), end(0.025))
-		if m := r.Parameters.Values[1]; math.Abs(m.Q025/end(0.975)-1) > 0.02 || math.Abs(m.Q975/end(0.025)-1) > 0.035 || len(r.Warnings) > 0 {
+		if m := r.Parameters.Values[1]; math.Abs(m.Q025/end(0.975)-1) > 0.02 || math.Abs(m.Q975/end(0.025)-1) > 0.035 ||
+			len(r.Warnings) > 0 {
 			t.Errorf("%q gives %+v and %q", step, m, r.Warnings)
 		}
 	}
@@ -116,7 +126,8 @@ func TestAutoTellsOfADeterministicModel(t *testing.T) {
 			true:  func(x []float64, _ *rand.Rand) []float64 { return []float64{math.Sin(40 * x[0])} },
 			false: func(x []float64, rng *rand.Rand) []float64 { return []float64{math.Floor(x[0] + 0.01*rng.Float64())} },
 		} {
-			r := problem{pipeline: "prior.a = { dist = 'uniform', min = 0, max = 3 }\nobserved.summaries = [1]", simulate: simulate}.fit(t, step, "")
+			r := problem{pipeline: "prior.a = { dist = 'uniform', min = 0, max = 3 }\nobserved.summaries = [1]",
+				simulate: simulate}.fit(t, step, "")
 			if strings.Contains(strings.Join(r.Warnings, ""), "is deterministic") != deterministic {
 				t.Errorf("%s by %s has the warnings %q", step, r.Method, r.Warnings)
 			}
@@ -127,7 +138,9 @@ func TestAutoTellsOfADeterministicModel(t *testing.T) {
 // Simulations made without noise, or with another, serve as they are. A new parameter needs reuse.
 func TestNoiseIsAddedToStoredSimulations(t *testing.T) {
 	t.Parallel()
-	p := growth([]float64{0.2, 0.1, 0.5}, "dist = 'normal', sd = 's / 3'", func(y, mean, s float64) float64 { return normal(mean, s/3)(y) })
+	p := growth([]float64{0.2, 0.1, 0.5}, "dist = 'normal', sd = 's / 3'", func(y, mean, s float64) float64 {
+		return normal(mean, s/3)(y)
+	})
 	want, _ := p.exact()
 	earlier, folder := p, t.TempDir()
 	earlier.pipeline = "prior.a = { dist = 'uniform', min = 0, max = 1.1 }\nobserved.summaries = [0.2, 0.1, 0.5]"

@@ -47,9 +47,11 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	case err != nil:
 		return err
 	case result.Sample.Len() == 0:
-		return fault.Input("%s: step %q has no posterior to predict from: %s", folder, result.Name, strings.Join(result.Warnings, "; "))
+		return fault.Input("%s: step %q has no posterior to predict from: %s", folder, result.Name,
+			strings.Join(result.Warnings, "; "))
 	case result.Verdict != core.OK:
-		terminal.Warn(h.Stderr, "the verdict on step %q is %s, and its predictions are no better; its report says why", result.Name, result.Verdict)
+		terminal.Warn(h.Stderr, "the verdict on step %q is %s, and its predictions are no better; its report says why",
+			result.Name, result.Verdict)
 	}
 	m, err := h.reopen(ctx, folder, result.Record.Origin, options.Set)
 	if err != nil {
@@ -69,7 +71,8 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	}
 	changed := changedFiles(result.Record, m)
 	for _, name := range changed {
-		terminal.Warn(h.Stderr, "the model's file %s has changed since the run, so these predictions are of another model, and the report does not get them", name)
+		terminal.Warn(h.Stderr, "the model's file %s has changed since the run, so these predictions are of another model, "+
+			"and the report does not get them", name)
 	}
 	forReport := !isScenario && len(changed) == 0
 	columns := make([]int, len(m.pipeline.Prior.Names))
@@ -79,7 +82,8 @@ func (h Host) Predict(ctx context.Context, folder string, options PredictOptions
 	var predictions [][]float64
 	metric := &result.Record.Metric
 	err = h.printRows(ctx, job, columns, options.N, options.Workers, func(r row) {
-		if forReport && r.outcome.Kind == pluginapi.Summaries && len(r.outcome.Values) == len(metric.Observed) && len(predictions) < core.RowsToCheck(len(metric.Observed)) {
+		if forReport && r.outcome.Kind == pluginapi.Summaries && len(r.outcome.Values) == len(metric.Observed) &&
+			len(predictions) < core.RowsToCheck(len(metric.Observed)) {
 			predictions = append(predictions, core.Used(metric, r.outcome.Values))
 		}
 	})
@@ -101,7 +105,8 @@ func (h Host) warnOfConstraints(job *forward, n int64) {
 	p := job.model.pipeline.Prior
 	for index := range min(n, 1000) {
 		if parameters := job.draw(job.streams, index); !p.Allows(parameters) {
-			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; leave their rows out, or set the other parameters too",
+			terminal.Warn(h.Stderr, "some of these draws break the prior's constraints, as %s does; "+
+				"leave their rows out, or set the other parameters too",
 				text.Rounded(p.Names, parameters))
 			return
 		}
@@ -126,7 +131,8 @@ func (h Host) reopen(ctx context.Context, folder string, origin core.Origin, set
 		path = origin.Path
 	}
 	if _, err := os.Stat(path); err != nil {
-		return nil, fault.Input("%s was made by the pipeline %s, whose folder has the model, but that is not found; run predict from where you ran that", folder, origin.Path)
+		return nil, fault.Input("%s was made by the pipeline %s, whose folder has the model, but that is not found; "+
+			"run predict from where you ran that", folder, origin.Path)
 	}
 	p, err := config.ParseModel(path, []byte(origin.Pipeline), slices.Concat(origin.Set, set))
 	if err != nil {
@@ -146,13 +152,16 @@ func posteriorDraws(result *core.Result, m *model, n int64) (func(stream.Streams
 		if old := source[column]; old >= 0 && fmt.Sprint(before.Specs[old]) != fmt.Sprint(now.Specs[column]) {
 			source[column] = -1
 			wasOnlyReported := before.Specs[old].Family == prior.Derived && !slices.Contains(result.Record.Order, old)
-			if !now.IsDerived(column) && (wasOnlyReported && slices.Contains(m.spec.Order, column) || !slices.Contains(now.Roots(used), column)) {
-				return nil, fault.Input("--set: the model does not take %s, and the other parameters keep their posterior, so it cannot change the predictions; set those instead", name)
+			if !now.IsDerived(column) && (wasOnlyReported && slices.Contains(m.spec.Order, column) ||
+				!slices.Contains(now.Roots(used), column)) {
+				return nil, fault.Input("--set: the model does not take %s, and the other parameters keep their posterior, so it "+
+					"cannot change the predictions; set those instead", name)
 			}
 		}
 		if source[column] < 0 && !now.IsIndependent(column) && !now.IsDerived(column) {
-			return nil, fault.Input("--set: the new prior of %s depends on other parameters, which predict cannot combine with the posterior; "+
-				"give it a number, a formula, or a distribution of its own", name)
+			return nil, fault.Input(
+				"--set: the new prior of %s depends on other parameters, which predict cannot combine with the posterior; "+
+					"give it a number, a formula, or a distribution of its own", name)
 		}
 	}
 	// Systematic resampling follows the posterior more closely than independent draws would.

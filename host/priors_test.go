@@ -31,7 +31,8 @@ prior.tau = { dist = "lognormal", meanlog = -0.5, sdlog = 0.4 }
 prior.u = { dist = "normal", mean = "mu", sd = "tau", size = 3 }
 prior.spread = { formula = "sqrt(mean((u - mu)^2))" }` + measured(0.6, "[1, 0, 2]"), []string{"u"}, identity,
 	func(rng *rand.Rand) []float64 {
-		mu, tau, z := rng.NormFloat64(), math.Exp(0.4*rng.NormFloat64()-0.5), []float64{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
+		mu, tau, z := rng.NormFloat64(), math.Exp(0.4*rng.NormFloat64()-0.5),
+			[]float64{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
 		return []float64{mu, tau, mu + tau*z[0], mu + tau*z[1], mu + tau*z[2], tau * floats.Norm(z, 2) / math.Sqrt(3)}
 	}, readings(2, 0.6, 1, 0, 2),
 }
@@ -46,7 +47,8 @@ func TestEachPriorGivesItsExactPosterior(t *testing.T) {
 	for name, p := range map[string]problem{
 		"a hierarchy": hierarchy, "dirichlet": simplex,
 		"a vector with a list, and a vector derived from it": {
-			"prior.z = { dist = 'normal', mean = [0, 1], sd = 1 }\nprior.s = { dist = 'uniform', min = 1, max = 2 }\nprior.v = { formula = 's * z' }" + measured(0.5, "[1, 3]"),
+			"prior.z = { dist = 'normal', mean = [0, 1], sd = 1 }\nprior.s = { dist = 'uniform', min = 1, max = 2 }\nprior.v " +
+				"= { formula = 's * z' }" + measured(0.5, "[1, 3]"),
 			[]string{"v"}, identity,
 			func(rng *rand.Rand) []float64 {
 				a, b, s := rng.NormFloat64(), 1+rng.NormFloat64(), 1+rng.Float64()
@@ -64,14 +66,16 @@ prior.c = { dist = "choice", values = [0, 1], weights = ["1 - k", "k"] }` + meas
 			}, readings(1, 0.5, 0.5, 2, 0),
 		},
 		"dirichlet with a formula": {
-			"prior.a = { dist = 'uniform', min = 0.5, max = 5 }\nprior.p = { dist = 'dirichlet', alpha = 'a', size = 3 }" + measured(0.1, "[0.1, 0.8, 0.1]"), []string{"p"}, identity,
+			"prior.a = { dist = 'uniform', min = 0.5, max = 5 }\nprior.p = { dist = 'dirichlet', alpha = 'a', size = 3 }" +
+				measured(0.1, "[0.1, 0.8, 0.1]"), []string{"p"}, identity,
 			func(rng *rand.Rand) []float64 {
 				a := 0.5 + 4.5*rng.Float64()
 				return append([]float64{a}, shares(rng, a, a, a)...)
 			}, readings(1, 0.1, 0.1, 0.8, 0.1),
 		},
 		"mvnormal": {
-			"prior.r = { dist = 'uniform', min = 0, max = 0.9 }\nprior.z = { dist = 'mvnormal', mean = [1, 'r'], cov = [[1, '2 * r'], ['2 * r', 4]] }" + measured(0.7, "[2, -1]"), []string{"z"}, identity,
+			"prior.r = { dist = 'uniform', min = 0, max = 0.9 }\nprior.z = { dist = 'mvnormal', mean = [1, 'r'], cov = [[1, " +
+				"'2 * r'], ['2 * r', 4]] }" + measured(0.7, "[2, -1]"), []string{"z"}, identity,
 			func(rng *rand.Rand) []float64 {
 				r, u, v := 0.9*rng.Float64(), rng.NormFloat64(), rng.NormFloat64()
 				return []float64{r, 1 + u, r + 2*(r*u+math.Sqrt(1-r*r)*v)}
@@ -85,7 +89,8 @@ prior.d = { dist = "triangular", min = 0, mode = 1, max = 4 }` + measured(1, "[3
 			func(rng *rand.Rand) []float64 {
 				cauchy := func() float64 { return math.Tan(math.Pi * (rng.Float64() - 0.5)) }
 				u, v := rng.Float64(), rng.Float64()
-				return []float64{1 + 0.5*rng.NormFloat64()/math.Sqrt(rng.ExpFloat64()), 2 * cauchy(), math.Abs(cauchy()), 3*min(u, v) + max(u, v)}
+				return []float64{1 + 0.5*rng.NormFloat64()/math.Sqrt(rng.ExpFloat64()), 2 * cauchy(), math.Abs(cauchy()),
+					3*min(u, v) + max(u, v)}
 			}, readings(0, 1, 3, -4, 1, 3),
 		},
 	} {
@@ -101,7 +106,8 @@ func TestEveryMethodServesDependentPriors(t *testing.T) {
 	simplex.check(t, 0.15, "method = 'mcmc'\ness = 1000", "method = 'importance'\ness = 2000")
 	hierarchy.check(t, 0.15, "method = 'mcmc'\ness = 1000",
 		"method = 'importance'\ness = 1500\nproposal.given.mu = { dist = 'normal', mean = 0.7, sd = 0.8 }",
-		"name = 'pilot'\nmethod = 'importance'\ndraws = 2000\n[[step]]\nmethod = 'importance'\ness = 1500\nproposal.from = 'pilot'")
+		"name = 'pilot'\nmethod = 'importance'\ndraws = 2000\n[[step]]\nmethod = 'importance'\ness = "+
+			"1500\nproposal.from = 'pilot'")
 	// The model makes its own errors, so that the likelihood has to be learned.
 	random := hierarchy
 	random.pipeline = strings.Replace(random.pipeline, ", noise = { dist = 'normal', sd = 0.6 }", "", 1)
@@ -157,7 +163,9 @@ prior.sum = { formula = "a + n" }` + measured(0.7, "[4, 6, 1]"), nil,
 	if err := files.WriteStep(folder, old); err != nil {
 		t.Fatal(err)
 	}
-	next := problem{draw: both.draw, simulate: func(x []float64, _ *rand.Rand) []float64 { return []float64{x[1], 4 * x[5]} }}
+	next := problem{
+		draw: both.draw, simulate: func(x []float64, _ *rand.Rand) []float64 { return []float64{x[1], 4 * x[5]} },
+	}
 	for _, name := range []string{"a", "n", "c", "p", "sum"} {
 		next.pipeline += fmt.Sprintf("prior.%s = { dist = 'posterior', run = %q }\n", name, folder)
 	}

@@ -48,9 +48,10 @@ stopping.tuning = 'off'
 
 // refit runs a pipeline in a folder, and also returns how many simulations that took.
 func refit(t *testing.T, folder string, set ...string) (r Result, begun int, err error) {
-	r, err = Fit(t.Context(), Spec{Pipeline: revisable, Set: set, Store: folder, Workers: 1, Simulator: func() pluginapi.Simulator {
-		return counted{walkWithTwoSummaries(), &begun}
-	}})
+	r, err = Fit(t.Context(), Spec{Pipeline: revisable, Set: set, Store: folder, Workers: 1,
+		Simulator: func() pluginapi.Simulator {
+			return counted{walkWithTwoSummaries(), &begun}
+		}})
 	return r, begun, err
 }
 
@@ -58,7 +59,8 @@ func TestAChangeOfMindGivesWhatANewRunWould(t *testing.T) {
 	folder := t.TempDir()
 	for i, set := range [][]string{
 		nil, {"distance.scale=[1, 10]"}, {"distance.scale=mad"}, {"distance.kind=max", "step.main.accept=500"},
-		{"observed.summaries=[0, 1]"}, {"step.main.kernel=gaussian"}, {"observed.ignore=early"}, {"observed.summaries=[nan, 3]"}, nil,
+		{"observed.summaries=[0, 1]"}, {"step.main.kernel=gaussian"}, {"observed.ignore=early"},
+		{"observed.summaries=[nan, 3]"}, nil,
 	} {
 		got, begun, err := refit(t, folder, set...)
 		want, _, _ := refit(t, "", set...)
@@ -72,7 +74,8 @@ func TestAChangeOfMindGivesWhatANewRunWould(t *testing.T) {
 	// Old and new draws go together, though they were stored under different metrics.
 	longer := []string{"distance.scale=[1, 10]", "step.main.draws=5000"}
 	got, begun, err := refit(t, folder, longer...)
-	if want, _, _ := refit(t, "", longer...); err != nil || begun != 2000 || !reflect.DeepEqual(got.Parameters, want.Parameters) {
+	if want, _, _ := refit(t, "", longer...); err != nil || begun != 2000 ||
+		!reflect.DeepEqual(got.Parameters, want.Parameters) {
 		t.Errorf("the extension took %d simulations, and differs from a new run: %v", begun, err)
 	}
 }
@@ -100,13 +103,20 @@ func TestAChangeOfTheDefaultMethodIsRefused(t *testing.T) {
 
 func TestANarrowerPriorIsReweightedAndAWiderOneRefused(t *testing.T) {
 	folder := t.TempDir()
-	spec := Spec{Pipeline: walkStep + "epsilon = 0.25\ndraws = 60_000", Store: folder, Simulator: func() pluginapi.Simulator { return toy.Walk() }}
+	spec := Spec{
+		Pipeline: walkStep + "epsilon = 0.25\ndraws = 60_000", Store: folder, Simulator: func() pluginapi.Simulator {
+			return toy.Walk()
+		},
+	}
 	must(Fit(t.Context(), spec))
 	spec.Set = []string{"prior.mu={dist='normal', mean=1, sd=0.7, min=0.5}"}
 	cut := toy.Integrate(0.5, 12, normal(1, 0.7), func(float64) float64 { return 1 }).Evidence
-	exact := toy.Integrate(0.5, 12, func(x float64) float64 { return normal(1, 0.7)(x) / cut }, toy.WalkLikelihood(2, 0.25))
+	exact := toy.Integrate(0.5, 12, func(x float64) float64 {
+		return normal(1, 0.7)(x) / cut
+	}, toy.WalkLikelihood(2, 0.25))
 	o := outcome{must(Fit(t.Context(), spec)).last}
-	if evidence, mean := o.errors(exact); math.Abs(evidence) > 4 || math.Abs(mean) > 4 || o.Draws != 60_000 || o.ESS < 500 {
+	if evidence, mean := o.errors(exact); math.Abs(evidence) > 4 || math.Abs(mean) > 4 || o.Draws != 60_000 ||
+		o.ESS < 500 {
 		t.Errorf("the evidence is off by %.1f errors and the mean by %.1f, with an ESS of %.0f", evidence, mean, o.ESS)
 	}
 	spec.Set = []string{"prior.mu.sd=20"}
@@ -116,10 +126,15 @@ func TestANarrowerPriorIsReweightedAndAWiderOneRefused(t *testing.T) {
 }
 
 func TestOtherDataThanTheRuleWasTunedForAreWarnedOf(t *testing.T) {
-	spec := Spec{Pipeline: walkStep + "epsilon = 0.25\ndraws = 60_000", Store: t.TempDir(), Simulator: func() pluginapi.Simulator { return toy.Walk() }}
+	spec := Spec{
+		Pipeline: walkStep + "epsilon = 0.25\ndraws = 60_000", Store: t.TempDir(), Simulator: func() pluginapi.Simulator {
+			return toy.Walk()
+		},
+	}
 	before := must(Fit(t.Context(), spec))
 	spec.Set = []string{"observed.summaries=[-2]"}
-	if after := must(Fit(t.Context(), spec)); len(before.Warnings) > 0 || !strings.Contains(strings.Join(after.Warnings, ""), "the weights suffer") {
+	if after := must(Fit(t.Context(), spec)); len(before.Warnings) > 0 ||
+		!strings.Contains(strings.Join(after.Warnings, ""), "the weights suffer") {
 		t.Errorf("the warnings went from %q to %q", before.Warnings, after.Warnings)
 	}
 }
@@ -149,14 +164,16 @@ func TestALongRunKeepsAFairShareAndAllThatAreAccepted(t *testing.T) {
 		}
 	}
 	want := 10_000 * math.Log(4)
-	if n := float64(len(share)); math.Abs(n-want) > 4*math.Sqrt(want) || math.Abs(stat.Mean(share, nil)) > 4*math.Sqrt(4.75/n) {
+	if n := float64(len(share)); math.Abs(n-want) > 4*math.Sqrt(want) ||
+		math.Abs(stat.Mean(share, nil)) > 4*math.Sqrt(4.75/n) {
 		t.Errorf("%d are kept, with the mean %g", len(share), stat.Mean(share, nil))
 	}
 	if accepted != len(result.Weights) || !strings.Contains(notes.String(), "only some of its simulations") {
 		t.Errorf("%d of the %d accepted are stored; the notes are %q", accepted, len(result.Weights), &notes)
 	}
 	spec.Set = []string{"distance.kind=l1"}
-	if _, err := Fit(t.Context(), spec); err == nil || !strings.Contains(err.Error(), "only some have their summaries stored") {
+	if _, err := Fit(t.Context(), spec); err == nil ||
+		!strings.Contains(err.Error(), "only some have their summaries stored") {
 		t.Errorf("another distance gives %v", err)
 	}
 }

@@ -66,7 +66,9 @@ func (h Host) Run(ctx context.Context, path string, options RunOptions) (err err
 	}
 	defer func() { err = cmp.Or(err, stored.Close()) }()
 
-	r := &run{Host: h, folder: folder, json: options.JSON, strict: options.Strict, notes: h.Stderr, warned: map[string][]string{}}
+	r := &run{
+		Host: h, folder: folder, json: options.JSON, strict: options.Strict, notes: h.Stderr, warned: map[string][]string{},
+	}
 	if options.Quiet {
 		r.notes = io.Discard
 	}
@@ -108,7 +110,9 @@ func (h Host) executor(m *model, folder string, workers int) (engine.Executor, s
 		return nil, "", p.Errorf("cluster.kind", "cluster: %v", err)
 	}
 	shared, err := filepath.Abs(filepath.Join(folder, "cluster"))
-	cluster := &slurm.Coordinator{Executor: here, Settings: *p.Cluster, Folder: shared, Command: h.RunTask, Pipeline: p.File}
+	cluster := &slurm.Coordinator{
+		Executor: here, Settings: *p.Cluster, Folder: shared, Command: h.RunTask, Pipeline: p.File,
+	}
 	return cluster, text.Count(p.Cluster.Jobs, "Slurm task", "Slurm tasks"), err
 }
 
@@ -127,7 +131,8 @@ type run struct {
 func (r *run) prepare(fresh bool) error {
 	outdated, resumes, err := r.engine.Prepare(fresh)
 	if err == nil && fresh && resumes && len(outdated) == 0 {
-		terminal.Warn(r.Stderr, "--fresh finds no stored step whose settings, data or model files have changed. If something else that the model uses has, delete %s", r.folder)
+		terminal.Warn(r.Stderr, "--fresh finds no stored step whose settings, data or model files have changed. "+
+			"If something else that the model uses has, delete %s", r.folder)
 	}
 	for _, name := range outdated {
 		err = cmp.Or(err, files.RemoveStep(r.folder, name))
@@ -177,7 +182,8 @@ func (r *run) steps(ctx context.Context) (failure error) {
 	if errors.Is(failure, context.Canceled) {
 		fmt.Fprintln(r.Stderr, "Interrupted. What is done is kept; the same command goes on from there.")
 	}
-	if i := slices.IndexFunc(results, func(s *core.Result) bool { return s.Verdict == core.Unreliable }); failure == nil && r.strict && i >= 0 {
+	if i := slices.IndexFunc(results, func(s *core.Result) bool { return s.Verdict == core.Unreliable }); failure == nil &&
+		r.strict && i >= 0 {
 		return fmt.Errorf("step %q: %w", results[i].Name, ErrUnreliable)
 	}
 	return failure

@@ -77,7 +77,8 @@ func TestASeriesIsStoppedFromItsFirstDraw(t *testing.T) {
 	} {
 		lazy := fit(t, branching(8), source+"draws = 50", 1, settings...)
 		plain := fit(t, branching(8), source+"draws = 50\nstopping.tuning = 'off'", 1, settings...)
-		if lazy.Stopped < 10 || math.Abs(lazy.first().Mean-plain.first().Mean) > 1e-3 || math.Abs(*lazy.Log-*plain.Log) > 1e-3 {
+		if lazy.Stopped < 10 || math.Abs(lazy.first().Mean-plain.first().Mean) > 1e-3 ||
+			math.Abs(*lazy.Log-*plain.Log) > 1e-3 {
 			t.Errorf("with %s, %d were stopped, and the answer is %+v, not %+v", name, lazy.Stopped, lazy.first(), plain.first())
 		}
 	}
@@ -120,7 +121,8 @@ func TestTheLazySurrogateFindsTheExactPosterior(t *testing.T) {
 			for seed := range 4 {
 				o := fit(t, build, source+"simulations = 600\nsamples = 1000", seed)
 				shifts, ratios = append(shifts, (o.first().Mean-exact.Mean)/exact.SD), append(ratios, o.first().SD/exact.SD)
-				if o.Stopped < 50 || name == "a series" && o.Counts.Copies < 50 || math.Abs(o.Simulations-600) > 6 || !strings.Contains(string(o.Rule), "ignorable") {
+				if o.Stopped < 50 || name == "a series" && o.Counts.Copies < 50 || math.Abs(o.Simulations-600) > 6 ||
+					!strings.Contains(string(o.Rule), "ignorable") {
 					t.Errorf("%d were stopped and %d copied, at a cost of %g", o.Stopped, o.Counts.Copies, o.Simulations)
 				}
 			}
@@ -140,7 +142,8 @@ func TestTheLazySurrogateWeighsWhatAHiddenStatisticStopped(t *testing.T) {
 	var shifts, logRatios []float64
 	for seed := range 4 {
 		o := fit(t, named(true), source+"simulations = 1500\nsamples = 1000", seed)
-		shifts, logRatios = append(shifts, (o.first().Mean-exact.Mean)/exact.SD), append(logRatios, *o.Log-math.Log(exact.Evidence))
+		shifts, logRatios = append(shifts, (o.first().Mean-exact.Mean)/exact.SD),
+			append(logRatios, *o.Log-math.Log(exact.Evidence))
 		if o.Stopped < 200 || strings.Contains(string(o.Rule), "ignorable") || o.Kernel != core.Learned.String() {
 			t.Errorf("%d were stopped, by the rule %s", o.Stopped, o.Rule)
 		}
@@ -155,7 +158,8 @@ func TestStatisticsThatEqualSummariesGiveABound(t *testing.T) {
 	source, _ := branchingProblem(8)
 	for hidden, want := range map[bool]bool{false: true, true: false} {
 		o := fit(t, named(hidden), source+"draws = 4000\nepsilon = 10", 1)
-		if got := strings.Contains(string(o.Rule), `"third.c": 2`) && strings.Contains(string(o.Rule), `"bound"`); got != want {
+		if got := strings.Contains(string(o.Rule), `"third.c": 2`) &&
+			strings.Contains(string(o.Rule), `"bound"`); got != want {
 			t.Errorf("with hidden = %t the rule is %.600s", hidden, o.Rule)
 		}
 	}
@@ -200,13 +204,15 @@ func hiddenWalk(skips bool) func() pluginapi.Simulator {
 }
 
 func TestTheLazySurrogateAllowsForAHiddenState(t *testing.T) {
-	const source = "prior.p = { dist = 'uniform', min = -5, max = 5 }\nobserved.summaries = [1, 2, 3, 3.5, 4, 0]\n[[step]]\nsimulations = 800\nsamples = 1000"
+	const source = "prior.p = { dist = 'uniform', min = -5, max = 5 }\nobserved.summaries = [1, 2, 3, 3.5, 4, " +
+		"0]\n[[step]]\nsimulations = 800\nsamples = 1000"
 	for name, skips := range map[string]bool{"that copies share": false, "that makes it skip the pauses": true} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			var means, sds []float64
 			for seed := range 3 {
-				r := must(Fit(t.Context(), Spec{Pipeline: source, Set: []string{fmt.Sprint("seed=", seed)}, Simulator: hiddenWalk(skips), Workers: 1})).last
+				r := must(Fit(t.Context(), Spec{Pipeline: source, Set: []string{fmt.Sprint("seed=", seed)},
+					Simulator: hiddenWalk(skips), Workers: 1})).last
 				means, sds = append(means, r.Parameters.Values[0].Mean), append(sds, r.Parameters.Values[0].SD)
 				if r.Verdict == core.Unreliable || (r.Stopped == 0) != skips {
 					t.Errorf("%d were stopped: %q", r.Stopped, r.Warnings)

@@ -64,7 +64,8 @@ func fixAt(p *prior.Prior, at []string) (*prior.Prior, error) {
 		case column < 0:
 			return nil, fault.Input("--at %s: the prior has no parameter %q; %s", assignment, name, text.Suggest(name, names))
 		case err != nil || math.IsNaN(value-value):
-			return nil, fault.Input("--at %s: write NAME=NUMBER, such as %s=1.5, with one --at for each parameter", assignment, name)
+			return nil, fault.Input("--at %s: write NAME=NUMBER, such as %s=1.5, with one --at for each parameter", assignment,
+				name)
 		case twice:
 			return nil, fault.Input("--at %s: %s is given twice; simulate at one point at a time", assignment, name)
 		}

@@ -37,14 +37,16 @@ func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
 		likelihood func(x []float64) float64
 	}{
 		"an integer, a choice and a constant": {
-			"prior.n = { dist = 'integer', min = 1, max = 12 }\nprior.c = { dist = 'choice', values = [0, 5, 2], weights = [1, 1, 3] }\nprior.k = 2\nobserved.summaries = [8, 3]",
+			"prior.n = { dist = 'integer', min = 1, max = 12 }\nprior.c = { dist = 'choice', values = [0, 5, 2], weights = " +
+				"[1, 1, 3] }\nprior.k = 2\nobserved.summaries = [8, 3]",
 			func(x []float64, rng *rand.Rand) []float64 {
 				return []float64{x[0] + x[1] + rng.NormFloat64(), x[1] + x[2]*rng.NormFloat64()}
 			},
 			func(x []float64) float64 { return normal(x[0]+x[1], 1)(8) * normal(x[1], 2)(3) },
 		},
 		"a constraint that cuts the posterior": {
-			"constraints = ['a < b']\nprior.a = { dist = 'beta', a = 2, b = 2 }\nprior.b = { dist = 'exponential', rate = 1 }\nobserved.summaries = [0.6, 0.5]",
+			"constraints = ['a < b']\nprior.a = { dist = 'beta', a = 2, b = 2 }\nprior.b = { dist = 'exponential', rate = 1 " +
+				"}\nobserved.summaries = [0.6, 0.5]",
 			func(x []float64, rng *rand.Rand) []float64 {
 				return []float64{x[0] + 0.2*rng.NormFloat64(), x[1] + 0.2*rng.NormFloat64()}
 			},
@@ -73,7 +75,8 @@ func TestTheSurrogateServesEveryKindOfPriorAndSummary(t *testing.T) {
 			},
 		},
 		"summaries that are functions of others": {
-			"prior.a = { dist = 'normal', mean = 0, sd = 1 }\nprior.b = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = [0.5, 2, 0.25, 2.25]",
+			"prior.a = { dist = 'normal', mean = 0, sd = 1 }\nprior.b = { dist = 'normal', mean = 0, sd = 1 " +
+				"}\nobserved.summaries = [0.5, 2, 0.25, 2.25]",
 			func(x []float64, rng *rand.Rand) []float64 {
 				u, v := x[0]+0.3*rng.NormFloat64(), math.Exp(x[1]+0.3*rng.NormFloat64())
 				return []float64{u, v, u / v, u*u + v}
@@ -107,18 +110,21 @@ func TestATableOnAGridIsReusedWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := must(Fit(t.Context(), Spec{
-		Pipeline: fmt.Sprintf("prior.p = { dist = 'uniform', min = 0, max = 1 }\nobserved.summaries = [1]\nstep.reuse = %q", path),
+		Pipeline: fmt.Sprintf("prior.p = { dist = 'uniform', min = 0, max = 1 }\nobserved.summaries = [1]\nstep.reuse = %q",
+			path),
 	})).last
-	if m := r.Parameters.Values[0]; r.Surrogate.Reused != 3000 || math.Abs(m.Mean-0.5) > 0.02 || math.Abs(m.SD-math.Sqrt(0.05)) > 0.02 {
+	if m := r.Parameters.Values[0]; r.Surrogate.Reused != 3000 || math.Abs(m.Mean-0.5) > 0.02 ||
+		math.Abs(m.SD-math.Sqrt(0.05)) > 0.02 {
 		t.Errorf("%+v from %+v", m, r.Surrogate)
 	}
 }
 
 func TestDataThatTheModelCannotMakeAreWarnedOf(t *testing.T) {
 	for _, observed := range []string{"[0, 12, 1]", "[0, 0, 2]"} {
-		r := problem{pipeline: "prior.a = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = " + observed, simulate: func(x []float64, rng *rand.Rand) []float64 {
-			return []float64{x[0] + 0.3*rng.NormFloat64(), x[0] + rng.NormFloat64(), 1}
-		}}.fit(t, "simulations = 300", "")
+		r := problem{pipeline: "prior.a = { dist = 'normal', mean = 0, sd = 1 }\nobserved.summaries = " + observed,
+			simulate: func(x []float64, rng *rand.Rand) []float64 {
+				return []float64{x[0] + 0.3*rng.NormFloat64(), x[0] + rng.NormFloat64(), 1}
+			}}.fit(t, "simulations = 300", "")
 		if !strings.Contains(strings.Join(r.Warnings, ""), "does not reproduce the data") {
 			t.Errorf("%s has the warnings %q", observed, r.Warnings)
 		}
@@ -129,15 +135,19 @@ func TestDataThatTheModelCannotMakeAreWarnedOf(t *testing.T) {
 func TestSimulationsAreASizeForEveryMethod(t *testing.T) {
 	for _, method := range methods {
 		for _, stopping := range []string{"off", "auto"} {
-			o := fit(t, toy.Walk, walkStep+"epsilon = 0.25\nsimulations = 6000", 1, "step.main.method="+method, "step.main.stopping.tuning="+stopping)
+			o := fit(t, toy.Walk, walkStep+"epsilon = 0.25\nsimulations = 6000", 1, "step.main.method="+method,
+				"step.main.stopping.tuning="+stopping)
 			stopped := o.Counts.StoppedAt
-			spent := (float64(stopped[1]) + 21*float64(o.Draws-stopped[0]-stopped[1]) + 0.2*float64(o.Completed+o.Counts.Copies)) / 21.2
+			spent := (float64(stopped[1]) + 21*float64(o.Draws-stopped[0]-stopped[1]) +
+				0.2*float64(o.Completed+o.Counts.Copies)) / 21.2
 			most := 6001.0
 			if o.Counts.Copies > 0 { // the last draw may be split
 				most += 12
 			}
-			if o.EndedBy != "simulations" || o.Simulations <= 5999 || o.Simulations > most || math.Abs(spent-6000) > 15 || stopping == "auto" && stopped[1] == 0 {
-				t.Errorf("%s with stopping %s: %d draws, %g simulations counted and %g spent", method, stopping, o.Draws, o.Simulations, spent)
+			if o.EndedBy != "simulations" || o.Simulations <= 5999 || o.Simulations > most || math.Abs(spent-6000) > 15 ||
+				stopping == "auto" && stopped[1] == 0 {
+				t.Errorf("%s with stopping %s: %d draws, %g simulations counted and %g spent", method, stopping, o.Draws,
+					o.Simulations, spent)
 			}
 		}
 	}
@@ -146,7 +156,8 @@ func TestSimulationsAreASizeForEveryMethod(t *testing.T) {
 func TestAutoPrefersABCWhereItCanBeExact(t *testing.T) {
 	o := fit(t, toy.Walk, walkStep+"simulations = 40_000", 1)
 	exact := toy.WalkAnswer(0, 2, 2, 0)
-	if m := o.first(); o.Method != "smc" || math.Abs(m.Mean-exact.Mean) > 4*m.MeanSE || math.Abs(m.SD/exact.SD-1) > 0.05 || o.ESS < 1000 {
+	if m := o.first(); o.Method != "smc" || math.Abs(m.Mean-exact.Mean) > 4*m.MeanSE || math.Abs(m.SD/exact.SD-1) > 0.05 ||
+		o.ESS < 1000 {
 		t.Errorf("%+v", o.Summary)
 	}
 	for simulations, method := range map[int]string{1000: "importance", 20_000: "smc"} {
@@ -159,9 +170,11 @@ func TestAutoPrefersABCWhereItCanBeExact(t *testing.T) {
 
 // Of three readings the second is missing and the third ignored. The exact posterior is N(0.5, 1/2).
 func TestEveryMethodLeavesOutMissingAndIgnoredValues(t *testing.T) {
-	const data = "prior.mu = { dist = 'normal', mean = 0, sd = 1 }\nobserved = { summaries = [1, nan, 50], ignore = 'y3' }\ndistance.scale = 'mad'\n[[step]]\n"
+	const data = "prior.mu = { dist = 'normal', mean = 0, sd = 1 }\nobserved = { summaries = [1, nan, 50], ignore = " +
+		"'y3' }\ndistance.scale = 'mad'\n[[step]]\n"
 	for _, step := range []string{
-		"simulations = 1000", "ess = 1500\nepsilon = 0.5\nadjust = 'linear'", "ess = 1500\nepsilon = 0.1\nmethod = 'smc'", "ess = 1500\nepsilon = 0.1\nmethod = 'mcmc'",
+		"simulations = 1000", "ess = 1500\nepsilon = 0.5\nadjust = 'linear'", "ess = 1500\nepsilon = 0.1\nmethod = 'smc'",
+		"ess = 1500\nepsilon = 0.1\nmethod = 'mcmc'",
 	} {
 		o := outcome{must(Fit(t.Context(), Spec{Pipeline: data + step, Simulator: func() pluginapi.Simulator {
 			return &pluginapi.Model{CountsWork: true, Simulate: func(s *pluginapi.Simulation) ([]float64, error) {

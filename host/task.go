@@ -22,7 +22,8 @@ func (h Host) Task(ctx context.Context, path string) error {
 	defer task.Close()
 	origin := task.Assignment.Origin
 	if origin.Version != h.Version {
-		return fmt.Errorf("this is lazyabcd %s, but the run's is %s; interrupt the run and start it again", h.Version, origin.Version)
+		return fmt.Errorf("this is lazyabcd %s, but the run's is %s; interrupt the run and start it again", h.Version,
+			origin.Version)
 	}
 	// The pipeline is the text that the run began with, whatever has become of the file.
 	p, err := config.Parse(origin.Path, []byte(origin.Pipeline), origin.Set)

@@ -38,7 +38,8 @@ func ExampleModel() {
 		log.Fatal(err)
 	}
 	haltEarly := pluginapi.Orders{Halt: []int{0}}
-	show(model.Start(ctx, pluginapi.StartRequest{Orders: haltEarly, IDs: ids, Seeds: []uint64{1}, Parameters: []float64{2}}))
+	show(model.Start(ctx, pluginapi.StartRequest{Orders: haltEarly, IDs: ids, Seeds: []uint64{1},
+		Parameters: []float64{2}}))
 	show(model.Continue(ctx, pluginapi.ContinueRequest{IDs: ids}))
 	// Output:
 	// [4]

@@ -82,7 +82,8 @@ func TestADroppedSimulationUnwindsInSilence(t *testing.T) {
 	cleanups := 0
 	model := twoPauses(&cleanups)
 	_, _ = model.Describe(t.Context(), Setup{Parameters: []string{"a"}})
-	_, _ = model.Start(t.Context(), StartRequest{Orders: Orders{Halt: []int{0}}, IDs: []uint64{7}, Seeds: []uint64{1}, Parameters: []float64{100}})
+	_, _ = model.Start(t.Context(), StartRequest{Orders: Orders{Halt: []int{0}}, IDs: []uint64{7}, Seeds: []uint64{1},
+		Parameters: []float64{100}})
 	outcomes, err := model.Continue(t.Context(), ContinueRequest{Orders: Orders{Drop: []uint64{7}}})
 	if err != nil || cleanups != 1 || len(slices.Collect(outcomes.All())) != 0 {
 		t.Errorf("error %v, %d cleanups, outcomes %v", err, cleanups, outcomes.table)
@@ -106,11 +107,13 @@ func TestAFaultFailsOneSimulation(t *testing.T) {
 			}
 			return s.Parameters, nil
 		}}, "")
-		outcomes, err := remote.Start(t.Context(), StartRequest{IDs: []uint64{0, 1}, Seeds: []uint64{1, 2}, Parameters: []float64{0, 5}})
+		outcomes, err :=
+			remote.Start(t.Context(), StartRequest{IDs: []uint64{0, 1}, Seeds: []uint64{1, 2}, Parameters: []float64{0, 5}})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if all := slices.Collect(outcomes.All()); all[0].Kind != Failed || !strings.Contains(all[0].Message, want) || all[1].Values[0] != 5 {
+		if all := slices.Collect(outcomes.All()); all[0].Kind != Failed || !strings.Contains(all[0].Message, want) ||
+			all[1].Values[0] != 5 {
 			t.Errorf("%s: got %+v", want, all)
 		}
 	}
@@ -125,9 +128,11 @@ func TestConfigErrorsNameTheirKey(t *testing.T) {
 	}
 	for written, want := range map[string]*SetupError{
 		`{"size": 1000000, "pause": [{"name": "a"}]}`: nil,
-		`{"size": 1.5}`:                   {Key: "model.config.size", Message: "must be a whole number, not 1.5"},
-		`{"pause": [{}, {"label": "b"}]}`: {Key: "model.config.pause.1.label", Message: "unknown key", Choices: []string{"name"}},
-		`{"pause": "a"}`:                  {Key: "model.config.pause", Message: `must be a list in [ ], not "a"`},
+		`{"size": 1.5}`: {Key: "model.config.size", Message: "must be a whole number, not 1.5"},
+		`{"pause": [{}, {"label": "b"}]}`: {
+			Key: "model.config.pause.1.label", Message: "unknown key", Choices: []string{"name"},
+		},
+		`{"pause": "a"}`: {Key: "model.config.pause", Message: `must be a list in [ ], not "a"`},
 	} {
 		_, err := overGRPC(t, &Model{Config: &config}, written)
 		if got, _ := errors.AsType[*SetupError](err); !reflect.DeepEqual(got, want) || (err == nil) != (want == nil) {

@@ -99,7 +99,8 @@ func (o *Outcomes) All() iter.Seq[Outcome] {
 func checkedOutcomes(t *wire.Outcomes) (*Outcomes, error) {
 	lengths := []int{len(t.Ids), len(t.Kinds), len(t.Pauses), len(t.Costs), len(t.Sizes)}
 	if slices.Min(lengths) != slices.Max(lengths) {
-		return nil, fmt.Errorf("the outcomes' ids, kinds, pauses, costs and sizes have the lengths %v; they must be equal", lengths)
+		return nil, fmt.Errorf("the outcomes' ids, kinds, pauses, costs and sizes have the lengths %v; they must be equal",
+			lengths)
 	}
 	if n := len(t.PartSizes); n > 0 && n != len(t.Ids) {
 		return nil, fmt.Errorf("there are %d outcomes, but %d part sizes", len(t.Ids), n)

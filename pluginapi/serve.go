@@ -29,7 +29,8 @@ var handshake = plugin.HandshakeConfig{
 // The simulator may print; the host shows the end of its output with any error.
 func Serve(simulator Simulator) {
 	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
-		fmt.Fprintf(os.Stderr, "This program is a model for lazyabcd. Name it in a pipeline:\n\n  [model]\n  plugin = %q\n", os.Args[0])
+		fmt.Fprintf(os.Stderr, "This program is a model for lazyabcd. Name it in a pipeline:\n\n  [model]\n  plugin = %q\n",
+			os.Args[0])
 		os.Exit(2)
 	}
 	if os.Getenv("GOMAXPROCS") == "" {

@@ -60,7 +60,8 @@ func (s *Simulation) Pause(name string, statistics ...float64) {
 	case pause < 0:
 		panic(unwind(fmt.Sprintf("the pause %q is not among the model's Pauses", name)))
 	case pause < s.nextPause:
-		panic(unwind(fmt.Sprintf("the pause %q came twice or out of order; give each pause its own name, in the order of Pauses", name)))
+		panic(unwind(fmt.Sprintf(
+			"the pause %q came twice or out of order; give each pause its own name, in the order of Pauses", name)))
 	}
 	s.nextPause = pause + 1
 	switch {

@@ -42,10 +42,12 @@ func (s *Simulation) snapshot() (state []byte, err error) {
 		return nil, errors.New("the model has CanSnapshot, but has paused without calling Keep")
 	}
 	source, _ := s.source.MarshalBinary() // it cannot fail
-	header := snapshotHeader{int64(s.nextPause), int64(s.series.partSize), int64(s.series.reached), int64(len(s.series.values)), [20]byte(source)}
+	header := snapshotHeader{int64(s.nextPause), int64(s.series.partSize), int64(s.series.reached),
+		int64(len(s.series.values)), [20]byte(source)}
 	for _, value := range append([]any{header, s.Parameters, s.series.values}, s.kept...) {
 		if state, err = binary.Append(state, binary.LittleEndian, value); err != nil {
-			return nil, fmt.Errorf("the model gives Keep a %T, which has no fixed size; use such types as int64 and float64", value)
+			return nil, fmt.Errorf("the model gives Keep a %T, which has no fixed size; use such types as int64 and float64",
+				value)
 		}
 	}
 	return state, nil
@@ -55,7 +57,8 @@ func (s *Simulation) snapshot() (state []byte, err error) {
 func (s *Simulation) restore(state []byte) error {
 	var header snapshotHeader
 	s.saved = bytes.NewReader(state)
-	if err := binary.Read(s.saved, binary.LittleEndian, &header); err != nil || header.Values < 0 || header.Values > int64(len(state)) {
+	if err := binary.Read(s.saved, binary.LittleEndian, &header); err != nil || header.Values < 0 ||
+		header.Values > int64(len(state)) {
 		return errors.New("the state is not from this model's Snapshot")
 	}
 	s.nextPause, s.Parameters = int(header.NextPause), make([]float64, len(s.model.parameters))

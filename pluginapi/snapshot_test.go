@@ -10,21 +10,22 @@ import (
 
 // keptWalk gives Keep what keep picks of its state. Its parts are long, so that one passes several marks.
 func keptWalk(keep func(step *int64, x []float64) []any) *pluginapi.Model {
-	return &pluginapi.Model{Parameters: []string{"drift"}, CanSnapshot: true, Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
-		step, x := int64(0), make([]float64, 10)
-		x[0] = sim.Rand.Float64()
-		if variables := keep(&step, x); variables != nil {
-			sim.Keep(variables...)
-		}
-		for step < 4 {
-			for i := range x {
-				x[i] += sim.Parameter("drift") + sim.Rand.NormFloat64()
+	return &pluginapi.Model{Parameters: []string{"drift"}, CanSnapshot: true,
+		Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+			step, x := int64(0), make([]float64, 10)
+			x[0] = sim.Rand.Float64()
+			if variables := keep(&step, x); variables != nil {
+				sim.Keep(variables...)
 			}
-			step++
-			sim.Emit(x...)
-		}
-		return nil, nil
-	}}
+			for step < 4 {
+				for i := range x {
+					x[i] += sim.Parameter("drift") + sim.Rand.NormFloat64()
+				}
+				step++
+				sim.Emit(x...)
+			}
+			return nil, nil
+		}}
 }
 
 func TestKeepLetsAModelBeCopied(t *testing.T) {

@@ -59,11 +59,13 @@ func Write(w io.Writer, name, folder string) error {
 		prepare = "  python3 -m venv .venv && . .venv/bin/activate && pip install ./" + sdkFolder + "\n"
 	case "r":
 		collect(files, lazyabcd.Sources, "r", sdkFolder)
-		prepare = "  Rscript -e 'install.packages(c(\"jsonlite\", \"processx\"), repos = \"https://cloud.r-project.org\")'\n  R CMD INSTALL " + sdkFolder + "\n"
+		prepare = "  Rscript -e 'install.packages(c(\"jsonlite\", \"processx\"), repos = " +
+			"\"https://cloud.r-project.org\")'\n  R CMD INSTALL " + sdkFolder + "\n"
 	}
 	for _, file := range slices.Sorted(maps.Keys(files)) {
 		if _, err := os.Lstat(filepath.Join(folder, file)); err == nil {
-			return fault.Input("%s is there already, so nothing was written; name an empty folder: lazyabcd init %s DIR", filepath.Join(folder, file), name)
+			return fault.Input("%s is there already, so nothing was written; name an empty folder: lazyabcd init %s DIR",
+				filepath.Join(folder, file), name)
 		}
 	}
 	for file, content := range files {
@@ -76,7 +78,8 @@ func Write(w io.Writer, name, folder string) error {
 			return fault.Input("%w; name a folder that you can write to", err)
 		}
 	}
-	fmt.Fprintf(w, "Wrote %s. Next, in the folder %s:\n\n%s  lazyabcd check %s\n  lazyabcd run %[4]s\n", strings.Join(own, " and "), folder, prepare, pipelineFile)
+	fmt.Fprintf(w, "Wrote %s. Next, in the folder %s:\n\n%s  lazyabcd check %s\n  lazyabcd run %[4]s\n",
+		strings.Join(own, " and "), folder, prepare, pipelineFile)
 	return nil
 }
 
@@ -97,6 +100,7 @@ func addGoModule(files map[string][]byte) {
 		return strings.HasPrefix(name, sdkFolder+"/pluginapi/python/") || strings.HasPrefix(name, sdkFolder+"/r/")
 	})
 	files["go.sum"] = files[sdkFolder+"/go.sum"]
-	files["go.mod"] = fmt.Appendf(bytes.Replace(files[sdkFolder+"/go.mod"], []byte("module "+module), []byte("module model"), 1),
+	files["go.mod"] = fmt.Appendf(bytes.Replace(files[sdkFolder+"/go.mod"], []byte("module "+module),
+		[]byte("module model"), 1),
 		"\nrequire %s v0.0.0\n\nreplace %[1]s => ./%s\n", module, sdkFolder)
 }

@@ -26,7 +26,8 @@ share the simulations that do not depend on their data.`,
 	}
 	flags.addTo(command)
 	command.Flags().VarP(count[int]{&options.N, 100_000}, "number", "n", "fit `N` data sets")
-	command.Flags().StringVar(&options.Out, "out", "", "put the page of plots in `DIR` (default: runs/ and the pipeline's name)")
+	command.Flags().StringVar(&options.Out, "out", "",
+		"put the page of plots in `DIR` (default: runs/ and the pipeline's name)")
 	command.Flags().BoolVar(&options.JSON, "json", false, "print the figures as JSON, and nothing else on stdout")
 	addWorkers(command, &options.Workers)
 	return command

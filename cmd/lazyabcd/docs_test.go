@@ -43,7 +43,8 @@ func pages() []string {
 	return slices.Concat(paths, deeper, []string{"README.md"})
 }
 
-// shell runs a page's commands as they are written, but cuts runs to DRAWS if that is set, leaves no run in the clone, and only lists tests.
+// shell runs a page's commands as they are written, but cuts runs to DRAWS if that is set, leaves no run in the
+// clone, and only lists tests.
 const shell = `set -e
 lazyabcd() { if [ "$1" = run ]; then command lazyabcd "$@" ${DRAWS:+--set step.main.draws=$DRAWS}; else command lazyabcd "$@"; fi; }
 go() {
@@ -58,7 +59,8 @@ go() {
 const rainfall = `data <- function(...) { rain <<- matrix(rexp(47 * 79), 47); coord <<- matrix(runif(3 * 79, 0, 100), 79) }
 `
 
-// Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own programs.
+// Each page is followed from top to bottom, in a folder with the examples and with stand-ins for the reader's own
+// programs.
 // The README and the tutorials run at their full size, and must print about what they show.
 func TestEveryExampleOfTheManual(t *testing.T) {
 	long.Test(t)
@@ -72,7 +74,11 @@ func TestEveryExampleOfTheManual(t *testing.T) {
 		}
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
-			r := reader{project: project{T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone, "DRAWS=600")}}
+			r := reader{
+				project: project{
+					T: t, folder: t.TempDir(), env: append(need(t, append(needs[name], "bash")...), "CLONE="+clone, "DRAWS=600"),
+				},
+			}
 			r.check(os.CopyFS(filepath.Join(r.folder, "pipelines"), os.DirFS(filepath.Join(clone, "pipelines"))))
 			switch {
 			case name == "README" || strings.Contains(page, "tutorials"):
@@ -166,7 +172,9 @@ func (r *reader) compare(shown string) {
 		if len(want) == 0 || want[0] == "…" {
 			continue
 		}
-		at := slices.IndexFunc(r.printed, func(other string) bool { return strings.HasPrefix(strings.TrimSpace(other), want[0]) })
+		at := slices.IndexFunc(r.printed, func(other string) bool {
+			return strings.HasPrefix(strings.TrimSpace(other), want[0])
+		})
 		if at < 0 {
 			r.Fatalf("no line like %q among:\n%s", line, strings.Join(r.printed, "\n"))
 		}
@@ -201,7 +209,8 @@ func (p project) interpret(interpreter, script string) string {
 func (p project) runPart(part string) {
 	// One answer serves for every request of UM-Bridge.
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprint(w, `{"protocolVersion": 1.0, "models": ["forward"], "support": {"Evaluate": true}, "inputSizes": [1], "outputSizes": [1], "output": [[73]]}`)
+		fmt.Fprint(w, `{"protocolVersion": 1.0, "models": ["forward"], "support": {"Evaluate": true}, "inputSizes": [1], `+
+			`"outputSizes": [1], "output": [[73]]}`)
 	}))
 	defer server.Close()
 	var whole, given map[string]any
@@ -253,7 +262,8 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 			if _, err := os.Stat(filepath.Join(clone, target)); err != nil {
 				t.Errorf("%s: %v", page, err)
 			} else if link[2] != "" {
-				anchors := strings.ReplaceAll(regexp.MustCompile(`[^\w #\n-]`).ReplaceAllString(strings.ToLower(p.read(target)), ""), " ", "-")
+				anchors := strings.ReplaceAll(regexp.MustCompile(`[^\w #\n-]`).ReplaceAllString(strings.ToLower(p.read(target)),
+					""), " ", "-")
 				if !strings.Contains(anchors, "#-"+link[2]+"\n") {
 					t.Errorf("%s: %s has no heading for #%s", page, target, link[2])
 				}
@@ -266,12 +276,14 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 func TestTheDocsLoadAPosteriorInPandasAndR(t *testing.T) {
 	long.Test(t)
 	p := project{T: t, folder: t.TempDir(), env: need(t, "python3", "Rscript")}
-	s := p.summaryOf("run", example("flu-1978.toml"), "--set", "step.main.draws=3e5", "--set", "step.main.proposal.given.R0={dist='normal',mean=2,sd=0.25}")[0]
+	s := p.summaryOf("run", example("flu-1978.toml"), "--set", "step.main.draws=3e5",
+		"--set", "step.main.proposal.given.R0={dist='normal',mean=2,sd=0.25}")[0]
 	interpreters := map[string]string{"python": "python3", "r": "Rscript"}
 	for _, b := range blocks(t, "docs/reference/results.md") {
 		output := p.interpret(interpreters[b.language], b.text)
 		var mean, sd float64
-		if _, err := fmt.Sscan(output, &mean, &sd); err != nil || math.Abs(mean-s.Parameters["R0"].Mean) > 1e-5 || math.Abs(sd/s.Parameters["R0"].SD-1) > 0.15 {
+		if _, err := fmt.Sscan(output, &mean, &sd); err != nil || math.Abs(mean-s.Parameters["R0"].Mean) > 1e-5 ||
+			math.Abs(sd/s.Parameters["R0"].SD-1) > 0.15 {
 			t.Errorf("%s gives %s, %v", b.language, output, err)
 		}
 		delete(interpreters, b.language)

@@ -30,8 +30,9 @@ var (
 // The rules and the proposal are lopsided across the posterior, so that a weight
 // without 1/α or without the prior ratio moves both the evidence and the mean.
 var stoppings = map[string]string{
-	"plain":        `{ tuning = "off" }`,
-	"manual":       `{ tuning = "manual", alpha = { start = "R0 > 2.5 ? 0.02 : R0 < 1.8 ? 0.4 : 1", early = "I < 1280 ? 0.5 : 1" } }`,
+	"plain": `{ tuning = "off" }`,
+	"manual": `{ tuning = "manual", alpha = { start = "R0 > 2.5 ? 0.02 : R0 < 1.8 ? 0.4 : 1", early = "I < 1280 ? ` +
+		`0.5 : 1" } }`,
 	"auto":         `{}`,
 	"conservative": `{ tuning = "conservative", pauses = ["early"], statistics = ["I"] }`,
 }
@@ -90,14 +91,16 @@ func TestTheOutbreakExample(t *testing.T) {
 			t.Errorf("a quantile is %.4f, but should be %.3f", pair[0], pair[1])
 		}
 	}
-	if sum := s.CPU.Model + s.CPU.Engine + s.CPU.Tuning; s.CPU.Model <= 0 || s.CPU.Engine <= 0 || math.Abs(sum-s.CPU.Total) > 1e-9 {
+	if sum := s.CPU.Model + s.CPU.Engine + s.CPU.Tuning; s.CPU.Model <= 0 || s.CPU.Engine <= 0 ||
+		math.Abs(sum-s.CPU.Total) > 1e-9 {
 		t.Errorf("the CPU times do not add up: %+v", s.CPU)
 	}
 }
 
 func TestLazyStepsAcceptASubsetOfThePlainOne(t *testing.T) {
 	t.Parallel()
-	p, arguments := newProject(t, ""), []string{"run", example("sir-paper.toml"), "--out", "out", "--set", "step.auto.stopping.split=false"}
+	p, arguments := newProject(t, ""), []string{"run", example("sir-paper.toml"), "--out", "out",
+		"--set", "step.auto.stopping.split=false"}
 	lazy := []string{"ad-hoc", "standard", "conservative", "auto"}
 	for _, step := range append(lazy, "plain") {
 		arguments = append(arguments, "--set", "step."+step+".draws=3e4")
@@ -127,7 +130,8 @@ func TestThePapersOtherMethodsOnSIR(t *testing.T) {
 	for _, step := range []string{
 		`name = "box-cox"` + "\n" + `stopping = { tuning = "standard" }`,
 		`name = "discrete"` + "\n" + `stopping = { tuning = "discrete", pauses = ["start", "early"] }`,
-		`name = "mixture"` + "\n" + `proposal = { from = "box-cox", quantile = 0.3, scale = "log" }` + "\n" + `stopping = { tuning = "standard", pauses = ["early"] }`,
+		`name = "mixture"` + "\n" + `proposal = { from = "box-cox", quantile = 0.3, scale = "log" }` + "\n" +
+			`stopping = { tuning = "standard", pauses = ["early"] }`,
 	} {
 		pipeline += "[[step]]\ndraws = 4e4\nepsilon = 1\n" + step + "\n"
 	}

@@ -19,6 +19,7 @@ parameters, its status (completed, stopped or failed) and its summaries.`,
 		RunE:              func(_ *cobra.Command, arguments []string) error { return h.Export(arguments[0], options) },
 	}
 	addStep(command, &options.Step, "the step `NAME` (default: the last)")
-	command.Flags().BoolVar(&options.Details, "details", false, "add each simulation's copy, seed, survival and statistics")
+	command.Flags().BoolVar(&options.Details, "details", false,
+		"add each simulation's copy, seed, survival and statistics")
 	return command
 }

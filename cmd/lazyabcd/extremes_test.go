@@ -39,18 +39,21 @@ stopping = { tuning = "conservative", statistics = ["ok", "dhat"] }
 	for file, lines := range map[string]int{"sites": 13, "maxima": 41} {
 		content, err := os.ReadFile(example("schlather/" + file + "-20.csv"))
 		p.check(err)
-		p.check(os.WriteFile(filepath.Join(p.folder, file+".csv"), []byte(strings.Join(strings.Split(string(content), "\n")[:lines], "\n")), 0o666))
+		p.check(os.WriteFile(filepath.Join(p.folder, file+".csv"),
+			[]byte(strings.Join(strings.Split(string(content), "\n")[:lines], "\n")), 0o666))
 	}
 	agree := func(plain, lazy stepSummary) {
 		a, b := plain.Parameters["range"], lazy.Parameters["range"]
-		if math.Abs(plain.Evidence-lazy.Evidence) > 4*lazy.EvidenceSE || math.Abs(a.Mean-b.Mean) > 4*b.MeanSE || lazy.ESS < 100 || lazy.Gain.Realised < 1.5 {
+		if math.Abs(plain.Evidence-lazy.Evidence) > 4*lazy.EvidenceSE || math.Abs(a.Mean-b.Mean) > 4*b.MeanSE ||
+			lazy.ESS < 100 || lazy.Gain.Realised < 1.5 {
 			t.Errorf("plain gives\n%+v\nand %s\n%+v", plain, lazy.Name, lazy)
 		}
 	}
 	bySites := p.run("sites", "--set", "step.paper.stopping={tuning='off'}", "--set", "step.paper.draws=1")
 	agree(bySites[0], bySites[1])
 
-	inPaper := p.run("paper", "--set", "model.config.layout=paper", "--set", "model.config.costs=paper", "--set", "step.auto.draws=1")
+	inPaper := p.run("paper", "--set", "model.config.layout=paper", "--set", "model.config.costs=paper",
+		"--set", "step.auto.draws=1")
 	agree(inPaper[0], inPaper[2])
 	agree(bySites[0], inPaper[2])
 	var rule struct{ Decisions []struct{ Parts []string } }
@@ -73,11 +76,13 @@ func TestTheExtremesExamplesAreValid(t *testing.T) {
 func TestThePairCoefficientScript(t *testing.T) {
 	need(t, "Rscript")
 	p := newProject(t, "")
-	p.check(os.WriteFile(filepath.Join(p.folder, "posterior.csv"), []byte("range,smooth,weight\n1,1,0.75\n3,1,0.25\n"), 0o666))
+	p.check(os.WriteFile(filepath.Join(p.folder, "posterior.csv"), []byte("range,smooth,weight\n1,1,0.75\n3,1,0.25\n"),
+		0o666))
 	command := p.command()
 	command.Path, _ = exec.LookPath("Rscript")
 	command.Args = []string{"Rscript", example("swiss-rainfall/pairs.R"), "posterior.csv", "pairs.pdf", "1"}
-	if output, err := command.Output(); string(output) != "distance,mean,q025,q975\n1,1.39,1.22,1.446\n" || len(p.read("pairs.pdf")) < 1000 {
+	if output, err := command.Output(); string(output) != "distance,mean,q025,q975\n1,1.39,1.22,1.446\n" ||
+		len(p.read("pairs.pdf")) < 1000 {
 		t.Errorf("%s%s%v", output, command.Stderr, err)
 	}
 }

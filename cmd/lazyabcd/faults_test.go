@@ -44,7 +44,8 @@ func TestOnlyTheGuiltyDrawsFail(t *testing.T) {
 	long.Test(t)
 	p := newProject(t, straightModel)
 	run := func(out, fault string) stepSummary {
-		return p.run(out, "--set", "observed.summaries=[1]", "--set", "step.main.draws=600", "--set", "model.timeout=0.4s", "--workers", "4",
+		return p.run(out, "--set", "observed.summaries=[1]", "--set", "step.main.draws=600", "--set", "model.timeout=0.4s",
+			"--workers", "4",
 			"--set", fmt.Sprintf("model.config={fault=%q, above=0.98}", fault))[0]
 	}
 	p.run("whole", "--set", "observed.summaries=[1]", "--set", "step.main.draws=600")
@@ -72,16 +73,20 @@ func TestOnlyTheGuiltyDrawsFail(t *testing.T) {
 
 func TestACrashFailsOnlyItsOwnCopy(t *testing.T) {
 	long.Test(t)
-	p := newProject(t, "model.plugin = ['brittle-walk']\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = 0, sd = 2 }\n[[step]]\ndraws = 4000\nepsilon = 0.25")
+	p := newProject(t, "model.plugin = ['brittle-walk']\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = "+
+		"0, sd = 2 }\n[[step]]\ndraws = 4000\nepsilon = 0.25")
 	p.run("learn")
 	stored := []string{"--set", "step.main.stopping.rule=learn/main/rule.json"}
 	calm := p.run("nan", stored...)[0]
 	p.env = []string{"FAULT=crash"}
 	s := p.run("crash", stored...)[0]
-	if p.sameFiles("nan", "crash", "main/posterior.csv"); s.Failed != calm.Failed || !strings.Contains(p.read("crash/main/failures.csv"), "in a copy") {
+	if p.sameFiles("nan", "crash", "main/posterior.csv"); s.Failed != calm.Failed ||
+		!strings.Contains(p.read("crash/main/failures.csv"), "in a copy") {
 		t.Errorf("%d failed, against %d", s.Failed, calm.Failed)
 	}
-	exact := toy.Integrate(-12, 12, func(x float64) float64 { return math.Exp(-x*x/8) / math.Sqrt(8*math.Pi) }, toy.WalkLikelihood(2, 0.25))
+	exact := toy.Integrate(-12, 12, func(x float64) float64 {
+		return math.Exp(-x*x/8) / math.Sqrt(8*math.Pi)
+	}, toy.WalkLikelihood(2, 0.25))
 	exact.Evidence *= 399.0 / 400
 	s.matches(t, exact)
 }
@@ -113,9 +118,11 @@ func TestDrawsThatWaitBehindASlowOneAreNotLost(t *testing.T) {
 
 func TestAFullDiskLosesNothingStored(t *testing.T) {
 	p := newProject(t, straightModel+"draws = 1e6")
-	full := exec.Command("sh", "-c", "ulimit -f 20000; exec lazyabcd run p.toml --out out") // in blocks of 512 or 1024 bytes
+	// In blocks of 512 or 1024 bytes.
+	full := exec.Command("sh", "-c", "ulimit -f 20000; exec lazyabcd run p.toml --out out")
 	full.Dir = p.folder
-	if output, _ := full.CombinedOutput(); full.ProcessState.ExitCode() != exitFailed || !strings.Contains(string(output), "If the disk is full") {
+	if output, _ := full.CombinedOutput(); full.ProcessState.ExitCode() != exitFailed ||
+		!strings.Contains(string(output), "If the disk is full") {
 		t.Fatalf("%v: %s", full.ProcessState, output)
 	}
 	p.awaitNoProcess()
@@ -131,20 +138,25 @@ func TestADamagedStoreIsLeftAlone(t *testing.T) {
 	// Much of the file is free space, so the bit is one of a draw's.
 	number := string(binary.LittleEndian.AppendUint64(nil, math.Float64bits(p.posterior("out/main")["x"][0])))
 	for name, damaged := range map[string]string{
-		"cut short": good[:len(good)/2], "text": "not a database at all, but long enough to have a header of sorts" + good[64:],
-		"a flipped bit": strings.ReplaceAll(good, number, string([]byte{number[0] ^ 1})+number[1:]), "zeros": good[:40_000] + strings.Repeat("\x00", len(good)-40_000),
+		"cut short": good[:len(good)/2], "text": "not a database at all, but long enough to have a header of sorts" +
+			good[64:],
+		"a flipped bit": strings.ReplaceAll(good, number, string([]byte{number[0] ^ 1})+number[1:]),
+		"zeros":         good[:40_000] + strings.Repeat("\x00", len(good)-40_000),
 	} {
 		p.check(os.WriteFile(filepath.Join(p.folder, "out", "run.db"), []byte(damaged), 0o666))
-		for _, arguments := range [][]string{{"run", "p.toml", "--out", "out", "--set", "step.main.draws=3e4"}, {"report", "out"}} {
+		for _, arguments := range [][]string{{"run", "p.toml", "--out", "out", "--set", "step.main.draws=3e4"},
+			{"report", "out"}} {
 			command := p.command(arguments...)
-			if _ = command.Run(); command.ProcessState.ExitCode() != exitBadInput || !strings.Contains(fmt.Sprint(command.Stderr), "it is left as it is") || p.read("out/run.db") != damaged {
+			if _ = command.Run(); command.ProcessState.ExitCode() != exitBadInput ||
+				!strings.Contains(fmt.Sprint(command.Stderr), "it is left as it is") || p.read("out/run.db") != damaged {
 				t.Errorf("%s, %s: %v, %s", name, arguments[0], command.ProcessState, command.Stderr)
 			}
 		}
 	}
 }
 
-// The program's own child is frozen with it at a pause, or busy. Neither may stay when the host or the plugin is killed.
+// The program's own child is frozen with it at a pause, or busy. Neither may stay when the host or the plugin
+// is killed.
 func TestNoProgramOutlivesAKill(t *testing.T) {
 	p := newProject(t, `
 model.plugin = "exec"
@@ -183,7 +195,9 @@ epsilon = 0.1
 	}
 	p.check(syscall.Kill(child, syscall.SIGSTOP))
 	p.check(syscall.Kill(plugin, syscall.SIGKILL))
-	p.await("the child is gone, and another has come", func() bool { return !alive(child) && len(named("sleep\x001000")) == 1 })
+	p.await("the child is gone, and another has come", func() bool {
+		return !alive(child) && len(named("sleep\x001000")) == 1
+	})
 	p.check(syscall.Kill(named("sleep\x001000")[0], syscall.SIGSTOP))
 	p.check(run.Process.Kill())
 	_ = run.Wait()

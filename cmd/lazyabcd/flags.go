@@ -21,7 +21,8 @@ type pipelineFlags struct {
 func (f *pipelineFlags) addTo(command *cobra.Command) {
 	command.ValidArgsFunction = cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt)
 	command.Flags().Uint64Var(&f.seed, "seed", 0, "use seed `N` in place of the pipeline's")
-	command.Flags().StringArrayVar(&f.set, "set", nil, "override a `KEY=VALUE` of the pipeline, such as model.config.sample=50; repeatable")
+	command.Flags().StringArrayVar(&f.set, "set", nil,
+		"override a `KEY=VALUE` of the pipeline, such as model.config.sample=50; repeatable")
 }
 
 func (f *pipelineFlags) overrides(command *cobra.Command) []string {
@@ -36,9 +37,10 @@ var completeFolders = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilter
 // addStep adds --step to a command whose first argument is a run's folder.
 func addStep(command *cobra.Command, step *string, usage string) {
 	command.Flags().StringVar(step, "step", "", usage)
-	_ = command.RegisterFlagCompletionFunc("step", func(_ *cobra.Command, folders []string, _ string) ([]string, cobra.ShellCompDirective) {
-		return host.StepNames(append(folders, "")[0]), cobra.ShellCompDirectiveNoFileComp
-	}) // fails only if there is no such flag
+	_ = command.RegisterFlagCompletionFunc("step",
+		func(_ *cobra.Command, folders []string, _ string) ([]string, cobra.ShellCompDirective) {
+			return host.StepNames(append(folders, "")[0]), cobra.ShellCompDirectiveNoFileComp
+		}) // fails only if there is no such flag
 }
 
 func addWorkers(command *cobra.Command, workers *int) {

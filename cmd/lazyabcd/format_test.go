@@ -28,13 +28,15 @@ func TestRunsOfEveryFormatOpenAndGoOn(t *testing.T) {
 			}
 		}
 		extended := p.run(".", "--set", fmt.Sprint("step.main.draws=", 5*before.Draws))[0]
-		if draws := p.posterior("main")["draw"]; extended.Accepted < 2*before.Accepted || extended.Stopped < 2*before.Stopped || !slices.Equal(draws[:len(stored["draw"])], stored["draw"]) {
+		if draws := p.posterior("main")["draw"]; extended.Accepted < 2*before.Accepted ||
+			extended.Stopped < 2*before.Stopped || !slices.Equal(draws[:len(stored["draw"])], stored["draw"]) {
 			t.Errorf("%s was not extended: %+v", folder, extended)
 		}
 		if _, err := os.Stat(filepath.Join(folder, "rule.json")); err != nil {
 			continue
 		}
-		if output := p.succeed("run", "p.toml", "--set", "step.main.stopping={rule='rule.json'}"); !strings.Contains(output, "stopped at") {
+		if output := p.succeed("run", "p.toml", "--set", "step.main.stopping={rule='rule.json'}"); !strings.Contains(output,
+			"stopped at") {
 			t.Errorf("%s: its rule stopped nothing: %s", folder, output)
 		}
 	}
@@ -47,7 +49,8 @@ func TestFormat1IsMarkedAsUnfitToLearnFromAndRaisedAtTheFirstWrite(t *testing.T)
 	if p.read("out/run.db") != stored || stored[versionAt] != 1 {
 		t.Error("reading changed the run")
 	}
-	if strings.Contains(before, "regardless") || strings.Count(before, ",near_data\n") < len(p.columns(p.read("finished.csv"))["draw"]) {
+	if strings.Contains(before, "regardless") ||
+		strings.Count(before, ",near_data\n") < len(p.columns(p.read("finished.csv"))["draw"]) {
 		t.Errorf("the export is\n%s", before)
 	}
 	p.run("out", "--set", "step.main.draws=2300")

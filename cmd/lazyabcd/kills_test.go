@@ -28,7 +28,8 @@ observed.summaries = [0.5]
 [[step]]
 `
 
-var victims = []string{"the host", "a plugin", "the host, gently", "a plugin and then the host", "all, gently", "all, for a while"}
+var victims = []string{"the host", "a plugin", "the host, gently", "a plugin and then the host", "all, gently",
+	"all, for a while"}
 
 // The long version is
 //
@@ -36,10 +37,12 @@ var victims = []string{"the host", "a plugin", "the host, gently", "a plugin and
 func TestRandomKillsChangeNothing(t *testing.T) {
 	long.Test(t)
 	t.Parallel()
-	const sir = "model.plugin = 'sir'\nmodel.config = { population = 20_000, infected = 200, pause_at = 200 }\nobserved.summaries = [73]\n[prior]\n" +
+	const sir = "model.plugin = 'sir'\nmodel.config = { population = 20_000, infected = 200, pause_at = 200 " +
+		"}\nobserved.summaries = [73]\n[prior]\n" +
 		gammaPrior + "[[step]]\nepsilon = 1\n"
 	pipelines := map[string]string{
-		"importance": sir + "draws = 4e5", "smc": sir + "method = 'smc'\ness = 12_000", "mcmc": sir + "method = 'mcmc'\ness = 1500",
+		"importance": sir + "draws = 4e5", "smc": sir + "method = 'smc'\ness = 12_000",
+		"mcmc":      sir + "method = 'mcmc'\ness = 1500",
 		"exec":      trappingModel + "draws = 120\nepsilon = 0.3\nstopping.tuning = 'off'",
 		"surrogate": trappingModel + "simulations = 100\nmethod = 'surrogate'",
 	}

@@ -88,17 +88,22 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 3 unreliable (with --strict)
 		self = os.Args[0]
 	}
 	serve := serveCommand()
-	h := host.Host{Stdout: text.PlainWriter{File: os.Stdout}, Stderr: stderr, Version: version(), Bundled: serve.ValidArgs, ServeBundled: []string{self, serve.Name()}}
-	task := &cobra.Command{Use: "task FILE", Hidden: true, Args: cobra.ExactArgs(1), RunE: func(command *cobra.Command, arguments []string) error {
-		return h.Task(command.Context(), arguments[0])
-	}}
+	h := host.Host{
+		Stdout: text.PlainWriter{File: os.Stdout}, Stderr: stderr, Version: version(), Bundled: serve.ValidArgs,
+		ServeBundled: []string{self, serve.Name()},
+	}
+	task := &cobra.Command{Use: "task FILE", Hidden: true, Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, arguments []string) error {
+			return h.Task(command.Context(), arguments[0])
+		}}
 	h.RunTask = []string{self, task.Name()}
-	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), predictCommand(h), calibrateCommand(h), reweightCommand(h), compareCommand(h), exportCommand(h), serve, task, &cobra.Command{
-		Use:   "version",
-		Short: "Print the version",
-		Args:  cobra.NoArgs,
-		Run:   func(*cobra.Command, []string) { fmt.Println("lazyabcd version", version()) },
-	})
+	root.AddCommand(initCommand(), checkCommand(h), simulateCommand(h), runCommand(h), reportCommand(h), predictCommand(h),
+		calibrateCommand(h), reweightCommand(h), compareCommand(h), exportCommand(h), serve, task, &cobra.Command{
+			Use:   "version",
+			Short: "Print the version",
+			Args:  cobra.NoArgs,
+			Run:   func(*cobra.Command, []string) { fmt.Println("lazyabcd version", version()) },
+		})
 	return root
 }
 

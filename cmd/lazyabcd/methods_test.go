@@ -42,7 +42,8 @@ func TestEveryMethodAndKernelOnSIR(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := newProject(t, paperModel+gammaPrior+eachMethod("ess = 1000\n"+c.settings))
 			for _, s := range p.run("out", "--set", fmt.Sprint("model.config.likelihood=", name == "likelihood")) {
-				if s.matches(t, c.exact); (s.Chains != nil) != (s.Name == "mcmc") || s.Chains != nil && !(s.Chains.RHat["R0"] < 1.1) {
+				if s.matches(t, c.exact); (s.Chains != nil) != (s.Name == "mcmc") ||
+					s.Chains != nil && !(s.Chains.RHat["R0"] < 1.1) {
 					t.Errorf("%s: the chains are %+v", s.Name, s.Chains)
 				}
 			}
@@ -88,13 +89,16 @@ func TestBayesFactorsInClosedForm(t *testing.T) {
 		{"gaussian", "walk-model", "kernel = 'gaussian'\nepsilon = 0.5", 0.5, math.Log(0.5 * math.Sqrt(2*math.Pi))},
 		{"likelihood", "walk-likelihood", "", 0, farDown},
 	} {
-		p := newProject(t, fmt.Sprintf("model.plugin = [%q]\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = 0, sd = 2 }\n", c.plugin)+eachMethod("ess = 400\n"+c.settings))
+		p := newProject(t, fmt.Sprintf(
+			"model.plugin = [%q]\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = 0, sd = 2 }\n",
+			c.plugin)+eachMethod("ess = 400\n"+c.settings))
 		wide, narrow := toy.WalkAnswer(0, 2, 2, c.errorSD), toy.WalkAnswer(-1, 1, 2, c.errorSD)
 		errors := map[string][]float64{}
 		for seed := 1; seed <= *seeds; seed++ {
 			for _, s := range p.run("wide", "--fresh", "--seed", strconv.Itoa(seed)) {
 				m := s.Parameters["mu"]
-				errors[s.Name+" evidence"] = append(errors[s.Name+" evidence"], (s.LogEvidence-c.logScale-math.Log(wide.Evidence))/s.LogSE)
+				errors[s.Name+" evidence"] = append(errors[s.Name+" evidence"],
+					(s.LogEvidence-c.logScale-math.Log(wide.Evidence))/s.LogSE)
 				errors[s.Name+" mean"] = append(errors[s.Name+" mean"], (m.Mean-wide.Mean)/m.MeanSE)
 				if math.Abs(m.SD/wide.SD-1) > 4/math.Sqrt(s.ESS) || s.LogSE > 0.1 {
 					t.Errorf("%s, %s: %+v", c.name, s.Name, s)
@@ -105,8 +109,10 @@ func TestBayesFactorsInClosedForm(t *testing.T) {
 				var comparison struct{ Models []compared }
 				p.check(json.Unmarshal([]byte(p.succeed("compare", "wide", "narrow", "--step", method, "--json")), &comparison))
 				m := comparison.Models[1]
-				errors[method+" Bayes factor"] = append(errors[method+" Bayes factor"], (m.LogFactor-math.Log(narrow.Evidence/wide.Evidence))/m.LogFactorSE)
-				errors[method+" probability"] = append(errors[method+" probability"], (m.Probability-narrow.Evidence/(narrow.Evidence+wide.Evidence))/m.ProbabilitySE)
+				errors[method+" Bayes factor"] = append(errors[method+" Bayes factor"],
+					(m.LogFactor-math.Log(narrow.Evidence/wide.Evidence))/m.LogFactorSE)
+				errors[method+" probability"] = append(errors[method+" probability"],
+					(m.Probability-narrow.Evidence/(narrow.Evidence+wide.Evidence))/m.ProbabilitySE)
 			}
 		}
 		for _, what := range slices.Sorted(maps.Keys(errors)) {
@@ -122,13 +128,15 @@ func TestBayesFactorsInClosedForm(t *testing.T) {
 
 // The tolerance is wide, and yet adjustment gives the exact posterior, since everything is normal and linear.
 func TestAdjustmentCanBeAddedToAStoredRun(t *testing.T) {
-	p := newProject(t, "model.plugin = ['walk-model']\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = 0, sd = 2 }\n[[step]]\ness = 3000\nepsilon = 2")
+	p := newProject(t, "model.plugin = ['walk-model']\nobserved.summaries = [2]\nprior.mu = { dist = 'normal', mean = "+
+		"0, sd = 2 }\n[[step]]\ness = 3000\nepsilon = 2")
 	p.run("out")
 	raw, exact := p.read("out/main/posterior.csv"), toy.WalkAnswer(0, 2, 2, 0)
 	s := p.run("out", "--set", "step.main.adjust=linear")[0]
 	rows := p.columns(p.read("out/main/adjusted.csv"))
 	mean, sd := stat.PopMeanStdDev(rows["mu"], rows["weight"])
-	if limit := 4 * exact.SD / math.Sqrt(s.ESS); math.Abs(mean-exact.Mean) > limit || math.Abs(sd-exact.SD) > limit || math.Abs(s.Adjusted["mu"].Mean-mean) > 1e-9 {
+	if limit := 4 * exact.SD / math.Sqrt(s.ESS); math.Abs(mean-exact.Mean) > limit || math.Abs(sd-exact.SD) > limit ||
+		math.Abs(s.Adjusted["mu"].Mean-mean) > 1e-9 {
 		t.Errorf("adjusted.csv has %.3f ± %.3f and the summary %+v, but they should have %+v", mean, sd, s.Adjusted, exact)
 	}
 	if s.Parameters["mu"].SD < 1.3*exact.SD || p.read("out/main/posterior.csv") != raw {

@@ -32,7 +32,8 @@ func need(t skipper, programs ...string) (env []string) {
 		case "python3":
 			bin, err := pythonEnvironment()
 			missing(t, err)
-			env = append(env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "PYTHONPATH="+pythonSource, "PYTHONDONTWRITEBYTECODE=1")
+			env = append(env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "PYTHONPATH="+pythonSource,
+				"PYTHONDONTWRITEBYTECODE=1")
 		case "Rscript":
 			library, err := rLibrary()
 			missing(t, err)
@@ -62,7 +63,8 @@ func install(name string, commands func(folder string) [][]string) (string, erro
 // pythonEnvironment installs what the Python package and its tests need, unless that is there.
 var pythonEnvironment = sync.OnceValues(func() (bin string, err error) {
 	folder, err := install("test-python", func(folder string) [][]string {
-		pip := []string{filepath.Join(folder, "bin", "pip"), "install", "--quiet", "-r", filepath.Join(pythonSource, "..", "tests", "requirements.txt")}
+		pip := []string{filepath.Join(folder, "bin", "pip"), "install",
+			"--quiet", "-r", filepath.Join(pythonSource, "..", "tests", "requirements.txt")}
 		if _, err := os.Stat(pip[0]); err == nil {
 			return [][]string{pip}
 		}
@@ -74,6 +76,7 @@ var pythonEnvironment = sync.OnceValues(func() (bin string, err error) {
 // rLibrary installs the R package of this clone. That fails if its imports are missing.
 var rLibrary = sync.OnceValues(func() (string, error) {
 	return install("test-r", func(folder string) [][]string {
-		return [][]string{{"mkdir", "-p", folder}, {"R", "CMD", "INSTALL", "--no-lock", "--library=" + folder, filepath.Join(clone, "r")}}
+		return [][]string{{"mkdir", "-p", folder}, {"R", "CMD", "INSTALL", "--no-lock", "--library=" + folder,
+			filepath.Join(clone, "r")}}
 	})
 })

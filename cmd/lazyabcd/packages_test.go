@@ -11,15 +11,21 @@ import (
 
 func TestThePythonPackage(t *testing.T) {
 	t.Parallel()
-	p := project{T: t, folder: t.TempDir(), env: append(need(t, "python3", "bash"), "TESTS="+filepath.Join(pythonSource, "..", "tests"))}
+	p := project{
+		T: t, folder: t.TempDir(), env: append(need(t, "python3", "bash"),
+			"TESTS="+filepath.Join(pythonSource, "..", "tests")),
+	}
 	p.interpret("bash", `python3 -m pytest -q -p no:cacheprovider --basetemp="$PWD/temporary" "$TESTS"`)
 }
 
 func TestTheRPackage(t *testing.T) {
 	t.Parallel()
-	p := project{T: t, folder: t.TempDir(), env: append(need(t, "Rscript"), "TESTS="+filepath.Join(clone, "r", "tests", "testthat"))}
+	p := project{
+		T: t, folder: t.TempDir(), env: append(need(t, "Rscript"), "TESTS="+filepath.Join(clone, "r", "tests", "testthat")),
+	}
 	missing(t, exec.Command("Rscript", "-e", "library(testthat); library(posterior)").Run())
-	p.interpret("Rscript", `testthat::test_dir(Sys.getenv("TESTS"), package = "lazyabcd", load_package = "installed", reporter = "summary")`)
+	p.interpret("Rscript", `testthat::test_dir(Sys.getenv("TESTS"), package = "lazyabcd", load_package = "installed", `+
+		`reporter = "summary")`)
 }
 
 func TestTheRTutorial(t *testing.T) {

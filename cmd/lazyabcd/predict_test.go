@@ -31,7 +31,8 @@ func TestPredictionsFollowThePosterior(t *testing.T) {
 	output := p.succeed("predict", "out", "-n", "3000", "--seed", "2")
 	columns, name := p.columns(output), strings.Split(strings.Fields(output)[0], ",")[1]
 	mean, sd := stat.MeanStdDev(columns[name], nil)
-	if distinct := len(slices.Compact(slices.Sorted(slices.Values(columns[name])))); distinct != 3000 || !strings.HasPrefix(output, "mu,") ||
+	if distinct := len(slices.Compact(slices.Sorted(slices.Values(columns[name])))); distinct != 3000 ||
+		!strings.HasPrefix(output, "mu,") ||
 		math.Abs(mean-exact.Mean) > 0.2 || math.Abs(sd-math.Sqrt(exact.SD*exact.SD+0.75)) > 0.12 {
 		t.Errorf("%d distinct predictions are %.2f ± %.2f", distinct, mean, sd)
 	}
@@ -41,23 +42,31 @@ func TestPredictionsFollowThePosterior(t *testing.T) {
 	}
 	// A scenario leaves the report alone, and the run is found from elsewhere.
 	before, inside := p.read("out/report.html"), project{T: t, folder: filepath.Join(p.folder, "out")}
-	columns = p.columns(inside.succeed("predict", ".", "--set", "prior.mu=50", "--set", `observed.noise={dist="normal", sd=10}`))
-	if mean, sd := stat.MeanStdDev(columns[name], nil); len(columns[name]) != 200 || math.Abs(mean-50) > 3 || math.Abs(sd-10) > 2 || p.read("out/report.html") != before {
+	columns = p.columns(inside.succeed("predict", ".", "--set", "prior.mu=50",
+		"--set", `observed.noise={dist="normal", sd=10}`))
+	if mean, sd := stat.MeanStdDev(columns[name], nil); len(columns[name]) != 200 || math.Abs(mean-50) > 3 ||
+		math.Abs(sd-10) > 2 || p.read("out/report.html") != before {
 		t.Errorf("the scenario gives %.1f ± %.1f", mean, sd)
 	}
-	if p.run("out", "--set", "step.main.proposal.given.mu={dist='normal', mean=3.5, sd=1.5}", "--set", "step.main.epsilon=0.2"); strings.Contains(p.read("out/report.html"), gained) {
+	if p.run("out", "--set", "step.main.proposal.given.mu={dist='normal', mean=3.5, sd=1.5}",
+		"--set", "step.main.epsilon=0.2"); strings.Contains(p.read("out/report.html"), gained) {
 		t.Error("the report has predictions of an earlier posterior")
 	}
 }
 
 func TestAScenarioMustReachTheModel(t *testing.T) {
-	p := newProject(t, strings.Replace(walkPipeline, "observed.", "prior.twice = { formula = '2 * mu' }\nconstraints = ['mu > 0']\nobserved.", 1))
+	p := newProject(t, strings.Replace(walkPipeline, "observed.",
+		"prior.twice = { formula = '2 * mu' }\nconstraints = ['mu > 0']\nobserved.", 1))
 	p.run("out")
-	refused, broken := p.command("predict", "out", "--set", "prior.twice=3"), p.command("predict", "out", "--set", "prior.mu={dist='uniform', min=-1, max=1}")
-	if _ = refused.Run(); refused.ProcessState.ExitCode() != exitBadInput || !strings.Contains(fmt.Sprint(refused.Stderr), "twice") {
+	refused, broken := p.command("predict", "out", "--set", "prior.twice=3"),
+		p.command("predict", "out", "--set", "prior.mu={dist='uniform', min=-1, max=1}")
+	if _ = refused.Run(); refused.ProcessState.ExitCode() != exitBadInput ||
+		!strings.Contains(fmt.Sprint(refused.Stderr), "twice") {
 		t.Error(refused.ProcessState, refused.Stderr)
 	}
-	if output, err := broken.Output(); err != nil || !strings.Contains(fmt.Sprint(broken.Stderr), "break the prior's constraints") || slices.Min(p.columns(string(output))["twice"]) > -1.5 {
+	if output, err := broken.Output(); err != nil ||
+		!strings.Contains(fmt.Sprint(broken.Stderr), "break the prior's constraints") ||
+		slices.Min(p.columns(string(output))["twice"]) > -1.5 {
 		t.Error(err, broken.Stderr)
 	}
 }
@@ -92,18 +101,21 @@ func TestCalibrateTellsARightPipelineFromAWrongOne(t *testing.T) {
 			Error    float64
 		}
 	}) {
-		p.check(json.Unmarshal([]byte(p.succeed(append([]string{"calibrate", "p.toml", "--json", "--set", "step.main.draws=3000"}, flags...)...)), &c))
+		p.check(json.Unmarshal([]byte(p.succeed(append([]string{"calibrate", "p.toml",
+			"--json", "--set", "step.main.draws=3000"}, flags...)...)), &c))
 		return c
 	}
 	c := calibrate("--set", "step.main.epsilon=0.5")
-	if mu := c.Parameters["mu"]; c.Verdict != "ok" || c.Simulations != 3100 || math.Abs(mu.Coverage[1].Held-0.9) > 3*mu.Coverage[1].SE || math.Abs(mu.Error-toy.WalkAnswer(0, 2, 2, 0).SD) > 0.2 {
+	if mu := c.Parameters["mu"]; c.Verdict != "ok" || c.Simulations != 3100 ||
+		math.Abs(mu.Coverage[1].Held-0.9) > 3*mu.Coverage[1].SE || math.Abs(mu.Error-toy.WalkAnswer(0, 2, 2, 0).SD) > 0.2 {
 		t.Errorf("%+v", c)
 	}
 	if !strings.Contains(p.read("runs/p/calibration.html"), "rank of mu") {
 		t.Error("there is no rank plot")
 	}
 	// This proposal loses the part of the posterior below 0.
-	if c = calibrate("--set", "step.main.epsilon=3", "--set", "step.main.proposal.given.mu={dist='uniform', min=0, max=9}"); c.Verdict != "unreliable" {
+	if c = calibrate("--set", "step.main.epsilon=3",
+		"--set", "step.main.proposal.given.mu={dist='uniform', min=0, max=9}"); c.Verdict != "unreliable" {
 		t.Errorf("%+v", c)
 	}
 	// A learned likelihood shares its first round.

@@ -47,7 +47,8 @@ func TestEveryKeyIsInTheReference(t *testing.T) {
 		sources, within, name, pages string
 		least                        int
 	}{
-		{"host/internal/config/*.go", `\.(has|section|count|number|numbers|text|texts|flag|option|duration)\("\w+"|\.allow\([^)]*\)`, quoted, "pipeline priors stopping data", 50},
+		{"host/internal/config/*.go",
+			`\.(has|section|count|number|numbers|text|texts|flag|option|duration)\("\w+"|\.allow\([^)]*\)`, quoted, "pipeline priors stopping data", 50},
 		{"host/internal/stats/prior/families.go", `(?s)var families = .*?\n}`, quoted, "priors", 25},
 		{"host/internal/stats/noise/laws.go", `var Families.*|keys: +\[\]string{.*?}`, quoted, "../guides/noise", 10},
 		{"plugins/exec/config.go", tag, `"(\w+)`, "exec conventions", 25},

@@ -188,7 +188,8 @@ func TestAnExtendedRunEqualsALongOne(t *testing.T) {
 // fast ones out of turn, would make the result more than a prefix.
 func TestABudgetKeepsAPrefix(t *testing.T) {
 	p := newProject(t, straightModel)
-	s := p.run("budget", "--workers", "4", "--set", "model.config={fault='slow', above=0.5}", "--set", "step.main.budget=0.5s")[0]
+	s := p.run("budget", "--workers", "4", "--set", "model.config={fault='slow', above=0.5}",
+		"--set", "step.main.budget=0.5s")[0]
 	if s.Status != "finished" || s.EndedBy != "budget" || s.Draws == 0 {
 		t.Fatalf("%+v", s)
 	}
@@ -207,7 +208,8 @@ func TestNoPluginOutlivesTheHost(t *testing.T) {
 			pid, _ = strconv.Atoi(string(content))
 			return pid > 0
 		})
-		if second := p.command("run", "p.toml", "--out", "out"); second.Run() == nil || second.ProcessState.ExitCode() != exitBadInput {
+		if second := p.command("run", "p.toml", "--out", "out"); second.Run() == nil ||
+			second.ProcessState.ExitCode() != exitBadInput {
 			t.Errorf("a second run on the folder was not refused: %s", second.Stderr)
 		}
 		p.check(run.Process.Signal(signal))

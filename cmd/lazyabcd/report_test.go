@@ -49,8 +49,10 @@ const readPage = `({
 func browser(t *testing.T) (open func(folder string, width int64) page) {
 	program, err := exec.LookPath("chromium")
 	missing(t, err)
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.Flag("disable-quic", true),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program),
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules",
+			"MAP * ~NOTFOUND"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
@@ -89,7 +91,8 @@ func browser(t *testing.T) (open func(folder string, width int64) page) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		if !slices.Equal(events, []string{address}) || p.Overflow > 0 || p.Scripts > 0 {
-			t.Errorf("%s at the width %d: %d too wide, %d scripts, and the events %q", folder, width, p.Overflow, p.Scripts, events)
+			t.Errorf("%s at the width %d: %d too wide, %d scripts, and the events %q", folder, width, p.Overflow, p.Scripts,
+				events)
 		}
 		events = nil
 		return p
@@ -102,7 +105,9 @@ func TestTheReportInABrowser(t *testing.T) {
 	open := browser(t)
 	var ten string
 	for i := range 10 {
-		ten += fmt.Sprintf("p%d = { dist = %s }\n", i, []string{"'integer', min = 1, max = 9", "'loguniform', min = 0.01, max = 10", "'choice', values = [1, 5]", "'normal', mean = 0, sd = 2"}[min(i, 3)])
+		ten += fmt.Sprintf("p%d = { dist = %s }\n", i,
+			[]string{"'integer', min = 1, max = 9", "'loguniform', min = 0.01, max = 10", "'choice', values = [1, 5]",
+				"'normal', mean = 0, sd = 2"}[min(i, 3)])
 	}
 	const walk = "model.plugin = ['walk-model']\nobserved.summaries = [2]\n[prior]\n"
 	for name, c := range map[string]struct {
@@ -110,26 +115,35 @@ func TestTheReportInABrowser(t *testing.T) {
 		figures           []string
 	}{
 		"one parameter": {paperModel + gammaPrior + "[[step]]\ness = 1000\nepsilon = 1", "No check has found", []string{
-			"posterior of R0", "simulated recovered against the data", "R0 against the tolerance", "weights", "share of the draws", "share of the CPU",
+			"posterior of R0", "simulated recovered against the data", "R0 against the tolerance", "weights",
+			"share of the draws", "share of the CPU",
 			"final distance at start", "chance of acceptance at start", "cost to go, ms at start", "gain against lambda"}},
-		"ten by SMC": {"constraints = ['p3 < p4']\n" + walk + ten + "[[step]]\nmethod = 'smc'\ness = 300\nepsilon = 0.2\nadjust = 'linear'", "The answer", []string{
+		"ten by SMC": {"constraints = ['p3 < p4']\n" + walk + ten +
+			"[[step]]\nmethod = 'smc'\ness = 300\nepsilon = 0.2\nadjust = 'linear'", "The answer", []string{
 			"posterior of p0", "posterior of p9", "p4 against p3", "tolerance by generation"}},
-		"two by MCMC":   {walk + "a = { dist = 'uniform', min = 0, max = 0.1 }\nb = { dist = 'gamma', shape = 2, rate = 1 }\n[[step]]\nmethod = 'mcmc'\ness = 600\nepsilon = 0.2", "The posterior of a is much like the prior", []string{"b against a", "tolerance by generation"}},
-		"too tolerant":  {walk + "mu = { dist = 'normal', mean = 0, sd = 5 }\n[[step]]\ndraws = 9000\nepsilon = 6", "and not only the data, shapes the answer for mu", nil},
-		"no acceptance": {walk + "mu = { dist = 'uniform', min = 9, max = 10 }\n[[step]]\ndraws = 3000\nepsilon = 0.1", "No draw was accepted", []string{"closest distances"}},
+		"two by MCMC": {walk + "a = { dist = 'uniform', min = 0, max = 0.1 }\nb = { dist = 'gamma', shape = 2, rate = 1 " +
+			"}\n[[step]]\nmethod = 'mcmc'\ness = 600\nepsilon = 0.2", "The posterior of a is much like the prior",
+			[]string{"b against a", "tolerance by generation"}},
+		"too tolerant": {walk + "mu = { dist = 'normal', mean = 0, sd = 5 }\n[[step]]\ndraws = 9000\nepsilon = 6",
+			"and not only the data, shapes the answer for mu", nil},
+		"no acceptance": {walk + "mu = { dist = 'uniform', min = 9, max = 10 }\n[[step]]\ndraws = 3000\nepsilon = 0.1",
+			"No draw was accepted", []string{"closest distances"}},
 	} {
 		p := newProject(t, c.pipeline)
 		s, folder := p.run("out")[0], filepath.Join(p.folder, "out")
 		written := p.read("out/report.html")
 		p.check(os.Remove(filepath.Join(folder, "report.html")))
-		if p.succeed("report", "out"); strings.Count(p.read("out/report.html"), "<figure") != strings.Count(written, "<figure") {
+		if p.succeed("report", "out"); strings.Count(p.read("out/report.html"), "<figure") != strings.Count(written,
+			"<figure") {
 			t.Errorf("%s: report gives other figures than run", name)
 		}
 		files, _ := filepath.Glob(filepath.Join(folder, "main", "figures", "*.svg"))
 		for _, width := range []int64{1200, 380} {
-			page, wanted := open(folder, width), []string{c.verdict, text.Grouped(s.Draws) + " sets of parameters", "lazyabcd run p.toml", "[[step]]"}
+			page, wanted := open(folder, width), []string{c.verdict, text.Grouped(s.Draws) + " sets of parameters",
+				"lazyabcd run p.toml", "[[step]]"}
 			for parameter, m := range s.Parameters {
-				wanted = append(wanted, fmt.Sprintf("%s\t%s\t%s", parameter, text.ToPrecision(m.Mean, m.SD), text.ToPrecision(m.SD, m.SD)))
+				wanted = append(wanted, fmt.Sprintf("%s\t%s\t%s", parameter, text.ToPrecision(m.Mean, m.SD),
+					text.ToPrecision(m.SD, m.SD)))
 			}
 			for _, want := range wanted {
 				if !strings.Contains(page.Text, want) {
@@ -138,7 +152,8 @@ func TestTheReportInABrowser(t *testing.T) {
 			}
 			lacking := slices.Clone(c.figures)
 			for _, f := range page.Figures {
-				if lacking = slices.DeleteFunc(lacking, func(name string) bool { return name == f.Name }); f.Width < 200 || f.Height < 40 || strings.Contains(f.Text, "NaN") {
+				if lacking = slices.DeleteFunc(lacking, func(name string) bool { return name == f.Name }); f.Width < 200 ||
+					f.Height < 40 || strings.Contains(f.Text, "NaN") {
 					t.Errorf("%s: %+v", name, f)
 				}
 			}
@@ -200,7 +215,8 @@ done`), 0o666))
 		t.Errorf("%s gives %s", failures[1][5], output)
 	}
 	for _, name := range []string{"../x", "/tmp/x", "a/b", ".", "report.html", "a\\b"} {
-		if run := p.command("run", "p.toml", "--set", fmt.Sprintf("step.main.name='%s'", name)); run.Run() == nil || !strings.Contains(fmt.Sprint(run.Stderr), "name becomes a folder") {
+		if run := p.command("run", "p.toml", "--set", fmt.Sprintf("step.main.name='%s'", name)); run.Run() == nil ||
+			!strings.Contains(fmt.Sprint(run.Stderr), "name becomes a folder") {
 			t.Errorf("a step could be called %s", name)
 		}
 	}

@@ -35,8 +35,9 @@ lazyabcd.serve(Walks if sys.argv[1] == "rows" else by_column)
 `
 
 func twoWalksProject(t *testing.T, order, step string) project {
-	p := newProject(t, fmt.Sprintf("model.plugin = ['python3', 'model.py', %q]\nprior.a = { dist = 'normal', mean = 0, sd = 1 }\n"+
-		"observed = { file = 'data.csv', column = ['up', 'down'] }\n%s", order, step))
+	p := newProject(t,
+		fmt.Sprintf("model.plugin = ['python3', 'model.py', %q]\nprior.a = { dist = 'normal', mean = 0, sd = 1 }\n"+
+			"observed = { file = 'data.csv', column = ['up', 'down'] }\n%s", order, step))
 	p.env = need(t, "python3")
 	p.write("model.py", twoWalks)
 	p.write("data.csv", "up,down\n1,0\n1.5,-2\n3.5,-2.5\n4,-4.5\n4.5,-5\n6.5,-5.5\n7,-7.5\n9,-8\n")
@@ -54,7 +55,8 @@ func TestASeriesOfTwoColumnsMayComeByRowOrByColumn(t *testing.T) {
 		if m := s.Parameters["a"]; math.Abs(m.Mean-1) > 0.1 || math.Abs(m.SD*math.Sqrt(17)-1) > 0.2 {
 			t.Errorf("by %s, a is %+v", order, m)
 		}
-		if y := p.columns(p.succeed("simulate", "p.toml", "--at", "a=100", "-n", "1")); math.Abs(y["y8"][0]-800) > 20 || math.Abs(y["y9"][0]+100) > 20 {
+		if y := p.columns(p.succeed("simulate", "p.toml", "--at", "a=100", "-n", "1")); math.Abs(y["y8"][0]-800) > 20 ||
+			math.Abs(y["y9"][0]+100) > 20 {
 			t.Errorf("by %s, simulate gives %v", order, y)
 		}
 		s = p.run("abc", "--set", "step.main.epsilon=6", "--set", "step.main.simulations=2000")[0]
@@ -93,7 +95,8 @@ func TestASeriesMayHaveTenThousandSteps(t *testing.T) {
 	p.write("data.csv", "y\n"+strings.Repeat("4\n", 10_000))
 	// The distance is 100 times the gap in the level, so the posterior is uniform from 3 to 5.
 	s := p.run("out")[0]
-	if m := s.Parameters["level"]; m.Q025 < 3 || m.Q975 > 5 || math.Abs(s.Evidence-0.2) > 4*s.EvidenceSE || s.Stopped < 200 || len(s.Stopping.StoppedAt) > 13 {
+	if m := s.Parameters["level"]; m.Q025 < 3 || m.Q975 > 5 || math.Abs(s.Evidence-0.2) > 4*s.EvidenceSE ||
+		s.Stopped < 200 || len(s.Stopping.StoppedAt) > 13 {
 		t.Errorf("%+v", s)
 	}
 }
@@ -101,9 +104,11 @@ func TestASeriesMayHaveTenThousandSteps(t *testing.T) {
 func TestBadCostsAreRefused(t *testing.T) {
 	p := newProject(t, repeatable)
 	for costs, message := range map[string]string{
-		"{erly=1}": `did you mean "early"`, "{start=-1}": "cannot be -1", "{start=0}": "all 0", "{start='R1'}": "R1", "{start=[1]}": "must be a formula",
+		"{erly=1}": `did you mean "early"`, "{start=-1}": "cannot be -1", "{start=0}": "all 0", "{start='R1'}": "R1",
+		"{start=[1]}": "must be a formula",
 	} {
-		if command := p.command("run", "p.toml", "--set", "step.by-draws.stopping.costs="+costs); command.Run() == nil || !strings.Contains(fmt.Sprint(command.Stderr), message) {
+		if command := p.command("run", "p.toml", "--set", "step.by-draws.stopping.costs="+costs); command.Run() == nil ||
+			!strings.Contains(fmt.Sprint(command.Stderr), message) {
 			t.Errorf("%s gives %s", costs, command.Stderr)
 		}
 	}

@@ -27,7 +27,8 @@ from the prior, and get columns of their own. The pipeline needs no data and no 
 	options.N = 1000
 	command.Flags().StringArrayVar(&options.At, "at", nil, "fix a parameter at `NAME=VALUE`; repeatable")
 	command.Flags().VarP(count[int64]{&options.N, 1e12}, "number", "n", "make `N` simulations")
-	command.Flags().Uint64Var(&options.ModelSeed, "model-seed", 0, "make one simulation with the seed `S`, to repeat a failure")
+	command.Flags().Uint64Var(&options.ModelSeed, "model-seed", 0,
+		"make one simulation with the seed `S`, to repeat a failure")
 	addWorkers(command, &options.Workers)
 	return command
 }

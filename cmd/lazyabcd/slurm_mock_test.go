@@ -29,7 +29,8 @@ esac
 `
 
 func withMockSlurm(t *testing.T, options string, env ...string) (p project, calls func() string) {
-	p = newProject(t, fmt.Sprintf("%sdraws = 9\n[cluster]\nkind = 'slurm'\njobs = 1\noptions = [%s]", straightModel, options))
+	p = newProject(t, fmt.Sprintf("%sdraws = 9\n[cluster]\nkind = 'slurm'\njobs = 1\noptions = [%s]", straightModel,
+		options))
 	p.env = append(append(need(t, "sh"), "PATH="+p.folder+":"+os.Getenv("PATH")), env...)
 	for _, name := range []string{"sbatch", "squeue", "scancel"} {
 		p.check(os.WriteFile(filepath.Join(p.folder, name), []byte(mockSlurm), 0o777))
@@ -39,13 +40,15 @@ func withMockSlurm(t *testing.T, options string, env ...string) (p project, call
 }
 
 func TestJobsAreFollowedOnAnotherCluster(t *testing.T) {
-	for options, env := range map[string]string{"'--clusters=north,south'": "SBATCH_CLUSTERS=west", "": "SBATCH_CLUSTERS=south"} {
+	for options, env := range map[string]string{"'--clusters=north,south'": "SBATCH_CLUSTERS=west",
+		"": "SBATCH_CLUSTERS=south"} {
 		p, calls := withMockSlurm(t, options, env, "SLURM_CPUS_PER_TASK=1")
 		run := p.start("out")
 		p.await("it has submitted", func() bool { return strings.Contains(calls(), "sbatch") })
 		p.check(run.Process.Signal(os.Interrupt))
 		_ = run.Wait()
-		if !strings.HasSuffix(calls(), "squeue south cpus=\nscancel south cpus=\n") || !strings.Contains(calls(), "sbatch south cpus=\n") || strings.Count(calls(), "scancel") != 1 {
+		if !strings.HasSuffix(calls(), "squeue south cpus=\nscancel south cpus=\n") ||
+			!strings.Contains(calls(), "sbatch south cpus=\n") || strings.Count(calls(), "scancel") != 1 {
 			t.Errorf("%s with %s: %s", options, env, calls())
 		}
 	}
@@ -55,7 +58,9 @@ func TestAFailureOfSqueueOnAResumeCostsNoTask(t *testing.T) {
 	p, calls := withMockSlurm(t, "")
 	for round, enough := range []string{"sbatch", "squeue local cpus=\nsqueue"} {
 		run := p.start("out")
-		p.await("it has called "+enough, func() bool { return strings.Contains(calls(), enough) && p.read("queue-local") != "" })
+		p.await("it has called "+enough, func() bool {
+			return strings.Contains(calls(), enough) && p.read("queue-local") != ""
+		})
 		if round > 0 {
 			p.await("it has looked again", func() bool { return strings.Count(calls(), "squeue") == 3 })
 		}

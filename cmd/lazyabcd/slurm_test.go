@@ -87,7 +87,8 @@ simulations = 150`+cluster)
 				t.Errorf("%+v against %+v", s, local[i])
 			}
 		}
-		p.sameFiles("local", "it's 100% shared", "auto/posterior.csv", "next/posterior.csv", "smc/posterior.csv", "smc/adjusted.csv", "learned/posterior.csv")
+		p.sameFiles("local", "it's 100% shared", "auto/posterior.csv", "next/posterior.csv", "smc/posterior.csv",
+			"smc/adjusted.csv", "learned/posterior.csv")
 		if left, _ := filepath.Glob(filepath.Join(p.folder, "*", "cluster", "*", "*.draws")); left != nil {
 			t.Error("files are left:", left)
 		}
@@ -115,7 +116,8 @@ simulations = 150`+cluster)
 		before := fmt.Sprint(awaitThree())
 		run = p.start("out")
 		for range 20 { // as long as a few looks at the queue take
-			if now := p.slurm("squeue", "--noheader", "--array", "--format=%i"); len(now) != 3 || fmt.Sprint(running()) != before {
+			if now := p.slurm("squeue", "--noheader", "--array", "--format=%i"); len(now) != 3 ||
+				fmt.Sprint(running()) != before {
 				t.Fatalf("the new coordinator has made %v of %s", now, before)
 			}
 			time.Sleep(50 * time.Millisecond)

@@ -21,14 +21,15 @@ import (
 // skewedModel gives its rate times a lognormal error, and fails more often the higher the rate is.
 func skewedModel() {
 	wait, _ := time.ParseDuration(os.Getenv("WAIT"))
-	pluginapi.Serve(&pluginapi.Model{Parameters: []string{"rate"}, Summaries: []string{"y"}, Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
-		time.Sleep(wait)
-		rate := sim.Parameter("rate")
-		if sim.Rand.Float64() > skewedSuccess(rate) {
-			return nil, errors.New("too stiff")
-		}
-		return []float64{rate * math.Exp(0.7*sim.Rand.NormFloat64())}, nil
-	}})
+	pluginapi.Serve(&pluginapi.Model{Parameters: []string{"rate"}, Summaries: []string{"y"},
+		Simulate: func(sim *pluginapi.Simulation) ([]float64, error) {
+			time.Sleep(wait)
+			rate := sim.Parameter("rate")
+			if sim.Rand.Float64() > skewedSuccess(rate) {
+				return nil, errors.New("too stiff")
+			}
+			return []float64{rate * math.Exp(0.7*sim.Rand.NormFloat64())}, nil
+		}})
 }
 
 func skewedSuccess(rate float64) float64 { return 1 / (1 + rate*rate*rate/3.375) }
@@ -45,7 +46,8 @@ func (s stepSummary) matchesSkewed(t *testing.T, prior func(float64) float64, ob
 		return skewedSuccess(rate) * distuv.LogNormal{Mu: math.Log(rate), Sigma: 0.7}.Prob(observed)
 	})
 	m := s.Parameters["rate"]
-	if math.Abs(m.Mean-exact.Mean) > 0.15*exact.SD || math.Abs(m.SD/exact.SD-1) > 0.15 || math.Abs(s.LogEvidence-math.Log(exact.Evidence)) > 0.2 {
+	if math.Abs(m.Mean-exact.Mean) > 0.15*exact.SD || math.Abs(m.SD/exact.SD-1) > 0.15 ||
+		math.Abs(s.LogEvidence-math.Log(exact.Evidence)) > 0.2 {
 		t.Errorf("got %+v and the evidence %g, want %+v", m, s.Evidence, exact)
 	}
 }
@@ -108,7 +110,8 @@ func TestTheSurrogateGivesOneFileForOneSeed(t *testing.T) {
 	p.env = nil
 	p.run("five", "--workers", "5")
 	p.sameFiles("one", "five", "main/posterior.csv")
-	p.env = []string{"WAIT=" + (time.Duration(runtime.GOMAXPROCS(0)) * 4 * time.Millisecond).String()} // an interrupt discards the last half second
+	// An interrupt discards the last half second.
+	p.env = []string{"WAIT=" + (time.Duration(runtime.GOMAXPROCS(0)) * 4 * time.Millisecond).String()}
 	partial := p.runWithInterrupts("resumed")
 	if !slices.ContainsFunc(partial, func(s stepSummary) bool { return s.Status == "interrupted" && s.Accepted > 0 }) {
 		t.Errorf("no interrupt gave a result: %+v", partial)

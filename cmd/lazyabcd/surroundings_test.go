@@ -57,7 +57,8 @@ step = [{ draws = 60, epsilon = 1 }]
 `)
 	missing(t, exec.Command("unshare", "-Urm", "true").Run())
 	full := exec.Command("unshare", "-Urm", "sh", "-c",
-		`mkdir t && mount -t tmpfs -o size=16k none t && { cat /dev/zero >t/filler; TMPDIR=t lazyabcd run p.toml --out out; }`)
+		`mkdir t && mount -t tmpfs -o size=16k none t && { cat /dev/zero >t/filler; `+
+			`TMPDIR=t lazyabcd run p.toml --out out; }`)
 	full.Dir = p.folder
 	if output, _ := full.CombinedOutput(); !strings.Contains(string(output), "not held against the simulation") {
 		t.Fatal(string(output))
@@ -103,7 +104,8 @@ func TestAFileSystemWithoutLocksServes(t *testing.T) {
 		first := without("run", "p.toml", "--out", errno)
 		p.check(first.Start())
 		p.await("it has begun", func() bool { _, err := os.Stat(filepath.Join(p.folder, "calls")); return err == nil })
-		if output, _ := without("run", "p.toml", "--out", errno).CombinedOutput(); !strings.Contains(string(output), fmt.Sprint("in use by process ", first.Process.Pid)) {
+		if output, _ := without("run", "p.toml", "--out", errno).CombinedOutput(); !strings.Contains(string(output),
+			fmt.Sprint("in use by process ", first.Process.Pid)) {
 			t.Errorf("a second run: %s", output)
 		}
 		_, _ = first.Process.Kill(), first.Wait()

@@ -56,14 +56,17 @@ func seriesAnswer(epsilon float64) toy.Answer {
 func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 	long.Test(t)
 	t.Parallel()
-	needs := map[string]string{"sir": "sh", "python": "python3", "r": "Rscript", "c": "cc", "fortran": "gfortran", "go": "go", "exec": "awk"}
+	needs := map[string]string{
+		"sir": "sh", "python": "python3", "r": "Rscript", "c": "cc", "fortran": "gfortran", "go": "go", "exec": "awk",
+	}
 	for _, name := range templates.Names {
 		t.Run(name, func(t *testing.T) {
 			p, temporary := project{T: t, folder: t.TempDir(), env: need(t, needs[name])}, t.TempDir()
 			p.succeed("init", name)
 			if name == "python" { // as a user would, in place of the source on the path
 				python, _ := pythonEnvironment()
-				install := exec.Command(filepath.Join(python, "python3"), "-m", "pip", "install", "--quiet", "--no-deps", "--target", "installed", "./lazyabcd-sdk")
+				install := exec.Command(filepath.Join(python, "python3"), "-m", "pip", "install",
+					"--quiet", "--no-deps", "--target", "installed", "./lazyabcd-sdk")
 				install.Dir = p.folder
 				if output, err := install.CombinedOutput(); err != nil {
 					t.Fatalf("%v\n%s", err, output)
@@ -71,7 +74,8 @@ func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 				p.env = append(p.env, "PYTHONPATH=installed")
 			}
 			p.env = append(p.env, "TMPDIR="+temporary)
-			if report := p.succeed("check", "pipeline.toml"); strings.Contains(report, "warning") || !strings.Contains(report, "Pausing and stopping change nothing") {
+			if report := p.succeed("check", "pipeline.toml"); strings.Contains(report, "warning") ||
+				!strings.Contains(report, "Pausing and stopping change nothing") {
 				t.Error(report)
 			}
 			s := p.summaryOf("run", "pipeline.toml")[0]
@@ -80,7 +84,8 @@ func TestEachTemplatePassesCheckAndGivesItsAnswer(t *testing.T) {
 			} else if math.Abs(m.Mean-0.5) > 0.04 || math.Abs(m.SD/0.1-1) > 0.2 {
 				t.Errorf("the drift is %+v", m)
 			} else {
-				abc := p.summaryOf("run", "pipeline.toml", "--out", "abc", "--set", "step.main.simulations=5000", "--set", "step.main.epsilon=40", "--set", steady)[0]
+				abc := p.summaryOf("run", "pipeline.toml", "--out", "abc", "--set", "step.main.simulations=5000",
+					"--set", "step.main.epsilon=40", "--set", steady)[0]
 				if abc.matches(t, seriesAnswer(40)); abc.Stopped == 0 {
 					t.Error("no draw was stopped")
 				}
@@ -103,12 +108,18 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 		// Each must lie within the posterior's central 95%, which must be far narrower than the prior.
 		known map[string][2]float64
 	}{
-		{"flu-daily/flu-daily.toml", []string{"python3"}, []string{"draws=2e4", "accept=100"}, map[string][2]float64{"days_in_bed": {2.3, 2.5}}},
-		{"screening/screening.toml", []string{"python3"}, []string{"draws=6000", "accept=50"}, map[string][2]float64{"birth": {1, 1.5}, "predation": {0.005, 0.01}}},
-		{"genetics/bottleneck.toml", []string{"scrm", "awk"}, []string{"draws=1000"}, map[string][2]float64{"size": {12_000, 15_000}}},
-		{"tuberculosis/tuberculosis.toml", []string{"go"}, []string{"simulations=300"}, map[string][2]float64{"net_transmission": {0.69, 1.3}}},
-		{"lynx-hare/lynx-hare.toml", []string{"go"}, []string{"simulations=1000"}, map[string][2]float64{"hare_growth": {0.55, 0.3}, "error[1]": {0.25, 0.2}}},
-		{"growth/growth.toml", []string{"go"}, []string{"draws=1e5", "accept=200"}, map[string][2]float64{"capacity": {800, 400}}},
+		{"flu-daily/flu-daily.toml", []string{"python3"}, []string{"draws=2e4", "accept=100"},
+			map[string][2]float64{"days_in_bed": {2.3, 2.5}}},
+		{"screening/screening.toml", []string{"python3"}, []string{"draws=6000", "accept=50"},
+			map[string][2]float64{"birth": {1, 1.5}, "predation": {0.005, 0.01}}},
+		{"genetics/bottleneck.toml", []string{"scrm", "awk"}, []string{"draws=1000"},
+			map[string][2]float64{"size": {12_000, 15_000}}},
+		{"tuberculosis/tuberculosis.toml", []string{"go"}, []string{"simulations=300"},
+			map[string][2]float64{"net_transmission": {0.69, 1.3}}},
+		{"lynx-hare/lynx-hare.toml", []string{"go"}, []string{"simulations=1000"},
+			map[string][2]float64{"hare_growth": {0.55, 0.3}, "error[1]": {0.25, 0.2}}},
+		{"growth/growth.toml", []string{"go"}, []string{"draws=1e5", "accept=200"},
+			map[string][2]float64{"capacity": {800, 400}}},
 	} {
 		t.Run(filepath.Dir(c.pipeline), func(t *testing.T) {
 			p := project{T: t, folder: t.TempDir(), env: need(t, c.needs...)}
@@ -130,18 +141,21 @@ func TestTheExamplesInOtherLanguages(t *testing.T) {
 func TestScrmGivesTheDiversityThatTheoryDoes(t *testing.T) {
 	long.Test(t)
 	p := project{T: t, folder: t.TempDir(), env: need(t, "scrm", "awk")}
-	output := p.succeed("simulate", example("genetics/bottleneck.toml"), "-n", "60", "--at", "size=10000", "--at", "depth=1")
+	output := p.succeed("simulate", example("genetics/bottleneck.toml"), "-n", "60", "--at", "size=10000",
+		"--at", "depth=1")
 	columns := p.columns(output)
 	for name, want := range map[string][2]float64{"pi": {0.001, 0.0001}, "D_mean": {-0.08, 0.15}} {
 		mean := 0.0
 		for _, value := range columns[name] {
 			mean += value / 60
 		}
-		if math.Abs(mean-want[0]) > 4*want[1]/math.Sqrt(60)+want[1]/5 || slices.Min(columns[name]) == slices.Max(columns[name]) {
+		if math.Abs(mean-want[0]) > 4*want[1]/math.Sqrt(60)+want[1]/5 ||
+			slices.Min(columns[name]) == slices.Max(columns[name]) {
 			t.Errorf("the mean of %s is %g", name, mean)
 		}
 	}
-	if report := p.succeed("check", example("genetics/bottleneck.toml")); !strings.Contains(report, "Snapshots change nothing") {
+	if report := p.succeed("check", example("genetics/bottleneck.toml")); !strings.Contains(report,
+		"Snapshots change nothing") {
 		t.Error(report)
 	}
 }

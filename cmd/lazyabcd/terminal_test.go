@@ -38,14 +38,16 @@ func TestProgressOnATerminal(t *testing.T) {
 		`waiting \ds for draws? \d`:                                  "{fault='hang', above=0}",
 	} {
 		pattern := regexp.MustCompile(want)
-		shown := p.onTerminal(pattern, "run", "p.toml", "--fresh", "--set", "model.config="+config, "--set", "step.main.budget=30s")
+		shown := p.onTerminal(pattern, "run", "p.toml", "--fresh", "--set", "model.config="+config,
+			"--set", "step.main.budget=30s")
 		if !pattern.MatchString(shown) || strings.Count(shown, "\n") > 3 {
 			t.Errorf("%q lacks %s, or is more than a line that is redrawn", shown, want)
 		}
 	}
 	for setting, coloured := range map[string]bool{"NO_COLOR=": true, "NO_COLOR=1": false} {
 		p.env = []string{"TERM=xterm", setting}
-		if shown := p.onTerminal(nil, "run", "p.toml", "--out", "few", "--set", "step.main.draws=20"); strings.Contains(shown, "\x1b[") != coloured || !strings.Contains(shown, "Warning:") {
+		if shown := p.onTerminal(nil, "run", "p.toml", "--out", "few", "--set", "step.main.draws=20"); strings.Contains(shown,
+			"\x1b[") != coloured || !strings.Contains(shown, "Warning:") {
 			t.Errorf("with %s: %q", setting, shown)
 		}
 	}

@@ -34,11 +34,13 @@ func Find(folder string, command []string) (string, error) {
 	problem := ""
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && strings.Contains(name, " "):
-		problem = fmt.Sprintf(`there is no program %q; no shell is used, so give each word on its own: ["%s"]`, name, strings.Join(strings.Fields(name), `", "`))
+		problem = fmt.Sprintf(`there is no program %q; no shell is used, so give each word on its own: ["%s"]`, name,
+			strings.Join(strings.Fields(name), `", "`))
 	case errors.Is(err, fs.ErrNotExist) && !strings.Contains(name, "/"):
 		problem = fmt.Sprintf("%q is neither in %s nor on PATH; install it, or give its path", name, filepath.Dir(path))
 	case errors.Is(err, fs.ErrNotExist):
-		problem = fmt.Sprintf("there is no file %s; build it, or mend the path, which starts from the pipeline's folder", path)
+		problem = fmt.Sprintf("there is no file %s; build it, or mend the path, which starts from the pipeline's folder",
+			path)
 	case err != nil:
 		problem = err.Error()
 	case info.IsDir():

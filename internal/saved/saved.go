@@ -33,7 +33,8 @@ func Texts(text string) map[string]string {
 // Tables returns a table under its header in every combination of separator, decimal mark, layout and encoding.
 func Tables(rows ...[]string) map[string]string {
 	forms := map[string]string{}
-	for _, marks := range [][2]string{{",", "."}, {", ", "."}, {";", "."}, {";", ","}, {"\t", "."}, {"\t", ","}, {" ", "."}, {"   ", ","}} {
+	for _, marks := range [][2]string{{",", "."}, {", ", "."}, {";", "."}, {";", ","}, {"\t", "."}, {"\t", ","},
+		{" ", "."}, {"   ", ","}} {
 		for layout, text := range layouts(rows, marks[0], marks[1]) {
 			for encoding, encoded := range Texts(text) {
 				forms[fmt.Sprintf("%q %q, %s, %s", marks[0], marks[1], layout, encoding)] = encoded
@@ -79,12 +80,15 @@ func layouts(rows [][]string, separator, decimal string) map[string]string {
 	}
 	plain := header(func(name string) string { return name })
 	return map[string]string{
-		"plain":             plain,
-		"a title":           "Survey of 2024, Zürich; by us\n\n" + plain,
-		"empty rows":        "\n" + strings.ReplaceAll(plain, "\n", "\n\n") + strings.Repeat(separator, len(rows[0])-1) + "\n",
-		"R's write.csv":     asInR(`""`),
-		"R's write.table":   asInR(),
-		"all in quotes":     write(func(_ int, row []string) []string { return strings.Split(`"`+strings.Join(row, "\"\n\"")+`"`, "\n") }),
+		"plain":   plain,
+		"a title": "Survey of 2024, Zürich; by us\n\n" + plain,
+		"empty rows": "\n" + strings.ReplaceAll(plain, "\n", "\n\n") + strings.Repeat(separator, len(rows[0])-1) +
+			"\n",
+		"R's write.csv":   asInR(`""`),
+		"R's write.table": asInR(),
+		"all in quotes": write(func(_ int, row []string) []string {
+			return strings.Split(`"`+strings.Join(row, "\"\n\"")+`"`, "\n")
+		}),
 		"capitals":          header(strings.ToUpper),
 		"spaces in headers": header(func(name string) string { return `" ` + strings.ReplaceAll(name, "_", " ") + ` "` }),
 		"another order":     write(func(_ int, row []string) []string { slices.Reverse(row); return row }),

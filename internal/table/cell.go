@@ -39,8 +39,10 @@ func (t *Table) inferDecimalMarks(cells []Cell) {
 
 // Number returns a cell's finite value, or an error that says where it is.
 func (t *Table) Number(c Cell) (float64, error) {
-	if thousands.MatchString(c.Text) && (t.doubtfulPoint && strings.Contains(c.Text, ".") || !t.plainComma && strings.Contains(c.Text, ",")) {
-		return 0, t.Errorf(c, "the mark in %q may be for thousands or decimals; write thousands with none, or add a zero to the decimals", c.Text)
+	if thousands.MatchString(c.Text) && (t.doubtfulPoint && strings.Contains(c.Text, ".") ||
+		!t.plainComma && strings.Contains(c.Text, ",")) {
+		return 0, t.Errorf(c, "the mark in %q may be for thousands or decimals; "+
+			"write thousands with none, or add a zero to the decimals", c.Text)
 	}
 	value, ok := t.number(c.Text)
 	if !ok && c.IsMissing() {
@@ -63,7 +65,8 @@ func (t *Table) isValue(c Cell) bool { return !c.IsMissing() && !t.isWord(c) }
 // isWord says whether a cell is text: not missing, not a number, and not a mistyped number.
 func (t *Table) isWord(c Cell) bool {
 	_, isNumber := t.number(c.Text)
-	return !isNumber && !c.IsMissing() && !strings.EqualFold(c.Text, "inf") && !strings.HasPrefix(c.Text, "−") && !strings.ContainsAny(c.Text[:1], "0123456789+-.") &&
+	return !isNumber && !c.IsMissing() && !strings.EqualFold(c.Text, "inf") && !strings.HasPrefix(c.Text, "−") &&
+		!strings.ContainsAny(c.Text[:1], "0123456789+-.") &&
 		!flawedNumber.MatchString(c.Text)
 }
 
@@ -72,7 +75,8 @@ var flawedNumber = regexp.MustCompile(`^[<>≤≥~]=? ?[-\d.]|^#[¡¿]?[A-Z/0]{3
 
 // IsMissing says whether a cell is empty, or one of the usual marks for no value.
 func (c Cell) IsMissing() bool {
-	return slices.Contains([]string{"", "na", "n/a", "#n/a", "#n/b", "#n/d", "#nv", "nan", "null", "-", "."}, strings.ToLower(c.Text))
+	return slices.Contains([]string{"", "na", "n/a", "#n/a", "#n/b", "#n/d", "#nv", "nan", "null", "-", "."},
+		strings.ToLower(c.Text))
 }
 
 // Errorf returns an error that starts with a cell's file, line and column.
@@ -107,14 +111,17 @@ func (t *Table) Values(cells []Cell) (values []float64, err error) {
 			counts++
 		}
 	}
-	if i := slices.IndexFunc(cells, func(c Cell) bool { return missingCode.MatchString(c.Text) }); i >= 0 && len(cells) > 1 {
+	if i := slices.IndexFunc(cells, func(c Cell) bool { return missingCode.MatchString(c.Text) }); i >= 0 &&
+		len(cells) > 1 {
 		if !slices.ContainsFunc(values, func(x float64) bool { return x > values[i] && x < values[i]/10 }) {
-			return nil, t.Errorf(cells[i], "%s looks like a code for a missing value; write NA, or if it is a value, give the numbers in the pipeline", cells[i].Text)
+			return nil, t.Errorf(cells[i], "%s looks like a code for a missing value; "+
+				"write NA, or if it is a value, give the numbers in the pipeline", cells[i].Text)
 		}
 	}
 	if len(negative) > 0 && counts >= 2 && counts+len(negative) == len(cells) &&
 		!slices.ContainsFunc(negative, func(c Cell) bool { return c.Text != negative[0].Text }) {
-		t.warn(negative[0], "%s is read as a value, though all the others are counts; if it stands for a missing one, write NA", negative[0].Text)
+		t.warn(negative[0], "%s is read as a value, though all the others are counts; "+
+			"if it stands for a missing one, write NA", negative[0].Text)
 	}
 	return values, nil
 }

@@ -24,7 +24,9 @@ func (t *Table) headerAboveNumbers() (header int) {
 		row, below := t.rows[header], t.rows[header+1]
 		pandas := len(row) == 2 && row[0].Text == "" && row[1].Text == "0"
 		if (pandas || !hasNumber(row) && slices.ContainsFunc(row, t.isWord)) && hasNumber(below) &&
-			!slices.ContainsFunc(t.rows[:header], func(above []Cell) bool { return len(above) == len(below) && len(above) > 1 && !t.isText(above) }) {
+			!slices.ContainsFunc(t.rows[:header], func(above []Cell) bool {
+				return len(above) == len(below) && len(above) > 1 && !t.isText(above)
+			}) {
 			break
 		}
 	}
@@ -37,7 +39,9 @@ func (t *Table) headerAboveNumbers() (header int) {
 
 // lacksValue says whether a row has a mark for a missing value, or is a label with an empty cell after it.
 func (t *Table) lacksValue(row []Cell) bool {
-	return len(row) == 1 && t.width(row) > 1 || slices.ContainsFunc(row, func(c Cell) bool { return c.Text != "" && c.IsMissing() })
+	return len(row) == 1 && t.width(row) > 1 || slices.ContainsFunc(row, func(c Cell) bool {
+		return c.Text != "" && c.IsMissing()
+	})
 }
 
 // isText says whether a row is a title or a header, and not numbers with a name or a flaw.
@@ -64,13 +68,16 @@ func (t *Table) adoptHeader(source []byte) (err error) {
 		for _, separators := range []string{",;\t", ",;\t :()[]'"} {
 			header := split(written, line, separators)
 			found := index(header).of(t.names)
-			all, fits := len(found) == len(t.names), len(header) == t.width(body[0]) || len(header) == len(body) && len(body[0]) == 1
+			all, fits := len(found) == len(t.names), len(header) == t.width(body[0]) ||
+				len(header) == len(body) && len(body[0]) == 1
 			switch {
 			case all && fits && found != nil:
 				t.rows, t.widths[line] = slices.Insert(body, 0, header), len(header)
 				return nil
 			case (all || fits) && !slices.IsSorted(found):
-				err = fmt.Errorf("%s:%d: the line has names in an order of its own; make it a header, with just a name for each column", t.path, line)
+				err = fmt.Errorf(
+					"%s:%d: the line has names in an order of its own; make it a header, with just a name for each column", t.path,
+					line)
 			case all:
 				other = nil
 			case fits && first == 0 && line == len(above)-1 && len(t.names) > 1:

@@ -103,7 +103,8 @@ func (t *Table) valueColumn(above, rows [][]Cell, names int) (int, error) {
 		found = found[1:]
 	}
 	if len(found) > 1 {
-		return -1, fmt.Errorf(`%s:%d: there are numbers in both columns %d and %d; give the right one the heading "value", and if there are decimal commas, write points`,
+		return -1, fmt.Errorf(`%s:%d: there are numbers in both columns %d and %d; `+
+			`give the right one the heading "value", and if there are decimal commas, write points`,
 			t.path, rows[0][0].Line, at(rows[0], found[0]).Column, at(rows[0], found[1]).Column)
 	}
 	if len(found) == 0 {

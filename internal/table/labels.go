@@ -10,7 +10,8 @@ import (
 // hasRowNames says whether rows begin with a name that has no heading, as R writes them. A last column
 // without a heading, or a decimal comma, also makes rows longer than their header, and must shift nothing.
 func (t *Table) hasRowNames(rows [][]Cell, width int, firstIsWanted bool) bool {
-	if !most(rows, func(row []Cell) bool { return t.width(row) > width }) || !slices.ContainsFunc(rows, func(row []Cell) bool { return len(row) > width }) {
+	if !most(rows, func(row []Cell) bool { return t.width(row) > width }) ||
+		!slices.ContainsFunc(rows, func(row []Cell) bool { return len(row) > width }) {
 		return false
 	}
 	if most(rows, func(row []Cell) bool {
@@ -73,7 +74,8 @@ var (
 	// totals label the rows that people add below a table.
 	totals = []string{"total", "totals", "sum", "mean", "average", "median", "max", "min"}
 	// sums are labels that can only mean a total, whereas "mean" or "max" may be a summary of the model.
-	sums        = []string{"total", "totals", "grandtotal", "sum", "summe", "gesamt", "insgesamt", "totaal", "totale", "suma", "somme"}
+	sums = []string{"total", "totals", "grandtotal", "sum", "summe", "gesamt", "insgesamt", "totaal", "totale",
+		"suma", "somme"}
 	threeDigits = regexp.MustCompile(`^\d{3}\b`)
 	yearLike    = regexp.MustCompile(`^\PL*\d\PL*\pL?$`)
 )
@@ -97,7 +99,8 @@ func (t *Table) checkLabels(rows, records [][]Cell, column int) error {
 		if isOdd(row) && !slices.ContainsFunc(records[i], t.isWord) {
 			return t.Errorf(label, "the row %q is no record like the others; remove it, or label it as they are", label.Text)
 		}
-		if before, again := seen[label.Text]; numbered && again && slices.EqualFunc(records[before], records[i], func(a, b Cell) bool { return a.Text == b.Text }) {
+		if before, again := seen[label.Text]; numbered && again &&
+			slices.EqualFunc(records[before], records[i], func(a, b Cell) bool { return a.Text == b.Text }) {
 			return t.Errorf(label, "the row is on line %d too; remove one", rows[before][0].Line)
 		}
 		seen[label.Text] = i

@@ -66,10 +66,13 @@ func (t *Table) frame(header int) (f frame, columns []int, err error) {
 	}
 	for _, row := range f.rows {
 		if len(row) > len(f.headings) {
-			return f, nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; give every column a heading, row names too, and if it has decimal commas, write points", line)
+			return f, nil, t.Errorf(row[len(row)-1], "the row has more cells than the header on line %d; "+
+				"give every column a heading, row names too, and if it has decimal commas, write points", line)
 		} else if len(row) < len(f.headings) && t.separator == ' ' {
-			return f, nil, t.Errorf(at(row, len(row)), "the row is shorter than the header on line %d, and with blanks between cells there is no telling what is missing; "+
-				"write NA for it, and no blank within a heading", line)
+			return f, nil, t.Errorf(at(row, len(row)),
+				"the row is shorter than the header on line %d, and with blanks between cells there is no telling what "+
+					"is missing; "+
+					"write NA for it, and no blank within a heading", line)
 		}
 	}
 	return f, columns, nil
@@ -124,8 +127,10 @@ func (t *Table) columns(headings []Cell) (columns []int, err error) {
 			}
 			return nil, fmt.Errorf("%s:%d: %w %q; %s", t.path, headings[0].Line, ErrNoColumn, name, cure)
 		}
-		if again := slices.IndexFunc(headings[column+1:], func(c Cell) bool { return c.Text == headings[column].Text }); again >= 0 {
-			return nil, t.Errorf(headings[column+1+again], "%q is the heading of column %d too; remove one", name, headings[column].Column)
+		if again := slices.IndexFunc(headings[column+1:],
+			func(c Cell) bool { return c.Text == headings[column].Text }); again >= 0 {
+			return nil, t.Errorf(headings[column+1+again], "%q is the heading of column %d too; remove one", name,
+				headings[column].Column)
 		}
 		columns = append(columns, column)
 	}

@@ -75,7 +75,8 @@ func (t *Table) Series(q Query) (cells []Cell, labels []string, err error) {
 		columns = t.numberColumns(f, append(named, by))
 		// Words before the numbers are their names, which Vector checks.
 		_, rowNumbers := numbered(f.column(0))
-		numberedRows := f.headings[0].Text == "" && len(rowNumbers) > 0 && slices.IsSorted(rowNumbers) && !t.isWord(f.rows[0][0])
+		numberedRows := f.headings[0].Text == "" && len(rowNumbers) > 0 && slices.IsSorted(rowNumbers) &&
+			!t.isWord(f.rows[0][0])
 		plain := len(columns) == 1 && (by >= 0 || t.names != nil || len(f.headings) > 1 && (columns[0] == 0 || numberedRows))
 		if !plain && t.names == nil {
 			return nil, nil, nil
@@ -133,7 +134,8 @@ func (t *Table) seriesFrame() (frame, []int, error) {
 	}
 	header := t.headerAboveNumbers()
 	if header < 0 { // only dates can show which column is which
-		if len(t.rows) == 0 || t.readTimes(frame{rows: t.rows}.column(0)) == nil || !t.isWord(t.rows[0][0]) && !looksLikeDate(t.rows[0][0].Text) {
+		if len(t.rows) == 0 || t.readTimes(frame{rows: t.rows}.column(0)) == nil ||
+			!t.isWord(t.rows[0][0]) && !looksLikeDate(t.rows[0][0].Text) {
 			return frame{}, nil, nil
 		}
 		return frame{slices.Repeat([]Cell{{Line: t.rows[0][0].Line}}, longestRow(t.rows)), t.rows}, nil, nil
@@ -159,7 +161,8 @@ func (t *Table) filter(rows [][]Cell, column int, c Condition) (kept [][]Cell, e
 	wanted, wantsNumber := t.number(c.Value)
 	for _, row := range rows {
 		written := at(row, column).Text
-		if number, isNumber := t.number(written); norm.NFC.String(written) == norm.NFC.String(c.Value) || isNumber && wantsNumber && number == wanted {
+		if number, isNumber := t.number(written); norm.NFC.String(written) == norm.NFC.String(c.Value) ||
+			isNumber && wantsNumber && number == wanted {
 			kept = append(kept, row)
 		} else if strings.EqualFold(written, c.Value) {
 			return nil, t.Errorf(at(row, column), "%q differs from %q only in its case; write them alike", written, c.Value)
@@ -168,7 +171,8 @@ func (t *Table) filter(rows [][]Cell, column int, c Condition) (kept [][]Cell, e
 		}
 	}
 	if kept == nil {
-		return nil, fmt.Errorf("%s has no row left whose %s is %q; %s", t.path, c.Column, c.Value, text.Suggest(c.Value, others))
+		return nil, fmt.Errorf("%s has no row left whose %s is %q; %s", t.path, c.Column, c.Value,
+			text.Suggest(c.Value, others))
 	}
 	return kept, nil
 }
@@ -223,19 +227,26 @@ func (t *Table) order(f frame, by int, q Query) (order []int, err error) {
 	readings := t.readTimes(cells)
 	if readings == nil {
 		odd := sort.Search(len(cells), func(n int) bool { return t.readTimes(cells[:n+1]) == nil })
-		return nil, t.Errorf(cells[odd], "%q is not a time, or not one like those above it; write a number, or a date such as 2020-01-31", text.Clip(cells[odd].Text, 60))
+		return nil, t.Errorf(cells[odd], "%q is not a time, or not one like those above it; "+
+			"write a number, or a date such as 2020-01-31", text.Clip(cells[odd].Text, 60))
 	}
 	order, distinct := arrange(readings[0], q.Gaps == Missing)
 	if !distinct {
-		return nil, t.Errorf(cells[order[1]], "the time %s is on line %d too. Choose among the rows under [observed], as in %s", cells[order[1]].Text, cells[order[0]].Line, t.suggestWhere(f, order))
+		return nil, t.Errorf(cells[order[1]], "the time %s is on line %d too. "+
+			"Choose among the rows under [observed], as in %s", cells[order[1]].Text, cells[order[0]].Line,
+			t.suggestWhere(f, order))
 	}
 	for _, reading := range readings[1:] {
 		if other, _ := arrange(reading, q.Gaps == Missing); !slices.Equal(other, order) {
-			return nil, t.Errorf(cells[0], "in dates such as %s, either the day or the month may come first, and that changes the series; write them like 2020-01-31", cells[0].Text)
+			return nil, t.Errorf(cells[0], "in dates such as %s, either the day or the month may come first, and that changes "+
+				"the series; write them like 2020-01-31", cells[0].Text)
 		}
 	}
 	if first := slices.Index(order, gap); first >= 0 && q.Gaps == "" {
-		return nil, t.Errorf(cells[order[first-1]], `the series has a gap after %s. Under [observed], write gaps = "missing" if the model gives a value there, or gaps = "skip" if it does not`, cells[order[first-1]].Text)
+		return nil, t.Errorf(cells[order[first-1]],
+			`the series has a gap after %s. `+
+				`Under [observed], write gaps = "missing" if the model gives a value there, or gaps = "skip" if it does not`,
+			cells[order[first-1]].Text)
 	} else if q.Gaps == Skip {
 		order = slices.DeleteFunc(order, func(i int) bool { return i == gap })
 	}
@@ -266,5 +277,6 @@ func (t *Table) suggestKeys(header int) string {
 			example = text.Clip(f.headings[numbers[0]].Text, 40)
 		}
 	}
-	return fmt.Sprintf("Its columns are %s. To fit one, add a line such as column = %q under [observed]", strings.Join(headings, ", "), example)
+	return fmt.Sprintf("Its columns are %s. To fit one, add a line such as column = %q under [observed]",
+		strings.Join(headings, ", "), example)
 }

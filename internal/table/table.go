@@ -99,7 +99,8 @@ func parse(path string, whole []byte, names []string, maxCells int) (*Table, err
 }
 
 func tooManyCells(path string, limit int) error {
-	return fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path, text.Grouped(limit))
+	return fmt.Errorf("%s has more than the limit of %s cells; keep only the columns that are needed", path,
+		text.Grouped(limit))
 }
 
 // addRow leaves out an empty row, but for the lone "" that is pandas's missing value.
@@ -137,14 +138,16 @@ var (
 	noComment = regexp.MustCompile(`^#[,;]|^#((?i:N/[ABD]|NV)|[¡¿]?[A-Z/0]{3,}[!?])([,;\t ]|$)`)
 	blanks    = regexp.MustCompile(`[ \t]+`)
 	// blankSeparated is a line whose commas, if any, are decimal ones.
-	blankSeparated = regexp.MustCompile(`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
-	quoted         = regexp.MustCompile(`"[^"\n]*"`)
+	blankSeparated = regexp.MustCompile(
+		`^ *([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?)( +([^ ,]+|[-−+]?\d+,\d+([eE][-+]?\d+)?))+ *$`)
+	quoted = regexp.MustCompile(`"[^"\n]*"`)
 )
 
 // countCells returns an upper bound on the number of cells, whatever the separator is.
 func countCells(source []byte) (cells int) {
 	for i, c := range source {
-		if c == ',' || c == ';' || c == '\t' || c == '\n' || c == ' ' && i > 0 && strings.IndexByte(" ,;\t\n", source[i-1]) < 0 {
+		if c == ',' || c == ';' || c == '\t' || c == '\n' ||
+			c == ' ' && i > 0 && strings.IndexByte(" ,;\t\n", source[i-1]) < 0 {
 			cells++
 		}
 	}
@@ -181,7 +184,9 @@ var (
 // labelsEndInNumbers says that what looks like a word and a decimal comma is a label and a value: the
 // header has as many commas as the rows or, if there is none, the numbers before the commas count up.
 func labelsEndInNumbers(source []byte) bool {
-	lines := slices.DeleteFunc(bytes.Split(source, []byte("\n")), func(line []byte) bool { return len(bytes.Trim(line, " \t,")) == 0 })
+	lines := slices.DeleteFunc(bytes.Split(source, []byte("\n")), func(line []byte) bool {
+		return len(bytes.Trim(line, " \t,")) == 0
+	})
 	first, rising, next := len(lines), 0, 0
 	for ; first > 0; first-- {
 		match := labelAndValue.FindSubmatch(lines[first-1])

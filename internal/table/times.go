@@ -13,15 +13,18 @@ import (
 
 // dateLayouts are tried in turn. Those that begin with numbers for both day and month may be read in two ways.
 var dateLayouts = func() (layouts []string) {
-	days := []string{"2006-1-2", "2006/1/2", "2006.1.2", "2.1.2006", "2.1.06", "2 Jan 2006", "2-Jan-2006", "2-Jan-06", "2Jan2006", "Jan 2, 2006", "Jan 2 2006"}
+	days := []string{"2006-1-2", "2006/1/2", "2006.1.2", "2.1.2006", "2.1.06", "2 Jan 2006", "2-Jan-2006", "2-Jan-06",
+		"2Jan2006", "Jan 2, 2006", "Jan 2 2006"}
 	for _, layout := range []string{"2/1/2006", "1/2/2006", "2/1/06", "1/2/06"} {
 		days = append(days, layout, strings.ReplaceAll(layout, "/", "-"))
 	}
 	for _, day := range days {
 		layouts = append(layouts, day, day+" 15:04", day+" 15:04:05")
 	}
-	layouts = append(layouts, "20060102", time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02 15:04:05Z07:00",
-		"2006-1", "2006/1", "1/2006", "Jan 2006", "Jan-2006", "2006 Jan", "Jan-06", "Jan 2", "2 Jan", "2-Jan", "15:04", "15:04:05")
+	layouts = append(layouts, "20060102", time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04",
+		"2006-01-02 15:04:05Z07:00",
+		"2006-1", "2006/1", "1/2006", "Jan 2006", "Jan-2006", "2006 Jan", "Jan-06", "Jan 2", "2 Jan", "2-Jan", "15:04",
+		"15:04:05")
 	for _, layout := range layouts {
 		if strings.Contains(layout, "Jan") {
 			layouts = append(layouts, strings.Replace(layout, "Jan", "January", 1))
@@ -34,8 +37,9 @@ var (
 	dateShape = regexp.MustCompile(`^\d{1,4}([-/.])\d{1,2}[-/.]\d{1,4}\b`)
 	isoWeek   = regexp.MustCompile(`^(\d{4})-?W(\d\d?)$`)
 	// timeWord matches the key of a heading, or of a label's stem, that speaks of time.
-	timeWord = regexp.MustCompile(`^(t|time|times|timestep|step|date|datetime|day|days|week|weeks|month|months|year|years|hour|hours|` +
-		`minute|minutes|generation|datum|zeit|tag|woche|monat|jahr|jour|semaine|mois|année|fecha|día|semana|año)(\(.*\))?$`)
+	timeWord = regexp.MustCompile(
+		`^(t|time|times|timestep|step|date|datetime|day|days|week|weeks|month|months|year|years|hour|hours|` +
+			`minute|minutes|generation|datum|zeit|tag|woche|monat|jahr|jour|semaine|mois|année|fecha|día|semana|año)(\(.*\))?$`)
 )
 
 func looksLikeDate(written string) bool { return dateShape.MatchString(written) }
@@ -116,8 +120,11 @@ func positions(dates []time.Time) []float64 {
 			return !holds(d) || d.Hour() != dates[0].Hour() || d.Minute() != dates[0].Minute()
 		})
 	}
-	monthly := all(func(d time.Time) bool { return d.Day() == dates[0].Day() }) || all(func(d time.Time) bool { return d.AddDate(0, 0, 1).Day() == 1 })
-	monthly = monthly && slices.ContainsFunc(dates, func(d time.Time) bool { return d.Month() != dates[0].Month() || d.Year() != dates[0].Year() })
+	monthly := all(func(d time.Time) bool { return d.Day() == dates[0].Day() }) ||
+		all(func(d time.Time) bool { return d.AddDate(0, 0, 1).Day() == 1 })
+	monthly = monthly && slices.ContainsFunc(dates, func(d time.Time) bool {
+		return d.Month() != dates[0].Month() || d.Year() != dates[0].Year()
+	})
 	places := make([]float64, len(dates))
 	for i, d := range dates {
 		if places[i] = float64(d.Unix()); monthly {

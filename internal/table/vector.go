@@ -16,7 +16,8 @@ func (t *Table) Vector() (cells, labels []Cell, err error) {
 	// An empty cell in quotes below a title is not a missing value if a header follows, or if there is a number for
 	// each name.
 	isSpacer := func() bool {
-		return len(rows) > 1 && len(rows[0]) == 1 && rows[0][0].Text == "" && (t.isText(rows[1]) || len(rows) == len(t.names)+1 || len(rows) == 2 && len(rows[1]) > 1)
+		return len(rows) > 1 && len(rows[0]) == 1 && rows[0][0].Text == "" &&
+			(t.isText(rows[1]) || len(rows) == len(t.names)+1 || len(rows) == 2 && len(rows[1]) > 1)
 	}
 	for len(rows) > 0 && (isSpacer() || t.isText(rows[0]) || t.isWord(rows[0][0]) && lacksName(rows[len(rows)-1])) {
 		if isSpacer() {
@@ -72,11 +73,14 @@ func (t *Table) Vector() (cells, labels []Cell, err error) {
 
 // checkColumn looks for a total, for labels that are out of order, and for empty lines that may be missing values.
 func (t *Table) checkColumn(cells, labels []Cell) error {
-	if n := len(labels); n > 2 && slices.Contains(sums, key(labels[n-1].Text)) && !slices.Contains(totals, key(labels[0].Text)) {
-		return t.Errorf(labels[n-1], "the row %q is no value like the others; remove it or, if it is one of the model's summaries, rename it", labels[n-1].Text)
+	if n := len(labels); n > 2 && slices.Contains(sums, key(labels[n-1].Text)) &&
+		!slices.Contains(totals, key(labels[0].Text)) {
+		return t.Errorf(labels[n-1], "the row %q is no value like the others; "+
+			"remove it or, if it is one of the model's summaries, rename it", labels[n-1].Text)
 	}
 	if _, numbers := numbered(labels); numbers != nil && !slices.IsSorted(numbers) {
-		t.warn(labels[0], "the rows are read from top to bottom, though the numbers in their labels are in another order; sort them if that is wrong")
+		t.warn(labels[0], "the rows are read from top to bottom, though the numbers in their labels are in another order; "+
+			"sort them if that is wrong")
 	}
 	for i := 2; i < len(cells) && labels == nil; i++ {
 		if step, before := cells[i].Line-cells[i-1].Line, cells[i-1].Line-cells[i-2].Line; step != before {
@@ -93,8 +97,9 @@ func (t *Table) severalRows(line int) error {
 	if header := t.headerAboveNumbers(); header >= 0 {
 		cure = t.suggestKeys(header)
 	}
-	return fmt.Errorf("%s:%d: the table has several rows and several columns. %s. Raw data need a model that summarises them: "+
-		"in Python, serve(…, summarise=f). If its commas are decimal ones, write points", t.path, line, cure)
+	return fmt.Errorf(
+		"%s:%d: the table has several rows and several columns. %s. Raw data need a model that summarises them: "+
+			"in Python, serve(…, summarise=f). If its commas are decimal ones, write points", t.path, line, cure)
 }
 
 func (t *Table) hasName(row []Cell) bool {

@@ -24,9 +24,11 @@ func IsWorkbook(path string) bool { return strings.EqualFold(filepath.Ext(path),
 func ReadSheet(path, sheet string, names []string, maxCells int) (*Table, error) {
 	const mostUnpacked = 8 * maxFileSize
 	if info, err := os.Stat(path); err == nil && (info.Size() > maxFileSize || !info.Mode().IsRegular()) {
-		return nil, fmt.Errorf("%s is no file, or is larger than the limit of %d MB; is it the right one?", path, maxFileSize>>20)
+		return nil, fmt.Errorf("%s is no file, or is larger than the limit of %d MB; is it the right one?", path,
+			maxFileSize>>20)
 	}
-	book, err := excelize.OpenFile(path, excelize.Options{RawCellValue: true, UnzipSizeLimit: mostUnpacked, UnzipXMLSizeLimit: mostUnpacked})
+	book, err := excelize.OpenFile(path, excelize.Options{RawCellValue: true, UnzipSizeLimit: mostUnpacked,
+		UnzipXMLSizeLimit: mostUnpacked})
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be read as a workbook (%w); save it again as .xlsx, or as CSV", path, err)
 	}
@@ -68,7 +70,8 @@ func asShown(book *excelize.File, sheet string, column, line int, written string
 	name, _ := excelize.CoordinatesToCellName(column, line)
 	id, _ := book.GetCellStyle(sheet, name)
 	style, _ := book.GetStyle(id)
-	if style == nil || (style.NumFmt < 14 || style.NumFmt > 17) && style.NumFmt != 22 && (style.CustomNumFmt == nil || !dateFormat.MatchString(*style.CustomNumFmt)) {
+	if style == nil || (style.NumFmt < 14 || style.NumFmt > 17) && style.NumFmt != 22 &&
+		(style.CustomNumFmt == nil || !dateFormat.MatchString(*style.CustomNumFmt)) {
 		return written
 	}
 	properties, _ := book.GetWorkbookProps()

@@ -11,7 +11,8 @@ import (
 func TestPlainLeavesNoControlCharacterAndChangesNothingElse(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		plain := Plain(rapid.StringOf(rapid.SampledFrom([]rune("\x1b[]0;m\a\r\n\t\u009bé"))).Draw(t, "text"))
-		if strings.ContainsFunc(plain, func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }) || Plain(plain) != plain {
+		if strings.ContainsFunc(plain, func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }) ||
+			Plain(plain) != plain {
 			t.Errorf("%q", plain)
 		}
 	})

@@ -49,7 +49,10 @@ type simulation struct {
 func (m *Staged) Describe(_ context.Context, setup pluginapi.Setup) (pluginapi.Description, error) {
 	m.width, m.paused, m.rng = len(setup.Parameters), map[uint64]simulation{}, rand.New(&m.source)
 	last := len(m.Stages) - 1
-	d := pluginapi.Description{Summaries: m.Stages[last].Values, CanSnapshot: true, CountsWork: true, Capacity: m.Capacity, GivesLikelihood: m.Likelihood}
+	d := pluginapi.Description{
+		Summaries: m.Stages[last].Values, CanSnapshot: true, CountsWork: true, Capacity: m.Capacity,
+		GivesLikelihood: m.Likelihood,
+	}
 	if m.Emits {
 		d.Summaries, d.MayEmit, last = nil, true, 0
 	}
@@ -62,7 +65,8 @@ func (m *Staged) Describe(_ context.Context, setup pluginapi.Setup) (pluginapi.D
 // Start implements pluginapi.Simulator.
 func (m *Staged) Start(_ context.Context, r pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
 	return m.answer(r.Orders, r.IDs, func(i int) (simulation, bool) {
-		return simulation{seed: r.Seeds[i], x: append(make([]float64, 0, m.width+4), r.Parameters[i*m.width:][:m.width]...)}, true
+		return simulation{seed: r.Seeds[i], x: append(make([]float64, 0, m.width+4), r.Parameters[i*m.width:][:m.width]...)},
+			true
 	})
 }
 
@@ -103,7 +107,8 @@ func (m *Staged) Continue(_ context.Context, r pluginapi.ContinueRequest) (*plug
 }
 
 // answer is strict, so that a test notices a host that breaks the protocol.
-func (m *Staged) answer(orders pluginapi.Orders, ids []uint64, find func(i int) (simulation, bool)) (*pluginapi.Outcomes, error) {
+func (m *Staged) answer(orders pluginapi.Orders, ids []uint64,
+	find func(i int) (simulation, bool)) (*pluginapi.Outcomes, error) {
 	for _, id := range orders.Drop {
 		if _, ok := m.paused[id]; !ok {
 			return nil, fmt.Errorf("simulation %d cannot be dropped, as it is not paused", id)

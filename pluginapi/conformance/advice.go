@@ -28,7 +28,8 @@ func (c *checker) advise() {
 			r.Stages[k].Spent = before[k] / total[k]
 		}
 		if c.reported != nil && r.Stages[k].Reached == 0 {
-			add(&r.Warnings, "No simulation reached the pause %q. Unless it is meant to be rare, see that the model gets there: that its pattern fits the program's output or, in Python, that it is yielded.", pauses[k].Name)
+			add(&r.Warnings, "No simulation reached the pause %q. Unless it is meant to be rare, see that the model gets "+
+				"there: that its pattern fits the program's output or, in Python, that it is yielded.", pauses[k].Name)
 		} else if len(pauses[k].Statistics) == 0 {
 			add(&r.Advice, "The pause %q has no statistic, so it can tell no more than the parameters do.", pauses[k].Name)
 		}
@@ -37,20 +38,24 @@ func (c *checker) advise() {
 	switch {
 	case len(pauses) == 0:
 		add(&r.Advice, "The model has no pause, so draws can be stopped only by their parameters. "+
-			"If it makes its summaries in order, hand them over as it goes. If not, add a pause where little of the work is done and a hopeless run already shows.")
+			"If it makes its summaries in order, hand them over as it goes. "+
+			"If not, add a pause where little of the work is done and a hopeless run already shows.")
 	case len(reached) == 0:
 	case reached[0].Spent > 0.5 && c.marks != nil:
-		add(&r.Advice, "The first summaries come after %.0f%% of the work, so stopping early can save little. The answer is as good. "+
+		add(&r.Advice, "The first summaries come after %.0f%% of the work, so stopping early can save little. "+
+			"The answer is as good. "+
 			"If you can change the model, hand each summary over as soon as it is made.", 100*reached[0].Spent)
 	case reached[0].Spent > 0.5:
 		which := "first"
 		if len(pauses) == 1 {
 			which = "only"
 		}
-		add(&r.Advice, "The %s pause comes after %.0f%% of the work, so stopping there can save little. Add an earlier one, if the time is not all start-up.",
+		add(&r.Advice, "The %s pause comes after %.0f%% of the work, so stopping there can save little. "+
+			"Add an earlier one, if the time is not all start-up.",
 			which, 100*reached[0].Spent)
 	default:
-		add(&r.Advice, "The pause %q comes after %.2g%% of the work, which leaves much to gain if its statistics foretell the result.", reached[0].Pause, 100*reached[0].Spent)
+		add(&r.Advice, "The pause %q comes after %.2g%% of the work, which leaves much to gain if its statistics foretell "+
+			"the result.", reached[0].Pause, 100*reached[0].Spent)
 	}
 	if len(reached) > 0 && reached[0].Spent > 0.25 && !c.description.CountsWork && r.Seconds < 0.02 {
 		add(&r.Advice, "A simulation is so quick that its start-up, and other work on this machine, blur these shares.")

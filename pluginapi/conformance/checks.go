@@ -30,7 +30,8 @@ func (c *checker) results() bool {
 			r.Summaries = len(end.Values)
 		}
 		if len(end.Values) != r.Summaries {
-			add(&r.Problems, "The model should give %d summaries, but %s gave %d.", r.Summaries, c.show(c.inputs[i]), len(end.Values))
+			add(&r.Problems, "The model should give %d summaries, but %s gave %d.", r.Summaries, c.show(c.inputs[i]),
+				len(end.Values))
 			return false
 		}
 	}
@@ -56,7 +57,8 @@ func (c *checker) markSeries() error {
 	}
 	c.marks = slices.Compact([]int{max(n/10, 1), n / 2})
 	for _, mark := range c.marks {
-		c.description.Pauses = append(c.description.Pauses, pluginapi.Pause{Name: fmt.Sprint("at summary ", mark), Statistics: make([]string, mark)})
+		c.description.Pauses = append(c.description.Pauses,
+			pluginapi.Pause{Name: fmt.Sprint("at summary ", mark), Statistics: make([]string, mark)})
 	}
 	tried, err := c.run(c.inputs[i:i+1], pluginapi.Orders{ReportPassed: true})
 	if err != nil || len(tried[0]) == 1 {
@@ -88,7 +90,8 @@ func (c *checker) repeats() (err error) {
 	for _, course := range c.reported {
 		for _, o := range course[:len(course)-1] {
 			if pause := c.description.Pauses[o.Pause]; len(o.Values) != len(pause.Statistics) {
-				add(&c.report.Problems, "The pause %q declares the statistics %q, but gave %d numbers.", pause.Name, pause.Statistics, len(o.Values))
+				add(&c.report.Problems, "The pause %q declares the statistics %q, but gave %d numbers.", pause.Name,
+					pause.Statistics, len(o.Values))
 				c.reported = nil
 				return nil
 			}
@@ -103,7 +106,8 @@ func (c *checker) repeats() (err error) {
 			"If it seeds itself from the clock, simulations that start together may be identical. Pass it the seed if you can.")
 	default:
 		add(&c.report.Problems, "One seed gave two results: at %s, %v and then %v. "+
-			"Take all random numbers from the rng or the seed that each simulation is given, keep nothing from one simulation to the next, and give each just one result.",
+			"Take all random numbers from the rng or the seed that each simulation is given, keep nothing from one simulation "+
+			"to the next, and give each just one result.",
 			c.show(c.inputs[i]), c.alone[i], c.reported[i])
 	}
 	return nil
@@ -154,7 +158,8 @@ func (c *checker) pauses() error {
 			}
 			add(&c.report.Problems, "Pausing, or stopping another simulation, changed one: at %s, %s. "+
 				"A program that reads stop must leave that simulation and write nothing more of it. "+
-				"Paused simulations take turns, so they must share no variable and no random generator.", c.show(c.inputs[i]), change)
+				"Paused simulations take turns, so they must share no variable and no random generator.", c.show(c.inputs[i]),
+				change)
 			return nil
 		}
 	}
@@ -182,8 +187,10 @@ func (c *checker) snapshots() error {
 				return err
 			}
 			if !sameEnd(whole, ends[0]) || !sameEnd(whole, ends[1]) {
-				add(&c.report.Problems, "A snapshot at %q changed a simulation: at %s, the result was %v; after the snapshot it was %v, and from the saved state %v. "+
-					"The state must hold all that the rest of the simulation uses.", c.description.Pauses[passed.Pause].Name, c.show(c.inputs[i]), whole, ends[0], ends[1])
+				add(&c.report.Problems, "A snapshot at %q changed a simulation: at %s, the result was %v; "+
+					"after the snapshot it was %v, and from the saved state %v. "+
+					"The state must hold all that the rest of the simulation uses.", c.description.Pauses[passed.Pause].Name,
+					c.show(c.inputs[i]), whole, ends[0], ends[1])
 				return nil
 			}
 			copiesDiffer = copiesDiffer || !sameEnd(whole, ends[2])
@@ -191,7 +198,8 @@ func (c *checker) snapshots() error {
 	}
 	add(&c.report.Passed, "Snapshots change nothing.")
 	if !copiesDiffer {
-		add(&c.report.Advice, "Copies with new seeds gave the same results, so splitting will gain nothing. If the later stages are random, make them use their seed.")
+		add(&c.report.Advice, "Copies with new seeds gave the same results, so splitting will gain nothing. "+
+			"If the later stages are random, make them use their seed.")
 	}
 	return nil
 }

@@ -86,7 +86,8 @@ const (
 
 // Check tries a simulator that has been described, on as many of the draws as take
 // a few seconds, and at least two. description.Parameters must name their values.
-func Check(ctx context.Context, simulator pluginapi.Simulator, description pluginapi.Description, draws [][]float64) (Report, error) {
+func Check(ctx context.Context, simulator pluginapi.Simulator, description pluginapi.Description,
+	draws [][]float64) (Report, error) {
 	c := &checker{driver: driver{ctx: ctx, simulator: simulator, description: description}}
 	seeds := rand.NewPCG(1, 2)
 	for began := time.Now(); len(c.inputs) < len(draws) && (len(c.inputs) < 2 || time.Since(began) < patience); {

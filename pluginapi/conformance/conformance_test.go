@@ -44,21 +44,26 @@ func TestEachFaultIsFound(t *testing.T) {
 	}{
 		{toy.Walk(), "", `The pause "early" comes after 4.7% of the work`},
 		{forgetful{toy.Walk()}, `A snapshot at "early" changed a simulation`, ""},
-		{model(func(*pluginapi.Simulation) []float64 { shared++; return []float64{shared} }), "One seed gave two results", `No simulation reached the pause "p"`},
+		{model(func(*pluginapi.Simulation) []float64 { shared++; return []float64{shared} }), "One seed gave two results",
+			`No simulation reached the pause "p"`},
 		{model(func(s *pluginapi.Simulation) []float64 {
 			shared = s.Rand.Float64()
 			s.Pause("p", 0)
 			return []float64{shared}
 		}), "Pausing, or stopping", ""},
-		{model(func(*pluginapi.Simulation) []float64 { return []float64{1, 2} }), "should give 1 summaries, but a=1 gave 2", ""},
-		{model(func(s *pluginapi.Simulation) []float64 { s.Pause("p"); return []float64{1} }), `declares the statistics ["x"], but gave 0`, ""},
+		{model(func(*pluginapi.Simulation) []float64 { return []float64{1, 2} }),
+			"should give 1 summaries, but a=1 gave 2", ""},
+		{model(func(s *pluginapi.Simulation) []float64 { s.Pause("p"); return []float64{1} }),
+			`declares the statistics ["x"], but gave 0`, ""},
 		{model(func(*pluginapi.Simulation) []float64 { panic("oh") }), "13 of 13 simulations failed", ""},
-		{model(func(s *pluginapi.Simulation) []float64 { s.Work(19); s.Pause("p", 0); s.Work(1); return []float64{1} }), "", "The only pause comes after 95% of the work"},
+		{model(func(s *pluginapi.Simulation) []float64 { s.Work(19); s.Pause("p", 0); s.Work(1); return []float64{1} }), "",
+			"The only pause comes after 95% of the work"},
 		{model(func(*pluginapi.Simulation) []float64 { return []float64{1} }), "", "Other seeds gave the same"},
 	} {
 		r := &recorder{T: t}
 		report := Test(r, c.simulator, pluginapi.Setup{Parameters: []string{"a"}}, []float64{1})
-		if !strings.Contains(r.errors, c.problem) || (c.problem == "") != (r.errors == "") || !strings.Contains(fmt.Sprint(report.Warnings, report.Advice), c.note) {
+		if !strings.Contains(r.errors, c.problem) || (c.problem == "") != (r.errors == "") ||
+			!strings.Contains(fmt.Sprint(report.Warnings, report.Advice), c.note) {
 			t.Errorf("want %q and %q, got %+v", c.problem, c.note, report)
 		}
 	}

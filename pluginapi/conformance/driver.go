@@ -23,7 +23,9 @@ func (c course) end() pluginapi.Outcome { return c[len(c)-1] }
 func (c course) failed() bool { return c.end().Kind == pluginapi.Failed }
 
 func sameValues(a, b pluginapi.Outcome) bool {
-	return slices.EqualFunc(a.Values, b.Values, func(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) })
+	return slices.EqualFunc(a.Values, b.Values, func(x, y float64) bool {
+		return x == y || math.IsNaN(x) && math.IsNaN(y)
+	})
 }
 
 func sameEnd(a, b course) bool { return a.end().Kind == b.end().Kind && sameValues(a.end(), b.end()) }
@@ -120,8 +122,10 @@ func (d driver) record(courses []course, ids []uint64, outcomes *pluginapi.Outco
 			return fmt.Errorf("the model answered for simulation %d, which is not running", o.ID)
 		}
 		if o.Kind == pluginapi.Passed || o.Kind == pluginapi.Paused {
-			if earlier := courses[o.ID]; o.Pause >= len(d.description.Pauses) || earlier != nil && o.Pause <= earlier.end().Pause {
-				return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order", o.Pause)
+			if earlier := courses[o.ID]; o.Pause >= len(d.description.Pauses) ||
+				earlier != nil && o.Pause <= earlier.end().Pause {
+				return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order",
+					o.Pause)
 			}
 		}
 		if courses[o.ID] = append(courses[o.ID], o); o.Kind != pluginapi.Passed {

@@ -61,8 +61,9 @@ var conventions = map[string]struct {
 	"easyabc": {[]string{"stdin", "use_seed", "cluster"}, (*model).configureEasyABC},
 	"dakota":  {[]string{"stdin", "aprepro", "json", "labeled", "verbatim"}, (*model).configureDakota},
 	"pest":    {[]string{"stdin", "instructions", "additional_ins_delimiters"}, (*model).configurePEST},
-	"pyabc":   {[]string{"stdin", "sumstat", "distance", "create_folder", "sumstat_create_folder"}, (*model).configurePyABC},
-	"pakman":  {[]string{"tolerance"}, (*model).configurePakman},
+	"pyabc": {[]string{"stdin", "sumstat", "distance", "create_folder", "sumstat_create_folder"},
+		(*model).configurePyABC},
+	"pakman": {[]string{"tolerance"}, (*model).configurePakman},
 }
 
 var commonKeys = []string{"command", "output", "pause", "files", "templates", "summaries", "likelihood", "convention"}
@@ -77,18 +78,22 @@ func readConfig(setup pluginapi.Setup) (*config, error) {
 	}
 	convention, known := conventions[c.Convention]
 	if !known {
-		return nil, serial.Refuse("convention", "cannot be %q; %s", c.Convention, text.Suggest(c.Convention, slices.Sorted(maps.Keys(conventions))[1:]))
+		return nil, serial.Refuse("convention", "cannot be %q; %s", c.Convention,
+			text.Suggest(c.Convention, slices.Sorted(maps.Keys(conventions))[1:]))
 	}
 	for _, key := range slices.Sorted(maps.Keys(given)) {
 		switch {
 		case !slices.Contains(commonKeys, key) && !slices.Contains(convention.keys, key) && c.Convention == "":
 			return nil, serial.Refuse(key, "belongs to a convention; add that, or remove the key")
 		case !slices.Contains(commonKeys, key) && !slices.Contains(convention.keys, key):
-			return nil, serial.Refuse(key, "does not apply to the convention %s, which takes %s", c.Convention, strings.Join(convention.keys, ", "))
+			return nil, serial.Refuse(key, "does not apply to the convention %s, which takes %s", c.Convention,
+				strings.Join(convention.keys, ", "))
 		case c.Series != "" && slices.Contains([]string{"result", "pause", "likelihood"}, key):
-			return nil, serial.Refuse(key, "cannot stand beside series, whose lines are the summaries and the places to pause; remove one of the two")
+			return nil, serial.Refuse(key, "cannot stand beside series, whose lines are the summaries and the places to "+
+				"pause; remove one of the two")
 		case len(c.Stages) > 0 && slices.Contains([]string{"command", "stdin", "output", "result", "series", "pause"}, key):
-			return nil, serial.Refuse(key, "cannot stand beside stage: each stage has its own command, stdin, output and result, and ends in a pause")
+			return nil, serial.Refuse(key, "cannot stand beside stage: each stage has its own command, stdin, output and "+
+				"result, and ends in a pause")
 		}
 	}
 	return c, nil

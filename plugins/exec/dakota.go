@@ -25,7 +25,8 @@ func (m *model) configureDakota(c *config) error {
 		return serial.Refuse("convention", `dakota needs the names of the driver's responses, as in summaries = ["peak"]`)
 	}
 	if c.JSON && c.Aprepro {
-		return serial.Refuse("json", "cannot stand beside aprepro, as the parameters file has one format; remove one of the two")
+		return serial.Refuse("json", "cannot stand beside aprepro, as the parameters file has one format; "+
+			"remove one of the two")
 	}
 	for i := range m.summaryCount() - len(c.Summaries) {
 		m.description.Summaries = append(m.description.Summaries, fmt.Sprintf("response_fn_%d", i+1))

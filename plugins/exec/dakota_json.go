@@ -43,7 +43,8 @@ func (m *model) dakotaJSONValues(content string) (values []float64, err error) {
 	}
 	for _, name := range m.description.Summaries {
 		if results.Functions[name] == nil {
-			return nil, fmt.Errorf("its results file has no %q among its functions; model.config.summaries must have the responses' names", name)
+			return nil, fmt.Errorf(
+				"its results file has no %q among its functions; model.config.summaries must have the responses' names", name)
 		}
 		value, err := number.Parse(unquoted(results.Functions[name]))
 		if err != nil {

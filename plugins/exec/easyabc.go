@@ -14,7 +14,8 @@ import (
 func (m *model) configureEasyABC(c *config) error {
 	if c.UseSeed == nil && !c.Cluster {
 		// A wrong guess would shift every parameter by one line, in silence.
-		return serial.Refuse("convention", "easyabc needs use_seed = true if the first line of the file input is a seed, or else use_seed = false")
+		return serial.Refuse("convention", "easyabc needs use_seed = true if the first line of the file input is a seed, "+
+			"or else use_seed = false")
 	}
 	stage, err := m.configureCommand(c)
 	if err != nil {

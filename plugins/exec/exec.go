@@ -112,7 +112,8 @@ func (m *model) Describe(_ context.Context, setup pluginapi.Setup) (d pluginapi.
 			m.description.Parameters = append(m.description.Parameters, name)
 		} else if !slices.Contains(setup.Optional, name) {
 			return d, &pluginapi.SetupError{Key: "prior." + name, Message: fmt.Sprintf(
-				"never reaches the program; put its placeholder into the command, stdin or a template. That is {%[1]s}, or with a width {%[1]s:10.4f} or {%[1]s:5d}", name)}
+				"never reaches the program; put its placeholder into the command, stdin or a template. "+
+					"That is {%[1]s}, or with a width {%[1]s:10.4f} or {%[1]s:5d}", name)}
 		}
 	}
 	m.setup.Parameters = m.description.Parameters
@@ -173,7 +174,9 @@ func readAll[T any](key string, table map[string]string, parse func(source strin
 }
 
 func (m *model) configureTemplates(table map[string]string) error {
-	texts, err := readAll("templates", table, func(source string) (placeholder.Text, error) { return placeholder.Parse(source, m.placeholders) })
+	texts, err := readAll("templates", table, func(source string) (placeholder.Text, error) {
+		return placeholder.Parse(source, m.placeholders)
+	})
 	for name, t := range texts {
 		m.use(t.Names()...)
 		m.templates[name] = func(s *simulation) (string, error) { return t.Fill(s.values), nil }

@@ -51,7 +51,8 @@ func (s *simulation) clearOutputs() error {
 func (s *simulation) read(name string) (string, error) {
 	path := filepath.Join(s.folder, name)
 	content, err := text.ReadFile(path, longestOutput)
-	if info, _ := os.Stat(path); errors.Is(err, os.ErrNotExist) || s.earlier != nil && info != nil && info.ModTime().Equal(longAgo) {
+	if info, _ := os.Stat(path); errors.Is(err, os.ErrNotExist) ||
+		s.earlier != nil && info != nil && info.ModTime().Equal(longAgo) {
 		return "", fmt.Errorf("it did not write the file %s", name)
 	} else if err != nil {
 		return "", fmt.Errorf("its file %s %w", name, err)

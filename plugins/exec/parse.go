@@ -22,7 +22,9 @@ func compile(key, source string) (*regexp.Regexp, []string, error) {
 	if err != nil {
 		return nil, nil, serial.Refuse(key, "%s", strings.Replace(err.Error(), "(?m)", "", 1))
 	}
-	return pattern, slices.DeleteFunc(slices.Clone(pattern.SubexpNames()), func(name string) bool { return name == "" }), nil
+	return pattern, slices.DeleteFunc(slices.Clone(pattern.SubexpNames()), func(name string) bool {
+		return name == ""
+	}), nil
 }
 
 // groups reads the named groups of a match.
@@ -51,11 +53,13 @@ func summaries(values []float64, err error) (pluginapi.Outcome, error) {
 func byPattern(pattern *regexp.Regexp) func(*simulation, string) (pluginapi.Outcome, error) {
 	return func(_ *simulation, output string) (pluginapi.Outcome, error) {
 		if strings.TrimSpace(output) == "" {
-			return summaries(nil, errors.New("its output is empty; if it writes its result to a file, name that in model.config.output"))
+			return summaries(nil,
+				errors.New("its output is empty; if it writes its result to a file, name that in model.config.output"))
 		}
 		matches := pattern.FindAllStringSubmatch(output, -1)
 		if matches == nil {
-			return summaries(nil, fmt.Errorf("the pattern '%s' matches nothing in its output", strings.TrimPrefix(pattern.String(), "(?m)")))
+			return summaries(nil, fmt.Errorf("the pattern '%s' matches nothing in its output",
+				strings.TrimPrefix(pattern.String(), "(?m)")))
 		}
 		return summaries(groups(pattern, matches[len(matches)-1]))
 	}
@@ -64,7 +68,9 @@ func byPattern(pattern *regexp.Regexp) func(*simulation, string) (pluginapi.Outc
 // lastLine takes the numbers among the words of the last line that is not blank.
 func (m *model) lastLine(output string) (pluginapi.Outcome, error) {
 	output = strings.TrimSpace(output)
-	words := strings.FieldsFunc(output[strings.LastIndexByte(output, '\n')+1:], func(r rune) bool { return strings.ContainsRune(" \t,;=:", r) })
+	words := strings.FieldsFunc(output[strings.LastIndexByte(output, '\n')+1:], func(r rune) bool {
+		return strings.ContainsRune(" \t,;=:", r)
+	})
 	var values []float64
 	for _, word := range words {
 		if value, err := number.Parse(word); err == nil {
@@ -81,7 +87,8 @@ func (m *model) lastLine(output string) (pluginapi.Outcome, error) {
 
 // allNumbers reads a text that has nothing but the summaries.
 func (m *model) allNumbers(what, content string) (pluginapi.Outcome, error) {
-	values, err := number.ParseAll(strings.FieldsFunc(content, func(r rune) bool { return strings.ContainsRune(" \t\r\n,", r) }))
+	values, err :=
+		number.ParseAll(strings.FieldsFunc(content, func(r rune) bool { return strings.ContainsRune(" \t\r\n,", r) }))
 	if err != nil {
 		return summaries(nil, fmt.Errorf("%s must hold only numbers: %w", what, err))
 	}

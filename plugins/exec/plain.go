@@ -56,7 +56,8 @@ func (m *model) configureResult(s *stage, key, source string) error {
 		return err
 	}
 	if len(names) == 0 || m.description.Summaries != nil {
-		return serial.Refuse(key, `must name the summaries itself, with groups such as (?P<size>\S+), and with no key summaries beside it`)
+		return serial.Refuse(key, `must name the summaries itself, with groups such as (?P<size>\S+), and with no key `+
+			`summaries beside it`)
 	}
 	m.description.Summaries, s.read = names, byPattern(pattern)
 	return nil

@@ -42,7 +42,9 @@ func (m *model) configurePyABC(c *config) error {
 	follow := func(key string, command []string, inputs ...string) error {
 		last.read = readNothing
 		if last, err = m.addStage("", stageConfig{Command: command}, key); err == nil {
-			last.prepare = withTarget(key, key == pyabcSumstat && c.SumstatCreateFolder, func(*simulation) []string { return inputs })
+			last.prepare = withTarget(key, key == pyabcSumstat && c.SumstatCreateFolder, func(*simulation) []string {
+				return inputs
+			})
 			if key == pyabcSumstat {
 				last.hint = folderHint("sumstat_create_folder")
 			}
@@ -58,7 +60,8 @@ func (m *model) configurePyABC(c *config) error {
 	if c.Distance != nil {
 		m.description.GivesDistance = true
 		if m.setup.ObservedFile == "" {
-			return serial.Refuse("distance", "needs [observed] file, with the observed statistics in the form that this program reads")
+			return serial.Refuse("distance", "needs [observed] file, with the observed statistics in the form that this "+
+				"program reads")
 		}
 		if err := follow(pyabcDistance, c.Distance, "sumstat_0="+target, "sumstat_1="+m.setup.ObservedFile); err != nil {
 			return err
@@ -79,7 +82,8 @@ func (m *model) configurePyABC(c *config) error {
 }
 
 // withTarget passes arguments, and then an empty file or folder to write to, as pyABC does.
-func withTarget(target string, isFolder bool, arguments func(*simulation) []string) func(*simulation, *program.Spec) error {
+func withTarget(target string, isFolder bool, arguments func(*simulation) []string) func(*simulation,
+	*program.Spec) error {
 	return func(s *simulation, spec *program.Spec) error {
 		spec.Command = append(append(spec.Command, arguments(s)...), "target="+filepath.Join(s.folder, target))
 		if err := os.RemoveAll(filepath.Join(s.folder, target)); err != nil {

@@ -112,7 +112,9 @@ func (s *simulation) setValues() {
 	if s.Stage > 0 {
 		seed = rand.NewPCG(seed, uint64(s.Stage)).Uint64()
 	}
-	s.values = map[string]any{hereName: s.here, seedName: float64(number.Seed(seed)), firstSeedName: float64(number.Seed(s.FirstSeed))}
+	s.values = map[string]any{
+		hereName: s.here, seedName: float64(number.Seed(seed)), firstSeedName: float64(number.Seed(s.FirstSeed)),
+	}
 	maps.Copy(s.values, s.constants)
 	for i, name := range s.setup.Parameters {
 		s.values[name] = s.Parameters[i]
@@ -225,7 +227,8 @@ func (s *simulation) fail(cause error) error {
 	if s.command == nil {
 		s.command = []string{s.stages[s.Stage].command[0].Fill(s.values)}
 	}
-	return fmt.Errorf("%s with %s: %w%s%s", program.Show(s.command), text.Assignments(s.setup.Parameters, s.Parameters), cause, &s.output, kept)
+	return fmt.Errorf("%s with %s: %w%s%s", program.Show(s.command), text.Assignments(s.setup.Parameters, s.Parameters),
+		cause, &s.output, kept)
 }
 
 // write replaces a file of the scratch folder. It may be run, as a filled script is.

@@ -20,7 +20,9 @@ type boundedBuffer struct{ bytes.Buffer }
 
 func (b *boundedBuffer) Write(data []byte) (int, error) {
 	if b.Len()+len(data) > largestState {
-		return 0, fmt.Errorf("it is over %d MB; set stopping.split = false, or name large files by {here} instead of copying them", largestState>>20)
+		return 0, fmt.Errorf(
+			"it is over %d MB; set stopping.split = false, or name large files by {here} instead of copying them",
+			largestState>>20)
 	}
 	return b.Buffer.Write(data)
 }

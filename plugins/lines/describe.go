@@ -47,7 +47,8 @@ func (m *model) readDescription(setup pluginapi.Setup) error {
 		config
 		Refusal *pluginapi.SetupError
 	}
-	if text, isAnswer := strings.CutPrefix(line, "@describe "); err != nil || !isAnswer || json.Unmarshal([]byte(text), &answer) != nil {
+	if text, isAnswer := strings.CutPrefix(line, "@describe "); err != nil || !isAnswer ||
+		json.Unmarshal([]byte(text), &answer) != nil {
 		s.end(time.Second)
 		return fmt.Errorf("%s ended before it called lazyabcd::serve%s", program.Show(m.Command), s.tail())
 	}

@@ -19,7 +19,8 @@ type unasked string
 
 func (u unasked) Error() string {
 	return fmt.Sprintf("wrote `%.80s` unasked, so answers may have been taken for those of other draws. "+
-		"After @done, @fail or stop, it must write no answer until the next run line. Mend it, and delete the run's folder", string(u))
+		"After @done, @fail or stop, it must write no answer until the next run line. Mend it, and delete the run's folder",
+		string(u))
 }
 
 // A wrapper may take the input on a program's behalf. So after every listenEvery answers we also wait for as long as

@@ -47,7 +47,8 @@ func (m *model) open() (*session, error) {
 		return nil, err
 	}
 	s := &session{stdin: ours, theirStdin: theirs, log: os.Stderr}
-	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Env: m.env, Stdin: theirs, Stderr: io.MultiWriter(&s.stderrTail, os.Stderr)})
+	s.process, err = m.family.Start(program.Spec{Command: slices.Concat([]string{m.path}, m.Command[1:]), Env: m.env,
+		Stdin: theirs, Stderr: io.MultiWriter(&s.stderrTail, os.Stderr)})
 	if err != nil {
 		return nil, errors.Join(err, ours.Close(), theirs.Close())
 	}
@@ -91,7 +92,8 @@ func (s *session) receive() (string, error) {
 // midLineAnswer finds an answer behind other output, for which we would otherwise wait for ever.
 var midLineAnswer = regexp.MustCompile(`@(part|pause|done|distance|loglik|fail)\b`)
 
-var errMidLine = errors.New("its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
+var errMidLine = errors.New(
+	"its answer is not at the start of a line; end other output with a line break, and in R use cat, not print")
 
 func (s *session) end(grace time.Duration) *os.ProcessState {
 	_, _ = s.stdin.Close(), s.theirStdin.Close() // the program may have gone already

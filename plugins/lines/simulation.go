@@ -49,10 +49,12 @@ func (s *simulation) Next(ctx context.Context, _ func(int) bool) (pluginapi.Outc
 	case outcome.Kind == pluginapi.Failed && !s.describes: // the R package's users see no lines
 		err = errors.New(outcome.Message)
 	default:
-		s.anyFinished = s.anyFinished || !slices.Contains([]pluginapi.Kind{pluginapi.Failed, pluginapi.Paused, serial.Part}, outcome.Kind)
+		s.anyFinished = s.anyFinished ||
+			!slices.Contains([]pluginapi.Kind{pluginapi.Failed, pluginapi.Paused, serial.Part}, outcome.Kind)
 		return outcome, nil
 	}
-	return serial.Lost(fmt.Errorf("%s, given `%s`: %w%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), err, s.begun.tail()))
+	return serial.Lost(fmt.Errorf("%s, given `%s`: %w%s", program.Show(s.Command), strings.TrimSpace(s.input[0]), err,
+		s.begun.tail()))
 }
 
 // answer waits for the program's next answer, within the time that the simulation has left.
@@ -124,7 +126,8 @@ func (s *simulation) sendRunLine(ctx context.Context) (err error) {
 	case errors.Is(err, pluginapi.ErrKilled):
 		return err
 	case errors.As(err, new(awake.Late)):
-		return fmt.Errorf("never got through its start: it read no input in %v, which is model.timeout and a minute%s", allowed, s.begun.tail())
+		return fmt.Errorf("never got through its start: it read no input in %v, which is model.timeout and a minute%s",
+			allowed, s.begun.tail())
 	}
 	return fault.Passing(fmt.Errorf("never got through its start: %w%s", err, s.begun.tail()))
 }

@@ -56,7 +56,8 @@ func readConfig(setup pluginapi.Setup) (config, error) {
 	case setup.ObservedFile != "" && c.Years != 0:
 		return c, serial.Refuse("years", "is the number of rows of observed.file; leave it out")
 	case setup.ObservedFile == "" && (c.Years < triples.LeastYears || c.Years > maxYears):
-		return c, serial.Refuse("years", "must be from %d to %d, unless there is an observed.file", triples.LeastYears, maxYears)
+		return c, serial.Refuse("years", "must be from %d to %d, unless there is an observed.file", triples.LeastYears,
+			maxYears)
 	}
 	return c, nil
 }

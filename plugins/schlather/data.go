@@ -47,7 +47,8 @@ func readSites(path string) (sites []site, err error) {
 			if other.name == s.name {
 				return nil, t.Errorf(row[0], "the site %q is on line %d too; give each its own name", s.name, other.line)
 			} else if other.x == s.x && other.y == s.y {
-				return nil, t.Errorf(row[1], "%q is at the same place as %q on line %d, where the model has only one value; remove one, or merge their records", s.name, other.name, other.line)
+				return nil, t.Errorf(row[1], "%q is at the same place as %q on line %d, where the model has only one value; "+
+					"remove one, or merge their records", s.name, other.name, other.line)
 			}
 		}
 		sites = append(sites, s)
@@ -123,26 +124,31 @@ func toInverses(t *table.Table, name string, column []table.Cell, margins string
 			return nil, fmt.Errorf("%w, or NA for a missing year", err)
 		}
 		if margins == "frechet" && values[year] <= 0 {
-			return nil, t.Errorf(cell, `%s is not positive, as a unit Fréchet value is; for raw data, use margins = "rank"`, cell.Text)
+			return nil, t.Errorf(cell, `%s is not positive, as a unit Fréchet value is; for raw data, use margins = "rank"`,
+				cell.Text)
 		}
 		sorted = append(sorted, values[year])
 	}
 	slices.Sort(sorted)
 	n := len(sorted)
 	if n < triples.LeastYears {
-		return nil, t.Errorf(column[0], "from here down, %q has only %d years, and needs %d; remove it from the sites file", name, n, triples.LeastYears)
+		return nil, t.Errorf(column[0], "from here down, %q has only %d years, and needs %d; remove it from the sites file",
+			name, n, triples.LeastYears)
 	} else if sorted[0] == sorted[n-1] {
-		return nil, t.Errorf(column[0], "from here down, %q is %g in every year, which says nothing of dependence; remove it from the sites file", name, sorted[0])
+		return nil, t.Errorf(column[0], "from here down, %q is %g in every year, which says nothing of dependence; "+
+			"remove it from the sites file", name, sorted[0])
 	}
 	for year, value := range values {
 		// A pressure may well be 999.9.
 		if (value < 0 || value > 5*math.Abs(sorted[0])) && missingCode.MatchString(fmt.Sprint(value)) {
-			return nil, t.Errorf(column[year], "%s looks like a code for a missing year; write NA, or leave the cell empty", column[year].Text)
+			return nil, t.Errorf(column[year], "%s looks like a code for a missing year; write NA, or leave the cell empty",
+				column[year].Text)
 		}
 	}
 	// The median of n unit Fréchet values is 1.44, within a factor of exp(1.44/√n) or so.
 	if median := sorted[n/2]; margins == "frechet" && math.Abs(math.Log(median*math.Ln2)) > 0.3+7/math.Sqrt(float64(n)) {
-		return nil, t.Errorf(column[0], `from here down, %q has the median %g, and a unit Fréchet's is 1.44; for raw data, use margins = "rank"`, name, median)
+		return nil, t.Errorf(column[0], `from here down, %q has the median %g, and a unit Fréchet's is 1.44; `+
+			`for raw data, use margins = "rank"`, name, median)
 	}
 	z = make([]float64, len(values))
 	for year, value := range values {

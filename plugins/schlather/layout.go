@@ -31,7 +31,8 @@ func newBySites(sites int) (l bySites) {
 
 func (l bySites) pauses() (pauses []pluginapi.Pause) {
 	for _, n := range l.stops {
-		pauses = append(pauses, pluginapi.Pause{Name: "sites" + strconv.Itoa(n), Statistics: []string{"distance", "difference"}})
+		pauses = append(pauses, pluginapi.Pause{Name: "sites" + strconv.Itoa(n),
+			Statistics: []string{"distance", "difference"}})
 	}
 	return pauses
 }
@@ -113,7 +114,8 @@ func (m *simulator) Probe(_ context.Context, ids []uint64, subsets [][]int) (*pl
 			}
 			dhat, _ := s.totals.Compare(m.observed)
 			cost := m.seconds(work{triples: triples.Count(len(subset)) - s.inSubset}, false)
-			readings.Add(pluginapi.Outcome{ID: id, Kind: pluginapi.Passed, Pause: pauseSubset, Cost: cost, Values: []float64{dhat}})
+			readings.Add(pluginapi.Outcome{ID: id, Kind: pluginapi.Passed, Pause: pauseSubset, Cost: cost,
+				Values: []float64{dhat}})
 		}
 	}
 	return readings, nil

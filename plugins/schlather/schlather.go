@@ -75,7 +75,8 @@ func (m *simulator) Start(ctx context.Context, request pluginapi.StartRequest) (
 	for i, id := range request.IDs {
 		scale, smooth := request.Parameters[2*i], request.Parameters[2*i+1]
 		if !(scale >= 0 && smooth >= 0 && smooth <= matern.MaxSmooth) {
-			message := fmt.Sprintf("range must be 0 or more and smooth from 0 to %d; give their priors a min and a max", matern.MaxSmooth)
+			message := fmt.Sprintf("range must be 0 or more and smooth from 0 to %d; give their priors a min and a max",
+				matern.MaxSmooth)
 			outcomes.Add(pluginapi.Outcome{ID: id, Kind: pluginapi.Failed, Message: message})
 			continue
 		}
@@ -143,7 +144,8 @@ func (m *simulator) replay(s *simulation, state []byte) error {
 }
 
 // advance takes a simulation to its next halt or its end, with a new seed unless that is 0.
-func (m *simulator) advance(id uint64, s *simulation, seed uint64, orders pluginapi.Orders, outcomes *pluginapi.Outcomes) {
+func (m *simulator) advance(id uint64, s *simulation, seed uint64, orders pluginapi.Orders,
+	outcomes *pluginapi.Outcomes) {
 	for ; ; seed = 0 {
 		stage := s.beginStage(seed)
 		m.statistics = m.layout.stage(s, stage, orders.Subset, m.statistics[:0])

@@ -79,7 +79,8 @@ func TestMarginsAndCoefficientsOfEachMethod(t *testing.T) {
 				simulate(s)
 				a, b, far, gap := row(s, "a"), row(s, "b"), row(s, "c"), 0.0
 				for year := range years {
-					margin, pair, triple = margin+float64(far[year]), pair+float64(min(a[year], b[year])), triple+float64(min(a[year], b[year], far[year]))
+					margin, pair, triple = margin+float64(far[year]), pair+float64(min(a[year], b[year])),
+						triple+float64(min(a[year], b[year], far[year]))
 					gap += math.Abs(float64(a[year]-b[year])) / 2 / years
 					if b[year] > 3 {
 						low++
@@ -131,15 +132,18 @@ func TestTheCornersOfThePrior(t *testing.T) {
 func TestConformanceAndKernels(t *testing.T) {
 	grid(t, 20)
 	draws := [][]float64{{1, 1}, {3, 0.3}, {1e3, 10}}
-	for _, config := range []string{`"years": 21`, `"years": 21, "layout": "paper"`, `"output": "maxima", "layout": "paper"`} {
-		if report := conformance.Test(t, New(), setup(config), draws...); len(report.Passed) != 5 || strings.Contains(fmt.Sprint(report.Advice), "Copies") {
+	for _, config := range []string{`"years": 21`, `"years": 21, "layout": "paper"`,
+		`"output": "maxima", "layout": "paper"`} {
+		if report := conformance.Test(t, New(), setup(config), draws...); len(report.Passed) != 5 ||
+			strings.Contains(fmt.Sprint(report.Advice), "Copies") {
 			t.Errorf("%s: %+v", config, report)
 		}
 		fastest := described(t, setup(config))
 		t.Setenv("LAZYABCD_KERNEL", "portable")
 		portable := described(t, setup(config))
 		t.Setenv("LAZYABCD_KERNEL", "")
-		if a, b := simulate(t, fastest, pluginapi.Orders{}, draws...), simulate(t, portable, pluginapi.Orders{}, draws...); fmt.Sprint(a) != fmt.Sprint(b) {
+		if a, b := simulate(t, fastest, pluginapi.Orders{}, draws...),
+			simulate(t, portable, pluginapi.Orders{}, draws...); fmt.Sprint(a) != fmt.Sprint(b) {
 			t.Errorf("%s: the kernels differ", config)
 		}
 	}
@@ -154,8 +158,10 @@ func TestAStateServesInAnotherProcess(t *testing.T) {
 			simulate(t, first, pluginapi.Orders{Halt: []int{pause}}, []float64{1, 1})
 			states, _ := first.Snapshot(t.Context(), []uint64{0})
 			second := described(t, setup(config))
-			outcomes, _ := second.Continue(t.Context(), pluginapi.ContinueRequest{IDs: []uint64{5, 6}, States: states, Origins: []uint32{0, 0}})
-			if copies := slices.Collect(outcomes.All()); !slices.Equal(copies[0].Values, want) || !slices.Equal(copies[1].Values, want) {
+			outcomes, _ := second.Continue(t.Context(),
+				pluginapi.ContinueRequest{IDs: []uint64{5, 6}, States: states, Origins: []uint32{0, 0}})
+			if copies := slices.Collect(outcomes.All()); !slices.Equal(copies[0].Values, want) ||
+				!slices.Equal(copies[1].Values, want) {
 				t.Errorf("%s: copies from pause %d differ from their original", config, pause)
 			}
 		}
@@ -170,7 +176,8 @@ func TestAProbeReadsWhatTheSubsetWouldGive(t *testing.T) {
 	readings, _ := m.Probe(t.Context(), []uint64{0}, subsets)
 	for i, reading := range slices.Collect(readings.All()) {
 		actual := simulate(t, m, pluginapi.Orders{Halt: []int{pauseSubset}, Subset: subsets[i]}, []float64{1, 1})[0]
-		if reading.Values[0] != actual.Values[0] || actual.Values[0] == held.Values[0] || math.Abs(held.Cost+reading.Cost-actual.Cost) > 1e-12 {
+		if reading.Values[0] != actual.Values[0] || actual.Values[0] == held.Values[0] ||
+			math.Abs(held.Cost+reading.Cost-actual.Cost) > 1e-12 {
 			t.Errorf("the reading is %+v after %+v, but the subset gives %+v", reading, held, actual)
 		}
 	}

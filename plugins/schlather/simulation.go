@@ -56,7 +56,8 @@ func (s *simulation) copyFrom(other *simulation) {
 	if s.storms != other.storms {
 		s.storms.CopyFrom(other.storms)
 	}
-	s.weights, s.z, s.totals = append(s.weights[:0], other.weights...), append(s.z[:0], other.z...), append(s.totals[:0], other.totals...)
+	s.weights, s.z, s.totals = append(s.weights[:0], other.weights...), append(s.z[:0], other.z...),
+		append(s.totals[:0], other.totals...)
 	s.bands, s.inSubset, s.work = other.bands, other.inSubset, work{}
 }
 

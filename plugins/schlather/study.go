@@ -68,7 +68,10 @@ func newStudy(setup pluginapi.Setup) (s *study, err error) {
 	}
 	s.plan = triples.NewPlan(len(s.sites), s.region.Distance, s.findMissing(z), s.Clusters, s.kernel)
 	if s.plan.Clusters == 0 {
-		return nil, &pluginapi.SetupError{Key: "observed.file", Message: fmt.Sprintf("%s: no three sites have %d years in common", setup.ObservedFile, triples.LeastYears)}
+		return nil, &pluginapi.SetupError{
+			Key: "observed.file", Message: fmt.Sprintf("%s: no three sites have %d years in common", setup.ObservedFile,
+				triples.LeastYears),
+		}
 	}
 	s.minima, s.counts = make([]float32, triples.Count(len(s.sites))), make([]int32, s.length)
 	s.observe(z, setup.ObservedSummaries)

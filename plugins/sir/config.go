@@ -49,7 +49,8 @@ func readConfig(setup pluginapi.Setup) (config, error) {
 		}
 	}
 	return c, &pluginapi.SetupError{
-		Key:     "observed.summaries",
-		Message: fmt.Sprintf("with likelihood = true it must hold one whole number from 0 to %d, the sample's size", c.Sample),
+		Key: "observed.summaries",
+		Message: fmt.Sprintf("with likelihood = true it must hold one whole number from 0 to %d, the sample's size",
+			c.Sample),
 	}
 }

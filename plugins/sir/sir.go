@@ -175,7 +175,8 @@ func (s *simulator) pause(pause int, orders pluginapi.Orders, outcomes *pluginap
 		}
 		if reached {
 			e.nextPause = uint8(pause + 1)
-			outcomes.Add(pluginapi.Outcome{ID: e.id, Kind: kind, Pause: pause, Cost: e.charge(), Values: []float64{float64(statistic)}})
+			outcomes.Add(pluginapi.Outcome{ID: e.id, Kind: kind, Pause: pause, Cost: e.charge(),
+				Values: []float64{float64(statistic)}})
 		}
 		if reached && kind == pluginapi.Paused {
 			s.paused.put(e)

@@ -15,7 +15,8 @@ import (
 func TestTheUrnIsHypergeometric(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		population := rapid.IntRange(1, 50).Draw(t, "population")
-		sample, recovered := rapid.IntRange(1, population).Draw(t, "sample"), rapid.IntRange(0, population).Draw(t, "recovered")
+		sample, recovered := rapid.IntRange(1, population).Draw(t, "sample"),
+			rapid.IntRange(0, population).Draw(t, "recovered")
 		const grid = 20_000
 		u, shares := newUrn(population, sample), make([]float64, sample+1)
 		for i := range grid {
@@ -24,7 +25,8 @@ func TestTheUrnIsHypergeometric(t *testing.T) {
 		for k, share := range shares {
 			want := 0.0
 			if k <= recovered && sample-k <= population-recovered {
-				want = float64(combin.Binomial(recovered, k)) * float64(combin.Binomial(population-recovered, sample-k)) / float64(combin.Binomial(population, sample))
+				want = float64(combin.Binomial(recovered, k)) * float64(combin.Binomial(population-recovered,
+					sample-k)) / float64(combin.Binomial(population, sample))
 			}
 			if math.Abs(share-want) > 1.5/grid {
 				t.Fatalf("Pr(%d) is %g, but should be %g", k, share, want)
@@ -92,7 +94,8 @@ func TestPausesAndSnapshotsChangeNothing(t *testing.T) {
 
 func TestEdgesOfR0(t *testing.T) {
 	for r0, want := range map[float64]float64{0: 3, 1e-320: 3, math.Inf(1): 50} {
-		outcomes, _ := described(t, `{"population": 50, "infected": 3, "sample": 50}`).Start(t.Context(), batch(1, r0, pluginapi.Orders{}))
+		outcomes, _ := described(t, `{"population": 50, "infected": 3, "sample": 50}`).Start(t.Context(),
+			batch(1, r0, pluginapi.Orders{}))
 		if got := slices.Collect(outcomes.All())[0]; got.Values[0] != want {
 			t.Errorf("R0 = %g gave %+v, want %g", r0, got, want)
 		}

@@ -19,7 +19,8 @@ import (
 // patience is how long a server may be away, or busy with an evaluation that has run out of time.
 var patience = 5 * time.Minute
 
-var errStuck = errors.New("the server is stuck in this evaluation, and takes no other; restart it, and let it limit an evaluation's time")
+var errStuck = errors.New(
+	"the server is stuck in this evaluation, and takes no other; restart it, and let it limit an evaluation's time")
 
 type evaluation struct {
 	*model

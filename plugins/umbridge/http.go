@@ -47,7 +47,8 @@ func (m *model) call(ctx context.Context, verb string, body *request, answer any
 		return fmt.Errorf("%s answers %s: %.500s", r.URL.Redacted(), response.Status, bytes.TrimSpace(content))
 	}
 	switch response.StatusCode {
-	case http.StatusRequestTimeout, http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
+	case http.StatusRequestTimeout, http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable,
+		http.StatusGatewayTimeout:
 		return fault.Passing(unexpected())
 	}
 	var refusal struct {
@@ -56,7 +57,8 @@ func (m *model) call(ctx context.Context, verb string, body *request, answer any
 	if json.Unmarshal(content, &refusal) == nil && refusal.Error != nil {
 		return fmt.Errorf("%s says %s: %s", r.URL.Redacted(), refusal.Error.Type, refusal.Error.Message)
 	}
-	if response.StatusCode != http.StatusOK || json.Unmarshal(bareWords.ReplaceAll(content, []byte(`$1"$2"`)), answer) != nil {
+	if response.StatusCode != http.StatusOK ||
+		json.Unmarshal(bareWords.ReplaceAll(content, []byte(`$1"$2"`)), answer) != nil {
 		return unexpected()
 	}
 	return nil

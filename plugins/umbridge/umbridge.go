@@ -47,7 +47,8 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 	if err := setup.Decode(&m.config); err != nil {
 		return d, err
 	}
-	if address, err := url.Parse(m.URL); err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
+	if address, err := url.Parse(m.URL); err != nil || address.Host == "" ||
+		address.Scheme != "http" && address.Scheme != "https" {
 		return d, serial.Refuse("url", `must be the server's address, such as "http://localhost:4242"`)
 	}
 	var server struct {
@@ -79,7 +80,8 @@ func (m *model) Describe(ctx context.Context, setup pluginapi.Setup) (d pluginap
 	}
 	if m.inputSizes = server.InputSizes; totalSize(m.inputSizes) != len(setup.Parameters) {
 		return d, &pluginapi.SetupError{Key: "prior", Message: fmt.Sprintf(
-			"has %d parameters, but the server's model takes vectors of the sizes %v; list one key for each number, in order", len(setup.Parameters), m.inputSizes)}
+			"has %d parameters, but the server's model takes vectors of the sizes %v; list one key for each number, in order",
+			len(setup.Parameters), m.inputSizes)}
 	}
 	for i := range totalSize(server.OutputSizes) {
 		d.Summaries = append(d.Summaries, fmt.Sprintf("y%d", i+1))

@@ -19,14 +19,17 @@ import (
 func TestAnswersOfOtherServers(t *testing.T) {
 	var evaluate string
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		answer := `{"protocolVersion": "1.0", "models": ["m"], "support": {"Evaluate": true}, "inputSizes": [1], "outputSizes": [1, 1]}`
+		answer := `{"protocolVersion": "1.0", "models": ["m"], "support": {"Evaluate": true}, "inputSizes": [1], ` +
+			`"outputSizes": [1, 1]}`
 		if r.URL.Path == "/Evaluate" {
 			answer = evaluate
 		}
 		fmt.Fprint(w, answer)
 	}))
 	model := New()
-	if _, err := model.Describe(t.Context(), pluginapi.Setup{Config: fmt.Appendf(nil, `{"url": %q, "name": "m"}`, server.URL), Parameters: []string{"a"}}); err != nil {
+	if _, err := model.Describe(t.Context(),
+		pluginapi.Setup{Config: fmt.Appendf(nil, `{"url": %q, "name": "m"}`, server.URL), Parameters: []string{"a"}}); err !=
+		nil {
 		t.Fatal(err)
 	}
 	request := pluginapi.StartRequest{IDs: []uint64{0}, Seeds: []uint64{1}, Parameters: []float64{1}}
@@ -51,12 +54,14 @@ func TestAnswersOfOtherServers(t *testing.T) {
 }
 
 // serve starts a server that gives its input back once evaluate has returned, and returns a worker for it.
-func serve(t *testing.T, evaluate func(w http.ResponseWriter, input float64)) (worker func(timeout time.Duration, inputs ...float64) string) {
+func serve(t *testing.T, evaluate func(w http.ResponseWriter, input float64)) (worker func(timeout time.Duration,
+	inputs ...float64) string) {
 	t.Setenv("TMPDIR", t.TempDir())
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var body request
 		if _ = json.NewDecoder(r.Body).Decode(&body); body.Input == nil {
-			fmt.Fprint(w, `{"protocolVersion": 1.0, "models": ["m"], "support": {"Evaluate": true}, "inputSizes": [1], "outputSizes": [1]}`)
+			fmt.Fprint(w, `{"protocolVersion": 1.0, "models": ["m"], "support": {"Evaluate": true}, "inputSizes": [1], `+
+				`"outputSizes": [1]}`)
 			return
 		}
 		evaluate(w, body.Input[0][0])
@@ -65,10 +70,13 @@ func serve(t *testing.T, evaluate func(w http.ResponseWriter, input float64)) (w
 	t.Cleanup(server.Close)
 	return func(timeout time.Duration, inputs ...float64) (values string) {
 		model := New()
-		if _, err := model.Describe(t.Context(), pluginapi.Setup{Config: fmt.Appendf(nil, `{"url": %q, "name": "m"}`, server.URL), Parameters: []string{"a"}, Timeout: timeout}); err != nil {
+		if _, err := model.Describe(t.Context(),
+			pluginapi.Setup{Config: fmt.Appendf(nil, `{"url": %q, "name": "m"}`, server.URL), Parameters: []string{"a"},
+				Timeout: timeout}); err != nil {
 			return err.Error()
 		}
-		outcomes, err := model.Start(t.Context(), pluginapi.StartRequest{IDs: make([]uint64, len(inputs)), Seeds: make([]uint64, len(inputs)), Parameters: inputs})
+		outcomes, err := model.Start(t.Context(), pluginapi.StartRequest{IDs: make([]uint64, len(inputs)),
+			Seeds: make([]uint64, len(inputs)), Parameters: inputs})
 		if err != nil {
 			return err.Error()
 		}

@@ -23,12 +23,14 @@ func Beforehand(step *core.Step, problem *core.Problem, p *prior.Prior) (warning
 	for _, bound := range []struct {
 		key   string
 		value float64
-	}{{"accept", float64(step.Tolerance.Accept)}, {core.ByESS, step.Size.ESS}, {core.ByDraws, float64(step.Size.Draws)}, {core.BySimulations, float64(step.Size.Simulations)}} {
+	}{{"accept", float64(step.Tolerance.Accept)}, {core.ByESS, step.Size.ESS}, {core.ByDraws,
+		float64(step.Size.Draws)}, {core.BySimulations, float64(step.Size.Simulations)}} {
 		if bound.value > 0 && bound.value < most {
 			limit, most = bound.key, bound.value
 		}
 	}
-	if needed := adjust.LeastESS(len(problem.Metric.Data())); step.Adjust && len(problem.Metric.Observed) > 0 && most < float64(needed) {
+	if needed := adjust.LeastESS(len(problem.Metric.Data())); step.Adjust && len(problem.Metric.Observed) > 0 &&
+		most < float64(needed) {
 		warn("adjusting for %s takes an ESS of %s, unless some are redundant, and %s is only %g; raise it, or remove adjust",
 			text.Count(len(problem.Metric.Data()), "summary", "summaries"), text.Grouped(needed), limit, most)
 	} else if most < lowESS {
@@ -37,7 +39,8 @@ func Beforehand(step *core.Step, problem *core.Problem, p *prior.Prior) (warning
 	if entry, _ := catalog.Find(&core.Record{Step: *step}); entry.FewestDraws != nil {
 		fewest := entry.FewestDraws(p)
 		if size := min(cmp.Or(step.Size.Draws, fewest), cmp.Or(step.Size.Simulations, fewest)); size < fewest {
-			warn("%s draws are too few for %s to get beyond its first generation, which is plain ABC; allow at least %s, and better ten times as many",
+			warn("%s draws are too few for %s to get beyond its first generation, which is plain ABC; "+
+				"allow at least %s, and better ten times as many",
 				text.Grouped(size), entry.Title, text.Grouped(fewest))
 		}
 	}

@@ -70,7 +70,8 @@ func (j *judge) compareTighter(b *bias, column int) {
 	sdError := j.Sample.Error(terms)
 	for _, at := range j.Tighter {
 		m, factor := at.Marginals[column], margin/math.Sqrt(at.Share)
-		b.compare(column, whole, conditional.Estimate{Mean: m.Mean, MeanSE: factor * whole.MeanSE, SD: min(m.SD+factor*sdError, whole.SD)})
+		b.compare(column, whole, conditional.Estimate{Mean: m.Mean, MeanSE: factor * whole.MeanSE,
+			SD: min(m.SD+factor*sdError, whole.SD)})
 	}
 }
 

@@ -56,7 +56,8 @@ func (c *Calibration) Add(truth []float64, result *core.Result) {
 			}
 		}
 		m := posterior.Describe(sample.Parameters[column], sample.Weight)
-		r.Ranks, r.Truths, r.Means, r.SDs = append(r.Ranks, rank), append(r.Truths, truth[column]), append(r.Means, m.Mean), append(r.SDs, m.SD)
+		r.Ranks, r.Truths, r.Means, r.SDs = append(r.Ranks, rank), append(r.Truths, truth[column]), append(r.Means, m.Mean),
+			append(r.SDs, m.SD)
 	}
 }
 
@@ -69,7 +70,8 @@ func (c *Calibration) Summary() *core.Calibration {
 	}
 	n := float64(s.DataSets - s.Empty)
 	if s.Empty > 0 {
-		warn(severe(n < 2), "%d of the %d data sets gave no posterior, and are left out; widen the tolerance, or raise the step's size", s.Empty, s.DataSets)
+		warn(severe(n < 2), "%d of the %d data sets gave no posterior, and are left out; "+
+			"widen the tolerance, or raise the step's size", s.Empty, s.DataSets)
 	}
 	if n < 2 {
 		s.Parameters = core.Named[core.Recovery]{}
@@ -82,11 +84,14 @@ func (c *Calibration) Summary() *core.Calibration {
 		held, above := r.Coverage[1], stat.Mean(r.Ranks, nil)-0.5
 		switch law, count := (distuv.Binomial{N: n, P: held.Level}), math.Round(n*held.Held); {
 		case law.CDF(count) < limit:
-			warn(severe(held.Held < 0.75), "the intervals for %s are too narrow or misplaced: those of 90%% hold the truth %.0f%% of the time; raise the step's size", name, 100*held.Held)
+			warn(severe(held.Held < 0.75), "the intervals for %s are too narrow or misplaced: those of 90%% hold the truth "+
+				"%.0f%% of the time; raise the step's size", name, 100*held.Held)
 		case 2*distuv.UnitNormal.Survival(math.Abs(above)*math.Sqrt(12*n)) < limit:
-			warn(core.Caution, "the posterior of %s is biased: on average %.0f%% of it lies below the truth, and half should; raise the step's size", name, 100*(above+0.5))
+			warn(core.Caution, "the posterior of %s is biased: on average %.0f%% of it lies below the truth, and half should; "+
+				"raise the step's size", name, 100*(above+0.5))
 		case distuv.Binomial{N: n, P: 0.5}.CDF(math.Round(n*(1-r.Coverage[0].Held))) < limit:
-			warn(core.Caution, "the intervals for %s are wider than they need be: those of 50%% hold the truth %.0f%% of the time; "+
+			warn(core.Caution, "the intervals for %s are wider than they need be: those of 50%% hold the truth %.0f%% "+
+				"of the time; "+
 				"tighten the step's tolerance if it has one, or raise its size", name, 100*r.Coverage[0].Held)
 		}
 	}
@@ -100,9 +105,11 @@ func describeRecovery(r *core.Recovery) {
 		held := float64(floats.Count(func(rank float64) bool { return math.Abs(rank-0.5) <= level/2 }, r.Ranks))
 		// This error is Agresti and Coull's, which is not 0 when all or none hold the truth.
 		share := (held + 2) / (n + 4)
-		r.Coverage = append(r.Coverage, core.Coverage{Level: level, Held: held / n, SE: math.Sqrt(share * (1 - share) / (n + 4))})
+		r.Coverage = append(r.Coverage, core.Coverage{Level: level, Held: held / n,
+			SE: math.Sqrt(share * (1 - share) / (n + 4))})
 	}
-	r.Error, r.Claimed, r.PriorSD = floats.Distance(r.Truths, r.Means, 2)/math.Sqrt(n), floats.Norm(r.SDs, 2)/math.Sqrt(n), stat.StdDev(r.Truths, nil)
+	r.Error, r.Claimed, r.PriorSD = floats.Distance(r.Truths, r.Means, 2)/math.Sqrt(n), floats.Norm(r.SDs, 2)/math.Sqrt(n),
+		stat.StdDev(r.Truths, nil)
 	if r.Correlation = stat.Correlation(r.Truths, r.Means, nil); math.IsNaN(r.Correlation) {
 		r.Correlation = 0
 	}

@@ -50,7 +50,8 @@ func Judge(r *core.Result, p *prior.Prior) {
 		if f.verdict == "" {
 			return
 		}
-		r.Verdict, r.Checks = r.Verdict.Worse(f.verdict), append(r.Checks, core.Check{Name: name, Verdict: f.verdict, Message: f.message})
+		r.Verdict, r.Checks = r.Verdict.Worse(f.verdict),
+			append(r.Checks, core.Check{Name: name, Verdict: f.verdict, Message: f.message})
 		if f.verdict != core.OK {
 			r.Warnings = append(r.Warnings, f.message)
 		}

@@ -65,7 +65,8 @@ func (j *judge) learnInstead() string {
 	if !catalog.CanLearn(j.prior, &j.Record.Problem, simulations) {
 		return ""
 	}
-	return fmt.Sprintf(`give the step only method = "surrogate" and simulations = %d, which needs no tolerance%s`, simulations, addFresh)
+	return fmt.Sprintf(`give the step only method = "surrogate" and simulations = %d, which needs no tolerance%s`,
+		simulations, addFresh)
 }
 
 // roundUp writes a tolerance in three digits without making it smaller.

@@ -23,14 +23,16 @@ func Failures(step *core.Record, t *core.Totals, atEnd bool) error {
 	// However many may fail, a model that never works is not run for long.
 	if hopeless := min(20/(1-most), 1000); counts.Completed == 0 && float64(counts.Failed) >= hopeless {
 		_, first := describeFailures(step, t)
-		return fmt.Errorf("step %q: its first %s simulations all failed. The first was %s", step.Name, text.Grouped(counts.Failed), first)
+		return fmt.Errorf("step %q: its first %s simulations all failed. The first was %s", step.Name,
+			text.Grouped(counts.Failed), first)
 	}
 	if len(t.Failures) == 0 || counts.PlainFailed <= allowed+margin {
 		return nil
 	}
 	share, first := describeFailures(step, t)
 	if t.Unstopped.Draws < counts.Draws {
-		share += fmt.Sprintf("; with none stopped or split about %s would", text.Percent(min(int64(counts.PlainFailed), counts.Draws), counts.Draws))
+		share += fmt.Sprintf("; with none stopped or split about %s would",
+			text.Percent(min(int64(counts.PlainFailed), counts.Draws), counts.Draws))
 	}
 	if counts.Completed == 0 && counts.Stopped() == 0 {
 		return fmt.Errorf("step %q: %s. The first was %s", step.Name, share, first)
@@ -39,7 +41,8 @@ func Failures(step *core.Record, t *core.Totals, atEnd bool) error {
 	if t.LearnedProposal {
 		why = "; this method draws most near the posterior, where more may fail than in the prior"
 	}
-	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g)%s. Mend the model, or raise that share for a posterior that is conditional on success. The first was %s",
+	return fmt.Errorf("step %q: %s, more than the share that model.max_failures allows (%g)%s. "+
+		"Mend the model, or raise that share for a posterior that is conditional on success. The first was %s",
 		step.Name, share, most, why, first)
 }
 
@@ -48,7 +51,8 @@ func (j *judge) failures() finding {
 		return found(core.OK, "no simulation failed")
 	}
 	share, first := describeFailures(j.Record, &j.Totals)
-	return found(core.Caution, "%s, so the posterior is conditional on the simulation succeeding. The first was %s", share, first)
+	return found(core.Caution, "%s, so the posterior is conditional on the simulation succeeding. The first was %s", share,
+		first)
 }
 
 // describeFailures says how many draws failed, and describes the first failure, with what is needed to repeat it.
@@ -56,8 +60,10 @@ func describeFailures(step *core.Record, t *core.Totals) (share, first string) {
 	share = fmt.Sprintf("%s of %s draws failed", text.Grouped(t.Counts.Failed), text.Grouped(t.Counts.Draws))
 	// The weights would estimate the share too, but far less steadily.
 	if plain := t.Unstopped; plain.Draws > 0 && plain.Draws < t.Counts.Draws {
-		share += fmt.Sprintf(" (%s of the %s that had no stopping rule)", text.Percent(plain.Failed, plain.Draws), text.Grouped(plain.Draws))
+		share += fmt.Sprintf(" (%s of the %s that had no stopping rule)", text.Percent(plain.Failed, plain.Draws),
+			text.Grouped(plain.Draws))
 	}
 	f := t.Failures[0]
-	return share, fmt.Sprintf("draw %d (%s, seed %d): %s", f.Draw, text.Assignments(step.Layout.Parameters, f.Parameters), f.Seed, f.Message)
+	return share, fmt.Sprintf("draw %d (%s, seed %d): %s", f.Draw, text.Assignments(step.Layout.Parameters, f.Parameters),
+		f.Seed, f.Message)
 }

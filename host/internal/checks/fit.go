@@ -25,8 +25,10 @@ func (j *judge) fit() finding {
 	}
 	// The Gaussian kernel is that of normal errors in the K summaries, whose distance is seldom more than √K + 3 of
 	// their sd.
-	if usual := 3 + math.Sqrt(float64(max(len(j.names), 1))); j.Sample.Kernel == core.Gaussian && len(j.Closest) > 0 && j.Closest[0] > usual*j.Sample.Epsilon {
-		return found(core.Unreliable, "no simulation came near the data: the closest was at %.4g, and epsilon is %.4g. %s", j.Closest[0], j.Sample.Epsilon, mendModel)
+	if usual := 3 + math.Sqrt(float64(max(len(j.names), 1))); j.Sample.Kernel == core.Gaussian && len(j.Closest) > 0 &&
+		j.Closest[0] > usual*j.Sample.Epsilon {
+		return found(core.Unreliable, "no simulation came near the data: the closest was at %.4g, and epsilon is %.4g. %s",
+			j.Closest[0], j.Sample.Epsilon, mendModel)
 	}
 	observed := j.Record.Metric.Data()
 	// anywhere lists the summaries in which the data are unlike the step's first simulations, accepted or not. faults
@@ -43,12 +45,15 @@ func (j *judge) fit() finding {
 		return found(core.OK, "the data lie among the accepted simulations")
 	case anywhere != nil:
 		j.misfit = true
-		return found(core.Unreliable, "the model does not reproduce the data: no simulation came near the observed %s. %s", j.faultNames(faults, jointly), mendModel)
+		return found(core.Unreliable, "the model does not reproduce the data: no simulation came near the observed %s. %s",
+			j.faultNames(faults, jointly), mendModel)
 	case j.bias.worst != nil && len(faults) > max(2, len(observed)/3):
 		// A distance on many noisy values favours simulations with too little noise.
-		return found(core.Caution, "the accepted simulations are unlike the data in %s, which the tolerance may explain; %s", text.List(j.names, faults), j.tighten())
+		return found(core.Caution, "the accepted simulations are unlike the data in %s, which the tolerance may explain; %s",
+			text.List(j.names, faults), j.tighten())
 	}
-	return found(core.Unreliable, "the model may not reproduce the data: no accepted simulation came near the observed %s. %s", j.faultNames(faults, jointly), mendModel)
+	return found(core.Unreliable, "the model may not reproduce the data: no accepted simulation came near the "+
+		"observed %s. %s", j.faultNames(faults, jointly), mendModel)
 }
 
 func (j *judge) faultNames(faults []int, jointly bool) string {
@@ -82,10 +87,12 @@ func (j *judge) fitByResiduals() finding {
 	const falseAlarms, patternLimit, clip = 0.001, 3.2, 4
 	r := j.Residuals
 	if j.Surrogate != nil && j.Surrogate.Unmatched != nil {
-		return found(core.Unreliable, "the model does not reproduce the data: near the posterior, its simulations never give the observed %s. %s",
+		return found(core.Unreliable, "the model does not reproduce the data: near the posterior, its simulations never "+
+			"give the observed %s. %s",
 			text.List(j.names, j.Surrogate.Unmatched), mendModel)
 	} else if len(r.Observed) == 0 {
-		return found(core.Unreliable, "no summary varies among the simulations, so they say nothing of the parameters; check the model")
+		return found(core.Unreliable, "no summary varies among the simulations, so they say nothing of the parameters; "+
+			"check the model")
 	}
 	// beyond returns by how much the data exceed both a limit and nearly all the simulations.
 	beyond := func(statistic func([]float64) float64, limit, margin float64) float64 {
@@ -101,7 +108,9 @@ func (j *judge) fitByResiduals() finding {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(r.Observed[b]), math.Abs(r.Observed[a])) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(math.Abs(r.Observed[b]), math.Abs(r.Observed[a]))
+	})
 	worstOver := func(limit float64) (faults []int) {
 		for _, i := range order {
 			if faults == nil || math.Abs(r.Observed[i]) > limit {
@@ -112,7 +121,8 @@ func (j *judge) fitByResiduals() finding {
 	}
 	limit := -distuv.UnitNormal.Quantile(falseAlarms / 2 / float64(len(order)))
 	if excess := beyond(largest, limit, 0.5); excess > 0 {
-		return found(severe(excess > 1), "the model does not reproduce the data: near the posterior, its simulations are far from the observed %s. %s",
+		return found(severe(excess > 1), "the model does not reproduce the data: near the posterior, its simulations are "+
+			"far from the observed %s. %s",
 			text.List(j.names, worstOver(largest(r.Observed)-excess)), mendModel)
 	}
 	for _, p := range patterns {
@@ -124,7 +134,8 @@ func (j *judge) fitByResiduals() finding {
 			return p.statistic(z)
 		}
 		if excess := beyond(clipped, patternLimit, 0.7); excess > 0 {
-			return found(severe(excess > 1.5), "the model does not reproduce the data: they %s, most of all in %s. %s", p.what, text.List(j.names, worstOver(2)), mendModel)
+			return found(severe(excess > 1.5), "the model does not reproduce the data: they %s, most of all in %s. %s", p.what,
+				text.List(j.names, worstOver(2)), mendModel)
 		}
 	}
 	return found(core.OK, "the data differ from the model's predictions no more than its own simulations do")

@@ -31,7 +31,8 @@ func (j *judge) bounds() finding {
 		for i, row := range rows {
 			values[i] = j.Sample.Parameters[column][row]
 		}
-		if f := cmp.Or(j.edge(column, "min", values), j.edge(column, "max", values), j.tail(column, values)); f.verdict != "" {
+		if f := cmp.Or(j.edge(column, "min", values), j.edge(column, "max", values),
+			j.tail(column, values)); f.verdict != "" {
 			return f
 		}
 	}
@@ -70,12 +71,14 @@ func (j *judge) edge(column int, key string, values []float64) finding {
 	// An estimate lies z of its sds beyond a bound with the chance density · sd · ∫ Q from z on, where Q is the normal
 	// survival function.
 	mills := inverseMills(beyond)
-	chance := density * gap / (mills - beyond) * (distuv.UnitNormal.Prob(beyond) - beyond*distuv.UnitNormal.Survival(beyond))
+	chance := density * gap / (mills - beyond) * (distuv.UnitNormal.Prob(beyond) -
+		beyond*distuv.UnitNormal.Survival(beyond))
 	// A posterior that is spread over the prior, or has several modes, is not of that shape.
 	if !(beyond > -0.5 && density*gap < 0.25 && gap > 0.75*sd && 2*chance*float64(len(j.varying)) < falseAlarms) {
 		return finding{}
 	}
-	return found(core.Caution, "the data push %s against its %s of %g, so that bound sets the answer; if values beyond it are possible, move it%s",
+	return found(core.Caution, "the data push %s against its %s of %g, so that bound sets the answer; "+
+		"if values beyond it are possible, move it%s",
 		j.prior.Names[column], key, bound, j.freshForPrior())
 }
 
@@ -120,7 +123,8 @@ func (j *judge) tail(column int, values []float64) finding {
 	if j.prior.Specs[column].Family != "lognormal" && lower < 1 {
 		return finding{}
 	}
-	return found(core.Caution, "the data put %s at about %.3g, far in the tail of its prior, whose middle 95%% is from %.3g to %.3g. "+
+	return found(core.Caution, "the data put %s at about %.3g, far in the tail of its prior, whose middle 95%% is from "+
+		"%.3g to %.3g. "+
 		"The prior may hold it back; check the units, or widen that prior%s",
 		j.prior.Names[column], answer.Q500, low, high, j.freshForPrior())
 }
@@ -169,7 +173,8 @@ func (j *judge) information() finding {
 	if len(same) < len(j.varying) || j.Verdict != core.OK {
 		return found(core.OK, "the posterior of %s is much like the prior. %s", text.List(j.prior.Names, same), why)
 	}
-	return found(core.Caution, "the posterior of every parameter is much like its prior. %s; see with lazyabcd simulate whether the summaries change with the parameters",
+	return found(core.Caution, "the posterior of every parameter is much like its prior. %s; "+
+		"see with lazyabcd simulate whether the summaries change with the parameters",
 		strings.Replace(why, "that alone", "each alone", 1))
 }
 
@@ -190,7 +195,8 @@ func (j *judge) followsPrior(column int) bool {
 	}
 	before, after := ranks(draws), ranks(values)
 	priorMean, priorSD := stat.PopMeanStdDev(before, nil)
-	if mean, sd := stat.PopMeanStdDev(after, weights); !(math.Abs(sd/priorSD-1) < 0.08 && math.Abs(mean-priorMean) < 0.2*priorSD) {
+	if mean, sd := stat.PopMeanStdDev(after, weights); !(math.Abs(sd/priorSD-1) < 0.08 &&
+		math.Abs(mean-priorMean) < 0.2*priorSD) {
 		return false
 	}
 	for fifth := 1; fifth < 5; fifth++ {

@@ -18,8 +18,10 @@ func (j *judge) scale() finding {
 	b := j.bias
 	applies := b != nil && !j.misfit && len(j.Copies) > 0 && len(j.names) > 1
 	if j.Record.ScaleInDoubt && (!applies || j.hidden() == nil) {
-		return found(core.Caution, `the pilot's proposal covers the prior too poorly for scale = "mad", so the scale is not the prior's and is probably smaller. `+
-			"The result is right for the scale in summary.json; for the prior's, put a short step without a proposal first"+addFresh)
+		return found(core.Caution, `the pilot's proposal covers the prior too poorly for scale = "mad", so the scale is `+
+			`not the prior's and is probably smaller. `+
+			"The result is right for the scale in summary.json; "+
+			"for the prior's, put a short step without a proposal first"+addFresh)
 	} else if !applies {
 		return finding{}
 	}
@@ -27,7 +29,8 @@ func (j *judge) scale() finding {
 	verdict := severe(hidden != nil && b.off[b.worst[0]] > graveError)
 	for k, constant := range distance.Constants(append(slices.Clip(b.summaries), j.Record.Metric.Data())) {
 		if constant && shares[k] > 0.1 && shares[k] < 0.999 {
-			return found(verdict, "%s is constant but for rounding, which its scale blows up to %.0f%% of the distance; add it to ignore under [observed]%s",
+			return found(verdict, "%s is constant but for rounding, which its scale blows up to %.0f%% of the distance; "+
+				"add it to ignore under [observed]%s",
 				j.names[k], 100*shares[k], j.fresh())
 		}
 	}
@@ -64,7 +67,8 @@ func (j *judge) hidden() (hidden []int) {
 	shares := j.shares()
 	for _, column := range j.bias.worst {
 		informative := j.bias.better[column].Summaries
-		if len(informative) > 0 && shares[informative[0]] < 0.03*slices.Max(shares)/float64(min(len(shares), 5)) && !slices.Contains(hidden, informative[0]) {
+		if len(informative) > 0 && shares[informative[0]] < 0.03*slices.Max(shares)/float64(min(len(shares), 5)) &&
+			!slices.Contains(hidden, informative[0]) {
 			hidden = append(hidden, informative[0])
 		}
 	}

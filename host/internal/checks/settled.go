@@ -23,7 +23,8 @@ func (j *judge) settled() finding {
 		return j.halvesAgree()
 	}
 	if name, rHat := j.Chains.WorstRHat(); rHat > mostRHat {
-		return found(severe(rHat > 1.5), "the chains disagree: the R-hat of %s is %.3g, and should be under %g; %s, and see whether it falls", name, rHat, mostRHat, j.more())
+		return found(severe(rHat > 1.5), "the chains disagree: the R-hat of %s is %.3g, and should be under %g; "+
+			"%s, and see whether it falls", name, rHat, mostRHat, j.more())
 	}
 	return found(core.OK, "the chains agree")
 }
@@ -43,7 +44,8 @@ func (j *judge) halvesAgree() finding {
 			}
 		}
 		if gap := math.Abs(floats.Sum(terms)); gap > leastErrors*sample.Error(terms) && gap > tolerableError*m.SD {
-			return found(core.Caution, "the answer has not settled: the earlier and the later draws disagree on %s; %s", j.prior.Names[column], j.more())
+			return found(core.Caution, "the answer has not settled: the earlier and the later draws disagree on %s; %s",
+				j.prior.Names[column], j.more())
 		}
 	}
 	return found(core.OK, "the earlier and the later draws agree")
@@ -56,7 +58,8 @@ const unsettledError = 0.35
 func (j *judge) fitsAgree() finding {
 	s := j.Surrogate
 	if few := 15 + 2*len(j.varying); s.Near < few || s.Beyond > 0.1 {
-		return found(severe(s.Near < few/4 || s.Beyond > 0.5), "the posterior lies where there are too few simulations (%s within it), so it rests on extrapolation; %s",
+		return found(severe(s.Near < few/4 || s.Beyond > 0.5),
+			"the posterior lies where there are too few simulations (%s within it), so it rests on extrapolation; %s",
 			text.Grouped(s.Near), j.more())
 	}
 	// The jackknife misses the error that all the fits share, which is about as large as their own. A move since the
@@ -70,7 +73,8 @@ func (j *judge) fitsAgree() finding {
 		}
 	}
 	if off := math.Hypot(apart, moved); off > unsettledError {
-		return found(severe(off > graveError), "the answer has not settled: "+what+", so it may be off by %.1f sd; %s", j.prior.Names[column], off, j.more())
+		return found(severe(off > graveError), "the answer has not settled: "+what+", so it may be off by %.1f sd; %s",
+			j.prior.Names[column], off, j.more())
 	}
 	return found(core.OK, "the last rounds agree, and so do fits to different parts of the simulations")
 }

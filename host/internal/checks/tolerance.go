@@ -19,7 +19,8 @@ func (j *judge) tolerance() finding {
 	case b.worst == nil:
 		return found(core.OK, "neither tighter tolerances nor a regression on the summaries change the answer much")
 	}
-	return found(severe(b.off[b.worst[0]] > graveError), "the tolerance, and not only the data, shapes the answer for %s: %s; %s",
+	return found(severe(b.off[b.worst[0]] > graveError),
+		"the tolerance, and not only the data, shapes the answer for %s: %s; %s",
 		text.List(j.prior.Names, b.worst), j.contrast(), j.tighten())
 }
 
@@ -57,7 +58,8 @@ func (j *judge) tighten() string {
 	ratio := 1 + j.bias.off[j.bias.worst[0]]
 	cure := fmt.Sprintf("set epsilon = %.2g%s", j.Sample.Epsilon*min(0.5/math.Sqrt(ratio*ratio-1), 0.5), j.fresh())
 	if j.Sample.Kernel == core.Gaussian {
-		cure += ". If epsilon is the sd of the data's errors, the answer is right; give that as noise under [observed] instead"
+		cure += ". If epsilon is the sd of the data's errors, the answer is right; " +
+			"give that as noise under [observed] instead"
 	}
 	return cure
 }

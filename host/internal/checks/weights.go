@@ -30,11 +30,14 @@ func (j *judge) weights() finding {
 	heavy = heavy && j.Chains == nil
 	var doubts []string
 	if sample.ESS < lowESS {
-		doubts = append(doubts, fmt.Sprintf("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small", sample.ESS))
+		doubts = append(doubts,
+			fmt.Sprintf("the ESS is only %.0f, so the intervals are rough and the stated errors may be too small", sample.ESS))
 	}
 	if heavy {
-		doubts = append(doubts, fmt.Sprintf("a few weights carry the result: %s%% of it rests on %s of the %s accepted, which were given little chance "+
-			"and yet came close, as draws from a second mode would", text.Roughly(100*share), text.Grouped(n), text.Grouped(sample.Len())))
+		doubts = append(doubts, fmt.Sprintf(
+			"a few weights carry the result: %s%% of it rests on %s of the %s accepted, which were given little chance "+
+				"and yet came close, as draws from a second mode would", text.Roughly(100*share), text.Grouped(n),
+			text.Grouped(sample.Len())))
 	}
 	if doubts == nil {
 		return found(core.OK, "the sample is worth %s independent draws", text.Grouped(int(math.Round(sample.ESS))))

@@ -27,7 +27,8 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 	spec := p.spec
 	p.files.include(d.Files)
 	spec.Files, spec.Programs, spec.CheckFiles = p.files.named, p.files.onPath, p.files.check
-	spec.Capacity, spec.CanSnapshot, spec.CountsWork, spec.ReadsData = d.Capacity, d.CanSnapshot, d.CountsWork, len(d.Observed) > 0
+	spec.Capacity, spec.CanSnapshot, spec.CountsWork, spec.ReadsData = d.Capacity, d.CanSnapshot, d.CountsWork,
+		len(d.Observed) > 0
 	spec.SummaryNames, spec.Origin.Note, spec.Metric, spec.Errorf = d.Summaries, d.Note, core.Metric{}, p.settingErrorf
 	spec.KeepsTimeout = d.KeepsTimeout && p.Setup.Timeout > 0
 	if !spec.KeepsTimeout {
@@ -40,7 +41,8 @@ func (p *Pipeline) Bind(d pluginapi.Description, use Use) (_ *core.Spec, err err
 		return nil, p.Errorf("model.plugin", "model: %v", err)
 	}
 	if use == ForSimulation && !p.data.noise.needsData() {
-		spec.Metric.Noise, spec.Series.Columns = p.spec.Metric.Noise, p.data.query.Columns // rows are printed in the data's order
+		// Rows are printed in the data's order.
+		spec.Metric.Noise, spec.Series.Columns = p.spec.Metric.Noise, p.data.query.Columns
 		return &spec, p.bindNoise(&spec, nil)
 	}
 	warnings, err := p.bindData(&spec, d)
@@ -75,7 +77,8 @@ func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) 
 	}
 	for _, pause := range pauses {
 		if pause.Name == "" || l.Pause(pause.Name) >= 0 {
-			return l, fmt.Errorf("it has a pause called %q; each needs a name of its own, other than %q", pause.Name, core.StartName)
+			return l, fmt.Errorf("it has a pause called %q; each needs a name of its own, other than %q", pause.Name,
+				core.StartName)
 		}
 		for i, statistic := range pause.Statistics {
 			if slices.Index(pause.Statistics, statistic) < i {
@@ -93,7 +96,8 @@ func layout(parameters []string, pauses []pluginapi.Pause) (core.Layout, error) 
 // resolveTolerance decides what a step without a tolerance means. A model may give likelihoods
 // without declaring it, which is assumed if the pipeline has neither a tolerance nor data.
 func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) error {
-	openEnded := step.learns() || step.Method == smc.Name && (step.Size.Draws+step.Size.Simulations > 0 || step.Size.Budget > 0)
+	openEnded := step.learns() || step.Method == smc.Name &&
+		(step.Size.Draws+step.Size.Simulations > 0 || step.Size.Budget > 0)
 	mayGiveLikelihood := !d.GivesDistance && len(d.Summaries) == 0 && p.describeObserved(nil) == ""
 	source := "the model gives likelihoods"
 	if p.spec.Metric.HasNoise() {
@@ -113,14 +117,17 @@ func (p *Pipeline) resolveTolerance(step *stepSection, d pluginapi.Description) 
 	case step.canChangeToAuto(): // see defaultMethod
 		step.Method = auto.Name
 	case step.Method == importance.Name:
-		return step.Errorf("", "there is no tolerance; %s. If the model gives log-likelihoods, write likelihood = true in model.config", core.AddTolerance)
+		return step.Errorf("", "there is no tolerance; %s. "+
+			"If the model gives log-likelihoods, write likelihood = true in model.config", core.AddTolerance)
 	case step.Method == smc.Name:
-		return step.Errorf("", `there is no tolerance; add epsilon, or a limit such as budget = "10m" within which smc goes as low as it can`)
+		return step.Errorf("", `there is no tolerance; `+
+			`add epsilon, or a limit such as budget = "10m" within which smc goes as low as it can`)
 	default:
 		return step.Errorf("", `there is no tolerance; add epsilon. A step of method = "smc" with a budget finds one`)
 	}
 	if step.Stopping.Tuning == core.Standard && step.Stopping.Rule == nil && step.Tolerance.Kernel != core.Uniform {
-		return step.Errorf("stopping.tuning", `standard tuning models the chance of coming within epsilon, so it needs the uniform kernel; use "auto" or "conservative"`)
+		return step.Errorf("stopping.tuning", `standard tuning models the chance of coming within epsilon, so it needs the `+
+			`uniform kernel; use "auto" or "conservative"`)
 	}
 	return nil
 }

@@ -98,14 +98,17 @@ func readVector(t *table.Table, path string, names []string) (cells []table.Cell
 		return nil, nil, err
 	}
 	if len(names) > 1 && t.Mentions() {
-		return nil, nil, fmt.Errorf("%s names only some of the model's summaries above or beside their numbers; it needs all of %s", path, abbreviate(names))
+		return nil, nil, fmt.Errorf(
+			"%s names only some of the model's summaries above or beside their numbers; it needs all of %s", path,
+			abbreviate(names))
 	}
 	for _, label := range labels {
 		words = append(words, label.Text)
 	}
 	if len(names) > 1 && len(words) == len(names) && ambiguousOrder(words, names) {
-		return nil, nil, fmt.Errorf("%s:%d: the file names %s, but the model %s, so their order is in doubt; give the file the model's names",
-			path, labels[0].Line, abbreviate(words), abbreviate(names))
+		return nil, nil,
+			fmt.Errorf("%s:%d: the file names %s, but the model %s, so their order is in doubt; give the file the model's names",
+				path, labels[0].Line, abbreviate(words), abbreviate(names))
 	}
 	return cells, words, nil
 }

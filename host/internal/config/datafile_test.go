@@ -21,7 +21,8 @@ import (
 
 // readData reads a file under some keys of [observed], for a model that does not name its summaries.
 func readData(path, keys string) (dataFile, error) {
-	p, err := Parse("p.toml", fmt.Appendf(nil, "model.plugin = 'x'\nprior.a = 1\n[observed]\nfile = %q\n%s", path, keys), nil)
+	p, err := Parse("p.toml", fmt.Appendf(nil, "model.plugin = 'x'\nprior.a = 1\n[observed]\nfile = %q\n%s", path, keys),
+		nil)
 	if err != nil {
 		return dataFile{}, err
 	}
@@ -68,7 +69,8 @@ func TestASeriesIsReadRightOrWithItsCause(t *testing.T) {
 
 		{"day,y\n1,3\n2,8\n4,76", "", `o.csv:3: column 1: the series has a gap after 2`},
 		{tidy, "", `Its columns are region, date, cases, deaths. To fit one, add a line such as column = "cases"`},
-		{tidy, "column = 'cases'", `o.csv:3: column 2: the time 2020-01-02 is on line 2 too. Choose among the rows under [observed], as in where = { "region" = "south" }`},
+		{tidy, "column = 'cases'", `o.csv:3: column 2: the time 2020-01-02 is on line 2 too. ` +
+			`Choose among the rows under [observed], as in where = { "region" = "south" }`},
 		{tidy, "column = 'case'", `did you mean "cases"`},
 		{tidy, "column = 'cases'\nwhere.region = 'nort'", `did you mean "north"`},
 		{"date,y\n01/02/2020,3\n02/01/2020,8", "", "either the day or the month may come first"},
@@ -83,7 +85,8 @@ func TestASeriesIsReadRightOrWithItsCause(t *testing.T) {
 
 		{"day,y\n1,3\n2,-1\n3,26", "", "[3 -1 26] o.csv:3: column 2: -1 is read as a value"},
 		{"\"\",\"x\"\n\"3\",26\n\"2\",8\n\"1\",3", "", "[26 8 3] o.csv:2: column 1: the rows are read from top to bottom"},
-		{",y\n1978-01-22,3\n1978-01-23,8\n1978-01-25,76", "", "[3 8 76] the rows are read from top to bottom, but o.csv:3: column 1: the series has a gap"},
+		{",y\n1978-01-22,3\n1978-01-23,8\n1978-01-25,76", "",
+			"[3 8 76] the rows are read from top to bottom, but o.csv:3: column 1: the series has a gap"},
 		{"y\n3\n8\n\n26", "", "[3 8 26] o.csv:3: column 1: an empty line"},
 	} {
 		folder := t.TempDir()
@@ -92,7 +95,8 @@ func TestASeriesIsReadRightOrWithItsCause(t *testing.T) {
 		if err != nil {
 			got = err.Error()
 		}
-		if got = strings.ReplaceAll(got, folder+"/", ""); !strings.Contains(got, c.want) || strings.HasSuffix(c.want, "]") && got != c.want {
+		if got = strings.ReplaceAll(got, folder+"/", ""); !strings.Contains(got, c.want) ||
+			strings.HasSuffix(c.want, "]") && got != c.want {
 			t.Errorf("%q with %q gives\n%s\nwant %s", c.content, c.keys, got, c.want)
 		}
 	}
@@ -101,10 +105,12 @@ func TestASeriesIsReadRightOrWithItsCause(t *testing.T) {
 // A known series is written as R, pandas, numpy and spreadsheets do. It may be refused only for a doubt that is real.
 func TestASeriesIsNeverMisread(t *testing.T) {
 	folder, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
-	for _, layout := range slices.Repeat([]string{time.DateOnly, "02.01.2006", "1/2/2006", "02/01/2006", "2-Jan-06", "Jan 2", "002"}, 4) {
+	for _, layout := range slices.Repeat([]string{time.DateOnly, "02.01.2006", "1/2/2006", "02/01/2006", "2-Jan-06",
+		"Jan 2", "002"}, 4) {
 		values := []string{"12", "7"}
 		for range 1 + rng.IntN(6) {
-			values = append(values, []string{fmt.Sprint(rng.IntN(5000)), fmt.Sprint(float64(rng.IntN(99_999)) / 1000), "NA"}[rng.IntN(3)])
+			values = append(values, []string{fmt.Sprint(rng.IntN(5000)), fmt.Sprint(float64(rng.IntN(99_999)) / 1000),
+				"NA"}[rng.IntN(3)])
 		}
 		first, rows := time.Date(2021, 1, 1+rng.IntN(340), 0, 0, 0, 0, time.UTC), [][]string{}
 		for i, value := range values {
@@ -122,7 +128,8 @@ func TestASeriesIsNeverMisread(t *testing.T) {
 			}
 			for _, keys := range []string{"", "column = 'new_cases'\nby = 'day'"} {
 				file, err := readData(writeData(t, folder, forms[form]), keys)
-				if err != nil && (strings.Contains(err.Error(), "thousands or decimals") || strings.Contains(err.Error(), "the day or the month")) {
+				if err != nil && (strings.Contains(err.Error(), "thousands or decimals") ||
+					strings.Contains(err.Error(), "the day or the month")) {
 					continue
 				}
 				if want := strings.ReplaceAll(fmt.Sprint(values), "NA", "NaN"); fmt.Sprint(file.values) != want {
@@ -135,9 +142,13 @@ func TestASeriesIsNeverMisread(t *testing.T) {
 
 func TestNumberedSummariesOfAReusedTableGoByTheirNumbers(t *testing.T) {
 	p, _ := Parse("", []byte("model.plugin = 'x'\nprior.a = { dist = 'exponential', rate = 1 }"), nil)
-	spec := &core.Spec{Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}}}
-	examples, err := p.readSimulations(writeData(t, t.TempDir(), "y10,a,y2,status\n30,1,20,completed\n,2,,failed"), &stepSection{}, spec)
-	if !reflect.DeepEqual(examples, []core.Example{{Parameters: []float64{1}, Summaries: []float64{20, 30}}, {Parameters: []float64{2}}}) {
+	spec := &core.Spec{
+		Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}},
+	}
+	examples, err := p.readSimulations(writeData(t, t.TempDir(), "y10,a,y2,status\n30,1,20,completed\n,2,,failed"),
+		&stepSection{}, spec)
+	if !reflect.DeepEqual(examples, []core.Example{{Parameters: []float64{1}, Summaries: []float64{20, 30}},
+		{Parameters: []float64{2}}}) {
 		t.Error(examples, err)
 	}
 }
@@ -173,9 +184,12 @@ func TestAnEmptyCellBelowATitleIsMissingOnlyIfANumberIsLacking(t *testing.T) {
 
 func TestAReusedTableEndsAtItsFirstCopy(t *testing.T) {
 	p, _ := Parse("", []byte("model.plugin = 'x'\nprior.a = { dist = 'exponential', rate = 1 }"), nil)
-	spec := &core.Spec{Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}}}
+	spec := &core.Spec{
+		Problem: core.Problem{Prior: p.Prior.PriorSpec, Model: core.Model{Layout: core.Layout{Parameters: p.Prior.Names}}},
+	}
 	step, table := &stepSection{}, "draw,a,status,y\n0,1,completed,5\n1,2,completed,6\n1,2,completed,7\n2,3,completed,8"
-	if examples, err := p.readSimulations(writeData(t, t.TempDir(), table), step, spec); len(examples) != 2 || len(step.Warnings) != 1 {
+	if examples, err := p.readSimulations(writeData(t, t.TempDir(), table), step, spec); len(examples) != 2 ||
+		len(step.Warnings) != 1 {
 		t.Error(examples, step.Warnings, err)
 	}
 }

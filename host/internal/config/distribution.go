@@ -76,7 +76,8 @@ func vectorSize(s Section, keys, earlier []string) int {
 		}
 		size = cmp.Or(size, own)
 		if own > 0 && own != size {
-			s.fail(key, "%s has %s, but the vector has %d; give one for each, or one number for all", key, text.Count(own, "element", "elements"), size)
+			s.fail(key, "%s has %s, but the vector has %d; give one for each, or one number for all", key,
+				text.Count(own, "element", "elements"), size)
 		}
 	}
 	return size
@@ -119,7 +120,8 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 			s.fail("dist", "%s needs the key %s", family, key)
 		}
 	}
-	first, elements, size := core.DistributionSpec{Family: family, Joint: label}, s.node.items(keys[0]), int(s.count("size", maxParameters))
+	first, elements, size := core.DistributionSpec{Family: family, Joint: label}, s.node.items(keys[0]),
+		int(s.count("size", maxParameters))
 	size = cmp.Or(size, len(s.node.items("cov")), len(elements))
 	if len(elements) == 1 {
 		elements = slices.Repeat(elements, size)
@@ -130,7 +132,8 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 	case size < 2:
 		s.fail(keys[0], "%s is for a vector, so %s must be a list of at least two", family, keys[0])
 	case len(elements) != size:
-		s.fail(keys[0], "%s has %s, but the vector has %d; give one for each", keys[0], text.Count(len(elements), "element", "elements"), size)
+		s.fail(keys[0], "%s has %s, but the vector has %d; give one for each", keys[0],
+			text.Count(len(elements), "element", "elements"), size)
 	}
 	var cells []*node
 	for _, row := range s.node.items("cov") {
@@ -141,5 +144,6 @@ func readJoint(s Section, label, family string) []core.DistributionSpec {
 		}
 	}
 	first.Values, first.Weights = readList(s, keys[0], elements, &first), readList(s, "cov", cells, &first)
-	return append([]core.DistributionSpec{first}, slices.Repeat([]core.DistributionSpec{{Family: family, Joint: label}}, size-1)...)
+	return append([]core.DistributionSpec{first},
+		slices.Repeat([]core.DistributionSpec{{Family: family, Joint: label}}, size-1)...)
 }

@@ -64,10 +64,13 @@ func (e *earlierRuns) add(key string) {
 		case prior.IsConstant(run.prior.Marginals[column]):
 			value, _ := run.prior.Marginals[column].Bounds()
 			spec = core.DistributionSpec{Family: "choice", Values: []float64{value}}
-		case !run.prior.IsDerived(column) || slices.ContainsFunc(inputs, func(input int) bool { return !slices.Contains(run.taken, input) }):
+		case !run.prior.IsDerived(column) ||
+			slices.ContainsFunc(inputs, func(input int) bool { return !slices.Contains(run.taken, input) }):
 			run.joint, run.columns = append(run.joint, column), append(run.columns, len(r.Names)+i)
 		case spec.Family == prior.Dirichlet:
-			spec = core.DistributionSpec{Family: prior.Derived, Formulas: map[string]string{prior.Derived: "1 - " + strings.Join(names[:i], " - ")}}
+			spec = core.DistributionSpec{
+				Family: prior.Derived, Formulas: map[string]string{prior.Derived: "1 - " + strings.Join(names[:i], " - ")},
+			}
 			r.Conditions = append(r.Conditions, name+" > 0")
 		}
 		specs, run.taken = append(specs, spec), append(run.taken, column)

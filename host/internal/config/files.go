@@ -99,7 +99,8 @@ func (f *modelFiles) check() error {
 		if err == nil && now.Size() == then.Size() && now.ModTime().Equal(then.ModTime()) {
 			continue
 		} else if checksumOf(f.p.Path(name)) != then.checksum {
-			return fmt.Errorf("%s has changed during the run; change it back to go on, or add --fresh. If the model itself writes that file, delete it before each run", name)
+			return fmt.Errorf("%s has changed during the run; change it back to go on, or add --fresh. "+
+				"If the model itself writes that file, delete it before each run", name)
 		}
 		f.watch(name)
 	}

@@ -21,13 +21,15 @@ func (s *stepSection) learns() bool { return s.Method == surrogate.Name || s.Met
 func (s *stepSection) readLearning() {
 	for _, key := range []string{"epsilon", "accept", "kernel", "adjust"} {
 		if s.has(key) {
-			s.fail(key, `%s does not apply to method = %q, which needs no tolerance; remove it, or write method = "smc" or "importance"`, key, s.Method)
+			s.fail(key, `%s does not apply to method = %q, which needs no tolerance; `+
+				`remove it, or write method = "smc" or "importance"`, key, s.Method)
 		}
 	}
 	if stopping := s.section("stopping"); s.Method == surrogate.Name && stopping.text("tuning", "") != core.Off {
 		for _, key := range stopping.keys() {
 			if key == "pilot" || key == "rule" || key == "tuning" && stopping.text(key, "") != core.Auto {
-				stopping.fail(key, `a surrogate step tunes its own rule in each round; remove %s, or write tuning = "off" for no rule`, key)
+				stopping.fail(key, `a surrogate step tunes its own rule in each round; `+
+					`remove %s, or write tuning = "off" for no rule`, key)
 			}
 		}
 	}

@@ -61,7 +61,8 @@ func (p *Pipeline) readNoise(observed Section) {
 func (p *Pipeline) readLaw(s Section, target string, others []string) {
 	n := &p.data.noise
 	if !s.has("dist") {
-		s.fail("", `the key dist is missing; write, say, noise = { dist = "normal", sd = 0.1 }, or choose from %s`, strings.Join(noise.Families, ", "))
+		s.fail("", `the key dist is missing; write, say, noise = { dist = "normal", sd = 0.1 }, or choose from %s`,
+			strings.Join(noise.Families, ", "))
 	}
 	law := core.NoiseLaw{Family: s.option("dist", "", noise.Families...), Keys: map[string]string{}}
 	s.allow(slices.Concat(noise.Keys(law.Family), others, []string{"dist"})...)
@@ -102,7 +103,8 @@ func (p *Pipeline) noteNames(s Section, key, source string) {
 		case isUnknown && p.Setup.ObservedFile != "" && len(n.columns) < mostColumns:
 			n.columns = append(n.columns, unknown.Name)
 		case isUnknown:
-			s.fail(key, "%q: %v To fit it, give it a distribution under [prior]", text.Clip(source, 100), text.Sentence(err.Error()))
+			s.fail(key, "%q: %v To fit it, give it a distribution under [prior]", text.Clip(source, 100),
+				text.Sentence(err.Error()))
 		default:
 			s.fail(key, "%q: %v", text.Clip(source, 100), err)
 		}
@@ -111,7 +113,8 @@ func (p *Pipeline) noteNames(s Section, key, source string) {
 
 // needsData says whether the noise can be drawn only once the data have been read.
 func (n *noiseSection) needsData() bool {
-	return n.columns != nil || n.lists != nil || slices.ContainsFunc(n.targets, func(target string) bool { return target != "" })
+	return n.columns != nil || n.lists != nil ||
+		slices.ContainsFunc(n.targets, func(target string) bool { return target != "" })
 }
 
 // bindNoise gives each summary its law, and checks the laws on draws from the prior. cells has the numbers in each
@@ -149,16 +152,19 @@ func (p *Pipeline) bindNoise(spec *core.Spec, cells [][]float64) error {
 	case wrong == nil:
 		return nil
 	case wrong.Key == "":
-		return n.tables[wrong.Law].Errorf("dist", "%s: %v; choose another dist, or leave it out with ignore", nameOf(wrong.Summary), wrong)
+		return n.tables[wrong.Law].Errorf("dist", "%s: %v; choose another dist, or leave it out with ignore",
+			nameOf(wrong.Summary), wrong)
 	case n.parameters != nil:
 		values := make([]float64, len(n.parameters))
 		for i, column := range n.parameters {
 			values[i] = at[column]
 		}
-		return n.tables[wrong.Law].Errorf(wrong.Key, "at %s, which the prior allows, %v. Narrow the prior, as with min = 0, or change the formula",
+		return n.tables[wrong.Law].Errorf(wrong.Key,
+			"at %s, which the prior allows, %v. Narrow the prior, as with min = 0, or change the formula",
 			text.Rounded(namesAt(p.Prior.Names, n.parameters), values), wrong)
 	case m.Noise.Columns != nil:
-		return n.tables[wrong.Law].Errorf(wrong.Key, "%s: %v; mend it, or leave it out with ignore", nameOf(wrong.Summary), wrong)
+		return n.tables[wrong.Law].Errorf(wrong.Key, "%s: %v; mend it, or leave it out with ignore", nameOf(wrong.Summary),
+			wrong)
 	default:
 		return n.tables[wrong.Law].Errorf(wrong.Key, "%v", wrong)
 	}
@@ -180,12 +186,14 @@ func (p *Pipeline) assignLaws(m *core.Metric, names []string, nameOf func(int) s
 	}
 	for law, target := range n.targets {
 		if known := slices.Concat(columns, names); target != "" && !slices.Contains(known, target) {
-			return n.tables[law].Errorf("", "%q is neither listed in observed.column nor a summary's name; %s", target, text.Suggest(target, known))
+			return n.tables[law].Errorf("", "%q is neither listed in observed.column nor a summary's name; %s", target,
+				text.Suggest(target, known))
 		}
 	}
 	for k, law := range m.Noise.Of {
 		if law < 0 && !m.IsLeftOut(k) {
-			return p.section("observed").Errorf("noise", "noise does not cover %s; give each column its own, or add a dist for all the others", nameOf(k))
+			return p.section("observed").Errorf("noise",
+				"noise does not cover %s; give each column its own, or add a dist for all the others", nameOf(k))
 		}
 	}
 	return nil
@@ -216,7 +224,9 @@ func (p *Pipeline) assignCells(m *core.Metric, columns [][]float64, nameOf func(
 			if row[j] = column[k%len(column)]; math.IsNaN(row[j]) {
 				row[j] = 0
 				if !m.IsLeftOut(k) && n.reads(m.Noise.Of[k], n.columns[j], p.Prior.Names) {
-					return p.section("observed").Errorf("noise", "%s has a value, but the column %s has none there; fill it, or leave the value out with ignore", nameOf(k), n.columns[j])
+					return p.section("observed").Errorf("noise",
+						"%s has a value, but the column %s has none there; fill it, or leave the value out with ignore", nameOf(k),
+						n.columns[j])
 				}
 			}
 		}

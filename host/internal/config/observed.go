@@ -74,7 +74,8 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 		}
 	}
 	if s.has("noise") && (compares || len(d.Observed) > 0 && p.data.noise.columns != nil) {
-		return nil, s.Errorf("noise", "this noise does not apply, since the model reads the data itself; remove it, or have the model return its outputs")
+		return nil, s.Errorf("noise", "this noise does not apply, since the model reads the data itself; "+
+			"remove it, or have the model return its outputs")
 	} else if compares {
 		return nil, nil
 	}
@@ -84,8 +85,10 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 	}
 	if p.Setup.ObservedFile != "" && len(values) == 0 && len(d.Summaries) <= maxSummaries {
 		file, err := p.data.read(p.Setup.ObservedFile, d.Summaries)
-		if err != nil && slices.ContainsFunc(p.data.noise.columns, func(name string) bool { return strings.Contains(err.Error(), strconv.Quote(name)) }) {
-			return nil, s.Errorf("noise", "%s A name in noise must be a parameter under [prior], or a column of that file", text.Sentence(err.Error()))
+		if err != nil && slices.ContainsFunc(p.data.noise.columns,
+			func(name string) bool { return strings.Contains(err.Error(), strconv.Quote(name)) }) {
+			return nil, s.Errorf("noise", "%s A name in noise must be a parameter under [prior], or a column of that file",
+				text.Sentence(err.Error()))
 		} else if err != nil {
 			return nil, s.Errorf(key, "%v", err)
 		}
@@ -94,19 +97,25 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 	m := p.spec.Metric
 	switch n := max(len(values), len(d.Summaries)); {
 	case n > maxSummaries:
-		return nil, s.Errorf(key, "there are %s summaries, and the limit is %s; ABC works best with few, so have the model condense them",
+		return nil, s.Errorf(key, "there are %s summaries, and the limit is %s; "+
+			"ABC works best with few, so have the model condense them",
 			text.Grouped(n), text.Grouped(maxSummaries))
 	case slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }):
 		return nil, s.Errorf(key, "the summaries of the data are not all finite: %g", values)
 	case len(d.Summaries) > 0 && len(values) != len(d.Summaries) && spec.NoModel:
-		return nil, p.steps[0].Errorf("reuse", "reuse: besides the prior's parameters, %s has %s (%s), but the data have %d; "+
+		return nil, p.steps[0].Errorf("reuse", "reuse: besides the prior's parameters, %s has %s (%s), but the "+
+			"data have %d; "+
 			"name a table that lazyabcd export wrote, and give the prior all its parameters",
 			p.steps[0].reuse[0], text.Count(len(d.Summaries), "column", "columns"), abbreviate(d.Summaries), len(values))
 	case len(d.Summaries) > 0 && len(values) != len(d.Summaries) && key == "file":
-		return nil, s.Errorf(key, "the model gives %s (%s), but the file has %d (%s); see that it has one number for each, in that order",
-			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(values), abbreviate(strings.Fields(strings.Trim(fmt.Sprint(values), "[]"))))
+		return nil, s.Errorf(key, "the model gives %s (%s), but the file has %d (%s); "+
+			"see that it has one number for each, in that order",
+			text.Count(len(d.Summaries), "summary",
+				"summaries"), abbreviate(d.Summaries), len(values),
+			abbreviate(strings.Fields(strings.Trim(fmt.Sprint(values), "[]"))))
 	case len(d.Summaries) > 0 && len(values) != len(d.Summaries):
-		return nil, s.Errorf(key, "the model gives %s (%s), but the pipeline has %d; write [observed] summaries = […] with one number for each, in that order",
+		return nil, s.Errorf(key, "the model gives %s (%s), but the pipeline has %d; "+
+			"write [observed] summaries = […] with one number for each, in that order",
 			text.Count(len(d.Summaries), "summary", "summaries"), abbreviate(d.Summaries), len(values))
 	case m.Scale != nil && len(m.Scale) != len(values):
 		return nil, p.Errorf("distance.scale", "distance: scale has %s for %s; give one for each",
@@ -117,7 +126,8 @@ func (p *Pipeline) bindData(spec *core.Spec, d pluginapi.Description) (warnings 
 		return nil, nil
 	}
 	if m.HasNoise() && p.has("distance") {
-		m.Scale, spec.ScaleFromPilot, warnings = nil, false, append(warnings, "noise gives the likelihood, so [distance] is not used")
+		m.Scale, spec.ScaleFromPilot, warnings = nil, false,
+			append(warnings, "noise gives the likelihood, so [distance] is not used")
 	}
 	spec.Metric, p.data.values = m, values
 	if err := p.leaveOut(spec); err != nil {

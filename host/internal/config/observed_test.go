@@ -27,16 +27,23 @@ func TestFormsOfASummaryFile(t *testing.T) {
 	for _, content := range []string{
 		"1.5,20", "1.5\n20\n", "  1.5   20 \n", "1,5;20\r\n", "1.5\t20\t\n\n", "value\n1.5\n20",
 		"peak_day,size\n1.5,20", "\ufeffSize, Peak Day\n20, 1.5", "A title, with a comma\n\nsize;peak_day\n20;1,5\n;\n",
-		"\"\",\"size\",\"peak_day\"\n\"1\",20,1.5", "\"size\" \"peak_day\"\n\"1\" 20 1.5", "name,value\nsize,20\npeak_day,1.5",
+		"\"\",\"size\",\"peak_day\"\n\"1\",20,1.5", "\"size\" \"peak_day\"\n\"1\" 20 1.5",
+		"name,value\nsize,20\npeak_day,1.5",
 		"peak_day,size,note\n1.5,20,", "1.500;20.0", "1.500 20",
 		"1,500;20,0", "Survey 2024\n1.5\n20", ",0\n0,1.5\n1,20", "\"1,5\",20",
-		"name,value,note\nsize,20,checked\npeak_day,1.5,", "name,,value\nsize,,20\npeak_day,,1.5", "name,unit,value\nsize,people,20\npeak_day,days,1.5",
-		"# a comment\ny1,y2\n1.5,20", "# size,peak_day\n2e+01,1.5e+00", "# size peak_day\n# people days\n20,1.5", "# size,peak_day\n20\n1.5",
+		"name,value,note\nsize,20,checked\npeak_day,1.5,", "name,,value\nsize,,20\npeak_day,,1.5",
+		"name,unit,value\nsize,people,20\npeak_day,days,1.5",
+		"# a comment\ny1,y2\n1.5,20", "# size,peak_day\n2e+01,1.5e+00", "# size peak_day\n# people days\n20,1.5",
+		"# size,peak_day\n20\n1.5",
 		"# Order: peak_day, size\n1.5,20", "# the size of it\n1.5 20", "# size and peak_day\npeak_day,size\n1.5,20",
-		"size,peak_day,\n20,1.5,2020", "size peak_day\n1 20 1.5", "size,peak_day\npeople,days\n20,1.5\nSource: our survey", ",size,peak_day\nmean,20,1.5",
-		",0\nsize,20\npeak_day,1.5", "2024 survey\nsize,20\n25%,3\npeak_day,1.5", "year,name,n\n2020,size,20\n2020,peak_day,1.5", "size,peak_day\n20\n1.5",
-		"size peak_day\n20,1.5", "# ['size', 'peak_day']\n20 1.5", "   size  peak_day\n0    20       1.5", "\"value\" \"se\"\n\"size\" 20 2\n\"peak_day\" 1.5 0.1",
-		",,\n,1.5,20", ",,,size,20\n,,,peak_day,1.5", "size: 20\npeak_day: 1.5", "value se\nsize 20 2\npeak_day 1.5 0.1", "#,size,peak_day\n1,20,1.5",
+		"size,peak_day,\n20,1.5,2020", "size peak_day\n1 20 1.5", "size,peak_day\npeople,days\n20,1.5\nSource: our survey",
+		",size,peak_day\nmean,20,1.5",
+		",0\nsize,20\npeak_day,1.5", "2024 survey\nsize,20\n25%,3\npeak_day,1.5",
+		"year,name,n\n2020,size,20\n2020,peak_day,1.5", "size,peak_day\n20\n1.5",
+		"size peak_day\n20,1.5", "# ['size', 'peak_day']\n20 1.5", "   size  peak_day\n0    20       1.5",
+		"\"value\" \"se\"\n\"size\" 20 2\n\"peak_day\" 1.5 0.1",
+		",,\n,1.5,20", ",,,size,20\n,,,peak_day,1.5", "size: 20\npeak_day: 1.5", "value se\nsize 20 2\npeak_day 1.5 0.1",
+		"#,size,peak_day\n1,20,1.5",
 		"name,value,se\nsize,20,2\npeak_day,1.5,0.1", "name,value\nsize,20\npeak_day,1.5\nSource: our survey",
 		"\"\",\"name\",\"x\",\"unit\"\n\"1\",\"size\",20,\"people\"\n\"2\",\"peak_day\",1.5,\"days\"",
 	} {
@@ -60,7 +67,8 @@ func TestASummaryFileAsItIsSaved(t *testing.T) {
 			}
 			got, err := readText(t, folder, content)
 			// In one column, nothing tells a decimal comma from a separator.
-			if doubtful := kind == "a column" && strings.Contains(form, ` ",",`); doubtful && err != nil && strings.Contains(err.Error(), "decimal") {
+			if doubtful := kind == "a column" && strings.Contains(form, ` ",",`); doubtful && err != nil &&
+				strings.Contains(err.Error(), "decimal") {
 				continue
 			}
 			if !slices.Equal(got, []float64{1.5, 20}) {
@@ -105,14 +113,16 @@ func TestDoubtfulSummaryFilesAreRefused(t *testing.T) {
 func TestALoneSummaryIsReadWholeOrNotAtAll(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "o.csv")
 	for content, readable := range map[string]bool{
-		"cases\n73.5": true, "cases,73.5\nother,5": true, "\"cases\"\n\"1\" 73.5": true, "other;cases\n5;73,5": true, "# cases\n73.5": true,
+		"cases\n73.5": true, "cases,73.5\nother,5": true, "\"cases\"\n\"1\" 73.5": true, "other;cases\n5;73,5": true,
+		"# cases\n73.5":         true,
 		",0\ncases,73.5\n25%,3": true, "site,cases\nnorth,73.5": true, "   cases\n0   73.5": true,
 		"\"cases\"\n73,5": false, "cases\n1,500": false, "cases\n1 500": false, "cases\n73.5\n5": false,
 	} {
 		if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if got, err := readSummaries(path, []string{"cases"}); readable && !slices.Equal(got, []float64{73.5}) || !readable && err == nil {
+		if got, err := readSummaries(path, []string{"cases"}); readable && !slices.Equal(got, []float64{73.5}) ||
+			!readable && err == nil {
 			t.Errorf("%q gives %v, %v", content, got, err)
 		}
 	}

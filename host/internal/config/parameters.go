@@ -19,7 +19,8 @@ func (p *Pipeline) offerParameters() {
 		}
 	}
 	for column, name := range p.Prior.Names {
-		heldBack := p.section("prior").node.child(p.priorKeys[column]).child(prior.Derived) != nil || slices.Contains(forNoise, column)
+		heldBack := p.section("prior").node.child(p.priorKeys[column]).child(prior.Derived) != nil ||
+			slices.Contains(forNoise, column)
 		if !heldBack {
 			p.Setup.Parameters = append(p.Setup.Parameters, name)
 		}
@@ -39,7 +40,8 @@ func (p *Pipeline) order(wanted []string) (positions []int, err error) {
 	}
 	for column, name := range p.Prior.Names {
 		if !slices.Contains(wanted, name) && !slices.Contains(p.Setup.Optional, name) {
-			return nil, p.Errorf("prior."+p.priorKeys[column], "prior: the model has no parameter %q; %s", name, text.Suggest(name, wanted))
+			return nil, p.Errorf("prior."+p.priorKeys[column], "prior: the model has no parameter %q; %s", name,
+				text.Suggest(name, wanted))
 		}
 	}
 	for _, name := range wanted {
@@ -49,7 +51,8 @@ func (p *Pipeline) order(wanted []string) (positions []int, err error) {
 		positions = append(positions, slices.Index(p.Prior.Names, name))
 	}
 	if positions == nil {
-		return nil, p.Errorf("prior", "prior: the model would get no parameter, since it must name those that are derived or that noise uses; name them, or add its own")
+		return nil, p.Errorf("prior", "prior: the model would get no parameter, since it must name those that are derived "+
+			"or that noise uses; name them, or add its own")
 	}
 	return positions, nil
 }

@@ -111,7 +111,8 @@ func (p *Pipeline) read() {
 		p.fail("seed", "seed must be 0 or more, not %d", seed)
 	}
 	p.readModel(p.section("model"))
-	if p.spec.NoModel && !slices.ContainsFunc(p.node.items("step"), func(n *node) bool { return n.child("reuse") != nil }) {
+	if p.spec.NoModel &&
+		!slices.ContainsFunc(p.node.items("step"), func(n *node) bool { return n.child("reuse") != nil }) {
 		p.section("model").fail("", missingPlugin)
 	}
 	p.readPrior()
@@ -138,7 +139,8 @@ func (p *Pipeline) readCluster(s Section) {
 	}
 	for _, step := range p.steps {
 		if step.Method == mcmc.Name {
-			step.fail("method", `chains wait for each other at every sweep, which a queue cannot serve; use method = "smc", or leave out [cluster] and run within one job`)
+			step.fail("method", `chains wait for each other at every sweep, which a queue cannot serve; `+
+				`use method = "smc", or leave out [cluster] and run within one job`)
 		}
 	}
 	p.Cluster, p.spec.ClusterWorkers = settings, settings.Workers()
@@ -200,4 +202,5 @@ func (p *Pipeline) readDistance(s Section) {
 	}
 }
 
-const missingPlugin = `the key plugin is missing; write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`
+const missingPlugin = `the key plugin is missing; ` +
+	`write [model] and under it, say, plugin = "sir" or plugin = ["python3", "model.py"]`

@@ -44,8 +44,10 @@ func TestValuesAndOverrides(t *testing.T) {
 		t.Fatal(err)
 	}
 	step := p.steps[0]
-	got := []any{p.spec.Seed, p.Prior.Names, string(p.Setup.Config), step.Name, step.Size.Draws, step.Size.Budget, p.settings(step, &bare)["prior.m"]}
-	want := []any{uint64(1), []string{"z", "a", "m"}, `{"name":"two words","size":100000}`, "main", int64(1_000_000), 36 * time.Hour, "5"}
+	got := []any{p.spec.Seed, p.Prior.Names, string(p.Setup.Config), step.Name, step.Size.Draws, step.Size.Budget,
+		p.settings(step, &bare)["prior.m"]}
+	want := []any{uint64(1), []string{"z", "a", "m"}, `{"name":"two words","size":100000}`, "main", int64(1_000_000),
+		36 * time.Hour, "5"}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf(" got %v\nwant %v", got, want)
 	}
@@ -63,10 +65,12 @@ func TestASeedIsToldFromOtherOverrides(t *testing.T) {
 func TestEncodingsGiveTheSameSettings(t *testing.T) {
 	clean, _ := load(t, good)
 	forms := saved.Texts(good)
-	forms["one step"], forms["a count in digits"] = strings.Replace(good, "[[step]]", "[step]", 1), strings.Replace(good, "1e6", "1_000_000", 1)
+	forms["one step"], forms["a count in digits"] = strings.Replace(good, "[[step]]", "[step]", 1),
+		strings.Replace(good, "1e6", "1_000_000", 1)
 	for form, source := range forms {
 		p, err := load(t, source)
-		if err != nil || !reflect.DeepEqual(p.settings(p.steps[0], &bare), clean.settings(clean.steps[0], &bare)) || p.steps[0].Size.Draws != 1e6 {
+		if err != nil || !reflect.DeepEqual(p.settings(p.steps[0], &bare), clean.settings(clean.steps[0], &bare)) ||
+			p.steps[0].Size.Draws != 1e6 {
 			t.Errorf("%s: %v", form, err)
 		}
 	}
@@ -91,18 +95,23 @@ func TestErrorsNameTheLineAndTheCure(t *testing.T) {
 		{"epsilon = 1", "epsilon = 1\nchains = 1\nmethod = 'mcmc'", "chains must be from 2"},
 		{"epsilon = 1", "epsilon = 1\nmethod = 'smc'\nstopping.pool = false", "pool does not apply to smc"},
 		{"epsilon = 1", "epsilon = 1\nkernel = 'gauss'", "epanechnikov, gaussian"},
-		{"epsilon = 1", "epsilon = 1\nmethod = 'smc'\n[[step]]\nname = 'b'\ndraws = 1\nepsilon = 1\nproposal.from = 'main'", "only an importance step"},
+		{"epsilon = 1", "epsilon = 1\nmethod = 'smc'\n[[step]]\nname = 'b'\ndraws = 1\nepsilon = 1\nproposal.from = 'main'",
+			"only an importance step"},
 		{"epsilon = 1", "epsilon = 1\naccept = 5", "p.toml:13: step \"main\": give either epsilon"},
 		{"epsilon = 1", "accept = 5\ness = 5", "ess needs a fixed epsilon"},
 		{"epsilon = 1", "epsilon = 1\nseed = 2", `p.toml:13: step "main": the key "seed" belongs at the top`},
 		{"epsilon = 1", "epsilon = 1\nname = '../x'", "name becomes a folder"},
-		{"epsilon = 1", "epsilon = 1\n[[step]]\nname = 'Main'\ndraws = 1\nepsilon = 1", `p.toml:14: step "Main": an earlier step is called "main"`},
-		{"epsilon = 1", "epsilon = 1\n[step.stopping]\nalpha = { early = '1' }", `p.toml:14: step "main": stopping: alpha does not apply`},
+		{"epsilon = 1", "epsilon = 1\n[[step]]\nname = 'Main'\ndraws = 1\nepsilon = 1",
+			`p.toml:14: step "Main": an earlier step is called "main"`},
+		{"epsilon = 1", "epsilon = 1\n[step.stopping]\nalpha = { early = '1' }",
+			`p.toml:14: step "main": stopping: alpha does not apply`},
 		{"epsilon = 1", "epsilon = 1\n[step.stopping]\ntuning = 'conservativ'", `did you mean "conservative"`},
 		{"epsilon = 1", "epsilon = 1\n[step.stopping]\npilot = 1e6", "pilot (1000000) must be below draws"},
-		{"epsilon = 1", "epsilon = 1\n[step.proposal.given]\nq = 1", `p.toml:14: step "main": proposal.given: "q" is not in the prior`},
+		{"epsilon = 1", "epsilon = 1\n[step.proposal.given]\nq = 1",
+			`p.toml:14: step "main": proposal.given: "q" is not in the prior`},
 		{"epsilon = 1", "epsilon = 1\n[step.proposal.given]\nz = 1", "must both be continuous"},
-		{"epsilon = 1", "epsilon = 1\n[step.proposal.given]\nz = { dist = 'uniform', min = -2, max = -1 }", "the proposal misses the prior"},
+		{"epsilon = 1", "epsilon = 1\n[step.proposal.given]\nz = { dist = 'uniform', min = -2, max = -1 }",
+			"the proposal misses the prior"},
 		{"draws = 1e6", "draws = 1.5", "draws must be a whole number, not 1.5"},
 		{"draws = 1e6", "draws = -1", "draws must be from 1"},
 		{"draws = 1e6", "budget = 600", "budget must be a time with its unit"},
@@ -123,7 +132,8 @@ func TestErrorsNameTheLineAndTheCure(t *testing.T) {
 		{"m = 4", "m = " + strings.Repeat("[", 101), "p.toml has brackets more than 100 deep"},
 		{"m = 4", strings.Repeat("m.", 10_001) + "m = 4", "more than 10,000 keys"},
 		{"m = 4", "m = 4 #" + strings.Repeat(" ", 1<<20), "larger than the limit of 1 MB"},
-		{"[model]", "constraints = [" + strings.Repeat("'m > 0', ", 1001) + "]\n[model]", "1,001 constraints, and the limit is 1,000"},
+		{"[model]", "constraints = [" + strings.Repeat("'m > 0', ", 1001) + "]\n[model]",
+			"1,001 constraints, and the limit is 1,000"},
 		{"epsilon = 1", strings.Repeat("[[step]]\n", 100), "101 steps, and the limit is 100"},
 		{"[prior]", "[priors]", `p.toml:4: unknown key "priors"; did you mean "prior"`},
 	} {

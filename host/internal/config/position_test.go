@@ -51,10 +51,12 @@ func TestEveryKeyKnowsItsLine(t *testing.T) {
 func TestKeysKeepTheirOrderAndDatesTheirText(t *testing.T) {
 	root, _ := parse([]byte(awkward), strconv.Itoa)
 	step := Section{node: root.child("step").child("1")}
-	if got := append(step.keys(), step.section("z").keys()...); !slices.Equal(got, []string{"z", "dotted", "sub", "later", "early"}) {
+	if got := append(step.keys(), step.section("z").keys()...); !slices.Equal(got,
+		[]string{"z", "dotted", "sub", "later", "early"}) {
 		t.Error(got)
 	}
-	if got, _ := json.Marshal(step.node.plain()); !strings.Contains(string(got), `{"x":"1979-05-27"},"sub":{"x":"07:32:00"}`) {
+	if got, _ := json.Marshal(step.node.plain()); !strings.Contains(string(got),
+		`{"x":"1979-05-27"},"sub":{"x":"07:32:00"}`) {
 		t.Error(string(got))
 	}
 }

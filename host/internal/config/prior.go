@@ -29,12 +29,14 @@ func (p *Pipeline) readPrior() {
 		r.fail("", `there is no parameter; write [prior] and under it, say, R0 = { dist = "uniform", min = 1, max = 3 }`)
 	}
 	if len(r.keys()) > maxParameters {
-		r.fail("", "there are %d parameters, and the limit is %d; put constants into model.config", len(r.keys()), maxParameters)
+		r.fail("", "there are %d parameters, and the limit is %d; put constants into model.config", len(r.keys()),
+			maxParameters)
 	}
 	runs := earlierRuns{pipeline: p, reader: r}
 	for _, key := range r.keys() {
 		if key == "" || slices.Contains(reservedNames, key) || strings.ContainsFunc(key, unicode.IsControl) {
-			r.fail(key, "a parameter cannot be called %q; rename it (the results use %s)", key, strings.Join(reservedNames, ", "))
+			r.fail(key, "a parameter cannot be called %q; rename it (the results use %s)", key,
+				strings.Join(reservedNames, ", "))
 		}
 		if _, isList := r.node.child(key).value.([]*node); isList && key == "constraints" {
 			r.fail(key, "the key %q belongs %s", key, keyLocations[key])
@@ -60,7 +62,8 @@ func (p *Pipeline) readPrior() {
 	p.priorKeys = r.keyOf
 	constraints := list(p.Section, "constraints", "texts in quotes", as[string])
 	if len(constraints) > maxConstraints {
-		p.fail("constraints", "there are %s constraints, and the limit is %s; narrow the prior in place of some", text.Grouped(len(constraints)), text.Grouped(maxConstraints))
+		p.fail("constraints", "there are %s constraints, and the limit is %s; narrow the prior in place of some",
+			text.Grouped(len(constraints)), text.Grouped(maxConstraints))
 	}
 	for _, source := range constraints {
 		if err := p.Prior.Constrain(source); err != nil {
@@ -68,7 +71,8 @@ func (p *Pipeline) readPrior() {
 		}
 	}
 	if _, err := p.Prior.Propose(nil); err != nil {
-		p.fail("constraints", "the constraints leave next to nothing of the prior: %v; loosen them, or narrow the prior towards them", err)
+		p.fail("constraints", "the constraints leave next to nothing of the prior: %v; "+
+			"loosen them, or narrow the prior towards them", err)
 	}
 }
 
@@ -97,7 +101,8 @@ func familyOf(parent Section, key string, families []string) string {
 	if _, isConstant := asFinite(n.value); isConstant {
 		return ""
 	} else if _, isTable := n.value.(*tableNode); !isTable {
-		parent.fail(key, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, key, show(n))
+		parent.fail(key, `%s must be a number or a table such as { dist = "uniform", min = 0, max = 1 }, not %s`, key,
+			show(n))
 	}
 	s := parent.section(key)
 	if !s.has("dist") && s.has(prior.Derived) {

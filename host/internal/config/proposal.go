@@ -52,7 +52,8 @@ func (p *Pipeline) readFrom(s Section) core.Proposal {
 		LogScale: s.option("scale", "linear", "linear", "log") == "log",
 	}
 	if method := p.step(name).Method; method != importance.Name {
-		s.fail("from", `step %q uses %s, and only an importance step has a quantile to learn from; smc and mcmc learn their own proposals`, name, method)
+		s.fail("from", `step %q uses %s, and only an importance step has a quantile to learn from; `+
+			`smc and mcmc learn their own proposals`, name, method)
 	}
 	p.step(name).givesProposal = true
 	var covered []prior.Distribution
@@ -62,7 +63,8 @@ func (p *Pipeline) readFrom(s Section) core.Proposal {
 		}
 	}
 	if covered == nil {
-		s.fail("from", `a mixture needs a continuous parameter that is independent in the prior, and there is none; use given, or method = "smc"`)
+		s.fail("from", `a mixture needs a continuous parameter that is independent in the prior, and there is none; `+
+			`use given, or method = "smc"`)
 	}
 	if proposal.LogScale && !slices.ContainsFunc(covered, mixture.HasLog) {
 		s.fail("scale", "every continuous parameter can be negative, so none has a log; leave scale out")
@@ -78,18 +80,21 @@ func (p *Pipeline) readGiven(s Section) (given map[string]core.DistributionSpec,
 			s.fail(name, "%q is not in the prior; %s", name, text.Suggest(name, p.Prior.Names))
 		}
 		if !p.Prior.IsIndependent(i) {
-			s.fail(name, `%s depends on other parameters, so it is drawn from its prior; leave it out, or use method = "smc"`, name)
+			s.fail(name, `%s depends on other parameters, so it is drawn from its prior; leave it out, or use method = "smc"`,
+				name)
 		}
 		given[name] = readIndependent(s, name)
 		proposed, err := prior.New(given[name])
 		checkSpec(s, name, err)
 		marginal := p.Prior.Marginals[i]
 		if proposed.Discrete() != marginal.Discrete() {
-			s.fail(name, "the prior and the proposal of %s must both be continuous, or both be discrete (integer, choice or a constant)", name)
+			s.fail(name, "the prior and the proposal of %s must both be continuous, or both be discrete (integer, choice or "+
+				"a constant)", name)
 		}
 		if missed := prior.Uncovered(marginal, proposed); missed > 1e-6 {
 			warnings = append(warnings, fmt.Sprintf(
-				"the proposal never draws %.3g%% of the prior of %s, so any posterior there is missing; widen it unless you know that part is empty", 100*missed, name))
+				"the proposal never draws %.3g%% of the prior of %s, so any posterior there is missing; "+
+					"widen it unless you know that part is empty", 100*missed, name))
 		}
 	}
 	return given, warnings

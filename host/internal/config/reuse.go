@@ -35,11 +35,13 @@ func (p *Pipeline) readReused(s *stepSection, spec *core.Spec) (all []core.Examp
 		}
 		usable := slices.DeleteFunc(slices.Clone(some), func(e core.Example) bool { return !inputs.Suits(e.Parameters) })
 		if len(usable) == 0 {
-			return nil, s.Errorf("reuse", "reuse: %s has no simulation to learn from. It needs some that no rule of ABC could have stopped, "+
+			return nil, s.Errorf("reuse", "reuse: %s has no simulation to learn from. "+
+				"It needs some that no rule of ABC could have stopped, "+
 				"that were stored whatever their outcome, and that have this prior's constants", name)
 		} else if len(usable) < len(some) {
-			s.Warnings = append(s.Warnings, fmt.Sprintf("%s of the simulations in %s are left out, as they have other constants or choices than this prior",
-				text.Grouped(len(some)-len(usable)), name))
+			s.Warnings = append(s.Warnings,
+				fmt.Sprintf("%s of the simulations in %s are left out, as they have other constants or choices than this prior",
+					text.Grouped(len(some)-len(usable)), name))
 		}
 		all = withoutRepeats(inputs, all, usable)
 	}
@@ -71,13 +73,16 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 	records, err := stored.Records()
 	for _, record := range records {
 		if err := p.sameModel(&record, s, spec); err != nil {
-			return nil, fmt.Errorf("%s is of another model: %w. If that does not matter, export its simulations and name the table", folder, err)
+			return nil, fmt.Errorf(
+				"%s is of another model: %w. If that does not matter, export its simulations and name the table", folder, err)
 		}
 		var own []core.Example
 		rounds, err := stored.Rounds(record.Name)
 		stride := 0
 		if err == nil && record.Layout.IsSeries() && len(rounds) > 0 { // a batch of failures does not show it
-			err = stored.Replay(&record, 0, min(rounds[0].End, record.Draws), func(batch *core.Batch) { stride = max(stride, batch.Stride) })
+			err = stored.Replay(&record, 0, min(rounds[0].End, record.Draws), func(batch *core.Batch) {
+				stride = max(stride, batch.Stride)
+			})
 		}
 		for i := 0; i < len(rounds) && err == nil; i++ {
 			err = stored.Replay(&record, rounds[i].First, min(rounds[i].End, record.Draws), func(batch *core.Batch) {
@@ -91,7 +96,8 @@ func (p *Pipeline) readRun(folder string, s *stepSection, spec *core.Spec) (exam
 		if err != nil {
 			return nil, err
 		}
-		examples = withoutRepeats(likelihood.NewInputs(p.Prior, spec.Inputs()), examples, core.WholeIfSkipped(own)) // steps with one proposal see the same simulations
+		// Steps with one proposal see the same simulations.
+		examples = withoutRepeats(likelihood.NewInputs(p.Prior, spec.Inputs()), examples, core.WholeIfSkipped(own))
 	}
 	return examples, err
 }
@@ -101,10 +107,14 @@ func (p *Pipeline) sameModel(other *core.Record, s *stepSection, spec *core.Spec
 	sorted := func(texts []string) []string { return slices.Sorted(slices.Values(texts)) }
 	ours := p.settings(s, &spec.Problem)
 	switch {
-	case !slices.Equal(sorted(namesAt(other.Layout.Parameters, other.Inputs())), sorted(namesAt(p.Prior.Names, spec.Inputs()))),
-		slices.ContainsFunc(p.needed(spec.Inputs()), func(name string) bool { return !slices.Contains(other.Layout.Parameters, name) }):
+	case !slices.Equal(sorted(namesAt(other.Layout.Parameters, other.Inputs())),
+		sorted(namesAt(p.Prior.Names, spec.Inputs()))),
+		slices.ContainsFunc(p.needed(spec.Inputs()), func(name string) bool {
+			return !slices.Contains(other.Layout.Parameters, name)
+		}):
 		return fmt.Errorf("its parameters are %s", abbreviate(other.Layout.Parameters))
-	case len(other.Metric.Observed) != len(spec.Metric.Observed) || !spec.NoModel && !slices.Equal(other.SummaryNames, spec.SummaryNames):
+	case len(other.Metric.Observed) != len(spec.Metric.Observed) ||
+		!spec.NoModel && !slices.Equal(other.SummaryNames, spec.SummaryNames):
 		return errors.New("it has other summaries")
 	case spec.NoModel:
 		return nil

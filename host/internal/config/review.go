@@ -16,7 +16,8 @@ import (
 // Review adds what simulations from the prior show about the pipeline to a report on the model alone.
 func Review(spec *core.Spec, r *conformance.Report) {
 	if observed := len(spec.Metric.Observed); r.Summaries > 0 && r.Summaries != observed {
-		r.Problems = append(r.Problems, fmt.Sprintf("The model gives %s, but [observed] has %d.", text.Count(r.Summaries, "summary", "summaries"), observed))
+		r.Problems = append(r.Problems, fmt.Sprintf("The model gives %s, but [observed] has %d.",
+			text.Count(r.Summaries, "summary", "summaries"), observed))
 	}
 	if len(r.Problems) > 0 {
 		return
@@ -27,7 +28,8 @@ func Review(spec *core.Spec, r *conformance.Report) {
 	}
 	failed, allowed := float64(r.Simulations-len(r.Results)), most*float64(r.Simulations)
 	if failed > allowed+3*math.Sqrt(allowed) {
-		r.Problems = append(r.Problems, fmt.Sprintf("More fail than model.max_failures allows (%g), so a run from the prior would end. Mend the model, narrow the prior or raise that share.", most))
+		r.Problems = append(r.Problems, fmt.Sprintf("More fail than model.max_failures allows (%g), so a run from the "+
+			"prior would end. Mend the model, narrow the prior or raise that share.", most))
 	}
 	if r.Deterministic {
 		r.Warnings = slices.DeleteFunc(r.Warnings, func(w string) bool {
@@ -36,7 +38,8 @@ func Review(spec *core.Spec, r *conformance.Report) {
 		if spec.Metric.HasNoise() {
 			r.Passed = append(r.Passed, "The model is deterministic, and noise gives the errors of the data.")
 		} else if r.Summaries > 0 {
-			r.Warnings = append(r.Warnings, "A deterministic model has no likelihood without the errors of the data; "+core.AddNoise+".")
+			r.Warnings = append(r.Warnings,
+				"A deterministic model has no likelihood without the errors of the data; "+core.AddNoise+".")
 		}
 	}
 	unscaled := spec.Metric.Scale == nil && !spec.Metric.HasNoise() && !spec.ScaleFromPilot
@@ -70,7 +73,8 @@ func adviseOnScale(names []string, r *conformance.Report) {
 		return fmt.Sprint("number ", j+1)
 	}
 	if least >= 0 && spreads[most] > maxRatio*spreads[least] {
-		r.Advice = append(r.Advice, fmt.Sprintf(`The summary %s varies %.0f times as much as %s, which the distance will hardly notice. To weigh them alike, write [distance] scale = "mad".`,
+		r.Advice = append(r.Advice, fmt.Sprintf(`The summary %s varies %.0f times as much as %s, which the distance will `+
+			`hardly notice. To weigh them alike, write [distance] scale = "mad".`,
 			name(most), spreads[most]/spreads[least], name(least)))
 	}
 }

@@ -30,12 +30,14 @@ func (p *Pipeline) readSimulations(path string, s *stepSection, spec *core.Spec)
 			return table.Cell{}
 		}
 		status := strings.ToLower(cmp.Or(cell("status").Text, "completed"))
-		isCopy := lastDraw != "" && cell("draw").Text == lastDraw && t.Has("status") && !slices.Contains(spec.Prior.Names, "draw")
+		isCopy := lastDraw != "" && cell("draw").Text == lastDraw && t.Has("status") &&
+			!slices.Contains(spec.Prior.Names, "draw")
 		lastDraw = cell("draw").Text
 		if status == "stopped" || isCopy {
 			// Which simulations went on may have depended on how they began, which would bias the fit.
-			s.Warnings = append(s.Warnings, fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped or split from there on; "+
-				"if they are from a run, name its folder", text.Grouped(len(examples)), filepath.Base(path)))
+			s.Warnings = append(s.Warnings,
+				fmt.Sprintf("only the first %s of the simulations in %s are used, as some were stopped or split from there on; "+
+					"if they are from a run, name its folder", text.Grouped(len(examples)), filepath.Base(path)))
 			break
 		}
 		if status != "completed" && status != "failed" {
@@ -74,7 +76,8 @@ type simulationColumns struct {
 
 // openSimulations reads a table and finds its columns. The summaries are those that the model names or, if it names
 // none, all the columns that are left over.
-func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Table, columns simulationColumns, err error) {
+func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Table, columns simulationColumns,
+	err error) {
 	if t, err = table.Read(path, spec.Prior.Names, maxTableCells); err != nil {
 		return nil, columns, err
 	}
@@ -84,7 +87,9 @@ func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Ta
 		}
 	}
 	columns.parameters = len(columns.all)
-	columns.all = append(columns.all, slices.DeleteFunc([]string{"draw", "status", "kept"}, func(name string) bool { return !t.Has(name) || slices.Contains(columns.all, name) })...)
+	columns.all = append(columns.all, slices.DeleteFunc([]string{"draw", "status", "kept"}, func(name string) bool {
+		return !t.Has(name) || slices.Contains(columns.all, name)
+	})...)
 	summaries := spec.SummaryNames
 	if len(summaries) == 0 {
 		summaries = t.OtherHeadings(append([]string{"draw"}, columns.all...))
@@ -93,11 +98,15 @@ func openSimulations(path string, spec *core.Spec, needed []string) (t *table.Ta
 		}
 		// Numbered headings, such as the y1, y2 and so on of export, give the order themselves.
 		if len(summaries) > 0 && numbering(summaries) != nil {
-			slices.SortStableFunc(summaries, func(a, b string) int { return numbering([]string{a})[0] - numbering([]string{b})[0] })
+			slices.SortStableFunc(summaries, func(a, b string) int {
+				return numbering([]string{a})[0] - numbering([]string{b})[0]
+			})
 		}
 		if want := len(spec.Metric.Observed); want > 0 && len(summaries) != want || len(summaries) == 0 {
-			return nil, columns, fmt.Errorf("%s has %s besides the parameters (%s), but the data have %s; give it a heading for each of %s, and then the summaries in the data's order",
-				path, text.Count(len(summaries), "column", "columns"), abbreviate(summaries), text.Count(want, "summary", "summaries"), abbreviate(spec.Prior.Names))
+			return nil, columns, fmt.Errorf("%s has %s besides the parameters (%s), but the data have %s; "+
+				"give it a heading for each of %s, and then the summaries in the data's order",
+				path, text.Count(len(summaries), "column", "columns"), abbreviate(summaries), text.Count(want, "summary",
+					"summaries"), abbreviate(spec.Prior.Names))
 		}
 	}
 	columns.all, columns.summaries = append(columns.all, summaries...), len(summaries)
@@ -129,7 +138,8 @@ func (p *Pipeline) DescribeTable() (d pluginapi.Description, err error) {
 	}
 	// The table's parameters count as the model's, as they would for a model that names none.
 	for column, name := range p.Prior.Names {
-		if slices.Contains(required, column) || slices.Contains(columns.all[:columns.parameters], name) && slices.Contains(p.Setup.Parameters, name) {
+		if slices.Contains(required, column) || slices.Contains(columns.all[:columns.parameters], name) &&
+			slices.Contains(p.Setup.Parameters, name) {
 			d.Parameters = append(d.Parameters, name)
 		}
 	}

@@ -66,7 +66,8 @@ func (p *Pipeline) readStep(s Section) *stepSection {
 	step, methods := &stepSection{Section: s}, catalog.Names()
 	step.Name, step.Method = s.text("name", "main"), s.option("method", methods[0], methods...)
 	if !validStepName.MatchString(step.Name) || utf8.RuneCountInString(step.Name) > 60 {
-		s.fail("name", "name becomes a folder, so it must be at most 60 letters, digits, - and _, beginning with a letter or digit")
+		s.fail("name", "name becomes a folder, so it must be at most 60 letters, digits, - and _, beginning with a "+
+			"letter or digit")
 	}
 	step.Adjust = s.option("adjust", "none", "none", "linear") == "linear"
 	step.Size = core.Size{Draws: s.count("draws", maxDraws), ESS: s.number("ess", 0, 1, unbounded),
@@ -138,7 +139,8 @@ func (s *stepSection) readTolerance() {
 		s.Open = true // Bind checks that the model and the method allow this
 		return
 	case s.Method == smc.Name:
-		s.fail("accept", `smc chooses its own tolerances; give epsilon, or leave out accept and let it go as low as draws or budget allow`)
+		s.fail("accept", `smc chooses its own tolerances; `+
+			`give epsilon, or leave out accept and let it go as low as draws or budget allow`)
 	case s.Method == mcmc.Name:
 		s.fail("accept", `mcmc needs a fixed epsilon; a step of method = "smc" with a budget finds one`)
 	case s.has("ess"):

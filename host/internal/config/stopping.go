@@ -45,12 +45,14 @@ func (p *Pipeline) readStopping(s Section, step *stepSection) core.Stopping {
 		settings.Regression = s.option("regression", core.BoxCox, core.BoxCox, core.Binomial)
 		settings.Trials = int(s.count("trials", 1e9))
 		if (settings.Regression == core.Binomial) != s.has("trials") {
-			s.fail("regression", `regression = "binomial" and trials, the largest possible count, go together; give both or neither`)
+			s.fail("regression", `regression = "binomial" and trials, the largest possible count, go together; `+
+				`give both or neither`)
 		}
 	}
 	for _, key := range []string{"pool", "epsilon1", "hits"} {
 		if s.has(key) && step.Method != importance.Name {
-			s.fail(key, "%s does not apply to %s, which chooses the tolerance and the draws of each fit; remove it", key, step.Method)
+			s.fail(key, "%s does not apply to %s, which chooses the tolerance and the draws of each fit; remove it", key,
+				step.Method)
 		}
 	}
 	settings.Split = s.flag("split", true)
@@ -89,7 +91,8 @@ func readTuning(s Section) string {
 		})
 		// Switching stopping off for a comparison should need no other edit.
 		if key != "tuning" && chosen != core.Off && !slices.Contains(owners, chosen) {
-			s.fail(key, `%s does not apply to tuning = %q; remove it, or set tuning = "%s"`, key, chosen, strings.Join(owners, `" or "`))
+			s.fail(key, `%s does not apply to tuning = %q; remove it, or set tuning = "%s"`, key, chosen,
+				strings.Join(owners, `" or "`))
 		}
 	}
 	return chosen
@@ -115,7 +118,8 @@ func (p *Pipeline) readRuleFile(s Section) (rule []byte, description string) {
 func readManualRule(s Section) []byte {
 	alpha := s.section("alpha")
 	if len(alpha.keys()) == 0 {
-		s.fail("tuning", `manual tuning needs a chance of going on for some pause, such as alpha = { early = "I <= 1000 ? 0.1 : 1" }`)
+		s.fail("tuning", `manual tuning needs a chance of going on for some pause, such as alpha = { early = "I <= 1000 `+
+			`? 0.1 : 1" }`)
 	}
 	rule := stopping.Plain(core.Manual)
 	for _, pause := range alpha.keys() {

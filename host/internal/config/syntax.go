@@ -18,7 +18,8 @@ var commonMistakes = []struct {
 }{
 	{regexp.MustCompile(`[“”‘’„]`), `it has curly quotes, as word processors write them; type straight ones: "`},
 	{regexp.MustCompile(`[−–—]`), "it has a typographic dash; type a plain minus: -"},
-	{regexp.MustCompile(`\x{00a0}|\x{202f}|\x{200b}`), "it has a no-break or zero-width space; type it again with plain spaces"},
+	{regexp.MustCompile(`\x{00a0}|\x{202f}|\x{200b}`),
+		"it has a no-break or zero-width space; type it again with plain spaces"},
 	{regexp.MustCompile(`=\s*-?\d+,\d`), "write numbers with a decimal point and no commas, such as 0.5 or 100_000"},
 	{regexp.MustCompile(`[=\[,]\s*-?(\.\d|\d+\.(\D|$))`), "a decimal point needs a digit on each side, as in 0.5 or 2.0"},
 	{regexp.MustCompile(`=\s*(True|TRUE|False|FALSE)\b`), "write true and false in lower case"},

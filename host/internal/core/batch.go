@@ -115,7 +115,8 @@ func (b *Batch) Cut(end int64) {
 	}
 	share := float64(end-b.First) / float64(b.Draws)
 	b.Copies, b.Whole = int64(share*float64(b.Copies)), int64(math.Round(share*float64(b.Whole)))
-	for _, estimate := range []*float64{&b.Cost, &b.WholeCost, &b.PartCost, &b.PlainCost, &b.PlainFailed, &b.PlainFailedVariance} {
+	for _, estimate := range []*float64{&b.Cost, &b.WholeCost, &b.PartCost, &b.PlainCost, &b.PlainFailed,
+		&b.PlainFailedVariance} {
 		*estimate *= share
 	}
 	b.Statuses = b.Statuses[:end-b.First]

@@ -32,7 +32,8 @@ type DrawInputs struct {
 func (s *session) assignment() Assignment {
 	round := *s.round()
 	round.Notes = lazy.TuningNotes{}
-	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64), DrawInputs{s.Name, s.Settings, s.Files, s.Metric, s.Costs, round, s.kde}}
+	return Assignment{s.Origin, min(s.latest.KeepWithin, math.MaxFloat64),
+		DrawInputs{s.Name, s.Settings, s.Files, s.Metric, s.Costs, round, s.kde}}
 }
 
 // Do runs a job with the configuration of the assignment. spec is the assignment's pipeline as it is now.

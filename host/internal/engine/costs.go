@@ -19,7 +19,9 @@ func (s *session) costsIfDue() error {
 		return nil
 	}
 	var traces []core.Trace
-	err := cmp.Or(s.commit(), s.reviser.replay(0, s.Draws, func(batch *core.Batch) { traces = append(traces, batch.Traces...) }))
+	err := cmp.Or(s.commit(), s.reviser.replay(0, s.Draws, func(batch *core.Batch) {
+		traces = append(traces, batch.Traces...)
+	}))
 	if err != nil {
 		return err
 	}

@@ -23,7 +23,8 @@ func (s *session) makeProposal() (err error) {
 		s.proposal, err = ownProposal(p, s.Proposal, s.kde)
 	}
 	if err != nil && from != "" {
-		return stepError(s.Spec, s.Name, "proposal.from", "no proposal can be made from step %q: %v; raise quantile, or that step's draws", from, err)
+		return stepError(s.Spec, s.Name, "proposal.from",
+			"no proposal can be made from step %q: %v; raise quantile, or that step's draws", from, err)
 	}
 	return err
 }

@@ -46,7 +46,8 @@ func (s *state) result(at *core.Tolerance) (*core.Result, error) {
 		if r.Generations == nil { // plain ABC would have pooled its pilot
 			saving *= float64(sample.Draws) / float64(counts.Draws)
 		}
-		r.GainBeforeTuning, r.PrecisionBeforeTuning = saving*sample.ESS/sample.PlainESS, saving*posterior.Precision(sample, r.Parameters.Values)
+		r.GainBeforeTuning, r.PrecisionBeforeTuning =
+			saving*sample.ESS/sample.PlainESS, saving*posterior.Precision(sample, r.Parameters.Values)
 	}
 	names := core.SummaryNames(s.SummaryNames, len(s.Metric.Observed))
 	for k, y := range s.Metric.Observed {

@@ -67,19 +67,23 @@ func (e *Engine) resume(now core.Record, stored *core.Record, fresh bool) (*core
 		return nil, err
 	}
 	if now.Size.Draws > 0 && now.Size.Draws < stored.Draws {
-		return nil, stepError(e.Spec, now.Name, "draws", "draws is %d, but %d are stored; it can only be raised. %s", now.Size.Draws, stored.Draws, cure)
+		return nil, stepError(e.Spec, now.Name, "draws", "draws is %d, but %d are stored; it can only be raised. %s",
+			now.Size.Draws, stored.Draws, cure)
 	}
 	if size := now.Size.Simulations; size > 0 && size != stored.Size.Simulations && float64(size) < stored.Simulations {
-		return nil, stepError(e.Spec, now.Name, "simulations", "simulations is %d, but %.0f are stored; it can only be raised. %s", size, stored.Simulations, cure)
+		return nil, stepError(e.Spec, now.Name, "simulations",
+			"simulations is %d, but %.0f are stored; it can only be raised. %s", size, stored.Simulations, cure)
 	}
 	if now.Size.ESS > 0 && now.Size.ESS != stored.Size.ESS && now.Size.ESS < stored.ESS && keys == nil {
-		return nil, stepError(e.Spec, now.Name, "ess", "ess is %g, but the stored draws have %.0f; it can only be raised. %s", now.Size.ESS, stored.ESS, cure)
+		return nil, stepError(e.Spec, now.Name, "ess", "ess is %g, but the stored draws have %.0f; it can only be raised. %s",
+			now.Size.ESS, stored.ESS, cure)
 	}
 	// A changed program only brings a warning, since an update of Python, say, should not cost a week's work.
 	for _, name := range differing(stored.Programs, now.Programs) {
 		if stored.Programs[name] != "" {
 			now.Warnings = append(slices.Clone(now.Warnings), fmt.Sprintf(
-				"the program %s on PATH has changed since the step began; if its results may differ, delete the run's folder and start again", name))
+				"the program %s on PATH has changed since the step began; "+
+					"if its results may differ, delete the run's folder and start again", name))
 		}
 	}
 	if stored.Status == core.StepFinished && now.Size == stored.Size && keys == nil {
@@ -93,7 +97,8 @@ func (e *Engine) resume(now core.Record, stored *core.Record, fresh bool) (*core
 func checkFiles(spec *core.Spec, step string, before map[string]string) error {
 	for _, name := range differing(before, spec.Files) {
 		if before[name] != "" {
-			return spec.Errorf("model", "step %q: the model's file %s has changed since the stored draws were made. %s", step, name, cure)
+			return spec.Errorf("model", "step %q: the model's file %s has changed since the stored draws were made. %s", step,
+				name, cure)
 		}
 	}
 	return nil
@@ -114,10 +119,16 @@ func differing(a, b map[string]string) (keys []string) {
 func MarkOutdated(records []core.Record) {
 	newest := records[len(records)-1]
 	for i, record := range records {
-		settings := slices.DeleteFunc(differing(record.Settings, newest.Settings), func(key string) bool { return strings.HasPrefix(key, "step.") })
-		files := slices.DeleteFunc(differing(record.Files, newest.Files), func(name string) bool { return record.Files[name] == "" })
+		settings := slices.DeleteFunc(differing(record.Settings, newest.Settings), func(key string) bool {
+			return strings.HasPrefix(key, "step.")
+		})
+		files := slices.DeleteFunc(differing(record.Files, newest.Files), func(name string) bool {
+			return record.Files[name] == ""
+		})
 		if changed := slices.Concat(settings, files); len(changed) > 0 {
-			records[i].Warnings = append(records[i].Warnings, fmt.Sprintf("this step is left from an earlier version of the pipeline: %s was not as it is for step %q", changed[0], newest.Name))
+			records[i].Warnings = append(records[i].Warnings,
+				fmt.Sprintf("this step is left from an earlier version of the pipeline: %s was not as it is for step %q",
+					changed[0], newest.Name))
 		}
 	}
 }

@@ -42,7 +42,8 @@ func canRevise(key string, now, stored *core.Record) (why string, can bool) {
 	case len(now.Metric.Observed) == 0:
 		return "", false
 	case len(now.Metric.Observed) != len(stored.Metric.Observed):
-		return fmt.Sprintf(", which have %d summaries and not %d. A redo discards them, so first see with lazyabcd check that the model gives %[2]d",
+		return fmt.Sprintf(", which have %d summaries and not %d. "+
+			"A redo discards them, so first see with lazyabcd check that the model gives %[2]d",
 			len(stored.Metric.Observed), len(now.Metric.Observed)), false
 	case key == core.ObservedKey && (now.ReadsData || stored.ReadsData):
 		return ", which may depend on the data, since the model reads that file itself", false
@@ -68,14 +69,16 @@ func adopt(now core.Record, stored *core.Record, keys []string) *core.Record {
 	}
 	// A likelihood that is refitted has to find its posterior anew.
 	entry, _ := catalog.Find(stored)
-	now.Revised = now.Revised || entry.Refits && len(keys) > 0 || slices.ContainsFunc(keys, isMetricKey) || now.Tolerance.Kernel != stored.Tolerance.Kernel
+	now.Revised = now.Revised || entry.Refits && len(keys) > 0 || slices.ContainsFunc(keys, isMetricKey) ||
+		now.Tolerance.Kernel != stored.Tolerance.Kernel
 	return &now
 }
 
 // revise gives a step another prior and metric, and notes those under which its draws so far were stored.
 func revise(step *core.Record, prior core.PriorSpec, metric core.Metric) {
 	if n := len(step.Revisions); step.Draws > 0 && (n == 0 || step.Revisions[n-1].End < step.Draws) {
-		step.Revisions = append(slices.Clone(step.Revisions), core.Revision{End: step.Draws, Prior: step.Prior, Metric: step.Metric})
+		step.Revisions = append(slices.Clone(step.Revisions),
+			core.Revision{End: step.Draws, Prior: step.Prior, Metric: step.Metric})
 	}
 	step.Prior, step.Metric = prior, metric
 }

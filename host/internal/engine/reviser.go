@@ -105,7 +105,9 @@ func (r *reviser) remeasure(batch *core.Batch) {
 			d = math.Inf(1)
 		}
 		batch.Completions.Rows[s.Completion].Distance = d
-		i, traced := slices.BinarySearchFunc(batch.Traces, s.Draw, func(t core.Trace, draw int64) int { return cmp.Compare(t.Draw, draw) })
+		i, traced := slices.BinarySearchFunc(batch.Traces, s.Draw, func(t core.Trace, draw int64) int {
+			return cmp.Compare(t.Draw, draw)
+		})
 		if traced && s.Copy == 0 {
 			batch.Traces[i].Distance = d
 			batch.Traces[i].Replicates = nil // their distances are of the earlier metric

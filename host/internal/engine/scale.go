@@ -47,7 +47,8 @@ func (s *session) scaleIfDue() error {
 		for _, simulation := range batch.Simulations {
 			if logRatio := simulation.Row[s.Layout.LogRatio()]; len(simulation.Summaries) > 0 && simulation.Draw < end {
 				// These weights make it a sample from the prior, whatever the proposal and the rule.
-				summaries, weights = append(summaries, simulation.Summaries), append(weights, math.Exp(logRatio)/simulation.Survival)
+				summaries, weights = append(summaries, simulation.Summaries),
+					append(weights, math.Exp(logRatio)/simulation.Survival)
 				proposed = proposed || logRatio != 0
 			}
 		}
@@ -56,7 +57,8 @@ func (s *session) scaleIfDue() error {
 		return err
 	}
 	metric := s.Metric
-	metric.Scale, s.ScaleError = distance.MAD(summaries, weights, metric.Observed), distance.MADError(summaries, weights, &metric)
+	metric.Scale, s.ScaleError = distance.MAD(summaries, weights, metric.Observed),
+		distance.MADError(summaries, weights, &metric)
 	revise(s.Record, s.Prior, metric)
 	// The weights' mean is the share of the prior that the pilot has seen, and few that carry it may be too few.
 	sum, succeeded := floats.Sum(weights), float64(end)*(1-float64(counts.Failed)/float64(counts.Draws))

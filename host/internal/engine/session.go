@@ -141,7 +141,8 @@ func (s *session) commit() error {
 func explain(spec *core.Spec, step string, err error) error {
 	switch {
 	case errors.Is(err, sampler.ErrLikelihood):
-		return stepError(spec, step, "epsilon", "%v, to which no tolerance applies; declare that with likelihood = true in model.config", err)
+		return stepError(spec, step, "epsilon", "%v, to which no tolerance applies; "+
+			"declare that with likelihood = true in model.config", err)
 	case errors.Is(err, sampler.ErrNoLikelihood):
 		return stepError(spec, step, "", "%v, so the step needs a tolerance; %s", err, core.AddTolerance)
 	}

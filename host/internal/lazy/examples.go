@@ -12,7 +12,8 @@ import (
 // Examples returns those of a batch's simulations from which a likelihood can be learned, given the rule and the step
 // that made them. It returns none if a rule for ABC, or one that the user gave, could interrupt them. stride is the
 // core.Counts.Stride of the step's batches so far, and leftOut marks the summaries that the likelihood will leave out.
-func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride int, leftOut []bool) (examples []core.Example) {
+func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride int,
+	leftOut []bool) (examples []core.Example) {
 	layout, n := step.Layout, len(step.Metric.Observed)
 	// A decision at the start goes by the parameters alone, so it only changes the proposal.
 	interrupts := rule.Interrupts(layout, stride > 0)
@@ -34,13 +35,15 @@ func Examples(batch *core.Batch, rule *stopping.Rule, step *core.Record, stride 
 		case s.Status > core.Start && !layout.IsSeries():
 			e.Summaries = make([]float64, n)
 			reader.Read(e.Summaries, s.Row)
-		case s.Status == core.Completed && slices.ContainsFunc(core.Used(&core.Metric{LeftOut: leftOut}, s.Summaries), math.IsNaN):
+		case s.Status == core.Completed &&
+			slices.ContainsFunc(core.Used(&core.Metric{LeftOut: leftOut}, s.Summaries), math.IsNaN):
 			e.Summaries = nil
 		}
-		e.Skipped = e.Ignorable && s.Status != core.Failed && slices.ContainsFunc(rule.Decisions, func(d stopping.Decision) bool {
-			pause := layout.Pause(d.Pause)
-			return (s.Status == core.Completed || pause < int(s.Status)) && Missed(layout, reader, pause, s.Row)
-		})
+		e.Skipped = e.Ignorable && s.Status != core.Failed &&
+			slices.ContainsFunc(rule.Decisions, func(d stopping.Decision) bool {
+				pause := layout.Pause(d.Pause)
+				return (s.Status == core.Completed || pause < int(s.Status)) && Missed(layout, reader, pause, s.Row)
+			})
 		if s.Copy > 0 && ignorable {
 			e.Inherited = KnownAt(layout, reader, s.SplitAt, n, stride)
 		}
@@ -54,7 +57,9 @@ func Missed(layout core.Layout, reader series.Reader, pause int, row []float64) 
 	if layout.IsSeries() {
 		return math.IsNaN(row[layout.First(pause)])
 	}
-	return slices.ContainsFunc(reader.Columns, func(column int) bool { return column < layout.First(pause+1) && math.IsNaN(row[column]) })
+	return slices.ContainsFunc(reader.Columns, func(column int) bool {
+		return column < layout.First(pause+1) && math.IsNaN(row[column])
+	})
 }
 
 // KnownAt says, for each of n summaries, whether it is known at a pause.

@@ -21,12 +21,14 @@ func storedStep(r core.Record) stepRecord {
 		Format: format, Name: r.Name, Method: r.Method, Seed: r.Seed, Settings: r.Settings, Files: r.Files,
 		Programs: r.Programs, Origin: originRecord(r.Origin), Size: sizeRecord(r.Size),
 		Tolerance: toleranceRecord(r.Tolerance), Open: r.Open, Adjust: r.Adjust, Warnings: r.Warnings,
-		Prior: storedPrior(r.Prior), Metric: storedMetric(r.Metric), Order: r.Order, Summaries: r.SummaryNames, ReadsData: r.ReadsData,
-		Labels: r.Labels, Series: seriesRecord(r.Series),
+		Prior: storedPrior(r.Prior), Metric: storedMetric(r.Metric), Order: r.Order, Summaries: r.SummaryNames,
+		ReadsData: r.ReadsData,
+		Labels:    r.Labels, Series: seriesRecord(r.Series),
 		Samples: r.Samples, Reused: len(r.Reused) > 0, NoModel: r.NoModel, Chosen: r.Chosen, Simulations: r.Simulations,
 		Status: r.Status, Draws: r.Draws, ESS: r.ESS, CPU: cpuRecord(r.CPU), WallSeconds: r.WallSeconds,
-		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ScaleError: r.ScaleError, ConstantError: r.ConstantError, Thinned: r.Thinned,
-		Costs: r.Costs, TimedDraws: r.TimedDraws,
+		Unscaled: r.Unscaled, ScaleInDoubt: r.ScaleInDoubt, ScaleError: r.ScaleError, ConstantError: r.ConstantError,
+		Thinned: r.Thinned,
+		Costs:   r.Costs, TimedDraws: r.TimedDraws,
 		Revised: r.Revised, Revisions: each(r.Revisions, func(v core.Revision) revisionRecord {
 			return revisionRecord{v.End, storedPrior(v.Prior), storedMetric(v.Metric)}
 		}),
@@ -55,8 +57,9 @@ func (s stepRecord) load() core.Record {
 		History: core.History{
 			Chosen: s.Chosen, Simulations: s.Simulations,
 			Status: s.Status, Draws: s.Draws, ESS: s.ESS, CPU: core.CPU(s.CPU), WallSeconds: s.WallSeconds,
-			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ScaleError: s.ScaleError, ConstantError: s.ConstantError, Thinned: s.Thinned,
-			Costs: s.Costs, TimedDraws: s.TimedDraws,
+			Unscaled: s.Unscaled, ScaleInDoubt: s.ScaleInDoubt, ScaleError: s.ScaleError, ConstantError: s.ConstantError,
+			Thinned: s.Thinned,
+			Costs:   s.Costs, TimedDraws: s.TimedDraws,
 			Revised: s.Revised, Revisions: each(s.Revisions, func(v revisionRecord) core.Revision {
 				return core.Revision{End: v.End, Prior: v.Prior.load(), Metric: v.Metric.load()}
 			}),
@@ -84,7 +87,8 @@ func (p priorRecord) load() core.PriorSpec {
 
 func storedMetric(m core.Metric) metricRecord {
 	laws := each(m.Noise.Laws, func(l core.NoiseLaw) lawRecord { return lawRecord(l) })
-	return metricRecord{m.Kind, m.Observed, m.Scale, m.LeftOut, noiseRecord{laws, m.Noise.Of, m.Noise.Columns, m.Noise.Cells}}
+	return metricRecord{m.Kind, m.Observed, m.Scale, m.LeftOut,
+		noiseRecord{laws, m.Noise.Of, m.Noise.Columns, m.Noise.Cells}}
 }
 
 func (m metricRecord) load() core.Metric {

@@ -118,7 +118,8 @@ func addMarks(b *core.Batch, layout core.Layout) {
 	}
 	for i := range b.Traces {
 		t := &b.Traces[i]
-		t.Row, t.CostAt = slices.Concat(t.Row, blank[len(t.Row):]), slices.Concat(t.CostAt, blank[:len(layout.Pauses)-len(t.CostAt)])
+		t.Row, t.CostAt = slices.Concat(t.Row, blank[len(t.Row):]),
+			slices.Concat(t.CostAt, blank[:len(layout.Pauses)-len(t.CostAt)])
 	}
 }
 
@@ -142,7 +143,9 @@ func (d *decoder) trace(first int64, layout core.Layout, version int64) core.Tra
 
 func (d *decoder) completions(first int64, width int) core.Completions {
 	n := d.length()
-	completions := core.Completions{Width: width, Rows: make([]core.Completion, 0, n), Parameters: make([]float64, 0, n*width)}
+	completions := core.Completions{
+		Width: width, Rows: make([]core.Completion, 0, n), Parameters: make([]float64, 0, n*width),
+	}
 	completion, parameters := core.Completion{Draw: first - 1, Survival: 1}, make([]float64, width)
 	for range n {
 		header := d.count()

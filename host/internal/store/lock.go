@@ -68,7 +68,8 @@ func (l *lock) claim(folder string) error {
 			alive = alive || machine != here && err == nil && time.Since(info.ModTime()) < longestSilence
 		}
 		if alive {
-			return fault.Input("%s seems to be in use by process %d on %s, though this file system has no locks to tell by; if that has ended, delete %s", folder, id, machine, l.Name())
+			return fault.Input("%s seems to be in use by process %d on %s, though this file system has no locks to tell by; "+
+				"if that has ended, delete %s", folder, id, machine, l.Name())
 		}
 	}
 	l.claimed = true

@@ -19,7 +19,8 @@ func encodePending(b *core.Batch) []byte {
 		}
 		runs.counts(int64(b.Statuses[first]-core.Failed), int64(end-first))
 	}
-	data := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, uint32(len(runs))), crc32.Checksum(runs, castagnoli))
+	data := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, uint32(len(runs))),
+		crc32.Checksum(runs, castagnoli))
 	return append(append(data, runs...), encodeBatch(b)...)
 }
 

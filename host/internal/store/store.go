@@ -94,7 +94,8 @@ func Create(folder string) (*Store, error) {
 // Open opens a run for reading, which does not disturb a writer.
 func Open(folder string) (*Store, error) {
 	if _, err := os.Stat(filepath.Join(folder, fileName)); err != nil {
-		return nil, fault.Input("%s is not a run's folder, as it has no %s; name the folder that run wrote, such as runs/NAME", folder, fileName)
+		return nil, fault.Input(
+			"%s is not a run's folder, as it has no %s; name the folder that run wrote, such as runs/NAME", folder, fileName)
 	}
 	return open(folder, nil)
 }
@@ -140,7 +141,8 @@ func (s *Store) prepare(writer bool) error {
 	case tables > 0 && id != applicationID:
 		return fault.Input("%s is not a lazyabcd run; choose another folder with --out", s.path)
 	case version > format:
-		return fault.Input("%s has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", s.path, version, format)
+		return fault.Input("%s has format %d, from a newer lazyabcd; this one reads up to %d, so please upgrade", s.path,
+			version, format)
 	case writer && tables < strings.Count(schema, "CREATE"):
 		return s.write(func(tx *sql.Tx) error {
 			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d;", schema, applicationID))
@@ -155,10 +157,13 @@ func (s *Store) damaged(cause error) error {
 	if known, ok := errors.AsType[*sqlite.Error](cause); ok {
 		switch known.Code() & 0xff {
 		case sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_READONLY:
-			return fmt.Errorf("%s cannot be read just now (%w), as the disk does not answer, has no working locks, or is being written to. Try again, or move the folder to another disk", s.path, cause)
+			return fmt.Errorf("%s cannot be read just now (%w), as the disk does not answer, has no working locks, or is "+
+				"being written to. Try again, or move the folder to another disk", s.path, cause)
 		}
 	}
-	return fault.Input("%s cannot be read (%w); it is left as it is. Restore it from a backup, or run into another folder with --out", s.path, cause)
+	return fault.Input(
+		"%s cannot be read (%w); it is left as it is. Restore it from a backup, or run into another folder with --out",
+		s.path, cause)
 }
 
 // write makes a change in one transaction. It also marks the file with this format, which older releases then refuse.
@@ -173,7 +178,9 @@ func (s *Store) write(change func(*sql.Tx) error) error {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("writing %s: %w. If the disk is full, make room; the same command goes on from the last draws that were written", s.path, err)
+		return fmt.Errorf(
+			"writing %s: %w. If the disk is full, make room; the same command goes on from the last draws that were written",
+			s.path, err)
 	}
 	return nil
 }

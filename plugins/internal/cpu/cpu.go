@@ -17,7 +17,9 @@ func Choose[Kernel any](kernels []Kernel, name func(Kernel) string) (chosen Kern
 	wanted := os.Getenv("LAZYABCD_KERNEL")
 	widest := slices.Index(widths, wanted)
 	if widest < 0 && wanted != "" {
-		return chosen, &pluginapi.SetupError{Key: "model.plugin", Message: fmt.Sprintf("LAZYABCD_KERNEL is %q, but must be one of %q, or unset", wanted, widths)}
+		return chosen, &pluginapi.SetupError{
+			Key: "model.plugin", Message: fmt.Sprintf("LAZYABCD_KERNEL is %q, but must be one of %q, or unset", wanted, widths),
+		}
 	}
 	return kernels[slices.IndexFunc(kernels, func(k Kernel) bool { return slices.Index(widths, name(k)) >= widest })], nil
 }

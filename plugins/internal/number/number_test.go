@@ -10,7 +10,8 @@ import (
 
 func TestParse(t *testing.T) {
 	for written, want := range map[string]float64{
-		"1.0D+03": 1000, "1d3": 1000, "1.0-100": 1e-100, "-.5+100": -0.5e100, "7.\r": 7, "+Infinity": math.Inf(1), "1e999": math.Inf(1),
+		"1.0D+03": 1000, "1d3": 1000, "1.0-100": 1e-100, "-.5+100": -0.5e100, "7.\r": 7, "+Infinity": math.Inf(1),
+		"1e999": math.Inf(1),
 	} {
 		if got, err := Parse(written); got != want || err != nil {
 			t.Errorf("%q gives %g, %v", written, got, err)

@@ -129,7 +129,8 @@ func (r *runner) unpause(id uint64) (*running, error) {
 
 // answer takes each simulation that find returns to its next halt or its end. Costs are wall times, since the work is
 // done by another process, for which this one waits.
-func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint64, find func(i int) (*running, error)) (*pluginapi.Outcomes, error) {
+func (r *runner) answer(ctx context.Context, orders pluginapi.Orders, ids []uint64,
+	find func(i int) (*running, error)) (*pluginapi.Outcomes, error) {
 	for _, id := range orders.Drop {
 		simulation, err := r.unpause(id)
 		if err != nil {
@@ -175,7 +176,8 @@ func Lost(cause error) (pluginapi.Outcome, error) {
 	case errors.Is(cause, pluginapi.ErrKilled), errors.Is(cause, context.Canceled):
 		return pluginapi.Outcome{}, cause
 	case fault.IsPassing(cause), fault.OfMachine(cause):
-		return pluginapi.Outcome{}, fmt.Errorf("%w\nThat is not held against the simulation; once it is mended, the same command goes on", cause)
+		return pluginapi.Outcome{},
+			fmt.Errorf("%w\nThat is not held against the simulation; once it is mended, the same command goes on", cause)
 	}
 	return Failure("%v", cause), nil
 }

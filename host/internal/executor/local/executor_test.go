@@ -28,29 +28,35 @@ func walkers(workers, capacity int, wrap func(pluginapi.Simulator) pluginapi.Sim
 		}},
 		Order: []int{0}, Capacity: capacity,
 	}
-	return New(model, workers, InProcess{Setup: pluginapi.Setup{Parameters: []string{"mu"}}, New: func() pluginapi.Simulator {
-		walk := toy.Walk()
-		walk.Capacity = capacity
-		return wrap(walk)
-	}})
+	return New(model, workers, InProcess{Setup: pluginapi.Setup{Parameters: []string{"mu"}},
+		New: func() pluginapi.Simulator {
+			walk := toy.Walk()
+			walk.Capacity = capacity
+			return wrap(walk)
+		}})
 }
 
 func unchanged(s pluginapi.Simulator) pluginapi.Simulator { return s }
 
-func gather(ctx context.Context, executor *Executor, rule stopping.Rule) (statuses []core.Status, completions []core.Completion, err error) {
+func gather(ctx context.Context, executor *Executor, rule stopping.Rule) (statuses []core.Status,
+	completions []core.Completion, err error) {
 	statuses, completions, _, err = gatherAll(ctx, executor, rule)
 	return statuses, completions, err
 }
 
-func gatherAll(ctx context.Context, executor *Executor, rule stopping.Rule) (statuses []core.Status, completions []core.Completion, failures []core.Failure, err error) {
+func gatherAll(ctx context.Context, executor *Executor, rule stopping.Rule) (statuses []core.Status,
+	completions []core.Completion, failures []core.Failure, err error) {
 	config := &sampler.Config{
-		Streams: stream.New(1, ""), Data: &series.Data{Columns: 1}, Rule: rule, Metric: core.Metric{Observed: []float64{1}}, KeepWithin: func() float64 { return 1 },
+		Streams: stream.New(1, ""), Data: &series.Data{Columns: 1}, Rule: rule, Metric: core.Metric{Observed: []float64{1}},
+		KeepWithin: func() float64 { return 1 },
 		Propose: func(_ int64, rng *rand.Rand, parameters []float64) float64 {
 			parameters[0] = 2 * rng.NormFloat64()
 			return 0
 		},
 	}
-	err = executor.Run(ctx, engine.Job{Config: config, End: 400, Pending: map[int64]*core.Batch{}, Tick: func() error { return nil }, Take: func(b *core.Batch) error {
+	err = executor.Run(ctx, engine.Job{Config: config, End: 400, Pending: map[int64]*core.Batch{}, Tick: func() error {
+		return nil
+	}, Take: func(b *core.Batch) error {
 		statuses, completions = append(statuses, b.Statuses...), append(completions, b.Completions.Rows...)
 		failures = append(failures, b.Failures...)
 		return nil
@@ -74,7 +80,8 @@ func TestNeitherWorkersNorCapacityChangeADraw(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		executor := walkers(rapid.IntRange(1, 6).Draw(t, "workers"), rapid.IntRange(0, 9).Draw(t, "capacity"), unchanged)
-		if statuses, completions, err := gather(t.Context(), executor, manual); err != nil || !reflect.DeepEqual(statuses, wantStatuses) || !reflect.DeepEqual(completions, wantCompletions) {
+		if statuses, completions, err := gather(t.Context(), executor, manual); err != nil ||
+			!reflect.DeepEqual(statuses, wantStatuses) || !reflect.DeepEqual(completions, wantCompletions) {
 			t.Fatal("the draws differ", err)
 		}
 	})
@@ -84,7 +91,8 @@ func TestNeitherWorkersNorCapacityChangeADraw(t *testing.T) {
 func TestSplittingIsTheSameAtAnyCapacity(t *testing.T) {
 	level := func(value float64) *regress.Predictor { return &regress.Predictor{Offset: math.Log(value)} }
 	rule := stopping.Rule{Floor: 0.01, Decisions: []stopping.Decision{
-		{Pause: "early", LogChance: level(0.5), LogCost: level(1), Lambda: 1, Split: &stopping.Split{Lambda: 10, MostCopies: 64}},
+		{Pause: "early", LogChance: level(0.5), LogCost: level(1), Lambda: 1,
+			Split: &stopping.Split{Lambda: 10, MostCopies: 64}},
 		{Pause: "late", LogChance: level(1), LogCost: level(1), Lambda: 2},
 	}}
 	wantStatuses, wantCompletions, err := gather(t.Context(), walkers(1, 0, unchanged), rule)
@@ -95,11 +103,13 @@ func TestSplittingIsTheSameAtAnyCapacity(t *testing.T) {
 		}
 	}
 	// Each of 400 draws makes 5 copies, which go on with the chance 2/5.
-	if n := len(wantCompletions); err != nil || len(distances) != n || math.Abs(float64(n)-800) > 4*math.Sqrt(2000*0.4*0.6) {
+	if n := len(wantCompletions); err != nil || len(distances) != n ||
+		math.Abs(float64(n)-800) > 4*math.Sqrt(2000*0.4*0.6) {
 		t.Fatal(err, n, len(distances))
 	}
 	for _, capacity := range []int{1, 3, 50} {
-		if statuses, completions, err := gather(t.Context(), walkers(3, capacity, unchanged), rule); err != nil || !reflect.DeepEqual(statuses, wantStatuses) || !reflect.DeepEqual(completions, wantCompletions) {
+		if statuses, completions, err := gather(t.Context(), walkers(3, capacity, unchanged), rule); err != nil ||
+			!reflect.DeepEqual(statuses, wantStatuses) || !reflect.DeepEqual(completions, wantCompletions) {
 			t.Error("the draws differ at the capacity", capacity, err)
 		}
 	}

@@ -43,7 +43,8 @@ func (p *Plugin) launch(ctx context.Context, how Launch) (err error) {
 	unwatch := func() bool { return true }
 	p.client, p.Simulator, err = pluginapi.Connect(&goplugin.ClientConfig{
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, sockets string) (runner.Runner, error) {
-			p.process.command.Env = slices.Concat(prepared.Env, threadLimits(), []string{"PWD=" + how.Folder, "TMPDIR=" + temporaryFolder()})
+			p.process.command.Env = slices.Concat(prepared.Env, threadLimits(),
+				[]string{"PWD=" + how.Folder, "TMPDIR=" + temporaryFolder()})
 			p.sockets = sockets
 			return interruptible{&p.process, func() {
 				unwatch = context.AfterFunc(ctx, func() { _ = p.process.Kill(ctx) })
@@ -89,9 +90,11 @@ func (p *Plugin) startError(err error) error {
 	}
 	switch {
 	case strings.Contains(output, "ModuleNotFoundError"):
-		output += "\nActivate the Python environment that has the module, or name its interpreter in model.plugin, such as .venv/bin/python."
+		output += "\nActivate the Python environment that has the module, or name its interpreter in model.plugin, such as " +
+			".venv/bin/python."
 	case state.ExitCode() <= 0: // it exited cleanly or was killed, so it probably never tried to serve
-		output += "\n" + `End a Python model with lazyabcd.serve(…), an R one with lazyabcd::serve(…), and a Go one with pluginapi.Serve. Make any other program the command of plugin = "lines" or "exec".`
+		output += "\n" + `End a Python model with lazyabcd.serve(…), an R one with lazyabcd::serve(…), and a Go one with ` +
+			`pluginapi.Serve. Make any other program the command of plugin = "lines" or "exec".`
 	}
 	return fmt.Errorf("%s did not answer as a plugin: %w%s", program.Show(p.process.command.Args), err, output)
 }

@@ -58,7 +58,8 @@ func (m sharing) Probe(ctx context.Context, ids []uint64, subsets [][]int) (*plu
 }
 
 func (m sharing) Start(ctx context.Context, request pluginapi.StartRequest) (*pluginapi.Outcomes, error) {
-	answer, rest, keys := pluginapi.NewOutcomes(len(request.IDs)), pluginapi.StartRequest{Orders: request.Orders}, map[uint64]string{}
+	answer, rest, keys := pluginapi.NewOutcomes(len(request.IDs)), pluginapi.StartRequest{Orders: request.Orders},
+		map[uint64]string{}
 	s := m.shared
 	s.mutex.Lock()
 	for i, id := range request.IDs {
@@ -72,7 +73,8 @@ func (m sharing) Start(ctx context.Context, request pluginapi.StartRequest) (*pl
 			}
 			continue
 		}
-		rest.IDs, rest.Seeds, rest.Parameters = append(rest.IDs, id), append(rest.Seeds, request.Seeds[i]), append(rest.Parameters, parameters...)
+		rest.IDs, rest.Seeds, rest.Parameters = append(rest.IDs, id), append(rest.Seeds, request.Seeds[i]),
+			append(rest.Parameters, parameters...)
 		keys[id] = key
 	}
 	s.started += int64(len(rest.IDs))

@@ -113,7 +113,9 @@ func (w *worker) sample(
 		// A timeout with no other simulation in the call is proof enough. A crash must recur.
 		proved := crashes[fault.Segment] >= 2 || fault.Alone && fault.TimedOut
 		if proved && fault.Segment == sampler.Saving {
-			return fmt.Errorf("draw %d cannot be split: %w; mend the model's Snapshot, or set stopping.split = false, and add --fresh", first, err)
+			return fmt.Errorf(
+				"draw %d cannot be split: %w; mend the model's Snapshot, or set stopping.split = false, and add --fresh",
+				first, err)
 		} else if proved {
 			faulty[fault.Segment] = fault
 		}

@@ -25,7 +25,8 @@ const maxArraySize = 1000
 func (s *Settings) Check() error {
 	for _, program := range []string{"sbatch", "squeue", "scancel"} {
 		if _, err := exec.LookPath(program); err != nil {
-			return fmt.Errorf("%s is not on PATH; run this where you submit jobs, or add --set cluster.kind=none to run here", program)
+			return fmt.Errorf("%s is not on PATH; run this where you submit jobs, or add --set cluster.kind=none to run here",
+				program)
 		}
 	}
 	if slices.Contains(s.clusters(), "all") {
@@ -69,7 +70,8 @@ func (c *Coordinator) submit(name string, n int, logs, spec string) error {
 	arguments := append(slices.Clone(c.Options), "--job-name="+name,
 		fmt.Sprintf("--array=0-%d", n-1), "--output="+logs, "--no-requeue")
 	c.idle = false // also if it fails, as its answer may only have been lost
-	_, err := c.slurm("#!/bin/sh\nexec "+text.Command(append(slices.Clone(c.Command), spec)...)+"\n", "sbatch", arguments...)
+	_, err := c.slurm("#!/bin/sh\nexec "+text.Command(append(slices.Clone(c.Command), spec)...)+"\n", "sbatch",
+		arguments...)
 	c.reachable = c.reachable || err == nil
 	return err
 }

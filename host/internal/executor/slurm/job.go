@@ -140,7 +140,9 @@ func (r *activeJob) ownTasks() (own []queued, err error) {
 	before := r.stuck
 	r.stuck = neverStarts(own)
 	if r.stuck != "" && r.stuck == before { // once may be a moment's confusion
-		return nil, fmt.Errorf("the tasks can never start; Slurm's reason is %s. Change cluster.options to suit the partition and your account", r.stuck)
+		return nil, fmt.Errorf(
+			"the tasks can never start; Slurm's reason is %s. Change cluster.options to suit the partition and your account",
+			r.stuck)
 	}
 	return own, nil
 }

@@ -10,8 +10,9 @@ import (
 )
 
 // hopeless matches the reasons for which a job stays pending until it, or the cluster's rules, are changed.
-var hopeless = regexp.MustCompile(`^(BadConstraints|DependencyNeverSatisfied|Invalid(Account|QOS)|(Account|QOS)NotAllowed|` +
-	`Partition(TimeLimit|Config)|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+)$`)
+var hopeless = regexp.MustCompile(
+	`^(BadConstraints|DependencyNeverSatisfied|Invalid(Account|QOS)|(Account|QOS)NotAllowed|` +
+		`Partition(TimeLimit|Config)|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+)$`)
 
 // describe words the state of some tasks, with Slurm's reasons for those that are pending.
 func describe(tasks []queued) string {

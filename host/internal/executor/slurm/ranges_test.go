@@ -20,7 +20,8 @@ func TestGapsLeadThroughAnyLeftovers(t *testing.T) {
 		}
 		for _, alive := range [][]Range{taken, nil} { // the tasks are lost
 			for _, part := range split(gaps(all, finished, alive), rapid.IntRange(1, 7).Draw(t, "jobs")) {
-				if _, twice := finished[part.First]; twice && part.First == all.First || part.First < all.First || part.End > all.End ||
+				if _, twice := finished[part.First]; twice && part.First == all.First || part.First < all.First ||
+					part.End > all.End ||
 					slices.ContainsFunc(alive, func(r Range) bool { return r.First < part.End && part.First < r.End }) {
 					t.Fatalf("%v is submitted needlessly", part)
 				}

@@ -53,7 +53,8 @@ func OpenTask(path string) (*Task, error) {
 	}
 	index, err := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_ID"))
 	if err != nil || index < 0 || index >= len(t.Ranges) {
-		return nil, fmt.Errorf("SLURM_ARRAY_TASK_ID must be from 0 to %d; this command is for the tasks that run submits", len(t.Ranges)-1)
+		return nil, fmt.Errorf("SLURM_ARRAY_TASK_ID must be from 0 to %d; this command is for the tasks that run submits",
+			len(t.Ranges)-1)
 	}
 	task := &Task{
 		Range: t.Ranges[index], Pending: map[int64]*core.Batch{},
@@ -109,7 +110,9 @@ func (t *Task) Write(cpu core.CPU) error {
 		for ; len(left) > 0 && left[0].First == span.End; left = left[1:] {
 			content.Batches, span.End = append(content.Batches, left[0]), left[0].End()
 		}
-		err = fault.Retry(context.Background(), diskTimeout, func() error { return save(t.spool.path(drawsName, span.First, span.End), content) })
+		err = fault.Retry(context.Background(), diskTimeout, func() error {
+			return save(t.spool.path(drawsName, span.First, span.End), content)
+		})
 	}
 	t.unwritten, t.bytes, t.written = suspect, 0, time.Now()
 	return err

@@ -87,7 +87,9 @@ func describe(timings []timing, parameters []string, depth int) string {
 		weights, most = weights+t.weight, most+leastExplained*t.weight*(t.seconds-all)*(t.seconds-all)
 	}
 	sortBy := func(column int) {
-		slices.SortStableFunc(timings, func(a, b timing) int { return cmp.Compare(a.parameters[column], b.parameters[column]) })
+		slices.SortStableFunc(timings, func(a, b timing) int {
+			return cmp.Compare(a.parameters[column], b.parameters[column])
+		})
 	}
 	for column := 0; column < len(parameters) && depth > 0; column++ {
 		sortBy(column)
@@ -96,7 +98,8 @@ func describe(timings []timing, parameters []string, depth int) string {
 			weight, sum = weight+t.weight, sum+t.weight*t.seconds
 			low, high := sum/weight, (all*weights-sum)/(weights-weight)
 			explained := (high - low) * (high - low) * weight * (weights - weight) / weights
-			if i+1 >= leastLeaf && explained > most && max(low, high) > 2*min(low, high) && t.parameters[column] < timings[i+1].parameters[column] {
+			if i+1 >= leastLeaf && explained > most && max(low, high) > 2*min(low, high) &&
+				t.parameters[column] < timings[i+1].parameters[column] {
 				most, bestColumn, bestAt = explained, column, i+1
 			}
 		}

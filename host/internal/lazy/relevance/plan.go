@@ -93,7 +93,10 @@ func (p *plan) decisions() (all []stopping.Decision) {
 		if st.lambda == 0 {
 			continue
 		}
-		d := stopping.Decision{Pause: st.pause, Inputs: st.inputs, Mainly: st.inputs[:min(len(st.inputs), 3)], LogSurvival: st.predictor, Lambda: st.lambda}
+		d := stopping.Decision{
+			Pause: st.pause, Inputs: st.inputs, Mainly: st.inputs[:min(len(st.inputs), 3)], LogSurvival: st.predictor,
+			Lambda: st.lambda,
+		}
 		if p.mostCopies > 1 {
 			d.Split = &stopping.Split{MostCopies: p.mostCopies}
 		}

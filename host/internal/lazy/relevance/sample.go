@@ -81,7 +81,8 @@ func (s *sample) costFrom(pause int) (mean float64) {
 // newStage returns the stage that begins at a pause and makes the given summaries.
 func (s *sample) newStage(pause int, summaries []int) stage {
 	return stage{
-		pause: s.Pauses[pause].Name, factors: float64(len(summaries)), relevances: s.relevances(summaries), costToGo: s.costFrom(pause),
+		pause: s.Pauses[pause].Name, factors: float64(len(summaries)), relevances: s.relevances(summaries),
+		costToGo: s.costFrom(pause),
 	}
 }
 
@@ -109,7 +110,8 @@ func (s *sample) bySummaries(pauses []int, known [][]bool, observed []float64) p
 		)
 		for column := s.First(pause); column < s.First(pause+1); column++ {
 			values := s.column(func(c *core.Simulation) float64 { return c.Row[column] })
-			if !math.IsNaN(observed[column]) && !slices.ContainsFunc(x, func(other []float64) bool { return slices.Equal(other, values) }) {
+			if !math.IsNaN(observed[column]) &&
+				!slices.ContainsFunc(x, func(other []float64) bool { return slices.Equal(other, values) }) {
 				curve := likelihood.LogRelevance(values, s.weights, observed[column])
 				curve.Input, columns, x = len(x), append(columns, column), append(x, values)
 				curves = append(curves, curve)

@@ -34,7 +34,8 @@ func (s *sample) screenRelevances() []float64 {
 		for _, limit := range []float64{slices.Min(values), slices.Max(values)} {
 			tied := floats.Count(func(y float64) bool { return y == limit }, values)
 			for i, c := range s.ended {
-				if c.Summaries != nil && c.Summaries[k] == limit && limit != s.metric.Observed[k] && float64(tied) > leastTied*float64(len(values)) {
+				if c.Summaries != nil && c.Summaries[k] == limit && limit != s.metric.Observed[k] &&
+					float64(tied) > leastTied*float64(len(values)) {
 					shares[i] -= 1 / float64(len(used))
 				}
 			}
@@ -65,7 +66,8 @@ func (s *sample) screen(pause int, allowed []int, relevances []float64) plan {
 	if x != nil {
 		if score := regress.Additive(x, rest.relevances, rest.relevances, inputs); score.OutOfFold != nil {
 			logOf := regress.Tabulate([]float64{0.1, 0.15, 0.22, 0.33, 0.5, 0.7, 1}, math.Log)
-			s.setPredictor(&rest, &regress.Predictor{Terms: score.Terms, Offset: stat.Mean(rest.relevances, nil), Link: logOf}, columns)
+			s.setPredictor(&rest, &regress.Predictor{Terms: score.Terms, Offset: stat.Mean(rest.relevances, nil), Link: logOf},
+				columns)
 			for _, value := range score.OutOfFold {
 				rest.logPriorities = append(rest.logPriorities, logOf.At(rest.predictor.Offset+value))
 			}

@@ -61,7 +61,8 @@ func (t *Tuner) Observe(batch *core.Batch) {
 	t.matches.Observe(t.Step.Layout, batch.Simulations)
 	e.traces = append(e.traces, batch.Traces[:min(len(batch.Traces), mostRows-len(e.traces))]...)
 	for _, s := range batch.Simulations {
-		if len(s.Summaries) == 0 || slices.ContainsFunc(core.Used(&t.Data.Metric, s.Summaries), func(y float64) bool { return math.IsNaN(y - y) }) {
+		if len(s.Summaries) == 0 ||
+			slices.ContainsFunc(core.Used(&t.Data.Metric, s.Summaries), func(y float64) bool { return math.IsNaN(y - y) }) {
 			s.Summaries = nil
 		}
 		if s.Status < core.Start && len(e.ended) < mostRows {
@@ -130,7 +131,8 @@ func (t *Tuner) plans(s sample) (plans []plan) {
 			informative, known = append(informative, pause), append(known, now)
 		}
 	}
-	if succeeded := s.succeeded(); informative != nil && floats.Sum(succeeded.weights) >= (1-mostFailures)*floats.Sum(s.weights) {
+	if succeeded := s.succeeded(); informative != nil &&
+		floats.Sum(succeeded.weights) >= (1-mostFailures)*floats.Sum(s.weights) {
 		p := succeeded.bySummaries(informative, known, t.observedRow(reader))
 		p.floor = max(p.floor, settings.Floor)
 		if !settings.Split || !t.Step.CanSnapshot {

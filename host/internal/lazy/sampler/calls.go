@@ -70,7 +70,8 @@ const crashCost = 0.1
 
 // call has the model run some simulations to their next halts, within the time that they have left. It records the
 // outcomes, and holds the simulations that are to go on.
-func (s *Sampler) call(ctx context.Context, ids []uint64, ask func(context.Context) (*pluginapi.Outcomes, error)) error {
+func (s *Sampler) call(ctx context.Context, ids []uint64,
+	ask func(context.Context) (*pluginapi.Outcomes, error)) error {
 	first := &s.paths.all[ids[0]]
 	s.segment = Segment{first.branch, first.pause}
 	if fault := s.isolation.Guilty[s.segment]; fault != nil {

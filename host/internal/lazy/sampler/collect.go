@@ -24,7 +24,9 @@ func (s *Sampler) collect(n int) *core.Batch {
 	}
 	b.Simulations, s.slab = make([]core.Simulation, 0, kept), make([]float64, 0, kept*s.paths.width+len(s.paths.summaries))
 	width := len(s.Layout.Parameters)
-	b.Completions = core.Completions{Width: width, Rows: make([]core.Completion, 0, completions), Parameters: make([]float64, 0, completions*width)}
+	b.Completions = core.Completions{
+		Width: width, Rows: make([]core.Completion, 0, completions), Parameters: make([]float64, 0, completions*width),
+	}
 	for id := range uint64(n) {
 		b.Statuses[id] = s.collectPath(id, 0)
 		number := 0
@@ -48,7 +50,9 @@ func (s *Sampler) collectPath(id uint64, number int) core.Status {
 	status := core.Status(p.pause)
 	switch p.state {
 	case finished:
-		completion := core.Completion{Draw: p.draw, Distance: p.distance, LogRatio: s.paths.row(id)[s.Layout.LogRatio()], Survival: p.survival}
+		completion := core.Completion{
+			Draw: p.draw, Distance: p.distance, LogRatio: s.paths.row(id)[s.Layout.LogRatio()], Survival: p.survival,
+		}
 		s.batch.Completions.Append(completion, s.parameters(id))
 		status = core.Completed
 	case failed:

@@ -48,7 +48,8 @@ func (f *Fault) Error() string { return f.Err.Error() }
 
 // Timed calls ask, and returns a Fault if that takes longer than allowed. timeout is the model's limit for one
 // simulation; if it is 0, there is no limit.
-func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(context.Context) (T, error)) (T, error) {
+func Timed[T any](ctx context.Context, timeout, allowed time.Duration, ask func(context.Context) (T, error)) (T,
+	error) {
 	ctx, cancel := awake.WithTimeout(ctx, timeout, allowed)
 	defer cancel()
 	answer, err := ask(ctx)

@@ -11,7 +11,8 @@ import (
 	"github.com/lazyabcd/lazyabcd/pluginapi"
 )
 
-var errProbe = errors.New(`the model declares parts, but did not give one reading for each simulation and subset, or does not repeat its simulations; run "lazyabcd check"`)
+var errProbe = errors.New(`the model declares parts, but did not give one reading for each simulation and subset, or ` +
+	`does not repeat its simulations; run "lazyabcd check"`)
 
 // Probe simulates earlier draws of a configuration again, up to a pause that has parts. Until the sampler
 // is next used, read gives what each would show there with other subsets of the parts.
@@ -41,9 +42,10 @@ func (s *Sampler) Probe(ctx context.Context, config Config, pause int, draws []i
 		return nil, errProbe
 	}
 	return func(subsets [][]int) ([][]core.Reading, error) {
-		outcomes, err := Timed(ctx, s.Timeout, allowed*time.Duration(len(subsets)), func(ctx context.Context) (*pluginapi.Outcomes, error) {
-			return prober.Probe(ctx, ids, subsets)
-		})
+		outcomes, err := Timed(ctx, s.Timeout, allowed*time.Duration(len(subsets)),
+			func(ctx context.Context) (*pluginapi.Outcomes, error) {
+				return prober.Probe(ctx, ids, subsets)
+			})
 		if err != nil {
 			return nil, err
 		}

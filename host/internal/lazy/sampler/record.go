@@ -92,7 +92,8 @@ func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 	id, values, metric := outcome.ID, outcome.Values, &s.Metric
 	switch isLikelihood := outcome.Kind == pluginapi.LogLikelihood; {
 	case s.Noise != nil && outcome.Kind != pluginapi.Summaries:
-		s.fail(id, "the model gave a distance or a likelihood, but noise needs its outputs; return those, or remove observed.noise")
+		s.fail(id, "the model gave a distance or a likelihood, but noise needs its outputs; "+
+			"return those, or remove observed.noise")
 	case isLikelihood && !s.Likelihood:
 		return ErrLikelihood
 	case !isLikelihood && s.Likelihood && s.Noise == nil:
@@ -104,14 +105,16 @@ func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 	case outcome.Kind == pluginapi.Distance:
 		s.finish(id, values[0])
 	case len(values) != len(metric.Observed) || len(values) == 0:
-		message := fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(len(values), "summary", "summaries"), len(metric.Observed))
+		message := fmt.Sprintf("the model gave %s, but [observed] has %d", text.Count(len(values), "summary", "summaries"),
+			len(metric.Observed))
 		if len(values) == 2*len(metric.Observed) && s.Layout.IsSeries() {
 			message += "; if it hands them over as it goes, it must not return them again"
 		}
 		s.fail(id, message)
 	case !s.noteParts(outcome):
-		s.fail(id, fmt.Sprintf("the model's first parts had a value for each of the data's %d columns, and so were taken for rows, "+
-			"but a later one had not; give every part the same size", s.Data.Columns))
+		s.fail(id, fmt.Sprintf(
+			"the model's first parts had a value for each of the data's %d columns, and so were taken for rows, "+
+				"but a later one had not; give every part the same size", s.Data.Columns))
 	default:
 		p := &s.paths.all[id]
 		values = series.InOrder(values, outcome.PartSize, s.Data.Columns)
@@ -138,11 +141,13 @@ func (s *Sampler) measure(id uint64, summaries []float64) {
 func (s *Sampler) recordPause(outcome *pluginapi.Outcome) error {
 	p, pause := &s.paths.all[outcome.ID], outcome.Pause+1
 	if pause >= len(s.Layout.Pauses) || pause <= int(p.pause) {
-		return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order", outcome.Pause)
+		return fmt.Errorf("the model reported its pause number %d, which it has not declared or which is out of order",
+			outcome.Pause)
 	}
 	if declared := s.Layout.Pauses[pause]; declared.Mark > 0 {
 		if len(outcome.Values) != declared.Mark {
-			return fmt.Errorf("the model gave %s at the mark after %d", text.Count(len(outcome.Values), "summary", "summaries"), declared.Mark)
+			return fmt.Errorf("the model gave %s at the mark after %d", text.Count(len(outcome.Values), "summary", "summaries"),
+				declared.Mark)
 		}
 		outcome.Values = s.markStatistics(outcome, pause)
 	} else if len(outcome.Values) != len(declared.Statistics) {

@@ -38,7 +38,9 @@ func (s *Sampler) snapshot(ctx context.Context) error {
 	for i, f := range s.forked {
 		ids[i] = f.original
 	}
-	states, err := Timed(ctx, s.Timeout, s.Timeout, func(ctx context.Context) ([][]byte, error) { return s.simulator.Snapshot(ctx, ids) })
+	states, err := Timed(ctx, s.Timeout, s.Timeout, func(ctx context.Context) ([][]byte, error) {
+		return s.simulator.Snapshot(ctx, ids)
+	})
 	if err != nil {
 		return err
 	}

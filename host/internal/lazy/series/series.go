@@ -26,7 +26,8 @@ func Marks(n, columns int) (pauses []core.Pause) {
 	rows, row := n/columns, 0
 	for k := 1.0; k <= mostMarks; k++ {
 		if row = max(row+1, int(float64(rows)*math.Pow(k/(mostMarks+1), 1.5))); row < rows {
-			pauses = append(pauses, core.Pause{Name: fmt.Sprint("after", row*columns), Statistics: statistics, Mark: row * columns})
+			pauses = append(pauses, core.Pause{Name: fmt.Sprint("after", row*columns), Statistics: statistics,
+				Mark: row * columns})
 		}
 	}
 	return pauses

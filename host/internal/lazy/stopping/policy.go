@@ -61,7 +61,8 @@ func (e *DecisionError) Error() string { return fmt.Sprintf("pause %q: %v", e.Pa
 // Bind ties the rule to a layout and to the data. Its errors are of type *DecisionError.
 func (r *Rule) Bind(layout core.Layout, data *series.Data) (*Policy, error) {
 	p := &Policy{layout: layout, floor: r.Floor, maxLogRatio: math.Inf(1), bound: r.Bound, data: data}
-	p.summaries, p.reader = make([]float64, len(data.Metric.Observed)), series.NewReader(layout, r.Summaries, len(data.Metric.Observed))
+	p.summaries, p.reader = make([]float64, len(data.Metric.Observed)),
+		series.NewReader(layout, r.Summaries, len(data.Metric.Observed))
 	p.decisions = make([]*decision, len(layout.Pauses))
 	if r.MostLogRatio != nil {
 		p.maxLogRatio = *r.MostLogRatio
@@ -178,10 +179,12 @@ func (p *Policy) Decide(pause int, row []float64, survival float64) (float64, er
 		return Survive(survival, survival*d.Table.Alpha[d.Table.Cell(p.inputs)], p.floor), nil
 	}
 	if d.LogSurvival != nil {
-		return SurviveOrSplit(survival, d.Lambda*math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor, cmp.Or(d.Split, &Split{}).MostCopies), nil
+		return SurviveOrSplit(survival, d.Lambda*math.Exp(d.LogSurvival.Predict(p.inputs)), p.floor,
+			cmp.Or(d.Split, &Split{}).MostCopies), nil
 	}
 	logChance, logCost := d.LogChance.Predict(p.inputs), d.LogCost.Predict(p.inputs)
-	priority := p.influence(row) * math.Exp(min(row[p.layout.LogRatio()], p.maxLogRatio)+(0.5+d.Sharpness)*logChance-logCost/2)
+	priority := p.influence(row) * math.Exp(min(row[p.layout.LogRatio()],
+		p.maxLogRatio)+(0.5+d.Sharpness)*logChance-logCost/2)
 	if d.Split != nil {
 		if copies := d.Split.Copies(survival, priority, math.Exp(logChance)); copies > 1 {
 			return survival * float64(copies), nil

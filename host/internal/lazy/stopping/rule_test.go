@@ -13,7 +13,9 @@ import (
 	"github.com/lazyabcd/lazyabcd/host/internal/stats/regress"
 )
 
-var layout = core.Layout{Parameters: []string{"a"}, Pauses: []core.Pause{{Name: core.StartName}, {Name: "p", Statistics: []string{"s"}}}}
+var layout = core.Layout{
+	Parameters: []string{"a"}, Pauses: []core.Pause{{Name: core.StartName}, {Name: "p", Statistics: []string{"s"}}},
+}
 
 func constant(value float64) *regress.Predictor { return &regress.Predictor{Offset: math.Log(value)} }
 
@@ -58,7 +60,8 @@ func TestSurvivalWorkedByHand(t *testing.T) {
 // A weight is divided by the survival, so that must stay above 0 and finite whatever a model reports.
 func TestATunedRuleKeepsWeightsBounded(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		before, target := rapid.Float64Range(0.01, 64).Draw(t, "before"), rapid.OneOf(rapid.Float64(), rapid.Just(math.NaN())).Draw(t, "target")
+		before, target := rapid.Float64Range(0.01, 64).Draw(t, "before"),
+			rapid.OneOf(rapid.Float64(), rapid.Just(math.NaN())).Draw(t, "target")
 		if after := Survive(before, target, 0.01); !(after >= 0.01 && after <= before) {
 			t.Fatalf("the survival went from %g to %g", before, after)
 		}
@@ -67,12 +70,15 @@ func TestATunedRuleKeepsWeightsBounded(t *testing.T) {
 
 func TestARuleComesBackFromItsFile(t *testing.T) {
 	rule := Plain(core.Auto)
-	rule.Floor, rule.Decisions = 0.01, []Decision{{Pause: "p", LogChance: constant(0.1), LogCost: constant(3), Lambda: 1.0 / 3}}
+	rule.Floor, rule.Decisions = 0.01, []Decision{
+		{Pause: "p", LogChance: constant(0.1), LogCost: constant(3), Lambda: 1.0 / 3},
+	}
 	content, _ := rule.Text()
 	if got, err := Parse(content); err != nil || !reflect.DeepEqual(*got, rule) {
 		t.Errorf("%v: %+v", err, got)
 	}
-	for content, want := range map[string]string{`{"format": 99}`: "newer", `{"format": 1, "steps": []}`: "not a rule", "[": "not a rule"} {
+	for content, want := range map[string]string{`{"format": 99}`: "newer", `{"format": 1, "steps": []}`: "not a rule",
+		"[": "not a rule"} {
 		if _, err := Parse([]byte(content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v", content, err)
 		}
@@ -86,7 +92,8 @@ func TestARuleThatDoesNotFitIsRefused(t *testing.T) {
 		"incomplete":      {Pause: "p", LogChance: constant(1)},
 		"damaged":         {Pause: "p", LogChance: constant(1), LogCost: constant(1), Split: &Split{}},
 	} {
-		if _, err := (&Rule{Floor: 0.01, Decisions: []Decision{d}}).Bind(layout, &series.Data{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := (&Rule{Floor: 0.01, Decisions: []Decision{d}}).Bind(layout, &series.Data{}); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

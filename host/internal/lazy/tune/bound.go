@@ -54,7 +54,9 @@ func (t *Tuner) boundPilot(round *lazy.Round, planned int64) {
 	if planned > 0 && planned <= round.End { // the pilot is the whole step
 		rule.Floor, round.End = t.Floor, planned
 	}
-	marks := slices.DeleteFunc(lazy.AllowedPauses(t.Stopping, t.Layout), func(pause int) bool { return pause == core.Start })
+	marks := slices.DeleteFunc(lazy.AllowedPauses(t.Stopping, t.Layout), func(pause int) bool {
+		return pause == core.Start
+	})
 	for k, n := 0, min(len(marks), pilotMarks); k < n; k++ {
 		rule.Decisions = append(rule.Decisions, boundDecision(t.Layout, marks[(2*k+1)*len(marks)/(2*n)]))
 	}

@@ -33,7 +33,9 @@ func (t *Tuner) FromEarlier(e Earlier, planned int64) (round lazy.Round, ok bool
 	other.logRatio = e.LogRatio
 	// The round is long enough for the next fit to have about as much to learn from.
 	pilot := t.pilot(planned)
-	round = lazy.Round{End: max(min(e.Draws, cmp.Or(planned/growth, growth*growth*pilot)), pilot), Traced: true, LearnedFrom: e.Name}
+	round = lazy.Round{
+		End: max(min(e.Draws, cmp.Or(planned/growth, growth*growth*pilot)), pilot), Traced: true, LearnedFrom: e.Name,
+	}
 	size := min(other.reservoir.available(), other.affordable([]lazy.Round{round}, planned))
 	if size < int(min(pilot, 100)) {
 		return round, false, nil

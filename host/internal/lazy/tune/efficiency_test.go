@@ -28,7 +28,8 @@ func TestMomentsWorkedByHand(t *testing.T) {
 		"split":            {[]stage{start, split}, 4 / 0.5 * (0.04 + 0.16/4), 0.5 * (1 + 4*3)},
 		"identical copies": {[]stage{start, alike}, 0.8 / 0.5, 0.5 * (1 + 4*3)},
 	} {
-		if squares, cost := ts.moments(c.stages, []float64{0.2}); math.Abs(squares-c.squares) > 1e-12 || math.Abs(cost-c.cost) > 1e-12 {
+		if squares, cost := ts.moments(c.stages, []float64{0.2}); math.Abs(squares-c.squares) > 1e-12 ||
+			math.Abs(cost-c.cost) > 1e-12 {
 			t.Errorf("%s: got %g and %g, want %g and %g", name, squares, cost, c.squares, c.cost)
 		}
 	}
@@ -39,11 +40,14 @@ func TestMomentsWorkedByHand(t *testing.T) {
 // of appendix B.1.2.
 func TestThePapersSearchFindsADiscreteAndAContinuousDecision(t *testing.T) {
 	layout := core.Layout{Parameters: []string{"a"}, Pauses: []core.Pause{
-		{Name: "start"}, {Name: "factorised", Statistics: []string{"ok"}}, {Name: "subset", Statistics: []string{"noise", "dhat"}},
+		{Name: "start"}, {Name: "factorised", Statistics: []string{"ok"}},
+		{Name: "subset", Statistics: []string{"noise", "dhat"}},
 	}}
-	for _, settings := range []core.Stopping{{Tuning: core.Conservative}, {Tuning: core.Standard, Regression: core.BoxCox}, {Tuning: core.Discrete}} {
+	for _, settings := range []core.Stopping{{Tuning: core.Conservative}, {Tuning: core.Standard, Regression: core.BoxCox},
+		{Tuning: core.Discrete}} {
 		settings.Floor = 0.01
-		tuner, _ := New(settings, Objective{Layout: layout, Tolerance: core.Tolerance{Epsilon: 0.5}, Overhead: lazy.NewOverhead(&core.Model{CountsWork: true}, 0, false)})
+		tuner, _ := New(settings, Objective{Layout: layout, Tolerance: core.Tolerance{Epsilon: 0.5},
+			Overhead: lazy.NewOverhead(&core.Model{CountsWork: true}, 0, false)})
 		var traces []core.Trace
 		for i := range int64(5000) {
 			random := func(k int) float64 { return tuner.reservoir.uniforms.Coin(i, 1, k) }
@@ -63,7 +67,8 @@ func TestThePapersSearchFindsADiscreteAndAContinuousDecision(t *testing.T) {
 		for _, d := range rule.Decisions {
 			inputs = append(inputs, d.Inputs...)
 		}
-		if !slices.Equal(inputs, []string{"factorised.ok", "subset.dhat"}) || rule.Decisions[0].Table == nil || rule.Gain < 6 {
+		if !slices.Equal(inputs, []string{"factorised.ok", "subset.dhat"}) || rule.Decisions[0].Table == nil ||
+			rule.Gain < 6 {
 			t.Errorf("%s reads %q and gains %.1f", settings.Tuning, inputs, rule.Gain)
 		}
 	}

@@ -65,6 +65,7 @@ func (t *Tuner) raiseRoundFloor(round *lazy.Round, refitted bool, planned int64)
 	if !refitted { // the rule still has the floor of the last round, which was smaller
 		rule.Floor = max(t.Floor, rule.Floor/growth)
 	}
-	affordable := costShare * round.Notes.CostPerDraw * float64(planned) / (t.plainCostPerDraw() * float64(round.End-round.First))
+	affordable := costShare * round.Notes.CostPerDraw * float64(planned) /
+		(t.plainCostPerDraw() * float64(round.End-round.First))
 	rule.Floor = max(rule.Floor, min(affordable, highest))
 }

@@ -62,7 +62,8 @@ func TestTheReservoirIsTheSameAfterAReplay(t *testing.T) {
 	}
 	replayed.offer(stored)
 	traces, weights := live.sample(150)
-	if again, sameWeights := replayed.sample(150); !reflect.DeepEqual(traces, again) || !slices.Equal(weights, sameWeights) {
+	if again, sameWeights := replayed.sample(150); !reflect.DeepEqual(traces, again) ||
+		!slices.Equal(weights, sameWeights) {
 		t.Error("the samples differ")
 	}
 }

@@ -23,7 +23,9 @@ const (
 // nextAuto plans a round of automatic tuning after the pilot.
 func (t *Tuner) nextAuto(done []lazy.Round, planned int64) lazy.Round {
 	last := done[len(done)-1]
-	round := lazy.Round{First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom}
+	round := lazy.Round{
+		First: last.End, End: growth * last.End, Rule: last.Rule, Notes: last.Notes, LearnedFrom: last.LearnedFrom,
+	}
 	refitted := t.refit(&round, done, planned)
 	t.raiseRoundFloor(&round, refitted, planned)
 	t.stopSplittingWithoutHits(&round.Rule)

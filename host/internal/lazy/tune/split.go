@@ -163,7 +163,8 @@ func (t *Tuner) countCopiesBeforeHit(batch *core.Batch) {
 		return
 	}
 	t.copiesBeforeHit += batch.Copies
-	if slices.ContainsFunc(batch.Completions.Rows, func(c core.Completion) bool { return c.Distance <= t.Tolerance.Epsilon }) {
+	if slices.ContainsFunc(batch.Completions.Rows,
+		func(c core.Completion) bool { return c.Distance <= t.Tolerance.Epsilon }) {
 		t.copiesBeforeHit = -1
 	}
 }

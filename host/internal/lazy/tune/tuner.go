@@ -80,7 +80,9 @@ func (t *Tuner) Observe(batch *core.Batch) {
 
 // pauses returns the allowed pauses, without the marks if the model has made no series.
 func (t *Tuner) pauses() []int {
-	return slices.DeleteFunc(lazy.AllowedPauses(t.Stopping, t.Layout), func(pause int) bool { return t.Layout.Pauses[pause].Mark > 0 && !t.madeSeries })
+	return slices.DeleteFunc(lazy.AllowedPauses(t.Stopping, t.Layout), func(pause int) bool {
+		return t.Layout.Pauses[pause].Mark > 0 && !t.madeSeries
+	})
 }
 
 // Next plans the round that follows those that are done. planned is how many
@@ -92,7 +94,9 @@ func (t *Tuner) Next(done []lazy.Round, planned int64) (lazy.Round, error) {
 	case t.Tuning == core.Off:
 		return lazy.Round{End: lazy.Forever, Rule: stopping.Plain(core.Off)}, nil
 	case len(done) == 0:
-		round := lazy.Round{End: t.pilot(planned), Rule: t.plain("the run ended within its pilot"), Traced: true, Unpooled: !t.Pool}
+		round := lazy.Round{
+			End: t.pilot(planned), Rule: t.plain("the run ended within its pilot"), Traced: true, Unpooled: !t.Pool,
+		}
 		t.boundPilot(&round, planned)
 		return round, nil
 	case t.Tuning == core.Auto:

@@ -88,7 +88,10 @@ func (b *Base) Add(batch *core.Batch, targetESS float64) {
 
 // StateAt returns the method's state, given the ESS that counts towards the step's size.
 func (b *Base) StateAt(ess float64) method.State {
-	s := method.State{ESS: ess, Barrier: b.nextReview(b.Observed), Planned: b.Size.Draws, KeepWithin: b.Current.Limit(), ConstantError: b.ConstantError}
+	s := method.State{
+		ESS: ess, Barrier: b.nextReview(b.Observed), Planned: b.Size.Draws, KeepWithin: b.Current.Limit(),
+		ConstantError: b.ConstantError,
+	}
 	if size := float64(b.Size.Simulations); size > 0 {
 		afforded := int64(size * max(float64(b.Draws), 1) / max(b.Simulations, 1))
 		s.Planned = min(cmp.Or(s.Planned, afforded), afforded)

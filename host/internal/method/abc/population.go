@@ -83,8 +83,9 @@ func (b *Base) reweighted(p *Population, at core.Tolerance) (*Population, error)
 		return nil, err
 	}
 	if epsilon := p.Sample().Epsilon; p.learned && other.Sample().Epsilon > epsilon {
-		return nil, fault.Input("its draws were aimed at the posterior for epsilon = %.4g, and miss much of that for a wider one; "+
-			"choose a tighter --epsilon or a smaller --accept, or run a step at the wider tolerance", epsilon)
+		return nil, fault.Input(
+			"its draws were aimed at the posterior for epsilon = %.4g, and miss much of that for a wider one; "+
+				"choose a tighter --epsilon or a smaller --accept, or run a step at the wider tolerance", epsilon)
 	}
 	return &other, nil
 }

@@ -56,13 +56,16 @@ func (b *Base) whyUnreachable(ess float64) string {
 		return ""
 	}
 	if last-least < 0.1*(last-epsilon) {
-		return fmt.Sprintf("the distances level off at about %.4g, so the model may be unable to match the data any better", least)
+		return fmt.Sprintf("the distances level off at about %.4g, so the model may be unable to match the data any better",
+			least)
 	}
 	// Near 0, the share of draws within a distance falls as a power of it. Distances that tie are counts, and may well
 	// reach 0.
 	share := 10 / float64(now.Draws()) * math.Pow(epsilon/tenth, math.Ln10/math.Log(last/tenth))
-	if ties := len(slices.Compact(closest)) < len(closest); !ties && share < rarest && (epsilon == 0 || now.Draws() >= settledDraws) {
-		return fmt.Sprintf("the closest simulation was at %.4g, and by the trend fewer than one in a billion would come within it", least)
+	if ties := len(slices.Compact(closest)) < len(closest); !ties && share < rarest &&
+		(epsilon == 0 || now.Draws() >= settledDraws) {
+		return fmt.Sprintf(
+			"the closest simulation was at %.4g, and by the trend fewer than one in a billion would come within it", least)
 	}
 	return ""
 }

@@ -72,7 +72,8 @@ func (b *Base) adjust(r *core.Result, copies []core.Copy) error {
 		missing -= c.Share * r.Sample.Weight[c.Row]
 	}
 	if missing > 1e-6 {
-		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the tolerance that it ran with; remove adjust")
+		return errors.New("it needs summaries, which the model must give, and which a long run keeps only within the " +
+			"tolerance that it ran with; remove adjust")
 	}
 	a, err := adjust.Linear(b.Prior, b.Metric.Data(), r.Sample, copies)
 	if err == nil {
@@ -86,7 +87,9 @@ func (b *Base) adjust(r *core.Result, copies []core.Copy) error {
 func (b *Base) traces(p *Population) (some []core.Trace, err error) {
 	const mostTraces, mostDraws = 300, 200_000
 	var all []core.Trace
-	err = b.Replay(p.learnedFrom, min(p.End, p.learnedFrom+mostDraws), func(batch *core.Batch) { all = append(all, batch.Traces...) })
+	err = b.Replay(p.learnedFrom, min(p.End, p.learnedFrom+mostDraws), func(batch *core.Batch) {
+		all = append(all, batch.Traces...)
+	})
 	for i := 0; i < len(all); i += 1 + len(all)/mostTraces {
 		some = append(some, all[i])
 	}
@@ -114,7 +117,8 @@ func tighter(p *Population, sample *core.Sample) (answers []core.AtTolerance) {
 			part = p.Chains.Sample(at)
 		}
 		if part.ESS >= fewestRows/2 {
-			answers = append(answers, core.AtTolerance{Epsilon: at.Epsilon, Share: min(float64(part.Len())/float64(sample.Len()), 1), Marginals: posterior.Marginals(part)})
+			answers = append(answers, core.AtTolerance{Epsilon: at.Epsilon,
+				Share: min(float64(part.Len())/float64(sample.Len()), 1), Marginals: posterior.Marginals(part)})
 		}
 	}
 	return answers

@@ -107,7 +107,9 @@ func (c *chains) Independent(batch *core.Batch) *core.Batch {
 }
 
 func (c *chains) describe(names []string, draws int64) *core.Chains {
-	d := &core.Chains{Count: len(c.states), Iterations: c.Iterations, Acceptance: float64(c.moves) / float64(draws), Visits: c.Visits()}
+	d := &core.Chains{
+		Count: len(c.states), Iterations: c.Iterations, Acceptance: float64(c.moves) / float64(draws), Visits: c.Visits(),
+	}
 	for j, name := range names {
 		rHat := new(c.RHat(j))
 		if math.IsInf(*rHat, 1) {

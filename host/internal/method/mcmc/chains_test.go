@@ -19,10 +19,14 @@ func TestChainsFollowThePosteriorUnderStopping(t *testing.T) {
 	p, _ := prior.Build(core.PriorSpec{Names: []string{"x"}, Specs: []core.DistributionSpec{
 		{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 1}},
 	}})
-	proposal := mixture.Mixture{PriorShare: 0.1, Components: []mixture.Component{{Share: 1, Centre: []float64{2}, Root: [][]float64{{1}}}}}
+	proposal := mixture.Mixture{
+		PriorShare: 0.1, Components: []mixture.Component{{Share: 1, Centre: []float64{2}, Root: [][]float64{{1}}}},
+	}
 	round := &lazy.Round{First: 100, Tolerance: core.Tolerance{Epsilon: 1, Kernel: core.Likelihood}}
 	for chain := range int64(4) {
-		start := lazy.ChainState{Parameters: []float64{1}, Copies: []core.Completion{{Draw: chain, Distance: 0.5, Survival: 1}}}
+		start := lazy.ChainState{
+			Parameters: []float64{1}, Copies: []core.Completion{{Draw: chain, Distance: 0.5, Survival: 1}},
+		}
 		round.Starts = append(round.Starts, start)
 	}
 	c, rng := newChains(round, proposal.Bind(p, 0), stream.New(1, "")), rand.New(rand.NewPCG(1, 2))

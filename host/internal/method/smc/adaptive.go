@@ -31,9 +31,11 @@ func (h *history) keepSimulations(batch *core.Batch, epsilon float64) {
 			continue
 		}
 		completion := batch.Completions.Rows[s.Completion]
-		if unselected := s.Unselected && kept.Len()*len(s.Summaries) < mostNumbers; unselected || completion.Distance <= epsilon {
+		if unselected := s.Unselected && kept.Len()*len(s.Summaries) < mostNumbers; unselected ||
+			completion.Distance <= epsilon {
 			kept.Append(completion, s.Row[:kept.Width])
-			kept.summaries, kept.unselected = append(kept.summaries, slices.Clone(s.Summaries)), append(kept.unselected, unselected)
+			kept.summaries, kept.unselected = append(kept.summaries, slices.Clone(s.Summaries)),
+				append(kept.unselected, unselected)
 		}
 	}
 }
@@ -91,7 +93,8 @@ func (m *Method) rescale(round lazy.Round) lazy.Round {
 	}
 	scale, isFinal := m.schedule.scale(&m.Metric), round.Tolerance == m.Tolerance
 	// The first generation is from the prior, as the pilot's scale is, so their agreeing shows nothing.
-	if scale == nil || isFinal && (round.Generation > mostGenerations || round.Generation > 2 && settled(core.Used(old, old.Scale), core.Used(old, scale))) {
+	if scale == nil || isFinal && (round.Generation > mostGenerations ||
+		round.Generation > 2 && settled(core.Used(old, old.Scale), core.Used(old, scale))) {
 		return round
 	}
 	remeasured := history{slices.Clone(m.schedule.rounds)}

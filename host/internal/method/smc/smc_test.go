@@ -24,7 +24,8 @@ func drive(t *testing.T, step core.Step) (rounds []lazy.Round, result *core.Resu
 	}})
 	own, _ := p.Propose(nil)
 	m, err := New(method.Setup{
-		Record: record, Tolerance: step.Tolerance, Prior: p, Draw: own.Draw, Replay: func(int64, int64, func(*core.Batch)) error { return nil },
+		Record: record, Tolerance: step.Tolerance, Prior: p, Draw: own.Draw,
+		Replay: func(int64, int64, func(*core.Batch)) error { return nil },
 	})
 	for rng := rand.New(rand.NewPCG(1, 2)); err == nil && record.EndedBy() == ""; {
 		var round lazy.Round
@@ -65,13 +66,15 @@ func TestTolerancesFallToTheStepsOwnAndTheAnswerIsExact(t *testing.T) {
 		t.Errorf("it took %d draws, in %+v", last.End, r.Generations)
 	}
 	x, evidence := posterior.Marginals(r.Sample)[0], math.Exp(r.Sample.LogEvidence)
-	if math.Abs(x.Mean-1) > 4*x.MeanSE || math.Abs(x.SD-0.1002) > 0.007 || math.Abs(evidence/0.001-1) > 4*r.Sample.EvidenceError {
+	if math.Abs(x.Mean-1) > 4*x.MeanSE || math.Abs(x.SD-0.1002) > 0.007 ||
+		math.Abs(evidence/0.001-1) > 4*r.Sample.EvidenceError {
 		t.Errorf("got %+v and the evidence %g", x, evidence)
 	}
 }
 
 func TestListedTolerancesAreFollowed(t *testing.T) {
-	_, r := drive(t, core.Step{Listed: []float64{5, 1}, Tolerance: core.Tolerance{Epsilon: 0.2}, Size: core.Size{ESS: 300}})
+	_, r := drive(t, core.Step{Listed: []float64{5, 1}, Tolerance: core.Tolerance{Epsilon: 0.2},
+		Size: core.Size{ESS: 300}})
 	var got []float64
 	for _, g := range r.Generations {
 		got = append(got, g.Epsilon)

@@ -82,5 +82,7 @@ func (m *learner) extrapolates(f fit) bool { return f.model.Beyond(f.population.
 
 // priorOnly says whether all the simulations are the step's own, and were drawn from the present prior.
 func (m *learner) priorOnly() bool {
-	return m.reused == 0 && !m.Revised && !slices.ContainsFunc(m.rounds, func(r lazy.Round) bool { return r.Proposal != nil })
+	return m.reused == 0 && !m.Revised && !slices.ContainsFunc(m.rounds, func(r lazy.Round) bool {
+		return r.Proposal != nil
+	})
 }

@@ -52,7 +52,8 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 	r.Sample, about.Used, about.Unmatched = sampleOf(f.population), f.model.Used, f.model.Unmatched
 	near, few := f.model.Within(some, m.examples), some[:min(len(some), 200)]
 	about.Near, about.Beyond, about.Nearby = len(near), f.model.Beyond(some), m.asData(near, rng)
-	about.Factors, about.Validation, r.Residuals = f.model.Describe(m.Prior, few), f.model.Validate(some), f.model.Residuals(few)
+	about.Factors, about.Validation, r.Residuals = f.model.Describe(m.Prior, few), f.model.Validate(some),
+		f.model.Residuals(few)
 	return r, nil
 }
 

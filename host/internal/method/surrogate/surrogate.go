@@ -57,10 +57,12 @@ func Check(p *prior.Prior, problem *core.Problem, step *core.Step) error {
 	case d == 0:
 		return errors.New("no parameter varies, so there is no likelihood to learn")
 	case d > maxDimensions:
-		return fmt.Errorf("a likelihood can be learned for up to %d parameters, and there are %d (a choice of n values counts as n − 1)",
+		return fmt.Errorf(
+			"a likelihood can be learned for up to %d parameters, and there are %d (a choice of n values counts as n − 1)",
 			maxDimensions, d)
 	case mixture.Dimensions(p) > maxFree:
-		return fmt.Errorf("a learned likelihood can be sampled for up to %d parameters, and there are %d", maxFree, mixture.Dimensions(p))
+		return fmt.Errorf("a learned likelihood can be sampled for up to %d parameters, and there are %d", maxFree,
+			mixture.Dimensions(p))
 	case size+int64(len(step.Reused)) > most:
 		return fmt.Errorf("a likelihood of %s can be learned from up to %s simulations",
 			text.Count(stored, "summary", "summaries"), text.Grouped(most))
@@ -99,9 +101,11 @@ type learner struct {
 func New(setup method.Setup) (method.Method, error) {
 	mass, massError, err := setup.Prior.Mass()
 	m := &learner{
-		Setup: setup, logMass: math.Log(mass), massError: massError, inputs: likelihood.NewInputs(setup.Prior, setup.Inputs()),
+		Setup: setup, logMass: math.Log(mass), massError: massError,
+		inputs: likelihood.NewInputs(setup.Prior, setup.Inputs()),
 		problem: fmt.Sprintf("%.8x",
-			sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut, setup.Metric.Noise))),
+			sha256.Sum256(fmt.Append(nil, setup.Prior.PriorSpec, setup.Metric.Observed, setup.Metric.LeftOut,
+				setup.Metric.Noise))),
 		// The streams depend on the number reused, or the step would repeat the draws of a run that it reuses.
 		streams: stream.New(setup.Seed, fmt.Sprint(Name, len(setup.Reused))),
 	}
@@ -132,7 +136,8 @@ func (m *learner) Begin(round *lazy.Round) *sampler.Config {
 
 func (m *learner) Observe(batch *core.Batch) {
 	round := &m.rounds[len(m.rounds)-1]
-	for _, example := range lazy.Examples(batch, &round.Rule, m.Record, max(m.Counts.Stride, batch.Stride), m.Metric.LeftOut) {
+	for _, example := range lazy.Examples(batch, &round.Rule, m.Record, max(m.Counts.Stride, batch.Stride),
+		m.Metric.LeftOut) {
 		m.add(example)
 	}
 	if round.Traced {

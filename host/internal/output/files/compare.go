@@ -46,11 +46,14 @@ type Compared struct {
 func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 	c := &Comparison{Format: 1, Warnings: []string{}}
 	if results[0].Record.Settings[core.ObservedKey] == "" {
-		c.Warnings = append(c.Warnings, "these models hold their own data, which cannot be checked; the comparison means something only if those and the distance are the same")
+		c.Warnings = append(c.Warnings, "these models hold their own data, which cannot be checked; "+
+			"the comparison means something only if those and the distance are the same")
 	}
 	for i, r := range results {
 		if r.Value == nil && r.Log == nil {
-			return nil, fmt.Errorf("%s: the chains of step %q have no independent draw near the data, and so no evidence; raise its size", folders[i], r.Name)
+			return nil, fmt.Errorf(
+				"%s: the chains of step %q have no independent draw near the data, and so no evidence; raise its size", folders[i],
+				r.Name)
 		}
 		c.Kernel, c.Epsilon = r.Kernel, r.Epsilon
 		c.Models = append(c.Models, &Compared{Run: folders[i], Step: r.Name, ESS: r.ESS, Evidence: r.Evidence, result: r})
@@ -58,8 +61,9 @@ func Compare(folders []string, results []*core.Result) (*Comparison, error) {
 			return other.Record.Seed == r.Record.Seed && (other.Chains != nil || r.Chains != nil)
 		}
 		if j := slices.IndexFunc(results[:i], correlated); j >= 0 {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%s and %s have the same seed, but the errors take chains for independent; run one with another --seed",
-				folders[j], folders[i]))
+			c.Warnings = append(c.Warnings,
+				fmt.Sprintf("%s and %s have the same seed, but the errors take chains for independent; run one with another --seed",
+					folders[j], folders[i]))
 		}
 		for _, warning := range r.Warnings {
 			c.Warnings = append(c.Warnings, folders[i]+": "+warning)
@@ -82,7 +86,9 @@ func unequalFactors(folders []string, results []*core.Result) (warnings []string
 		nearby, dropped := r.Surrogate.Nearby, []string{}
 		for k, name := range r.Record.UsedNames() {
 			hasFactor := func(r *core.Result) bool {
-				return r.Surrogate != nil && slices.ContainsFunc(r.Surrogate.Factors, func(f core.Factor) bool { return f.Summary == k })
+				return r.Surrogate != nil && slices.ContainsFunc(r.Surrogate.Factors, func(f core.Factor) bool {
+					return f.Summary == k
+				})
 			}
 			varies := func(summaries []float64) bool { return summaries[k] != nearby[0][k] }
 			if !hasFactor(r) && slices.ContainsFunc(results, hasFactor) && slices.ContainsFunc(nearby, varies) {
@@ -90,8 +96,10 @@ func unequalFactors(folders []string, results []*core.Result) (warnings []string
 			}
 		}
 		if len(dropped) > 0 {
-			warnings = append(warnings, fmt.Sprintf("the Bayes factors cannot be trusted: in %s, but not in every run, the other summaries determine %s; "+
-				"list that under ignore in each pipeline's [observed], and run them again", folders[i], strings.Join(dropped, ", ")))
+			warnings = append(warnings,
+				fmt.Sprintf("the Bayes factors cannot be trusted: in %s, but not in every run, the other summaries determine %s; "+
+					"list that under ignore in each pipeline's [observed], and run them again", folders[i],
+					strings.Join(dropped, ", ")))
 		}
 	}
 	return warnings
@@ -118,7 +126,9 @@ func checkComparable(folders []string, results []*core.Result) error {
 			"Give the second the first's kernel" + again + "; a likelihood compares only with a likelihood"},
 		{"data", func(r *core.Result) any { return r.Record.Settings[core.ObservedKey] },
 			"Give the second the first's [observed], with the same summaries in the same order" + again},
-		{"summaries to ignore", func(r *core.Result) any { return r.Record.Settings[core.IgnoreKey] }, "Give the second the first's ignore" + again},
+		{"summaries to ignore", func(r *core.Result) any {
+			return r.Record.Settings[core.IgnoreKey]
+		}, "Give the second the first's ignore" + again},
 		{"distance", func(r *core.Result) any { return r.Record.Metric.Kind },
 			fmt.Sprintf("Write kind = %q in the second's [distance]%s", first.Record.Metric.Kind, again)},
 		{"scale of the distance", func(r *core.Result) any { return scaleOf(r) },
@@ -151,7 +161,8 @@ func (c *Comparison) setBayesFactors() error {
 	}
 	best, total := slices.MaxFunc(known, func(a, b *Compared) int { return cmp.Compare(*a.Log, *b.Log) }), 0.0
 	for _, m := range known {
-		m.LogBayesFactor, m.LogBayesFactorSE = new(*m.Log-*best.Log), new(standardError([]*Compared{m, best}, []float64{1, -1}))
+		m.LogBayesFactor, m.LogBayesFactorSE = new(*m.Log-*best.Log),
+			new(standardError([]*Compared{m, best}, []float64{1, -1}))
 		m.BayesFactor = math.Exp(*m.LogBayesFactor)
 		m.BayesFactorSE = new(m.BayesFactor * *m.LogBayesFactorSE)
 		total += m.BayesFactor

@@ -80,7 +80,8 @@ func writeIf(wanted bool, folder, file string, write func(io.Writer) error) erro
 func RemoveStep(folder, name string) error {
 	patterns := []string{summaryFile, ReportFile}
 	for _, within := range []string{".", "epsilon-*", "accept-*"} {
-		for _, file := range []string{posteriorFile, adjustedFile, drawsFile, chainsFile, failuresFile, ruleFile, predictionsFile, summaryFile} {
+		for _, file := range []string{posteriorFile, adjustedFile, drawsFile, chainsFile, failuresFile, ruleFile,
+			predictionsFile, summaryFile} {
 			patterns = append(patterns, path.Join(name, within, file))
 		}
 	}
@@ -89,7 +90,8 @@ func RemoveStep(folder, name string) error {
 
 // RemoveFigures removes the figures of a step's report.
 func RemoveFigures(folder, name string) error {
-	return remove(folder, path.Join(name, FiguresFolder, "[0-9][0-9]-*.svg"), path.Join(name, FiguresFolder, "[0-9][0-9][0-9]-*.svg"))
+	return remove(folder, path.Join(name, FiguresFolder, "[0-9][0-9]-*.svg"),
+		path.Join(name, FiguresFolder, "[0-9][0-9][0-9]-*.svg"))
 }
 
 func remove(folder string, patterns ...string) error {

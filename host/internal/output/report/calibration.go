@@ -14,7 +14,8 @@ import (
 // WriteCalibration writes the page of a pipeline's calibration into a folder.
 func WriteCalibration(folder, pipeline string, c *core.Calibration) error {
 	ranks := section{Title: "Where the truth lies within each posterior", Text: []string{
-		"A rank is the share of a posterior that lies below the true value. The bars should be level, and mostly within the dashed lines. " +
+		"A rank is the share of a posterior that lies below the true value. " +
+			"The bars should be level, and mostly within the dashed lines. " +
 			"High bars at both ends mean posteriors that are too narrow, a hump means too wide, and a slope means bias.",
 	}}
 	recovery := section{Title: "Estimates against the truth", Text: []string{

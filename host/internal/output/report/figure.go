@@ -179,7 +179,8 @@ func bars(name string, labels []string, shares []float64) *figure {
 		y, x := -float64(i), 100*share
 		corners := c.points([]float64{0, x, x, 0}, []float64{y - 0.35, y - 0.35, y + 0.35, y + 0.35})
 		c.Add(&plotter.Polygon{XYs: []plotter.XYs{corners}, Color: blue})
-		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%s  %.1f%%", shortened(label(labels[i], 40), c.Y.Tick.Label, 110), x)})
+		ticks = append(ticks,
+			plot.Tick{Value: y, Label: fmt.Sprintf("%s  %.1f%%", shortened(label(labels[i], 40), c.Y.Tick.Label, 110), x)})
 	}
 	c.Y.Tick.Marker, c.Y.Tick.Length, c.Y.Width, c.X.Min, c.X.Max = ticks, 0, 0, 0, 100
 	return c.render(name, 45+16*vg.Length(len(shares)))
@@ -228,7 +229,9 @@ func (c *chart) drawLegend(area draw.Canvas) draw.Canvas {
 	for _, e := range slices.Backward(c.legend) {
 		x -= 1.12 * style.Width(e.name)
 		area.FillText(style, vg.Point{X: x, Y: area.Max.Y - height/2 + 1}, e.name)
-		box := vg.Rectangle{Min: vg.Point{X: x - key - 4, Y: area.Max.Y - height + 1}, Max: vg.Point{X: x - 4, Y: area.Max.Y - 1}}
+		box := vg.Rectangle{
+			Min: vg.Point{X: x - key - 4, Y: area.Max.Y - height + 1}, Max: vg.Point{X: x - 4, Y: area.Max.Y - 1},
+		}
 		e.thumbnail.Thumbnail(&draw.Canvas{Canvas: area.Canvas, Rectangle: box})
 		x -= key + 14
 	}

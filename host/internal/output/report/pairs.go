@@ -42,7 +42,8 @@ func (s *builder) pairs() section {
 		}
 	}
 	part := section{Title: "Parameters together", Text: []string{
-		"Each dot is a draw from the posterior. A slanted or bent cloud means that the data fix a combination of two parameters better than either alone.",
+		"Each dot is a draw from the posterior. " +
+			"A slanted or bent cloud means that the data fix a combination of two parameters better than either alone.",
 	}}
 	if len(all) > maxPairs {
 		part.Text = append(part.Text, fmt.Sprintf("These are the %d most correlated of %d pairs.", maxPairs, len(all)))

@@ -79,7 +79,8 @@ func (r *Report) Add(folder string, result *core.Result) (err error) {
 	if err != nil {
 		return err
 	}
-	c.Sections = present(s.closest(), s.summaries(files.ReadPredictions(folder, result)), s.pairs(), s.tolerance(), s.rounds(), s.information())
+	c.Sections = present(s.closest(), s.summaries(files.ReadPredictions(folder, result)), s.pairs(), s.tolerance(),
+		s.rounds(), s.information())
 	c.Details = present(s.generations(), s.weighting(), s.effort(), rule)
 	for _, f := range result.Failures {
 		repeated := slices.ContainsFunc(c.Failures, func(shown failure) bool { return shown.Message == f.Message })
@@ -105,7 +106,8 @@ func (r *Report) timedCommand(last *core.Result) string {
 			stages = append(stages, fmt.Sprintf("%q=%s", name, strings.ReplaceAll(string(value), `\u003c`, "<")))
 		}
 		if stages != nil && c.Record.Stopping.Costs == nil {
-			settings = slices.Insert(settings, 0, "--set", fmt.Sprintf("step.%s.stopping.costs={%s}", c.Name, strings.Join(stages, ",")))
+			settings = slices.Insert(settings, 0, "--set", fmt.Sprintf("step.%s.stopping.costs={%s}", c.Name,
+				strings.Join(stages, ",")))
 		}
 	}
 	if settings == nil {
@@ -139,7 +141,8 @@ func (c *chapter) saveFigures(folder string) error {
 		figures = append(figures, part.Figures...)
 	}
 	for i, f := range figures {
-		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%02d-%s.svg", i+1, slug(f.Name))), f.svg, 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%02d-%s.svg", i+1, slug(f.Name))), f.svg, 0o666); err !=
+			nil {
 			return err
 		}
 	}

@@ -36,7 +36,8 @@ func (s *builder) rule() (section, error) {
 		part.Text = append(part.Text, describe(d))
 	}
 	if rule.Bound != nil {
-		part.Text = append(part.Text, "A simulation that is already too far from the data to count gets only the least chance of going on.")
+		part.Text = append(part.Text, "A simulation that is already too far from the data to count gets only the least "+
+			"chance of going on.")
 	}
 	model, err := noise.New(&s.Record.Metric, s.Record.Layout.Parameters)
 	if err != nil {
@@ -46,7 +47,8 @@ func (s *builder) rule() (section, error) {
 	if err != nil || len(s.Traces) == 0 {
 		return part, err
 	}
-	part.Text = append(part.Text, "Each dot below is a simulation that the rule could learn from, placed by what matters most at a pause. "+
+	part.Text = append(part.Text, "Each dot below is a simulation that the rule could learn from, placed by what "+
+		"matters most at a pause. "+
 		"The panels show how far from the data it ended, what the rule expects of it there, and so what chance it gets.")
 	survivals := slices.Repeat([]float64{1}, len(s.Traces))
 	stopped := slices.Sorted(slices.Values(s.Counts.StoppedAt))

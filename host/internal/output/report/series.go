@@ -32,7 +32,8 @@ func (s *builder) series(quantiles [][]float64) (figures []*figure) {
 		var labels []string
 		for k, position := range positions {
 			if position/length == column && (k%(1+length/mostPoints) == 0) {
-				used, places, labels = append(used, k), append(places, position), append(labels, strings.TrimPrefix(times[position], name+" "))
+				used, places, labels = append(used, k), append(places, position),
+					append(labels, strings.TrimPrefix(times[position], name+" "))
 			}
 		}
 		if used == nil {
@@ -68,7 +69,8 @@ func (s *builder) series(quantiles [][]float64) (figures []*figure) {
 // differInSize says whether the band of any summary is far wider than its neighbour's.
 func differInSize(quantiles [][]float64) bool {
 	for k, q := range quantiles[1:] {
-		if own, before := q[4]-q[0], quantiles[k][4]-quantiles[k][0]; min(own, before) > 0 && max(own, before) > 30*min(own, before) {
+		if own, before := q[4]-q[0], quantiles[k][4]-quantiles[k][0]; min(own, before) > 0 &&
+			max(own, before) > 30*min(own, before) {
 			return true
 		}
 	}
@@ -96,7 +98,8 @@ func (c *chart) timeAxis(labels []string, places []int) (xs []float64) {
 	var ticks plot.ConstantTicks
 	for i, x := range xs {
 		if i == 0 || x-ticks[len(ticks)-1].Value >= (xs[len(xs)-1]-xs[0])/mostTicks {
-			ticks = append(ticks, plot.Tick{Value: x, Label: shortened(label(labels[i], 40), c.X.Tick.Label, c.width/(mostTicks+2))})
+			ticks = append(ticks,
+				plot.Tick{Value: x, Label: shortened(label(labels[i], 40), c.X.Tick.Label, c.width/(mostTicks+2))})
 		}
 	}
 	c.X.Tick.Marker = ticks

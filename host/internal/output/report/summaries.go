@@ -55,10 +55,13 @@ func (s *builder) summaries(predictions [][]float64) section {
 	switch {
 	case len(predictions) > 0:
 		some = equallyWeighted(predictions)
-		part.Text = []string{fmt.Sprintf("These are %s fresh simulations from the posterior. If the model is right, the data look like one of them.", text.Grouped(len(predictions)))}
+		part.Text = []string{fmt.Sprintf(
+			"These are %s fresh simulations from the posterior. If the model is right, the data look like one of them.",
+			text.Grouped(len(predictions)))}
 	case s.Surrogate != nil && len(s.Surrogate.Nearby) > 0:
 		some = equallyWeighted(s.Surrogate.Nearby)
-		part.Text = []string{"These are simulations from in and around the posterior, so they are spread more widely than its predictions." + predict}
+		part.Text = []string{"These are simulations from in and around the posterior, so they are spread more widely than " +
+			"its predictions." + predict}
 	case some.rows != nil:
 		part.Text = []string{"These are accepted simulations, so they are close to the data by design." + predict}
 	default:
@@ -75,10 +78,12 @@ func (s *builder) summaries(predictions [][]float64) section {
 	if len(outside) == 0 {
 		part.Text = append(part.Text, "The data lie within the middle 95% of the simulations.")
 	} else {
-		part.Text = append(part.Text, fmt.Sprintf("%s of the %s values lie outside the middle 95%% of the simulations: %s. By chance, about one in twenty would.",
+		part.Text = append(part.Text, fmt.Sprintf(
+			"%s of the %s values lie outside the middle 95%% of the simulations: %s. By chance, about one in twenty would.",
 			text.Grouped(len(outside)), text.Grouped(len(observed)), text.List(names, outside)))
 	}
-	if s.Record.Series.Columns != nil && len(observed) > 2 || len(observed) > mostHistograms || len(observed) > 5 && areNumbered(names) {
+	if s.Record.Series.Columns != nil && len(observed) > 2 || len(observed) > mostHistograms ||
+		len(observed) > 5 && areNumbered(names) {
 		part.Figures = s.series(quantiles)
 		return part
 	}

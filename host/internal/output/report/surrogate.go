@@ -14,7 +14,8 @@ func (s *builder) rounds() section {
 	}
 	part := section{Title: "How the answer moved from round to round", Text: []string{
 		"After each round the likelihood was learned again, and the next round simulated where the posterior then was. " +
-			"Each panel has a parameter's mean, and its 95% interval as a band. If they are level at the right edge, more simulations would change little.",
+			"Each panel has a parameter's mean, and its 95% interval as a band. " +
+			"If they are level at the right edge, more simulations would change little.",
 	}}
 	all := append(slices.Clone(s.Surrogate.Rounds), core.Estimate{Draws: s.Draws, Parameters: s.Parameters})
 	for _, j := range s.varying {
@@ -39,7 +40,8 @@ func (s *builder) information() section {
 		return section{}
 	}
 	part := section{Title: "Which summaries inform which parameter", Text: []string{
-		"A bar is about the share of what is known of a parameter that comes from one summary, beyond what the summaries before it have said. " +
+		"A bar is about the share of what is known of a parameter that comes from one summary, beyond what the summaries " +
+			"before it have said. " +
 			"What the bars leave over comes from other summaries or from the prior.",
 	}}
 	names := s.Record.UsedNames()

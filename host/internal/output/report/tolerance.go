@@ -8,7 +8,8 @@ func (s *builder) tolerance() section {
 		return section{}
 	}
 	part := section{Title: "How the answer moves with the tolerance", Text: []string{
-		"The answer is at the right edge: its mean, and its 95% interval as a band. To the left only ever closer simulations count, which is more exact but noisier. " +
+		"The answer is at the right edge: its mean, and its 95% interval as a band. " +
+			"To the left only ever closer simulations count, which is more exact but noisier. " +
 			"If the band narrows steadily to the left, a tighter tolerance would give a sharper answer.",
 	}}
 	for _, j := range s.varying {
@@ -44,7 +45,8 @@ func (s *builder) closest() section {
 		orange, "the step's tolerance").Dashes = dashes
 	c.fromZero()
 	return section{"How close the simulations came", []string{
-		"This is how many would be accepted at a wider tolerance. The command lazyabcd reweight gives that result with no new simulation. " +
+		"This is how many would be accepted at a wider tolerance. " +
+			"The command lazyabcd reweight gives that result with no new simulation. " +
 			"If the curve starts far from the step's tolerance, the model or the prior may be unable to produce the data.",
 	}, []*figure{c.finish("closest distances")}}
 }

@@ -29,14 +29,16 @@ func (s *builder) generations() section {
 	c.line(draws, epsilons, blue, "")
 	c.dots(draws, epsilons, blue, 2.2, "")
 	part := section{"The generations", []string{
-		fmt.Sprintf("The sampler closed in over %s, each with a tighter tolerance and with parameters drawn from where the last had done well.", text.Count(len(draws), "generation", "generations")),
+		fmt.Sprintf("The sampler closed in over %s, each with a tighter tolerance and with parameters drawn from where the "+
+			"last had done well.", text.Count(len(draws), "generation", "generations")),
 	}, []*figure{c.finish("tolerance by generation")}}
 	if s.Chains == nil {
 		return part
 	}
 	name, rHat := s.Chains.WorstRHat()
 	part.Title, part.Figures = "The warm-up and the chains", append(part.Figures, s.tracePlot(name))
-	part.Text = append(part.Text, fmt.Sprintf("Then %d chains ran for %s iterations each. A few are shown, for the parameter on which they agree least (R-hat %.3f). They should cover the same ground.",
+	part.Text = append(part.Text, fmt.Sprintf("Then %d chains ran for %s iterations each. "+
+		"A few are shown, for the parameter on which they agree least (R-hat %.3f). They should cover the same ground.",
 		s.Chains.Count, text.Grouped(s.Chains.Iterations), rHat))
 	return part
 }
@@ -69,8 +71,10 @@ func (s *builder) weighting() section {
 	sorted := slices.Sorted(slices.Values(s.Sample.Weight))
 	slices.Reverse(sorted)
 	part := section{Title: "The weights", Text: []string{fmt.Sprintf(
-		"Each of the %s accepted draws has a weight, and together they are worth %s of equal weight. The heaviest holds %s%% of the total. "+
-			"The nearer the curve is to the diagonal, the more even the weights are.", text.Grouped(int(n)), text.Grouped(int(math.Round(s.ESS))), text.Roughly(100*sorted[0]))}}
+		"Each of the %s accepted draws has a weight, and together they are worth %s of equal weight. "+
+			"The heaviest holds %s%% of the total. "+
+			"The nearer the curve is to the diagonal, the more even the weights are.", text.Grouped(int(n)),
+		text.Grouped(int(math.Round(s.ESS))), text.Roughly(100*sorted[0]))}}
 	floats.CumSum(sorted, sorted)
 	c, draws, shares := newChart("the heaviest draws, % of all", "their weight, %"), []float64{0}, []float64{0}
 	const points = 60 // spaced quadratically, as the curve is steepest at its start
@@ -99,20 +103,24 @@ func (s *builder) effort() section {
 	add("ran to the end", s.Completed)
 	add("failed", s.Failed)
 	part := section{Title: "Where simulations stopped, and where the CPU went", Text: []string{fmt.Sprintf(
-		"%s of the draws were stopped early. Those that went on by chance count for the others, so stopping does not change the posterior. At “start” nothing had been simulated yet.",
+		"%s of the draws were stopped early. Those that went on by chance count for the others, so stopping does not "+
+			"change the posterior. At “start” nothing had been simulated yet.",
 		text.Percent(s.Stopped, s.Draws))}}
 	if s.Stopped == 0 {
 		part.Text[0] = "No draw was stopped early."
 	} else if s.Surrogate != nil {
-		part.Text[0] = fmt.Sprintf("%s of the draws were stopped early, where going on would have taught little about the likelihood of these data.",
+		part.Text[0] = fmt.Sprintf(
+			"%s of the draws were stopped early, where going on would have taught little about the likelihood of these data.",
 			text.Percent(s.Stopped, s.Draws))
 	}
 	if s.Stopping.Copies > 0 {
-		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.", text.Grouped(s.Stopping.Copies)))
+		part.Text = append(part.Text, fmt.Sprintf("Promising simulations were split, into %s more copies.",
+			text.Grouped(s.Stopping.Copies)))
 	}
 	if gain := s.Gain.Realised; gain != nil && s.Stopped+s.Stopping.Copies > 0 {
-		part.Text = append(part.Text, fmt.Sprintf("For its CPU, that made the means and the intervals' ends at least %s times as precise as those of plain ABC, "+
-			"and gave about %s times the effective samples.", text.Roughly(*s.Gain.Precision), text.Roughly(*gain)))
+		part.Text = append(part.Text, fmt.Sprintf(
+			"For its CPU, that made the means and the intervals' ends at least %s times as precise as those of plain ABC, "+
+				"and gave about %s times the effective samples.", text.Roughly(*s.Gain.Precision), text.Roughly(*gain)))
 	}
 	total := max(s.CPU.Total, 1e-9)
 	part.Figures = []*figure{bars("share of the draws", labels, shares),

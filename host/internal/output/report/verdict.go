@@ -33,11 +33,13 @@ func (s *builder) findings() (v findings) {
 	switch {
 	case s.Sample.Len() == 0:
 	case s.Surrogate != nil:
-		v.Notes = append(v.Notes, fmt.Sprintf("The last fit of the likelihood used %s simulations. It leaves out any that are far from the posterior, and %s lie within it. "+
+		v.Notes = append(v.Notes, fmt.Sprintf("The last fit of the likelihood used %s simulations. "+
+			"It leaves out any that are far from the posterior, and %s lie within it. "+
 			"The fit is an approximation, whose error is not in the error of the mean; more simulations make it smaller.",
 			text.Grouped(s.Surrogate.Used), text.Grouped(s.Surrogate.Near)))
 	case s.Sample.Kernel != core.Likelihood:
-		v.Notes = append(v.Notes, fmt.Sprintf("The answer uses the data only through their summaries, matched to a tolerance of %.4g.", s.Sample.Epsilon))
+		v.Notes = append(v.Notes, fmt.Sprintf(
+			"The answer uses the data only through their summaries, matched to a tolerance of %.4g.", s.Sample.Epsilon))
 	}
 	return v
 }
@@ -45,7 +47,8 @@ func (s *builder) findings() (v findings) {
 // sentence adds a full stop to a message. It capitalises only a few common words, since a key or a name may come first.
 func sentence(message string) string {
 	runes := []rune(message)
-	if first, _, _ := strings.Cut(message, " "); slices.Contains([]string{"the", "no", "a", "there", "this", "with", "neither", "simulations"}, first) {
+	if first, _, _ := strings.Cut(message,
+		" "); slices.Contains([]string{"the", "no", "a", "there", "this", "with", "neither", "simulations"}, first) {
 		runes[0] = unicode.ToUpper(runes[0])
 	}
 	return string(runes) + "."

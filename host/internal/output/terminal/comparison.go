@@ -32,7 +32,8 @@ func Comparison(w io.Writer, c *files.Comparison) {
 			m.Run, m.Step, text.Grouped(int(math.Round(m.ESS))), m.Evidence, factor, probability)
 	}
 	_ = table.Flush() // errors in writing to the terminal are ignored
-	fmt.Fprintln(w, "\nBayes factors are against the best model. The probabilities are for models that were equally likely beforehand.")
+	fmt.Fprintln(w, "\nBayes factors are against the best model. "+
+		"The probabilities are for models that were equally likely beforehand.")
 	if c.Epsilon != nil {
 		fmt.Fprintf(w, "They go by the summaries alone, with the %s kernel at epsilon = %.4g.\n", c.Kernel, *c.Epsilon)
 	}

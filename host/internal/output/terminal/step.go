@@ -106,7 +106,8 @@ func generations(s *core.Result) string {
 	if s.Kernel == core.Likelihood.String() {
 		what = "the temperature"
 	}
-	return fmt.Sprintf("%s, at %s %s%s", text.Count(n, "generation", "generations"), what, strings.Join(tolerances, ", "), unused)
+	return fmt.Sprintf("%s, at %s %s%s", text.Count(n, "generation", "generations"), what, strings.Join(tolerances, ", "),
+		unused)
 }
 
 func parameters(w io.Writer, title string, marginals core.Named[core.Marginal]) {
@@ -174,8 +175,9 @@ func withinSeries(s *core.Result) (lines []string) {
 		}
 	}
 	if stopped > 0 {
-		lines = append(lines, fmt.Sprintf("%s of the draws stopped within the series, on average after %.0f of its %s summaries",
-			text.Percent(stopped, s.Draws), float64(summaries)/float64(stopped), text.Grouped(len(s.Record.Metric.Observed))))
+		lines = append(lines,
+			fmt.Sprintf("%s of the draws stopped within the series, on average after %.0f of its %s summaries",
+				text.Percent(stopped, s.Draws), float64(summaries)/float64(stopped), text.Grouped(len(s.Record.Metric.Observed))))
 	}
 	if s.Stopping.Copies > 0 {
 		lines = append(lines, fmt.Sprintf("promising ones were split, into %s more copies", text.Grouped(s.Stopping.Copies)))

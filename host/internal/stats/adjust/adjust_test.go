@@ -14,7 +14,8 @@ import (
 )
 
 // accepted returns n draws of the prior with their summaries, all of equal weight.
-func accepted(p *prior.Prior, n int, seed uint64, summarise func([]float64, *rand.Rand) []float64) (*core.Sample, []core.Copy) {
+func accepted(p *prior.Prior, n int, seed uint64, summarise func([]float64, *rand.Rand) []float64) (*core.Sample,
+	[]core.Copy) {
 	proposal, _ := p.Propose(nil)
 	rng, batch := rand.New(rand.NewPCG(seed, 0)), &core.Batch{Completions: core.Completions{Width: len(p.Names)}}
 	var copies []core.Copy
@@ -31,12 +32,13 @@ func accepted(p *prior.Prior, n int, seed uint64, summarise func([]float64, *ran
 }
 
 func bounded() *prior.Prior {
-	p, _ := prior.Build(core.PriorSpec{Names: []string{"a", "b", "n", "x"}, Conditions: []string{"a < b"}, Specs: []core.DistributionSpec{
-		{Family: "uniform", Numbers: map[string]float64{"min": 0, "max": 1}},
-		{Family: "exponential", Numbers: map[string]float64{"rate": 1}},
-		{Family: "integer", Numbers: map[string]float64{"min": 1, "max": 9}},
-		{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 1}},
-	}})
+	p, _ := prior.Build(core.PriorSpec{Names: []string{"a", "b", "n", "x"}, Conditions: []string{"a < b"},
+		Specs: []core.DistributionSpec{
+			{Family: "uniform", Numbers: map[string]float64{"min": 0, "max": 1}},
+			{Family: "exponential", Numbers: map[string]float64{"rate": 1}},
+			{Family: "integer", Numbers: map[string]float64{"min": 1, "max": 9}},
+			{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 1}},
+		}})
 	return p
 }
 
@@ -65,14 +67,16 @@ func TestAnExactRelationIsFound(t *testing.T) {
 	summarise := func(row []float64, _ *rand.Rand) []float64 { return []float64{math.Log(row[1]) + row[3], 1 + 3*row[3]} }
 	sample, copies := accepted(p, 100, 1, summarise)
 	a, err := Linear(p, summarise([]float64{0, 2, 0, 0.5}, nil), sample, copies)
-	if b, x := a.Marginals[1], a.Marginals[3]; err != nil || math.Abs(b.Mean-2)+b.SD+math.Abs(x.Mean-0.5)+x.SD > 1e-9 || a.Extrapolates {
+	if b, x := a.Marginals[1], a.Marginals[3]; err != nil || math.Abs(b.Mean-2)+b.SD+math.Abs(x.Mean-0.5)+x.SD > 1e-9 ||
+		a.Extrapolates {
 		t.Errorf("%v, %+v", err, a.Marginals)
 	}
 	if a, _ := Linear(p, []float64{0, 40}, sample, copies); !a.Extrapolates {
 		t.Error("data far outside the summaries went unnoticed")
 	}
 	sample, copies = accepted(p, 12, 1, summarise)
-	if _, err := Linear(p, []float64{0, 0}, sample, copies); err == nil || !strings.Contains(err.Error(), "ESS of up to 15") {
+	if _, err := Linear(p, []float64{0, 0}, sample, copies); err == nil ||
+		!strings.Contains(err.Error(), "ESS of up to 15") {
 		t.Error(err)
 	}
 }

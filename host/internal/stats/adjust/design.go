@@ -37,7 +37,8 @@ func newDesign(copies []core.Copy, weights, observed []float64, most int) (d *de
 			d.add(column)
 		}
 		if len(d.columns) > most {
-			return nil, fmt.Errorf("a regression on these summaries needs an ESS of up to %s; raise the step's size, or remove adjust",
+			return nil, fmt.Errorf(
+				"a regression on these summaries needs an ESS of up to %s; raise the step's size, or remove adjust",
 				text.Grouped(LeastESS(len(observed))))
 		}
 	}

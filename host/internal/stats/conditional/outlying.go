@@ -96,7 +96,8 @@ func jointScores(summaries [][]float64, observed []float64, varying []int) []flo
 	}
 	scores := make([]float64, d)
 	for a := range scores {
-		scores[a] = math.Abs(floats.Dot(mat.Row(nil, a, &precision), points.RawRowView(n)))/math.Sqrt(precision.At(a, a)) + 1e-9
+		scores[a] = math.Abs(floats.Dot(mat.Row(nil, a, &precision), points.RawRowView(n)))/math.Sqrt(precision.At(a, a)) +
+			1e-9
 	}
 	return scores
 }

@@ -56,7 +56,8 @@ func (f *Features) regress(values []float64) regression {
 	for ; r.terms < min(mostTerms, int(f.ess/8)) && f.dot(r.residuals, r.residuals) > 1e-6*total; r.terms++ {
 		best, gain, weighted := -1, 0.0, floats.MulTo(make([]float64, n), r.residuals, f.weights)
 		for c, candidate := range candidates {
-			if own := math.Pow(floats.Dot(weighted, candidate.values[:n]), 2) / unexplained[c]; unexplained[c] > 0.01 && own > gain {
+			if own := math.Pow(floats.Dot(weighted, candidate.values[:n]), 2) / unexplained[c]; unexplained[c] > 0.01 &&
+				own > gain {
 				best, gain = c, own
 			}
 		}

@@ -28,7 +28,8 @@ func TestScalesIgnoreRoundingAndOutliers(t *testing.T) {
 	var rows [][]float64
 	for range 1000 {
 		u := rng.Float64()
-		rows = append(rows, []float64{(0.3 + u) - u, (1 + u) - u - 1, float64(float32(1+u) - float32(u)), 1e-6 * rng.NormFloat64(), 1e9 + float64(rng.IntN(9)), rng.NormFloat64()})
+		rows = append(rows, []float64{(0.3 + u) - u, (1 + u) - u - 1, float64(float32(1+u) - float32(u)),
+			1e-6 * rng.NormFloat64(), 1e9 + float64(rng.IntN(9)), rng.NormFloat64()})
 	}
 	observed, weights := []float64{0.3, 0, 1, 0, 1e9 + 4, 50}, slices.Repeat([]float64{1}, len(rows))
 	for name, c := range map[string][2][]float64{
@@ -51,7 +52,9 @@ func TestScalesIgnoreInfinitiesAndWhatIsLeftOut(t *testing.T) {
 		rows = append(rows, []float64{y, y, y, y, y, log, math.Inf(1)})
 	}
 	rows[50][0] = math.Inf(-1)
-	metric := &core.Metric{Observed: []float64{100, 100, 1000, 0, 0, 0, 0}, LeftOut: []bool{false, false, false, true, true, true, true}}
+	metric := &core.Metric{
+		Observed: []float64{100, 100, 1000, 0, 0, 0, 0}, LeftOut: []bool{false, false, false, true, true, true, true},
+	}
 	scale := Robust(rows, slices.Repeat([]float64{1}, len(rows)), metric)
 	if math.Abs(scale[0]-25) > 1 || math.Abs(scale[2]-925) > 1 || scale[5] != 1 || scale[6] != 1 {
 		t.Error(scale)

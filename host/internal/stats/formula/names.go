@@ -28,7 +28,8 @@ type VectorError struct {
 }
 
 func (e *VectorError) Error() string {
-	return fmt.Sprintf("%s is a vector of %d, which does not fit here; write one element, such as %[1]s[0], or sum(%[1]s)", e.Name, e.Size)
+	return fmt.Sprintf("%s is a vector of %d, which does not fit here; write one element, such as %[1]s[0], or sum(%[1]s)",
+		e.Name, e.Size)
 }
 
 // Element returns the name of a vector's element.

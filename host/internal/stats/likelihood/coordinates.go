@@ -33,7 +33,8 @@ func newCoordinates(p *prior.Prior, columns []int) (c coordinates) {
 				c = append(c, coordinate{column: column, discrete: true, indicates: &value})
 			}
 		} else {
-			c = append(c, coordinate{column: column, logged: p.IsLogged(column), discrete: d.Discrete(), scale: prior.ScaleOf(d)})
+			c = append(c, coordinate{column: column, logged: p.IsLogged(column), discrete: d.Discrete(),
+				scale: prior.ScaleOf(d)})
 		}
 	}
 	return c

@@ -118,7 +118,8 @@ func (f *countFitting) step(k int) {
 
 func (f *countFitting) heldOutLog(size float64) (sum float64) {
 	for i := 0; i < len(f.cells); i += 1 + len(f.cells)/2000 {
-		sum += f.d.weight(i) * max(negativeBinomial{size}.logProbability(f.cells[i].raw, countMean(f.logMean.heldOut[i])), worstLog)
+		sum += f.d.weight(i) * max(negativeBinomial{size}.logProbability(f.cells[i].raw, countMean(f.logMean.heldOut[i])),
+			worstLog)
 	}
 	return sum
 }

@@ -73,7 +73,8 @@ func (m *Model) Residuals(sample [][]float64) *core.Residuals {
 	}
 	r := &core.Residuals{}
 	for k, p := range m.predict(sample) {
-		r.Summaries, r.Observed = append(r.Summaries, m.summaries.outputs[k].summary), append(r.Observed, stat.Mean(p.innovation, nil))
+		r.Summaries, r.Observed = append(r.Summaries, m.summaries.outputs[k].summary),
+			append(r.Observed, stat.Mean(p.innovation, nil))
 	}
 	// A stopping rule favours the simulations that are like the data, however odd those are. Resampling undoes that.
 	var selection []float64

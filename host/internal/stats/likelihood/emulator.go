@@ -152,7 +152,8 @@ func (e *emulated) heldOutSpread() float64 {
 // logLikelihoodError returns the simulations that fit the data best by their held-out predictions, and the root mean
 // square by which those predictions miss their log-likelihoods.
 func (e *emulator) logLikelihoodError(simulations []core.Example) (near []int, rms float64) {
-	predicted, actual, order := make([]float64, len(simulations)), make([]float64, len(simulations)), make([]int, len(simulations))
+	predicted, actual, order := make([]float64, len(simulations)), make([]float64, len(simulations)),
+		make([]int, len(simulations))
 	for i, s := range simulations {
 		errors := e.noise.At(s.Parameters, e.summaries)
 		for k, position := range e.positions {

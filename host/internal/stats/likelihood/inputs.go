@@ -38,7 +38,8 @@ func (in Inputs) Dimensions() int { return len(in.coordinates) }
 func (in Inputs) Suits(parameters []float64) bool {
 	for _, axis := range in.coordinates {
 		x := parameters[axis.column]
-		if axis.logged && x < 0 || axis.indicates != nil && !slices.Contains(prior.Choices(in.prior.Marginals[axis.column]), x) {
+		if axis.logged && x < 0 || axis.indicates != nil &&
+			!slices.Contains(prior.Choices(in.prior.Marginals[axis.column]), x) {
 			return false
 		}
 	}

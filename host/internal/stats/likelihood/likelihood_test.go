@@ -38,7 +38,8 @@ func TestAnIntervalHasItsProbabilityAndDerivatives(t *testing.T) {
 		}
 		const h = 1e-3
 		got := normalTerms(low, high)
-		want := []float64{log(0, 0), (log(h, 0) - log(-h, 0)) / (2 * h), (log(0, h) - log(0, -h)) / (2 * h), (2*log(0, 0) - log(h, 0) - log(-h, 0)) / (h * h)}
+		want := []float64{log(0, 0), (log(h, 0) - log(-h, 0)) / (2 * h), (log(0, h) - log(0, -h)) / (2 * h),
+			(2*log(0, 0) - log(h, 0) - log(-h, 0)) / (h * h)}
 		if !floats.EqualApprox([]float64{got.log, got.byLocation, got.byScale, got.curvature}, want, 0.01) {
 			t.Fatalf("got %+v, want %g", got, want)
 		}
@@ -81,7 +82,8 @@ func TestSmallCountsHaveTheirProbabilities(t *testing.T) {
 	var points, counts [][]float64
 	for range 1000 {
 		x := -0.8 + 1.4*rng.NormFloat64()
-		points, counts = append(points, []float64{x}), append(counts, []float64{distuv.Poisson{Lambda: math.Exp(x), Src: rng}.Rand()})
+		points, counts = append(points, []float64{x}),
+			append(counts, []float64{distuv.Poisson{Lambda: math.Exp(x), Src: rng}.Rand()})
 	}
 	at := [][]float64{{-3}, {-1.5}, {0}, {1}}
 	for _, count := range []float64{0, 1, 2, 4} {
@@ -100,7 +102,8 @@ func TestHeldOutSimulationsShowAFitThatIsTooSure(t *testing.T) {
 	var points, summaries [][]float64
 	for range 400 {
 		x := []float64{rng.NormFloat64(), rng.NormFloat64()}
-		points, summaries = append(points, x), append(summaries, []float64{x[0] + 0.7*rng.NormFloat64(), x[0] + x[1] + 0.7*rng.NormFloat64()})
+		points, summaries = append(points, x), append(summaries,
+			[]float64{x[0] + 0.7*rng.NormFloat64(), x[0] + x[1] + 0.7*rng.NormFloat64()})
 	}
 	f := fitFactors(wholeSample(points, summaries), []float64{0, 0}, Options{Thorough: true})
 	if held := stat.Mean(slices.Concat(f.coverage()...), nil); math.Abs(held-0.9) > 0.05 {

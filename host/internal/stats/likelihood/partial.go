@@ -13,7 +13,8 @@ const partialFits = 4
 
 // partialCoefficients takes one Newton step from a fit for each fold that is left out. The arguments are as in
 // predictor.step, at the fit.
-func partialCoefficients(d *design, coefficients []float64, columns [][]float64, gradient, weights []float64, gram *mat.SymDense, precisions []float64) (all [][]float64) {
+func partialCoefficients(d *design, coefficients []float64, columns [][]float64, gradient, weights []float64,
+	gram *mat.SymDense, precisions []float64) (all [][]float64) {
 	for fold := range partialFits {
 		ofFold := func(values []float64) (some []float64) {
 			for i, value := range values {

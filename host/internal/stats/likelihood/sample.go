@@ -42,7 +42,8 @@ func (m *Model) newSample(simulations []core.Example, order []int) *sample {
 		}
 		s.isSeries = s.isSeries || len(order) > 1 && (e.Stride > 0 || e.Ignorable)
 		s.points, s.summaries = append(s.points, m.coordinates.of(e.Parameters)), append(s.summaries, summaries)
-		s.from, s.to, s.folds, s.weights = append(s.from, from), append(s.to, to), append(s.folds, fold%folds), append(s.weights, 1)
+		s.from, s.to, s.folds, s.weights = append(s.from, from), append(s.to, to), append(s.folds, fold%folds),
+			append(s.weights, 1)
 		s.selection = append(s.selection, 1)
 		if e.Ignorable {
 			s.selection[i] /= e.Survival

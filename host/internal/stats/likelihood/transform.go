@@ -76,7 +76,9 @@ func chooseTransforms(s *sample, outputs []output, trends []projection, observed
 		scores[i][asinhTransform] -= 0.04 * float64(own.n)
 	})
 	// Summaries on one scale can share what they learn, so one leaves the common transform only for a clear gain.
-	margin, totals := func(i int) float64 { return 4 + 0.01*float64(outputs[i].design.n) }, [transformKinds]float64{identityTransform: 3}
+	margin, totals := func(i int) float64 {
+		return 4 + 0.01*float64(outputs[i].design.n)
+	}, [transformKinds]float64{identityTransform: 3}
 	for i := range scores {
 		for c, score := range scores[i] {
 			totals[c] += max(score, slices.Max(scores[i][:])-margin(i))

@@ -65,7 +65,8 @@ func TestAKDEIsANormalisedProposal(t *testing.T) {
 
 // The centres have the points' variance, and each normal twice that.
 func TestAKDEHasThreeTimesTheVariance(t *testing.T) {
-	p, _ := prior.Build(core.PriorSpec{Names: []string{"a"}, Specs: []core.DistributionSpec{between("uniform", -100, 100)}})
+	p, _ := prior.Build(core.PriorSpec{Names: []string{"a"},
+		Specs: []core.DistributionSpec{between("uniform", -100, 100)}})
 	points := floats.Span(make([]float64, 1000), 0, 1) // in order, so that the resampling is all but exact
 	density := kdeOf(t, p, &core.Sample{Parameters: [][]float64{points}, Weight: slices.Repeat([]float64{1}, 1000)}, false)
 	rng, draws := rand.New(rand.NewPCG(3, 4)), make([]float64, 50_000)

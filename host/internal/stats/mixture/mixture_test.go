@@ -67,7 +67,8 @@ func TestTheDensityIsThatOfTheDraws(t *testing.T) {
 		}
 		mean, sd := stat.MeanStdDev(ratios, nil)
 		tail, tailSD := stat.MeanStdDev(tails, nil)
-		if !(math.Abs(mean-1) <= 1e-9+5.5*sd/math.Sqrt(n) && math.Abs(tail-above) <= 1e-9+5.5*math.Hypot(tailSD, 0.5)/math.Sqrt(n) && sd < 3) {
+		if !(math.Abs(mean-1) <= 1e-9+5.5*sd/math.Sqrt(n) &&
+			math.Abs(tail-above) <= 1e-9+5.5*math.Hypot(tailSD, 0.5)/math.Sqrt(n) && sd < 3) {
 			t.Fatalf("u is %.3f ± %.3f, and gives %.3f for %.3f", mean, sd, tail, above)
 		}
 	})
@@ -75,7 +76,8 @@ func TestTheDensityIsThatOfTheDraws(t *testing.T) {
 
 // One normal around either sample would waste more than nine draws in ten.
 func TestItFollowsModesAndRidges(t *testing.T) {
-	wide, rng := core.DistributionSpec{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 50}}, rand.New(rand.NewPCG(1, 2))
+	wide, rng := core.DistributionSpec{Family: "normal", Numbers: map[string]float64{"mean": 0, "sd": 50}},
+		rand.New(rand.NewPCG(1, 2))
 	p, _ := prior.Build(core.PriorSpec{Names: []string{"x", "y"}, Specs: []core.DistributionSpec{wide, wide}})
 	for name, c := range map[string]struct {
 		point   func() []float64

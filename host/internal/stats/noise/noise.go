@@ -115,7 +115,8 @@ func (m *Model) At(parameters []float64, n int) Distribution {
 			if must := checkKey(c.keys[j], d.summaries[k].keys[j]); must != "" {
 				d.summaries[k].compiled = nil
 				if d.err == nil && m.uses(k) {
-					d.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %.6g", c.keys[j], must, d.summaries[k].keys[j])}
+					d.err = &Error{position, k, c.keys[j], fmt.Sprintf("the noise's %s must be %s, not %.6g", c.keys[j], must,
+						d.summaries[k].keys[j])}
 				}
 			}
 		}
@@ -201,7 +202,8 @@ func (m *Model) BestPossible(parameters, outputs []float64) (sum float64) {
 // Sample returns data as they might be measured. A summary that is left out, and has no valid law or output, is NaN.
 func (m *Model) Sample(rng *rand.Rand, parameters, outputs []float64) ([]float64, error) {
 	if n := len(m.metric.Observed); n > 0 && n != len(outputs) {
-		return nil, fmt.Errorf("the model gave %s, but [observed] has %d", text.Count(len(outputs), "summary", "summaries"), n)
+		return nil, fmt.Errorf("the model gave %s, but [observed] has %d",
+			text.Count(len(outputs), "summary", "summaries"), n)
 	}
 	d, data := m.At(parameters, len(outputs)), make([]float64, len(outputs))
 	if err := d.check(outputs); err != nil {

@@ -33,12 +33,15 @@ type family struct {
 }
 
 var families = map[string]family{
-	"uniform":     {required: []string{"min", "max"}, build: newUniform},
-	"loguniform":  {required: []string{"min", "max"}, positive: []string{"min"}, build: newLogUniform},
-	"integer":     {required: []string{"min", "max"}, build: newIntegers},
-	"normal":      {required: []string{"mean", "sd"}, positive: []string{"sd"}, build: newNormal},
-	"lognormal":   {required: []string{"meanlog", "sdlog"}, positive: []string{"sdlog"}, build: newLogNormal},
-	"gamma":       {required: []string{"shape"}, optional: []string{"rate", "scale"}, positive: []string{"shape", "rate", "scale"}, build: newGamma},
+	"uniform":    {required: []string{"min", "max"}, build: newUniform},
+	"loguniform": {required: []string{"min", "max"}, positive: []string{"min"}, build: newLogUniform},
+	"integer":    {required: []string{"min", "max"}, build: newIntegers},
+	"normal":     {required: []string{"mean", "sd"}, positive: []string{"sd"}, build: newNormal},
+	"lognormal":  {required: []string{"meanlog", "sdlog"}, positive: []string{"sdlog"}, build: newLogNormal},
+	"gamma": {
+		required: []string{"shape"}, optional: []string{"rate", "scale"}, positive: []string{"shape", "rate", "scale"},
+		build: newGamma,
+	},
 	"exponential": {required: []string{"rate"}, positive: []string{"rate"}, build: newExponential},
 	"beta":        {required: []string{"a", "b"}, positive: []string{"a", "b"}, build: newBeta},
 	"student":     {required: []string{"df", "mean", "sd"}, positive: []string{"df", "sd"}, build: newStudent},
@@ -49,7 +52,8 @@ var families = map[string]family{
 
 // Families lists the distributions of one parameter.
 var Families = []string{
-	"uniform", "loguniform", "integer", "normal", "lognormal", "gamma", "exponential", "beta", "student", "cauchy", "triangular", "choice",
+	"uniform", "loguniform", "integer", "normal", "lognormal", "gamma", "exponential", "beta", "student", "cauchy",
+	"triangular", "choice",
 }
 
 // Keys lists the keys that a family takes.
@@ -113,7 +117,8 @@ func bounds(s core.DistributionSpec) (low, high float64) {
 const leastMass = 1e-9
 
 // truncate cuts a law that lives on [least, most] to the spec's bounds.
-func truncate(s core.DistributionSpec, l law, least, most float64, draw func(*rand.Rand) float64) (Distribution, error) {
+func truncate(s core.DistributionSpec, l law, least, most float64, draw func(*rand.Rand) float64) (Distribution,
+	error) {
 	low, high := bounds(s)
 	c := continuous{law: l, draw: draw, low: max(low, least), high: min(high, most)}
 	if c.low < c.high {
@@ -127,7 +132,8 @@ func truncate(s core.DistributionSpec, l law, least, most float64, draw func(*ra
 		c.mass = upTo - c.below
 	}
 	if !(c.mass >= leastMass) {
-		return nil, refuse("dist", "this %s has next to no probability between %g and %g; widen min and max, or move it there", s.Family, low, high)
+		return nil, refuse("dist", "this %s has next to no probability between %g and %g; "+
+			"widen min and max, or move it there", s.Family, low, high)
 	}
 	return c, nil
 }
@@ -137,7 +143,9 @@ func byQuantile(s core.DistributionSpec, l law) (Distribution, error) {
 	if math.IsInf(high-low, 0) {
 		return nil, refuse("max", "min and max are too far apart")
 	}
-	return truncate(s, l, low, high, func(rng *rand.Rand) float64 { return min(max(l.Quantile(rng.Float64()), low), high) })
+	return truncate(s, l, low, high, func(rng *rand.Rand) float64 {
+		return min(max(l.Quantile(rng.Float64()), low), high)
+	})
 }
 
 func newUniform(s core.DistributionSpec) (Distribution, error) {
@@ -152,12 +160,16 @@ func newLogUniform(s core.DistributionSpec) (Distribution, error) {
 
 func newNormal(s core.DistributionSpec) (Distribution, error) {
 	l := distuv.Normal{Mu: s.Numbers["mean"], Sigma: s.Numbers["sd"]}
-	return truncate(s, l, math.Inf(-1), math.Inf(1), func(rng *rand.Rand) float64 { return l.Mu + l.Sigma*rng.NormFloat64() })
+	return truncate(s, l, math.Inf(-1), math.Inf(1), func(rng *rand.Rand) float64 {
+		return l.Mu + l.Sigma*rng.NormFloat64()
+	})
 }
 
 func newLogNormal(s core.DistributionSpec) (Distribution, error) {
 	l := distuv.LogNormal{Mu: s.Numbers["meanlog"], Sigma: s.Numbers["sdlog"]}
-	return truncate(s, l, 0, math.Inf(1), func(rng *rand.Rand) float64 { return math.Exp(l.Mu + l.Sigma*rng.NormFloat64()) })
+	return truncate(s, l, 0, math.Inf(1), func(rng *rand.Rand) float64 {
+		return math.Exp(l.Mu + l.Sigma*rng.NormFloat64())
+	})
 }
 
 func newGamma(s core.DistributionSpec) (Distribution, error) {
@@ -243,7 +255,8 @@ func newChoice(s core.DistributionSpec) (Distribution, error) {
 		weights = slices.Repeat([]float64{1}, len(s.Values))
 	}
 	if len(weights) != len(s.Values) {
-		return nil, refuse("weights", "there are %d values but %d weights; give one weight for each value", len(s.Values), len(weights))
+		return nil, refuse("weights", "there are %d values but %d weights; give one weight for each value", len(s.Values),
+			len(weights))
 	}
 	low, high := bounds(s)
 	var c choice

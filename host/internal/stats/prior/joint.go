@@ -67,7 +67,8 @@ func newDirichlet(alpha []float64) (joint, error) {
 	d := make(dirichlet, len(alpha)-1)
 	for i := range d {
 		var err error
-		if d[i], err = newBeta(core.DistributionSpec{Numbers: map[string]float64{"a": alpha[i], "b": floats.Sum(alpha[i+1:])}}); err != nil {
+		if d[i], err = newBeta(core.DistributionSpec{Numbers: map[string]float64{"a": alpha[i],
+			"b": floats.Sum(alpha[i+1:])}}); err != nil {
 			return nil, err
 		}
 	}
@@ -102,13 +103,15 @@ func newMVNormal(mean, covariance []float64) (joint, error) {
 	for i := range n {
 		for j := range i {
 			if a, b := covariance[i*n+j], covariance[j*n+i]; !scalar.EqualWithinRel(a, b, 1e-9) {
-				return nil, refuse("cov", "cov must be symmetric, but has %g in row %d, column %d, and %g the other way round", a, i+1, j+1, b)
+				return nil, refuse("cov", "cov must be symmetric, but has %g in row %d, column %d, and %g the other way round", a,
+					i+1, j+1, b)
 			}
 		}
 	}
 	root := choleskyRows(mat.NewSymDense(n, covariance))
 	if root == nil || !isFinite(floats.Sum(mean)+floats.Sum(covariance)) {
-		return nil, refuse("cov", "cov must be finite and positive definite, with the variances on its diagonal and every correlation between -1 and 1")
+		return nil, refuse("cov", "cov must be finite and positive definite, with the variances on its diagonal and every "+
+			"correlation between -1 and 1")
 	}
 	line := axis{Scale: Identity()}
 	return normalMixture{slices.Repeat([]axis{line}, n), []core.Component{{Share: 1, Centre: mean, Root: root}}}, nil

@@ -89,7 +89,8 @@ func (p *Prior) explain(wrong *SpecError, parameters []float64) error {
 		names, values = append(names, p.Names[input]), append(values, parameters[input])
 	}
 	if names != nil && !strings.Contains(wrong.Message, " needs ") { // a missing key has nothing to do with the values
-		wrong.Message = fmt.Sprintf("at %s, which the prior allows, %s. Narrow the prior, as with min = 0, or change the formula",
+		wrong.Message = fmt.Sprintf(
+			"at %s, which the prior allows, %s. Narrow the prior, as with min = 0, or change the formula",
 			text.Rounded(names, values), wrong.Message)
 	}
 	return wrong

@@ -16,7 +16,8 @@ import (
 
 // FitPosterior returns specs for some parameters of an earlier prior, whose joint distribution follows a weighted
 // sample of them. It is the mixture of normals with the best Bayesian information criterion.
-func FitPosterior(earlier *Prior, columns []int, rows [][]float64, weights []float64, label string) ([]core.DistributionSpec, error) {
+func FitPosterior(earlier *Prior, columns []int, rows [][]float64, weights []float64,
+	label string) ([]core.DistributionSpec, error) {
 	const mostRows, mostComponents = 4000, 8
 	total := floats.Sum(weights)
 	ess := min(total*total/floats.Dot(weights, weights), mostRows)
@@ -46,7 +47,8 @@ func FitPosterior(earlier *Prior, columns []int, rows [][]float64, weights []flo
 		}
 	}
 	if specs[0].Components == nil {
-		return nil, errors.New("one of these parameters does not vary in its sample, or follows from the others; leave it out")
+		return nil, errors.New(
+			"one of these parameters does not vary in its sample, or follows from the others; leave it out")
 	}
 	return specs, nil
 }

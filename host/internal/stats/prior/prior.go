@@ -38,7 +38,10 @@ func Build(spec core.PriorSpec) (*Prior, error) {
 	if n != len(spec.Specs) {
 		return nil, errors.New("the prior is damaged")
 	}
-	p := &Prior{PriorSpec: core.PriorSpec{Names: spec.Names, Specs: spec.Specs}, independent: make(Given, n), termOf: make([]*term, n)}
+	p := &Prior{
+		PriorSpec: core.PriorSpec{Names: spec.Names, Specs: spec.Specs}, independent: make(Given, n),
+		termOf: make([]*term, n),
+	}
 	for column, own := range spec.Specs {
 		var err error
 		if own.Formulas == nil && own.Joint == "" {
@@ -83,7 +86,9 @@ func (p *Prior) Allows(parameters []float64) bool {
 
 // Supports says whether parameters, of which the independent ones are within their bounds, lie in the prior.
 func (p *Prior) Supports(parameters []float64) bool {
-	return p.Allows(parameters) && !slices.ContainsFunc(p.terms, func(t *term) bool { return !isFinite(t.logDensity(parameters)) })
+	return p.Allows(parameters) && !slices.ContainsFunc(p.terms, func(t *term) bool {
+		return !isFinite(t.logDensity(parameters))
+	})
 }
 
 // Varying lists the parameters that are not constants.
@@ -151,7 +156,9 @@ func (p *Prior) Fixed(values map[int]float64) (*Prior, error) {
 	}
 	for _, t := range p.terms {
 		open := *t
-		open.columns = slices.DeleteFunc(slices.Clone(t.columns), func(column int) bool { return fixed.independent[column] != nil })
+		open.columns = slices.DeleteFunc(slices.Clone(t.columns), func(column int) bool {
+			return fixed.independent[column] != nil
+		})
 		if len(open.columns) > 0 {
 			fixed.terms = append(fixed.terms, &open)
 		}

@@ -22,7 +22,8 @@ func must(family string, n numbers) Distribution {
 }
 
 func build(family string, n numbers, names []string, conditions ...string) *Prior {
-	p, err := Build(core.PriorSpec{Names: names, Specs: slices.Repeat([]core.DistributionSpec{{Family: family, Numbers: n}}, len(names)), Conditions: conditions})
+	p, err := Build(core.PriorSpec{Names: names,
+		Specs: slices.Repeat([]core.DistributionSpec{{Family: family, Numbers: n}}, len(names)), Conditions: conditions})
 	if err != nil {
 		panic(err)
 	}
@@ -39,7 +40,8 @@ func within4SE(t *testing.T, what string, values []float64, want, extraError flo
 
 // The means are from closed forms. The density must be that of the draws, and sum to 1.
 func TestDrawsAndDensitiesAgree(t *testing.T) {
-	weighted, _ := New(core.DistributionSpec{Family: "choice", Values: []float64{1, 2, 5, 9}, Weights: []float64{1, 0, 3, 4}, Numbers: numbers{"max": 8}})
+	weighted, _ := New(core.DistributionSpec{Family: "choice", Values: []float64{1, 2, 5, 9},
+		Weights: []float64{1, 0, 3, 4}, Numbers: numbers{"max": 8}})
 	for name, c := range map[string]struct {
 		d    Distribution
 		mean float64
@@ -89,7 +91,8 @@ func TestDrawsAndDensitiesAgree(t *testing.T) {
 // On the triangle a < b of the unit square, the mean of a is 1/3. Under any proposal, E[u] is 1.
 func TestConstraintsArePartOfThePrior(t *testing.T) {
 	p := build("uniform", numbers{"min": 0, "max": 1}, []string{"a", "b"}, "a < b")
-	for name, density := range map[string]Density{"the prior": nil, "a proposal that spills over": Given{must("normal", numbers{"mean": 0.7, "sd": 0.6}), nil}} {
+	for name, density := range map[string]Density{"the prior": nil,
+		"a proposal that spills over": Given{must("normal", numbers{"mean": 0.7, "sd": 0.6}), nil}} {
 		proposal, err := p.Propose(density)
 		if err != nil {
 			t.Fatal(err)
@@ -129,12 +132,14 @@ func TestUncovered(t *testing.T) {
 // Whichever is the prior and whichever the proposal, u has the mean 1.
 func TestEdgesThatDrawsWouldRoundTo(t *testing.T) {
 	steep, steeper, flat := numbers{"a": 0.1, "b": 0.1}, numbers{"a": 0.001, "b": 0.003}, numbers{"a": 1, "b": 1}
-	for _, pair := range [][2]numbers{{flat, steep}, {steeper, {"a": 0.002, "b": 0.002}}, {steep, {"a": 0.05, "b": 0.05}}} {
+	for _, pair := range [][2]numbers{{flat, steep}, {steeper, {"a": 0.002, "b": 0.002}},
+		{steep, {"a": 0.05, "b": 0.05}}} {
 		proposal, err := build("beta", pair[0], []string{"a"}).Propose(Given{must("beta", pair[1])})
 		if err != nil {
 			t.Fatal(err)
 		}
-		rng, x, ratios, weighted := rand.New(rand.NewPCG(1, 2)), []float64{0}, make([]float64, 100_000), make([]float64, 100_000)
+		rng, x, ratios, weighted := rand.New(rand.NewPCG(1, 2)), []float64{0}, make([]float64, 100_000),
+			make([]float64, 100_000)
 		for i := range ratios {
 			if ratios[i] = math.Exp(proposal.Draw(rng, x)); ratios[i] == 0 {
 				t.Fatal("u is 0")

@@ -56,7 +56,8 @@ func (p *Prior) addTerm(first int) error {
 		t.derive = formulas[Derived]
 	case spec.Joint != "":
 		return p.addJoint(t, formulas)
-	case n > 0 && p.terms[n-1] == p.termOf[first-1] && reflect.DeepEqual(spec, p.Specs[first-1]) && slices.Equal(t.inputs, p.terms[n-1].inputs):
+	case n > 0 && p.terms[n-1] == p.termOf[first-1] && reflect.DeepEqual(spec, p.Specs[first-1]) &&
+		slices.Equal(t.inputs, p.terms[n-1].inputs):
 		// The elements of a vector often share their distribution, which is then made once for all.
 		p.terms[n-1].columns, p.termOf[first] = append(p.terms[n-1].columns, first), p.terms[n-1]
 		return nil
@@ -79,7 +80,8 @@ func compile(sources map[string]string, scope formula.Scope, later []string) (ma
 	formulas := map[string]formula.Formula{}
 	for _, key := range slices.Sorted(maps.Keys(sources)) {
 		f, err := formula.Compile(sources[key], scope)
-		if unknown, ok := errors.AsType[*formula.UnknownError](err); ok && (slices.Contains(later, unknown.Name) || formula.Size(unknown.Name, later) > 0) {
+		if unknown, ok := errors.AsType[*formula.UnknownError](err); ok &&
+			(slices.Contains(later, unknown.Name) || formula.Size(unknown.Name, later) > 0) {
 			err = fmt.Errorf("a formula can use only the parameters above it; move %s up", unknown.Name)
 		}
 		formulas[key] = f
@@ -91,7 +93,8 @@ func compile(sources map[string]string, scope formula.Scope, later []string) (ma
 }
 
 // resolve returns a spec with its formulas' values in their places. A key such as "weights.2" is an element of a list.
-func resolve(spec core.DistributionSpec, formulas map[string]formula.Formula, parameters []float64) core.DistributionSpec {
+func resolve(spec core.DistributionSpec, formulas map[string]formula.Formula,
+	parameters []float64) core.DistributionSpec {
 	numbers := make(map[string]float64, len(spec.Numbers)+len(formulas))
 	maps.Copy(numbers, spec.Numbers)
 	spec.Numbers, spec.Values, spec.Weights = numbers, slices.Clone(spec.Values), slices.Clone(spec.Weights)

@@ -11,7 +11,9 @@ import (
 )
 
 func TestTreesFindARidgeAndIgnoreNoise(t *testing.T) {
-	data := simulate(4000, 3, func(x []float64, rng *rand.Rand) float64 { return math.Abs(x[0]-x[2]) + 0.2*rng.NormFloat64() })
+	data := simulate(4000, 3, func(x []float64, rng *rand.Rand) float64 {
+		return math.Abs(x[0]-x[2]) + 0.2*rng.NormFloat64()
+	})
 	fit := Boost(data.X, data.Y, make([]float64, 4000), 60)
 	if r := stat.Correlation(fit.OutOfFold, data.Y, nil); r < 0.96 || fit.Importance[1] > 0.02 {
 		t.Errorf("the correlation out of fold is %.3f, and the importances are %.2f", r, fit.Importance)
@@ -33,7 +35,9 @@ func TestOutOfFoldScoresOfNoiseSayNothing(t *testing.T) {
 // The square root of Y is normal, so a power of one half fits exactly.
 func TestBoxCoxGivesTailChances(t *testing.T) {
 	mean := func(x []float64) float64 { return 6 + x[0] + 0.2*x[1] }
-	data := simulate(40_000, 2, func(x []float64, rng *rand.Rand) float64 { return math.Pow(mean(x)+0.6*rng.NormFloat64(), 2) })
+	data := simulate(40_000, 2, func(x []float64, rng *rand.Rand) float64 {
+		return math.Pow(mean(x)+0.6*rng.NormFloat64(), 2)
+	})
 	p := BoxCoxTail(data, 9, make([]float64, 40_000))
 	for _, x := range [][]float64{{-2.5, 0}, {-2.2, 2}, {-1.7, -2}} {
 		want := math.Log(distuv.Normal{Mu: mean(x), Sigma: 0.6}.CDF(3))

@@ -52,7 +52,9 @@ func TestLogisticFindsABumpASlopeAndAMissingValue(t *testing.T) {
 
 func TestLogMeanFollowsTheMean(t *testing.T) {
 	truth := func(x float64) float64 { return math.Sin(x) - 12 }
-	p := LogMean(simulate(10_000, 1, func(x []float64, rng *rand.Rand) float64 { return math.Exp(truth(x[0])) * rng.ExpFloat64() }))
+	p := LogMean(simulate(10_000, 1, func(x []float64, rng *rand.Rand) float64 {
+		return math.Exp(truth(x[0])) * rng.ExpFloat64()
+	}))
 	for x := -2.5; x < 2.6; x++ {
 		if got := p.Predict([]float64{x}); math.Abs(got-truth(x)) > 0.15 {
 			t.Errorf("at %g the log mean is %.2f, but should be %.2f", x, got, truth(x))

@@ -58,7 +58,8 @@ func TestTheElementwiseLoopsFollowTheirFormulas(t *testing.T) {
 		first, second, average := make([]float32, 32), make([]float32, 32), make([]float32, 32)
 		Activate(y, slope)
 		Scale(scaled, g)
-		(&Adam{First: 0.1, Second: 0.25, Averaging: 0.5, Keep: 0.9, Rate: 2, Epsilon: 0.3}).Step(weights, g, first, second, average)
+		(&Adam{First: 0.1, Second: 0.25, Averaging: 0.5, Keep: 0.9, Rate: 2, Epsilon: 0.3}).Step(weights, g, first, second,
+			average)
 		for i := range x {
 			v, g := float64(x[i]), float64(g[i])
 			near(y[i], f(v))

@@ -116,5 +116,6 @@ func parseItem(word string) (item, error) {
 	if parts := columns.FindStringSubmatch(word); parts != nil && whole(parts[3]) <= whole(parts[4]) {
 		return item{kind: word[0], text: parts[1] + parts[2], from: whole(parts[3]), to: whole(parts[4])}, nil
 	}
-	return item{}, fmt.Errorf("%q is not an instruction; those are l1, w, t5, !name!, [name]1:5, (name)1:5 and markers", word)
+	return item{}, fmt.Errorf("%q is not an instruction; those are l1, w, t5, !name!, [name]1:5, (name)1:5 and markers",
+		word)
 }

@@ -57,9 +57,11 @@ func TestFaultyInstructions(t *testing.T) {
 
 func TestAnyInstructionsOnAnyOutputDoNotPanic(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		words := rapid.SliceOf(rapid.SampledFrom([]string{"\nl1", "\n@a@", "\n&", "@,@", "w", "t3", "!dum!", "[dum]2:4", "(dum)1:3", "l2"})).Draw(t, "words")
+		words := rapid.SliceOf(rapid.SampledFrom([]string{"\nl1", "\n@a@", "\n&", "@,@", "w", "t3", "!dum!", "[dum]2:4",
+			"(dum)1:3", "l2"})).Draw(t, "words")
 		if parsed, err := ParseInstructions("pif @\n" + strings.Join(words, " ")); err == nil {
-			if values, _ := parsed.Read(rapid.StringOf(rapid.SampledFrom([]rune("a1 ,\n"))).Draw(t, "output"), ""); len(values) > 0 {
+			if values, _ := parsed.Read(rapid.StringOf(rapid.SampledFrom([]rune("a1 ,\n"))).Draw(t, "output"),
+				""); len(values) > 0 {
 				t.Fatal("dum was kept")
 			}
 		}
@@ -85,7 +87,8 @@ func TestFitKeepsAPointAndTheWidth(t *testing.T) {
 		width := rapid.IntRange(11, 30).Draw(t, "width")
 		written, err := Fit(x, width)
 		value, _ := strconv.ParseFloat(written, 64)
-		if err != nil || len(written) > width || !strings.Contains(written, ".") || math.Abs(value-x) > math.Abs(x)*max(math.Pow10(8-width), 1e-15) {
+		if err != nil || len(written) > width || !strings.Contains(written, ".") ||
+			math.Abs(value-x) > math.Abs(x)*max(math.Pow10(8-width), 1e-15) {
 			t.Fatalf("%v in %d gives %q, %v", x, width, written, err)
 		}
 	})
@@ -117,7 +120,8 @@ func FuzzTemplate(f *testing.F) {
 			if texts[name], err = Fit(x, width); err != nil {
 				return
 			}
-			if value, err := strconv.ParseFloat(strings.TrimSpace(texts[name]), 64); len(texts[name]) > width || math.Signbit(value) != math.Signbit(x) && value != 0 || err != nil {
+			if value, err := strconv.ParseFloat(strings.TrimSpace(texts[name]), 64); len(texts[name]) > width ||
+				math.Signbit(value) != math.Signbit(x) && value != 0 || err != nil {
 				t.Fatalf("%g in %d places is %q", x, width, texts[name])
 			}
 		}

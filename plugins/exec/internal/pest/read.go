@@ -39,7 +39,8 @@ func (all *Instructions) Read(output, delimiters string) (values []float64, err 
 				values = append(values, value)
 			}
 			if err != nil {
-				return nil, fmt.Errorf("instruction %s on line %d, at line %d of the output: %w", items[k].written, items[k].line, c.line+1, err)
+				return nil, fmt.Errorf("instruction %s on line %d, at line %d of the output: %w", items[k].written, items[k].line,
+					c.line+1, err)
 			}
 		}
 	}

@@ -24,7 +24,8 @@ const name = `[\pL_][\pL\pN_.]*(?:\[\d+\])?`
 
 // pattern matches a shell's ${NAME}, a name in doubled braces (group 1), or a placeholder with its name (group 2) and
 // perhaps a format (group 3).
-var pattern = regexp.MustCompile(`\$\{[^{}]*\}|\{(\{` + name + `\})\}|\{(` + name + `)(?::(0?\d{0,3}(?:\.\d{1,2})?[defgEG]))?\}`)
+var pattern = regexp.MustCompile(`\$\{[^{}]*\}|\{(\{` + name + `\})\}|\{(` + name +
+	`)(?::(0?\d{0,3}(?:\.\d{1,2})?[defgEG]))?\}`)
 
 // Parse checks that a text uses only known names.
 func Parse(source string, known []string) (Text, error) {
@@ -52,7 +53,8 @@ func Parse(source string, known []string) (Text, error) {
 				if strings.Contains(strings.TrimSpace(source), "\n") {
 					where = fmt.Sprintf(" on line %d", 1+strings.Count(source[:at[0]], "\n"))
 				}
-				return t, fmt.Errorf("{%s}%s is not a placeholder; %s For the braces themselves, write {{%s}}", p.name, where, text.Sentence(text.Suggest(p.name, known)), p.name)
+				return t, fmt.Errorf("{%s}%s is not a placeholder; %s For the braces themselves, write {{%s}}", p.name, where,
+					text.Sentence(text.Suggest(p.name, known)), p.name)
 			}
 		}
 		t.parts = append(t.parts, p)

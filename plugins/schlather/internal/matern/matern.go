@@ -24,12 +24,16 @@ const MaxSmooth = 200
 func New(smooth float64) Correlation {
 	whole := math.Round(smooth)
 	mu := smooth - whole
-	c := Correlation{mu: mu, raise: int(whole), gammaPlus: math.Gamma(1 + mu), gammaMinus: math.Gamma(1 - mu), twoToMinusMu: math.Exp2(-mu)}
+	c := Correlation{
+		mu: mu, raise: int(whole), gammaPlus: math.Gamma(1 + mu), gammaMinus: math.Gamma(1 - mu),
+		twoToMinusMu: math.Exp2(-mu),
+	}
 	c.gamma1, c.gamma2 = (1/c.gammaMinus-1/c.gammaPlus)/(2*mu), (1/c.gammaMinus+1/c.gammaPlus)/2
 	if square := mu * mu; square < 0.01 {
 		// The difference would cancel; these are the even terms of the series of 1/Γ (Abramowitz and Stegun 6.1.34).
 		c.gamma1 = 0
-		for _, term := range [...]float64{-0.0000201348547807, -0.0002152416741149, 0.0072189432466630, -0.0421977345555443, -0.0420026350340952, 0.5772156649015329} {
+		for _, term := range [...]float64{-0.0000201348547807, -0.0002152416741149, 0.0072189432466630, -0.0421977345555443,
+			-0.0420026350340952, 0.5772156649015329} {
 			c.gamma1 = c.gamma1*square - term
 		}
 	}

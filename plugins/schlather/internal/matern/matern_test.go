@@ -35,7 +35,8 @@ func TestReferenceValues(t *testing.T) {
 func TestAgainstTheIntegral(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		x := math.Pow(10, rapid.Float64Range(-4, 2.5).Draw(t, "log x"))
-		smooth := rapid.OneOf(rapid.Float64Range(1e-6, 12), rapid.SampledFrom([]float64{0.1, 0.5, 0.9, 1.5, 2, 3.0000001})).Draw(t, "smooth")
+		smooth := rapid.OneOf(rapid.Float64Range(1e-6, 12),
+			rapid.SampledFrom([]float64{0.1, 0.5, 0.9, 1.5, 2, 3.0000001})).Draw(t, "smooth")
 		const step = 0.01
 		sum := 0.5
 		for u := step; u < 25; u += step {

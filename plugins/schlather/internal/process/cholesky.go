@@ -19,7 +19,10 @@ type Cholesky struct {
 
 // Reset begins the factor for a range and a smoothness.
 func (c *Cholesky) Reset(region *Region, scale, smooth float64) {
-	*c = Cholesky{region: region, correlation: matern.New(smooth), scale: scale, correlations: c.correlations[:0], entries: c.entries[:0]}
+	*c = Cholesky{
+		region: region, correlation: matern.New(smooth), scale: scale, correlations: c.correlations[:0],
+		entries: c.entries[:0],
+	}
 }
 
 // CopyFrom makes c a copy of other that shares no memory with it.

@@ -11,7 +11,8 @@ func (g *Generator) next(lane int) uint32 {
 	s0, s1, s2, s3 := g.state[0][lane], g.state[1][lane], g.state[2][lane], g.state[3][lane]
 	result, shifted := s0+s3, s1<<9
 	s2, s3 = s2^s0, s3^s1
-	g.state[0][lane], g.state[1][lane], g.state[2][lane], g.state[3][lane] = s0^s3, s1^s2, s2^shifted, bits.RotateLeft32(s3, 11)
+	g.state[0][lane], g.state[1][lane], g.state[2][lane], g.state[3][lane] =
+		s0^s3, s1^s2, s2^shifted, bits.RotateLeft32(s3, 11)
 	return result
 }
 

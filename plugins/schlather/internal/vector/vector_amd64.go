@@ -33,7 +33,8 @@ type constants struct {
 var normalConstants = func() (c constants) {
 	all := func(x uint32) [Lanes]uint32 { return [Lanes]uint32{x, x, x, x, x, x, x, x} }
 	float := func(x float32) [Lanes]uint32 { return all(math.Float32bits(x)) }
-	c.lowBit, c.rootHalf, c.mantissa, c.thirtyOne, c.sign = all(1), all(rootHalfBits), all(mantissaBits), all(31), all(sign)
+	c.lowBit, c.rootHalf, c.mantissa, c.thirtyOne, c.sign = all(1), all(rootHalfBits), all(mantissaBits), all(31),
+		all(sign)
 	c.one, c.minusTwoLn2, c.radians = float(1), float(minusTwoLn2), float(radiansPerUnit)
 	for i, term := range atanhTerms {
 		c.atanh[i] = float(term)

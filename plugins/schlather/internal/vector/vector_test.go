@@ -13,7 +13,8 @@ import (
 
 func TestAllKernelsGiveTheSameBits(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		seed, n, rows := rapid.Uint64().Draw(t, "seed"), 2*Lanes*rapid.IntRange(1, 9).Draw(t, "n"), rapid.IntRange(1, 12).Draw(t, "rows")
+		seed, n, rows := rapid.Uint64().Draw(t, "seed"), 2*Lanes*rapid.IntRange(1, 9).Draw(t, "n"),
+			rapid.IntRange(1, 12).Draw(t, "rows")
 		run := func(k Kernel) []any {
 			var g Generator
 			g.Seed(seed)
