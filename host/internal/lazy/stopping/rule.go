@@ -53,8 +53,8 @@ type Bound struct {
 	AboveBest bool `json:"above_best,omitempty"`
 }
 
-// SoFar, after the name of a pause, names an input that the host computes: the distance from the data of the summaries
-// that are known there.
+// SoFar follows the name of a pause to name an input that the host computes: the distance from the data of the
+// summaries that are known there.
 const SoFar = ".distance so far"
 
 // BearsOn says whether the rule can affect a draw: by a decision at the start, or by interrupting its simulation.
