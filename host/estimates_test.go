@@ -15,6 +15,7 @@ import (
 
 	"github.com/lazyabcd/lazyabcd/host/internal/core"
 	"github.com/lazyabcd/lazyabcd/host/internal/output/files"
+	"github.com/lazyabcd/lazyabcd/internal/long"
 	"github.com/lazyabcd/lazyabcd/internal/toy"
 )
 
@@ -106,6 +107,33 @@ func TestABayesFactorsErrorAllowsForASharedSeed(t *testing.T) {
 		}
 		if ratio := stat.StdDev(logs, nil) / stat.Mean(errors, nil); ratio < 0.7 || ratio > 1.3 {
 			t.Errorf("with seeds %d apart, the real error is %.2f times the stated one", offset, ratio)
+		}
+	}
+}
+
+// The data are n readings of a standard normal parameter, with errors of sd 1. They are jointly normal.
+func TestASurrogatesEvidenceHasAnHonestError(t *testing.T) {
+	long.Test(t)
+	t.Parallel()
+	for _, data := range [][]float64{{0.8}, {0.9, -0.4, 1.6, 0.2, 2.1, 0.5, -0.7, 1.2}} {
+		n, sum := float64(len(data)), floats.Sum(data)
+		exact := -(n*math.Log(2*math.Pi) + math.Log(1+n) + floats.Dot(data, data) - sum*sum/(1+n)) / 2
+		p := problem{simulate: func(x []float64, rng *rand.Rand) (readings []float64) {
+			for range data {
+				readings = append(readings, x[0]+rng.NormFloat64())
+			}
+			return readings
+		}}
+		var scores []float64
+		for seed := range 12 {
+			p.pipeline = fmt.Sprintf("seed = %d\n%sobserved.summaries = %s", seed, standardNormals(1),
+				strings.ReplaceAll(fmt.Sprint(data), " ", ", "))
+			r := p.fit(t, bySurrogate+"\nsamples = 1000", "")
+			scores = append(scores, (*r.Log-exact) / *r.LogSE)
+		}
+		t.Logf("%.2f %.1f", rootMeanSquare(scores), scores)
+		if ratio := rootMeanSquare(scores); ratio < 0.3 || ratio > 1.6 {
+			t.Errorf("with %g readings, the real error is %.2f times the stated one", n, ratio)
 		}
 	}
 }

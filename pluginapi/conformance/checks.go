@@ -38,7 +38,8 @@ func (c *checker) results() bool {
 	const message = "%d of %d simulations failed or gave NaN. The first, at %s, gave %v"
 	switch {
 	case failures == 0:
-		add(&r.Passed, "All %d simulations finished, with results of the right form.", len(c.alone))
+		add(&r.Passed, "All %d simulations finished, with results of the right form.\nThe first, at %s, gave %v",
+			len(c.alone), c.show(c.inputs[0]), c.alone[0])
 	case 2*failures > len(c.alone):
 		add(&r.Problems, message, failures, len(c.alone), c.show(c.inputs[firstFailure]), c.alone[firstFailure])
 		return false

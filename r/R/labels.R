@@ -75,15 +75,18 @@ in_data_order <- function(template, value, forecast = FALSE, what = "its output"
     wanted <- c(wanted / length(template), length(template))
   }
   if (!forecast && !identical(shape_of(value), wanted)) {
-    columns <- paste(columns_of(template), collapse = ", ")
-    advice <- sprintf(", in the columns %s; keep only those that the model gives", columns)
     stop(sprintf(
       "the model gave %s values for %s, but the data have %s%s",
       paste(shape_of(value), collapse = " x "), what, paste(wanted, collapse = " x "),
-      if (nzchar(columns)) advice else ""
+      advice_on_columns(columns_of(template))
     ), call. = FALSE)
   }
   as_numbers(value)
+}
+
+advice_on_columns <- function(columns) {
+  advice <- ", in the columns %s; keep only those that the model gives"
+  if (length(columns) > 0) sprintf(advice, toString(columns)) else ""
 }
 
 # Returns a part of a series. One with the names of the data's columns is a row of them.

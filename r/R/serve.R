@@ -15,11 +15,24 @@ emit <- function(...) {
   if (!is.null(serving$input)) {
     parts <- list(...)
     if (length(parts) == 1 && is.null(names(parts))) parts <- parts[[1]]
-    say("@part", as_row(parts, serving$columns))
-    serving$emitted <- TRUE
+    say("@part", next_part(parts, last = FALSE))
     await()
   }
   invisible()
+}
+
+# Returns a part's numbers, and holds the series to the length of the data if that is known.
+next_part <- function(part, last) {
+  numbers <- as_row(part, serving$columns)
+  serving$emitted <- sum(serving$emitted, length(numbers))
+  excess <- serving$emitted - serving$wanted
+  if (serving$wanted > 0 && (excess > 0 || last && excess < 0)) {
+    stop(sprintf(
+      "the model gave %s%d values, but the data have %d%s", if (last) "" else "at least ",
+      serving$emitted, serving$wanted, advice_on_columns(serving$columns)
+    ), call. = FALSE)
+  }
+  numbers
 }
 
 pause <- function(name, ...) {
@@ -53,6 +66,7 @@ answer <- function(model, summaries, pauses, likelihood, arrange,
   serving$input <- file("stdin", "r")
   serving$output <- file("/dev/stdout", "w", raw = TRUE)
   serving$columns <- columns
+  serving$wanted <- length(summaries)
   cat("\n") # in case the script has left a line open
   flush(stdout())
   sink(stderr()) # what the model prints goes to the log
@@ -77,7 +91,7 @@ answer <- function(model, summaries, pauses, likelihood, arrange,
 }
 
 simulate <- function(model, arguments, ending, arrange) {
-  serving$emitted <- FALSE
+  serving$emitted <- NULL # how many values, once there is a series
   calls <- NULL
   # By name, so that a traceback does not spell out the function and its data.
   passed <- lapply(stats::setNames(nm = names(arguments)), as.name)
@@ -101,8 +115,8 @@ simulate <- function(model, arguments, ending, arrange) {
 }
 
 finish <- function(result, arrange) {
-  if (serving$emitted) {
-    return(if (!is.null(result)) as_row(result, serving$columns))
+  if (!is.null(serving$emitted)) {
+    return(next_part(result, last = TRUE))
   }
   if (is.null(result)) {
     stop("the model returned nothing; end it with its summaries", call. = FALSE)

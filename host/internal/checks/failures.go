@@ -51,7 +51,8 @@ func (j *judge) failures() finding {
 		return found(core.OK, "no simulation failed")
 	}
 	share, first := describeFailures(j.Record, &j.Totals)
-	return found(core.Caution, "%s, so the posterior is conditional on the simulation succeeding. The first was %s", share,
+	return found(core.Caution, "%s, so the posterior is conditional on the simulation succeeding. If that is not "+
+		"meant, mend the model or narrow the prior. The first was %s", share,
 		first)
 }
 

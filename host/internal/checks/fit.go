@@ -13,7 +13,14 @@ import (
 	"github.com/lazyabcd/lazyabcd/internal/text"
 )
 
-const mendModel = "The answer is only what fits least badly; check the data, the model and the prior"
+// mendModel is the advice for a model that does not reproduce the data.
+func (j *judge) mendModel() string {
+	const advice = "The answer is only what fits least badly; check the data, the model and the prior"
+	if j.Record.Metric.HasNoise() {
+		return advice + ", and whether the noise is too small"
+	}
+	return advice
+}
 
 // fit asks whether the model can make the data.
 func (j *judge) fit() finding {
@@ -28,7 +35,7 @@ func (j *judge) fit() finding {
 	if usual := 3 + math.Sqrt(float64(max(len(j.names), 1))); j.Sample.Kernel == core.Gaussian && len(j.Closest) > 0 &&
 		j.Closest[0] > usual*j.Sample.Epsilon {
 		return found(core.Unreliable, "no simulation came near the data: the closest was at %.4g, and epsilon is %.4g. %s",
-			j.Closest[0], j.Sample.Epsilon, mendModel)
+			j.Closest[0], j.Sample.Epsilon, j.mendModel())
 	}
 	observed := j.Record.Metric.Data()
 	// anywhere lists the summaries in which the data are unlike the step's first simulations, accepted or not. faults
@@ -46,14 +53,14 @@ func (j *judge) fit() finding {
 	case anywhere != nil:
 		j.misfit = true
 		return found(core.Unreliable, "the model does not reproduce the data: no simulation came near the observed %s. %s",
-			j.faultNames(faults, jointly), mendModel)
+			j.faultNames(faults, jointly), j.mendModel())
 	case j.bias.worst != nil && len(faults) > max(2, len(observed)/3):
 		// A distance on many noisy values favours simulations with too little noise.
 		return found(core.Caution, "the accepted simulations are unlike the data in %s, which the tolerance may explain; %s",
 			text.List(j.names, faults), j.tighten())
 	}
 	return found(core.Unreliable, "the model may not reproduce the data: no accepted simulation came near the "+
-		"observed %s. %s", j.faultNames(faults, jointly), mendModel)
+		"observed %s. %s", j.faultNames(faults, jointly), j.mendModel())
 }
 
 func (j *judge) faultNames(faults []int, jointly bool) string {
@@ -89,7 +96,7 @@ func (j *judge) fitByResiduals() finding {
 	if j.Surrogate != nil && j.Surrogate.Unmatched != nil {
 		return found(core.Unreliable, "the model does not reproduce the data: near the posterior, its simulations never "+
 			"give the observed %s. %s",
-			text.List(j.names, j.Surrogate.Unmatched), mendModel)
+			text.List(j.names, j.Surrogate.Unmatched), j.mendModel())
 	} else if len(r.Observed) == 0 {
 		return found(core.Unreliable, "no summary varies among the simulations, so they say nothing of the parameters; "+
 			"check the model")
@@ -123,7 +130,7 @@ func (j *judge) fitByResiduals() finding {
 	if excess := beyond(largest, limit, 0.5); excess > 0 {
 		return found(severe(excess > 1), "the model does not reproduce the data: near the posterior, its simulations are "+
 			"far from the observed %s. %s",
-			text.List(j.names, worstOver(largest(r.Observed)-excess)), mendModel)
+			text.List(j.names, worstOver(largest(r.Observed)-excess)), j.mendModel())
 	}
 	for _, p := range patterns {
 		clipped := func(z []float64) float64 {
@@ -135,7 +142,7 @@ func (j *judge) fitByResiduals() finding {
 		}
 		if excess := beyond(clipped, patternLimit, 0.7); excess > 0 {
 			return found(severe(excess > 1.5), "the model does not reproduce the data: they %s, most of all in %s. %s", p.what,
-				text.List(j.names, worstOver(2)), mendModel)
+				text.List(j.names, worstOver(2)), j.mendModel())
 		}
 	}
 	return found(core.OK, "the data differ from the model's predictions no more than its own simulations do")

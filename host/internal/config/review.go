@@ -32,20 +32,33 @@ func Review(spec *core.Spec, r *conformance.Report) {
 			"prior would end. Mend the model, narrow the prior or raise that share.", most))
 	}
 	if r.Deterministic {
-		r.Warnings = slices.DeleteFunc(r.Warnings, func(w string) bool {
-			return strings.HasPrefix(w, "Other seeds gave the same") && spec.Metric.HasNoise()
-		})
-		if spec.Metric.HasNoise() {
-			r.Passed = append(r.Passed, "The model is deterministic, and noise gives the errors of the data.")
-		} else if r.Summaries > 0 {
-			r.Warnings = append(r.Warnings,
-				"A deterministic model has no likelihood without the errors of the data; "+core.AddNoise+".")
-		}
+		reviewDeterministic(spec, r)
 	}
 	unscaled := spec.Metric.Scale == nil && !spec.Metric.HasNoise() && !spec.ScaleFromPilot
 	hasABCStep := slices.ContainsFunc(spec.Steps, func(s core.Step) bool { return s.Samples == 0 })
 	if unscaled && hasABCStep && r.Summaries > 1 && len(r.Results) >= 10 {
 		adviseOnScale(spec.SummaryNames, r)
+	}
+}
+
+// reviewDeterministic judges a model whose results did not change with the seed.
+func reviewDeterministic(spec *core.Spec, r *conformance.Report) {
+	differs := func(result []float64) bool { return !slices.Equal(result, r.Results[0]) }
+	constant := len(r.Results) > 1 && !slices.ContainsFunc(r.Results, differs)
+	if constant || spec.Metric.HasNoise() {
+		r.Warnings = slices.DeleteFunc(r.Warnings, func(w string) bool {
+			return strings.HasPrefix(w, "Other seeds gave the same")
+		})
+	}
+	switch {
+	case constant:
+		r.Warnings = append(r.Warnings, "Every simulation gave the same result, whatever its parameters and its seed. "+
+			"Make sure that the parameters reach the model, and that the right numbers are read from it.")
+	case spec.Metric.HasNoise():
+		r.Passed = append(r.Passed, "The model is deterministic, and noise gives the errors of the data.")
+	case r.Summaries > 0:
+		r.Warnings = append(r.Warnings,
+			"A deterministic model has no likelihood without the errors of the data; "+core.AddNoise+".")
 	}
 }
 

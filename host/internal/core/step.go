@@ -45,7 +45,8 @@ const (
 const AddTolerance = "add epsilon, or accept = 200 to keep the closest 200 draws"
 
 // AddNoise is the cure for a deterministic model.
-const AddNoise = `under [observed], add a line such as noise = { dist = "normal", sd = 0.1 }`
+const AddNoise = `under [observed], add a line such as noise = { dist = "normal", sd = 0.1 }, ` +
+	"with the size of your own data's errors for sd"
 
 // Size ends a step at whichever limit comes first. Zero is no limit.
 type Size struct {

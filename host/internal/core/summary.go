@@ -179,6 +179,8 @@ type Validation struct {
 	Coverage, MostCoverage float64
 	// Errors estimates by how many sds each parameter's mean or sd would differ with other simulations.
 	Errors []float64
+	// LogEvidenceError estimates the error that the fit leaves in the log of the evidence.
+	LogEvidenceError float64
 }
 
 // Estimate is the posterior as it was known after so many draws.

@@ -67,6 +67,11 @@ test_that("bad input is worded for R", {
   expect_error(quick(model, list(mu = c(0, 2)), 0), "a distribution or a number")
   tall <- function(mu) matrix(mu, 3, 2)
   expect_error(quick(tall, list(mu = normal), matrix(0, 2, 3), draws = 99, accept = 9), "3 x 2")
+  series <- function(mu) for (week in 1:3) lazyabcd::emit(rnorm(1, mu))
+  short <- function(data) quick(series, list(mu = normal), data, simulations = 50)
+  expect_error(short(1:4), "the model gave 3 values, but the data have 4")
+  expect_error(short(1:2), "the model gave at least 3 values, but the data have 2")
+  expect_error(short(data.frame(week = 1:3, alive = 3:1)), "in the columns week, alive")
 })
 
 test_that("the same call goes on, and a changed model is refused", {

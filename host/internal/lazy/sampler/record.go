@@ -109,6 +109,8 @@ func (s *Sampler) recordEnd(outcome *pluginapi.Outcome) error {
 			len(metric.Observed))
 		if len(values) == 2*len(metric.Observed) && s.Layout.IsSeries() {
 			message += "; if it hands them over as it goes, it must not return them again"
+		} else if len(values) > 1 && len(metric.Observed)%len(values) == 0 {
+			message += "; if the data are a table, keep only the columns that the model gives"
 		}
 		s.fail(id, message)
 	case !s.noteParts(outcome):

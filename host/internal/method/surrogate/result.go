@@ -54,6 +54,7 @@ func (m *learner) Result(at *core.Tolerance) (r *core.Result, err error) {
 	about.Near, about.Beyond, about.Nearby = len(near), f.model.Beyond(some), m.asData(near, rng)
 	about.Factors, about.Validation, r.Residuals = f.model.Describe(m.Prior, few), f.model.Validate(some),
 		f.model.Residuals(few)
+	r.Sample.EvidenceError = math.Hypot(r.Sample.EvidenceError, about.LogEvidenceError)
 	return r, nil
 }
 

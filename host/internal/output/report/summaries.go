@@ -48,7 +48,8 @@ func (s *builder) accepted() (some simulated) {
 // summaries sets simulations beside the data: predictions if there are any, and otherwise the step's own.
 func (s *builder) summaries(predictions [][]float64) section {
 	const (
-		predict        = " For fresh simulations from the posterior, run lazyabcd predict on this run's folder."
+		predict = " For fresh simulations from the posterior, run lazyabcd predict on this run's folder, " +
+			"or call predict in Python or R."
 		mostHistograms = 12
 	)
 	part, some := section{Title: "Simulations against the data"}, s.accepted()
@@ -93,9 +94,9 @@ func (s *builder) summaries(predictions [][]float64) section {
 	return part
 }
 
-// areNumbered says whether some names differ only in the digits that they end with.
+// areNumbered says whether some names differ only in the number that they end with, as y1 or y[1] does.
 func areNumbered(names []string) bool {
-	stem := func(name string) string { return strings.TrimRight(name, "0123456789") }
+	stem := func(name string) string { return strings.TrimRight(name, "0123456789]") }
 	return !slices.ContainsFunc(names, func(name string) bool { return stem(name) != stem(names[0]) })
 }
 

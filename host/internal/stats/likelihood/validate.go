@@ -55,10 +55,14 @@ func newTrials(s *sample, cells [][]cell, heldOut []prediction) (trials []trial,
 
 // Validate tests a thorough fit, given a sample of its posterior.
 func (m *Model) Validate(sample [][]float64) (v core.Validation) {
-	v.Errors = m.jackknife(sample)
+	v.Errors, v.LogEvidenceError = m.jackknife(sample)
+	v.LogEvidenceError *= 2 // the jackknife misses the error that all the fits share
 	if m.summaries == nil {
 		return v
 	}
+	// Four partial fits may agree by chance. A log density with p coefficients that is fitted to n points has a
+	// variance of about p/n, and each factor has at least a mean and a spread.
+	v.LogEvidenceError = max(v.LogEvidenceError, math.Sqrt(2*float64(len(m.summaries.outputs))/float64(m.Used)))
 	covered := m.summaries.coverage()
 	if len(covered) == 0 {
 		return v
@@ -80,8 +84,8 @@ func (m *Model) Validate(sample [][]float64) (v core.Validation) {
 }
 
 // jackknife reweights a sample by each partial fit, and returns how far each parameter's mean or sd then moves,
-// in sds and as a root mean square. That is scaled up to the error of the whole fit.
-func (m *Model) jackknife(sample [][]float64) []float64 {
+// in sds, and how far the log of the evidence does. Each is a root mean square, scaled up to the whole fit's error.
+func (m *Model) jackknife(sample [][]float64) (errors []float64, ofLogEvidence float64) {
 	n := len(sample)
 	whole, byFold := m.Log(sample), newColumns(partialFits, n)
 	for fold, weights := range byFold {
@@ -91,6 +95,8 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 		for i, log := range weights {
 			weights[i] = exp(min(log-ceiling, 0))
 		}
+		shift := ceiling + math.Log(stat.Mean(weights, nil))
+		ofLogEvidence += shift * shift / partialFits
 	}
 	errors, column := make([]float64, len(sample[0])), make([]float64, n)
 	for j := range errors {
@@ -114,7 +120,7 @@ func (m *Model) jackknife(sample [][]float64) []float64 {
 		}
 		errors[j] = math.Sqrt((folds - 1) * max(shifts, stretches))
 	}
-	return errors
+	return errors, math.Sqrt((folds - 1) * ofLogEvidence)
 }
 
 // coverage treats each trial that a partial fit has left out as data. For each coordinate and trial, it returns the
