@@ -55,8 +55,6 @@ func fitCorrection(
 	}
 	// ratios has the log of a network's density over the regression's, for each example that one held out.
 	ratios := slices.Repeat([]float64{math.NaN()}, e.n*len(outputs))
-	// If any factor has weights, the rows of all are repeated, so that the factors count alike.
-	weighted := slices.ContainsFunc(outputs, func(o output) bool { return o.design.weights != nil })
 	train := func(member int) {
 		rng := rand.New(rand.NewPCG(options.Seed, uint64(member)))
 		t := network.Training{MostSteps: int(max(steps, 500)), Patience: int(max(steps/5, 400))}
@@ -67,11 +65,7 @@ func fitCorrection(
 				if o.design.fold(a) == member {
 					list, fold = &t.HeldOut, append(fold, k*e.n+i)
 				}
-				times := 1
-				if weighted {
-					times = o.design.repeats(a)
-				}
-				for range times {
+				for range o.design.repeats(a) {
 					*list = append(*list, k*e.n+i)
 				}
 			}

@@ -69,10 +69,15 @@ func (d *design) weight(i int) float64 {
 }
 
 // repeats is a row's weight as a number of times to list it, for training that takes no weights.
+// A design without weights, such as that of a series' first factors, counts for less than one with them. Counting
+// all alike gave no better posteriors in the benchmark lazy-surrogate.
 func (d *design) repeats(i int) int {
+	if d.weights == nil {
+		return 1
+	}
 	// The golden ratio spreads the rounding evenly.
 	_, offset := math.Modf(float64(i) * math.Phi)
-	return int(4*d.weight(i) + offset)
+	return int(4*d.weights[i] + offset)
 }
 
 func (d *design) fold(i int) int {
