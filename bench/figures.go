@@ -35,3 +35,12 @@ func median(values []float64) float64 {
 	v := slices.Sorted(slices.Values(values))
 	return (v[(len(v)-1)/2] + v[len(v)/2]) / 2
 }
+
+// addErrors adds a run's worst errors in a mean and in an sd, and counts the runs that had no warning apart.
+func (f *figures) addErrors(r result, mean, sd float64) {
+	f.add("a mean", mean)
+	f.add("an sd", sd)
+	if len(r.Warnings) == 0 {
+		f.add("a mean, in the runs with no warning", mean)
+	}
+}

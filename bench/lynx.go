@@ -33,9 +33,7 @@ func lynx(l *lab) {
 				got := steps[0].Parameters[name]
 				means, sds = max(means, math.Abs(got.Mean-mean)/sd), max(sds, math.Abs(got.SD-sd)/sd)
 			}
-			f.add("a mean", means)
-			f.add("an sd", sds)
-			f.add("warnings", float64(len(steps[0].Warnings)))
+			f.addErrors(steps[0], means, sds)
 			f.add("CPU seconds", cpu)
 		})
 	}

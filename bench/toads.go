@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -30,13 +29,14 @@ file = %q
 [[step]]
 simulations = %.0f`, must(filepath.Abs(l.toads)), max(1000*l.scale, 100))
 	reference := map[string][2]float64{"alpha": {1.672, 0.100}, "gamma": {33.86, 2.51}, "p0": {0.609, 0.027}}
-	l.repeat("The toads, off the reference by so many of its sds", func(seed int, f *figures) {
+	l.repeat("The toads, off the reference by at most so many of its sds", func(seed int, f *figures) {
 		r := l.startText(pipeline, nil, "--seed", strconv.Itoa(seed))()
-		for _, name := range slices.Sorted(maps.Keys(reference)) {
-			mean, sd := reference[name][0], reference[name][1]
-			f.add(name+": mean", (r.Parameters[name].Mean-mean)/sd)
-			f.add(name+": sd", (r.Parameters[name].SD-sd)/sd)
+		var means, sds float64
+		for name, want := range reference {
+			got := r.Parameters[name]
+			means, sds = max(means, math.Abs(got.Mean-want[0])/want[1]), max(sds, math.Abs(got.SD-want[1])/want[1])
 		}
+		f.addErrors(r, means, sds)
 		f.add("CPU seconds", r.cpu)
 	})
 }
