@@ -11,7 +11,7 @@ var rewrites = []struct {
 	replacement string
 }{
 	{regexp.MustCompile(`^.*?pipeline\.toml(:\d+)?: |^--set .*?: `), ""},
-	{regexp.MustCompile(`step "main": |step\.main\.`), ""},
+	{regexp.MustCompile(` on step "main"|step "main": |step\.main\.`), ""},
 	{regexp.MustCompile(`\S*data\.csv(:\d+)?: (column \d+: )?`), ""},
 	{regexp.MustCompile(`\S*(simulations-\w+\.csv)(:\d+)?`), "the table"},
 	{regexp.MustCompile(`model\.plugin is .* for the stored draws`),

@@ -7,6 +7,7 @@ func TestMessagesComeInTheCallersTerms(t *testing.T) {
 		`"normal", sd = [1, 2] }`
 	for _, c := range [][3]string{
 		{"toml", noise, noise},
+		{"r", `the verdict on step "main" is caution`, "the verdict is caution"},
 		{"python", noise, `give the argument noise = dict(dist = "normal", sd = [1, 2])`},
 		{"r", noise, `give the argument noise = list(dist = "normal", sd = c(1, 2))`},
 		{"r", "Change it back, add --fresh to redo the step, or use another folder with --out",
