@@ -12,6 +12,7 @@ linters:
   exclusions:
     rules:
       - { path: _test\.go, linters: [lll] } # tests hold whole scripts and pipelines
+      - { text: '\$\d+ - result \d+ \(error\) is always nil', linters: [unparam] } # a closure's type is set by the map that holds it
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
